@@ -1,0 +1,19 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace disredu {
+
+// The caller's graph or options are at fault.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Some rank could not allocate memory. Unlike std::bad_alloc, it says which.
+class OutOfMemory : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace disredu

@@ -1,0 +1,177 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <deque>
+#include <exception>
+#include <functional>
+#include <optional>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "base/buffer.hpp"
+#include "comm/transport.hpp"
+
+namespace disredu {
+
+// Items for, or from, one rank.
+template <class T>
+struct Parcel {
+  int rank;
+  Buffer<T> items;
+};
+
+template <class T>
+using Parcels = std::vector<Parcel<T>>;
+
+using Words = Buffer<std::uint32_t>;
+
+// What one rank has sent.
+struct Traffic {
+  std::int64_t rounds = 0;
+  std::int64_t messages = 0;
+  std::int64_t bytes = 0;
+};
+
+// Collective steps and message streams over a Transport. Code that uses it runs inside guarded().
+class Communicator {
+ public:
+  static constexpr std::size_t kDefaultChunkBytes = std::size_t{1} << 30;
+
+  // Transfers longer than `chunk_bytes` are split, since MPI counts are 32-bit.
+  explicit Communicator(Transport& transport, std::size_t chunk_bytes = kDefaultChunkBytes)
+      : transport_(transport),
+        rank_(transport.rank()),
+        size_(transport.size()),
+        chunk_bytes_(chunk_bytes) {}
+
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] const Traffic& traffic() const { return traffic_; }
+
+  // Collective. Runs `body`; if it throws on any rank, every rank throws the error of the lowest
+  // such rank, and no message is left in flight.
+  template <class Body>
+  auto guarded(Body&& body) {
+    std::exception_ptr error;
+    try {
+      if constexpr (std::is_void_v<decltype(body())>) {
+        body();
+        reduce({});
+        return;
+      } else {
+        auto result = body();
+        reduce({});
+        return result;
+      }
+    } catch (...) {
+      error = std::current_exception();
+    }
+    fail(error);
+  }
+
+  // Collective, each one reduction.
+  Tally reduce(const Tally& share);
+  std::int64_t sum(std::int64_t share) { return reduce({{share}}).sum[0]; }
+  std::int64_t max(std::int64_t share) { return reduce({{}, {share}}).max[0]; }
+  bool any(bool share) { return sum(share ? 1 : 0) > 0; }
+
+  // Collective. One value from each rank, in rank order.
+  template <class T>
+  std::vector<T> all_gather(const T& mine) {
+    static_assert(std::is_trivially_copyable_v<T>);
+    std::vector<T> all(size_);
+    reduce({});
+    transport_.all_gather(&mine, sizeof(T), all.data());
+    return all;
+  }
+
+  // Collective. The size() + 1 running totals of the ranks' counts.
+  std::vector<std::int64_t> running_totals(std::int64_t count);
+
+  // Collective irregular all-to-all, at most one parcel per target. Returns the non-empty parcels
+  // for this rank, ordered by sender. Its cost follows the number of parcels, not of ranks.
+  // `tally`, if given, is reduced on the way.
+  template <class T>
+  Parcels<T> exchange(Parcels<T> outgoing, Tally* tally = nullptr);
+
+  // The same, with outgoing[r] going to rank r.
+  template <class T>
+  Parcels<T> exchange(std::vector<Buffer<T>> outgoing) {
+    Parcels<T> parcels;
+    for (int target = 0; target < static_cast<int>(outgoing.size()); ++target) {
+      if (!outgoing[target].empty()) parcels.push_back({target, std::move(outgoing[target])});
+    }
+    return exchange(std::move(parcels));
+  }
+
+  // The parts of an asynchronous phase; see run_async(). None of them blocks.
+  void post(int target, Words words);
+  bool poll(Parcel<std::uint32_t>& arrived);
+  void start_tally(const Tally& share);
+  std::optional<Tally> test_tally();
+  [[nodiscard]] bool tally_is_open() const { return tally_is_open_; }
+  void idle() { transport_.idle(); }
+  // Requires that every rank has received all that was posted to it.
+  void end_phase();
+
+ private:
+  struct RawParcel {
+    int rank;
+    const void* data;
+    std::size_t bytes;
+  };
+  // Returns room for that many more bytes from a sender.
+  using Receiver = std::function<void*(int source, std::size_t bytes)>;
+
+  Tally exchange_bytes(const std::vector<RawParcel>& outgoing, std::size_t item_bytes,
+                       const Receiver& room_for, const Tally& share);
+  void send(int target, const void* data, std::size_t bytes);
+  Tally await_tally_while_discarding();
+  [[noreturn]] void fail(const std::exception_ptr& error);
+  [[noreturn]] void agree_on_failure(const std::exception_ptr& own_error);
+
+  // A rank can be at most one phase ahead of another, so two tags keep phases apart.
+  [[nodiscard]] int tag() const { return phase_ % 2; }
+
+  Transport& transport_;
+  int rank_;
+  int size_;
+  std::size_t chunk_bytes_;
+  int phase_ = 0;
+  bool tally_is_open_ = false;
+  bool failure_is_agreed_ = false;
+  std::deque<Words> posted_;
+  Traffic traffic_;
+};
+
+template <class T>
+Parcels<T> Communicator::exchange(Parcels<T> outgoing, Tally* tally) {
+  static_assert(std::is_trivially_copyable_v<T>);
+  Parcels<T> incoming;
+  std::vector<RawParcel> raw;
+  for (Parcel<T>& parcel : outgoing) {
+    if (parcel.items.empty()) continue;
+    if (parcel.rank == rank_) {
+      incoming.push_back(std::move(parcel));
+    } else {
+      raw.push_back({parcel.rank, parcel.items.data(), parcel.items.size() * sizeof(T)});
+    }
+  }
+  const Receiver room_for = [&incoming](int source, std::size_t bytes) -> void* {
+    auto place = std::lower_bound(incoming.begin(), incoming.end(), source,
+                                  [](const Parcel<T>& p, int rank) { return p.rank < rank; });
+    if (place == incoming.end() || place->rank != source) {
+      place = incoming.insert(place, {source, {}});
+    }
+    const std::size_t old_size = place->items.size();
+    place->items.resize(old_size + (bytes / sizeof(T)));
+    return place->items.data() + old_size;
+  };
+  const Tally total = exchange_bytes(raw, sizeof(T), room_for, tally ? *tally : Tally{});
+  if (tally) *tally = total;
+  return incoming;
+}
+
+}  // namespace disredu

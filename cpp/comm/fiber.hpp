@@ -1,0 +1,37 @@
+#pragma once
+
+#include <ucontext.h>
+
+#include <cstddef>
+#include <functional>
+
+#include "base/buffer.hpp"
+
+namespace disredu {
+
+// A function with its own stack that can pause itself. The body must not throw.
+class Fiber {
+ public:
+  explicit Fiber(std::function<void()> body);
+  Fiber(const Fiber&) = delete;
+  Fiber& operator=(const Fiber&) = delete;
+
+  // From outside: runs the body until it pauses or ends.
+  void resume();
+  // From inside: returns to the caller of resume().
+  void pause();
+  [[nodiscard]] bool finished() const { return finished_; }
+
+ private:
+  static void enter();
+
+  std::function<void()> body_;
+  Buffer<char> stack_;
+  ucontext_t context_{};
+  ucontext_t caller_{};
+  const void* caller_stack_ = nullptr;
+  std::size_t caller_stack_bytes_ = 0;
+  bool finished_ = false;
+};
+
+}  // namespace disredu

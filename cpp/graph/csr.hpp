@@ -1,0 +1,47 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <variant>
+#include <vector>
+
+#include "base/buffer.hpp"
+#include "base/types.hpp"
+
+namespace disredu {
+
+// Rank r owns the global ids from starts[r] up to starts[r + 1], which may be none.
+struct Distribution {
+  std::vector<GlobalId> starts;
+
+  [[nodiscard]] GlobalId total() const { return starts.back(); }
+  [[nodiscard]] int owner(GlobalId id) const {
+    return static_cast<int>(std::upper_bound(starts.begin(), starts.end(), id) - starts.begin()) -
+           1;
+  }
+};
+
+// Global ids are stored in 32 bits while all of them fit, which halves the input's memory.
+using NarrowIds = Buffer<std::uint32_t>;
+using WideIds = Buffer<GlobalId>;
+using GlobalIds = std::variant<NarrowIds, WideIds>;
+
+inline GlobalIds ids_for(GlobalId total_vertices) {
+  if (total_vertices <= std::numeric_limits<std::uint32_t>::max()) return NarrowIds();
+  return WideIds();
+}
+
+// One rank's rows of a simple undirected graph: symmetric, with no loops and no repeats. Rows need
+// not be sorted. Weights may have any sign; the positive ones sum to at most kMaxWeightSum.
+struct Csr {
+  Distribution distribution;
+  Buffer<EdgeId> offsets{0};
+  GlobalIds neighbours;
+  Buffer<Weight> weights;
+
+  [[nodiscard]] LocalId vertices() const { return static_cast<LocalId>(weights.size()); }
+  [[nodiscard]] EdgeId arcs() const { return offsets.back(); }
+};
+
+}  // namespace disredu

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "base/types.hpp"
+#include "reduce/rule.hpp"
+
+namespace disredu {
+
+enum class Phase : std::uint8_t {
+  kSetup,
+  kPartition,
+  kReduce,
+  kRegroup,
+  kGreedy,
+  kPeel,
+  kExact,
+  kSearch,
+  kLift,
+};
+inline constexpr std::array<std::string_view, 9> kPhaseNames = {
+    "setup", "partition", "reduce", "regroup", "greedy", "peel", "exact", "search", "lift"};
+
+enum class Event : std::uint8_t {
+  kProposal,
+  kTieBreak,
+  kMove,
+  kCrossingMove,
+  kChainedMove,
+  kPeel,
+  kRegrouping,
+  kSolvedComponent,
+};
+inline constexpr std::array<std::string_view, 8> kEventNames = {
+    "proposals",     "tie_breaks", "moves",       "crossing_moves",
+    "chained_moves", "peeled",     "regroupings", "solved_components"};
+
+// Counts that are summed over the ranks. Rules count only while reduction is exact.
+struct Counters {
+  std::array<std::int64_t, kRuleCount> applied{};
+  std::array<std::int64_t, kRuleCount> removed{};
+  std::array<std::int64_t, kEventNames.size()> events{};
+
+  std::int64_t& operator[](Event event) { return events[static_cast<std::size_t>(event)]; }
+};
+
+struct KernelSize {
+  std::int64_t vertices = 0;
+  std::int64_t edges = 0;
+  Weight offset = 0;
+};
+
+// Global figures, the same on every rank.
+struct Statistics {
+  // Of the distribution that the algorithm starts on, after any rebalancing or partitioning.
+  std::int64_t cut_edges = 0;
+  // The input itself, for an algorithm that does not reduce.
+  KernelSize kernel;
+  Counters counters;
+  // On the slowest rank.
+  double seconds = 0;
+  std::array<double, kPhaseNames.size()> phase_seconds{};
+  std::int64_t rounds = 0;
+  std::int64_t messages = 0;
+  std::int64_t bytes = 0;
+  std::int64_t busiest_bytes = 0;
+  // Adjacency entries visited.
+  std::int64_t busiest_work = 0;
+  // The most vertices plus adjacency entries that regrouping put on one rank.
+  std::int64_t largest_regrouped_share = 0;
+  // The time limit or a stop request cut the run short.
+  bool stopped = false;
+};
+
+}  // namespace disredu

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "comm/communicator.hpp"
+#include "graph/csr.hpp"
+
+namespace disredu {
+
+struct Edge {
+  GlobalId from;
+  GlobalId to;
+};
+
+// The same on every rank.
+struct Verdict {
+  // An edge with both ends chosen.
+  std::optional<Edge> conflict;
+  // A vertex of weight >= 0 that could be added.
+  std::optional<GlobalId> free_vertex;
+  Weight weight = 0;
+  std::int64_t size = 0;
+};
+
+// Collective. Checks a set on the input rows, sharing no code with the solvers.
+Verdict verify(Communicator& comm, const Csr& graph, const Mask& chosen);
+
+}  // namespace disredu

@@ -1,0 +1,90 @@
+#include "comm/communicator.hpp"
+
+#include <gtest/gtest.h>
+
+#include <string>
+
+#include "base/errors.hpp"
+#include "comm/simulator.hpp"
+
+namespace disredu {
+namespace {
+
+Buffer<std::int64_t> letter(int from, int to, int round) {
+  Buffer<std::int64_t> items;
+  for (int i = 0; i < (from + (2 * to) + round) % 7; ++i) items.push_back((from * 100) + to + i);
+  return items;
+}
+
+void exchange_letters(Communicator& comm, int round) {
+  std::vector<Buffer<std::int64_t>> outgoing(comm.size());
+  for (int to = 0; to < comm.size(); ++to) outgoing[to] = letter(comm.rank(), to, round);
+  std::vector<Buffer<std::int64_t>> incoming(comm.size());
+  for (auto& parcel : comm.exchange(std::move(outgoing))) incoming[parcel.rank] = parcel.items;
+  for (int from = 0; from < comm.size(); ++from) {
+    EXPECT_EQ(incoming[from], letter(from, comm.rank(), round));
+  }
+}
+
+TEST(Communicator, ExchangesStayApartAndSurviveChunking) {
+  for (int seed = 0; seed < 200; ++seed) {
+    const auto program = [](Communicator& comm) {
+      for (int round = 0; round < 5; ++round) exchange_letters(comm, round);
+    };
+    simulate(1 + (seed % 7), seed, program, /*chunk_bytes=*/1 + (seed % 40));
+  }
+}
+
+TEST(Communicator, ReducesAndGathers) {
+  simulate(4, 1, [](Communicator& comm) {
+    EXPECT_EQ(comm.sum(comm.rank()), 6);
+    EXPECT_EQ(comm.max(-1 - comm.rank()), -1);
+    EXPECT_EQ(comm.running_totals(comm.rank()), (std::vector<std::int64_t>{0, 0, 1, 3, 6}));
+  });
+}
+
+TEST(Communicator, AnErrorOnOneRankReachesAll) {
+  for (int seed = 0; seed < 300; ++seed) {
+    const int ranks = 1 + (seed % 5);
+    int told = 0;
+    const auto steps = [&](Communicator& comm) {
+      for (int round = 0; round < 4; ++round) {
+        if (comm.rank() == seed / 5 % ranks && round == seed % 4) throw InputError("bad");
+        exchange_letters(comm, round);
+        comm.all_gather(round);
+      }
+    };
+    const auto program = [&](Communicator& comm) {
+      try {
+        comm.guarded([&] { steps(comm); });
+      } catch (const InputError& error) {
+        told += error.what() == std::string("bad") ? 1 : 0;
+        throw;
+      }
+    };
+    EXPECT_THROW(simulate(ranks, seed, program), InputError);
+    EXPECT_EQ(told, ranks);
+  }
+}
+
+TEST(Communicator, RunningOutOfMemoryNamesTheRank) {
+  try {
+    simulate(3, 0, [](Communicator& comm) {
+      if (comm.rank() == 2) throw std::bad_alloc();
+      exchange_letters(comm, 0);
+    });
+    FAIL();
+  } catch (const OutOfMemory& error) {
+    EXPECT_EQ(std::string(error.what()).find("rank 2 ran out of memory"), 0);
+  }
+}
+
+TEST(Simulator, ReportsADeadlock) {
+  const auto unmatched = [](Communicator& comm) {
+    if (comm.rank() == 0) comm.sum(1);
+  };
+  EXPECT_THROW(simulate(2, 0, unmatched), std::logic_error);
+}
+
+}  // namespace
+}  // namespace disredu
