@@ -1,6 +1,8 @@
 cmake_minimum_required(VERSION 3.20)
 project(disredu LANGUAGES C CXX)
 
+option(DISREDU_PYTHON "Build the extension module disredu._core" OFF)
+option(DISREDU_TESTS "Build the C++ tests" ON)
 option(DISREDU_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
@@ -19,7 +21,15 @@ if(DISREDU_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(DEFINED ENV{MPICC} AND NOT MPI_C_COMPILER)
+  find_program(MPI_C_COMPILER NAMES $ENV{MPICC} REQUIRED)
+endif()
 find_package(MPI REQUIRED COMPONENTS C)
+if(SKBUILD)
+  # The wrapper's run path may lead into a temporary build environment. An installed module
+  # needs none: it uses the MPI library that mpi4py has loaded.
+  set_property(TARGET MPI::MPI_C PROPERTY INTERFACE_LINK_OPTIONS "")
+endif()
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "cpp/bindings/")
@@ -28,7 +38,27 @@ target_include_directories(disredu_core PUBLIC cpp)
 target_compile_definitions(disredu_core PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(disredu_core PUBLIC MPI::MPI_C)
 
-if(NOT SKBUILD)
+if(DISREDU_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  execute_process(COMMAND ${Python_EXECUTABLE} -m pybind11 --cmakedir
+                  OUTPUT_VARIABLE pybind11_hint OUTPUT_STRIP_TRAILING_WHITESPACE)
+  find_package(pybind11 CONFIG REQUIRED HINTS ${pybind11_hint})
+
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE disredu_core)
+  # The bindings hold no hot loop, and pybind11 is slow to optimise.
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+  if(SKBUILD)
+    install(TARGETS _core LIBRARY DESTINATION disredu)
+  else()
+    # In place, so that PYTHONPATH=python finds the whole package.
+    set_target_properties(_core PROPERTIES
+                          LIBRARY_OUTPUT_DIRECTORY ${PROJECT_SOURCE_DIR}/python/disredu)
+  endif()
+endif()
+
+if(DISREDU_TESTS)
   enable_testing()
   add_subdirectory(tests/cpp)
 endif()

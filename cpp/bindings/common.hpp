@@ -1,0 +1,57 @@
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+
+#include <cstdint>
+#include <memory>
+#include <utility>
+
+#include "base/buffer.hpp"
+#include "comm/communicator.hpp"
+#include "comm/mpi_transport.hpp"
+
+// Each fills the submodule of its name.
+void bind_generate(pybind11::module_& module);
+void bind_graph(pybind11::module_& module);
+void bind_io(pybind11::module_& module);
+void bind_solve(pybind11::module_& module);
+
+namespace disredu::bindings {
+
+// What comm.py2f() returns.
+using CommHandle = std::int64_t;
+
+// An argument that NumPy converts to contiguous T where it is not that already.
+template <class T>
+using Array = pybind11::array_t<T, pybind11::array::c_style | pybind11::array::forcecast>;
+
+// Tests lower this to split small transfers the way that huge ones are split.
+inline std::size_t chunk_bytes = Communicator::kDefaultChunkBytes;
+
+// Collective. Returns body(Communicator&), run without the GIL. If it throws on any rank, all
+// ranks throw the same error and the caller's communicator stays usable.
+template <class Body>
+auto collective(CommHandle handle, Body&& body) {
+  const pybind11::gil_scoped_release unlocked;
+  const std::unique_ptr<Transport> transport = open_mpi_transport(handle);
+  Communicator comm(*transport, chunk_bytes);
+  return comm.guarded([&] { return body(comm); });
+}
+
+// Hands the buffer to NumPy without a copy.
+template <class T>
+pybind11::array_t<T> to_array(Buffer<T> items) {
+  auto owned = std::make_unique<Buffer<T>>(std::move(items));
+  const pybind11::capsule owner(owned.get(), [](void* p) { delete static_cast<Buffer<T>*>(p); });
+  const Buffer<T>* kept = owned.release();
+  return pybind11::array_t<T>(static_cast<pybind11::ssize_t>(kept->size()), kept->data(), owner);
+}
+
+// A copy. Needs no GIL, so call it inside collective(), where running out of memory is agreed on.
+template <class T>
+Buffer<T> to_buffer(const Array<T>& array) {
+  return Buffer<T>(array.data(), array.data() + array.size());
+}
+
+}  // namespace disredu::bindings

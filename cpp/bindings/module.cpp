@@ -1,0 +1,48 @@
+#include <exception>
+
+#include "base/errors.hpp"
+#include "bindings/common.hpp"
+
+namespace py = pybind11;
+
+// A submodule whose source file is absent stays empty.
+// NOLINTBEGIN(readability-redundant-declaration)
+[[gnu::weak]] void bind_generate(py::module_& module);
+[[gnu::weak]] void bind_graph(py::module_& module);
+[[gnu::weak]] void bind_io(py::module_& module);
+[[gnu::weak]] void bind_solve(py::module_& module);
+// NOLINTEND(readability-redundant-declaration)
+
+namespace {
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
+void translate(std::exception_ptr error) {
+  try {
+    if (error) std::rethrow_exception(error);
+  } catch (const disredu::InputError& cause) {
+    // A message may quote bytes of a file that is not UTF-8, or be cut inside a character.
+    const py::object text = py::bytes(cause.what()).attr("decode")("utf-8", "replace");
+    py::set_error(py::module_::import("disredu.errors").attr("InputError"), text);
+  } catch (const disredu::OutOfMemory& cause) {
+    py::set_error(PyExc_MemoryError, cause.what());
+  }
+}
+
+void add_submodule(py::module_& parent, const char* name, void (*bind)(py::module_&)) {
+  py::module_ child = parent.def_submodule(name);
+  if (bind != nullptr) bind(child);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  using disredu::bindings::chunk_bytes;
+  py::register_local_exception_translator(translate);
+  module.def("mpi_is_running", disredu::mpi_is_running);
+  module.def("set_chunk_bytes",
+             [](std::size_t bytes) { return std::exchange(chunk_bytes, bytes); });
+  add_submodule(module, "graph", bind_graph);
+  add_submodule(module, "io", bind_io);
+  add_submodule(module, "generate", bind_generate);
+  add_submodule(module, "solve", bind_solve);
+}

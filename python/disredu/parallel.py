@@ -1,0 +1,132 @@
+"""MPI and the compiled core, both loaded on first use, and agreement on errors."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import os
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from disredu.errors import InputError, MpiSetupError
+
+__all__ = ["MPI", "agreed", "core", "launched_ranks", "resolve_comm"]
+
+_LAUNCHER_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+_REBUILD = (
+    "reinstall disredu with `pip install --force-reinstall --no-cache-dir` while the mpicc of the "
+    "MPI that you run with is on PATH or named by MPICC"
+)
+
+
+def launched_ranks() -> int:
+    """Return the number of processes that a launcher says it started, or 0 without one."""
+    sizes = (os.environ.get(name, "") for name in _LAUNCHER_SIZES)
+    return next((int(size) for size in sizes if size.isdecimal()), 0)
+
+
+def _library_name(mpi: ModuleType) -> str:
+    name, version = mpi.get_vendor()
+    return f"{name} {'.'.join(map(str, version))}"
+
+
+@functools.cache
+def _load_mpi() -> ModuleType:
+    try:
+        mpi = importlib.import_module("mpi4py.MPI")
+    except (ImportError, RuntimeError) as error:
+        raise MpiSetupError(
+            f"mpi4py found no usable MPI library ({str(error).splitlines()[0]}); load your MPI "
+            "module, or put its lib folder on LD_LIBRARY_PATH"
+        ) from error
+    if mpi.Is_initialized() and mpi.COMM_WORLD.size == 1 and launched_ranks() > 1:
+        raise MpiSetupError(
+            f"the launcher started {launched_ranks()} processes, but it does not belong to "
+            f"{_library_name(mpi)}, so each would run alone. Use that library's mpiexec "
+            f"(`disredu-run --ranks N` finds it; with srun, pass --mpi=pmix), or {_REBUILD}"
+        )
+    return mpi
+
+
+@functools.cache
+def _load_core() -> ModuleType:
+    # The extension has no run path: it binds to the MPI library that mpi4py has loaded.
+    mpi = _load_mpi()
+    if not mpi.Is_initialized() or mpi.Is_finalized():
+        raise MpiSetupError("MPI is not running; use disredu between MPI.Init and MPI.Finalize")
+    mismatch = f"disredu was built for another MPI library than {_library_name(mpi)}"
+    try:
+        extension = importlib.import_module("disredu._core")
+    except ImportError as error:
+        if "mpi" not in str(error).replace(error.path or "", "").lower():
+            raise
+        raise MpiSetupError(f"{mismatch} ({error}); {_REBUILD}") from error
+    if not extension.mpi_is_running():
+        raise MpiSetupError(f"{mismatch}, which mpi4py has loaded; {_REBUILD}")
+    return extension
+
+
+class _LazyModule:
+    def __init__(self, load: Callable[[], ModuleType]) -> None:
+        self._load = load
+
+    def __getattr__(self, name: str) -> object:
+        # Tools that inspect a module's globals must not start MPI.
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._load(), name)
+
+
+if TYPE_CHECKING:
+    from mpi4py import MPI
+
+    from disredu import _core as core
+else:
+    MPI = _LazyModule(_load_mpi)
+    core = _LazyModule(_load_core)
+
+
+def resolve_comm(comm: MPI.Comm | None) -> MPI.Intracomm:
+    """Return `comm` once it is checked, or MPI.COMM_WORLD for None."""
+    _load_core()
+    if comm is None:
+        return MPI.COMM_WORLD
+    if not isinstance(comm, MPI.Comm):
+        raise InputError(f"comm must be an mpi4py communicator, not {type(comm).__name__}")
+    if comm == MPI.COMM_NULL:
+        raise InputError("comm is MPI.COMM_NULL; call disredu only on the ranks that belong to it")
+    if comm.Is_inter():
+        raise InputError("comm is an intercommunicator; merge it first")
+    return comm if isinstance(comm, MPI.Intracomm) else MPI.Intracomm(comm)
+
+
+def _portable(error: BaseException, rank: int) -> BaseException:
+    if isinstance(error, MemoryError):
+        return MemoryError(f"rank {rank} ran out of memory; use more nodes, or fewer ranks on each")
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError(f"rank {rank} failed: {type(error).__name__}: {error}")
+    return error
+
+
+@contextmanager
+def agreed(comm: MPI.Intracomm) -> Iterator[None]:
+    """Collective. If the body raises on any rank, all raise the error of the lowest such rank.
+
+    The body must not communicate, since a rank that has failed would leave the others waiting.
+    """
+    own: BaseException | None = None
+    try:
+        yield
+    except (Exception, KeyboardInterrupt) as error:
+        own = error
+    first = comm.allreduce(comm.size if own is None else comm.rank, op=MPI.MIN)
+    if first == comm.size:
+        return
+    mine = None if own is None else _portable(own, comm.rank)
+    shared: BaseException = comm.bcast(mine, root=first)
+    raise mine if mine is not None and comm.rank == first else shared
