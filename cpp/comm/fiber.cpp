@@ -1,5 +1,11 @@
+// The fortified longjmp refuses to jump between stacks.
+#undef _FORTIFY_SOURCE
+
 #include "comm/fiber.hpp"
 
+#include <ucontext.h>
+
+#include <cstdlib>
 #include <utility>
 
 #ifdef __SANITIZE_ADDRESS__
@@ -23,23 +29,9 @@ void leaving_stack(void** /*saved*/, const void* /*next_stack*/, std::size_t /*b
 void entered_stack(void* /*saved*/, const void** /*old_stack*/, std::size_t* /*bytes*/) {}
 #endif
 
-// Unlike swapcontext(), this keeps AddressSanitizer from wiping the target stack's shadow.
-void switch_context(ucontext_t& from, const ucontext_t& to) {
-  volatile bool returned = false;
-  getcontext(&from);
-  if (returned) return;
-  returned = true;
-  setcontext(&to);
-}
-
 }  // namespace
 
-Fiber::Fiber(std::function<void()> body) : body_(std::move(body)), stack_(kStackBytes) {
-  getcontext(&context_);
-  context_.uc_stack.ss_sp = stack_.data();
-  context_.uc_stack.ss_size = stack_.size();
-  makecontext(&context_, enter, 0);
-}
+Fiber::Fiber(std::function<void()> body) : body_(std::move(body)), stack_(kStackBytes) {}
 
 void Fiber::enter() {
   Fiber& self = *resuming;
@@ -47,21 +39,38 @@ void Fiber::enter() {
   self.body_();
   self.finished_ = true;
   leaving_stack(nullptr, self.caller_stack_, self.caller_stack_bytes_);
-  setcontext(&self.caller_);
+  _longjmp(self.caller_, 1);
+}
+
+// Only the first switch uses a ucontext, since each such switch costs a system call.
+void Fiber::continue_body() {
+  if (std::exchange(started_, true)) _longjmp(context_, 1);
+  ucontext_t start;
+  getcontext(&start);
+  start.uc_stack.ss_sp = stack_.data();
+  start.uc_stack.ss_size = stack_.size();
+  start.uc_link = nullptr;
+  makecontext(&start, enter, 0);
+  resuming = this;
+  setcontext(&start);
+  std::abort();
 }
 
 void Fiber::resume() {
-  resuming = this;
   void* saved = nullptr;
-  leaving_stack(&saved, stack_.data(), stack_.size());
-  switch_context(caller_, context_);
+  if (_setjmp(caller_) == 0) {
+    leaving_stack(&saved, stack_.data(), stack_.size());
+    continue_body();
+  }
   entered_stack(saved, nullptr, nullptr);
 }
 
 void Fiber::pause() {
   void* saved = nullptr;
-  leaving_stack(&saved, caller_stack_, caller_stack_bytes_);
-  switch_context(context_, caller_);
+  if (_setjmp(context_) == 0) {
+    leaving_stack(&saved, caller_stack_, caller_stack_bytes_);
+    _longjmp(caller_, 1);
+  }
   entered_stack(saved, &caller_stack_, &caller_stack_bytes_);
 }
 

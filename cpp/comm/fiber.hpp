@@ -1,7 +1,6 @@
 #pragma once
 
-#include <ucontext.h>
-
+#include <csetjmp>
 #include <cstddef>
 #include <functional>
 
@@ -24,13 +23,15 @@ class Fiber {
 
  private:
   static void enter();
+  [[noreturn]] void continue_body();
 
   std::function<void()> body_;
   Buffer<char> stack_;
-  ucontext_t context_{};
-  ucontext_t caller_{};
+  std::jmp_buf context_{};
+  std::jmp_buf caller_{};
   const void* caller_stack_ = nullptr;
   std::size_t caller_stack_bytes_ = 0;
+  bool started_ = false;
   bool finished_ = false;
 };
 

@@ -32,10 +32,12 @@ enum class Event : std::uint8_t {
   kPeel,
   kRegrouping,
   kSolvedComponent,
+  kExcludedByPeer,
 };
-inline constexpr std::array<std::string_view, 8> kEventNames = {
-    "proposals",     "tie_breaks", "moves",       "crossing_moves",
-    "chained_moves", "peeled",     "regroupings", "solved_components"};
+inline constexpr std::array<std::string_view, 9> kEventNames = {
+    "proposals",      "tie_breaks",        "moves",
+    "crossing_moves", "chained_moves",     "peeled",
+    "regroupings",    "solved_components", "excluded_by_peers"};
 
 // Counts that are summed over the ranks. Rules count only while reduction is exact.
 struct Counters {

@@ -1,0 +1,92 @@
+#include "graph/local_graph.hpp"
+
+#include <string>
+
+#include "base/errors.hpp"
+
+namespace disredu {
+namespace {
+
+void check_limit(std::int64_t count, std::int64_t limit, const std::string& what) {
+  if (count <= limit) return;
+  throw InputError("one rank would hold " + std::to_string(count) + " " + what +
+                   ", and the limit is " + std::to_string(limit) + "; use more ranks");
+}
+
+}  // namespace
+
+LocalGraph::LocalGraph(Communicator& comm, const Csr& rows)
+    : rows_(rows), rank_(comm.rank()), locals_(rows.vertices()) {
+  check_limit(rows.arcs(), kMaxArcsPerRank, "adjacency entries");
+  const auto* narrow = std::get_if<NarrowIds>(&rows.neighbours);
+  if (narrow != nullptr && rows.distribution.total() == locals_) {
+    adjacency_ = narrow->data();
+  } else {
+    std::visit([this](const auto& ids) { translate(ids); }, rows.neighbours);
+  }
+  const auto ghosts = static_cast<std::int64_t>(ghost_index_.ids().size());
+  check_limit(locals_ + ghosts, kMaxVerticesPerRank, "vertices, ghosts included");
+  ghosts_ = static_cast<LocalId>(ghosts);
+  meet_peers(comm);
+}
+
+template <class Ids>
+void LocalGraph::translate(const Ids& ids) {
+  translated_.resize(ids.size());
+  Buffer<std::uint32_t> cut(ids.size() + 1);
+  std::size_t cut_count = 0;
+  const GlobalId own_first = first();
+  const std::uint64_t own_count = locals_;
+  // Branch-free, since in a graph without locality the test is a coin toss.
+  for (std::size_t e = 0; e < ids.size(); ++e) {
+    const auto offset = static_cast<std::uint64_t>(ids[e] - own_first);
+    translated_[e] = static_cast<LocalId>(offset);
+    cut[cut_count] = static_cast<std::uint32_t>(e);
+    cut_count += offset >= own_count ? 1 : 0;
+  }
+  ghost_index_ =
+      IdIndex(cut_count, rows_.distribution.total(), [&](std::size_t i) { return ids[cut[i]]; });
+  for (std::size_t i = 0; i < cut_count; ++i) {
+    translated_[cut[i]] = locals_ + ghost_index_.position(ids[cut[i]]);
+  }
+  cut_arcs_ = static_cast<EdgeId>(cut_count);
+  adjacency_ = translated_.data();
+}
+
+void LocalGraph::meet_peers(Communicator& comm) {
+  const Buffer<GlobalId>& ids = ghost_index_.ids();
+  const std::vector<GlobalId>& starts = rows_.distribution.starts;
+  Parcels<LocalId> wanted;
+  for (auto begin = ids.begin(); begin != ids.end();) {
+    const int owner = rows_.distribution.owner(*begin);
+    const auto end = std::lower_bound(begin, ids.end(), starts[owner + 1]);
+    peers_.push_back({owner, locals_ + static_cast<LocalId>(begin - ids.begin()), {}});
+    wanted.push_back({owner, Buffer<LocalId>(end - begin)});
+    std::transform(begin, end, wanted.back().items.begin(),
+                   [&](GlobalId id) { return static_cast<LocalId>(id - starts[owner]); });
+    begin = end;
+  }
+  for (std::uint32_t p = 0; peers_.size() > 1 && p < peers_.size(); ++p) {
+    ghost_peers_.insert(ghost_peers_.end(), wanted[p].items.size(), p);
+  }
+  // The graph is symmetric, so the ranks that ask are exactly the peers.
+  Parcels<LocalId> asked = comm.exchange(std::move(wanted));
+  for (std::size_t p = 0; p < peers_.size(); ++p)
+    peers_[p].interface = std::move(asked.at(p).items);
+}
+
+std::vector<int> LocalGraph::peer_ranks() const {
+  std::vector<int> ranks;
+  ranks.reserve(peers_.size());
+  for (const Peer& peer : peers_) ranks.push_back(peer.rank);
+  return ranks;
+}
+
+Buffer<Weight> LocalGraph::all_weights(Communicator& comm) const {
+  Buffer<Weight> weights(size());
+  std::copy(rows_.weights.begin(), rows_.weights.end(), weights.begin());
+  update_ghosts(comm, weights);
+  return weights;
+}
+
+}  // namespace disredu

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "comm/communicator.hpp"
+
+namespace disredu {
+
+// A step from one distributed graph to the next, and the way back for its solutions.
+class Stage {
+ public:
+  Stage() = default;
+  Stage(const Stage&) = delete;
+  Stage& operator=(const Stage&) = delete;
+  virtual ~Stage() = default;
+
+  // Collective. From a set over this rank's rows after the step to one over its rows before.
+  virtual Mask lift(Communicator& comm, const Mask& after) const = 0;
+};
+
+class Stages {
+ public:
+  void push(std::unique_ptr<Stage> stage) { stages_.push_back(std::move(stage)); }
+
+  // Collective.
+  Mask lift(Communicator& comm, Mask chosen) const {
+    for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
+      chosen = (*stage)->lift(comm, chosen);
+    }
+    return chosen;
+  }
+
+ private:
+  std::vector<std::unique_ptr<Stage>> stages_;
+};
+
+}  // namespace disredu

@@ -1,0 +1,120 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "graph/local_graph.hpp"
+
+namespace disredu {
+
+// Everything that a rule asks first about a vertex, in half a cache line.
+struct Vertex {
+  static constexpr std::uint16_t kAlive = 1;
+  // A count that reaches this stays there, and the vertex counts as interface for good.
+  static constexpr std::uint16_t kManyGhosts = 0xffff;
+
+  Weight weight;
+  // At least the weight of the live neighbours, and equal unless one of them is a hub whose
+  // lowered weight is not yet passed on.
+  Weight around;
+  std::uint32_t start;
+  std::uint32_t length;  // of the list, dead entries included
+  std::uint32_t degree;
+  std::uint16_t ghost_degree;
+  std::uint16_t flags;
+
+  [[nodiscard]] bool alive() const { return (flags & kAlive) != 0; }
+  [[nodiscard]] bool has(std::uint16_t flag) const { return (flags & flag) != 0; }
+  void set(std::uint16_t flag) { flags |= flag; }
+  void clear(std::uint16_t flag) { flags &= static_cast<std::uint16_t>(~flag); }
+};
+static_assert(sizeof(Vertex) == 32);
+
+// The graph that rules change: flat adjacency with lazy deletion. Ids are those of the LocalGraph,
+// followed by vertices that rules add. A ghost lists its local neighbours only.
+class WorkGraph {
+ public:
+  // Collective. Negative weights become 0. Every vertex starts alive, with the given flags.
+  WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t flags);
+
+  [[nodiscard]] LocalId size() const { return static_cast<LocalId>(vertices_.size()); }
+  [[nodiscard]] bool is_ghost(LocalId v) const { return v - locals_ < ghosts_; }
+  // True for interface vertices and ghosts.
+  [[nodiscard]] bool at_border(LocalId v) const {
+    return vertices_[v].ghost_degree > 0 || is_ghost(v);
+  }
+
+  const Vertex& operator[](LocalId v) const { return vertices_[v]; }
+  Vertex& edit(LocalId v) {
+    if (in_trial_) saved_vertices_.push_back({v, vertices_[v]});
+    return vertices_[v];
+  }
+  void prefetch(LocalId v) const { __builtin_prefetch(&vertices_[v]); }
+  void prefetch_list(LocalId v) const { __builtin_prefetch(arena_.data() + vertices_[v].start); }
+
+  // Both views last until the next call that adds an entry to any list.
+  // The list as it is, dead entries included.
+  [[nodiscard]] Span<const LocalId> entries(LocalId v) const {
+    const LocalId* first = arena_.data() + vertices_[v].start;
+    return {first, first + vertices_[v].length};
+  }
+  // The live neighbours of a live vertex.
+  Span<const LocalId> neighbours(LocalId v) {
+    if (vertices_[v].length != vertices_[v].degree) compact(v);
+    return entries(v);
+  }
+
+  // The entries that adjacent() scans.
+  [[nodiscard]] std::uint32_t adjacency_cost(LocalId u, LocalId v) const {
+    return std::min(vertices_[u].length, vertices_[v].length);
+  }
+  [[nodiscard]] bool adjacent(LocalId u, LocalId v) const {
+    if (vertices_[u].length > vertices_[v].length) std::swap(u, v);
+    const Span<const LocalId> list = entries(u);
+    return std::find(list.begin(), list.end(), v) != list.end();
+  }
+
+  // Adds u to v's list and degree, in amortised constant time. `dead` may name a removed
+  // neighbour of v whose place u can take.
+  void append(LocalId v, LocalId u, LocalId dead = kNoVertex);
+  // A vertex without edges, with room for that many.
+  LocalId add_vertex(Weight weight, std::uint32_t capacity);
+
+  // Changes made after begin_trial() can be undone, at a cost that follows their number.
+  struct Saved {
+    LocalId id;
+    Vertex vertex;
+  };
+  void begin_trial();
+  [[nodiscard]] bool in_trial() const { return in_trial_; }
+  [[nodiscard]] const Buffer<Saved>& trial_changes() const { return saved_vertices_; }
+  void commit_trial();
+  void undo_trial();
+
+ private:
+  struct SavedEntry {
+    std::uint32_t place;
+    LocalId value;
+  };
+
+  void build_ghost_lists(const LocalGraph& local, const Buffer<Weight>& weights);
+  void compact(LocalId v);
+  void relocate(LocalId v);
+  std::uint32_t claim(std::size_t entries);
+  void save_entries(std::uint32_t start, std::uint32_t count);
+
+  LocalId locals_;
+  LocalId ghosts_;
+  Buffer<Vertex> vertices_;
+  // An entry of kNoVertex is free for the list that ends just before it.
+  Buffer<LocalId> arena_;
+
+  bool in_trial_ = false;
+  std::size_t vertices_before_trial_ = 0;
+  std::size_t arena_before_trial_ = 0;
+  Buffer<Saved> saved_vertices_;
+  Buffer<SavedEntry> saved_entries_;
+};
+
+}  // namespace disredu

@@ -1,0 +1,96 @@
+#include "reduce/neighbourhood.hpp"
+
+namespace disredu {
+namespace {
+
+// A neighbour's list is scanned freely while it is at most this many times the centre's.
+constexpr std::uint32_t kComparableLength = 8;
+
+}  // namespace
+
+void Neighbourhood::load(LocalId v) {
+  WorkGraph& graph = space_.graph;
+  for (std::uint32_t i = 0; marked_ && i < size_; ++i) marks_[ids[i]] = 0;
+  marked_ = false;
+  known_rows_ = 0;
+  skipped_hubs_ = 0;
+
+  const Span<const LocalId> list = graph.neighbours(v);
+  size_ = static_cast<std::uint32_t>(list.size());
+  if (ids.size() < size_) {
+    ids.resize(size_);
+    weights.resize(size_);
+  }
+  space_.work += size_;
+  centre = v;
+  centre_weight = graph[v].weight;
+  Weight sum = 0;
+  Weight first = 0;
+  Weight second = 0;
+  std::uint32_t top = 0;
+  std::uint32_t least = UINT32_MAX;
+  for (std::uint32_t i = 0; i < list.size(); ++i) {
+    const Vertex& neighbour = graph[list[i]];
+    const Weight weight = neighbour.weight;
+    ids[i] = list[i];
+    weights[i] = weight;
+    sum += weight;
+    second = std::max(second, std::min(first, weight));
+    top = weight > first ? i : top;
+    first = std::max(first, weight);
+    least = std::min(least, neighbour.degree);
+  }
+  total = sum;
+  heaviest = top;
+  second_weight = second;
+  least_degree = least;
+  ghosts = graph[v].ghost_degree;
+}
+
+void Neighbourhood::drop(std::uint32_t i) { total -= std::exchange(weights[i], 0); }
+
+void Neighbourhood::mark() {
+  if (marks_.size() < space_.graph.size()) marks_.resize(space_.graph.size(), 0);
+  for (std::uint32_t i = 0; i < size_; ++i) marks_[ids[i]] = static_cast<std::uint16_t>(i + 1);
+  marked_ = true;
+}
+
+bool Neighbourhood::can_scan(std::uint32_t i) {
+  if (!marked_) mark();
+  const std::uint32_t length = space_.graph[ids[i]].length;
+  if (length > kComparableLength * size_) return space_.afford(length);
+  space_.work += length;
+  return true;
+}
+
+Bits Neighbourhood::scan_row(std::uint32_t i) {
+  Bits found = 0;
+  known_rows_ |= only(i);
+  if (can_scan(i)) {
+    const std::uint16_t* marks = marks_.data();
+    for (const LocalId u : space_.graph.entries(ids[i])) {
+      const std::uint32_t mark = marks[u];
+      found |= Bits{mark != 0} << ((mark - 1) % 64);
+    }
+  } else {
+    // The hub's edges show in the other lists.
+    skipped_hubs_ |= only(i);
+    rows_[i] = 0;
+    for (std::uint32_t j = 0; j < size_; ++j) found |= (row(j) >> i & 1) << j;
+  }
+  return rows_[i] = found;
+}
+
+Weight Neighbourhood::weight_of(Bits set) const {
+  Weight sum = 0;
+  for_each_bit(set, [&](int j) { sum += weights[j]; });
+  return sum;
+}
+
+Weight Neighbourhood::common_weight(std::uint32_t i) {
+  Weight sum = 0;
+  for_each_common(i, [&](int j) { sum += weights[j]; });
+  return sum;
+}
+
+}  // namespace disredu

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "comm/drivers.hpp"
+#include "reduce/neighbourhood.hpp"
+#include "reduce/workspace.hpp"
+#include "solve/monitor.hpp"
+
+namespace disredu {
+
+// One rank's part in DisReduS and DisReduA: applies the rules, cheapest first, to the vertices
+// whose surroundings have changed.
+class Reducer final : public Agent {
+ public:
+  static constexpr std::int64_t kUnlimitedRounds = INT64_MAX;
+
+  // Collective.
+  Reducer(Communicator& comm, const LocalGraph& local, const Options& options, Monitor& monitor);
+
+  Workspace& space() { return space_; }
+
+  // After that many more rounds, the ranks only deliver what is under way.
+  void limit_rounds(std::int64_t rounds) { rounds_left_ = rounds; }
+  [[nodiscard]] bool was_cut_short() const { return rounds_left_ <= 0; }
+
+  // Applies rules until none is left to try, or the work counter passes `end`.
+  bool reduce_until(std::int64_t end);
+
+  Outbox& outbox() override { return space_.outbox; }
+  bool work(std::int64_t amount) override;
+  void receive(int source, const Words& records) override;
+  void settle() override;
+  Status status() override;
+  bool advance(const Status& total) override;
+
+ private:
+  void examine_cheaply(LocalId v);
+  void examine_closely(LocalId v);
+  bool try_costly_rules();
+
+  Workspace space_;
+  Monitor& monitor_;
+  Neighbourhood around_;
+  LocalId sweep_ = 0;
+  std::int64_t rounds_left_ = kUnlimitedRounds;
+  std::int64_t fruitless_credit_;
+};
+
+}  // namespace disredu

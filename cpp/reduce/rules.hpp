@@ -1,0 +1,34 @@
+#pragma once
+
+#include "reduce/neighbourhood.hpp"
+#include "reduce/workspace.hpp"
+
+// Each function tries one family of rules around a live local vertex, and returns whether it
+// changed the graph. docs/algorithms.md proves why each is safe at the border.
+namespace disredu {
+
+// Degree One, Neighborhood Removal, V-Shape, and the simplicial rules for degree two.
+bool reduce_cheaply(Workspace& space, LocalId v);
+
+// Simplicial Vertex and Simplicial Weight Transfer.
+bool reduce_simplicial(Workspace& space, Neighbourhood& around);
+// The same, where N(v) is known to be a clique.
+bool reduce_clique(Workspace& space, LocalId v);
+
+bool reduce_basic_single_edge(Workspace& space, Neighbourhood& around);
+bool reduce_extended_single_edge(Workspace& space, Neighbourhood& around);
+
+bool reduce_neighborhood_folding(Workspace& space, Neighbourhood& around);
+// Heavy Vertex and Generalized Neighborhood Folding.
+bool reduce_by_subproblem(Workspace& space, Neighbourhood& around);
+
+// Replaces v and its independent neighbours `merged` by one vertex of weight w(merged) - w(v), and
+// excludes v's other neighbours. Declines if that would touch the border or scan a hub.
+bool fold(Workspace& space, Rule rule, LocalId v, Span<const LocalId> merged);
+
+// The entries that join() scans.
+std::int64_t join_cost(Workspace& space, LocalId keeper, LocalId source);
+// Joins `keeper` to every live neighbour of `source` that it does not have yet.
+void join(Workspace& space, LocalId keeper, LocalId source);
+
+}  // namespace disredu

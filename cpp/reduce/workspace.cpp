@@ -1,0 +1,201 @@
+#include "reduce/workspace.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr std::uint16_t kAllQueues = flag::kCheapQueue | flag::kCostlyQueue | flag::kStructionQueue;
+constexpr std::int64_t kScanCreditPerArc = 8;
+constexpr std::int64_t kLeastScanCredit = 1 << 20;
+
+}  // namespace
+
+Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph, const Options& run_options)
+    : local(local_graph),
+      options(run_options),
+      graph(comm, local, kAllQueues),
+      log(std::make_unique<LiftLog>(local.locals(), local.size(), local.peer_ranks())),
+      outbox(local.peer_ranks()),
+      costly_degree_limit(UINT16_MAX - 1),
+      scan_credit_(kLeastScanCredit + (kScanCreditPerArc * local.rows().arcs())) {
+  totals.live = local.locals();
+  bool has_weightless = false;
+  for (const Weight weight : local.rows().weights) {
+    totals.live_weight += std::max<Weight>(weight, 0);
+    has_weightless |= weight <= 0;
+  }
+  const Tally all = comm.reduce({{totals.live_weight, has_weightless ? 1 : 0}});
+  live_weight_limit = totals.live_weight + ((kMaxWeightSum - all.sum[0]) / comm.size());
+  for (LocalId v = 0; all.sum[1] > 0 && v < graph.size(); ++v) {
+    if (graph[v].weight == 0) remove(v);
+  }
+  costly.start_with_all_below(local.locals());
+}
+
+void Workspace::announce(LocalId v, Record record) {
+  if (graph.in_trial()) {
+    trial_is_spoilt_ = true;
+    return;
+  }
+  outbox.begin_notice();
+  for (const LocalId u : graph.entries(v)) {
+    if (graph.is_ghost(u) && graph[u].alive()) outbox.notify(local.peer_of(u), {head(record, v)});
+  }
+}
+
+void Workspace::include(LocalId v) {
+  Vertex& vertex = graph.edit(v);
+  if (vertex.ghost_degree > 0) {
+    announce(v, Record::kProposed);
+    ++counters[Event::kProposal];
+  }
+  totals.offset += vertex.weight;
+  totals.live_weight -= vertex.weight;
+  --totals.live;
+  log->decide(v, true);
+  // No need to update the neighbours' sums: they all go.
+  vertex.clear(Vertex::kAlive);
+  if (vertex.degree == 0) return;
+  if (vertex.ghost_degree > 0) {
+    for (const LocalId u : graph.entries(v)) {
+      if (!graph.is_ghost(u) || !graph[u].alive()) continue;
+      remove(u);
+      Vertex& ghost = graph.edit(u);
+      ghost.set(flag::kProposedAgainst);
+      ghost.around = v;
+    }
+  }
+  exclude_neighbours(v);
+}
+
+void Workspace::exclude_neighbours(LocalId v) {
+  for (const LocalId u : graph.entries(v)) {
+    if (graph[u].alive()) exclude(u);
+  }
+}
+
+void Workspace::exclude(LocalId v) {
+  if (graph[v].ghost_degree > 0) announce(v, Record::kExcluded);
+  remove(v);
+}
+
+void Workspace::remove(LocalId v) {
+  const Weight weight = shared_weight(v);
+  const bool is_ghost = graph.is_ghost(v);
+  Vertex& vertex = graph.edit(v);
+  vertex.clear(Vertex::kAlive);
+  if (!is_ghost) {
+    --totals.live;
+    totals.live_weight -= vertex.weight;
+  }
+  const Span<const LocalId> list = graph.entries(v);
+  work += static_cast<std::int64_t>(list.size());
+  for (const LocalId u : list) graph.prefetch(u);
+  for (const LocalId u : list) {
+    if (!graph[u].alive()) continue;
+    Vertex& neighbour = graph.edit(u);
+    --neighbour.degree;
+    neighbour.around -= weight;
+    touch(u, neighbour);
+    if (is_ghost && neighbour.ghost_degree != Vertex::kManyGhosts &&
+        --neighbour.ghost_degree == 0) {
+      // It may have blocked a fold around any neighbour.
+      touch_neighbours(u);
+    }
+  }
+}
+
+void Workspace::touch_neighbours(LocalId v) {
+  work += graph[v].length;
+  for (const LocalId u : graph.entries(v)) {
+    if (graph[u].alive()) touch(u, graph.edit(u));
+  }
+}
+
+void Workspace::lower_sums_around(LocalId v, Weight amount) {
+  work += graph[v].length;
+  for (const LocalId u : graph.entries(v)) {
+    if (!graph[u].alive()) continue;
+    Vertex& neighbour = graph.edit(u);
+    neighbour.around -= amount;
+    touch(u, neighbour);
+  }
+}
+
+void Workspace::lower(LocalId v, Weight amount) {
+  Vertex& vertex = graph.edit(v);
+  if (!vertex.has(flag::kWeightUnshared)) {
+    if (vertex.length <= kHubLength || graph.in_trial()) {
+      lower_sums_around(v, amount);
+    } else {
+      if (shared_weights_.size() <= v) shared_weights_.resize(graph.size());
+      shared_weights_[v] = vertex.weight;
+      vertex.set(flag::kWeightUnshared);
+      unshared_hubs_.push_back(v);
+    }
+  }
+  vertex.weight -= amount;
+  if (graph.is_ghost(v)) return;
+  totals.live_weight -= amount;
+  touch(v, vertex);
+  if (tracks_ratings) rerated.push_back(v);
+  if (vertex.ghost_degree > 0 && !vertex.has(flag::kWeightUnsent)) {
+    vertex.set(flag::kWeightUnsent);
+    unsent_weights.push_back(v);
+  }
+}
+
+bool Workspace::share_hub_weights() {
+  if (unshared_hubs_.empty() || graph.in_trial()) return false;
+  if (hub_work_ > kLeastScanCredit + (2 * local.rows().arcs()) + (work / 2)) return false;
+  for (const LocalId v : unshared_hubs_) {
+    Vertex& hub = graph.edit(v);
+    hub.clear(flag::kWeightUnshared);
+    if (!hub.alive()) continue;
+    hub_work_ += hub.length;
+    lower_sums_around(v, shared_weights_[v] - hub.weight);
+  }
+  unshared_hubs_.clear();
+  return true;
+}
+
+void Workspace::connect(LocalId v, LocalId u, LocalId dead) {
+  graph.append(v, u);
+  graph.append(u, v, dead);
+  for (const auto& [end, other] : {std::pair{v, u}, std::pair{u, v}}) {
+    Vertex& vertex = graph.edit(end);
+    vertex.around += shared_weight(other);
+    touch(end, vertex);
+  }
+  if (tracks_ratings) rerated.push_back(u);
+}
+
+LocalId Workspace::add_vertex(Weight weight, std::uint32_t capacity) {
+  ++totals.live;
+  totals.live_weight += weight;
+  log->add_vertex();
+  const LocalId v = graph.add_vertex(weight, capacity);
+  touch(v, graph.edit(v));
+  if (tracks_ratings) rerated.push_back(v);
+  return v;
+}
+
+void Workspace::begin_trial() {
+  graph.begin_trial();
+  totals_before_trial_ = totals;
+  log_before_trial_ = log->mark();
+  trial_is_spoilt_ = false;
+}
+
+// The lists of unsent weights and wanted moves may keep stale entries; the flags decide.
+void Workspace::undo_trial() {
+  for (const WorkGraph::Saved& saved : graph.trial_changes()) {
+    if (saved.vertex.alive()) log->decide(saved.id, false);
+  }
+  graph.undo_trial();
+  log->truncate(log_before_trial_);
+  totals = totals_before_trial_;
+  cheap.clear();
+  costly.clear();
+}
+
+}  // namespace disredu

@@ -1,0 +1,147 @@
+#pragma once
+
+#include <memory>
+
+#include "comm/outbox.hpp"
+#include "graph/work_graph.hpp"
+#include "reduce/lift_log.hpp"
+#include "reduce/record.hpp"
+#include "reduce/vertex_queue.hpp"
+#include "solve/options.hpp"
+#include "solve/statistics.hpp"
+
+namespace disredu {
+
+// Vertex::flags. A ghost keeps its queue flags set for good, and so never enters a queue.
+namespace flag {
+inline constexpr std::uint16_t kCheapQueue = 1 << 1;
+inline constexpr std::uint16_t kCostlyQueue = 1 << 2;
+inline constexpr std::uint16_t kStructionQueue = 1 << 3;
+inline constexpr std::uint16_t kWeightUnsent = 1 << 4;
+inline constexpr std::uint16_t kWeightUnshared = 1 << 5;
+inline constexpr std::uint16_t kWantsToMove = 1 << 6;
+inline constexpr std::uint16_t kTookMove = 1 << 7;
+// A ghost that this rank's own proposal removed; its `around` holds the proposed vertex.
+inline constexpr std::uint16_t kProposedAgainst = 1 << 8;
+// Nothing near the vertex has changed since cyclic struction last tried it.
+inline constexpr std::uint16_t kTried = 1 << 9;
+}  // namespace flag
+
+// One rank's graph under reduction, and the few changes that rules are made of. Each change keeps
+// the cached sums right, queues the vertices it affects, and tells the peers what they must know.
+class Workspace {
+ public:
+  // Collective. Drops the vertices of weight <= 0, which the border argument cannot allow.
+  Workspace(Communicator& comm, const LocalGraph& local_graph, const Options& run_options);
+
+  [[nodiscard]] bool enabled(Rule rule) const { return (options.rules & bit(rule)) != 0; }
+
+  // Runs the change, and credits it to the rule.
+  template <class Change>
+  bool apply(Rule rule, Change&& change) {
+    const std::int64_t before = totals.live;
+    change();
+    count(rule, before - totals.live);
+    return true;
+  }
+  void count(Rule rule, std::int64_t removed) {
+    ++totals.applied[static_cast<std::size_t>(rule)];
+    totals.removed[static_cast<std::size_t>(rule)] += removed;
+  }
+
+  // Scans of long lists are paid from a credit in proportion to the graph, so that no hub is
+  // scanned once per neighbour. Returns whether the scan may go ahead.
+  bool afford(std::int64_t entries) {
+    if (entries > kFreeScan) {
+      if (entries > scan_credit_) return false;
+      scan_credit_ -= entries;
+    }
+    work += entries;
+    return true;
+  }
+
+  // Puts a local vertex in the solution, or proposes to if it is an interface vertex.
+  void include(LocalId v);
+  void exclude(LocalId v);
+  // Takes out a vertex that no peer needs to hear of: a ghost, or one that the log will decide.
+  void remove(LocalId v);
+  // Requires amount < w(v).
+  void lower(LocalId v, Weight amount);
+  // Joins two non-adjacent local vertices. `dead` may name a removed neighbour of u.
+  void connect(LocalId v, LocalId u, LocalId dead = kNoVertex);
+  LocalId add_vertex(Weight weight, std::uint32_t capacity);
+  void exclude_neighbours(LocalId v);
+
+  // Passes lowered weights of hubs on to their neighbours' sums, as far as the credit allows.
+  bool share_hub_weights();
+
+  // Queues a live vertex whose surroundings have changed.
+  void touch(LocalId v, Vertex& vertex) {
+    if (!vertex.has(flag::kCheapQueue) && (vertex.degree <= 2 || vertex.weight >= vertex.around)) {
+      vertex.set(flag::kCheapQueue);
+      cheap.push_back(v);
+    }
+    if (!vertex.has(flag::kCostlyQueue) && vertex.degree <= costly_degree_limit) {
+      vertex.set(flag::kCostlyQueue);
+      costly.push(v);
+    }
+  }
+
+  // A trial changes this rank alone: one that would have told a peer anything is spoilt, and must
+  // be undone. Both require that no vertex waits in the cheap and costly queues at the start.
+  void begin_trial();
+  [[nodiscard]] bool trial_is_spoilt() const { return trial_is_spoilt_; }
+  void undo_trial();
+
+  struct Totals {
+    Weight offset = 0;
+    std::int64_t live = 0;  // local vertices
+    Weight live_weight = 0;
+    std::array<std::int64_t, kRuleCount> applied{};
+    std::array<std::int64_t, kRuleCount> removed{};
+  };
+
+  const LocalGraph& local;
+  const Options& options;
+  WorkGraph graph;
+  std::unique_ptr<LiftLog> log;
+  Outbox outbox;
+  Totals totals;
+  Counters counters;
+  // Adjacency entries visited.
+  std::int64_t work = 0;
+  // Struction keeps totals.live_weight below this, so that no sum can overflow on any rank.
+  Weight live_weight_limit = 0;
+
+  Buffer<LocalId> cheap;
+  VertexQueue costly;
+  std::uint32_t costly_degree_limit;
+  Buffer<LocalId> unsent_weights;
+  Buffer<LocalId> wanted_moves;
+  // While peeling: vertices whose rating may have risen.
+  bool tracks_ratings = false;
+  Buffer<LocalId> rerated;
+
+ private:
+  static constexpr std::int64_t kFreeScan = 192;
+  static constexpr std::uint32_t kHubLength = 32;
+
+  // The weight that v's neighbours have in their sums.
+  [[nodiscard]] Weight shared_weight(LocalId v) const {
+    return graph[v].has(flag::kWeightUnshared) ? shared_weights_[v] : graph[v].weight;
+  }
+  void lower_sums_around(LocalId v, Weight amount);
+  void touch_neighbours(LocalId v);
+  void announce(LocalId v, Record record);
+
+  std::int64_t scan_credit_;
+  Buffer<LocalId> unshared_hubs_;
+  Buffer<Weight> shared_weights_;  // written for hubs only
+  std::int64_t hub_work_ = 0;
+
+  Totals totals_before_trial_;
+  LiftLog::Mark log_before_trial_;
+  bool trial_is_spoilt_ = false;
+};
+
+}  // namespace disredu

@@ -1,0 +1,113 @@
+#include "solve/peeler.hpp"
+
+#include <cmath>
+#include <cstdlib>
+#include <cstring>
+
+namespace disredu {
+namespace {
+
+// 64 buckets to a factor of two, from a rating of 1/2 upwards.
+constexpr int kMantissaBits = 6;
+constexpr float kLeastRating = 0.5F;
+
+// Interface vertices peeled in one round do not see each other, so keep them few.
+constexpr std::int64_t kLivePerBorderPeel = 128;
+
+// Examining more than the smallest neighbourhoods after every peel costs much and gains little.
+const std::uint32_t kExaminedDegree = getenv("PD") ? atoi(getenv("PD")) : 4;
+
+constexpr std::size_t kPrefetchDistance = 8;
+
+std::uint32_t leading_bits(float value) {
+  std::uint32_t bits = 0;
+  std::memcpy(&bits, &value, sizeof(bits));
+  return bits >> (23 - kMantissaBits);
+}
+
+}  // namespace
+
+Peeler::Peeler(Reducer& reducer, Monitor& monitor)
+    : reducer_(reducer), space_(reducer.space()), monitor_(monitor), buckets_(1) {
+  reducer_.limit_rounds(Reducer::kUnlimitedRounds);
+  space_.costly_degree_limit = kExaminedDegree;
+  space_.tracks_ratings = true;
+  for (LocalId v = 0; space_.totals.live > 0 && v < space_.graph.size(); ++v) {
+    if (!space_.graph.is_ghost(v)) insert(v);
+  }
+  // A rank with no peer need not wait for anyone.
+  if (!space_.local.peers().empty()) threshold_ = SIZE_MAX;
+}
+
+std::size_t Peeler::bucket_of(const Vertex& vertex) const {
+  const float rating =
+      space_.options.rating == Rating::kRatio
+          ? static_cast<float>(vertex.around) / std::sqrt(static_cast<float>(vertex.weight))
+          : static_cast<float>(vertex.around - vertex.weight);
+  return 1 + leading_bits(std::max(rating, kLeastRating)) - leading_bits(kLeastRating);
+}
+
+void Peeler::insert(LocalId v) {
+  const Vertex& vertex = space_.graph[v];
+  if (!vertex.alive()) return;
+  const std::size_t bucket = bucket_of(vertex);
+  if (bucket >= buckets_.size()) buckets_.resize(bucket + 1);
+  buckets_[bucket].push_back(v);
+  top_ = std::max(top_, bucket);
+}
+
+LocalId Peeler::best_candidate(std::size_t lowest_bucket) {
+  for (const LocalId v : space_.rerated) insert(v);
+  space_.rerated.clear();
+  while (top_ >= lowest_bucket) {
+    Buffer<LocalId>& bucket = buckets_[top_];
+    if (bucket.empty()) {
+      if (bucket.capacity() > kPrefetchDistance) release(bucket);
+      --top_;
+      continue;
+    }
+    if (bucket.size() > kPrefetchDistance) space_.graph.prefetch(bucket.end()[-kPrefetchDistance]);
+    const LocalId v = bucket.back();
+    if (space_.graph[v].alive() && bucket_of(space_.graph[v]) >= top_) return v;
+    bucket.pop_back();
+    insert(v);
+  }
+  return kNoVertex;
+}
+
+bool Peeler::work(std::int64_t amount) {
+  if (space_.local.rows().distribution.total() == space_.local.locals()) {
+    monitor_.set_vertices_left(space_.totals.live);
+  }
+  if (monitor_.should_stop()) return false;
+  const std::int64_t end = space_.work + amount;
+  while (!reducer_.reduce_until(end)) {
+    const LocalId v = space_.totals.live > 0 ? best_candidate(threshold_) : kNoVertex;
+    if (v == kNoVertex) return false;
+    if (space_.graph.at_border(v)) {
+      if (border_peels_left_ == 0) return false;
+      --border_peels_left_;
+    }
+    space_.exclude(v);
+    ++space_.counters[Event::kPeel];
+  }
+  return true;
+}
+
+Status Peeler::status() {
+  Status status = reducer_.status();
+  if (!status.stopping && status.vertices_left > 0 && best_candidate(1) != kNoVertex) {
+    status.bid = static_cast<std::int64_t>(top_);
+  }
+  return status;
+}
+
+bool Peeler::advance(const Status& total) {
+  reducer_.advance(total);
+  if (total.stopping || total.bid == 0) return false;
+  threshold_ = space_.local.peers().empty() ? 1 : total.bid;
+  border_peels_left_ = 1 + (space_.totals.live / kLivePerBorderPeel);
+  return true;
+}
+
+}  // namespace disredu

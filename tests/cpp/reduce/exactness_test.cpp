@@ -1,0 +1,99 @@
+#include <gtest/gtest.h>
+
+#include "comm/simulator.hpp"
+#include "graph/stage.hpp"
+#include "solve/solve.hpp"
+#include "solve/verify.hpp"
+#include "support/trials.hpp"
+
+namespace disredu::testing {
+namespace {
+
+struct WeightedSet {
+  std::vector<bool> chosen;
+  Weight weight = 0;
+};
+
+// Often neither maximal nor good.
+WeightedSet random_independent_set(const TestGraph& graph, std::uint64_t seed) {
+  Random random(seed);
+  WeightedSet set{std::vector<bool>(graph.size(), false)};
+  for (int v = 0; v < graph.size(); ++v) {
+    const auto& around = graph.neighbours[v];
+    set.chosen[v] = random.below(2) == 0 && std::none_of(around.begin(), around.end(),
+                                                         [&](int u) { return set.chosen[u]; });
+    if (set.chosen[v]) set.weight += graph.weights[v];
+  }
+  return set;
+}
+
+void expect_well_formed(const TestGraph& kernel, const KernelSize& size) {
+  std::int64_t arcs = 0;
+  for (int v = 0; v < kernel.size(); ++v) {
+    EXPECT_GT(kernel.weights[v], 0);
+    for (const int u : kernel.neighbours[v]) {
+      ++arcs;
+      EXPECT_NE(u, v);
+      EXPECT_EQ(std::count(kernel.neighbours.at(u).begin(), kernel.neighbours[u].end(), v), 1);
+    }
+  }
+  EXPECT_EQ(size.vertices, kernel.size());
+  EXPECT_EQ(2 * size.edges, arcs);
+}
+
+Counters check_exactness(std::uint64_t seed, int max_vertices) {
+  const Trial trial(seed, max_vertices);
+  const Weight optimum = brute_force(trial.graph).weight;
+  Counters counters;
+  simulate(trial.ranks, seed, [&](Communicator& comm) {
+    const Csr rows = rows_of(trial.graph, trial.distribution, comm.rank());
+    const Reduction reduction = reduce(comm, rows, trial.options);
+    const Weight offset = reduction.statistics.kernel.offset;
+    counters = reduction.statistics.counters;
+    const TestGraph kernel = gather(comm, reduction.kernel);
+    if (comm.rank() == 0) expect_well_formed(kernel, reduction.statistics.kernel);
+
+    // Straight from the stages, since the last greedy pass of lift() could hide a fault.
+    const auto lifted = [&](const std::vector<bool>& chosen) {
+      const Mask own = slice(chosen, reduction.kernel, comm.rank());
+      const Verdict verdict = verify(comm, rows, reduction.stages->lift(comm, own));
+      EXPECT_FALSE(verdict.conflict);
+      return verdict.weight;
+    };
+    const Optimum best = brute_force(kernel);
+    EXPECT_EQ(best.weight + offset, optimum);
+    EXPECT_EQ(lifted(best.chosen), optimum);
+    const WeightedSet any = random_independent_set(kernel, seed);
+    EXPECT_GE(lifted(any.chosen), any.weight + offset);
+  });
+  return counters;
+}
+
+Counters check_many(int trials, int max_vertices) {
+  Counters seen;
+  for (int seed = 0; seed < trials && !::testing::Test::HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    const Counters counters = check_exactness(mix(max_vertices, seed), max_vertices);
+    for (std::size_t i = 0; i < kRuleCount; ++i) seen.applied[i] += counters.applied[i];
+    for (std::size_t i = 0; i < seen.events.size(); ++i) seen.events[i] += counters.events[i];
+  }
+  return seen;
+}
+
+TEST(Exactness, SmallGraphsMatchBruteForce) {
+  Counters seen = check_many(trial_count(100000), 16);
+  for (std::size_t rule = 0; rule < kRuleCount; ++rule) {
+    EXPECT_GT(seen.applied[rule], 0) << kRuleNames[rule];
+  }
+  for (const Event event : {Event::kProposal, Event::kTieBreak, Event::kMove, Event::kCrossingMove,
+                            Event::kChainedMove, Event::kRegrouping}) {
+    EXPECT_GT(seen[event], 0) << kEventNames[static_cast<std::size_t>(event)];
+  }
+}
+
+TEST(Exactness, LargerGraphsMatchBruteForce) {
+  EXPECT_GT(check_many(trial_count(4000), 40)[Event::kChainedMove], 0);
+}
+
+}  // namespace
+}  // namespace disredu::testing

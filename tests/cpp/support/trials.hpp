@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+
+#include "solve/options.hpp"
+#include "support/graphs.hpp"
+
+namespace disredu::testing {
+
+// The number of seeded trials to run: `usual`, a twentieth of it under sanitizers, and times
+// DISREDU_TRIAL_FACTOR for a longer hunt.
+int trial_count(int usual);
+
+// A graph, its ownership and the options of one seeded trial.
+struct Trial {
+  Trial(std::uint64_t seed, int max_vertices);
+
+  Random random;
+  TestGraph graph;
+  int ranks;
+  Distribution distribution;
+  Options options;
+};
+
+// Collective. This rank's part of a set over all vertices.
+Mask slice(const std::vector<bool>& chosen, const Csr& rows, int rank);
+
+}  // namespace disredu::testing
