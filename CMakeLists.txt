@@ -47,8 +47,8 @@ if(DISREDU_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE disredu_core)
-  # The bindings hold no hot loop, and pybind11 is slow to optimise.
-  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+  # pybind11 is slow to compile at -O3, and gains nothing from it.
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
   if(SKBUILD)
     install(TARGETS _core LIBRARY DESTINATION disredu)
   else()

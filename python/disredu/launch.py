@@ -1,34 +1,105 @@
-"""Starting ranks on this machine with the launcher that belongs to the MPI library."""
+"""Recognising an MPI launcher, and starting ranks on this machine with the right one."""
 
 from __future__ import annotations
 
 import os
 import shutil
+import signal
 import sys
 from pathlib import Path
 
 from disredu.errors import MpiSetupError
 
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
+# Set for supervised ranks, whose own standard error is a pipe to the launcher.
+TERMINAL_VARIABLE = "DISREDU_STDERR_IS_TERMINAL"
+_SUPERVISED_VARIABLE = "DISREDU_SUPERVISED"
+# Each launcher's variables for the number of processes and for this one's place among them.
+_LAUNCHERS = {
+    "OMPI_COMM_WORLD_SIZE": "OMPI_COMM_WORLD_RANK",
+    "PMI_SIZE": "PMI_RANK",
+    "SLURM_STEP_NUM_TASKS": "SLURM_PROCID",
+}
+# On one machine, Open MPI's search for network hardware only costs time.
+_LOCAL_DEFAULTS = {"OMPI_MCA_pml": "ob1"}
+_PR_SET_PDEATHSIG = 1
+
+
+def launched_place() -> tuple[int, int]:
+    """Return this process's rank and the number of processes, as a launcher states them."""
+    if not os.environ.get("DISREDU_SEPARATE_RUNS"):
+        for size, rank in _LAUNCHERS.items():
+            if os.environ.get(size, "").isdecimal():
+                return int(os.environ.get(rank) or 0), int(os.environ[size])
+    return 0, 1
+
+
+def is_supervised() -> bool:
+    """Tell whether `supervise` started this process."""
+    return _SUPERVISED_VARIABLE in os.environ
+
+
+def prepare_single_process() -> None:
+    """Shorten MPI's start, unless a launcher that states no size may have started this process."""
+    if "PMIX_RANK" not in os.environ:
+        os.environ.update(_LOCAL_DEFAULTS | dict(os.environ))
+
 
 def find_mpiexec() -> str:
     """Return the launcher of the library that mpi4py picks: this environment's, else PATH's."""
     places = [str(Path(sys.prefix, "bin")), *os.get_exec_path()]
-    found = shutil.which(os.environ.get("MPIEXEC", "mpiexec"), path=os.pathsep.join(places))
+    name = os.environ.get("MPIEXEC") or "mpiexec"
+    found = shutil.which(name, path=os.pathsep.join(places))
     if found is None:
-        raise MpiSetupError("found no mpiexec; put it on PATH, or name it in MPIEXEC")
+        raise MpiSetupError(f"cannot find {name}; put it on PATH, or name your launcher in MPIEXEC")
     return found
 
 
 def launch_environment(ranks: int) -> dict[str, str]:
     """Return this process's environment, with what Open MPI needs to start that many ranks."""
-    defaults = {
+    defaults = _LOCAL_DEFAULTS | {
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-        # All ranks share a machine, so the search for network hardware would only cost time.
-        "OMPI_MCA_pml": "ob1",
     }
     if ranks > len(os.sched_getaffinity(0)):
         defaults["OMPI_MCA_mpi_yield_when_idle"] = "1"
     if os.geteuid() == 0:
         defaults |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     return defaults | dict(os.environ)
+
+
+def supervise(ranks: int, command: list[str]) -> int:
+    """Run `command` on that many ranks and return 0, 1 or 2.
+
+    A launcher answers Ctrl-C and SIGTERM by killing its ranks within about a second, but passes
+    SIGUSR1 on. So it runs in a session of its own, and gets SIGUSR1 in their place.
+    """
+    import ctypes
+    import subprocess
+
+    environment = launch_environment(ranks) | {_SUPERVISED_VARIABLE: "1"}
+    # The ranks explain their own failures; the launcher's banner would bury that line.
+    environment |= {"PRTE_MCA_prte_execute_quiet": "1", "OMPI_MCA_orte_execute_quiet": "1"}
+    if sys.stderr.isatty():
+        environment[TERMINAL_VARIABLE] = "1"
+    prctl = ctypes.CDLL(None).prctl
+    launcher = subprocess.Popen(
+        [find_mpiexec(), "-n", str(ranks), *command],
+        env=environment,
+        stdin=subprocess.DEVNULL if os.isatty(0) else None,
+        start_new_session=True,
+        preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+    )
+    received: set[int] = set()
+
+    def forward(number: int, frame: object) -> None:
+        insists = number == signal.SIGINT and number in received
+        received.add(number)
+        launcher.send_signal(signal.SIGTERM if insists else signal.SIGUSR1)
+
+    for number in STOP_SIGNALS:
+        signal.signal(number, forward)
+    status = launcher.wait()
+    if status not in (0, 1, 2):
+        raise MpiSetupError(f"a rank was killed or crashed (mpiexec ended with status {status})")
+    return status

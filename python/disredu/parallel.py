@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import importlib
-import os
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,20 +11,14 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from disredu.errors import InputError, MpiSetupError
+from disredu.launch import launched_place
 
-__all__ = ["MPI", "agreed", "core", "launched_ranks", "resolve_comm"]
+__all__ = ["MPI", "agreed", "core", "resolve_comm"]
 
-_LAUNCHER_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 _REBUILD = (
     "reinstall disredu with `pip install --force-reinstall --no-cache-dir` while the mpicc of the "
     "MPI that you run with is on PATH or named by MPICC"
 )
-
-
-def launched_ranks() -> int:
-    """Return the number of processes that a launcher says it started, or 0 without one."""
-    sizes = (os.environ.get(name, "") for name in _LAUNCHER_SIZES)
-    return next((int(size) for size in sizes if size.isdecimal()), 0)
 
 
 def _library_name(mpi: ModuleType) -> str:
@@ -42,11 +35,13 @@ def _load_mpi() -> ModuleType:
             f"mpi4py found no usable MPI library ({str(error).splitlines()[0]}); load your MPI "
             "module, or put its lib folder on LD_LIBRARY_PATH"
         ) from error
-    if mpi.Is_initialized() and mpi.COMM_WORLD.size == 1 and launched_ranks() > 1:
+    _, launched = launched_place()
+    if launched > 1 and mpi.Is_initialized() and mpi.COMM_WORLD.size == 1:
         raise MpiSetupError(
-            f"the launcher started {launched_ranks()} processes, but it does not belong to "
+            f"the launcher started {launched} processes, but it does not belong to "
             f"{_library_name(mpi)}, so each would run alone. Use that library's mpiexec "
-            f"(`disredu-run --ranks N` finds it; with srun, pass --mpi=pmix), or {_REBUILD}"
+            f"(`disredu-run --ranks N` finds it; with srun, pass --mpi=pmix), or {_REBUILD}. "
+            "If separate runs are what you want, set DISREDU_SEPARATE_RUNS=1"
         )
     return mpi
 

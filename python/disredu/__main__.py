@@ -1,0 +1,5 @@
+import sys
+
+from disredu.cli import main
+
+sys.exit(main())

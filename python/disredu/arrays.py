@@ -1,0 +1,76 @@
+"""Checks on the per-vertex arrays that callers pass. All are collective."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from disredu.atomic import StrPath
+from disredu.errors import InputError
+from disredu.graph import Graph
+from disredu.io import read_blocks, read_solution
+from disredu.parallel import agreed
+
+# Integer programming solvers return their zeros and ones to within about this.
+_MASK_TOLERANCE = 1e-5
+
+
+def _numbers(values: object, count: int, what: str, owner: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise InputError(f"{what} is not an array: {error}") from error
+    if array.dtype.kind not in "biuf" or array.ndim != 1:
+        raise InputError(f"{what} must be a flat array with one number for each vertex")
+    if len(array) != count:
+        raise InputError(f"{what} has {len(array)} entries, but {owner} has {count} vertices")
+    return array
+
+
+def _local_share(graph: Graph, values: object, what: str, root: int | None) -> NDArray[Any]:
+    comm = graph.comm
+    if root is None:
+        with agreed(comm):
+            return _numbers(values, graph.num_local_vertices, what, f"rank {comm.rank}")
+    starts = comm.allgather(graph.first_vertex)
+    shares = None
+    with agreed(comm):
+        if root not in range(comm.size):
+            raise InputError(f"root is {root}, but the ranks are 0 to {comm.size - 1}")
+        if comm.rank == root:
+            shares = np.split(_numbers(values, graph.num_vertices, what, "the graph"), starts[1:])
+    return np.asarray(comm.scatter(shares, root=root))
+
+
+def _require(graph: Graph, array: NDArray[Any], valid: NDArray[np.bool_], rule: str) -> None:
+    with agreed(graph.comm):
+        if not valid.all():
+            index = int(np.argmin(valid))
+            raise InputError(f"{rule}, but entry {graph.first_vertex + index} is {array[index]}")
+
+
+def to_mask(
+    graph: Graph, values: ArrayLike | StrPath | None, what: str, root: int | None = None
+) -> NDArray[np.bool_]:
+    """Return this rank's mask from its own zeros and ones, `root`'s for all, or a solution file."""
+    if isinstance(values, str | os.PathLike):
+        return read_solution(graph, values)
+    array = _local_share(graph, values, what, root)
+    mask: NDArray[np.bool_] = array if array.dtype == np.bool_ else array > 0.5
+    valid = np.ones(0, np.bool_) if mask is array else np.abs(array - mask) <= _MASK_TOLERANCE
+    _require(graph, array, valid, f"{what} must hold only 0 and 1")
+    return mask
+
+
+def to_blocks(graph: Graph, values: ArrayLike | StrPath) -> NDArray[np.int32]:
+    """Return the rank that shall work on each of this rank's vertices."""
+    is_file = isinstance(values, str | os.PathLike)
+    given = read_blocks(graph, values) if is_file else values
+    array = _local_share(graph, given, "blocks", None)
+    ranks = graph.comm.size
+    valid = (array >= 0) & (array < ranks) & (array == np.floor(array))
+    _require(graph, array, valid, f"on {ranks} ranks, blocks must be numbered 0 to {ranks - 1}")
+    return array.astype(np.int32)

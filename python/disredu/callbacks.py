@@ -1,0 +1,90 @@
+"""What the core calls while it runs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from disredu.errors import InputError
+from disredu.graph import Graph
+from disredu.parallel import agreed
+
+Ints = NDArray[np.int64]
+
+
+class Progress(NamedTuple):
+    """The state of a run, over all ranks. `best_weight` is 0 while nothing is known."""
+
+    phase: str
+    vertices_left: int
+    best_weight: int | float
+
+
+@dataclass
+class Callbacks:
+    """The caller's functions, in the form that cpp/bindings/solve.cpp calls them."""
+
+    graph: Graph
+    progress: Callable[[Progress], object] | None
+    stop: Callable[[], object] | None
+    checkpoint: Callable[[NDArray[np.bool_]], object] | None
+    checkpoint_interval: float
+    seed: int
+    failures: list[BaseException] = field(default_factory=list)
+
+    def should_stop(self) -> bool:
+        return self.stop is not None and bool(self.stop())
+
+    def show(self, phase: str, vertices_left: int, best_weight: int) -> None:
+        if self.progress is not None:
+            self.progress(Progress(phase, vertices_left, self.graph.to_user(best_weight)))
+
+    def save(self, chosen: NDArray[np.uint8]) -> None:
+        if self.checkpoint is not None:
+            self.checkpoint(chosen.view(np.bool_))
+
+    def partition(
+        self,
+        offsets: Ints,
+        neighbours: Ints,
+        edge_weights: Ints,
+        vertex_weights: Ints,
+        blocks: int,
+        imbalance: float,
+    ) -> Ints:
+        # METIS complains on standard output when it runs out of vertices.
+        if len(vertex_weights) <= blocks:
+            return np.arange(len(vertex_weights), dtype=np.int64)
+        import pymetis
+
+        options = pymetis.Options(seed=self.seed % 2**31, ufactor=max(1, round(imbalance * 1000)))
+        _, assigned = pymetis.part_graph(
+            blocks,
+            pymetis.CSRAdjacency(offsets, neighbours),
+            vweights=vertex_weights,
+            eweights=edge_weights if len(edge_weights) else None,
+            recursive=False,
+            options=options,
+        )
+        return np.asarray(assigned, dtype=np.int64)
+
+    @contextmanager
+    def raising_everywhere(self) -> Iterator[None]:
+        """Make a callback's exception, or Ctrl-C, leave the core on all ranks alike."""
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            unwinding = error
+        else:
+            return
+        with agreed(self.graph.comm):
+            if self.failures:
+                raise self.failures[0]
+        raise unwinding

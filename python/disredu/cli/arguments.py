@@ -1,0 +1,156 @@
+"""The command's flags."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from disredu import __version__
+from disredu.config import SETTINGS, Config
+from disredu.errors import InputError
+
+_EXAMPLES = """\
+examples:
+  disredu-run --example
+  disredu-run road.graph --ranks 4 --time-limit 60 -o road.solution
+  mpirun -n 64 disredu-run road.graph -a RnPA --json report.json
+
+Exit status: 0 for a verified result, 2 for bad input or usage, 1 for anything else.
+Ctrl-C, SIGTERM and SIGUSR1 stop the search and write the best solution so far."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """A parsed command line. `settings` holds only the fields of `Config` that it names."""
+
+    graph: str | None
+    generate: str | None
+    example: bool
+    format: str | None
+    weights: str | None
+    self_loops: str
+    initial: str | None
+    blocks: str | None
+    config: str | None
+    verify: str | None
+    output: str | None
+    output_format: str | None
+    kernel: str | None
+    json: str | None
+    plot: str | None
+    quiet: bool
+    ranks: int | None
+    settings: dict[str, Any]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see --help)")
+
+
+def _add_inputs(parser: _Parser) -> None:
+    add = parser.add_argument_group("input").add_argument
+    add("graph", nargs="?", metavar="GRAPH", help="a graph file, plain or compressed")
+    add("--generate", metavar="SPEC", help="a random graph instead, such as 'rgg2d;N=20;M=22'")
+    add("--example", action="store_true", help="the small graph that comes with disredu instead")
+    add("--format", metavar="NAME", help="the graph's format, where detection is not wanted")
+    add("--weights", metavar="FILE", help="vertex weights: one a line, or vertex,weight rows")
+    add(
+        "--self-loops",
+        choices=["ignore", "forbid"],
+        default="ignore",
+        help="drop a loop (default), or never choose its vertex",
+    )
+    add("--initial", metavar="FILE", help="a solution to start from")
+    add("--blocks", metavar="FILE", help="a partition: the rank of each vertex, one a line")
+    add("--config", metavar="FILE.toml", help="solver settings; flags override them")
+    add("--verify", metavar="SOLUTION", help="check this solution file instead of solving")
+
+
+def _add_outputs(parser: _Parser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="FILE", help="the solution")
+    add(
+        "--output-format",
+        choices=["mask", "ids"],
+        help="0 or 1 for each vertex, or the chosen vertices (default for free labels)",
+    )
+    add("--kernel", metavar="FILE", help="the kernel, as weighted METIS")
+    add("--json", metavar="FILE", help="the report; - is standard output")
+    add("--plot", metavar="FILE", help="a chart of time per phase and vertices removed per rule")
+    add("-q", "--quiet", action="store_true", help="no summary and no progress")
+
+
+def _add_settings(parser: _Parser) -> None:
+    add = parser.add_argument_group("solver").add_argument
+    for field in dataclasses.fields(Config):
+        setting = SETTINGS[field.name]
+        flags = ["-a"] * (field.name == "algorithm") + [f"--{field.name.replace('_', '-')}"]
+        text = setting.help + (f": {', '.join(setting.choices)}" if setting.choices else "")
+        if field.default is not None:
+            default = ["off", "on"][field.default] if setting.kind is bool else field.default
+            text += f" (default: {default})"
+        form: dict[str, Any] = {"metavar": "NAME,..." if setting.kind is tuple else "NAME"}
+        if setting.kind is bool:
+            form = {"action": argparse.BooleanOptionalAction}
+        elif setting.kind in (int, float):
+            form = {"type": setting.kind, "metavar": "N" if setting.kind is int else "X"}
+        add(*flags, default=argparse.SUPPRESS, help=text, **form)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="disredu-run",
+        usage="%(prog)s GRAPH [options]",
+        description="Find a heavy independent set of a graph, on any number of MPI ranks.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"disredu {__version__}")
+    parser.add_argument("--ranks", type=int, metavar="N", help="start N ranks on this machine")
+    _add_inputs(parser)
+    _add_outputs(parser)
+    _add_settings(parser)
+    return parser
+
+
+def _refuse_unknown(parser: argparse.ArgumentParser, word: str) -> NoReturn:
+    import difflib
+
+    if not word.startswith("-"):
+        parser.error(f"one graph at a time: {word} is one argument too many")
+    flag = word.partition("=")[0]
+    close = difflib.get_close_matches(flag, parser._option_string_actions, n=1)
+    parser.error(f"unknown option {flag}" + (f"; did you mean {close[0]}?" if close else ""))
+
+
+def parse(words: Sequence[str]) -> Request:
+    """Parse the command line, or raise InputError. `--help` and `--version` print and exit."""
+    parser = build_parser()
+    namespace, unknown = parser.parse_known_args(words)
+    if unknown:
+        _refuse_unknown(parser, unknown[0])
+    values = vars(namespace)
+    settings = {name: values.pop(name) for name in SETTINGS if name in values}
+    request = Request(**values, settings=settings)
+
+    for name, value in values.items():
+        if value == "":
+            parser.error(f"{'GRAPH' if name == 'graph' else '--' + name} is empty")
+    if sum(map(bool, (request.graph, request.generate, request.example))) != 1:
+        parser.error("give one of GRAPH, --generate and --example")
+    if request.ranks is not None and request.ranks < 1:
+        parser.error(f"--ranks must be at least 1, not {request.ranks}")
+    conflicts = {
+        "generate": ["format", "weights"],
+        "verify": ["output", "kernel", "plot", "initial", "blocks"],
+    }
+    for name, others in conflicts.items():
+        for other in others:
+            if values[name] and values[other]:
+                parser.error(f"--{other} has no meaning with --{name}")
+    return request

@@ -1,0 +1,52 @@
+"""Label as much of a map's population as possible, with no two labels overlapping.
+
+Each town has four candidate rectangles. Two candidates conflict if they overlap or belong to the
+same town. Usage: python -m disredu.examples.map_labelling [PICTURE]
+"""
+
+import sys
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+import disredu
+
+TOWNS = 400
+
+
+def main(picture: str = "labels.png") -> None:
+    random = np.random.default_rng(1)
+    places = random.uniform((0, 0), (160, 100), (TOWNS, 2))
+    population = (1000 * (1 + random.pareto(1.2, TOWNS))).astype(int)
+
+    town = np.repeat(np.arange(TOWNS), 4)
+    size = np.outer(np.log10(population[town]) - 1, (4.2, 1.3))
+    low = places[town] - size * np.tile([(0, 0), (0, 1), (1, 0), (1, 1)], (TOWNS, 1))
+    high = low + size
+    overlap = ((low[:, None] < high) & (low < high[:, None])).all(axis=2)
+    conflicts = np.argwhere(np.triu(overlap | (town[:, None] == town), k=1))
+
+    graph = disredu.Graph.from_edges(conflicts, population[town], root=0)
+    result = disredu.solve(graph)
+    chosen = result.gather()
+    if chosen is None:
+        return
+    print(f"labelled {result.size} of {TOWNS} towns, {result.weight} of {population.sum()} people")
+
+    figure = Figure(figsize=(12, 7.5), layout="constrained")
+    axes = figure.subplots()
+    axes.scatter(places[:, 0], places[:, 1], s=6, color="0.6")
+    for label in chosen:
+        axes.add_patch(
+            Rectangle(low[label], *size[label], facecolor="#dbe9f6", edgecolor="#3b75af")
+        )
+        x, y = low[label] + size[label] / 2
+        axes.text(x, y, f"Town {town[label]}", ha="center", va="center", size=2.3 * size[label, 1])
+    axes.scatter(*places[town[chosen]].T, s=10, color="#c0392b", zorder=3)
+    axes.set(aspect="equal", xticks=[], yticks=[])
+    figure.savefig(picture, dpi=110)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
