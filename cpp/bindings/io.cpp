@@ -1,0 +1,146 @@
+#include <pybind11/stl.h>
+
+#include "bindings/common.hpp"
+#include "io/metis_parser.hpp"
+#include "io/metis_writer.hpp"
+#include "io/numbering.hpp"
+#include "io/pair_parser.hpp"
+#include "io/table_parser.hpp"
+
+namespace py = pybind11;
+
+namespace disredu::bindings {
+namespace {
+
+py::tuple to_python(Numbers numbers) {
+  const auto convert = [](auto& values) -> py::array { return to_array(std::move(values)); };
+  return py::make_tuple(std::visit(convert, numbers.values), numbers.rounded);
+}
+
+bool feed(LineParser& parser, const py::buffer& block) {
+  const py::buffer_info bytes = block.request();
+  const py::gil_scoped_release unlocked;
+  return parser.feed({static_cast<const char*>(bytes.ptr), static_cast<std::size_t>(bytes.size)});
+}
+
+py::tuple finish_metis(MetisParser& parser, CommHandle handle) {
+  MetisGraph graph = collective(handle, [&](Communicator& comm) { return parser.finish(comm); });
+  return py::make_tuple(std::move(graph.built), to_python(std::move(graph.weights)),
+                        graph.blank_vertices);
+}
+
+py::tuple finish_pairs(PairParser& parser, CommHandle handle, bool are_arcs) {
+  PairGraph graph = collective(handle, [&](Communicator& comm) {
+    return parser.finish(comm, are_arcs ? Pairs::kArcs : Pairs::kEdges);
+  });
+  return py::make_tuple(
+      std::move(graph.built), graph.pairs, to_array(std::move(graph.weighted_vertices)),
+      to_python(std::move(graph.weights)), to_array(std::move(graph.weight_lines)));
+}
+
+py::tuple finish_table(TableParser& parser, CommHandle handle) {
+  Table table = collective(handle, [&](Communicator& comm) { return parser.finish(comm); });
+  const Sighting& comment = table.doubtful_comment;
+  return py::make_tuple(std::move(table.keys), to_python(std::move(table.values)),
+                        to_array(std::move(table.lines)), to_array(std::move(table.name_lines)),
+                        comment.happened() ? py::cast(std::pair(comment.line, comment.text))
+                                           : py::object(py::none()));
+}
+
+py::object split_fields(std::string_view line, char delimiter) {
+  py::list fields;
+  FieldSplitter splitter(delimiter);
+  try {
+    for (const std::string_view field : splitter.split(line)) fields.append(py::bytes(field));
+  } catch (const BadLine&) {
+    return py::none();
+  }
+  return std::move(fields);
+}
+
+void bind_parsers(py::module_& module) {
+  py::class_<LineParser>(module, "LineParser").def("feed", feed);
+  py::class_<MetisParser, LineParser>(module, "MetisParser")
+      .def(py::init([](GlobalId vertices, bool has_sizes, std::int64_t weights_per_vertex,
+                       bool has_edge_weights, std::int64_t lines_before, std::size_t arcs) {
+        const MetisLayout layout{vertices, has_sizes, weights_per_vertex, has_edge_weights};
+        return std::make_unique<MetisParser>(layout, lines_before, arcs);
+      }))
+      .def("finish", finish_metis);
+  py::class_<PairParser, LineParser>(module, "PairParser")
+      .def(py::init([](bool is_matrix, GlobalId vertices, std::int64_t lines_before) {
+        const PairDialect dialect = is_matrix ? PairDialect::kMatrix : PairDialect::kDimacs;
+        return std::make_unique<PairParser>(dialect, vertices, lines_before);
+      }))
+      .def("finish", finish_pairs);
+  py::class_<TableLayout>(module, "TableLayout")
+      .def(py::init())
+      .def_readwrite("delimiter", &TableLayout::delimiter)
+      .def_readwrite("key_columns", &TableLayout::key_columns)
+      .def_readwrite("all_keys", &TableLayout::all_keys)
+      .def_readwrite("value_column", &TableLayout::value_column)
+      .def_readwrite("min_fields", &TableLayout::min_fields)
+      .def_readwrite("max_fields", &TableLayout::max_fields)
+      .def_readwrite("header", &TableLayout::header);
+  py::class_<TableParser, LineParser>(module, "TableParser")
+      .def(py::init<TableLayout, std::int64_t>())
+      .def("finish", finish_table);
+  module.def("split_fields", split_fields);
+  module.def("is_number", is_number);
+}
+
+Keys keys_of_integers(const Array<std::int64_t>& numbers) {
+  Keys keys;
+  keys.codes.reserve(numbers.size());
+  for (py::ssize_t i = 0; i < numbers.size(); ++i) keys.add(numbers.data()[i]);
+  return keys;
+}
+
+Keys keys_of_names(const py::iterable& names) {
+  Keys keys;
+  for (const py::handle name : names) keys.add_name(name.cast<std::string_view>());
+  return keys;
+}
+
+py::list names_of(const Keys& keys) {
+  py::list names;
+  for (std::int64_t i = 0; i < keys.names.size(); ++i) names.append(py::str(keys.names[i]));
+  return names;
+}
+
+void bind_keys(py::module_& module) {
+  py::class_<Keys>(module, "Keys")
+      .def(py::init())
+      .def_static("of_integers", keys_of_integers)
+      .def_static("of_names", keys_of_names)
+      .def_readonly_static("FIRST_NAME", &Keys::kFirstName)
+      .def("__len__", [](const Keys& keys) { return keys.codes.size(); })
+      .def_property_readonly("name_count", [](const Keys& keys) { return keys.names.size(); })
+      .def("codes", [](const Keys& keys) { return to_array(keys.codes); })
+      .def("names", names_of)
+      .def("text", &Keys::text);
+  module.def("number_keys", [](CommHandle handle, Keys& keys, const Keys& more) {
+    Numbering numbering = collective(handle, [&](Communicator& comm) {
+      return number_keys(comm, std::exchange(keys, {}), more);
+    });
+    return py::make_tuple(numbering.vertices, to_array(std::move(numbering.ids)),
+                          std::move(numbering.labels));
+  });
+  module.def("find_keys", [](CommHandle handle, const Keys& labels, const Keys& wanted) {
+    return to_array(
+        collective(handle, [&](Communicator& comm) { return find_keys(comm, labels, wanted); }));
+  });
+}
+
+}  // namespace
+}  // namespace disredu::bindings
+
+void bind_io(py::module_& module) {
+  using disredu::LocalId;
+  disredu::bindings::bind_parsers(module);
+  disredu::bindings::bind_keys(module);
+  module.def("metis_lines", [](const disredu::Csr& graph, LocalId begin, LocalId end,
+                               const std::vector<std::string>& weights) {
+    return py::bytes(disredu::metis_lines(graph, begin, end, weights));
+  });
+}

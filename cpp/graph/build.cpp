@@ -1,0 +1,171 @@
+#include "graph/build.hpp"
+
+#include <string>
+
+#include "base/errors.hpp"
+#include "base/random.hpp"
+#include "graph/build_placement.hpp"
+
+namespace disredu {
+namespace {
+
+void require_share_fits(std::int64_t count, std::int64_t limit, const char* what, int rank) {
+  if (count <= limit) return;
+  throw InputError("rank " + std::to_string(rank) + " would hold " + std::to_string(count) + " " +
+                   what + ", and the limit is " + std::to_string(limit) +
+                   " on each rank; use more ranks");
+}
+
+// Sorts each row and drops its loops and repeats, in place. Returns this rank's counts.
+template <class Id>
+Cleanup simplify(Buffer<EdgeId>& offsets, Buffer<Id>& ids, GlobalId first,
+                 Buffer<LocalId>& looped) {
+  Cleanup cleanup;
+  Id* out = ids.data();
+  Id* begin = out;
+  for (LocalId v = 0; v + 1 < offsets.size(); ++v) {
+    Id* const end = ids.data() + offsets[v + 1];
+    const auto self = static_cast<Id>(first + v);
+    bool is_clean = true;
+    GlobalId previous = -1;
+    for (const Id* id = begin; id != end; ++id) {
+      is_clean &= *id > previous && *id != self;
+      previous = *id;
+    }
+    Id* kept_end = end;
+    if (!is_clean) {
+      Id* const loops = std::remove(begin, end, self);
+      if (loops != end) looped.push_back(v);
+      std::sort(begin, loops);
+      kept_end = std::unique(begin, loops);
+      cleanup.loops += end - loops;
+      cleanup.repeats += loops - kept_end;
+    }
+    out = out == begin ? kept_end : std::copy(begin, kept_end, out);
+    offsets[v + 1] = out - ids.data();
+    begin = end;
+  }
+  const std::size_t given = ids.size();
+  ids.resize(offsets.back());
+  if (ids.size() < given - (given / 8)) ids.shrink_to_fit();
+  return cleanup;
+}
+
+Cleanup simplify(Rows& rows, GlobalId first, Buffer<LocalId>& looped) {
+  return std::visit([&](auto& ids) { return simplify(rows.offsets, ids, first, looped); },
+                    rows.neighbours);
+}
+
+// An arc adds its edge's hash and the reverse arc subtracts it, so rows that are not symmetric
+// sum to zero with probability 2^-64.
+template <class Id>
+std::uint64_t asymmetry(const Buffer<EdgeId>& offsets, const Buffer<Id>& ids, GlobalId first) {
+  std::uint64_t sum = 0;
+  for (std::size_t v = 0; v + 1 < offsets.size(); ++v) {
+    const std::uint64_t self = first + v;
+    for (EdgeId e = offsets[v]; e < offsets[v + 1]; ++e) {
+      const std::uint64_t other = ids[e];
+      // Branch-free, since the comparison is a coin toss.
+      const std::uint64_t flip = -static_cast<std::uint64_t>(other < self);
+      const std::uint64_t low = self ^ ((self ^ other) & flip);
+      const std::uint64_t high = self ^ other ^ low;
+      const std::uint64_t hash = mix(sizeof(Id) == 4 ? (low << 32) | high : mix(low) + high);
+      sum += (hash ^ flip) - flip;
+    }
+  }
+  return sum;
+}
+
+bool is_symmetric(Communicator& comm, const Rows& rows, GlobalId first) {
+  const std::uint64_t mine = std::visit(
+      [&](const auto& ids) { return asymmetry(rows.offsets, ids, first); }, rows.neighbours);
+  std::uint64_t total = 0;
+  for (const std::uint64_t share : comm.all_gather(mine)) total += share;
+  return total == 0;
+}
+
+GlobalIds pairs_of(Rows rows, GlobalId first) {
+  return std::visit(
+      [&](auto& ids) -> GlobalIds {
+        std::decay_t<decltype(ids)> ends;
+        ends.reserve(2 * ids.size());
+        for (std::int64_t v = 0; v < rows.count(); ++v) {
+          for (EdgeId e = rows.offsets[v]; e < rows.offsets[v + 1]; ++e) {
+            ends.push_back(first + v);
+            ends.push_back(ids[e]);
+          }
+        }
+        return ends;
+      },
+      rows.neighbours);
+}
+
+BuiltGraph clean(Communicator& comm, Rows rows, Pairs origin) {
+  require_share_fits(rows.count(), kMaxVerticesPerRank, "vertices", comm.rank());
+  BuiltGraph built;
+  Csr& csr = built.csr;
+  csr.distribution.starts = comm.running_totals(rows.count());
+  const GlobalId first = csr.distribution.starts[comm.rank()];
+
+  Cleanup mine = simplify(rows, first, built.looped);
+  if (origin == Pairs::kArcs && !is_symmetric(comm, rows, first)) {
+    const EdgeId given = rows.offsets.back();
+    GlobalIds ends = pairs_of(std::move(rows), first);
+    rows = rows_from_pairs(comm, std::move(ends), Pairs::kEdges, csr.distribution);
+    simplify(rows, first, built.looped);
+    mine.one_way = rows.offsets.back() - given;
+  }
+  require_share_fits(rows.offsets.back(), kMaxArcsPerRank, "adjacency entries", comm.rank());
+
+  const Tally total = comm.reduce({{mine.loops, mine.repeats, mine.one_way}});
+  // A repeated edge shows in the rows of both its ends.
+  built.cleanup = {total.sum[0], total.sum[1] / (origin == Pairs::kEdges ? 2 : 1), total.sum[2]};
+  csr.weights.assign(rows.count(), 1);
+  csr.offsets = std::move(rows.offsets);
+  csr.neighbours = std::move(rows.neighbours);
+  return built;
+}
+
+Rows place_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
+                 const Distribution& distribution) {
+  const GlobalId count = distribution.starts[comm.rank() + 1] - distribution.starts[comm.rank()];
+  require_share_fits(count, kMaxVerticesPerRank, "vertices", comm.rank());
+  return rows_from_pairs(comm, std::move(ends), meaning, distribution);
+}
+
+}  // namespace
+
+void require_vertices_fit(GlobalId vertices, int ranks) {
+  if (vertices <= kMaxVerticesPerRank * ranks) return;
+  throw InputError(std::to_string(vertices) + " vertices need at least " +
+                   std::to_string(((vertices - 1) / kMaxVerticesPerRank) + 1) +
+                   " ranks and this run has " + std::to_string(ranks) + "; the limit is " +
+                   std::to_string(kMaxVerticesPerRank) + " vertices on each rank");
+}
+
+Distribution spread_evenly(GlobalId vertices, int ranks) {
+  Distribution distribution;
+  for (GlobalId rank = 0; rank <= ranks; ++rank) {
+    distribution.starts.push_back((vertices / ranks * rank) + (vertices % ranks * rank / ranks));
+  }
+  return distribution;
+}
+
+BuiltGraph build_from_rows(Communicator& comm, Rows rows, Placement placement) {
+  if (placement == Placement::kBalanced) rows = balance_rows(comm, std::move(rows));
+  return clean(comm, std::move(rows), Pairs::kArcs);
+}
+
+BuiltGraph build_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
+                            const Distribution& distribution) {
+  return clean(comm, place_pairs(comm, std::move(ends), meaning, distribution), meaning);
+}
+
+BuiltGraph build_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning, GlobalId vertices) {
+  require_vertices_fit(vertices, comm.size());
+  const Distribution estimate = balance_for_pairs(comm, ends, vertices);
+  Rows rows = place_pairs(comm, std::move(ends), meaning, estimate);
+  return clean(comm, balance_rows(comm, std::move(rows)), meaning);
+}
+
+}  // namespace disredu

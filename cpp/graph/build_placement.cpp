@@ -1,0 +1,170 @@
+#include "graph/build_placement.hpp"
+
+#include <array>
+#include <numeric>
+
+#include "base/random.hpp"
+
+namespace disredu {
+namespace {
+
+// Moving rows costs more than an imbalance this small does.
+constexpr double kToleratedImbalance = 1.03;
+constexpr std::size_t kSamplesPerRank = 512;
+
+// The first value in [0, limit] that satisfies a monotone predicate, or else the limit.
+template <class Predicate>
+std::int64_t first_where(std::int64_t limit, Predicate&& holds) {
+  std::int64_t low = 0;
+  while (low < limit) {
+    const std::int64_t middle = low + ((limit - low) / 2);
+    if (holds(middle)) {
+      limit = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return low;
+}
+
+template <class Id>
+struct Arc {
+  Id from;
+  Id to;
+};
+
+template <class Id>
+Rows sort_into_rows(Communicator& comm, const Buffer<Id>& ends, Pairs meaning,
+                    const Distribution& distribution) {
+  const GlobalId first = distribution.starts[comm.rank()];
+  const GlobalId last = distribution.starts[comm.rank() + 1];
+  const auto is_local = [&](GlobalId id) { return id >= first && id < last; };
+  const auto for_given_arcs = [&](auto&& visit) {
+    for (std::size_t i = 0; i < ends.size(); i += 2) {
+      visit(ends[i], ends[i + 1]);
+      if (meaning == Pairs::kEdges && ends[i] != ends[i + 1]) visit(ends[i + 1], ends[i]);
+    }
+  };
+
+  // Shifted by two, the offsets serve first as counters and then as write positions.
+  Rows rows;
+  rows.offsets.assign(last - first + 2, 0);
+  std::vector<Buffer<Arc<Id>>> outgoing(comm.size());
+  for_given_arcs([&](Id from, Id to) {
+    if (is_local(from)) {
+      ++rows.offsets[from - first + 2];
+    } else {
+      outgoing[distribution.owner(from)].push_back({from, to});
+    }
+  });
+  const Parcels<Arc<Id>> incoming = comm.exchange(std::move(outgoing));
+  for (const auto& parcel : incoming) {
+    for (const Arc<Id>& arc : parcel.items) ++rows.offsets[arc.from - first + 2];
+  }
+  std::partial_sum(rows.offsets.begin(), rows.offsets.end(), rows.offsets.begin());
+
+  Buffer<Id> neighbours(rows.offsets.back());
+  const auto enter = [&](Id from, Id to) {
+    if (is_local(from)) neighbours[rows.offsets[from - first + 1]++] = to;
+  };
+  for_given_arcs(enter);
+  for (const auto& parcel : incoming) {
+    for (const Arc<Id>& arc : parcel.items) enter(arc.from, arc.to);
+  }
+  rows.offsets.pop_back();
+  rows.neighbours = std::move(neighbours);
+  return rows;
+}
+
+}  // namespace
+
+Rows balance_rows(Communicator& comm, Rows rows) {
+  const std::int64_t own_load = rows.count() + rows.offsets.back();
+  const std::vector<std::int64_t> loads = comm.running_totals(own_load);
+  const double share = static_cast<double>(loads.back()) / comm.size();
+  if (static_cast<double>(comm.max(own_load)) <= share * kToleratedImbalance) return rows;
+
+  // Each rank learns how much it will get, which gives the new bounds without a P x P table.
+  struct Amount {
+    std::int64_t vertices;
+    std::int64_t arcs;
+  };
+  Parcels<Amount> amounts;
+  for (std::int64_t begin = 0, rank = 0; begin < rows.count(); ++rank) {
+    const auto is_past = [&](std::int64_t v) {
+      return static_cast<double>(loads[comm.rank()] + v + rows.offsets[v]) >=
+             share * static_cast<double>(rank + 1);
+    };
+    const std::int64_t end =
+        rank + 1 == comm.size() ? rows.count() : first_where(rows.count(), is_past);
+    if (end == begin) continue;
+    amounts.push_back(
+        {static_cast<int>(rank), {{end - begin, rows.offsets[end] - rows.offsets[begin]}}});
+    begin = end;
+  }
+  Amount due{0, 0};
+  for (const Parcel<Amount>& parcel : comm.exchange(std::move(amounts))) {
+    due.vertices += parcel.items[0].vertices;
+    due.arcs += parcel.items[0].arcs;
+  }
+
+  Buffer<EdgeId> degrees = std::move(rows.offsets);
+  for (std::size_t v = 0; v + 1 < degrees.size(); ++v) degrees[v] = degrees[v + 1] - degrees[v];
+  degrees.pop_back();
+  degrees = reslice(comm, std::move(degrees), comm.running_totals(due.vertices));
+  rows.offsets.assign(degrees.size() + 1, 0);
+  std::partial_sum(degrees.begin(), degrees.end(), rows.offsets.begin() + 1);
+  std::visit([&](auto& ids) { ids = reslice(comm, std::move(ids), comm.running_totals(due.arcs)); },
+             rows.neighbours);
+  return rows;
+}
+
+Distribution balance_for_pairs(Communicator& comm, const GlobalIds& ends, GlobalId vertices) {
+  struct Sample {
+    std::array<GlobalId, kSamplesPerRank> ids{};
+    double arcs_per_id = 0;
+  };
+  Sample mine;
+  std::visit(
+      [&](const auto& ids) {
+        if (ids.empty()) return;
+        Random random(comm.rank());
+        for (GlobalId& id : mine.ids) id = ids[random.next() % ids.size()];
+        mine.arcs_per_id = static_cast<double>(ids.size()) / kSamplesPerRank;
+      },
+      ends);
+
+  std::vector<std::pair<GlobalId, double>> arcs_up_to = {{-1, 0}};
+  for (const Sample& sample : comm.all_gather(mine)) {
+    for (const GlobalId id : sample.ids) arcs_up_to.emplace_back(id, sample.arcs_per_id);
+  }
+  std::sort(arcs_up_to.begin(), arcs_up_to.end());
+  for (std::size_t i = 1; i < arcs_up_to.size(); ++i) {
+    arcs_up_to[i].second += arcs_up_to[i - 1].second;
+  }
+  const auto load_below = [&](GlobalId id) {
+    const auto next = std::lower_bound(arcs_up_to.begin(), arcs_up_to.end(), std::pair(id, 0.0));
+    return static_cast<double>(id) + std::prev(next)->second;
+  };
+
+  Distribution distribution{std::vector<GlobalId>(comm.size() + 1, vertices)};
+  const double share = load_below(vertices) / comm.size();
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    distribution.starts[rank] =
+        first_where(vertices, [&](GlobalId id) { return load_below(id) >= share * rank; });
+  }
+  return distribution;
+}
+
+Rows rows_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
+                     const Distribution& distribution) {
+  return std::visit(
+      [&](auto& ids) {
+        Rows rows = sort_into_rows(comm, ids, meaning, distribution);
+        release(ids);
+        return rows;
+      },
+      ends);
+}
+
+}  // namespace disredu

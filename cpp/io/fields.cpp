@@ -1,0 +1,88 @@
+#include "io/fields.hpp"
+
+#include "io/line_parser.hpp"
+#include "io/tokens.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+
+// Padding inside quotes goes too: a spreadsheet quotes a cell for its stray spaces.
+std::string_view unpadded(std::string_view text) {
+  while (!text.empty()) {
+    if (is_blank(text.back())) {
+      text.remove_suffix(1);
+    } else if (is_blank(text.front())) {
+      text.remove_prefix(1);
+    } else if (text.size() >= 2 && text.substr(text.size() - 2) == kNoBreakSpace) {
+      text.remove_suffix(2);
+    } else if (text.substr(0, 2) == kNoBreakSpace) {
+      text.remove_prefix(2);
+    } else {
+      break;
+    }
+  }
+  return text;
+}
+
+bool starts_remark(std::string_view rest, std::size_t fields_before) {
+  if (rest[0] == '{') return fields_before >= 2;
+  return (rest[0] == '#' || rest[0] == '%') &&
+         (fields_before >= 2 || rest.size() == 1 || is_blank(rest[1]));
+}
+
+}  // namespace
+
+bool FieldSplitter::ends_field(char c) const {
+  return c == delimiter_ || (delimiter_ == kBlanks && c == '\t');
+}
+
+void FieldSplitter::skip_padding(std::string_view& text) const {
+  while (!text.empty() && is_blank(text[0]) && (delimiter_ == kBlanks || text[0] != delimiter_)) {
+    text.remove_prefix(1);
+  }
+}
+
+std::string_view FieldSplitter::take_plain(std::string_view& rest) const {
+  std::size_t length = 0;
+  while (length < rest.size() && !ends_field(rest[length])) ++length;
+  const std::string_view field = rest.substr(0, length);
+  rest.remove_prefix(length);
+  return field;
+}
+
+std::string_view FieldSplitter::take_quoted(std::string_view& rest) {
+  std::size_t close = rest.find('"', 1);
+  bool has_escapes = false;
+  while (close < rest.size() - 1 && rest[close + 1] == '"') {
+    has_escapes = true;
+    close = rest.find('"', close + 2);
+  }
+  if (close == std::string_view::npos) {
+    throw BadLine("the quote in " + shown(rest) + " is not closed; a field cannot span lines");
+  }
+  const std::string_view field = rest.substr(1, close - 1);
+  rest.remove_prefix(close + 1);
+  if (const std::string_view after = unpadded(take_plain(rest)); !after.empty()) {
+    throw BadLine("unexpected " + shown(after) + " after the quoted field " + shown(field));
+  }
+  if (!has_escapes) return field;
+  std::string& copy = unescaped_.emplace_back();
+  for (std::size_t i = 0; i < field.size(); i += field[i] == '"' ? 2 : 1) copy += field[i];
+  return copy;
+}
+
+const std::vector<std::string_view>& FieldSplitter::split(std::string_view line) {
+  fields_.clear();
+  if (!unescaped_.empty()) unescaped_.clear();
+  for (skip_padding(line); !line.empty(); skip_padding(line)) {
+    if (delimiter_ == kBlanks && starts_remark(line, fields_.size())) break;
+    fields_.push_back(unpadded(line[0] == '"' ? take_quoted(line) : take_plain(line)));
+    if (!line.empty()) line.remove_prefix(1);
+  }
+  while (!fields_.empty() && fields_.back().empty()) fields_.pop_back();
+  return fields_;
+}
+
+}  // namespace disredu

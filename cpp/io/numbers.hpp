@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "comm/communicator.hpp"
+
+namespace disredu {
+
+using WholeNumbers = Buffer<std::int64_t>;
+using RealNumbers = Buffer<double>;
+
+struct Numbers {
+  // The same alternative on every rank: whole while all of them fit 64 bits.
+  std::variant<WholeNumbers, RealNumbers> values;
+  // Some rank met a whole number with more digits than a double holds.
+  bool rounded = false;
+};
+
+// Text, and the line it was first seen on.
+struct Sighting {
+  std::int64_t line = -1;
+  std::string text;
+
+  [[nodiscard]] bool happened() const { return line >= 0; }
+  void note(std::int64_t at, std::string_view seen) {
+    if (!happened()) *this = {at, std::string(seen)};
+  }
+};
+
+// Whether the text is a number in any spelling that NumberColumn takes.
+bool is_number(std::string_view text);
+
+// A column of weights, with a decimal point or a decimal comma.
+class NumberColumn {
+ public:
+  // Where a decimal comma is likely, 1.234 needs as much evidence as 1,234 always does.
+  explicit NumberColumn(bool expect_comma = false) : expect_comma_(expect_comma) {}
+
+  void add(std::int64_t value);
+  // Throws BadLine.
+  void add(std::string_view text, std::int64_t line);
+
+  // Collective. Throws if the column does not settle what its points and commas mean.
+  // `first_line` is the number in the file of this rank's line 0.
+  Numbers finish(Communicator& comm, std::int64_t first_line);
+
+ private:
+  struct Mark {
+    Sighting first;
+    // Seen in a number where it cannot separate thousands.
+    bool is_decimal = false;
+  };
+
+  RealNumbers& reals();
+
+  bool expect_comma_;
+  Numbers numbers_;
+  Mark point_;
+  Mark comma_;
+};
+
+}  // namespace disredu

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "graph/build.hpp"
+#include "io/line_parser.hpp"
+#include "io/numbers.hpp"
+#include "io/tokens.hpp"
+
+namespace disredu {
+
+// The formats that state a vertex count and then list one 1-based pair a line.
+enum class PairDialect : std::uint8_t {
+  // DIMACS and PACE: `e u v`, `a u v length`, `u v`, `n v weight`, and `c` comments.
+  kDimacs,
+  // Matrix Market: `row column [value]`.
+  kMatrix,
+};
+
+struct PairGraph {
+  BuiltGraph built;
+  // Lines with a pair, on all ranks.
+  std::int64_t pairs = 0;
+  // This rank's `n` lines.
+  Buffer<GlobalId> weighted_vertices;
+  Numbers weights;
+  Buffer<std::int64_t> weight_lines;
+};
+
+// Parses the lines after the header.
+class PairParser final : public LineParser {
+ public:
+  PairParser(PairDialect dialect, GlobalId vertices, std::int64_t lines_before);
+
+  // Collective. The rows come balanced by edges.
+  PairGraph finish(Communicator& comm, Pairs meaning);
+
+ private:
+  void parse_line(std::string_view line) override;
+  void parse_pair(Tokens& tokens, int max_values);
+  void parse_weight(Tokens& tokens);
+
+  PairDialect dialect_;
+  GlobalId vertices_;
+  GlobalIds ends_;
+  NumberColumn weights_;
+  PairGraph graph_;
+};
+
+}  // namespace disredu

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "base/types.hpp"
+
+namespace disredu {
+
+inline bool is_blank(char c) { return c == ' ' || c == '\t'; }
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+// An optional sign and digits, within 64 bits.
+std::optional<std::int64_t> parse_integer(std::string_view text);
+
+bool is_utf8(std::string_view text);
+
+// Short, quoted and printable, for a message.
+std::string shown(std::string_view text);
+
+// The blank-separated words of a line from LineParser, whose padding this relies on.
+class Tokens {
+ public:
+  explicit Tokens(std::string_view line) : next_(line.data()), end_(line.data() + line.size()) {}
+
+  bool any_left() {
+    while (next_ != end_ && is_blank(*next_)) ++next_;
+    return next_ != end_;
+  }
+
+  // Requires any_left().
+  [[nodiscard]] char peek() const { return *next_; }
+
+  // Empty at the end of the line.
+  std::string_view take() {
+    any_left();
+    const char* const begin = next_;
+    while (next_ != end_ && !is_blank(*next_)) ++next_;
+    return {begin, static_cast<std::size_t>(next_ - begin)};
+  }
+
+  // Requires any_left(). Takes the next token if it is up to 8 digits, all of them in one step.
+  bool take_short_number(std::int64_t& value) {
+    constexpr std::uint64_t kEachByte = 0x0101010101010101;
+    std::uint64_t bytes = 0;
+    std::memcpy(&bytes, next_, sizeof bytes);
+    bytes ^= '0' * kEachByte;
+    const std::uint64_t non_digits = (bytes | (bytes + (6 * kEachByte))) & (0xF0 * kEachByte);
+    const int digits = non_digits == 0 ? 8 : __builtin_ctzll(non_digits) / 8;
+    const char* const after = next_ + digits;
+    if (digits == 0 || (after != end_ && !is_blank(*after))) return false;
+    bytes <<= 64 - (8 * digits);
+    bytes = ((bytes * 10) + (bytes >> 8)) & 0x00FF00FF00FF00FF;
+    bytes = ((bytes * 100) + (bytes >> 16)) & 0x0000FFFF0000FFFF;
+    value = static_cast<std::int64_t>(((bytes * 10000) + (bytes >> 32)) & 0xFFFFFFFF);
+    next_ = after;
+    return true;
+  }
+
+  // Takes an id from 1 to `vertices` and returns it 0-based. Throws BadLine.
+  GlobalId take_vertex(GlobalId vertices) {
+    std::int64_t id = 0;
+    if (!any_left() || !take_short_number(id)) id = long_id(take());
+    if (id < 1 || id > vertices) refuse_id(id, vertices);
+    return id - 1;
+  }
+
+ private:
+  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+
+  static std::int64_t long_id(std::string_view token);
+  [[noreturn]] static void refuse_id(std::int64_t id, GlobalId vertices);
+
+  const char* next_;
+  const char* end_;
+};
+
+}  // namespace disredu

@@ -1,0 +1,71 @@
+from collections.abc import Iterable
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from disredu._core.graph import Built, Csr
+
+_Ids: TypeAlias = NDArray[np.int64]
+# The values, and whether a whole number lost digits on its way into a float.
+_Numbers: TypeAlias = tuple[NDArray[Any], bool]
+
+class Keys:
+    """Vertices by number or by name. A code from FIRST_NAME on is an index into names()."""
+
+    FIRST_NAME: ClassVar[int]
+    @staticmethod
+    def of_integers(numbers: _Ids, /) -> Keys: ...
+    @staticmethod
+    def of_names(names: Iterable[str], /) -> Keys: ...
+    def __len__(self) -> int: ...
+    @property
+    def name_count(self) -> int: ...
+    def codes(self) -> _Ids: ...
+    def names(self) -> list[str]: ...
+    def text(self, index: int, /) -> str: ...
+
+class LineParser:
+    def feed(self, block: bytes | memoryview, /) -> bool:
+        """Take the next bytes. Returns False once a line was bad."""
+
+class MetisParser(LineParser):
+    def __init__(
+        self,
+        vertices: int,
+        has_sizes: bool,
+        weights_per_vertex: int,
+        has_edge_weights: bool,
+        lines_before: int,
+        expected_arcs: int,
+        /,
+    ) -> None: ...
+    def finish(self, comm: int, /) -> tuple[Built, _Numbers, int]:
+        """Collective. The graph, its weights, and the weighted vertices that were blank lines."""
+
+class PairParser(LineParser):
+    def __init__(self, is_matrix: bool, vertices: int, lines_before: int, /) -> None: ...
+    def finish(self, comm: int, are_arcs: bool, /) -> tuple[Built, int, _Ids, _Numbers, _Ids]:
+        """Collective. The graph, the count of pairs, and vertex, weight and line of `n` lines."""
+
+class TableLayout:
+    delimiter: str
+    key_columns: list[int]
+    all_keys: bool
+    value_column: int | None
+    min_fields: int
+    max_fields: int
+    header: list[bytes]
+
+class TableParser(LineParser):
+    def __init__(self, layout: TableLayout, lines_before: int, /) -> None: ...
+    def finish(self, comm: int, /) -> tuple[Keys, _Numbers, _Ids, _Ids, tuple[int, str] | None]:
+        """Collective. The members of Table in cpp/io/table_parser.hpp."""
+
+def split_fields(line: bytes, delimiter: str, /) -> list[bytes] | None: ...
+def is_number(text: bytes, /) -> bool: ...
+def number_keys(comm: int, keys: Keys, more: Keys, /) -> tuple[int, _Ids, Keys]:
+    """Collective. Empties `keys`. The vertex count, each key's id, and a share of the labels."""
+
+def find_keys(comm: int, labels: Keys, wanted: Keys, /) -> _Ids: ...
+def metis_lines(graph: Csr, begin: int, end: int, weights: list[str], /) -> bytes: ...

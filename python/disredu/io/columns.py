@@ -1,0 +1,75 @@
+"""What the words in a header row mean."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Sequence
+
+_NOUN = "(node|vertex)?"
+_SOURCE = f"{_NOUN}(source|src|from|start|origin|tail|parent|sender|left|first){_NOUN}(id|name)?"
+_TARGET = (
+    f"{_NOUN}(target|tgt|dst|dest|destination|to|end|sink|head|child|receiver|right|second)"
+    f"{_NOUN}(id|name)?"
+)
+_LETTER_PAIRS = {("u", "v"), ("i", "j"), ("x", "y")}
+_TWIN_ENDINGS = {("1", "2"), ("0", "1"), ("a", "b"), *_LETTER_PAIRS}
+_ROW_COUNTER = "(edge)?(id|index|no|nr|number)?|row|unnamed0"
+_VERTEX_WORDS = ("(vertex|node)(id|name)?", "id|name|label|v", "vertices|nodes")
+_WEIGHT_WORDS = (f"{_NOUN}weights?", "w|wt|value|profit|score|cost|priority")
+
+
+def _plain(word: str) -> str:
+    return re.sub(r"[\W_]", "", re.sub(r"\(.*\)|\[.*\]", "", word)).casefold()
+
+
+def _find(header: Sequence[str], *patterns: str) -> int | None:
+    words = [_plain(word) for word in header]
+    matches = (
+        column
+        for pattern in patterns
+        for column, word in enumerate(words)
+        if re.fullmatch(pattern, word)
+    )
+    return next(matches, None)
+
+
+def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
+    """Return the columns that are called source and target, or the like."""
+    source, target = _find(header, _SOURCE), _find(header, _TARGET)
+    return None if source is None or target is None else (source, target)
+
+
+def twin_ends(header: Sequence[str]) -> tuple[int, int] | None:
+    """Return two neighbouring columns like `id1, id2`, `City A, City B` or `u, v`."""
+    for column, (left, right) in enumerate(itertools.pairwise(map(_plain, header))):
+        endings = (left[-1:], right[-1:])
+        is_twin = left[:-1] == right[:-1] and not left.isdigit()
+        if is_twin and endings in (_TWIN_ENDINGS if left[:-1] else _LETTER_PAIRS):
+            return column, column + 1
+    return None
+
+
+def edge_columns(header: Sequence[str]) -> tuple[int, int]:
+    """Return the two columns of an edge table that hold its vertices."""
+    if len(header) <= 2:
+        return 0, 1
+    starts_with_counter = _find(header[:1], _ROW_COUNTER) == 0 and weight_column(header[:3]) is None
+    first = 1 if starts_with_counter else 0
+    if weight_column(header[:1]) == 0:
+        first = 1
+    # Columns further right, such as `x, y` or `start, end`, may well describe the edge.
+    named = named_ends(header)
+    if twin_ends(header[first : first + 2]) and not (named and "source" in map(_plain, header)):
+        return first, first + 1
+    return named or (first, first + 1)
+
+
+def vertex_column(header: Sequence[str]) -> int | None:
+    """Return the column that is called vertex, or the like."""
+    return _find(header, *_VERTEX_WORDS)
+
+
+def weight_column(header: Sequence[str]) -> int | None:
+    """Return the column that is called weight, or the like."""
+    return _find(header, *_WEIGHT_WORDS)

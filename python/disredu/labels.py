@@ -1,0 +1,75 @@
+"""What the user calls the vertices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from disredu.parallel import MPI, agreed, core
+from disredu.shares import Array, Ids, refuse_any, running_totals
+
+
+def object_array(items: Iterable[object]) -> Array:
+    """Return a flat array, also where the items are tuples."""
+    return np.fromiter(items, dtype=object)
+
+
+def quoted(label: object) -> str:
+    """Return a label as a message shows it."""
+    text = repr(label.item() if isinstance(label, np.generic) else label)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def spelled(label: object) -> str:
+    """Return a label as a solution file has it: on one line, and with no padding."""
+    return " ".join(str(label).splitlines()).strip(" \t\xa0")
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The labels of one rank's vertices.
+
+    Attributes:
+        base: The number that the input gives its first vertex, if it numbers them without gaps.
+        values: The labels in results, if those are not the 0-based ids.
+    """
+
+    base: int | None = 0
+    values: Array | None = None
+
+    def names(self, first_vertex: int, indices: Ids) -> Array:
+        """Return these local vertices as the input names them."""
+        if self.values is not None:
+            return self.values[indices]
+        return indices + (first_vertex + (self.base or 0))
+
+    def name(self, first_vertex: int, index: int) -> object:
+        """Return one local vertex as the input names it."""
+        label: object = self.names(first_vertex, np.array([index])).tolist()[0]
+        return label
+
+    def find(self, comm: MPI.Intracomm, vertices: int, keys: core.io.Keys) -> Ids:
+        """Collective. Return the global id of each key, or -1 where there is no such vertex."""
+        if self.values is None or self.base is not None:
+            ids = keys.codes() - (self.base or 0)
+            ids[(ids < 0) | (ids >= vertices)] = -1
+            return ids
+        if self.values.dtype != object:
+            return core.io.find_keys(comm.py2f(), core.io.Keys.of_integers(self.values), keys)
+        with agreed(comm):
+            own = core.io.Keys.of_names(map(spelled, self.values))
+        self._require_distinct(comm, own)
+        return core.io.find_keys(comm.py2f(), own, keys)
+
+    @staticmethod
+    def _require_distinct(comm: MPI.Intracomm, own: core.io.Keys) -> None:
+        first = running_totals(comm, len(own))[comm.rank]
+        found = core.io.find_keys(comm.py2f(), own, own)
+        twins = np.flatnonzero(found != np.arange(first, first + len(own)))
+        complaints = (
+            f"two vertices are both spelled {quoted(own.text(twin))}; use a mask file"
+            for twin in twins
+        )
+        refuse_any(comm, next(complaints, None))
