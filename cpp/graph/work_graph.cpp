@@ -22,6 +22,7 @@ WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t 
   claim(entries);
   vertices_.reserve(local.size() + (local.size() / 2));
   vertices_.resize(local.size());
+  alive_.assign((local.size() / 64) + 1, ~Bits{0});
 
   flags |= Vertex::kAlive;
   LocalId* next = arena_.data();
@@ -96,11 +97,11 @@ void WorkGraph::compact(LocalId v) {
   const std::uint32_t length = vertex.length;
   std::uint32_t kept = 0;
   for (std::uint32_t i = 0; i < length; ++i) {
-    const LocalId u = std::exchange(list[i], kNoVertex);
-    const bool alive = vertices_[u].alive();
-    list[kept] = alive ? u : kNoVertex;
-    kept += alive ? 1 : 0;
+    const LocalId u = list[i];
+    list[kept] = u;
+    kept += alive(u) ? 1 : 0;
   }
+  std::fill(list + kept, list + length, kNoVertex);
   vertex.length = kept;
 }
 
@@ -139,7 +140,10 @@ LocalId WorkGraph::add_vertex(Weight weight, std::uint32_t capacity) {
   const std::uint32_t start = claim(capacity);
   std::fill(arena_.begin() + start, arena_.end(), kNoVertex);
   vertices_.push_back({weight, 0, start, 0, 0, 0, Vertex::kAlive});
-  return size() - 1;
+  const LocalId v = size() - 1;
+  if (v / 64 == alive_.size()) alive_.push_back(0);
+  alive_[v / 64] |= only(v % 64);
+  return v;
 }
 
 void WorkGraph::begin_trial() {
@@ -157,6 +161,7 @@ void WorkGraph::commit_trial() {
 void WorkGraph::undo_trial() {
   for (auto saved = saved_vertices_.rbegin(); saved != saved_vertices_.rend(); ++saved) {
     vertices_[saved->id] = saved->vertex;
+    if (saved->vertex.alive()) alive_[saved->id / 64] |= only(saved->id % 64);
   }
   for (auto saved = saved_entries_.rbegin(); saved != saved_entries_.rend(); ++saved) {
     arena_[saved->place] = saved->value;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -50,6 +51,21 @@ class WorkGraph {
     if (in_trial_) saved_vertices_.push_back({v, vertices_[v]});
     return vertices_[v];
   }
+  // From a bitmap, which stays in cache where the records do not.
+  [[nodiscard]] bool alive(LocalId v) const { return (alive_[v / 64] >> (v % 64) & 1) != 0; }
+  // Marks v dead. Its neighbours' records are the caller's to update.
+  Vertex& kill(LocalId v) {
+    alive_[v / 64] &= ~only(v % 64);
+    Vertex& vertex = edit(v);
+    vertex.clear(Vertex::kAlive);
+    return vertex;
+  }
+
+  // Calls visit(u) for each live entry of v's list, having prefetched them in batches. The visitor
+  // may not remove vertices or add edges.
+  template <class Visit>
+  void for_each_live(LocalId v, Visit&& visit) const;
+
   void prefetch(LocalId v) const { __builtin_prefetch(&vertices_[v]); }
   void prefetch_list(LocalId v) const { __builtin_prefetch(arena_.data() + vertices_[v].start); }
 
@@ -72,7 +88,9 @@ class WorkGraph {
   [[nodiscard]] bool adjacent(LocalId u, LocalId v) const {
     if (vertices_[u].length > vertices_[v].length) std::swap(u, v);
     const Span<const LocalId> list = entries(u);
-    return std::find(list.begin(), list.end(), v) != list.end();
+    std::uint32_t found = 0;  // no early exit, so that it vectorises
+    for (const LocalId entry : list) found |= entry == v ? 1 : 0;
+    return found != 0;
   }
 
   // Adds u to v's list and degree, in amortised constant time. `dead` may name a removed
@@ -107,6 +125,7 @@ class WorkGraph {
   LocalId locals_;
   LocalId ghosts_;
   Buffer<Vertex> vertices_;
+  Buffer<Bits> alive_;
   // An entry of kNoVertex is free for the list that ends just before it.
   Buffer<LocalId> arena_;
 
@@ -116,5 +135,21 @@ class WorkGraph {
   Buffer<Saved> saved_vertices_;
   Buffer<SavedEntry> saved_entries_;
 };
+
+template <class Visit>
+void WorkGraph::for_each_live(LocalId v, Visit&& visit) const {
+  constexpr std::ptrdiff_t kBatch = 32;
+  std::array<LocalId, kBatch> batch;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  const Span<const LocalId> list = entries(v);
+  for (const LocalId* next = list.begin(); next != list.end();) {
+    std::size_t count = 0;
+    for (const LocalId* end = next + std::min(kBatch, list.end() - next); next != end; ++next) {
+      batch[count] = *next;
+      count += alive(*next) ? 1 : 0;
+      prefetch(batch[count > 0 ? count - 1 : 0]);
+    }
+    for (std::size_t i = 0; i < count; ++i) visit(batch[i]);
+  }
+}
 
 }  // namespace disredu

@@ -7,7 +7,7 @@ void send_weight(Workspace& space, LocalId v) {
   const Weight weight = space.graph[v].weight;
   space.outbox.begin_notice();
   for (const LocalId u : space.graph.entries(v)) {
-    if (!space.graph.is_ghost(u) || !space.graph[u].alive()) continue;
+    if (!space.graph.is_ghost(u) || !space.graph.alive(u)) continue;
     space.outbox.notify(space.local.peer_of(u),
                         {head(Record::kWeight, v), low_word(weight), high_word(weight)});
   }
@@ -52,7 +52,7 @@ void resolve_crossing(Workspace& space, int source, Weight their_weight, LocalId
 }
 
 void receive_move(Workspace& space, int source, LocalId ghost, Weight weight, LocalId u) {
-  const bool ghost_was_alive = space.graph[ghost].alive();
+  const bool ghost_was_alive = space.graph.alive(ghost);
   if (ghost_was_alive) space.remove(ghost);
   if (space.log->is_awaited(u)) {
     resolve_crossing(space, source, weight, u);
@@ -61,7 +61,7 @@ void receive_move(Workspace& space, int source, LocalId ghost, Weight weight, Lo
   space.log->answer(u, space.local.peer_of(ghost), space.local.id_on_owner(ghost));
   if (!ghost_was_alive) return;  // u was proposed
   space.totals.offset += weight;
-  if (!space.graph[u].alive()) return;
+  if (!space.graph.alive(u)) return;
   if (weight >= space.graph[u].weight) {
     space.exclude(u);
   } else {
@@ -76,7 +76,7 @@ void send_held_back(Workspace& space) {
   const auto take = [&](LocalId v, std::uint16_t mark) {
     if (!space.graph[v].has(mark)) return false;
     space.graph.edit(v).clear(mark);
-    return space.graph[v].alive();
+    return space.graph.alive(v);
   };
   for (const LocalId v : space.wanted_moves) {
     // A vertex whose neighbour has gone since was included instead.

@@ -11,13 +11,13 @@ std::int64_t join_cost(Workspace& space, LocalId keeper, LocalId source) {
 
 void join(Workspace& space, LocalId keeper, LocalId source) {
   const WorkGraph& graph = space.graph;
-  const LocalId dead = graph[source].alive() ? kNoVertex : source;
+  const LocalId dead = graph.alive(source) ? kNoVertex : source;
   // By position: connecting may move the lists.
   for (std::uint32_t i = 0; i < graph[source].length; ++i) {
     const LocalId u = graph.entries(source)[i];
-    if (graph[u].alive() && !graph.adjacent(keeper, u)) space.connect(keeper, u, dead);
+    if (graph.alive(u) && !graph.adjacent(keeper, u)) space.connect(keeper, u, dead);
   }
-  if (space.tracks_ratings) space.rerated.push_back(keeper);
+  if (space.peeling) space.rerated.push_back(keeper);
 }
 
 // At the border: v and the merged vertices have no ghost, so no peer knows them. The other
@@ -52,7 +52,7 @@ bool fold(Workspace& space, Rule rule, LocalId v, Span<const LocalId> merged) {
     space.log->implies(keeper, merged);
     space.remove(v);
     for (const LocalId u : graph.entries(v)) {
-      if (graph[u].alive() && std::find(merged.begin(), merged.end(), u) == merged.end()) {
+      if (graph.alive(u) && std::find(merged.begin(), merged.end(), u) == merged.end()) {
         space.exclude(u);
       }
     }

@@ -7,10 +7,10 @@ template <class Visit>
 void for_each_live(const Workspace& space, Visit&& visit) {
   if (space.totals.live == 0) return;
   for (LocalId v = 0; v < space.local.locals(); ++v) {
-    if (space.graph[v].alive()) visit(v);
+    if (space.graph.alive(v)) visit(v);
   }
   for (LocalId v = space.local.size(); v < space.graph.size(); ++v) {
-    if (space.graph[v].alive()) visit(v);
+    if (space.graph.alive(v)) visit(v);
   }
 }
 

@@ -46,7 +46,9 @@ bool v_shape_middle(Workspace& space, LocalId v, LocalId x, LocalId y) {
   });
 }
 
-bool degree_two(Workspace& space, LocalId v) {
+}  // namespace
+
+bool reduce_degree_two(Workspace& space, LocalId v) {
   WorkGraph& graph = space.graph;
   const Span<const LocalId> pair = graph.neighbours(v);
   const bool ordered = graph[pair[0]].weight <= graph[pair[1]].weight;
@@ -71,8 +73,6 @@ bool degree_two(Workspace& space, LocalId v) {
          fold(space, Rule::kVShapeMax, v, {both.data(), both.data() + both.size()});
 }
 
-}  // namespace
-
 bool reduce_cheaply(Workspace& space, LocalId v) {
   const Vertex& vertex = space.graph[v];
   if (vertex.degree == 1 && space.enabled(Rule::kDegreeOne)) return degree_one(space, v);
@@ -80,10 +80,8 @@ bool reduce_cheaply(Workspace& space, LocalId v) {
   if (vertex.weight >= vertex.around && space.enabled(Rule::kNeighborhoodRemoval)) {
     return space.apply(Rule::kNeighborhoodRemoval, [&] { space.include(v); });
   }
-  if (vertex.degree == 0 && space.enabled(Rule::kDegreeOne)) {
-    return space.apply(Rule::kDegreeOne, [&] { space.include(v); });
-  }
-  return vertex.degree == 2 && degree_two(space, v);
+  return vertex.degree == 0 && space.enabled(Rule::kDegreeOne) &&
+         space.apply(Rule::kDegreeOne, [&] { space.include(v); });
 }
 
 }  // namespace disredu

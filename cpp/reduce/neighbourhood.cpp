@@ -6,11 +6,13 @@ namespace {
 // A neighbour's list is scanned freely while it is at most this many times the centre's.
 constexpr std::uint32_t kComparableLength = 8;
 
+constexpr LocalId kSmallTableMask = (1 << 13) - 1;
+
 }  // namespace
 
 void Neighbourhood::load(LocalId v) {
   WorkGraph& graph = space_.graph;
-  for (std::uint32_t i = 0; marked_ && i < size_; ++i) marks_[ids[i]] = 0;
+  for (std::uint32_t i = 0; marked_ && i < size_; ++i) marks_[ids[i] & mark_mask_] = 0;
   marked_ = false;
   known_rows_ = 0;
   skipped_hubs_ = 0;
@@ -32,6 +34,7 @@ void Neighbourhood::load(LocalId v) {
   for (std::uint32_t i = 0; i < list.size(); ++i) {
     const Vertex& neighbour = graph[list[i]];
     const Weight weight = neighbour.weight;
+    graph.prefetch_list(list[i]);
     ids[i] = list[i];
     weights[i] = weight;
     sum += weight;
@@ -49,14 +52,19 @@ void Neighbourhood::load(LocalId v) {
 
 void Neighbourhood::drop(std::uint32_t i) { total -= std::exchange(weights[i], 0); }
 
-void Neighbourhood::mark() {
-  if (marks_.size() < space_.graph.size()) marks_.resize(space_.graph.size(), 0);
-  for (std::uint32_t i = 0; i < size_; ++i) marks_[ids[i]] = static_cast<std::uint16_t>(i + 1);
-  marked_ = true;
+bool Neighbourhood::mark(LocalId mask) {
+  const std::size_t needed = std::min(mask, space_.graph.size()) + 1;
+  if (marks_.size() < needed) marks_.resize(needed, 0);
+  mark_mask_ = mask;
+  for (std::uint32_t i = 0; i < size_; ++i) marks_[ids[i] & mask] = static_cast<std::uint16_t>(i);
+  bool distinct = true;
+  for (std::uint32_t i = 0; i < size_; ++i) distinct &= marks_[ids[i] & mask] == i;
+  for (std::uint32_t i = 0; !distinct && i < size_; ++i) marks_[ids[i] & mask] = 0;
+  return distinct;
 }
 
 bool Neighbourhood::can_scan(std::uint32_t i) {
-  if (!marked_) mark();
+  marked_ = marked_ || mark(kSmallTableMask) || mark(kNoVertex);
   const std::uint32_t length = space_.graph[ids[i]].length;
   if (length > kComparableLength * size_) return space_.afford(length);
   space_.work += length;
@@ -69,8 +77,8 @@ Bits Neighbourhood::scan_row(std::uint32_t i) {
   if (can_scan(i)) {
     const std::uint16_t* marks = marks_.data();
     for (const LocalId u : space_.graph.entries(ids[i])) {
-      const std::uint32_t mark = marks[u];
-      found |= Bits{mark != 0} << ((mark - 1) % 64);
+      const std::uint32_t j = marks[u & mark_mask_];
+      found |= Bits{ids[j] == u} << j;
     }
   } else {
     // The hub's edges show in the other lists.
@@ -79,6 +87,14 @@ Bits Neighbourhood::scan_row(std::uint32_t i) {
     for (std::uint32_t j = 0; j < size_; ++j) found |= (row(j) >> i & 1) << j;
   }
   return rows_[i] = found;
+}
+
+std::uint16_t Neighbourhood::density_flag() const {
+  if (known_rows_ == 0) return 0;
+  std::uint32_t most = 0;
+  for_each_bit(known_rows_, [&](int i) { most = std::max(most, count_bits(rows_[i])); });
+  if (most == 0) return flag::kNoTriangle;
+  return 4 * most >= 3 * size_ ? flag::kClustered : 0;
 }
 
 Weight Neighbourhood::weight_of(Bits set) const {

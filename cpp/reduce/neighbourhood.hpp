@@ -12,6 +12,7 @@ namespace disredu {
 // Loading reads only their records. A neighbour's list is scanned when a rule first needs it.
 class Neighbourhood {
  public:
+  static constexpr std::uint32_t kMaxSize = UINT16_MAX;
   static constexpr std::uint32_t kMaxRows = 64;
 
   explicit Neighbourhood(Workspace& space) : space_(space) {}
@@ -34,6 +35,9 @@ class Neighbourhood {
   // Whether no row read so far may lack an edge between two hubs.
   [[nodiscard]] bool rows_are_exact() const { return count_bits(skipped_hubs_) <= 1; }
 
+  // flag::kNoTriangle, flag::kClustered or 0, from the rows read so far.
+  [[nodiscard]] std::uint16_t density_flag() const;
+
   [[nodiscard]] std::uint32_t size() const { return size_; }
 
   LocalId centre = kNoVertex;
@@ -47,14 +51,16 @@ class Neighbourhood {
   std::uint32_t least_degree = 0;  // among the local neighbours
 
  private:
-  void mark();
+  [[nodiscard]] bool mark(LocalId mask);
   bool can_scan(std::uint32_t i);
   Bits scan_row(std::uint32_t i);
 
   Workspace& space_;
   std::uint32_t size_ = 0;
-  // For each vertex, 1 + its number here, or 0.
+  // Maps id & mark_mask_ to the number of the neighbour with that id. The mask keeps the table in
+  // the fastest cache, unless two neighbours collide. Other entries are 0.
   Buffer<std::uint16_t> marks_;
+  LocalId mark_mask_ = 0;
   bool marked_ = false;
   std::array<Bits, kMaxRows> rows_{};
   Bits known_rows_ = 0;
@@ -67,7 +73,8 @@ void Neighbourhood::for_each_common(std::uint32_t i, Visit&& visit) {
     for_each_bit(row(i), visit);
   } else if (can_scan(i)) {
     for (const LocalId u : space_.graph.entries(ids[i])) {
-      if (marks_[u] != 0) visit(marks_[u] - 1);
+      const std::uint32_t j = marks_[u & mark_mask_];
+      if (ids[j] == u) visit(j);
     }
   }
 }

@@ -12,7 +12,9 @@ constexpr std::uint32_t kAlwaysExaminedDegree = 16;
 constexpr std::int64_t kFruitlessCreditPerArc = 32;
 constexpr std::int64_t kLeastFruitlessCredit = 1 << 22;
 
-constexpr LocalId kPrefetchDistance = 4;
+// Records, lists and neighbours' records are fetched in turn, this many queue places apart.
+constexpr LocalId kPrefetchDistance = 6;
+constexpr std::uint32_t kPrefetchedNeighbours = 16;
 
 }  // namespace
 
@@ -23,12 +25,23 @@ Reducer::Reducer(Communicator& comm, const LocalGraph& local, const Options& opt
       around_(space_),
       fruitless_credit_(kLeastFruitlessCredit + (kFruitlessCreditPerArc * local.rows().arcs())) {}
 
-void Reducer::examine_cheaply(LocalId v) {
-  Vertex& vertex = space_.graph.edit(v);
-  vertex.clear(flag::kCheapQueue);
-  if (vertex.alive() && (vertex.degree <= 2 || vertex.weight >= vertex.around)) {
-    reduce_cheaply(space_, v);
+// The front of the queue if it is alive and wanted, else kNoVertex.
+template <class Wanted>
+LocalId Reducer::take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wanted) {
+  WorkGraph& graph = space_.graph;
+  if (const LocalId far = queue.peek(3 * kPrefetchDistance); far != kNoVertex) {
+    graph.prefetch(far);
+    graph.prefetch_list(queue.peek(2 * kPrefetchDistance));
+    const LocalId near = queue.peek(kPrefetchDistance);
+    if (graph.alive(near) && wanted(graph[near]) && graph[near].length <= kPrefetchedNeighbours) {
+      for (const LocalId u : graph.entries(near)) graph.prefetch(u);
+    }
   }
+  const LocalId v = queue.pop();
+  if (!graph.alive(v)) return kNoVertex;
+  Vertex& vertex = graph.edit(v);
+  vertex.clear(queue_flag);
+  return wanted(vertex) ? v : kNoVertex;
 }
 
 bool Reducer::try_costly_rules() {
@@ -42,33 +55,31 @@ bool Reducer::try_costly_rules() {
 }
 
 void Reducer::examine_closely(LocalId v) {
-  WorkGraph& graph = space_.graph;
-  if (const LocalId next = space_.costly.peek(kPrefetchDistance);
-      next != kNoVertex && graph[next].alive() && graph[next].length <= kAlwaysExaminedDegree) {
-    for (const LocalId u : graph.entries(next)) graph.prefetch(u);
-  }
-  Vertex& vertex = graph.edit(v);
-  vertex.clear(flag::kCostlyQueue);
-  if (!vertex.alive() || vertex.degree > space_.costly_degree_limit) return;
-  const bool is_paid = vertex.degree > kAlwaysExaminedDegree;
+  const bool is_paid = space_.graph[v].degree > kAlwaysExaminedDegree;
   if (is_paid && fruitless_credit_ < 0) return;
   const std::int64_t work_before = space_.work;
   around_.load(v);
-  if (!try_costly_rules() && is_paid) fruitless_credit_ -= space_.work - work_before;
+  if (try_costly_rules()) return;
+  if (is_paid) fruitless_credit_ -= space_.work - work_before;
+  if (const std::uint16_t density = around_.density_flag()) space_.graph.edit(v).set(density);
 }
 
 bool Reducer::reduce_until(std::int64_t end) {
+  const auto is_cheap = [](const Vertex& v) { return v.degree <= 1 || v.weight >= v.around; };
+  const auto has_degree_two = [](const Vertex& v) { return v.degree == 2; };
+  const auto is_examined = [](const Vertex& v) { return v.degree <= Neighbourhood::kMaxSize; };
   for (; space_.work < end; ++space_.work) {
     if (!space_.cheap.empty()) {
-      const LocalId v = space_.cheap.back();
-      space_.cheap.pop_back();
-      examine_cheaply(v);
-    } else if (sweep_ < space_.local.locals()) {
-      examine_cheaply(sweep_++);
+      const LocalId v = take(space_.cheap, flag::kCheapQueue, is_cheap);
+      if (v != kNoVertex) reduce_cheaply(space_, v);
     } else if (space_.share_hub_weights()) {
       continue;
+    } else if (!space_.degree_two.empty()) {
+      const LocalId v = take(space_.degree_two, flag::kDegreeTwoQueue, has_degree_two);
+      if (v != kNoVertex) reduce_degree_two(space_, v);
     } else if (!space_.costly.empty()) {
-      examine_closely(space_.costly.pop());
+      const LocalId v = take(space_.costly, flag::kCostlyQueue, is_examined);
+      if (v != kNoVertex) examine_closely(v);
     } else {
       return false;
     }

@@ -33,14 +33,14 @@ class Reducer final : public Agent {
   bool advance(const Status& total) override;
 
  private:
-  void examine_cheaply(LocalId v);
+  template <class Wanted>
+  LocalId take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wanted);
   void examine_closely(LocalId v);
   bool try_costly_rules();
 
   Workspace space_;
   Monitor& monitor_;
   Neighbourhood around_;
-  LocalId sweep_ = 0;
   std::int64_t rounds_left_ = kUnlimitedRounds;
   std::int64_t fruitless_credit_;
 };

@@ -7,8 +7,10 @@
 // changed the graph. docs/algorithms.md proves why each is safe at the border.
 namespace disredu {
 
-// Degree One, Neighborhood Removal, V-Shape, and the simplicial rules for degree two.
+// Degree One and Neighborhood Removal.
 bool reduce_cheaply(Workspace& space, LocalId v);
+// V-Shape, and the simplicial rules for a triangle. Requires degree two.
+bool reduce_degree_two(Workspace& space, LocalId v);
 
 // Simplicial Vertex and Simplicial Weight Transfer.
 bool reduce_simplicial(Workspace& space, Neighbourhood& around);

@@ -27,7 +27,7 @@ bool reduce_clique(Workspace& space, LocalId v) {
       if (!is_heavier(u)) space.exclude(u);
     }
     for (const LocalId u : clique) {
-      if (graph[u].alive()) space.lower(u, weight);
+      if (graph.alive(u)) space.lower(u, weight);
     }
   });
 }

@@ -3,7 +3,8 @@
 namespace disredu {
 namespace {
 
-constexpr std::uint16_t kAllQueues = flag::kCheapQueue | flag::kCostlyQueue | flag::kStructionQueue;
+constexpr std::uint16_t kAllQueues =
+    flag::kCheapQueue | flag::kDegreeTwoQueue | flag::kCostlyQueue | flag::kStructionQueue;
 constexpr std::int64_t kScanCreditPerArc = 8;
 constexpr std::int64_t kLeastScanCredit = 1 << 20;
 
@@ -15,8 +16,8 @@ Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph, const Op
       graph(comm, local, kAllQueues),
       log(std::make_unique<LiftLog>(local.locals(), local.size(), local.peer_ranks())),
       outbox(local.peer_ranks()),
-      costly_degree_limit(UINT16_MAX - 1),
       scan_credit_(kLeastScanCredit + (kScanCreditPerArc * local.rows().arcs())) {
+  reserve_queues();
   totals.live = local.locals();
   bool has_weightless = false;
   for (const Weight weight : local.rows().weights) {
@@ -28,7 +29,15 @@ Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph, const Op
   for (LocalId v = 0; all.sum[1] > 0 && v < graph.size(); ++v) {
     if (graph[v].weight == 0) remove(v);
   }
-  costly.start_with_all_below(local.locals());
+  for (VertexQueue* queue : {&cheap, &degree_two, &costly}) {
+    queue->start_with_all_below(local.locals());
+  }
+}
+
+void Workspace::reserve_queues() {
+  for (VertexQueue* queue : {&cheap, &degree_two, &costly}) {
+    queue->reserve(graph.size() - local.ghosts());
+  }
 }
 
 void Workspace::announce(LocalId v, Record record) {
@@ -38,12 +47,13 @@ void Workspace::announce(LocalId v, Record record) {
   }
   outbox.begin_notice();
   for (const LocalId u : graph.entries(v)) {
-    if (graph.is_ghost(u) && graph[u].alive()) outbox.notify(local.peer_of(u), {head(record, v)});
+    if (graph.is_ghost(u) && graph.alive(u)) outbox.notify(local.peer_of(u), {head(record, v)});
   }
 }
 
+// The neighbours' sums need no update, since they all go.
 void Workspace::include(LocalId v) {
-  Vertex& vertex = graph.edit(v);
+  const Vertex& vertex = graph.kill(v);
   if (vertex.ghost_degree > 0) {
     announce(v, Record::kProposed);
     ++counters[Event::kProposal];
@@ -52,12 +62,10 @@ void Workspace::include(LocalId v) {
   totals.live_weight -= vertex.weight;
   --totals.live;
   log->decide(v, true);
-  // No need to update the neighbours' sums: they all go.
-  vertex.clear(Vertex::kAlive);
   if (vertex.degree == 0) return;
   if (vertex.ghost_degree > 0) {
     for (const LocalId u : graph.entries(v)) {
-      if (!graph.is_ghost(u) || !graph[u].alive()) continue;
+      if (!graph.is_ghost(u) || !graph.alive(u)) continue;
       remove(u);
       Vertex& ghost = graph.edit(u);
       ghost.set(flag::kProposedAgainst);
@@ -69,7 +77,7 @@ void Workspace::include(LocalId v) {
 
 void Workspace::exclude_neighbours(LocalId v) {
   for (const LocalId u : graph.entries(v)) {
-    if (graph[u].alive()) exclude(u);
+    if (graph.alive(u)) exclude(u);
   }
 }
 
@@ -80,45 +88,37 @@ void Workspace::exclude(LocalId v) {
 
 void Workspace::remove(LocalId v) {
   const Weight weight = shared_weight(v);
-  const bool is_ghost = graph.is_ghost(v);
-  Vertex& vertex = graph.edit(v);
-  vertex.clear(Vertex::kAlive);
-  if (!is_ghost) {
-    --totals.live;
-    totals.live_weight -= vertex.weight;
-  }
-  const Span<const LocalId> list = graph.entries(v);
-  work += static_cast<std::int64_t>(list.size());
-  for (const LocalId u : list) graph.prefetch(u);
-  for (const LocalId u : list) {
-    if (!graph[u].alive()) continue;
+  const Vertex& vertex = graph.kill(v);
+  work += vertex.length;
+  const auto detach = [&](LocalId u) -> Vertex& {
     Vertex& neighbour = graph.edit(u);
     --neighbour.degree;
     neighbour.around -= weight;
     touch(u, neighbour);
-    if (is_ghost && neighbour.ghost_degree != Vertex::kManyGhosts &&
-        --neighbour.ghost_degree == 0) {
-      // It may have blocked a fold around any neighbour.
-      touch_neighbours(u);
-    }
+    return neighbour;
+  };
+  if (!graph.is_ghost(v)) {
+    --totals.live;
+    totals.live_weight -= vertex.weight;
+    graph.for_each_live(v, detach);
+    return;
   }
+  graph.for_each_live(v, [&](LocalId u) {
+    std::uint16_t& ghosts = detach(u).ghost_degree;
+    // As an interface vertex, it may have blocked a fold around any neighbour.
+    if (ghosts != Vertex::kManyGhosts && --ghosts == 0) touch_neighbours(u);
+  });
 }
 
-void Workspace::touch_neighbours(LocalId v) {
-  work += graph[v].length;
-  for (const LocalId u : graph.entries(v)) {
-    if (graph[u].alive()) touch(u, graph.edit(u));
-  }
-}
+void Workspace::touch_neighbours(LocalId v) { lower_sums_around(v, 0); }
 
 void Workspace::lower_sums_around(LocalId v, Weight amount) {
   work += graph[v].length;
-  for (const LocalId u : graph.entries(v)) {
-    if (!graph[u].alive()) continue;
+  graph.for_each_live(v, [&](LocalId u) {
     Vertex& neighbour = graph.edit(u);
     neighbour.around -= amount;
     touch(u, neighbour);
-  }
+  });
 }
 
 void Workspace::lower(LocalId v, Weight amount) {
@@ -137,15 +137,15 @@ void Workspace::lower(LocalId v, Weight amount) {
   if (graph.is_ghost(v)) return;
   totals.live_weight -= amount;
   touch(v, vertex);
-  if (tracks_ratings) rerated.push_back(v);
+  if (peeling) rerated.push_back(v);
   if (vertex.ghost_degree > 0 && !vertex.has(flag::kWeightUnsent)) {
     vertex.set(flag::kWeightUnsent);
     unsent_weights.push_back(v);
   }
 }
 
-bool Workspace::share_hub_weights() {
-  if (unshared_hubs_.empty() || graph.in_trial()) return false;
+bool Workspace::try_sharing_hub_weights() {
+  if (graph.in_trial()) return false;
   if (hub_work_ > kLeastScanCredit + (2 * local.rows().arcs()) + (work / 2)) return false;
   for (const LocalId v : unshared_hubs_) {
     Vertex& hub = graph.edit(v);
@@ -166,7 +166,7 @@ void Workspace::connect(LocalId v, LocalId u, LocalId dead) {
     vertex.around += shared_weight(other);
     touch(end, vertex);
   }
-  if (tracks_ratings) rerated.push_back(u);
+  if (peeling) rerated.push_back(u);
 }
 
 LocalId Workspace::add_vertex(Weight weight, std::uint32_t capacity) {
@@ -174,8 +174,9 @@ LocalId Workspace::add_vertex(Weight weight, std::uint32_t capacity) {
   totals.live_weight += weight;
   log->add_vertex();
   const LocalId v = graph.add_vertex(weight, capacity);
+  reserve_queues();
   touch(v, graph.edit(v));
-  if (tracks_ratings) rerated.push_back(v);
+  if (peeling) rerated.push_back(v);
   return v;
 }
 
@@ -194,8 +195,7 @@ void Workspace::undo_trial() {
   graph.undo_trial();
   log->truncate(log_before_trial_);
   totals = totals_before_trial_;
-  cheap.clear();
-  costly.clear();
+  for (VertexQueue* queue : {&cheap, &degree_two, &costly}) queue->clear();
 }
 
 }  // namespace disredu

@@ -25,6 +25,10 @@ inline constexpr std::uint16_t kTookMove = 1 << 7;
 inline constexpr std::uint16_t kProposedAgainst = 1 << 8;
 // Nothing near the vertex has changed since cyclic struction last tried it.
 inline constexpr std::uint16_t kTried = 1 << 9;
+inline constexpr std::uint16_t kDegreeTwoQueue = 1 << 10;
+// What the last fruitless examination saw among the neighbours: no edge, or nearly a clique.
+inline constexpr std::uint16_t kNoTriangle = 1 << 11;
+inline constexpr std::uint16_t kClustered = 1 << 12;
 }  // namespace flag
 
 // One rank's graph under reduction, and the few changes that rules are made of. Each change keeps
@@ -73,18 +77,27 @@ class Workspace {
   void exclude_neighbours(LocalId v);
 
   // Passes lowered weights of hubs on to their neighbours' sums, as far as the credit allows.
-  bool share_hub_weights();
+  bool share_hub_weights() { return !unshared_hubs_.empty() && try_sharing_hub_weights(); }
+
+  // While peeling, every neighbourhood changes many times, so the rules that need triangles are
+  // tried only where they are cheap or likely to apply.
+  [[nodiscard]] bool is_worth_examining(const Vertex& vertex) const {
+    return (!peeling) | vertex.has(flag::kClustered) |
+           ((vertex.degree <= kSmallDegree) & !vertex.has(flag::kNoTriangle));
+  }
 
   // Queues a live vertex whose surroundings have changed.
   void touch(LocalId v, Vertex& vertex) {
-    if (!vertex.has(flag::kCheapQueue) && (vertex.degree <= 2 || vertex.weight >= vertex.around)) {
-      vertex.set(flag::kCheapQueue);
-      cheap.push_back(v);
-    }
-    if (!vertex.has(flag::kCostlyQueue) && vertex.degree <= costly_degree_limit) {
-      vertex.set(flag::kCostlyQueue);
-      costly.push(v);
-    }
+    const auto when = [](bool holds, std::uint16_t queue) { return holds ? queue : 0; };
+    const unsigned wanted = (when(vertex.degree <= 1, flag::kCheapQueue) |
+                             when(vertex.weight >= vertex.around, flag::kCheapQueue) |
+                             when(vertex.degree == 2, flag::kDegreeTwoQueue) |
+                             when(is_worth_examining(vertex), flag::kCostlyQueue)) &
+                            ~vertex.flags;
+    vertex.flags |= wanted;
+    cheap.push_if((wanted & flag::kCheapQueue) != 0, v);
+    degree_two.push_if((wanted & flag::kDegreeTwoQueue) != 0, v);
+    costly.push_if((wanted & flag::kCostlyQueue) != 0, v);
   }
 
   // A trial changes this rank alone: one that would have told a peer anything is spoilt, and must
@@ -113,18 +126,19 @@ class Workspace {
   // Struction keeps totals.live_weight below this, so that no sum can overflow on any rank.
   Weight live_weight_limit = 0;
 
-  Buffer<LocalId> cheap;
+  VertexQueue cheap;
+  VertexQueue degree_two;
   VertexQueue costly;
-  std::uint32_t costly_degree_limit;
   Buffer<LocalId> unsent_weights;
   Buffer<LocalId> wanted_moves;
   // While peeling: vertices whose rating may have risen.
-  bool tracks_ratings = false;
+  bool peeling = false;
   Buffer<LocalId> rerated;
 
  private:
   static constexpr std::int64_t kFreeScan = 192;
   static constexpr std::uint32_t kHubLength = 32;
+  static constexpr std::uint32_t kSmallDegree = 4;
 
   // The weight that v's neighbours have in their sums.
   [[nodiscard]] Weight shared_weight(LocalId v) const {
@@ -132,6 +146,8 @@ class Workspace {
   }
   void lower_sums_around(LocalId v, Weight amount);
   void touch_neighbours(LocalId v);
+  void reserve_queues();
+  bool try_sharing_hub_weights();
   void announce(LocalId v, Record record);
 
   std::int64_t scan_credit_;

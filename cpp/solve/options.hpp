@@ -15,7 +15,7 @@ namespace disredu {
 
 enum class Method : std::uint8_t { kGreedy, kReduceAndGreedy, kReduceAndPeel, kAuto };
 
-// Which vertex peeling gives up first: the highest w(N(v)) / sqrt(w(v)), or the paper's
+// Which vertex peeling gives up first: the highest w(N(v)) / w(v)^(3/8), or the paper's
 // highest w(N(v)) - w(v).
 enum class Rating : std::uint8_t { kRatio, kDifference };
 

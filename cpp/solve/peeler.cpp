@@ -1,7 +1,6 @@
 #include "solve/peeler.hpp"
 
 #include <cmath>
-#include <cstdlib>
 #include <cstring>
 
 namespace disredu {
@@ -14,9 +13,6 @@ constexpr float kLeastRating = 0.5F;
 // Interface vertices peeled in one round do not see each other, so keep them few.
 constexpr std::int64_t kLivePerBorderPeel = 128;
 
-// Examining more than the smallest neighbourhoods after every peel costs much and gains little.
-const std::uint32_t kExaminedDegree = getenv("PD") ? atoi(getenv("PD")) : 4;
-
 constexpr std::size_t kPrefetchDistance = 8;
 
 std::uint32_t leading_bits(float value) {
@@ -25,13 +21,24 @@ std::uint32_t leading_bits(float value) {
   return bits >> (23 - kMantissaBits);
 }
 
+float rating_of(const Vertex& vertex, Rating rating) {
+  if (rating == Rating::kDifference) return static_cast<float>(vertex.around - vertex.weight);
+  const float root = std::sqrt(static_cast<float>(vertex.weight));
+  return static_cast<float>(vertex.around) / std::sqrt(root * std::sqrt(root));
+}
+
+void prefetch_candidates(const WorkGraph& graph, const Buffer<LocalId>& bucket) {
+  if (bucket.size() < 2 * kPrefetchDistance) return;
+  graph.prefetch(bucket[bucket.size() - (2 * kPrefetchDistance)]);
+  graph.prefetch_list(bucket[bucket.size() - kPrefetchDistance]);
+}
+
 }  // namespace
 
 Peeler::Peeler(Reducer& reducer, Monitor& monitor)
     : reducer_(reducer), space_(reducer.space()), monitor_(monitor), buckets_(1) {
   reducer_.limit_rounds(Reducer::kUnlimitedRounds);
-  space_.costly_degree_limit = kExaminedDegree;
-  space_.tracks_ratings = true;
+  space_.peeling = true;
   for (LocalId v = 0; space_.totals.live > 0 && v < space_.graph.size(); ++v) {
     if (!space_.graph.is_ghost(v)) insert(v);
   }
@@ -40,17 +47,13 @@ Peeler::Peeler(Reducer& reducer, Monitor& monitor)
 }
 
 std::size_t Peeler::bucket_of(const Vertex& vertex) const {
-  const float rating =
-      space_.options.rating == Rating::kRatio
-          ? static_cast<float>(vertex.around) / std::sqrt(static_cast<float>(vertex.weight))
-          : static_cast<float>(vertex.around - vertex.weight);
+  const float rating = rating_of(vertex, space_.options.rating);
   return 1 + leading_bits(std::max(rating, kLeastRating)) - leading_bits(kLeastRating);
 }
 
 void Peeler::insert(LocalId v) {
-  const Vertex& vertex = space_.graph[v];
-  if (!vertex.alive()) return;
-  const std::size_t bucket = bucket_of(vertex);
+  if (!space_.graph.alive(v)) return;
+  const std::size_t bucket = bucket_of(space_.graph[v]);
   if (bucket >= buckets_.size()) buckets_.resize(bucket + 1);
   buckets_[bucket].push_back(v);
   top_ = std::max(top_, bucket);
@@ -66,9 +69,9 @@ LocalId Peeler::best_candidate(std::size_t lowest_bucket) {
       --top_;
       continue;
     }
-    if (bucket.size() > kPrefetchDistance) space_.graph.prefetch(bucket.end()[-kPrefetchDistance]);
+    prefetch_candidates(space_.graph, bucket);
     const LocalId v = bucket.back();
-    if (space_.graph[v].alive() && bucket_of(space_.graph[v]) >= top_) return v;
+    if (space_.graph.alive(v) && bucket_of(space_.graph[v]) >= top_) return v;
     bucket.pop_back();
     insert(v);
   }
