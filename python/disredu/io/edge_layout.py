@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -51,7 +50,7 @@ def _is_known_header(row: Row, later: Sequence[Row]) -> bool:
     if named:
         return True
     # `v1,v2` heads numbers or cities, but is an edge above `v3,v4`.
-    stem = os.path.commonprefix(words)
+    stem = words[0][:-1]
     alike = [n for n in names if (n.startswith(stem) if stem else len(n) == 1 and n.isalpha())]
     return bool(names) and not alike
 

@@ -20,52 +20,45 @@ _FORCE = "pass --format edgelist"
 _STRAY_SHARE = 0.01
 
 
-def _widths(
-    layout: EdgeLayout, data: Sequence[Row], delimiter: str, forced: bool
-) -> tuple[int, int | None]:
-    """The fewest and most fields of a row. Surplus fields may be a name that fell apart."""
-    needed = max(layout.ends) + 1
-    widths = [len(row.fields) for row in data] or [needed]
-    is_numeric = all(row.has_numbers(layout.ends) for row in data)
-    if forced and is_numeric:
-        return needed, None
-    if delimiter != BLANKS and not is_numeric:
-        first = layout.header or (data[0] if data else None)
-        padded = (
-            first.line.text.count(delimiter.encode()) + 1
-            if first and b'"' not in first.line.text
-            else 0
-        )
-        return needed, max(
-            needed,
-            padded,
-            len(first.fields) if first else 0,
-            tables.usual_width(data) if layout.header else 0,
-        )
-    if not is_numeric:
-        return max(widths[0], needed), max(widths[0], needed)
-    is_ragged = min(widths) < max(widths) and max(widths) > needed + 1
-    if (
-        is_ragged
-        and layout.header is None
-        and all(text.isdecimal() for row in data for text in row.fields)
-    ):
-        odd = next(row for row in data if len(row.fields) != widths[0])
+def _refuse_adjacency_list(data: Sequence[Row]) -> None:
+    widths = [len(row.fields) for row in data]
+    if max(widths) <= 3 or not all(text.isdecimal() for row in data for text in row.fields):
+        return
+    if odd := next((row for row in data if len(row.fields) != widths[0]), None):
         raise odd.line.refuse(
             f"{len(odd.fields)} numbers where the first row has {widths[0]}, as in an adjacency "
             f"list; to take the first two of each row as an edge, {_FORCE}"
         )
-    return needed, None
 
 
 def _refuse_matrix(data: Sequence[Row]) -> None:
     bits = {"0", "1", "0.0", "1.0", f"{0:.18e}", f"{1:.18e}"}
     body = data[1:]
-    if len(body) >= 2 and all(len(r.fields) >= 3 and bits.issuperset(r.fields[1:]) for r in body):
-        if len(body[0].fields) >= len(body):
-            raise data[0].line.refuse(
-                f"this looks like an adjacency matrix; list one edge a line, or {_FORCE}"
-            )
+    is_wide = len(body) >= 2 and all(len(row.fields) >= max(3, len(body)) for row in body)
+    if is_wide and all(bits.issuperset(row.fields[1:]) for row in body):
+        raise data[0].line.refuse(
+            f"this looks like an adjacency matrix; list one edge a line, or {_FORCE}"
+        )
+
+
+def _shape(layout: EdgeLayout, data: Sequence[Row], delimiter: str) -> core.io.TableLayout:
+    shape = core.io.TableLayout()
+    shape.delimiter = delimiter
+    shape.key_columns = list(layout.ends)
+    if layout.header:
+        shape.header = layout.header.encoded()
+    if all(row.has_numbers(layout.ends) for row in data):
+        return shape
+    # Among names, a surplus field may be half of a name that fell apart.
+    first = layout.header or data[0]
+    widths = [max(layout.ends) + 1, len(data[0].fields)]
+    if delimiter == BLANKS:
+        shape.min_fields = max(widths)
+    else:
+        separators = re.sub(rb'"[^"]*"', b"", first.line.text).count(delimiter.encode())
+        widths = [widths[0], separators + 1, tables.usual_width(data) if layout.header else 0]
+    shape.max_fields = max(widths)
+    return shape
 
 
 def _refuse_counts_row(source: Source, first: Row, keys: core.io.Keys) -> None:
@@ -130,20 +123,12 @@ def read_edge_keys(source: Source, format: str | None) -> core.io.Keys:
     delimiter, rows, hint = tables.sample(source, _DELIMITERS_OF.get(format or "", DELIMITERS))
     layout = edge_layout(rows, delimiter)
     data = rows[layout.skipped :]
-    if not forced:
+    if data and not forced:
         _refuse_matrix(data)
-
-    shape = core.io.TableLayout()
-    shape.delimiter = delimiter
-    shape.key_columns = list(layout.ends)
-    shape.min_fields, most = _widths(layout, data, delimiter, forced)
-    if most is not None:
-        shape.max_fields = most
-    if layout.header:
-        shape.header = [text.encode(errors="surrogateescape") for text in layout.header.fields]
-    table = tables.read_table(
-        source, shape, rows[layout.skipped - 1].line if layout.skipped else hint
-    )
+        if not layout.header:
+            _refuse_adjacency_list(data)
+    after = rows[layout.skipped - 1].line if layout.skipped else hint
+    table = tables.read_table(source, _shape(layout, data, delimiter), after)
 
     table.keys = tables.floats_as_integers(source.comm, table.keys)
     has_names = source.comm.allreduce(table.keys.name_count) > 0

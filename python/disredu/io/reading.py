@@ -54,8 +54,7 @@ def _given(comm: MPI.Intracomm, weights: Any, encoding: str | None) -> GivenWeig
     if path is not None:
         return read_weights(comm, path, encoding)
     with agreed(comm):
-        given = given_weights(weights if comm.rank == 0 else None, keyed)
-    return given
+        return given_weights(weights if comm.rank == 0 else None, keyed)
 
 
 def read_graph(

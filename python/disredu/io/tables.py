@@ -38,6 +38,10 @@ class Row(NamedTuple):
     line: Line
     fields: list[str]
 
+    def encoded(self) -> list[bytes]:
+        """Return the fields as the file has them."""
+        return [text.encode(errors="surrogateescape") for text in self.fields]
+
     def has_numbers(self, columns: Sequence[int]) -> bool:
         """Tell whether all of these columns hold a number."""
         return all(i < len(self.fields) and is_number(self.fields[i]) for i in columns)
@@ -118,8 +122,8 @@ def read_table(source: Source, layout: core.io.TableLayout, after: Line | None) 
     """Collective. Parse the lines that follow `after`, or all."""
     parser = core.io.TableParser(layout, after.number if after else 0)
     source.feed(parser, after.end if after else 0)
-    keys, numbers, *rest = parser.finish(source.comm.py2f())
-    return Table(keys, Weights(*numbers), *rest)  # type: ignore[arg-type]
+    keys, numbers, lines, name_lines, comment = parser.finish(source.comm.py2f())
+    return Table(keys, Weights(*numbers), lines, name_lines, comment)
 
 
 def _whole_value(name: str) -> int | None:

@@ -96,7 +96,7 @@ def read_weights(comm: MPI.Intracomm, path: object, encoding: str | None) -> Giv
             widths.append(len(header.fields))
         layout.max_fields = max(widths)
         if header:
-            layout.header = [text.encode(errors="surrogateescape") for text in header.fields]
+            layout.header = header.encoded()
         table = tables.read_table(source, layout, header.line if header else hint)
         if not comm.allreduce(len(table.lines)) and not source.size:
             raise InputError("the file is empty")
