@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,12 +12,13 @@ from disredu.errors import InputError
 from disredu.graph import Graph
 from disredu.io import read_blocks, read_solution
 from disredu.parallel import agreed
+from disredu.shares import Array, Mask, refuse_any, require_rank, reslice
 
 # Integer programming solvers return their zeros and ones to within about this.
 _MASK_TOLERANCE = 1e-5
 
 
-def _numbers(values: object, count: int, what: str, owner: str) -> NDArray[Any]:
+def _numbers(values: object, count: int, what: str, owner: str) -> Array:
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -30,36 +30,35 @@ def _numbers(values: object, count: int, what: str, owner: str) -> NDArray[Any]:
     return array
 
 
-def _local_share(graph: Graph, values: object, what: str, root: int | None) -> NDArray[Any]:
+def _local_share(graph: Graph, values: object, what: str, root: int | None) -> Array:
     comm = graph.comm
     if root is None:
         with agreed(comm):
             return _numbers(values, graph.num_local_vertices, what, f"rank {comm.rank}")
-    starts = comm.allgather(graph.first_vertex)
-    shares = None
+    require_rank(comm, root)
+    whole: Array = np.zeros(0, np.bool_)
     with agreed(comm):
-        if root not in range(comm.size):
-            raise InputError(f"root is {root}, but the ranks are 0 to {comm.size - 1}")
         if comm.rank == root:
-            shares = np.split(_numbers(values, graph.num_vertices, what, "the graph"), starts[1:])
-    return np.asarray(comm.scatter(shares, root=root))
+            whole = _numbers(values, graph.num_vertices, what, "the graph")
+    return reslice(comm, whole, graph._starts)
 
 
-def _require(graph: Graph, array: NDArray[Any], valid: NDArray[np.bool_], rule: str) -> None:
-    with agreed(graph.comm):
-        if not valid.all():
-            index = int(np.argmin(valid))
-            raise InputError(f"{rule}, but entry {graph.first_vertex + index} is {array[index]}")
+def _require(graph: Graph, array: Array, valid: Mask, rule: str) -> None:
+    complaints = (
+        f"{rule}, but entry {graph.first_vertex + index} is {array[index]}"
+        for index in np.flatnonzero(~valid)
+    )
+    refuse_any(graph.comm, next(complaints, None))
 
 
 def to_mask(
     graph: Graph, values: ArrayLike | StrPath | None, what: str, root: int | None = None
-) -> NDArray[np.bool_]:
+) -> Mask:
     """Return this rank's mask from its own zeros and ones, `root`'s for all, or a solution file."""
     if isinstance(values, str | os.PathLike):
         return read_solution(graph, values)
     array = _local_share(graph, values, what, root)
-    mask: NDArray[np.bool_] = array if array.dtype == np.bool_ else array > 0.5
+    mask: Mask = array if array.dtype == np.bool_ else array > 0.5
     valid = np.ones(0, np.bool_) if mask is array else np.abs(array - mask) <= _MASK_TOLERANCE
     _require(graph, array, valid, f"{what} must hold only 0 and 1")
     return mask
@@ -67,8 +66,7 @@ def to_mask(
 
 def to_blocks(graph: Graph, values: ArrayLike | StrPath) -> NDArray[np.int32]:
     """Return the rank that shall work on each of this rank's vertices."""
-    is_file = isinstance(values, str | os.PathLike)
-    given = read_blocks(graph, values) if is_file else values
+    given = read_blocks(graph, values) if isinstance(values, str | os.PathLike) else values
     array = _local_share(graph, given, "blocks", None)
     ranks = graph.comm.size
     valid = (array >= 0) & (array < ranks) & (array == np.floor(array))

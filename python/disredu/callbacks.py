@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from disredu.errors import InputError
 from disredu.graph import Graph
 from disredu.parallel import agreed
-
-Ints = NDArray[np.int64]
+from disredu.shares import Ids, Mask
 
 
 class Progress(NamedTuple):
@@ -32,7 +31,7 @@ class Callbacks:
     graph: Graph
     progress: Callable[[Progress], object] | None
     stop: Callable[[], object] | None
-    checkpoint: Callable[[NDArray[np.bool_]], object] | None
+    checkpoint: Callable[[Mask], object] | None
     checkpoint_interval: float
     seed: int
     failures: list[BaseException] = field(default_factory=list)
@@ -42,7 +41,7 @@ class Callbacks:
 
     def show(self, phase: str, vertices_left: int, best_weight: int) -> None:
         if self.progress is not None:
-            self.progress(Progress(phase, vertices_left, self.graph.to_user(best_weight)))
+            self.progress(Progress(phase, vertices_left, self.graph.scale.to_user(best_weight)))
 
     def save(self, chosen: NDArray[np.uint8]) -> None:
         if self.checkpoint is not None:
@@ -50,13 +49,13 @@ class Callbacks:
 
     def partition(
         self,
-        offsets: Ints,
-        neighbours: Ints,
-        edge_weights: Ints,
-        vertex_weights: Ints,
+        offsets: Ids,
+        neighbours: Ids,
+        edge_weights: Ids,
+        vertex_weights: Ids,
         blocks: int,
         imbalance: float,
-    ) -> Ints:
+    ) -> Ids:
         # METIS complains on standard output when it runs out of vertices.
         if len(vertex_weights) <= blocks:
             return np.arange(len(vertex_weights), dtype=np.int64)

@@ -68,7 +68,7 @@ class Setting:
             return tuple(sorted(map(str, words)))
         is_flag = isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
         if self.kind is bool:
-            if not is_flag or getattr(value, "ndim", 0):
+            if not is_flag or hasattr(value, "__len__"):
                 raise InputError(f"{name} must be true or false, not {value!r}")
             return bool(value)
         if is_flag or not isinstance(value, numbers.Integral if self.kind is int else numbers.Real):

@@ -36,7 +36,7 @@ class Kernel:
         self._reduction = reduction
         self._statistics = statistics
         self.graph = Graph._wrap(rows, source.comm, like=source)
-        self.offset: int | float = source.to_user(statistics["offset"])
+        self.offset: int | float = source.scale.to_user(statistics["offset"])
         self.report: Report = build_report(source, config, statistics)
 
     def lift(

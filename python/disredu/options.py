@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
 from typing import Any
 
 from disredu.config import ALGORITHMS, Config, choose
 from disredu.errors import InputError
-from disredu.parallel import MPI, core
+from disredu.parallel import core
 
 
 def _rule_bits(config: Config) -> int:
@@ -39,17 +38,3 @@ def core_options(config: Config) -> dict[str, Any]:
         "rating": core.solve.Rating.__members__[config.rating],
         "rules": _rule_bits(config),
     }
-
-
-def require_same(comm: MPI.Intracomm, values: Mapping[str, object]) -> None:
-    """Collective. Raise InputError on all ranks unless they all passed equal values."""
-    expected = comm.bcast(values)
-    first = comm.allreduce(comm.size if values == expected else comm.rank, op=MPI.MIN)
-    if first == comm.size:
-        return
-    theirs = comm.bcast(values, root=first)
-    name = next(key for key in [*expected, *theirs] if expected.get(key) != theirs.get(key))
-    raise InputError(
-        f"all ranks must pass the same options, but {name} is {expected.get(name)!r} on rank 0 "
-        f"and {theirs.get(name)!r} on rank {first}"
-    )

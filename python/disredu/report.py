@@ -40,14 +40,18 @@ def build_report(graph: Graph, config: Config, statistics: core.solve.Statistics
         "kernel": {
             "vertices": statistics["kernel_vertices"],
             "edges": statistics["kernel_edges"],
-            "offset": graph.to_user(statistics["offset"]),
+            "offset": graph.scale.to_user(statistics["offset"]),
         },
         "weight": None,
         "size": None,
         "optimal": False,
         "upper_bound": None,
         "stopped": statistics["stopped"],
-        "seconds": {"read": graph.load_seconds, "solve": statistics["seconds"], "verify": 0.0},
+        "seconds": {
+            "read": getattr(graph, "load_seconds", 0.0),
+            "solve": statistics["seconds"],
+            "verify": 0.0,
+        },
         "peak_memory_bytes": graph.comm.allreduce(peak_resident_bytes()),
         "phases": statistics["phase_seconds"],
         "rules": {

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import time
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from disredu.atomic import StrPath
 from disredu.config import Config
@@ -14,9 +12,10 @@ from disredu.graph import Graph
 from disredu.io import write_solution
 from disredu.parallel import MPI, core
 from disredu.report import Report, build_report
+from disredu.shares import Array, Mask
 
 
-def _verified_size(graph: Graph, mask: NDArray[np.bool_], solution: core.solve.Solution) -> int:
+def _verified_size(graph: Graph, mask: Mask, solution: core.solve.Solution) -> int:
     conflict, free_vertex, weight, size = core.solve.verify(graph.comm.py2f(), graph._csr, mask)
     bound = solution["upper_bound"]
     if conflict is not None:
@@ -48,7 +47,7 @@ class Result:
     def __init__(self, graph: Graph, config: Config, solution: core.solve.Solution) -> None:
         started = time.perf_counter()
         self.graph = graph
-        self.local_mask: NDArray[np.bool_] = solution["chosen"].view(np.bool_)
+        self.local_mask: Mask = solution["chosen"].view(np.bool_)
         self.size = _verified_size(graph, self.local_mask, solution)
         self.weight: int | float = graph.total_weight(self.local_mask)
         verify_seconds = graph.comm.allreduce(time.perf_counter() - started, op=MPI.MAX)
@@ -58,14 +57,18 @@ class Result:
         self.optimal: bool = graph.scale.exact and bound == solution["weight"]
         self.upper_bound: int | float | None = None
         if bound is not None:
-            self.upper_bound = self.weight if self.optimal else graph.upper_bound_to_user(bound)
+            self.upper_bound = (
+                self.weight if self.optimal else graph.scale.upper_bound_to_user(bound)
+            )
 
         self.report: Report = build_report(graph, config, solution["statistics"]) | {
             "weight": self.weight,
             "size": self.size,
             "optimal": self.optimal,
             "upper_bound": self.upper_bound,
-            "history": [[when, graph.to_user(weight)] for when, weight in solution["history"]],
+            "history": [
+                [when, graph.scale.to_user(weight)] for when, weight in solution["history"]
+            ],
         }
         self.report["seconds"]["verify"] = verify_seconds
 
@@ -76,11 +79,11 @@ class Result:
             return None
         return 1 - self.weight / self.upper_bound if self.upper_bound else 0.0
 
-    def gather(self, root: int = 0) -> Any:
+    def gather(self, root: int = 0) -> Array | None:
         """Collective. Return the chosen vertices on `root`, and None elsewhere."""
         return self.graph.gather_vertices(self.local_mask, root=root)
 
-    def vertex_cover(self, root: int = 0) -> Any:
+    def vertex_cover(self, root: int = 0) -> Array | None:
         """Collective. Return all other vertices, which cover every edge, as `gather` does."""
         return self.graph.gather_vertices(~self.local_mask, root=root)
 

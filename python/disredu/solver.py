@@ -9,8 +9,7 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from disredu.arrays import to_blocks, to_mask
 from disredu.atomic import StrPath, check_writable
@@ -20,14 +19,15 @@ from disredu.errors import InputError
 from disredu.graph import Graph, as_graph
 from disredu.io import write_solution
 from disredu.kernel import Kernel
-from disredu.options import core_options, require_same
+from disredu.options import core_options
 from disredu.parallel import MPI, agreed, core, resolve_comm
 from disredu.result import Result
+from disredu.shares import Mask, require_same, warn
 from disredu.verification import verify
 
 logger = logging.getLogger("disredu")
 
-Checkpoint = Callable[[NDArray[np.bool_]], object]
+Checkpoint = Callable[[Mask], object]
 
 
 class Solver:
@@ -50,7 +50,7 @@ class Solver:
             core_options(self.config)
             if self.config.partition and self.comm.rank == 0:
                 importlib.import_module("pymetis")
-        require_same(self.comm, dataclasses.asdict(self.config))
+        require_same(self.comm, **dataclasses.asdict(self.config))
 
     def solve(
         self,
@@ -126,7 +126,7 @@ class Solver:
         forms = {name: _form(value) for name, value in arguments.items()}
         shape = (graph.num_vertices, graph.num_edges) if isinstance(graph, Graph) else None
         call_facts = {"the call": call, "the graph's size": shape}
-        require_same(self.comm, call_facts | forms | dataclasses.asdict(self.config))
+        require_same(self.comm, **call_facts, **forms, **dataclasses.asdict(self.config))
         if self.config.partition and arguments["blocks"] is not None:
             raise InputError("blocks are a partition already; give either them or `partition`")
 
@@ -157,7 +157,7 @@ def _form(argument: object) -> str:
     return "a path" if isinstance(argument, str | os.PathLike) else "set"
 
 
-def _independent_mask(graph: Graph, initial: ArrayLike | StrPath | Result) -> NDArray[np.bool_]:
+def _independent_mask(graph: Graph, initial: ArrayLike | StrPath | Result) -> Mask:
     given = initial.local_mask if isinstance(initial, Result) else initial
     mask = to_mask(graph, given, "the initial solution")
     if conflict := verify(graph, mask).conflict:
@@ -174,13 +174,12 @@ def checkpoint_file(graph: Graph, path: StrPath, format: str | None = None) -> C
         if graph.comm.rank == 0:
             check_writable(path)
 
-    def save(mask: NDArray[np.bool_]) -> None:
+    def save(mask: Mask) -> None:
         try:
             write_solution(graph, mask, path, format=format)
         except (OSError, InputError) as error:
             # The search is worth more than this copy of its state.
-            if graph.comm.rank == 0:
-                logger.warning("skipped a checkpoint: %s", error)
+            warn(graph.comm, f"skipped a checkpoint: {error}")
 
     return save
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
@@ -19,10 +18,10 @@ class Verdict:
 
     weight: int | float
     size: int
-    conflict: tuple[Hashable, Hashable] | None
+    conflict: tuple[object, object] | None
     """An edge with both ends in the set."""
-    free_vertex: Hashable | None
-    """A vertex of weight at least 0 that could be added."""
+    free_vertex: object
+    """A vertex of weight at least 0 that could be added, or None."""
 
     @property
     def independent(self) -> bool:

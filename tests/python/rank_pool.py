@@ -28,12 +28,22 @@ class Worker:
     def __init__(self, address):
         self.address = address
         self.reports = []
+        self.folder = None
 
     def pytest_collection(self):
         return True
 
     def pytest_runtest_logreport(self, report):
         self.reports.append(report)
+
+    def collect(self, session, file):
+        """Import only the files that are asked for, since each import costs on every rank."""
+        # The fixtures of conftest.py belong to the folder's node, so that must be made only once.
+        if self.folder is not None:
+            return session.genitems(pytest.Module.from_parent(self.folder, path=Path(file)))
+        items = session.perform_collect([file])
+        self.folder = items[0].getparent(pytest.Module).parent
+        return items
 
     def pytest_runtestloop(self, session):
         from disredu.parallel import MPI
@@ -46,7 +56,7 @@ class Worker:
         while request := dispatcher.recv():
             test_id, file, folder = request
             if test_id not in items:
-                items |= {item.nodeid: item for item in session.perform_collect([file])}
+                items |= {item.nodeid: item for item in self.collect(session, file)}
             item = items[test_id]
             item.stash[SHARED_FOLDER] = folder
             self.reports.clear()
@@ -60,6 +70,7 @@ class Worker:
 class Job:
     def __init__(self, ranks, root):
         self.folder = Path(tempfile.mkdtemp())
+        self.is_healthy = True
         self.log = self.folder / "log"
         address = str(self.folder / "socket")
         command = [sys.executable, "-m", "pytest", "-qq", "-p", "no:cacheprovider"]
@@ -93,12 +104,15 @@ class Job:
                 try:
                     answers.append(worker.recv())
                 except (EOFError, ConnectionError):
+                    self.is_healthy = False
                     time.sleep(1)  # The launcher is still writing why.
                     answers.append(("failed", f"a rank died:\n{self.log.read_text()[-4000:]}"))
                 if answers[-1][0] == "failed":
                     deadline = min(deadline, time.monotonic() + GRACE_SECONDS)
         if waiting:
             answers.append(("failed", f"{len(waiting)} ranks still ran after {timeout} s"))
+        # Ranks that all failed are still in step. After a mixed outcome, messages may be astray.
+        self.is_healthy = self.is_healthy and not waiting and len({a[0] for a in answers}) == 1
         return min(answers, key=lambda answer: ["failed", "skipped", "passed"].index(answer[0]))
 
     def close(self, *, healthy):
@@ -131,7 +145,7 @@ class Dispatcher:
         started = time.monotonic()
         outcome, details = self.jobs[ranks].run(item, timeout)
         seconds = time.monotonic() - started
-        if outcome == "failed":
+        if not self.jobs[ranks].is_healthy:
             self.jobs.pop(ranks).close(healthy=False)
         for phase in (outcome, details, "call"), ("passed", None, "teardown"):
             report = pytest.TestReport(item.nodeid, item.location, {}, *phase, duration=seconds)

@@ -6,11 +6,14 @@ import argparse
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from disredu import __version__
 from disredu.config import SETTINGS, Config
 from disredu.errors import InputError
+
+if TYPE_CHECKING:
+    from disredu.graph import SelfLoops
 
 _EXAMPLES = """\
 examples:
@@ -31,7 +34,8 @@ class Request:
     example: bool
     format: str | None
     weights: str | None
-    self_loops: str
+    encoding: str | None
+    self_loops: SelfLoops
     initial: str | None
     blocks: str | None
     config: str | None
@@ -58,6 +62,7 @@ def _add_inputs(parser: _Parser) -> None:
     add("--example", action="store_true", help="the small graph that comes with disredu instead")
     add("--format", metavar="NAME", help="the graph's format, where detection is not wanted")
     add("--weights", metavar="FILE", help="vertex weights: one a line, or vertex,weight rows")
+    add("--encoding", metavar="NAME", help="that of text with no byte-order mark, if not UTF-8")
     add(
         "--self-loops",
         choices=["ignore", "forbid"],
@@ -91,7 +96,7 @@ def _add_settings(parser: _Parser) -> None:
         flags = ["-a"] * (field.name == "algorithm") + [f"--{field.name.replace('_', '-')}"]
         text = setting.help + (f": {', '.join(setting.choices)}" if setting.choices else "")
         if field.default is not None:
-            default = ["off", "on"][field.default] if setting.kind is bool else field.default
+            default = ("on" if field.default else "off") if setting.kind is bool else field.default
             text += f" (default: {default})"
         form: dict[str, Any] = {"metavar": "NAME,..." if setting.kind is tuple else "NAME"}
         if setting.kind is bool:
@@ -146,7 +151,7 @@ def parse(words: Sequence[str]) -> Request:
     if request.ranks is not None and request.ranks < 1:
         parser.error(f"--ranks must be at least 1, not {request.ranks}")
     conflicts = {
-        "generate": ["format", "weights"],
+        "generate": ["format", "weights", "encoding"],
         "verify": ["output", "kernel", "plot", "initial", "blocks"],
     }
     for name, others in conflicts.items():

@@ -17,13 +17,12 @@ from disredu.cli.summary import describe_run, describe_verdict
 from disredu.config import Config
 from disredu.errors import InputError, MpiSetupError
 from disredu.examples import EXAMPLE_GRAPH
-from disredu.generators import generate
 from disredu.graph import Graph
 from disredu.io import read_graph
 from disredu.launch import is_supervised
-from disredu.options import require_same
 from disredu.parallel import MPI, agreed
 from disredu.report import Report
+from disredu.shares import require_same
 from disredu.solver import Solver, checkpoint_file
 from disredu.verification import verify
 
@@ -47,8 +46,7 @@ def _prepare(comm: MPI.Intracomm, words: list[str]) -> tuple[Request, Solver]:
         request = parse(words)
         if request.example:
             request = dataclasses.replace(request, graph=str(EXAMPLE_GRAPH))
-    flags = dataclasses.asdict(request)
-    require_same(comm, flags.pop("settings") | flags)
+    require_same(comm, **dataclasses.asdict(request))
     if request.ranks not in (None, comm.size):
         if is_supervised():
             raise MpiSetupError(f"mpiexec gave {comm.size} ranks, not {request.ranks}; set MPIEXEC")
@@ -73,6 +71,8 @@ def _prepare(comm: MPI.Intracomm, words: list[str]) -> tuple[Request, Solver]:
 
 def _load(comm: MPI.Intracomm, request: Request, seed: int) -> Graph:
     if request.graph is None:
+        from disredu.generators import generate
+
         return generate(str(request.generate), comm=comm, seed=seed)
     return read_graph(
         request.graph,
@@ -80,6 +80,7 @@ def _load(comm: MPI.Intracomm, request: Request, seed: int) -> Graph:
         format=request.format,
         weights=request.weights,
         self_loops=request.self_loops,
+        encoding=request.encoding,
     )
 
 

@@ -43,7 +43,7 @@ def main(picture: str = "labels.png") -> None:
         )
         x, y = low[label] + size[label] / 2
         axes.text(x, y, f"Town {town[label]}", ha="center", va="center", size=2.3 * size[label, 1])
-    axes.scatter(*places[town[chosen]].T, s=10, color="#c0392b", zorder=3)
+    axes.scatter(places[town[chosen], 0], places[town[chosen], 1], s=10, color="#c0392b", zorder=3)
     axes.set(aspect="equal", xticks=[], yticks=[])
     figure.savefig(picture, dpi=110)
 
