@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,8 +17,11 @@ StrPath = str | os.PathLike[str]
 
 def is_stream(path: StrPath) -> bool:
     """Tell whether `path` is a device or a pipe, which cannot be replaced or read twice."""
-    target = Path(path)
-    return target.is_char_device() or target.is_fifo() or target.is_socket()
+    try:
+        mode = os.stat(path).st_mode
+    except OSError:
+        return False
+    return not stat.S_ISREG(mode) and not stat.S_ISDIR(mode)
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from disredu.cli.summary import describe_run, describe_verdict
 from disredu.config import Config
 from disredu.errors import InputError, MpiSetupError
 from disredu.examples import EXAMPLE_GRAPH
+from disredu.generators import generate
 from disredu.graph import Graph
 from disredu.io import read_graph
 from disredu.launch import is_supervised
@@ -71,8 +72,6 @@ def _prepare(comm: MPI.Intracomm, words: list[str]) -> tuple[Request, Solver]:
 
 def _load(comm: MPI.Intracomm, request: Request, seed: int) -> Graph:
     if request.graph is None:
-        from disredu.generators import generate
-
         return generate(str(request.generate), comm=comm, seed=seed)
     return read_graph(
         request.graph,

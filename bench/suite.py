@@ -1,0 +1,69 @@
+"""The benchmark graphs, from the folder that DISREDU_DATA names."""
+
+from __future__ import annotations
+
+import csv
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import disredu
+from disredu.parallel import MPI
+
+LARGE_FIVE = ("road-NE", "wave", "gnm", "rgg", "rhg")
+FAMILIES = {"gnm": "gnm_undirected", "rgg": "rgg2d", "rhg": "rhg;gamma=2.8"}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A graph file, or a generator's specification."""
+
+    name: str
+    source: Path | str
+    best_known: int | None = None
+
+    def load(self, comm: MPI.Intracomm) -> disredu.Graph:
+        if isinstance(self.source, Path):
+            return disredu.read_graph(self.source, comm=comm)
+        return disredu.generate(self.source, comm=comm)
+
+
+def generated(family: str, vertices: int) -> Instance:
+    """Return a graph of one of the paper's weak-scaling families, with average degree 8."""
+    return Instance(f"{family}-{vertices}", f"{FAMILIES[family]};n={vertices};m={4 * vertices}")
+
+
+def load_suite(cache: Path, names: list[str] | None) -> list[Instance]:
+    """Return the named graphs, or all. A file in `cache` is preferred to the compressed one."""
+    if not os.environ.get("DISREDU_DATA"):
+        sys.exit("set DISREDU_DATA to the folder that holds graphs/reference.tsv")
+    folder = Path(os.environ["DISREDU_DATA"], "graphs")
+    with (folder / "reference.tsv").open() as file:
+        best = {
+            row["graph"]: int(row["best_known"]) for row in csv.DictReader(file, delimiter="\t")
+        }
+    if unknown := set(names or ()) - set(best):
+        sys.exit(f"not in the suite: {', '.join(sorted(unknown))}; it has {', '.join(best)}")
+    instances = []
+    for name in names or best:
+        path = cache / f"{name}.graph"
+        if not path.exists() and name in FAMILIES:
+            subprocess.run([sys.executable, folder / "make_synthetic.py", cache], check=True)
+        source = path if path.exists() else folder / f"{name}.graph.xz"
+        instances.append(Instance(name, source, best[name]))
+    return instances
+
+
+def shuffled(instance: Instance, graph: disredu.Graph, folder: Path) -> Instance:
+    """Write `graph`, which one rank holds, with its vertex ids in a fixed random order."""
+    path = folder / f"{instance.name}-shuffled.parhip"
+    offsets, neighbours, weights = graph.local_csr()
+    new_id = np.random.default_rng(0).permutation(graph.num_vertices)
+    edges = np.column_stack([np.repeat(new_id, np.diff(offsets)), new_id[neighbours]])
+    edges = edges[edges[:, 0] < edges[:, 1]]
+    disredu.Graph.from_edges(edges, weights[np.argsort(new_id)], comm=graph.comm).write(path)
+    return Instance(instance.name, path, instance.best_known)
