@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from disredu.errors import MpiSetupError
@@ -13,7 +14,7 @@ from disredu.errors import MpiSetupError
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
 # Set for supervised ranks, whose own standard error is a pipe to the launcher.
 TERMINAL_VARIABLE = "DISREDU_STDERR_IS_TERMINAL"
-_SUPERVISED_VARIABLE = "DISREDU_SUPERVISED"
+_STATUS_VARIABLE = "DISREDU_STATUS_FILE"
 # Each launcher's variables for the number of processes and for this one's place among them.
 _LAUNCHERS = {
     "OMPI_COMM_WORLD_SIZE": "OMPI_COMM_WORLD_RANK",
@@ -36,7 +37,7 @@ def launched_place() -> tuple[int, int]:
 
 def is_supervised() -> bool:
     """Tell whether `supervise` started this process."""
-    return _SUPERVISED_VARIABLE in os.environ
+    return _STATUS_VARIABLE in os.environ
 
 
 def prepare_single_process() -> None:
@@ -77,9 +78,8 @@ def supervise(ranks: int, command: list[str]) -> int:
     import ctypes
     import subprocess
 
-    environment = launch_environment(ranks) | {_SUPERVISED_VARIABLE: "1"}
-    # The ranks explain their own failures; the launcher's banner would bury that line.
-    environment |= {"PRTE_MCA_prte_execute_quiet": "1", "OMPI_MCA_orte_execute_quiet": "1"}
+    status_file = f"/proc/{os.getpid()}/fd/{os.memfd_create('status')}"
+    environment = launch_environment(ranks) | {_STATUS_VARIABLE: status_file}
     if sys.stderr.isatty():
         environment[TERMINAL_VARIABLE] = "1"
     prctl = ctypes.CDLL(None).prctl
@@ -101,5 +101,17 @@ def supervise(ranks: int, command: list[str]) -> int:
         signal.signal(number, forward)
     status = launcher.wait()
     if status not in (0, 1, 2):
-        raise MpiSetupError(f"a rank was killed or crashed (mpiexec ended with status {status})")
+        raise MpiSetupError(f"the job was killed or crashed (mpiexec ended with status {status})")
+    return status or int(Path(status_file).read_text() or 0)
+
+
+def hand_over(status: int) -> int:
+    """Return what a rank exits with. A supervised one leaves `status` with its supervisor.
+
+    The launcher would bury the rank's own message under a banner about a failed process.
+    """
+    if status and is_supervised():
+        with suppress(OSError), open(os.environ[_STATUS_VARIABLE], "r+") as file:
+            file.write(str(status))
+            return 0
     return status

@@ -35,4 +35,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     from disredu.cli.run import run
 
-    return run_job(lambda comm: run(comm, words, stop))
+    return launch.hand_over(run_job(lambda comm: run(comm, words, stop)))

@@ -1,0 +1,53 @@
+import os
+import sys
+
+import pytest
+
+import commands
+from disredu import InputError
+from disredu.atomic import check_writable, replacing
+
+
+def test_a_replaced_file_keeps_its_mode_and_its_links(tmp_path):
+    target, link = tmp_path / "target", tmp_path / "link"
+    target.write_text("old")
+    target.chmod(0o640)
+    link.symlink_to(target)
+    with replacing(link) as draft:
+        draft.write_text("new")
+        assert target.read_text() == "old"
+    assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o640)
+    assert link.is_symlink()
+    assert sorted(os.listdir(tmp_path)) == ["link", "target"]
+
+
+def test_a_kill_while_writing_leaves_the_earlier_file(tmp_path):
+    (tmp_path / "out").write_text("old")
+    script = """
+import os
+from disredu.atomic import replacing
+with replacing("out") as draft:
+    draft.write_text("half")
+    os.kill(os.getpid(), 9)
+"""
+    assert commands.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -9
+    assert (tmp_path / "out").read_text() == "old"
+
+
+def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    with replacing(tmp_path / "pipe") as draft:
+        draft.write_text("through")
+    assert os.read(reader, 100) == b"through"
+    os.close(reader)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("", "it is a folder"), ("missing/out", "there is no folder"), ("x" * 300, "too long")],
+)
+def test_a_path_that_cannot_be_written_is_named(tmp_path, name, cause):
+    with pytest.raises(InputError, match=cause):
+        check_writable(tmp_path / name)
+    assert os.listdir(tmp_path) == []

@@ -1,0 +1,189 @@
+"""The command as a whole: launching, exit statuses, signals, and ranks that die."""
+
+import json
+import os
+import pty
+import signal
+import sys
+from contextlib import suppress
+
+import pytest
+
+import disredu
+from commands import (
+    DISREDU_RUN,
+    children,
+    error_lines,
+    finish,
+    is_running,
+    mpiexec,
+    run,
+    started,
+    wait_until,
+)
+
+HARD_GRAPH = ["--generate", "gnm_undirected;n=20000;m=100000"]
+ENDLESS = [*HARD_GRAPH, "-a", "auto", "--time-limit", "10000", "-o", "best"]
+SAVING = [*ENDLESS, "--checkpoint-interval", "0.05"]
+
+
+def patched(change):
+    """Return the command, with some Python run before it."""
+    script = f"import sys\nfrom disredu.cli import main\n{change}\nsys.exit(main())"
+    return [sys.executable, "-c", script]
+
+
+def saved_weight(folder):
+    checked = run([*DISREDU_RUN, *HARD_GRAPH, "--verify", "best", "--json", "-"], cwd=folder)
+    verdict = json.loads(checked.stdout)
+    assert (checked.returncode, verdict["maximal"]) == (0, True)
+    return verdict["weight"]
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version", "--nonsense"])
+def test_help_and_usage_errors_load_neither_mpi_nor_numpy(flag):
+    finished = run([*patched("sys.modules['mpi4py'] = sys.modules['numpy'] = None"), flag])
+    assert finished.returncode == (2 if flag == "--nonsense" else 0)
+    assert "Traceback" not in finished.stderr
+
+
+def test_a_plain_run_needs_no_optional_library():
+    absent = ["scipy", "networkx", "pandas", "matplotlib", "pymetis"]
+    command = [*patched(f"sys.modules.update(dict.fromkeys({absent}))"), "--example"]
+    assert run(command).returncode == 0
+    refused = run([*command, "--plot", os.devnull])
+    assert (refused.returncode, "needs matplotlib" in refused.stderr) == (2, True)
+
+
+def test_the_version_is_printed_once_under_a_launcher():
+    printed = run(mpiexec(2, *DISREDU_RUN, "--version")).stdout
+    assert printed == f"disredu {disredu.__version__}\n"
+
+
+def test_ranks_starts_more_ranks_than_there_are_cores():
+    ranks = min(os.cpu_count(), 16) + 1
+    # As a user would, with none of the settings that the other tests pass to Open MPI.
+    bare = "import os\n[os.environ.pop(k) for k in list(os.environ) if k[:5] in 'OMPI_ PRTE_']"
+    finished = run([*patched(bare), "--example", "--ranks", ranks, "--json", "-"])
+    assert (finished.returncode, json.loads(finished.stdout)["ranks"]) == (0, ranks)
+
+
+@pytest.mark.parametrize("way", ["alone", "--ranks", "mpiexec"])
+def test_a_malformed_file_gives_one_error_and_status_two(tmp_path, way):
+    (tmp_path / "bad.graph").write_text("2 1\n3\n1\n")
+    command = [*DISREDU_RUN, tmp_path / "bad.graph"]
+    ways = {"alone": command, "--ranks": [*command, "--ranks", 3], "mpiexec": mpiexec(3, *command)}
+    finished = run(ways[way])
+    (line,) = error_lines(finished)
+    assert (finished.returncode, finished.stdout) == (2, "")
+    assert "line 2" in line
+    assert way == "mpiexec" or finished.stderr == line + "\n"
+
+
+def test_a_rank_that_fails_alone_aborts_the_job():
+    change = """
+import disredu.cli.job, disredu.cli.run
+disredu.cli.job.PATIENCE_SECONDS = 0.2
+load = disredu.cli.run._load
+disredu.cli.run._load = lambda comm, *rest: 1 / 0 if comm.rank == 1 else load(comm, *rest)
+"""
+    finished = run(mpiexec(2, *patched(change), "--example"))
+    assert finished.returncode == 1
+    assert error_lines(finished) == [
+        "disredu-run: error on rank 1: ZeroDivisionError: division by zero"
+    ]
+
+
+def test_a_foreign_launcher_is_named():
+    # What MPICH's and Open MPI's launchers tell a process that they cannot connect to the others.
+    vendor = run([sys.executable, "-c", "from mpi4py import MPI; print(MPI.get_vendor())"]).stdout
+    foreign = {"PMI_SIZE" if "Open MPI" in vendor else "OMPI_COMM_WORLD_SIZE": "4"}
+    finished = run([*DISREDU_RUN, "--example"], env=foreign)
+    (line,) = error_lines(finished)
+    assert (finished.returncode, finished.stdout) == (1, "")
+    assert "the launcher started 4 processes, but it does not belong to" in line
+    allowed = run([*DISREDU_RUN, "--example"], env=foreign | {"DISREDU_SEPARATE_RUNS": "1"})
+    assert allowed.returncode == 0
+
+
+@pytest.mark.parametrize(
+    "stand_in",
+    [
+        "raise ImportError('libmpich.so.12: cannot open shared object file')",
+        "def mpi_is_running(): return False",
+    ],
+)
+def test_an_extension_built_for_another_mpi_is_named(tmp_path, stand_in):
+    (tmp_path / "_core.py").write_text(stand_in)
+    change = f"import disredu\ndisredu.__path__ = [{str(tmp_path)!r}, *disredu.__path__]"
+    finished = run([*patched(change), "--example"])
+    (line,) = error_lines(finished)
+    assert finished.returncode == 1
+    assert "built for another MPI library" in line
+    assert "reinstall" in line
+
+
+@pytest.mark.parametrize(
+    ("number", "way"),
+    [
+        (signal.SIGINT, "alone"),
+        (signal.SIGTERM, "alone"),
+        (signal.SIGINT, "--ranks"),
+        (signal.SIGTERM, "--ranks"),
+        (signal.SIGUSR1, "mpiexec"),
+    ],
+)
+def test_a_signal_ends_the_search_with_its_best_solution(tmp_path, number, way):
+    command = [*DISREDU_RUN, *ENDLESS, "--json", "-"]
+    ways = {"alone": command, "--ranks": [*command, "--ranks", 2], "mpiexec": mpiexec(2, *command)}
+    with started(ways[way], cwd=tmp_path) as process:
+        assert "vertices left" in process.stderr.readline()
+        process.send_signal(number)
+        finished = finish(process)
+    report = json.loads(finished.stdout)
+    assert (finished.returncode, report["stopped"]) == (0, True)
+    assert saved_weight(tmp_path) == report["weight"]
+
+
+def test_a_killed_rank_ends_the_job_and_another_rank_count_resumes(tmp_path):
+    with started([*DISREDU_RUN, *SAVING, "--ranks", 2], cwd=tmp_path) as process:
+        wait_until((tmp_path / "best").exists)
+        ranks = ranks_under(process.pid)
+        os.kill(ranks[-1], signal.SIGKILL)
+        finished = finish(process)
+    assert finished.returncode == 1
+    assert "killed" in error_lines(finished)[-1]
+    wait_until(lambda: not any(map(is_running, ranks)))
+    resume = [*DISREDU_RUN, *HARD_GRAPH, "-a", "GS", "--initial", "best", "--json", "-"]
+    assert json.loads(run(resume, cwd=tmp_path).stdout)["weight"] >= saved_weight(tmp_path)
+
+
+def test_no_rank_outlives_a_killed_command(tmp_path):
+    with started([*DISREDU_RUN, *SAVING, "--ranks", 2], cwd=tmp_path) as process:
+        wait_until((tmp_path / "best").exists)
+        ranks = ranks_under(process.pid)
+        process.kill()
+        assert len(ranks) == 2
+        wait_until(lambda: not any(map(is_running, ranks)))
+
+
+def ranks_under(pid):
+    below = children(pid)
+    return [rank for child in below for rank in ranks_under(child)] if below else [pid]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_terminal_gets_one_line_that_rewrites_itself(ranks):
+    screen, terminal = pty.openpty()
+    command = [*DISREDU_RUN, *HARD_GRAPH, "-a", "auto", "--time-limit", 2, "--ranks", ranks]
+    finished = run(command, stderr=terminal, env={"TERM": "xterm"})
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError):
+        while more := os.read(screen, 4096):
+            shown += more
+    os.close(screen)
+    assert finished.returncode == 0
+    assert shown.count(b"vertices left, weight") > 1
+    assert b"\n" not in shown
+    assert shown.endswith(b"\r\x1b[K")
