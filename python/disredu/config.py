@@ -168,4 +168,6 @@ SETTINGS: dict[str, Setting] = {
 def _decode(content: bytes) -> str:
     is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # All keys and values are ASCII, so a legacy code page can only affect comments.
-    return content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    text = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    # Text that was pasted from a web page has no-break spaces.
+    return "\n".join(text.replace("\xa0", " ").splitlines())

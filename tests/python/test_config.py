@@ -16,9 +16,14 @@ EXPECTED = Config(algorithm="RnPS", time_limit=3.0, rules="degree_one,heavy_vert
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
     (tmp_path / "run.toml").write_text(TOML, encoding=encoding, newline=newline)
+    assert Config.from_toml(tmp_path / "run.toml") == EXPECTED
+
+
+def test_no_break_spaces_count_as_spaces(tmp_path):
+    (tmp_path / "run.toml").write_text(TOML.replace(" ", "\xa0"), encoding="utf-8")
     assert Config.from_toml(tmp_path / "run.toml") == EXPECTED
 
 

@@ -187,3 +187,10 @@ def test_a_terminal_gets_one_line_that_rewrites_itself(ranks):
     assert shown.count(b"vertices left, weight") > 1
     assert b"\n" not in shown
     assert shown.endswith(b"\r\x1b[K")
+
+
+def test_a_full_log_does_not_cost_the_solution(tmp_path):
+    command = [*DISREDU_RUN, *HARD_GRAPH, "-a", "auto", "--time-limit", 1.5, "-o", "best"]
+    with open("/dev/full", "w") as full:
+        run(command, stderr=full, cwd=tmp_path)
+    assert saved_weight(tmp_path) > 0

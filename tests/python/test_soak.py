@@ -13,8 +13,8 @@ TRANSPORTS = {
     "loopback": {
         "OMPI_MCA_btl": "self,tcp",
         "OMPI_MCA_btl_tcp_if_include": "lo",
-        "OMPI_MCA_btl_tcp_eager_limit": "64",
-        "OMPI_MCA_btl_tcp_rndv_eager_limit": "64",
+        "OMPI_MCA_btl_tcp_eager_limit": "80",
+        "OMPI_MCA_btl_tcp_rndv_eager_limit": "80",
     },
 }
 

@@ -83,7 +83,7 @@ def _add_outputs(parser: _Parser) -> None:
         choices=["mask", "ids"],
         help="0 or 1 for each vertex, or the chosen vertices (default for free labels)",
     )
-    add("--kernel", metavar="FILE", help="the kernel, as weighted METIS")
+    add("--kernel", metavar="FILE", help="the kernel: weighted METIS, or ParHIP for .parhip")
     add("--json", metavar="FILE", help="the report; - is standard output")
     add("--plot", metavar="FILE", help="a chart of time per phase and vertices removed per rule")
     add("-q", "--quiet", action="store_true", help="no summary and no progress")

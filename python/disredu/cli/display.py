@@ -6,6 +6,7 @@ import logging
 import math
 import os
 import sys
+from contextlib import suppress
 from time import monotonic
 
 from disredu.callbacks import Progress
@@ -14,6 +15,12 @@ from disredu.launch import TERMINAL_VARIABLE
 _SILENT_SECONDS = 0.5
 _LOG_INTERVAL_SECONDS = 10.0
 _ERASE_LINE = "\r\x1b[K"
+
+
+def _write(text: str) -> None:
+    # A closed pipe or a full log is no reason to give up the search.
+    with suppress(OSError):
+        print(text, end="", file=sys.stderr, flush=True)
 
 
 class Display(logging.Handler):
@@ -46,20 +53,20 @@ class Display(logging.Handler):
             line += f", weight {progress.best_weight:,}"
         if self._rewrites:
             self._line_is_open = True
-            print(_ERASE_LINE + line, end="", file=sys.stderr, flush=True)
+            _write(_ERASE_LINE + line)
         elif (
             progress.phase not in self._logged_phases
             or seconds - self._logged_at >= _LOG_INTERVAL_SECONDS
         ):
             self._logged_at = seconds
             self._logged_phases.add(progress.phase)
-            print(line, file=sys.stderr, flush=True)
+            _write(line + "\n")
 
     def _clear(self) -> None:
         if self._line_is_open:
             self._line_is_open = False
-            print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
+            _write(_ERASE_LINE)
 
     def emit(self, record: logging.LogRecord) -> None:
         self._clear()
-        print(f"disredu-run: warning: {record.getMessage()}", file=sys.stderr, flush=True)
+        _write(f"disredu-run: warning: {record.getMessage()}\n")

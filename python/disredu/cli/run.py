@@ -90,7 +90,7 @@ def _solve(
     if request.kernel or solver.config.reduces_only:
         kernel = solver.reduce(graph, blocks=request.blocks, progress=display.show, stop=stop)
         if request.kernel:
-            kernel.graph.write(request.kernel, format="metis")
+            kernel.graph.write(request.kernel)
         reduced = kernel.report
         del kernel
         if solver.config.reduces_only:
