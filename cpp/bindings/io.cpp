@@ -118,6 +118,7 @@ void bind_keys(py::module_& module) {
       .def_property_readonly("name_count", [](const Keys& keys) { return keys.names.size(); })
       .def("codes", [](const Keys& keys) { return to_array(keys.codes); })
       .def("names", names_of)
+      .def("rename", &Keys::rename)
       .def("text", &Keys::text);
   module.def("number_keys", [](CommHandle handle, Keys& keys, const Keys& more) {
     Numbering numbering = collective(handle, [&](Communicator& comm) {

@@ -38,6 +38,14 @@ void Keys::add(std::string_view text) {
   }
 }
 
+void Keys::rename(const std::vector<std::string>& replacements) {
+  NameTable renamed;
+  for (std::int64_t& code : codes) {
+    if (code >= kFirstName) code = kFirstName + renamed.add(replacements.at(code - kFirstName));
+  }
+  names = std::move(renamed);
+}
+
 void Keys::spell_out() {
   const auto is_name = [](std::int64_t code) { return code >= kFirstName; };
   if (std::all_of(codes.begin(), codes.end(), is_name)) return;

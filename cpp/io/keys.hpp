@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "io/name_table.hpp"
 
@@ -29,6 +30,9 @@ struct Keys {
     const std::int64_t code = codes[index];
     return code < kFirstName ? std::to_string(code) : std::string(names[code - kFirstName]);
   }
+
+  // Requires one replacement for each name. Those that become equal are merged.
+  void rename(const std::vector<std::string>& replacements);
 
   // Turns the numbers into names too, with `names` in the order of first appearance.
   void spell_out();

@@ -219,7 +219,7 @@ Buffer<GlobalId> find_keys(Communicator& comm, Keys labels, Keys wanted) {
   const std::int64_t first = comm.running_totals(count)[comm.rank()];
   const JoinedNames names{labels.names, wanted.names};
   Integers positions(names.size(), kAbsent);
-  for (std::int64_t i = 0; i < count; ++i)
+  for (std::int64_t i = count - 1; i >= 0; --i)
     positions[labels.codes[i] - Keys::kFirstName] = first + i;
   keep_smallest(comm, names, positions);
   for (std::int64_t& code : wanted.codes) {

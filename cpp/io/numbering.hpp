@@ -23,7 +23,7 @@ Numbering number_integers(Communicator& comm, Buffer<std::int64_t> keys);
 // `more` come after those of `keys`.
 Numbering number_keys(Communicator& comm, Keys keys, Keys more);
 
-// Collective. The position of each wanted key in the sequence `labels` that the ranks hold in
+// Collective. The first position of each wanted key in the sequence `labels` that the ranks hold in
 // order, or -1.
 Buffer<GlobalId> find_keys(Communicator& comm, Keys labels, Keys wanted);
 

@@ -5,6 +5,18 @@
 #include "io/tokens.hpp"
 
 namespace disredu {
+namespace {
+
+// Such a cell starts like a comment, but stands where a vertex was.
+void refuse_spreadsheet_error(std::string_view text) {
+  for (const std::string_view error :
+       {"#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}) {
+    if (text.substr(0, error.size()) == error)
+      throw BadLine(shown(error) + " is a spreadsheet error");
+  }
+}
+
+}  // namespace
 
 TableParser::TableParser(TableLayout layout, std::int64_t lines_before)
     : LineParser(lines_before, layout.all_keys ? kMaxRowBytes : kMaxLineBytes),
@@ -43,6 +55,7 @@ void TableParser::parse_line(std::string_view line) {
 }
 
 void TableParser::note_comment(std::string_view line) {
+  refuse_spreadsheet_error(line);
   if (table_.doubtful_comment.happened() || line.size() < 2) return;
   if (is_blank(line[1]) || line[1] == line[0]) return;
   try {
@@ -71,6 +84,7 @@ void TableParser::add_key(std::string_view field) {
   Keys& keys = table_.keys;
   keys.add(field);
   if (static_cast<std::size_t>(keys.names.size()) == table_.name_lines.size()) return;
+  if (field[0] == '#') refuse_spreadsheet_error(field);
   if (!is_utf8(field)) {
     throw BadLine("the name " + shown(field) +
                   " is not UTF-8; save the file as UTF-8, or name its encoding (such as cp1252) "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -25,6 +26,18 @@ def quoted(label: object) -> str:
 def spelled(label: object) -> str:
     """Return a label as a solution file has it: on one line, and with no padding."""
     return " ".join(str(label).splitlines()).strip(" \t\xa0")
+
+
+def composed(name: str) -> str:
+    """Return a name with each accent and its letter as one character."""
+    return unicodedata.normalize("NFC", name)
+
+
+def earlier_twins(comm: MPI.Intracomm, keys: core.io.Keys) -> Ids:
+    """Collective. For each key, the position over all ranks of an equal one before it, or -1."""
+    first = running_totals(comm, len(keys))[comm.rank]
+    found = core.io.find_keys(comm.py2f(), keys, keys)
+    return np.where(found < np.arange(first, first + len(keys)), found, -1)
 
 
 @dataclass(frozen=True)
@@ -59,17 +72,11 @@ class Labels:
         if self.values.dtype != object:
             return core.io.find_keys(comm.py2f(), core.io.Keys.of_integers(self.values), keys)
         with agreed(comm):
-            own = core.io.Keys.of_names(map(spelled, self.values))
-        self._require_distinct(comm, own)
-        return core.io.find_keys(comm.py2f(), own, keys)
-
-    @staticmethod
-    def _require_distinct(comm: MPI.Intracomm, own: core.io.Keys) -> None:
-        first = running_totals(comm, len(own))[comm.rank]
-        found = core.io.find_keys(comm.py2f(), own, own)
-        twins = np.flatnonzero(found != np.arange(first, first + len(own)))
+            own = core.io.Keys.of_names(composed(spelled(label)) for label in self.values)
         complaints = (
-            f"two vertices are both spelled {quoted(own.text(twin))}; use a mask file"
-            for twin in twins
+            f"two vertices are both spelled {quoted(own.text(index))}; use a mask file"
+            for index in np.flatnonzero(earlier_twins(comm, own) >= 0).tolist()
         )
         refuse_any(comm, next(complaints, None))
+        keys.rename(list(map(composed, keys.names())))
+        return core.io.find_keys(comm.py2f(), own, keys)

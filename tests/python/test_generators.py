@@ -13,7 +13,9 @@ def test_the_graph_depends_on_the_seed_alone(comm, family):
     shared = generate(f"{family};N=12;M=13", seed=4)
     assert 0 < shared.num_local_vertices < shared.num_vertices / 2
     weights, edges = whole(shared)
-    assert (weights, edges) == whole(generate(family, n=4096, avg_degree=4, comm=MPI.COMM_SELF, seed=4))
+    assert (weights, edges) == whole(
+        generate(family, n=4096, avg_degree=4, comm=MPI.COMM_SELF, seed=4)
+    )
     assert (weights, edges) == whole(generate(f"type={family}; n=4096; m=8192; seed=4;"))
     assert edges != whole(generate(f"{family};N=12;M=13", seed=5))[1]
     assert set(weights.values()) == set(range(1, 201))

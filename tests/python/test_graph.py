@@ -74,7 +74,9 @@ def test_loops_repeats_and_one_way_edges_give_one_warning(comm):
     rows = [0, 4, 5, 6], [0, 1, 1, 2, 0, 2], [9, 1, 1]
     with warnings_of(comm) as warnings:
         graph = Graph.from_csr(*rows, root=0)
-    assert warnings == ["ignored 2 self-loops; dropped 1 repeated edge; made 1 one-way edge symmetric"]
+    assert warnings == [
+        "ignored 2 self-loops; dropped 1 repeated edge; made 1 one-way edge symmetric"
+    ]
     assert disredu.solve(graph).weight == 9
     forbidding = Graph.from_csr(*rows, root=0, self_loops="forbid")
     assert whole(forbidding) == whole(graph) == expected([9, 1, 1], [(0, 1), (0, 2)])
@@ -129,7 +131,9 @@ def test_networkx_there_and_back(comm, kind):
     weights = {(0, 1): 2.5, "b": 1, frozenset([3]): 4, 7: -1}
     edges = [("b", (0, 1)), (frozenset([3]), "b"), ("b", frozenset([3]))]
     network = getattr(nx, kind)(edges)
-    network.add_nodes_from((node, {"weight": value}) for node, value in weights.items() if value != 1)
+    network.add_nodes_from(
+        (node, {"weight": value}) for node, value in weights.items() if value != 1
+    )
     graph = as_graph(network)
     assert whole(graph) == expected(weights, edges) and graph.has_free_labels
     assert set(comm.bcast(disredu.solve(graph).gather())) == {(0, 1), frozenset([3])}

@@ -29,7 +29,10 @@ TEXTS = {
         WEIGHTED,
     ),
     "pace": ("p td 5 3 / 1 2 / 3 2 / 2 4\n", PLAIN),
-    "mtx": ("%%MatrixMarket matrix coordinate real symmetric / 5 5 3 / 2 1 .5 / 3 2 1 / 4 2 0", PLAIN),
+    "mtx": (
+        "%%MatrixMarket matrix coordinate real symmetric / 5 5 3 / 2 1 .5 / 3 2 1 / 4 2 0",
+        PLAIN,
+    ),
 }
 SAVINGS = {
     "mark": lambda text: text.encode("utf-8-sig"),
@@ -99,7 +102,11 @@ MALFORMED = [
     ("g.col", "p edge 3 2 / e 1 2", "promises 2 edges, the file has 1"),
     ("g.col", "c / p edge 3 1 / e 1 4", "line 3: vertex id 4"),
     ("g.col", "p edge 3 1 / e 1", "line 2: a vertex id is missing"),
-    ("g.col", "p edge 3 0 / n 1 2 / n 1 3", "line 3: vertex 1 gets the weight 3, but already has 2"),
+    (
+        "g.col",
+        "p edge 3 0 / n 1 2 / n 1 3",
+        "line 3: vertex 1 gets the weight 3, but already has 2",
+    ),
     ("g.col", "p edge 3 0 / p edge 3 0", "line 2: expected an edge"),
     ("g.txt", "e 1 2 / e 2 3", "line 1: expected a header like 'p edge n m'"),
     ("g.txt", "p cnf 2 1 / 1 -2 0", "another problem"),
@@ -168,7 +175,9 @@ def test_a_pipe_is_read_once(comm, tmp_path):
     text, graph = TEXTS["metis"]
     if comm.rank == 0:
         os.mkfifo(tmp_path / "pipe")
-        threading.Thread(target=(tmp_path / "pipe").write_text, args=[text.replace(" / ", "\n")]).start()
+        threading.Thread(
+            target=(tmp_path / "pipe").write_text, args=[text.replace(" / ", "\n")]
+        ).start()
     assert whole(read_graph(tmp_path / "pipe")) == graph
 
 
@@ -192,7 +201,11 @@ def test_a_full_disk_reaches_every_rank(comm):
 
 
 def test_huge_claims_are_refused_within_two_gigabytes(tmp_path):
-    claims = ["1000000000000 1\n2\n1\n", "1000000000 999999999999\n2\n1\n", "p edge 1000000000000 0"]
+    claims = [
+        "1000000000000 1\n2\n1\n",
+        "1000000000 999999999999\n2\n1\n",
+        "p edge 1000000000000 0",
+    ]
     claims.append("%%MatrixMarket\n1000000000000 1000000000000 0")
     for index, claim in enumerate(claims):
         (tmp_path / f"{index}.graph").write_text(claim)

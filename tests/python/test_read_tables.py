@@ -93,6 +93,7 @@ def test_ids_without_gaps_are_not_free_labels(comm, tmp_path):
         ("Wer,Wen / a,b / b,c", "read line 1, 'Wer,Wen', as an edge"),
         ("My roads / a,b / b,c", "skipped line 1, 'My roads', as a title"),
         ("a,b / #tag,b / b,c", "skipped line 2, '#tag,b'"),
+        ("Oslo,b / b,c / c,OSLO.", "'Oslo' and 'OSLO.' differ only in case"),
         ("1,2 / 2,1 / 2,2 / 1,2", "ignored 1 self-loop; dropped 2 repeated edges"),
     ],
 )
@@ -109,6 +110,9 @@ AMBIGUOUS = [
     ("1,2 / 2,3 / Total,2", "line 3: 'Total' stands among numeric ids"),
     ("1,2 / 2,NA / 3,NA / 4,NA / 4,5", "line 2: 'NA' stands among numeric ids"),
     ("1,2 / 2,1.23457E+11 / 2,3", r"line 2: '1.23457E\+11' stands among numeric ids"),
+    ("1;2 / 2;3.000 / 3;4", "line 2: '3.000' stands among numeric ids"),
+    ("1,2 / #DIV/0!,3 / 3,4", "line 2: '#DIV/0!' is a spreadsheet error"),
+    ("vertex,weight / 1,5 / 2,6", "line 1: the column 'weight' holds no vertices"),
     ("7,8 / 007,9", "line 2: ids are padded like '007'"),
     ("a,b / Doe, Jane,b / b,c", "line 2: .* 3 fields where the first row has 2"),
     ("Rome Paris / New York Rome / Oslo Rome", "line 2: .* 3 fields"),
@@ -189,12 +193,21 @@ def test_doubtful_weights_are_refused(comm, tmp_path):
         (METIS_PATH, "1;1.234,5 / 2;5 / 3;6", "line 1: .* thousands separators"),
         (METIS_PATH, "1,2,3 / 2,2,3 / 3,2,3", "line 1: 3 columns"),
         (METIS_PATH, "4 / nan / 6", "vertex 2 has the weight nan"),
+        ("a,b", "a,4 / b,5 / Total,9", "the row 'Total' looks like a sum"),
         ("a,b", "4 / 5", "the vertices have names"),
         ("1,2", "4 / 5 / 6", "3 weights for ids from 1 to 2"),
         ("a,b", "a,4 / B,5", r"no edge has 1 vertex \(such as 'B'\), .* \(such as 'b'\)"),
     ]:
         with pytest.raises(InputError, match=f"^{tmp_path}/w: {message}"):
             read_weighted(comm, tmp_path, graph, weights)
+
+
+def test_accents_match_however_they_are_stored(comm, tmp_path):
+    composed, decomposed = "Zo\xeb", "Zoe\u0308"
+    graph = read_weighted(comm, tmp_path, f"a,{decomposed} / {composed},b", f"{decomposed},7")
+    assert graph == expected({"a": 1, "b": 1, composed: 7}, [("a", composed), ("b", composed)])
+    graph = read_graph(put(comm, tmp_path / "g", f"a,{decomposed}"))
+    assert graph.name_of(1) == decomposed
 
 
 def test_weights_may_be_objects(comm, tmp_path):

@@ -53,7 +53,9 @@ def test_scaling_keeps_signs_and_bounds(comm, case):
     unit = Fraction(scale.numerator, scale.denominator)
     for scaled, original in positive:
         assert scale.upper_bound_to_user(scaled) >= original
-        allowed = (0 if is_exact else true_sum / 2**59) + scale.approximate_floats * original / 2**52
+        allowed = (
+            0 if is_exact else true_sum / 2**59
+        ) + scale.approximate_floats * original / 2**52
         assert abs(scaled * unit - original) <= allowed
     assert scale.upper_bound_to_user(core_sum) >= true_sum
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -127,9 +128,9 @@ def _frame_ends(frame: Any) -> Array:
 def _edge_ends(edges: Any) -> Array:
     if hasattr(edges, "iloc") and hasattr(edges, "columns"):
         return _frame_ends(edges)
-    if edges is None or not hasattr(edges, "__array__"):
-        edges = [] if edges is None else list(edges)
-    ends = _as_array(edges, "edges")
+    if isinstance(edges, Iterable) and not hasattr(edges, "__array__"):
+        edges = list(edges)
+    ends = _as_array([] if edges is None else edges, "edges")
     if ends.dtype.kind == "U" and isinstance(edges, list):
         ends = np.array(edges, dtype=object)  # NumPy would spell out the numbers among names
     if ends.size == 0:

@@ -88,8 +88,8 @@ def detect(source: Source) -> str:
     if not source.rows:
         return "edgelist"
     first = source.rows[0]
-    if b"\0" in first.text:
-        raise first.refuse("a zero byte; the file is binary or damaged, and is not ParHIP")
+    if re.search(rb"[\x00-\x08]", first.text):
+        raise first.refuse("control bytes; the file is binary or damaged, and is not ParHIP")
     for start, what in _FOREIGN.items():
         if re.match(start, first.text.lstrip()[:_SAMPLE_BYTES], re.IGNORECASE):
             raise InputError(f"the file looks like {what}; the formats are {', '.join(FORMATS)}")

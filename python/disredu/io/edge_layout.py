@@ -52,7 +52,9 @@ def _is_known_header(row: Row, later: Sequence[Row]) -> bool:
     # `v1,v2` heads numbers or cities, but is an edge above `v3,v4`.
     stem = words[0][:-1]
     alike = [n for n in names if (n.startswith(stem) if stem else len(n) == 1 and n.isalpha())]
-    return bool(names) and not alike
+    return not alike and (
+        bool(names) or (columns.vertex_column([stem]) is not None and len(stem) > 1)
+    )
 
 
 def _heads_numbers(row: Row, later: Sequence[Row]) -> bool:
@@ -155,7 +157,12 @@ def edge_layout(rows: Sequence[Row], delimiter: str) -> EdgeLayout:
     elif delimiter == BLANKS and len(layout.header.fields) > usual_width(data):
         layout.ends = (0, 1)  # headings with spaces in them
     else:
-        source, target = columns.edge_columns(layout.header.fields[start:])
+        headings = layout.header.fields[start:]
+        source, target = columns.edge_columns(headings)
+        if columns.weight_column(headings[target : target + 1]) is not None:
+            raise layout.header.line.refuse(
+                f"the column {headings[target]!r} holds no vertices; vertex weights go with --weights"
+            )
         start += _row_name_shift(layout.header, data)
         layout.ends = (start + source, start + target)
     return layout

@@ -11,6 +11,8 @@ from disredu.labels import Labels, object_array
 from disredu.parallel import MPI, core
 from disredu.shares import Array, counted
 
+_SUM_ROWS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
+
 
 def _extremes(comm: MPI.Intracomm, numbers: Array) -> tuple[int, int]:
     """Collective. The smallest and largest number, or 0 and -1 if there is none."""
@@ -48,6 +50,14 @@ def _reconcile(draft: Draft, missing: Array, origin: str) -> None:
     """Collective. Vertices that only the weights or only the edges mention."""
     isolated = np.diff(draft.csr.offsets) == 0
     isolated[draft.built.looped] = False
+    names = draft.labels.values
+    if names is not None and names.dtype == object:
+        complaints = (
+            f"{origin}: the row {name!r} looks like a sum, and no edge has such a vertex; remove it"
+            for name in names[isolated & ~missing]
+            if name.casefold().rstrip(":") in _SUM_ROWS
+        )
+        shares.refuse_any(draft.comm, next(complaints, None))
     without_edges, without_weight = draft.describe(isolated), draft.describe(missing)
     if without_edges and without_weight:
         raise InputError(

@@ -56,7 +56,7 @@ def _check_edge_count(source: Source, header: Header, draft: Draft) -> None:
         return
     mismatch = f"the header promises {counted(header.edges, 'edge')}, the file has {arcs // 2}"
     unannounced = {2 * header.edges + header.vertices: "vertex", 4 * header.edges: "edge"}
-    if built.one_way and listed in unannounced:
+    if listed in unannounced and (built.one_way or built.loops or built.repeats):
         raise InputError(
             f"{mismatch}; the lines seem to hold {unannounced[listed]} weights that the header's "
             "third number does not announce"

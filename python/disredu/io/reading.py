@@ -17,6 +17,7 @@ from disredu.io.metis import read_metis
 from disredu.io.pairs import read_dimacs, read_matrix
 from disredu.io.parhip import read_parhip
 from disredu.io.source import Source, opened
+from disredu.io.spellings import merge_accents, warn_of_lookalikes
 from disredu.io.weight_file import read_weights
 from disredu.parallel import MPI, agreed, core, resolve_comm
 
@@ -88,7 +89,9 @@ def read_graph(
     with opened(comm, path, encoding) as source:
         content = _read_content(source, stated)
     if not isinstance(content, Draft):
+        merge_accents(comm, content, given)
         content = draft_from_keys(comm, content, given)
+        warn_of_lookalikes(content, source.path)
     elif given is not None:
         content.weigh(given)
     try:

@@ -23,6 +23,8 @@ MAX_TITLE_ROWS = 20
 MISSING_VALUES = {"na", "n/a", "nan", "null", "none", "#n/a", "<na>", "\\n", "-", "?"}
 
 _DELIMITER_HINT = rb'(?i)"?sep=(.)"?'
+# Padded ids, integers, and what may be a thousands separator.
+_NOT_A_FLOAT = r"-?(0\d.*|\d+|[1-9]\d{0,2}\.\d{3})"
 _SAMPLE_ROWS = 200
 _WHOLE_FLOAT = r"-?\d{1,18}(\.\d{0,30})?([eE]\+?\d{1,2})?"
 
@@ -76,6 +78,9 @@ def first_column(rows: Sequence[Row]) -> int:
 
 def _choose_delimiter(lines: Sequence[Line], candidates: Sequence[str]) -> str:
     bodies = {delimiter: body_of(split(lines, delimiter)) for delimiter in candidates}
+    # A comma in rows that all end in a semicolon is a decimal mark.
+    if ";" in bodies and lines and all(line.text.endswith(b";") for line in lines):
+        return ";"
     # Commas in a third column do not make `a b 0,5` or `a b {'x': 1, 'y': 2}` a CSV row.
     for delimiter, rows in bodies.items():
         start = first_column(rows)
@@ -128,7 +133,7 @@ def read_table(source: Source, layout: core.io.TableLayout, after: Line | None) 
 
 def _whole_value(name: str) -> int | None:
     """The value of `7.0`, `1e+05` or `7.000e+00`; not of `1.23457E+11`, which has lost digits."""
-    if not re.fullmatch(_WHOLE_FLOAT, name, re.ASCII) or re.fullmatch(r"-?(0\d.*|\d+)", name):
+    if not re.fullmatch(_WHOLE_FLOAT, name, re.ASCII) or re.fullmatch(_NOT_A_FLOAT, name):
         return None
     mantissa, _, power = name.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")

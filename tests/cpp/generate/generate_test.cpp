@@ -61,10 +61,12 @@ double share_of_cut_arcs(const Generator& generator, int ranks) {
 }
 
 TEST(Gnm, HasExactlyTheEdgesAskedFor) {
-  const std::vector<std::pair<int, int>> sizes = {{0, 0},    {1, 0},     {2, 1},      {6, 15},
+  const std::vector<std::pair<int, int>> sizes = {{0, 0},     {1, 0},     {2, 1},        {6, 15},
                                                   {90, 4005}, {90, 3000}, {5000, 20000}, {3000, 2}};
   for (const auto& size : sizes) {
-    const auto gnm = [&](Communicator& comm) { return generate_gnm(comm, size.first, size.second, 1); };
+    const auto gnm = [&](Communicator& comm) {
+      return generate_gnm(comm, size.first, size.second, 1);
+    };
     EXPECT_EQ(expect_simple_on_any_rank_count(gnm, size.first), size.second);
   }
 }
@@ -83,21 +85,27 @@ TEST(Gnm, EveryPairIsEquallyLikely) {
   }
   ASSERT_EQ(counts.size(), kPairs);
   double chi_squared = 0;
-  for (const auto& entry : counts) chi_squared += std::pow(entry.second - (kGraphs / 2.0), 2) / (kGraphs / 4.0);
+  for (const auto& entry : counts)
+    chi_squared += std::pow(entry.second - (kGraphs / 2.0), 2) / (kGraphs / 4.0);
   EXPECT_NEAR(chi_squared, kPairs, 4 * std::sqrt(2 * kPairs));
 }
 
 TEST(Rgg2d, HasAboutTheEdgesAskedFor) {
-  for (const auto& size : {std::pair(9000, 36000.0), {9000, 4000.0}, {1100, 200000.0}, {300, 43000.0}}) {
+  for (const auto& size :
+       {std::pair(9000, 36000.0), {9000, 4000.0}, {1100, 200000.0}, {300, 43000.0}}) {
     const double radius = rgg2d_radius(size.first, size.second);
-    const auto rgg = [&](Communicator& comm) { return generate_rgg2d(comm, size.first, radius, 2); };
+    const auto rgg = [&](Communicator& comm) {
+      return generate_rgg2d(comm, size.first, radius, 2);
+    };
     EXPECT_NEAR(expect_simple_on_any_rank_count(rgg, size.first), size.second, 0.06 * size.second);
   }
 }
 
 TEST(Rhg, HasAboutTheEdgesAskedFor) {
   for (const auto& size : {std::pair(9000, 36000.0), {9000, 4000.0}, {400, 20000.0}}) {
-    const auto rhg = [&](Communicator& comm) { return generate_rhg(comm, size.first, size.second, 2.8, 3); };
+    const auto rhg = [&](Communicator& comm) {
+      return generate_rhg(comm, size.first, size.second, 2.8, 3);
+    };
     EXPECT_NEAR(expect_simple_on_any_rank_count(rhg, size.first), size.second, 0.15 * size.second);
   }
 }
@@ -120,7 +128,8 @@ TEST(Generate, ImpossibleSizesAreRefused) {
 }
 
 TEST(Sampling, DrawsHaveTheRightMeanAndVariance) {
-  const auto expect_moments = [](const std::function<std::int64_t(Random&)>& draw, double mean, double variance) {
+  const auto expect_moments = [](const std::function<std::int64_t(Random&)>& draw, double mean,
+                                 double variance) {
     constexpr int kDraws = 4000;
     Random random(1);
     double sum = 0;
@@ -135,8 +144,10 @@ TEST(Sampling, DrawsHaveTheRightMeanAndVariance) {
   };
   expect_moments([](Random& random) { return draw_binomial(random, 1); }, 0.5, 0.25);
   expect_moments([](Random& random) { return draw_binomial(random, 10000); }, 5000, 2500);
-  expect_moments([](Random& random) { return draw_hypergeometric(random, 90, 20, 80); }, 18, 14.4 * 10 / 99);
-  expect_moments([](Random& random) { return draw_hypergeometric(random, 400, 1e20, 3e20); }, 100, 75);
+  expect_moments([](Random& random) { return draw_hypergeometric(random, 90, 20, 80); }, 18,
+                 14.4 * 10 / 99);
+  expect_moments([](Random& random) { return draw_hypergeometric(random, 400, 1e20, 3e20); }, 100,
+                 75);
 }
 
 }  // namespace

@@ -75,7 +75,8 @@ TEST(Build, PairsBecomeASimpleGraph) {
       const BuiltGraph placed = build_from_pairs(comm, ends, meaning, given);
       EXPECT_EQ(placed.csr.distribution.starts, given.starts);
       expect_simple(comm, placed, pairs, vertices, meaning);
-      expect_simple(comm, build_from_pairs(comm, ends, meaning, vertices), pairs, vertices, meaning);
+      expect_simple(comm, build_from_pairs(comm, ends, meaning, vertices), pairs, vertices,
+                    meaning);
     };
     simulate(ranks, seed, program, /*chunk_bytes=*/16 + seed);
   }

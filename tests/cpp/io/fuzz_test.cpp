@@ -59,6 +59,7 @@ void mutate(Random& random, std::string& text) {
                                                    "c ",
                                                    "n ",
                                                    "1e400",
+                                                   "#N/A",
                                                    "1e-400",
                                                    "nan",
                                                    "-inf",

@@ -70,7 +70,8 @@ TEST(Tokens, NoOtherByteCountsAsADigit) {
 
 TEST(Tokens, OnlyWellFormedUtf8Passes) {
   EXPECT_TRUE(is_utf8("a\xC2\x80\xE0\xA0\x80\xF0\x90\x80\x80\xF4\x8F\xBF\xBF"));
-  for (const char* text : {"\x80", "\xC1\xBF", "\xE0\x9F\xBF", "\xED\xA0\x80", "\xF4\x90\x80\x80", "\xE2\x88"}) {
+  for (const char* text :
+       {"\x80", "\xC1\xBF", "\xE0\x9F\xBF", "\xED\xA0\x80", "\xF4\x90\x80\x80", "\xE2\x88"}) {
     EXPECT_FALSE(is_utf8(text)) << shown(text);
   }
 }
@@ -145,8 +146,14 @@ std::string read_column(const Strings& texts, const Numbers& expected = {}) {
 }
 
 TEST(Numbers, StayWholeAsLongAsTheyCan) {
-  EXPECT_EQ(read_column({"+7", "\xE2\x88\x92" "3", "9223372036854775807"}, {WholeNumbers{7, -3, INT64_MAX}}), "");
-  EXPECT_EQ(read_column({"7", "2e+20", "10000000000000000000000"}, {RealNumbers{7, 2e20, 1e22}}), "");
+  EXPECT_EQ(read_column({"+7",
+                         "\xE2\x88\x92"
+                         "3",
+                         "9223372036854775807"},
+                        {WholeNumbers{7, -3, INT64_MAX}}),
+            "");
+  EXPECT_EQ(read_column({"7", "2e+20", "10000000000000000000000"}, {RealNumbers{7, 2e20, 1e22}}),
+            "");
   EXPECT_EQ(read_column({"9007199254740993", ".5"}, {RealNumbers{0x1p53, 0.5}, true}), "");
 }
 
@@ -176,7 +183,8 @@ void expect_numbering(const std::string& text, const WideIds& ids) {
     feed_share(parser, comm, text, seed);
     const Numbering numbering = number_keys(comm, parser.finish(comm).keys, {});
     const auto starts = comm.running_totals(static_cast<std::int64_t>(numbering.ids.size()));
-    EXPECT_EQ(numbering.ids, WideIds(ids.begin() + starts[comm.rank()], ids.begin() + starts[comm.rank() + 1]));
+    EXPECT_EQ(numbering.ids,
+              WideIds(ids.begin() + starts[comm.rank()], ids.begin() + starts[comm.rank() + 1]));
   };
   EXPECT_EQ(error_of(program), "");
 }
