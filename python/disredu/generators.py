@@ -8,7 +8,7 @@ from typing import Any
 
 from disredu import shares
 from disredu.errors import InputError
-from disredu.graph import Graph
+from disredu.graph import Graph, timed
 from disredu.parallel import MPI, core, resolve_comm
 
 FAMILIES = ("gnm", "rgg2d", "rhg")
@@ -73,6 +73,7 @@ def _one_of(options: dict[str, Any], what: str, *names: str) -> tuple[str, Any]:
     return name, 2 ** options[name] if name in ("N", "M") else options[name]
 
 
+@timed
 def generate(
     spec: str = "", *, comm: MPI.Comm | None = None, seed: int = 0, **options: Any
 ) -> Graph:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import bisect
+import functools
 import os
 import sys
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeAlias
 
 import numpy as np
 
@@ -22,6 +25,22 @@ if TYPE_CHECKING:
     from disredu.atomic import StrPath
 
 SelfLoops: TypeAlias = Literal["ignore", "forbid"]
+_Arguments = ParamSpec("_Arguments")
+
+
+def timed(make: Callable[_Arguments, Graph]) -> Callable[_Arguments, Graph]:
+    """Have a function that makes a graph set its `load_seconds`."""
+
+    @functools.wraps(make)
+    def make_and_time(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Graph:
+        # Starting MPI is not part of loading.
+        resolve_comm(None)
+        start = time.perf_counter()
+        graph = make(*arguments, **keywords)
+        graph.load_seconds = graph.comm.allreduce(time.perf_counter() - start, op=MPI.MAX)
+        return graph
+
+    return make_and_time
 
 
 class Graph:
@@ -39,6 +58,7 @@ class Graph:
         first_vertex: The global id of this rank's first vertex.
         num_local_vertices: The number of vertices on this rank.
         scale: How the core's integer weights relate to `weights`.
+        load_seconds: How long reading, generating or building took on the slowest rank.
     """
 
     def __init__(
@@ -51,6 +71,7 @@ class Graph:
     ) -> None:
         self.comm = comm
         self.scale = scale
+        self.load_seconds = 0.0
         self._csr = csr
         self._labels = labels
         self._originals = originals
@@ -75,6 +96,7 @@ class Graph:
         return cls(csr, comm, Labels(like._labels.base or 0), like.scale, originals)
 
     @staticmethod
+    @timed
     def from_csr(
         indptr: ArrayLike | None,
         indices: ArrayLike | None,
@@ -93,6 +115,7 @@ class Graph:
         return graph_from_csr(resolve_comm(comm), indptr, indices, weights, root, self_loops)
 
     @staticmethod
+    @timed
     def from_edges(
         edges: Any,
         weights: Any = None,
@@ -113,6 +136,7 @@ class Graph:
         return graph_from_edges(resolve_comm(comm), edges, weights, num_vertices, root, self_loops)
 
     @staticmethod
+    @timed
     def from_scipy(
         matrix: Any,
         weights: ArrayLike | None = None,
@@ -127,6 +151,7 @@ class Graph:
         return graph_from_scipy(resolve_comm(comm), matrix, weights, root, self_loops)
 
     @staticmethod
+    @timed
     def from_networkx(
         G: Any,
         weight: Any = "weight",

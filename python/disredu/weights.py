@@ -109,7 +109,7 @@ def as_weights(given: Any) -> Weights:
     if isinstance(given, Iterator | type({}.values())):
         given = list(given)
     if "numpy.ma" in sys.modules and np.ma.isMaskedArray(given):
-        given = given.astype(np.float64).filled(np.nan) if given.mask.any() else given.data
+        given = np.ma.filled(given.astype(np.float64), np.nan) if given.mask.any() else given.data
     try:
         values = np.asarray(given)
     except ValueError as error:

@@ -40,6 +40,7 @@ def test_shares_stay_as_they_were_passed(comm, dtype, tiny_chunks):
     for graph in Graph.from_csr(indptr, indices, weights), Graph.from_edges(edges, weights):
         assert whole(graph) == GRAPH
         assert (graph.first_vertex, graph.num_local_vertices) == (first, last - first)
+        assert graph.load_seconds > 0 and len(set(comm.allgather(graph.load_seconds))) == 1
         assert not graph.weights.flags.writeable and not np.shares_memory(graph.weights, weights)
 
 

@@ -20,7 +20,7 @@ def test_every_sample_has_its_listed_size(comm, data_folder):
         for row in rows
         if row["file"].startswith("formats/") or row["file"].endswith(".graph")
     }
-    assert {path for path in data_folder.glob("formats/*/*")} <= set(listed)
+    assert set(data_folder.glob("formats/*/*")) <= set(listed)
     for path, size in listed.items():
         graph = read_graph(path, comm=comm)
         assert (graph.num_vertices, graph.num_edges) == size, path

@@ -68,7 +68,7 @@ class Draft:
         complaints = (
             f"{given.place(given.all_lines()[row])}the graph has no vertex "
             f"{quoted(given.keys.text(row))}{known}"
-            for row in np.flatnonzero(ids < 0)
+            for row in np.flatnonzero(ids < 0).tolist()
         )
         shares.refuse_any(self.comm, next(complaints, None))
         self.warn_of_missing(self.weigh_by_id(ids, given), given.origin)

@@ -161,7 +161,7 @@ def edge_layout(rows: Sequence[Row], delimiter: str) -> EdgeLayout:
         source, target = columns.edge_columns(headings)
         if columns.weight_column(headings[target : target + 1]) is not None:
             raise layout.header.line.refuse(
-                f"the column {headings[target]!r} holds no vertices; vertex weights go with --weights"
+                f"the column {headings[target]!r} holds no vertices; weights go with --weights"
             )
         start += _row_name_shift(layout.header, data)
         layout.ends = (start + source, start + target)

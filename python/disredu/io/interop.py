@@ -79,7 +79,8 @@ def graph_from_networkx(
     is_root = contributes(comm, root, self_loops)
     nodes: list[Any] = []
     ends = np.empty(0, np.int64)
-    weights, missing = None, []
+    weights = None
+    missing: list[Any] = []
     with agreed(comm):
         if is_root:
             if not isinstance(network, _optional("networkx").Graph):

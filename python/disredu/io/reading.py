@@ -8,7 +8,7 @@ from typing import Any
 from disredu import shares
 from disredu.atomic import StrPath
 from disredu.errors import InputError
-from disredu.graph import Graph, SelfLoops
+from disredu.graph import Graph, SelfLoops, timed
 from disredu.io.assembly import Draft, GivenWeights, given_weights, is_keyed, require_loop_policy
 from disredu.io.detection import detect, format_named
 from disredu.io.edge_list import read_edge_keys
@@ -58,6 +58,7 @@ def _given(comm: MPI.Intracomm, weights: Any, encoding: str | None) -> GivenWeig
         return given_weights(weights if comm.rank == 0 else None, keyed)
 
 
+@timed
 def read_graph(
     path: StrPath,
     *,

@@ -104,7 +104,7 @@ def _in_vertex_order(graph: Graph, table: Table, limit: int, what: str) -> NDArr
     values = table.keys.codes()
     complaints = (
         f"line {table.lines[row]}: expected {what}, but found {quoted(table.keys.text(row))}"
-        for row in np.flatnonzero((values < 0) | (values >= limit))
+        for row in np.flatnonzero((values < 0) | (values >= limit)).tolist()
     )
     shares.refuse_any(graph.comm, next(complaints, None))
     if (count := graph.comm.allreduce(len(values))) != graph.num_vertices:
