@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import functools
 import importlib
+import os
 import pickle
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
@@ -26,23 +28,47 @@ def _library_name(mpi: ModuleType) -> str:
     return f"{name} {'.'.join(map(str, version))}"
 
 
-@functools.cache
-def _load_mpi() -> ModuleType:
+def _foreign_launcher(mpi: ModuleType) -> MpiSetupError:
+    return MpiSetupError(
+        f"the launcher started {launched_place()[1]} processes, but it does not belong to "
+        f"{_library_name(mpi)}, which cannot connect them. Use that library's mpiexec "
+        f"(`disredu-run --ranks N` finds it; with srun, pass --mpi=pmix), or {_REBUILD}. "
+        "If separate runs are what you want, set DISREDU_SEPARATE_RUNS=1"
+    )
+
+
+def _import_mpi() -> ModuleType:
     try:
-        mpi = importlib.import_module("mpi4py.MPI")
+        return importlib.import_module("mpi4py.MPI")
     except (ImportError, RuntimeError) as error:
         raise MpiSetupError(
             f"mpi4py found no usable MPI library ({str(error).splitlines()[0]}); load your MPI "
             "module, or put its lib folder on LD_LIBRARY_PATH"
         ) from error
+
+
+def _start_under_open_mpi_launcher() -> None:
+    """Look at the library before it starts, since MPICH aborts under this launcher."""
+    import mpi4py
+
+    if "mpi4py.MPI" in sys.modules or not mpi4py.rc.initialize:
+        return
+    mpi4py.rc(initialize=False, finalize=mpi4py.rc.finalize is not False)
+    mpi = _import_mpi()
+    if mpi.get_vendor()[0] != "Open MPI":
+        raise _foreign_launcher(mpi)
+    if not mpi.Is_initialized():
+        mpi.Init_thread(getattr(mpi, f"THREAD_{mpi4py.rc.thread_level.upper()}"))
+
+
+@functools.cache
+def _load_mpi() -> ModuleType:
     _, launched = launched_place()
+    if launched > 1 and "OMPI_COMM_WORLD_SIZE" in os.environ:
+        _start_under_open_mpi_launcher()
+    mpi = _import_mpi()
     if launched > 1 and mpi.Is_initialized() and mpi.COMM_WORLD.size == 1:
-        raise MpiSetupError(
-            f"the launcher started {launched} processes, but it does not belong to "
-            f"{_library_name(mpi)}, so each would run alone. Use that library's mpiexec "
-            f"(`disredu-run --ranks N` finds it; with srun, pass --mpi=pmix), or {_REBUILD}. "
-            "If separate runs are what you want, set DISREDU_SEPARATE_RUNS=1"
-        )
+        raise _foreign_launcher(mpi)
     return mpi
 
 

@@ -48,7 +48,7 @@ def build_report(graph: Graph, config: Config, statistics: core.solve.Statistics
         "upper_bound": None,
         "stopped": statistics["stopped"],
         "seconds": {
-            "read": getattr(graph, "load_seconds", 0.0),
+            "read": graph.load_seconds,
             "solve": statistics["seconds"],
             "verify": 0.0,
         },

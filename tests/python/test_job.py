@@ -106,6 +106,17 @@ def test_a_foreign_launcher_is_named():
     assert allowed.returncode == 0
 
 
+def test_another_library_is_not_even_started_under_open_mpis_launcher():
+    change = """
+import disredu.parallel, types
+mpich = types.SimpleNamespace(get_vendor=lambda: ("MPICH", (4, 3, 0)))
+disredu.parallel._import_mpi = lambda: mpich
+"""
+    finished = run([*patched(change), "--example"], env={"OMPI_COMM_WORLD_SIZE": "4"})
+    (line,) = error_lines(finished)
+    assert (finished.returncode, "does not belong to MPICH 4.3.0" in line) == (1, True)
+
+
 @pytest.mark.parametrize(
     "stand_in",
     [

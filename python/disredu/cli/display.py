@@ -44,6 +44,12 @@ class Display(logging.Handler):
         logging.getLogger("disredu").removeHandler(self)
         self._clear()
 
+    def announce(self, activity: str) -> None:
+        """Say on a terminal what is going on while there are no figures yet."""
+        if self._rewrites and not self._quiet:
+            self._line_is_open = True
+            _write(_ERASE_LINE + activity)
+
     def show(self, progress: Progress) -> None:
         seconds = monotonic() - self._started
         if self._quiet or seconds < _SILENT_SECONDS:

@@ -32,14 +32,16 @@ def run(comm: MPI.Intracomm, words: list[str], stop: Callable[[], bool]) -> int:
     """Collective. Carry out a command line and return the exit status."""
     request, solver = _prepare(comm, words)
     with Display(quiet=request.quiet or comm.rank != 0) as display:
+        display.announce("generating" if request.generate else "reading")
         graph = _load(comm, request, solver.config.seed)
         if request.verify:
-            return _verify(graph, request, request.verify)
-        report = _solve(solver, graph, request, display, stop)
-    files = (request.output, request.kernel, request.json, request.plot)
-    summary = describe_run(report, [path for path in files if path and path != "-"])
+            report, summary = _verify(graph, request.verify)
+        else:
+            report = _solve(solver, graph, request, display, stop)
+            files = (request.output, request.kernel, request.json, request.plot)
+            summary = describe_run(report, [path for path in files if path and path != "-"])
     _publish(comm, request, report, summary)
-    return 0
+    return 0 if report.get("independent", True) else 1
 
 
 def _prepare(comm: MPI.Intracomm, words: list[str]) -> tuple[Request, Solver]:
@@ -116,13 +118,12 @@ def _solve(
     return result.report | ({"kernel": reduced["kernel"]} if reduced else {})
 
 
-def _verify(graph: Graph, request: Request, solution: str) -> int:
+def _verify(graph: Graph, solution: str) -> tuple[Report, str]:
     verdict = verify(graph, solution)
     size = {"vertices": graph.num_vertices, "edges": graph.num_edges}
     report = {"version": __version__, "graph": size, **dataclasses.asdict(verdict)}
     report |= {"independent": verdict.independent, "maximal": verdict.maximal}
-    _publish(graph.comm, request, report, describe_verdict(size, verdict))
-    return 0 if verdict.independent else 1
+    return report, describe_verdict(size, verdict)
 
 
 def _publish(comm: MPI.Intracomm, request: Request, report: Report, summary: str) -> None:
