@@ -62,9 +62,10 @@ void bind_parsers(py::module_& module) {
   py::class_<LineParser>(module, "LineParser").def("feed", feed);
   py::class_<MetisParser, LineParser>(module, "MetisParser")
       .def(py::init([](GlobalId vertices, bool has_sizes, std::int64_t weights_per_vertex,
-                       bool has_edge_weights, std::int64_t lines_before, std::size_t arcs) {
+                       bool has_edge_weights, std::int64_t lines_before, std::size_t rows,
+                       std::size_t arcs) {
         const MetisLayout layout{vertices, has_sizes, weights_per_vertex, has_edge_weights};
-        return std::make_unique<MetisParser>(layout, lines_before, arcs);
+        return std::make_unique<MetisParser>(layout, lines_before, rows, arcs);
       }))
       .def("finish", finish_metis);
   py::class_<PairParser, LineParser>(module, "PairParser")

@@ -16,31 +16,63 @@ void require_share_fits(std::int64_t count, std::int64_t limit, const char* what
                    " on each rank; use more ranks");
 }
 
-// Sorts each row and drops its loops and repeats, in place. Returns this rank's counts.
+// An arc adds its edge's hash and the reverse arc subtracts it, so rows that are not symmetric
+// sum to zero with probability 2^-64.
 template <class Id>
-Cleanup simplify(Buffer<EdgeId>& offsets, Buffer<Id>& ids, GlobalId first,
-                 Buffer<LocalId>& looped) {
+std::uint64_t signed_hash(std::uint64_t from, std::uint64_t to) {
+  // Branch-free, since the comparison is a coin toss.
+  const std::uint64_t flip = -static_cast<std::uint64_t>(to < from);
+  const std::uint64_t low = from ^ ((from ^ to) & flip);
+  const std::uint64_t high = from ^ to ^ low;
+  const std::uint64_t hash = mix(sizeof(Id) == 4 ? (low << 32) | high : mix(low) + high);
+  return (hash ^ flip) - flip;
+}
+
+struct RowCheck {
+  bool is_clean = true;
+  std::uint64_t asymmetry = 0;
+};
+
+template <class Id>
+RowCheck check_row(GlobalId self, const Id* begin, const Id* end) {
+  RowCheck check;
+  GlobalId previous = -1;
+  for (; begin != end; ++begin) {
+    const GlobalId id = *begin;
+    if (id <= previous || id == self) return {false, 0};
+    check.asymmetry += signed_hash<Id>(self, id);
+    previous = id;
+  }
+  return check;
+}
+
+// One rank's share of what simplify() found.
+struct Findings {
   Cleanup cleanup;
+  std::uint64_t asymmetry = 0;
+};
+
+// Sorts each row and drops its loops and repeats, in place.
+template <class Id>
+Findings simplify(Buffer<EdgeId>& offsets, Buffer<Id>& ids, GlobalId first,
+                  Buffer<LocalId>& looped) {
+  Findings findings;
   Id* out = ids.data();
   Id* begin = out;
   for (LocalId v = 0; v + 1 < offsets.size(); ++v) {
     Id* const end = ids.data() + offsets[v + 1];
-    const auto self = static_cast<Id>(first + v);
-    bool is_clean = true;
-    GlobalId previous = -1;
-    for (const Id* id = begin; id != end; ++id) {
-      is_clean &= *id > previous && *id != self;
-      previous = *id;
-    }
     Id* kept_end = end;
-    if (!is_clean) {
-      Id* const loops = std::remove(begin, end, self);
+    RowCheck check = check_row(first + v, begin, end);
+    if (!check.is_clean) {
+      Id* const loops = std::remove(begin, end, static_cast<Id>(first + v));
       if (loops != end) looped.push_back(v);
       std::sort(begin, loops);
       kept_end = std::unique(begin, loops);
-      cleanup.loops += end - loops;
-      cleanup.repeats += loops - kept_end;
+      findings.cleanup.loops += end - loops;
+      findings.cleanup.repeats += loops - kept_end;
+      check = check_row(first + v, begin, kept_end);
     }
+    findings.asymmetry += check.asymmetry;
     out = out == begin ? kept_end : std::copy(begin, kept_end, out);
     offsets[v + 1] = out - ids.data();
     begin = end;
@@ -48,39 +80,17 @@ Cleanup simplify(Buffer<EdgeId>& offsets, Buffer<Id>& ids, GlobalId first,
   const std::size_t given = ids.size();
   ids.resize(offsets.back());
   if (ids.size() < given - (given / 8)) ids.shrink_to_fit();
-  return cleanup;
+  return findings;
 }
 
-Cleanup simplify(Rows& rows, GlobalId first, Buffer<LocalId>& looped) {
+Findings simplify(Rows& rows, GlobalId first, Buffer<LocalId>& looped) {
   return std::visit([&](auto& ids) { return simplify(rows.offsets, ids, first, looped); },
                     rows.neighbours);
 }
 
-// An arc adds its edge's hash and the reverse arc subtracts it, so rows that are not symmetric
-// sum to zero with probability 2^-64.
-template <class Id>
-std::uint64_t asymmetry(const Buffer<EdgeId>& offsets, const Buffer<Id>& ids, GlobalId first) {
-  std::uint64_t sum = 0;
-  for (std::size_t v = 0; v + 1 < offsets.size(); ++v) {
-    const std::uint64_t self = first + v;
-    for (EdgeId e = offsets[v]; e < offsets[v + 1]; ++e) {
-      const std::uint64_t other = ids[e];
-      // Branch-free, since the comparison is a coin toss.
-      const std::uint64_t flip = -static_cast<std::uint64_t>(other < self);
-      const std::uint64_t low = self ^ ((self ^ other) & flip);
-      const std::uint64_t high = self ^ other ^ low;
-      const std::uint64_t hash = mix(sizeof(Id) == 4 ? (low << 32) | high : mix(low) + high);
-      sum += (hash ^ flip) - flip;
-    }
-  }
-  return sum;
-}
-
-bool is_symmetric(Communicator& comm, const Rows& rows, GlobalId first) {
-  const std::uint64_t mine = std::visit(
-      [&](const auto& ids) { return asymmetry(rows.offsets, ids, first); }, rows.neighbours);
+bool is_symmetric(Communicator& comm, std::uint64_t asymmetry) {
   std::uint64_t total = 0;
-  for (const std::uint64_t share : comm.all_gather(mine)) total += share;
+  for (const std::uint64_t share : comm.all_gather(asymmetry)) total += share;
   return total == 0;
 }
 
@@ -107,8 +117,8 @@ BuiltGraph clean(Communicator& comm, Rows rows, Pairs origin) {
   csr.distribution.starts = comm.running_totals(rows.count());
   const GlobalId first = csr.distribution.starts[comm.rank()];
 
-  Cleanup mine = simplify(rows, first, built.looped);
-  if (origin == Pairs::kArcs && !is_symmetric(comm, rows, first)) {
+  auto [mine, asymmetry] = simplify(rows, first, built.looped);
+  if (origin == Pairs::kArcs && !is_symmetric(comm, asymmetry)) {
     const EdgeId given = rows.offsets.back();
     GlobalIds ends = pairs_of(std::move(rows), first);
     rows = rows_from_pairs(comm, std::move(ends), Pairs::kEdges, csr.distribution);

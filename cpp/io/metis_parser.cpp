@@ -30,8 +30,10 @@ struct MetisParser::Blanks {
 };
 
 MetisParser::MetisParser(const MetisLayout& layout, std::int64_t lines_before,
-                         std::size_t expected_arcs)
+                         std::size_t expected_rows, std::size_t expected_arcs)
     : LineParser(lines_before, kMaxRowBytes), layout_(layout) {
+  rows_.offsets.reserve(expected_rows + 1);
+  if (layout.weights_per_vertex > 0) weights_.reserve(expected_rows);
   rows_.neighbours = ids_for(layout.vertices);
   std::visit([&](auto& ids) { ids.reserve(expected_arcs); }, rows_.neighbours);
 }
@@ -67,8 +69,13 @@ void MetisParser::parse_weights(Tokens& tokens) {
 }
 
 template <class Id>
-void MetisParser::parse_neighbours(Tokens tokens, Buffer<Id>& ids) {
+void MetisParser::parse_neighbours(Tokens& tokens, Buffer<Id>& ids) {
   const GlobalId vertices = layout_.vertices;
+  if (!layout_.has_edge_weights && tokens.any_left()) {
+    const std::size_t before = ids.size();
+    ids.resize(before + tokens.most_left());
+    ids.resize(tokens.take_plain_vertices(vertices, ids.data() + before) - ids.data());
+  }
   while (tokens.any_left() && tokens.peek() != '%') {
     ids.push_back(static_cast<Id>(tokens.take_vertex(vertices)));
     if (layout_.has_edge_weights) skip_number(tokens, "an edge weight");

@@ -28,8 +28,9 @@ struct MetisGraph {
 // Parses the lines after a METIS header.
 class MetisParser final : public LineParser {
  public:
-  // `expected_arcs` only saves reallocation.
-  MetisParser(const MetisLayout& layout, std::int64_t lines_before, std::size_t expected_arcs);
+  // The expected counts only save reallocation.
+  MetisParser(const MetisLayout& layout, std::int64_t lines_before, std::size_t expected_rows,
+              std::size_t expected_arcs);
 
   // Collective. The rows come balanced by edges.
   MetisGraph finish(Communicator& comm);
@@ -40,7 +41,7 @@ class MetisParser final : public LineParser {
   void parse_line(std::string_view line) override;
   void parse_weights(Tokens& tokens);
   template <class Id>
-  void parse_neighbours(Tokens tokens, Buffer<Id>& ids);
+  void parse_neighbours(Tokens& tokens, Buffer<Id>& ids);
 
   Blanks settle_blank_lines(Communicator& comm, Numbers& weights);
   void drop_blank_rows(Numbers& weights);

@@ -75,13 +75,9 @@ bool is_number(std::string_view text) {
   return parse_real(plain_spelling(text), value) != std::errc::invalid_argument;
 }
 
-void NumberColumn::add(std::int64_t value) {
-  if (auto* whole = std::get_if<WholeNumbers>(&numbers_.values)) {
-    whole->push_back(value);
-  } else {
-    numbers_.rounded |= !survives_as_real(value);
-    reals().push_back(static_cast<double>(value));
-  }
+void NumberColumn::add_as_real(std::int64_t value) {
+  numbers_.rounded |= !survives_as_real(value);
+  reals().push_back(static_cast<double>(value));
 }
 
 void NumberColumn::add(std::string_view text, std::int64_t line) {

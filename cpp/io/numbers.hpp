@@ -39,7 +39,15 @@ class NumberColumn {
   // Where a decimal comma is likely, 1.234 needs as much evidence as 1,234 always does.
   explicit NumberColumn(bool expect_comma = false) : expect_comma_(expect_comma) {}
 
-  void add(std::int64_t value);
+  void reserve(std::size_t count) { std::get<WholeNumbers>(numbers_.values).reserve(count); }
+
+  void add(std::int64_t value) {
+    if (auto* whole = std::get_if<WholeNumbers>(&numbers_.values)) {
+      whole->push_back(value);
+    } else {
+      add_as_real(value);
+    }
+  }
   // Throws BadLine.
   void add(std::string_view text, std::int64_t line);
 
@@ -55,6 +63,7 @@ class NumberColumn {
   };
 
   RealNumbers& reals();
+  void add_as_real(std::int64_t value);
 
   bool expect_comma_;
   Numbers numbers_;

@@ -74,7 +74,8 @@ void TableParser::require_width(std::size_t fields, std::string_view line) const
   }
   if (fields > layout_.max_fields) {
     throw BadLine(shown(line) + " has " + std::to_string(fields) +
-                  " fields where the first row has " + std::to_string(layout_.max_fields) +
+                  " fields where the first rows have at most " +
+                  std::to_string(layout_.max_fields) +
                   "; put quotes around a field that holds the separator");
   }
 }

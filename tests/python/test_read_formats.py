@@ -171,6 +171,12 @@ def test_a_line_may_be_longer_than_a_block_and_a_share(comm, tmp_path):
         read_graph(put(comm, tmp_path / "g", "p td 2 1 / 1 2 / c " + "x" * 2**20))
 
 
+def test_a_long_run_of_isolated_vertices(comm, tmp_path):
+    text = "300002 1\n" + "\n" * 300_000 + "300002\n300001\n"
+    graph = read_graph(put(comm, tmp_path / "g", text))
+    assert (graph.num_vertices, graph.num_edges) == (300_002, 1)
+
+
 def test_a_pipe_is_read_once(comm, tmp_path):
     text, graph = TEXTS["metis"]
     if comm.rank == 0:

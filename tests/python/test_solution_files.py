@@ -48,6 +48,9 @@ def test_networkx_nodes_are_found_by_their_spelling(comm, tmp_path):
     mask = mask_of(graph, {(0, 0), (1, 2)})
     write_solution(graph, mask, tmp_path / "s")
     assert np.array_equal(read_solution(graph, tmp_path / "s"), mask)
+    assert read_solution(
+        Graph.from_networkx(nx.empty_graph(2)), put(comm, tmp_path / "s", "0 / 1")
+    ).all()
     with pytest.raises(InputError, match="two vertices are both spelled '1'"):
         read_solution(Graph.from_networkx(nx.Graph([(1, "1")])), put(comm, tmp_path / "s", "1"))
 

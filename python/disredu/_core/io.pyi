@@ -39,6 +39,7 @@ class MetisParser(LineParser):
         weights_per_vertex: int,
         has_edge_weights: bool,
         lines_before: int,
+        expected_rows: int,
         expected_arcs: int,
         /,
     ) -> None: ...

@@ -28,6 +28,8 @@ class GivenWeights:
     keys: core.io.Keys | None = None
     lines: Ids | None = None
     origin: str = "weights"
+    # Ends a message about a wrong vertex.
+    hint: str = ""
 
     def all_lines(self) -> Ids:
         """Return the line of each weight, or 0 where it came from no file."""
@@ -67,7 +69,7 @@ class Draft:
             known = f"; its vertices are {base} to {base + self.vertices - 1}"
         complaints = (
             f"{given.place(given.all_lines()[row])}the graph has no vertex "
-            f"{quoted(given.keys.text(row))}{known}"
+            f"{quoted(given.keys.text(row))}{known}{given.hint}"
             for row in np.flatnonzero(ids < 0).tolist()
         )
         shares.refuse_any(self.comm, next(complaints, None))
@@ -94,7 +96,7 @@ class Draft:
         clashes = np.flatnonzero((local[1:] == local[:-1]) & (values[1:] != values[:-1])) + 1
         complaints = (
             f"{given.place(lines[i])}vertex {self.name(local[i])} gets the weight {values[i]}, "
-            f"but already has {values[i - 1]}"
+            f"but already has {values[i - 1]}{given.hint}"
             for i in clashes
         )
         shares.refuse_any(self.comm, next(complaints, None))

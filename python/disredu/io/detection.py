@@ -68,7 +68,7 @@ def _metis_or_edges(source: Source) -> str:
     arcs = sum(header.degree(len(fields)) for fields in body)
     if not source.is_whole and body:
         arcs = header.degree(len(body[0])) * header.vertices
-    if rows_fit and arcs == 2 * header.edges:
+    if rows_fit and (arcs == 2 * header.edges or not (body or source.is_whole)):
         return "metis"
     if _is_sized_matrix(source, body):
         return "mtx"
@@ -88,7 +88,7 @@ def detect(source: Source) -> str:
     if not source.rows:
         return "edgelist"
     first = source.rows[0]
-    if re.search(rb"[\x00-\x08]", first.text):
+    if re.search(rb"[\x00-\x08\x0e-\x1f]", first.text):
         raise first.refuse("control bytes; the file is binary or damaged, and is not ParHIP")
     for start, what in _FOREIGN.items():
         if re.match(start, first.text.lstrip()[:_SAMPLE_BYTES], re.IGNORECASE):

@@ -41,13 +41,17 @@ def _refuse_matrix(data: Sequence[Row]) -> None:
         )
 
 
-def _shape(layout: EdgeLayout, data: Sequence[Row], delimiter: str) -> core.io.TableLayout:
+def _shape(
+    layout: EdgeLayout, data: Sequence[Row], delimiter: str, forced: bool
+) -> core.io.TableLayout:
     shape = core.io.TableLayout()
     shape.delimiter = delimiter
     shape.key_columns = list(layout.ends)
     if layout.header:
         shape.header = layout.header.encoded()
     if all(row.has_numbers(layout.ends) for row in data):
+        if data and not forced and not layout.header:  # later rows may betray an adjacency list
+            shape.max_fields = max(3, *(len(row.fields) for row in data))
         return shape
     # Among names, a surplus field may be half of a name that fell apart.
     first = layout.header or data[0]
@@ -128,7 +132,7 @@ def read_edge_keys(source: Source, format: str | None) -> core.io.Keys:
         if not layout.header:
             _refuse_adjacency_list(data)
     after = rows[layout.skipped - 1].line if layout.skipped else hint
-    table = tables.read_table(source, _shape(layout, data, delimiter), after)
+    table = tables.read_table(source, _shape(layout, data, delimiter, forced), after)
 
     table.keys = tables.floats_as_integers(source.comm, table.keys)
     has_names = source.comm.allreduce(table.keys.name_count) > 0

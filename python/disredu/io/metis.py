@@ -14,9 +14,7 @@ from disredu.shares import counted
 from disredu.weights import Weights
 
 _HEADER = rb"\s*(\d{1,18})\s+(\d{1,18})(?:\s+0*([01]{1,3})(?:\s+(\d{1,9}))?)?\s*(?:%.*)?"
-# Room is reserved on the header's word only as far as the file's length bears it out.
-_BYTES_PER_ARC = 2
-_ARCS_PER_COMPRESSED_BYTE = 2
+_USUAL_COMPRESSION = 4
 
 
 @dataclass(frozen=True)
@@ -74,9 +72,11 @@ def read_metis(source: Source) -> Draft:
     except InputError as error:
         raise line.refuse(f"the header's {error}") from None
 
-    room = source.size // _BYTES_PER_ARC
-    if source.is_compressed:
-        room = source.size * _ARCS_PER_COMPRESSED_BYTE
+    def share(promised: int, bytes_each: int) -> int:
+        """Room is reserved on the header's word only as far as the file's length bears it out."""
+        length = source.size * (_USUAL_COMPRESSION if source.is_compressed else 1)
+        return min(promised, length // bytes_each) * 9 // (8 * comm.size)
+
     with agreed(comm):
         parser = core.io.MetisParser(
             header.vertices,
@@ -84,7 +84,8 @@ def read_metis(source: Source) -> Draft:
             header.weights_per_vertex,
             header.has_edge_weights,
             line.number,
-            min(2 * header.edges, room) * 9 // (8 * comm.size),
+            share(header.vertices, bytes_each=8),
+            share(2 * header.edges, bytes_each=2),
         )
     source.feed(parser, line.end)
     built, numbers, blank_vertices = parser.finish(comm.py2f())

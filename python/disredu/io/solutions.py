@@ -120,7 +120,13 @@ def _is_mask(graph: Graph, table: Table) -> bool:
     count = comm.allreduce(len(values))
     bits = comm.allreduce(int(np.count_nonzero((values == 0) | (values == 1))))
     # A list of ids has at most one 0 and one 1.
-    return bool(bits > 2 or (bits == count == graph.num_vertices))
+    if bits > 2 or not bits == count == graph.num_vertices:
+        return bool(bits > 2)
+    if not graph.has_free_labels:
+        return True
+    # With one or two vertices both readings may fit, and ids are what is written for these.
+    ids = np.concatenate(comm.allgather(graph._labels.find(comm, count, table.keys)))
+    return sorted(ids) != list(range(count))
 
 
 def _listed(graph: Graph, table: Table) -> Mask:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import itertools
 import os
 import re
 import stat
@@ -19,7 +20,8 @@ from disredu.parallel import MPI, agreed, core
 
 _HEAD_BYTES = 1 << 16
 _MAX_HEAD_BYTES = 1 << 24
-_HEAD_LINES = 1000
+_HEAD_LINES = 300
+_FEWEST_HEAD_LINES = 20
 _CONTENT_LINE = rb"(?m)^[ \t]*(?!c[ \t\r\n])[^\s#%][^\n]*\n"
 
 
@@ -78,13 +80,11 @@ def _survey(file: BinaryIO, encoding: str | None) -> _Survey:
         survey.head += block
         if len(survey.head) <= _HEAD_BYTES:
             continue
-        ends = [
-            m.end()
-            for m, _ in zip(
-                re.finditer(_CONTENT_LINE, survey.head), range(_HEAD_LINES), strict=False
-            )
-        ]
-        if len(ends) >= 20 or len(survey.head) >= _MAX_HEAD_BYTES:
+        content = itertools.islice(re.finditer(_CONTENT_LINE, survey.head), _HEAD_LINES)
+        ends = [match.end() for match in content]
+        # A METIS header may be followed by millions of blank lines.
+        has_long_gap = bool(ends) and survey.head.count(b"\n", ends[-1]) > _HEAD_BYTES // 4
+        if len(ends) >= _FEWEST_HEAD_LINES or has_long_gap or len(survey.head) >= _MAX_HEAD_BYTES:
             survey.head = survey.head[: ends[-1] if ends else survey.head.rfind(b"\n") + 1]
             survey.is_whole = False
             break

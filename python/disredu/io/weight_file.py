@@ -12,6 +12,8 @@ from disredu.io.source import Source, opened
 from disredu.io.tables import MISSING_VALUES, NO_DELIMITER, Row, is_number
 from disredu.parallel import MPI, core
 
+_COMMA_HINT = " (for one weight a line with decimal commas, put the heading `weight` first)"
+
 
 def _is_heading(row: Row, start: int, width: int) -> bool:
     """No number stands where a weight would, and the row is not a vertex with a faulty weight."""
@@ -48,7 +50,9 @@ def _has_decimal_commas(source: Source, rows: Sequence[Row]) -> bool:
         return False
     if headings and columns.weight_column(rows[headings - 1].fields) == 0:
         return True
-    is_decimal = 2 * len({row.fields[0] for row in data}) <= len(data)
+    # One repeated vertex or missing weight may be a slip in a table; more are a pattern.
+    misfits = len(data) - len({row.fields[0] for row in data if len(row.fields) > 1})
+    is_decimal = misfits > 1 or any(re.search(rb",0\d", row.line.text) for row in data)
     if is_decimal:
         line = next(row.line for row in data if len(row.fields) > 1)
         source.warn(
@@ -78,7 +82,7 @@ def _columns(header: Row | None, data: Sequence[Row]) -> tuple[int | None, int]:
 def read_weights(comm: MPI.Intracomm, path: object, encoding: str | None) -> GivenWeights:
     """Collective."""
     with opened(comm, path, encoding) as source:
-        delimiter, rows, hint = tables.sample(source)
+        delimiter, rows, excel_line = tables.sample(source)
         if delimiter == "," and _has_decimal_commas(source, rows):
             delimiter = NO_DELIMITER
             rows = tables.split([row.line for row in rows], delimiter)
@@ -97,8 +101,9 @@ def read_weights(comm: MPI.Intracomm, path: object, encoding: str | None) -> Giv
         layout.max_fields = max(widths)
         if header:
             layout.header = header.encoded()
-        table = tables.read_table(source, layout, header.line if header else hint)
+        table = tables.read_table(source, layout, header.line if header else excel_line)
         if not comm.allreduce(len(table.lines)) and not source.size:
             raise InputError("the file is empty")
     keys = None if vertex is None else tables.floats_as_integers(comm, table.keys)
-    return GivenWeights(table.values, keys, table.lines, source.path)
+    hint = _COMMA_HINT if delimiter == "," and header is None else ""
+    return GivenWeights(table.values, keys, table.lines, source.path, hint)

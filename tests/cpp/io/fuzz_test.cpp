@@ -143,7 +143,7 @@ Case metis_case(Random& random) {
     text += '\n';
   }
   return {text, [layout](Communicator& comm, const Feed& feed) -> std::vector<std::string> {
-            MetisParser parser(layout, 1, 4);
+            MetisParser parser(layout, 1, 4, 4);
             feed(parser);
             const MetisGraph read = parser.finish(comm);
             EXPECT_EQ(read.built.csr.distribution.total(), layout.vertices);

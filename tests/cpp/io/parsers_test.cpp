@@ -35,7 +35,7 @@ std::string error_of(const Program& program) {
 
 std::string read_metis(const MetisLayout& layout, const std::string& text, const Lists& rows = {}) {
   return error_of([&](Communicator& comm, int seed) {
-    MetisParser parser(layout, 1, 0);
+    MetisParser parser(layout, 1, 0, 0);
     feed_share(parser, comm, text, seed);
     EXPECT_EQ(gather(comm, parser.finish(comm).built.csr).neighbours, rows);
   });
