@@ -69,7 +69,8 @@ class Peers:
 
     def htwis(self, case: Case) -> Outcome:
         """HtWIS prints no set, so its weight is the one figure that cannot be verified."""
-        command = [str(self._htwis), "graph"]
+        # A direct child would report this process's peak memory as its own.
+        command = ["sh", "-c", '"$0" graph; exit $?', str(self._htwis)]
         output = subprocess.check_output(command, cwd=self._htwis_folder, text=True)
         return Outcome(
             _figure("total time cost", output) / 1000,
