@@ -145,11 +145,12 @@ MetisGraph MetisParser::finish(Communicator& comm) {
   graph.blank_vertices = blanks.kept;
   graph.built = build_from_rows(comm, std::move(rows_), Placement::kBalanced);
 
-  // An unusual reading that is wrong shifts the rows, which breaks their symmetry.
-  if (graph.built.cleanup.one_way > 0 && blanks.dropped) {
+  // An unusual reading that is wrong shifts the rows, which leaves loops or one-way edges.
+  const Cleanup& cleanup = graph.built.cleanup;
+  if (cleanup.one_way + cleanup.loops > 0 && blanks.dropped) {
     throw InputError(promise(layout_.vertices) + ", the file has more (a blank line is a vertex)");
   }
-  if (graph.built.cleanup.one_way > 0 && blanks.kept > 0) {
+  if (cleanup.one_way > 0 && blanks.kept > 0) {
     throw InputError(promise(layout_.vertices) + " with weights, the file has " +
                      std::to_string(layout_.vertices - blanks.kept));
   }
