@@ -94,10 +94,7 @@ void move_neighbours(Communicator& comm, const LocalGraph& graph, const Blocks& 
     for (const LocalId u : graph.neighbours(v)) *next++ = new_ids[u];
     arcs[blocks[v]] += graph.neighbours(v).size();
   }
-  for (auto& parcel : comm.exchange(std::move(outgoing))) {
-    neighbours.insert(neighbours.end(), parcel.items.begin(), parcel.items.end());
-    release(parcel.items);
-  }
+  neighbours = join(comm.exchange(std::move(outgoing)));
 }
 
 }  // namespace
@@ -130,7 +127,6 @@ Redistributed redistribute(Communicator& comm, const LocalGraph& graph, Blocks b
   result.rows.neighbours = ids_for(result.rows.distribution.total());
   std::visit(
       [&](auto& neighbours) {
-        neighbours.reserve(result.rows.arcs());
         move_neighbours(comm, graph, blocks, std::move(first_ids), neighbours);
       },
       result.rows.neighbours);

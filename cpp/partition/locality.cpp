@@ -1,0 +1,60 @@
+#include "partition/locality.hpp"
+
+#include <array>
+
+#include "base/random.hpp"
+#include "comm/ask.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr int kSamples = 256;
+constexpr std::size_t kNeighboursAsked = 12;
+constexpr std::int64_t kSamplesPerCycle = 10;
+
+// The start of a row, padded with -1.
+using RowStart = std::array<GlobalId, 32>;
+
+}  // namespace
+
+bool has_short_cycles(Communicator& comm, const LocalGraph& graph) {
+  Random random(comm.rank());
+  std::vector<LocalId> centres;
+  Buffer<GlobalId> asked;
+  for (int i = 0; graph.locals() > 0 && i <= kSamples / comm.size(); ++i) {
+    const LocalId v = random.below(graph.locals());
+    const Span<const LocalId> row = graph.neighbours(v);
+    if (row.size() < 3) continue;
+    centres.push_back(v);
+    for (std::size_t j = 0; j < std::min(row.size(), kNeighboursAsked); ++j) {
+      asked.push_back(graph.global_id(row[j]));
+    }
+  }
+  const auto owner_of = [&](GlobalId id) { return graph.rows().distribution.owner(id); };
+  const Buffer<RowStart> rows = ask(comm, asked, owner_of, [&](GlobalId id) {
+    const Span<const LocalId> row = graph.neighbours(static_cast<LocalId>(id - graph.first()));
+    RowStart start{};
+    for (std::size_t j = 0; j < start.size(); ++j) {
+      start[j] = j < row.size() ? graph.global_id(row[j]) : -1;
+    }
+    return start;
+  });
+
+  std::int64_t on_cycles = 0;
+  std::size_t next = 0;
+  for (const LocalId v : centres) {
+    std::vector<GlobalId> reached;
+    for (std::size_t j = 0; j < std::min(graph.neighbours(v).size(), kNeighboursAsked); ++j) {
+      reached.push_back(asked[next]);
+      for (const GlobalId id : rows[next++]) {
+        if (id >= 0 && id != graph.global_id(v)) reached.push_back(id);
+      }
+    }
+    std::sort(reached.begin(), reached.end());
+    if (std::adjacent_find(reached.begin(), reached.end()) != reached.end()) ++on_cycles;
+  }
+  const Tally total = comm.reduce({{on_cycles, static_cast<std::int64_t>(centres.size())}});
+  return kSamplesPerCycle * total.sum[0] >= total.sum[1];
+}
+
+}  // namespace disredu

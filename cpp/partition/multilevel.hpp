@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "partition/redistribution.hpp"
+#include "solve/options.hpp"
+
+namespace disredu {
+
+struct PartitionGoal {
+  int blocks;
+  // The most load that a block should get.
+  std::int64_t capacity;
+  // The most load that the coarsest graph may put on rank 0.
+  std::int64_t gather_limit;
+  std::uint64_t seed;
+};
+
+using Splitter = std::function<std::vector<int>(const CoarseGraph&)>;
+
+// Collective. Contracts clusters until the graph is small, lets `split` partition that on rank 0,
+// and refines the blocks on the way back. Returns nothing if the graph will not become small
+// enough.
+std::optional<Blocks> partition_multilevel(Communicator& comm, const LocalGraph& graph,
+                                           const PartitionGoal& goal, const Splitter& split);
+
+// Keeps connected components whole where they fit, and cuts the others by growing regions.
+std::vector<int> pack_components(const CoarseGraph& graph, int blocks, std::int64_t capacity);
+
+}  // namespace disredu

@@ -1,0 +1,109 @@
+#include "partition/placement.hpp"
+
+#include "base/errors.hpp"
+#include "partition/level.hpp"
+#include "partition/locality.hpp"
+#include "partition/multilevel.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr double kToleratedImbalance = 1.25;
+constexpr std::int64_t kNegligibleLoad = 256;
+constexpr std::int64_t kLeastDefaultLimit = std::int64_t{1} << 22;
+
+// A rank works through this much in some tens of milliseconds, so spreading it thinner would save
+// less than the extra borders cost.
+constexpr std::int64_t kComfortableLoad = std::int64_t{1} << 19;
+// Gathering a kernel this small, or this small a part of a rank's input, is as good as free.
+constexpr std::int64_t kTrivialLoad = std::int64_t{1} << 16;
+constexpr std::int64_t kInputPerTrivialLoad = 32;
+// A border matters once one input vertex in this many is stuck on it.
+constexpr std::int64_t kVerticesPerStuckVertex = 200;
+// Blocks may exceed an even share by this much, so that components can stay whole.
+constexpr double kSlack = 1.15;
+constexpr double kUsefulShrinkage = 0.9;
+constexpr std::int64_t kSparseDegree = 4;
+
+std::int64_t scaled(std::int64_t value, double factor) {
+  return static_cast<std::int64_t>(static_cast<double>(value) * factor);
+}
+
+std::int64_t limit_of(const Options& options, std::int64_t even_share) {
+  return options.regroup_limit.value_or(std::max(kLeastDefaultLimit, 2 * even_share));
+}
+
+}  // namespace
+
+bool is_uneven(Communicator& comm, const Csr& rows) {
+  const Tally load = comm.reduce({{load_of(rows)}, {load_of(rows)}});
+  return load.max[0] > kNegligibleLoad + scaled(load.sum[0] / comm.size(), kToleratedImbalance);
+}
+
+std::optional<Blocks> partition_input(Communicator& comm, const LocalGraph& graph,
+                                      const Options& options, const Hooks& hooks) {
+  if (comm.size() == 1 || graph.rows().distribution.total() <= comm.size()) return std::nullopt;
+  const std::int64_t even_share = 1 + (comm.sum(load_of(graph.rows())) / comm.size());
+  const PartitionGoal goal = {comm.size(), scaled(even_share, 1 + options.imbalance),
+                              limit_of(options, even_share), options.seed};
+  return partition_multilevel(comm, graph, goal, [&](const CoarseGraph& coarse) {
+    if (!hooks.partitioner) throw InputError("partitioning needs a partitioner, and none is set");
+    return hooks.partitioner(coarse, comm.size(), options.imbalance);
+  });
+}
+
+Regrouper::Regrouper(Communicator& comm, const Csr& input, const Options& options)
+    : comm_(comm),
+      seed_(options.seed),
+      input_vertices_(input.distribution.total()),
+      even_share_(comm.sum(load_of(input)) / comm.size()),
+      limit_(limit_of(options, even_share_)) {}
+
+bool Regrouper::admits_copy(std::int64_t load) {
+  if (comm_.size() == 1 || load > std::min(limit_, kMaxVerticesPerRank)) return false;
+  largest_share_ = std::max(largest_share_, load);
+  return true;
+}
+
+int Regrouper::ranks_for(std::int64_t load) const {
+  const std::int64_t share = std::min(limit_, kComfortableLoad);
+  if (load <= share) return 1;
+  return static_cast<int>(std::min<std::int64_t>(comm_.size(), 1 + (scaled(load, kSlack) / share)));
+}
+
+bool Regrouper::is_worthwhile(const LocalGraph& graph, const Remainder& left, bool thorough) {
+  if (left.interface_vertices == 0 || left.load() / comm_.size() >= limit_) return false;
+  const bool border_matters = thorough || left.unfinished ||
+                              left.interface_vertices > input_vertices_ / kVerticesPerStuckVertex;
+  if (ranks_for(left.load()) == 1) {
+    return border_matters ||
+           left.load() <= std::max(kTrivialLoad, even_share_ / kInputPerTrivialLoad);
+  }
+  if (!border_matters || has_failed_) return false;
+  if (left.vertices > scaled(vertices_at_last_try_ / 2, 2 * kUsefulShrinkage)) return false;
+  return left.arcs <= kSparseDegree * left.vertices || has_short_cycles(comm_, graph);
+}
+
+std::optional<Blocks> Regrouper::choose_blocks(const LocalGraph& kernel, const Remainder& left) {
+  vertices_at_last_try_ = left.vertices;
+  const int ranks = ranks_for(left.load());
+  std::optional<Blocks> blocks = Blocks(kernel.locals(), 0);
+  if (ranks > 1) {
+    const std::int64_t capacity = std::min(limit_, 1 + scaled(left.load() / ranks, kSlack));
+    blocks = partition_multilevel(
+        comm_, kernel, {ranks, capacity, limit_, ++seed_},
+        [&](const CoarseGraph& coarse) { return pack_components(coarse, ranks, capacity); });
+  }
+  if (blocks) {
+    const std::vector<std::int64_t> loads = block_loads(comm_, Level(kernel), *blocks);
+    const std::int64_t largest = *std::max_element(loads.begin(), loads.end());
+    if (largest <= limit_) {
+      largest_share_ = std::max(largest_share_, largest);
+      return blocks;
+    }
+  }
+  has_failed_ = true;
+  return std::nullopt;
+}
+
+}  // namespace disredu
