@@ -132,7 +132,8 @@ void Communicator::end_phase() {
   ++phase_;
 }
 
-Tally Communicator::await_tally_while_discarding() {
+// NOLINTNEXTLINE(bugprone-exception-escape): see the declaration.
+Tally Communicator::await_tally_while_discarding() noexcept {
   Buffer<char> discarded;
   while (true) {
     while (const std::optional<Envelope> envelope = transport_.probe(Transport::kAnyTag)) {

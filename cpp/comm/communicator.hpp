@@ -25,6 +25,20 @@ struct Parcel {
 template <class T>
 using Parcels = std::vector<Parcel<T>>;
 
+template <class T>
+Buffer<T> join(Parcels<T> parcels) {
+  if (parcels.size() == 1) return std::move(parcels[0].items);
+  std::size_t count = 0;
+  for (const Parcel<T>& parcel : parcels) count += parcel.items.size();
+  Buffer<T> all;
+  all.reserve(count);
+  for (Parcel<T>& parcel : parcels) {
+    all.insert(all.end(), parcel.items.begin(), parcel.items.end());
+    release(parcel.items);
+  }
+  return all;
+}
+
 using Words = Buffer<std::uint32_t>;
 
 // What one rank has sent.
@@ -37,7 +51,7 @@ struct Traffic {
 // Collective steps and message streams over a Transport. Code that uses it runs inside guarded().
 class Communicator {
  public:
-  static constexpr std::size_t kDefaultChunkBytes = std::size_t{1} << 30;
+  static constexpr std::size_t kDefaultChunkBytes = std::size_t{1} << 26;
 
   // Transfers longer than `chunk_bytes` are split, since MPI counts are 32-bit.
   explicit Communicator(Transport& transport, std::size_t chunk_bytes = kDefaultChunkBytes)
@@ -128,7 +142,8 @@ class Communicator {
   Tally exchange_bytes(const std::vector<RawParcel>& outgoing, std::size_t item_bytes,
                        const Receiver& room_for, const Tally& share);
   void send(int target, const void* data, std::size_t bytes);
-  Tally await_tally_while_discarding();
+  // If not even one chunk fits in memory, the ranks cannot agree, and the process ends.
+  Tally await_tally_while_discarding() noexcept;
   [[noreturn]] void fail(const std::exception_ptr& error);
   [[noreturn]] void agree_on_failure(const std::exception_ptr& own_error);
 

@@ -42,8 +42,9 @@ void Fiber::enter() {
   _longjmp(self.caller_, 1);
 }
 
-// Only the first switch uses a ucontext, since each such switch costs a system call.
-void Fiber::continue_body() {
+// Only the first switch uses a ucontext, since each such switch costs a system call. The function
+// never returns, so AddressSanitizer would leave its frame poisoned.
+[[gnu::no_sanitize_address, gnu::noinline]] void Fiber::continue_body() {
   if (std::exchange(started_, true)) _longjmp(context_, 1);
   ucontext_t start;
   getcontext(&start);

@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <deque>
+#include <stdexcept>
 #include <thread>
 
 namespace disredu {
@@ -18,7 +19,9 @@ void merge_tallies(void* in, void* in_out, int* count, MPI_Datatype* /*type*/) {
 class MpiTransport final : public Transport {
  public:
   explicit MpiTransport(MPI_Comm parent) {
-    MPI_Comm_dup(parent, &comm_);
+    if (MPI_Comm_dup(parent, &comm_) != MPI_SUCCESS) {
+      throw std::runtime_error("MPI could not duplicate the communicator; was it freed?");
+    }
     // After a failed MPI call the ranks cannot agree on anything, so end the job.
     MPI_Comm_set_errhandler(comm_, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(comm_, &rank_);

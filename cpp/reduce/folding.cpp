@@ -2,14 +2,14 @@
 
 namespace disredu {
 
-std::int64_t join_cost(Workspace& space, LocalId keeper, LocalId source) {
+std::int64_t copying_cost(Workspace& space, LocalId keeper, LocalId source) {
   WorkGraph& graph = space.graph;
   std::int64_t cost = 0;
   for (const LocalId u : graph.neighbours(source)) cost += graph.adjacency_cost(keeper, u);
   return cost;
 }
 
-void join(Workspace& space, LocalId keeper, LocalId source) {
+void copy_edges(Workspace& space, LocalId keeper, LocalId source) {
   const WorkGraph& graph = space.graph;
   const LocalId dead = graph.alive(source) ? kNoVertex : source;
   // By position: connecting may move the lists.
@@ -41,7 +41,7 @@ bool fold(Workspace& space, Rule rule, LocalId v, Span<const LocalId> merged) {
     merged_weight += graph[u].weight;
     if (u == keeper) continue;
     if (!space.afford(graph[u].length)) return false;
-    cost += join_cost(space, keeper, u);
+    cost += copying_cost(space, keeper, u);
   }
   if (!space.afford(cost)) return false;
 
@@ -62,7 +62,7 @@ bool fold(Workspace& space, Rule rule, LocalId v, Span<const LocalId> merged) {
     for (const LocalId u : merged) {
       if (u == keeper) continue;
       space.remove(u);
-      join(space, keeper, u);
+      copy_edges(space, keeper, u);
     }
   });
 }

@@ -33,11 +33,15 @@ void fill_neighbours(Communicator& comm, const Workspace& space, const Buffer<Lo
 
 }  // namespace
 
-KernelSize measure_kernel(Communicator& comm, const Workspace& space) {
+Remainder measure_remainder(Communicator& comm, const Workspace& space, bool unfinished) {
   std::int64_t arcs = 0;
-  for_each_live(space, [&](LocalId v) { arcs += space.graph[v].degree; });
-  const Tally total = comm.reduce({{space.totals.live, arcs, space.totals.offset}});
-  return {total.sum[0], total.sum[1] / 2, total.sum[2]};
+  std::int64_t interface = 0;
+  for_each_live(space, [&](LocalId v) {
+    arcs += space.graph[v].degree;
+    interface += space.graph[v].ghost_degree > 0 ? 1 : 0;
+  });
+  const Tally total = comm.reduce({{space.totals.live, arcs, interface, unfinished ? 1 : 0}});
+  return {total.sum[0], total.sum[1], total.sum[2], total.sum[3] > 0};
 }
 
 Csr extract_kernel(Communicator& comm, Workspace& space) {

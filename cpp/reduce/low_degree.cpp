@@ -34,7 +34,7 @@ bool degree_one(Workspace& space, LocalId v) {
 bool v_shape_middle(Workspace& space, LocalId v, LocalId x, LocalId y) {
   const WorkGraph& graph = space.graph;
   if (graph.at_border(y) || (graph.at_border(x) && !space.options.wide_border)) return false;
-  if (graph[y].degree > kMaxCopiedEdges || !space.afford(join_cost(space, x, y))) return false;
+  if (graph[y].degree > kMaxCopiedEdges || !space.afford(copying_cost(space, x, y))) return false;
   return space.apply(Rule::kVShapeMiddle, [&] {
     const Weight weight = graph[v].weight;
     space.totals.offset += weight;
@@ -42,7 +42,7 @@ bool v_shape_middle(Workspace& space, LocalId v, LocalId x, LocalId y) {
     space.log->implies(x, y);
     space.remove(v);
     space.lower(y, weight);
-    join(space, x, y);
+    copy_edges(space, x, y);
   });
 }
 

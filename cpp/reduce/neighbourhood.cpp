@@ -63,8 +63,10 @@ bool Neighbourhood::mark(LocalId mask) {
   return distinct;
 }
 
+void Neighbourhood::mark_once() { marked_ = marked_ || mark(kSmallTableMask) || mark(kNoVertex); }
+
 bool Neighbourhood::can_scan(std::uint32_t i) {
-  marked_ = marked_ || mark(kSmallTableMask) || mark(kNoVertex);
+  mark_once();
   const std::uint32_t length = space_.graph[ids[i]].length;
   if (length > kComparableLength * size_) return space_.afford(length);
   space_.work += length;

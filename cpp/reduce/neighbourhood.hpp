@@ -28,6 +28,11 @@ class Neighbourhood {
   template <class Visit>
   void for_each_common(std::uint32_t i, Visit&& visit);
 
+  bool contains(LocalId u) {
+    mark_once();
+    return ids[marks_[u & mark_mask_]] == u;
+  }
+
   // These require size() <= kMaxRows.
   // The neighbours adjacent to neighbour i.
   Bits row(std::uint32_t i) { return (known_rows_ & only(i)) != 0 ? rows_[i] : scan_row(i); }
@@ -52,6 +57,7 @@ class Neighbourhood {
 
  private:
   [[nodiscard]] bool mark(LocalId mask);
+  void mark_once();
   bool can_scan(std::uint32_t i);
   Bits scan_row(std::uint32_t i);
 

@@ -18,6 +18,8 @@ inline LocalId vertex_of(std::uint32_t head) { return head & ((1U << 30) - 1); }
 
 inline std::uint32_t low_word(Weight weight) { return static_cast<std::uint32_t>(weight); }
 inline std::uint32_t high_word(Weight weight) { return static_cast<std::uint32_t>(weight >> 32); }
-inline Weight weight_at(const std::uint32_t* words) { return Weight{words[1]} << 32 | words[0]; }
+inline Weight weight_at(const std::uint32_t* words) {
+  return static_cast<Weight>(std::uint64_t{words[1]} << 32 | words[0]);
+}
 
 }  // namespace disredu

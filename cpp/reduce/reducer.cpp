@@ -9,6 +9,7 @@ namespace {
 // Examining a vertex costs up to its degree squared. Above this degree, examinations that find
 // nothing are paid from a credit, which keeps dense graphs near linear time.
 constexpr std::uint32_t kAlwaysExaminedDegree = 16;
+constexpr std::uint32_t kStrongExaminedDegree = 512;
 constexpr std::int64_t kFruitlessCreditPerArc = 32;
 constexpr std::int64_t kLeastFruitlessCredit = 1 << 22;
 
@@ -23,7 +24,17 @@ Reducer::Reducer(Communicator& comm, const LocalGraph& local, const Options& opt
     : space_(comm, local, options),
       monitor_(monitor),
       around_(space_),
-      fruitless_credit_(kLeastFruitlessCredit + (kFruitlessCreditPerArc * local.rows().arcs())) {}
+      fruitless_credit_((kLeastFruitlessCredit / comm.size()) +
+                        (kFruitlessCreditPerArc * local.rows().arcs())) {}
+
+void Reducer::use_rules(RuleSet rules) {
+  space_.rules = rules;
+  if ((rules & ~kPaperRules) == 0) {
+    strong_.reset();
+  } else if (!strong_) {
+    strong_.emplace(space_, around_, [this](std::int64_t end) { return reduce_until(end); });
+  }
+}
 
 // The front of the queue if it is alive and wanted, else kNoVertex.
 template <class Wanted>
@@ -51,15 +62,18 @@ bool Reducer::try_costly_rules() {
           reduce_extended_single_edge(space_, around_)) ||
          (space_.enabled(Rule::kNeighborhoodFolding) &&
           reduce_neighborhood_folding(space_, around_)) ||
-         reduce_by_subproblem(space_, around_);
+         reduce_by_subproblem(space_, around_) ||
+         (space_.enabled(Rule::kTwin) && reduce_twins(space_, around_));
 }
 
 void Reducer::examine_closely(LocalId v) {
-  const bool is_paid = space_.graph[v].degree > kAlwaysExaminedDegree;
+  const bool is_paid =
+      space_.graph[v].degree > (strong_ ? kStrongExaminedDegree : kAlwaysExaminedDegree);
   if (is_paid && fruitless_credit_ < 0) return;
   const std::int64_t work_before = space_.work;
   around_.load(v);
   if (try_costly_rules()) return;
+  if (strong_) strong_->consider(v);
   if (is_paid) fruitless_credit_ -= space_.work - work_before;
   if (const std::uint16_t density = around_.density_flag()) space_.graph.edit(v).set(density);
 }
@@ -80,7 +94,7 @@ bool Reducer::reduce_until(std::int64_t end) {
     } else if (!space_.costly.empty()) {
       const LocalId v = take(space_.costly, flag::kCostlyQueue, is_examined);
       if (v != kNoVertex) examine_closely(v);
-    } else {
+    } else if (!strong_ || !strong_->step()) {
       return false;
     }
   }
@@ -91,6 +105,7 @@ bool Reducer::work(std::int64_t amount) {
   if (space_.local.rows().distribution.total() == space_.local.locals()) {
     monitor_.set_vertices_left(space_.totals.live);
   }
+  if (strong_ && space_.options.time_limit_seconds) strong_->mind_time(monitor_.share_of_limit());
   return !monitor_.should_stop() && !was_cut_short() && reduce_until(space_.work + amount);
 }
 

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <optional>
+
 #include "comm/drivers.hpp"
 #include "reduce/neighbourhood.hpp"
+#include "reduce/strong_rules.hpp"
 #include "reduce/workspace.hpp"
 #include "solve/monitor.hpp"
 
@@ -17,6 +20,11 @@ class Reducer final : public Agent {
   Reducer(Communicator& comm, const LocalGraph& local, const Options& options, Monitor& monitor);
 
   Workspace& space() { return space_; }
+
+  void use_rules(RuleSet rules);
+  [[nodiscard]] bool has_work() const {
+    return space_.has_queued() || (strong_ && strong_->has_work());
+  }
 
   // After that many more rounds, the ranks only deliver what is under way.
   void limit_rounds(std::int64_t rounds) { rounds_left_ = rounds; }
@@ -41,6 +49,7 @@ class Reducer final : public Agent {
   Workspace space_;
   Monitor& monitor_;
   Neighbourhood around_;
+  std::optional<StrongRules> strong_;
   std::int64_t rounds_left_ = kUnlimitedRounds;
   std::int64_t fruitless_credit_;
 };

@@ -18,11 +18,12 @@ enum class Rule : std::uint8_t {
   kNeighborhoodFolding,
   kHeavyVertex,
   kGeneralizedFolding,
+  kTwin,
   kStruction,
   kCyclicStruction,
 };
 
-inline constexpr std::array<std::string_view, 13> kRuleNames = {
+inline constexpr std::array<std::string_view, 14> kRuleNames = {
     "degree_one",
     "neighborhood_removal",
     "simplicial_vertex",
@@ -34,6 +35,7 @@ inline constexpr std::array<std::string_view, 13> kRuleNames = {
     "neighborhood_folding",
     "heavy_vertex",
     "generalized_neighborhood_folding",
+    "twin",
     "struction",
     "cyclic_struction",
 };
@@ -44,7 +46,7 @@ using RuleSet = std::uint32_t;
 
 constexpr RuleSet bit(Rule rule) { return RuleSet{1} << static_cast<int>(rule); }
 
-inline constexpr RuleSet kPaperRules = bit(Rule::kStruction) - 1;
+inline constexpr RuleSet kPaperRules = bit(Rule::kTwin) - 1;
 inline constexpr RuleSet kStrongRules = (RuleSet{1} << kRuleCount) - 1;
 
 }  // namespace disredu

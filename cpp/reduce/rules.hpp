@@ -24,13 +24,15 @@ bool reduce_neighborhood_folding(Workspace& space, Neighbourhood& around);
 // Heavy Vertex and Generalized Neighborhood Folding.
 bool reduce_by_subproblem(Workspace& space, Neighbourhood& around);
 
+bool reduce_twins(Workspace& space, Neighbourhood& around);
+
 // Replaces v and its independent neighbours `merged` by one vertex of weight w(merged) - w(v), and
 // excludes v's other neighbours. Declines if that would touch the border or scan a hub.
 bool fold(Workspace& space, Rule rule, LocalId v, Span<const LocalId> merged);
 
-// The entries that join() scans.
-std::int64_t join_cost(Workspace& space, LocalId keeper, LocalId source);
+// The entries that copy_edges() scans.
+std::int64_t copying_cost(Workspace& space, LocalId keeper, LocalId source);
 // Joins `keeper` to every live neighbour of `source` that it does not have yet.
-void join(Workspace& space, LocalId keeper, LocalId source);
+void copy_edges(Workspace& space, LocalId keeper, LocalId source);
 
 }  // namespace disredu

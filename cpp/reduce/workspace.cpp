@@ -3,8 +3,7 @@
 namespace disredu {
 namespace {
 
-constexpr std::uint16_t kAllQueues =
-    flag::kCheapQueue | flag::kDegreeTwoQueue | flag::kCostlyQueue | flag::kStructionQueue;
+constexpr std::uint16_t kAllQueues = flag::kCheapQueue | flag::kDegreeTwoQueue | flag::kCostlyQueue;
 constexpr std::int64_t kScanCreditPerArc = 8;
 constexpr std::int64_t kLeastScanCredit = 1 << 20;
 
@@ -16,7 +15,7 @@ Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph, const Op
       graph(comm, local, kAllQueues),
       log(std::make_unique<LiftLog>(local.locals(), local.size(), local.peer_ranks())),
       outbox(local.peer_ranks()),
-      scan_credit_(kLeastScanCredit + (kScanCreditPerArc * local.rows().arcs())) {
+      scan_credit_((kLeastScanCredit / comm.size()) + (kScanCreditPerArc * local.rows().arcs())) {
   reserve_queues();
   totals.live = local.locals();
   bool has_weightless = false;
@@ -142,6 +141,14 @@ void Workspace::lower(LocalId v, Weight amount) {
     vertex.set(flag::kWeightUnsent);
     unsent_weights.push_back(v);
   }
+}
+
+void Workspace::raise(LocalId v, Weight amount) {
+  lower_sums_around(v, -amount);
+  Vertex& vertex = graph.edit(v);
+  vertex.weight += amount;
+  totals.live_weight += amount;
+  touch(v, vertex);
 }
 
 bool Workspace::try_sharing_hub_weights() {

@@ -15,20 +15,18 @@ namespace disredu {
 // Vertex::flags. A ghost keeps its queue flags set for good, and so never enters a queue.
 namespace flag {
 inline constexpr std::uint16_t kCheapQueue = 1 << 1;
-inline constexpr std::uint16_t kCostlyQueue = 1 << 2;
-inline constexpr std::uint16_t kStructionQueue = 1 << 3;
-inline constexpr std::uint16_t kWeightUnsent = 1 << 4;
-inline constexpr std::uint16_t kWeightUnshared = 1 << 5;
-inline constexpr std::uint16_t kWantsToMove = 1 << 6;
-inline constexpr std::uint16_t kTookMove = 1 << 7;
+inline constexpr std::uint16_t kDegreeTwoQueue = 1 << 2;
+inline constexpr std::uint16_t kCostlyQueue = 1 << 3;
+inline constexpr std::uint16_t kTrialQueue = 1 << 4;
+inline constexpr std::uint16_t kWeightUnsent = 1 << 5;
+inline constexpr std::uint16_t kWeightUnshared = 1 << 6;
+inline constexpr std::uint16_t kWantsToMove = 1 << 7;
+inline constexpr std::uint16_t kTookMove = 1 << 8;
 // A ghost that this rank's own proposal removed; its `around` holds the proposed vertex.
-inline constexpr std::uint16_t kProposedAgainst = 1 << 8;
-// Nothing near the vertex has changed since cyclic struction last tried it.
-inline constexpr std::uint16_t kTried = 1 << 9;
-inline constexpr std::uint16_t kDegreeTwoQueue = 1 << 10;
+inline constexpr std::uint16_t kProposedAgainst = 1 << 9;
 // What the last fruitless examination saw among the neighbours: no edge, or nearly a clique.
-inline constexpr std::uint16_t kNoTriangle = 1 << 11;
-inline constexpr std::uint16_t kClustered = 1 << 12;
+inline constexpr std::uint16_t kNoTriangle = 1 << 10;
+inline constexpr std::uint16_t kClustered = 1 << 11;
 }  // namespace flag
 
 // One rank's graph under reduction, and the few changes that rules are made of. Each change keeps
@@ -38,7 +36,7 @@ class Workspace {
   // Collective. Drops the vertices of weight <= 0, which the border argument cannot allow.
   Workspace(Communicator& comm, const LocalGraph& local_graph, const Options& run_options);
 
-  [[nodiscard]] bool enabled(Rule rule) const { return (options.rules & bit(rule)) != 0; }
+  [[nodiscard]] bool enabled(Rule rule) const { return (rules & bit(rule)) != 0; }
 
   // Runs the change, and credits it to the rule.
   template <class Change>
@@ -71,6 +69,8 @@ class Workspace {
   void remove(LocalId v);
   // Requires amount < w(v).
   void lower(LocalId v, Weight amount);
+  // Requires that v has no ghost, and no unshared weight.
+  void raise(LocalId v, Weight amount);
   // Joins two non-adjacent local vertices. `dead` may name a removed neighbour of u.
   void connect(LocalId v, LocalId u, LocalId dead = kNoVertex);
   LocalId add_vertex(Weight weight, std::uint32_t capacity);
@@ -100,6 +100,10 @@ class Workspace {
     costly.push_if((wanted & flag::kCostlyQueue) != 0, v);
   }
 
+  [[nodiscard]] bool has_queued() const {
+    return !cheap.empty() || !degree_two.empty() || !costly.empty();
+  }
+
   // A trial changes this rank alone: one that would have told a peer anything is spoilt, and must
   // be undone. Both require that no vertex waits in the cheap and costly queues at the start.
   void begin_trial();
@@ -116,6 +120,7 @@ class Workspace {
 
   const LocalGraph& local;
   const Options& options;
+  RuleSet rules = 0;
   WorkGraph graph;
   std::unique_ptr<LiftLog> log;
   Outbox outbox;

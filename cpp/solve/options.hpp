@@ -35,6 +35,10 @@ struct Options {
   bool wide_border = true;
   Rating rating = Rating::kRatio;
 
+  // The work of Method::kAuto's search before it turns to any time limit, in adjacency entries per
+  // rank; by default in proportion to the graph.
+  std::optional<std::int64_t> search_budget;
+
   // The asynchronous queue sends a buffer once it holds this much, and polls after this many
   // adjacency entries' worth of work.
   std::int64_t buffer_bytes = 8192;

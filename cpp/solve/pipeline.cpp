@@ -6,15 +6,9 @@
 namespace disredu {
 namespace {
 
-// The busiest rank may have this much more than an even share before the input is cut anew.
-constexpr double kToleratedImbalance = 1.25;
-constexpr std::int64_t kNegligibleLoad = 256;
-
-bool is_uneven(Communicator& comm, const Csr& rows) {
-  const Tally load = comm.reduce({{load_of(rows)}, {load_of(rows)}});
-  return static_cast<double>(load.max[0] - kNegligibleLoad) >
-         kToleratedImbalance * static_cast<double>(load.sum[0]) / comm.size();
-}
+// Reductions that cross a border again and again, as along a path that alternates between ranks,
+// take a round for each step. After this many, regrouping is the faster way on.
+constexpr std::int64_t kRoundsBeforeRegrouping = 32;
 
 }  // namespace
 
@@ -24,7 +18,11 @@ Pace pace_of(const Options& options) {
 
 Pipeline::Pipeline(Communicator& comm, const LocalGraph& input, const Options& options,
                    Monitor& monitor)
-    : comm_(comm), input_(input), options_(options), monitor_(monitor) {}
+    : comm_(comm),
+      input_(input),
+      options_(options),
+      monitor_(monitor),
+      regrouper_(comm, input.rows(), options) {}
 
 void Pipeline::set_graph(Csr rows) {
   own_graph_.reset();
@@ -43,7 +41,7 @@ void Pipeline::move_to(Blocks blocks) {
   set_graph(std::move(moved.rows));
 }
 
-void Pipeline::place(const Hooks& /*hooks*/, const Hints& hints) {
+void Pipeline::place(const Hooks& hooks, const Hints& hints) {
   if (hints.blocks) {
     monitor_.enter(Phase::kPartition);
     move_to(*hints.blocks);
@@ -52,14 +50,20 @@ void Pipeline::place(const Hooks& /*hooks*/, const Hints& hints) {
   if (options_.rebalance && is_uneven(comm_, graph().rows())) {
     move_to(even_ranges(comm_, graph().rows(), comm_.size()));
   }
+  if (!options_.partition) return;
+  monitor_.enter(Phase::kPartition);
+  if (std::optional<Blocks> blocks = partition_input(comm_, graph(), options_, hooks)) {
+    move_to(std::move(*blocks));
+  }
 }
 
-void Pipeline::reduce_here(std::int64_t rounds) {
+Remainder Pipeline::reduce_here(std::int64_t rounds) {
   if (!reducer_) {
     monitor_.enter(Phase::kSetup);
     reducer_.emplace(comm_, graph(), options_, monitor_);
   }
   monitor_.enter(Phase::kReduce);
+  reducer_->use_rules(rules_);
   reducer_->limit_rounds(rounds);
   drive(comm_, *reducer_, pace_of(options_));
   Workspace::Totals& totals = reducer_->space().totals;
@@ -69,21 +73,55 @@ void Pipeline::reduce_here(std::int64_t rounds) {
   }
   counters[Event::kExcludedByPeer] +=
       std::exchange(reducer_->space().counters[Event::kExcludedByPeer], 0);
+  return measure_remainder(comm_, reducer_->space(), reducer_->has_work());
+}
+
+Remainder Pipeline::reduce_and_regroup(RuleSet rules) {
+  rules_ = rules;
+  if (!options_.regroup || comm_.size() == 1) return reduce_here(Reducer::kUnlimitedRounds);
+  const bool thorough = (rules & ~kPaperRules) != 0;
+  while (true) {
+    const Remainder left = reduce_here(kRoundsBeforeRegrouping);
+    monitor_.enter(Phase::kRegroup);
+    if (comm_.any(monitor_.should_stop())) return left;
+    if (!regrouper_.is_worthwhile(graph(), left, thorough)) {
+      return left.unfinished ? reduce_here(Reducer::kUnlimitedRounds) : left;
+    }
+    close();
+    if (std::optional<Blocks> blocks = regrouper_.choose_blocks(graph(), left)) {
+      move_to(std::move(*blocks));
+      if (comm_.rank() == 0) ++counters[Event::kRegrouping];
+    }
+  }
 }
 
 KernelSize Pipeline::reduce() {
-  reduce_here(Reducer::kUnlimitedRounds);
-  KernelSize kernel = measure_kernel(comm_, reducer_->space());
-  kernel.offset += comm_.sum(closed_offset_);
-  return kernel;
+  // The strong rules cost more and add edges, so they wait until the others have regrouped.
+  Remainder left = reduce_and_regroup(options_.rules & kPaperRules);
+  if (rules_ != options_.rules && left.vertices > 0) {
+    // A fresh copy is dense in memory, and starts with every vertex queued.
+    close();
+    left = reduce_and_regroup(options_.rules);
+  }
+  return {left.vertices, left.arcs / 2,
+          comm_.sum(closed_offset_ + reducer_->space().totals.offset)};
 }
 
 void Pipeline::peel() {
   monitor_.enter(Phase::kPeel);
+  if (!reducer_) {
+    reducer_.emplace(comm_, graph(), options_, monitor_);
+    reducer_->space().costly.clear();
+  }
+  reducer_->use_rules(options_.rules & kPaperRules);
   Peeler peeler(*reducer_, monitor_);
   drive(comm_, peeler, pace_of(options_));
   // Like the rules' counts, this one describes exact reduction only.
   reducer_->space().counters[Event::kExcludedByPeer] = 0;
+}
+
+bool Pipeline::may_copy(const LocalGraph& whole) {
+  return options_.regroup && regrouper_.admits_copy(comm_.sum(load_of(whole.rows())));
 }
 
 void Pipeline::end_stage() {

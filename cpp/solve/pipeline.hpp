@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "graph/stage.hpp"
-#include "partition/redistribution.hpp"
+#include "partition/placement.hpp"
 #include "reduce/reducer.hpp"
 #include "solve/monitor.hpp"
 
@@ -26,10 +26,14 @@ class Pipeline {
   // Reduces exactly, regrouping while that pays. The last stage stays open, for peel() to go on
   // with; close() ends it and makes its kernel the graph.
   KernelSize reduce();
+  // Without reduce() before it, it spends no time on the costly rules.
   void peel();
   void close();
   // Ends a stage that has left no vertex worth keeping.
   void close_empty();
+
+  // Whether the options let a rank hold a copy of all of that graph.
+  bool may_copy(const LocalGraph& whole);
 
   // From a set over graph() to one over the input.
   Mask lift(Mask chosen) const { return stages_->lift(comm_, std::move(chosen)); }
@@ -39,18 +43,21 @@ class Pipeline {
   // This rank's share of the statistics.
   Counters counters;
   std::int64_t work = 0;
-  std::int64_t largest_regrouped_share = 0;
+  [[nodiscard]] std::int64_t largest_regrouped_share() const { return regrouper_.largest_share(); }
 
  private:
   void move_to(Blocks blocks);
   void set_graph(Csr rows);
   void end_stage();
-  void reduce_here(std::int64_t rounds);
+  Remainder reduce_here(std::int64_t rounds);
+  Remainder reduce_and_regroup(RuleSet rules);
 
   Communicator& comm_;
   const LocalGraph& input_;
   const Options& options_;
   Monitor& monitor_;
+  Regrouper regrouper_;
+  RuleSet rules_ = 0;
   std::shared_ptr<Stages> stages_ = std::make_shared<Stages>();
   Csr own_rows_;
   std::optional<LocalGraph> own_graph_;

@@ -1,0 +1,224 @@
+#include "solve/solve.hpp"
+
+#include <gtest/gtest.h>
+
+#include <numeric>
+
+#include "base/errors.hpp"
+#include "comm/simulator.hpp"
+#include "solve/verify.hpp"
+#include "support/trials.hpp"
+
+namespace disredu::testing {
+namespace {
+
+constexpr std::array<Method, 4> kMethods = {Method::kGreedy, Method::kReduceAndGreedy,
+                                            Method::kReduceAndPeel, Method::kAuto};
+
+Options options_for(Method method) {
+  Options options;
+  options.method = method;
+  options.rules = method == Method::kAuto ? kStrongRules : kPaperRules;
+  return options;
+}
+
+// Solves on simulated ranks, checks the set, and returns it over all vertices.
+Solution solve_checked(const TestGraph& graph, const Distribution& distribution,
+                       const Options& options, std::uint64_t network_seed = 0,
+                       const Hooks& hooks = {}, const Mask* initial = nullptr) {
+  Solution whole;
+  Mask chosen(graph.size());
+  simulate(static_cast<int>(distribution.starts.size()) - 1, network_seed, [&](Communicator& comm) {
+    const Csr rows = rows_of(graph, distribution, comm.rank());
+    const GlobalId first = distribution.starts[comm.rank()];
+    Hints hints;
+    if (initial != nullptr) {
+      hints.initial.emplace(initial->begin() + first, initial->begin() + first + rows.vertices());
+    }
+    whole = solve(comm, rows, options, hooks, hints);
+    std::copy(whole.chosen.begin(), whole.chosen.end(), chosen.begin() + first);
+  });
+  Weight weight = 0;
+  for (int v = 0; v < graph.size(); ++v) {
+    const auto& row = graph.neighbours[v];
+    const bool blocked = std::any_of(row.begin(), row.end(), [&](int u) { return chosen[u]; });
+    EXPECT_EQ(chosen[v] != 0, !blocked && graph.weights[v] >= 0) << "vertex " << v;
+    weight += chosen[v] * graph.weights[v];
+  }
+  EXPECT_EQ(whole.weight, weight);
+  whole.chosen = chosen;
+  return whole;
+}
+
+TEST(Solve, EveryMethodIsMaximalAndItsBoundIsTrue) {
+  std::int64_t solved_components = 0;
+  for (int seed = 0; seed < trial_count(12000) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Trial trial(seed, 36);
+    trial.options.method = kMethods[seed % kMethods.size()];
+    // A distributed search that cannot prove its result would use its whole budget.
+    trial.options.search_budget = 2000 + trial.random.below(20000);
+    if (seed % 8 == 7) trial.options.rules = 0;
+    Solution solution = solve_checked(trial.graph, trial.distribution, trial.options, seed);
+    const Weight optimum = brute_force(trial.graph).weight;
+    EXPECT_LE(solution.weight, optimum);
+    EXPECT_GE(solution.upper_bound.value_or(optimum), optimum);
+    EXPECT_TRUE(solution.upper_bound || trial.options.method != Method::kAuto);
+    solved_components += solution.statistics.counters[Event::kSolvedComponent];
+  }
+  EXPECT_GT(solved_components, 0);
+}
+
+TEST(Solve, AutoProvesSmallGraphsWithoutAnyRule) {
+  for (int seed = 0; seed < trial_count(1000) && !HasFailure(); ++seed) {
+    const Trial trial(seed, 36);
+    Options options = options_for(Method::kAuto);
+    options.rules = 0;
+    const Solution solution = solve_checked(trial.graph, trial.distribution, options, seed);
+    EXPECT_EQ(solution.weight, brute_force(trial.graph).weight) << "seed " << seed;
+    EXPECT_EQ(solution.upper_bound, solution.weight) << "seed " << seed;
+  }
+}
+
+TEST(Solve, GreedyIsTheSequentialOneOnAnyRankCount) {
+  for (int seed = 0; seed < trial_count(2000); ++seed) {
+    Trial trial(seed, 60);
+    const TestGraph& graph = trial.graph;
+    std::vector<int> order(graph.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](int a, int b) { return graph.weights[a] > graph.weights[b]; });
+    Mask expected(graph.size(), 0);
+    for (const int v : order) {
+      const auto& row = graph.neighbours[v];
+      const bool is_free = std::none_of(row.begin(), row.end(), [&](int u) { return expected[u]; });
+      expected[v] = is_free && graph.weights[v] >= 0 ? 1 : 0;
+    }
+    trial.options.method = Method::kGreedy;
+    ASSERT_EQ(solve_checked(graph, trial.distribution, trial.options, seed).chosen, expected);
+  }
+}
+
+TEST(Solve, SynchronousRunsDoNotDependOnTheNetwork) {
+  Random random(1);
+  const TestGraph graph = shuffled(random, grid_graph(random, 40, 40, 5));
+  for (const bool regroup : {false, true}) {
+    Options options = options_for(Method::kReduceAndPeel);
+    options.asynchronous = false;
+    options.regroup = regroup;
+    options.regroup_limit = 3000;
+    const Distribution distribution = even_distribution(graph.size(), 6);
+    const Mask first = solve_checked(graph, distribution, options, 1).chosen;
+    EXPECT_EQ(solve_checked(graph, distribution, options, 2).chosen, first);
+  }
+}
+
+// Too hard for the rules and for branch and bound, so local search decides.
+class HardGraph : public ::testing::Test {
+ protected:
+  Solution run(int ranks, const Hooks& hooks = {}, const Mask* initial = nullptr) {
+    return solve_checked(graph, even_distribution(graph.size(), ranks), options, 0, hooks, initial);
+  }
+  void SetUp() override {
+    options.rules = kPaperRules;
+    options.search_budget = 1 << 20;
+  }
+
+  Random random{7};
+  TestGraph graph = sparse_graph(random, 1500, 9000, 100);
+  Options options = options_for(Method::kAuto);
+};
+
+TEST_F(HardGraph, SearchBeatsPeelingAloneInATeamAndAcrossBorders) {
+  for (const auto& [ranks, regroup] : {std::pair{1, true}, {3, true}, {10, true}, {3, false}}) {
+    options.regroup = regroup;
+    options.method = Method::kReduceAndPeel;
+    const Weight peeled = run(ranks).weight;
+    options.method = Method::kAuto;
+    const Solution searched = run(ranks);
+    EXPECT_GT(searched.weight, peeled) << ranks << " ranks";
+    EXPECT_GT(searched.upper_bound, searched.weight);
+    EXPECT_EQ(searched.history.back().weight, searched.weight);
+  }
+}
+
+TEST_F(HardGraph, OneRankRepeatsItsAnswerForASeed) {
+  options.search_budget = 1 << 24;
+  const Mask first = run(1).chosen;
+  EXPECT_EQ(run(1).chosen, first);
+  options.seed = 1;
+  EXPECT_NE(run(1).chosen, first);
+}
+
+TEST_F(HardGraph, AStartingSolutionIsKeptAndBuiltOn) {
+  options.search_budget = 1 << 22;
+  const Solution good = run(1);
+  for (const Method method : kMethods) {
+    options.method = method;
+    options.search_budget = 1 << 16;
+    EXPECT_GE(run(4, {}, &good.chosen).weight, good.weight);
+  }
+  const Mask everything(graph.size(), 1);
+  EXPECT_THROW(run(2, {}, &everything), InputError);
+}
+
+TEST_F(HardGraph, StoppingAtOnceStillGivesAMaximalSet) {
+  Hooks hooks;
+  hooks.should_stop = [asked = 0]() mutable { return ++asked == 2; };
+  for (const Method method : {Method::kReduceAndGreedy, Method::kReduceAndPeel, Method::kAuto}) {
+    options.method = method;
+    options.time_limit_seconds = 0;
+    EXPECT_TRUE(run(3).statistics.stopped);
+  }
+  options.time_limit_seconds = 1e6;
+  EXPECT_TRUE(run(3, hooks).statistics.stopped);
+}
+
+TEST_F(HardGraph, CheckpointsRise) {
+  std::vector<Weight> saved;
+  Hooks hooks;
+  hooks.checkpoint_interval_seconds = 0;
+  hooks.checkpoint = [&](const Mask& chosen, Weight weight) {
+    EXPECT_EQ(std::inner_product(chosen.begin(), chosen.end(), graph.weights.begin(), Weight{0}),
+              weight);
+    saved.push_back(weight);
+  };
+  const Weight final_weight = run(1, hooks).weight;
+  ASSERT_GT(saved.size(), 1);
+  EXPECT_TRUE(std::is_sorted(saved.begin(), saved.end()));
+  EXPECT_GE(final_weight, saved.front());
+}
+
+TEST(Solve, WeightsNearTheLimitDoNotOverflow) {
+  for (int seed = 0; seed < trial_count(1500); ++seed) {
+    Trial trial(seed, 30);
+    Weight sum = 1;
+    for (const Weight weight : trial.graph.weights) sum += std::max<Weight>(weight, 0);
+    for (Weight& weight : trial.graph.weights) weight *= kMaxWeightSum / sum;
+    trial.options.method = Method::kAuto;
+    trial.options.rules |= kStrongRules & ~kPaperRules;
+    trial.options.search_budget = 5000;
+    const Solution solution = solve_checked(trial.graph, trial.distribution, trial.options, seed);
+    ASSERT_GE(solution.upper_bound, brute_force(trial.graph).weight) << "seed " << seed;
+  }
+}
+
+TEST(Verify, FindsConflictsAndFreeVerticesAcrossRanks) {
+  const TestGraph path({2, 3, 0, -1}, {{0, 1}, {1, 2}});
+  simulate(3, 0, [&](Communicator& comm) {
+    const Csr rows = rows_of(path, {{0, 1, 1, 4}}, comm.rank());
+    const auto check = [&](const std::vector<bool>& chosen) {
+      return verify(comm, rows, slice(chosen, rows, comm.rank()));
+    };
+    const std::optional<Edge> conflict = check({true, true, false, false}).conflict;
+    EXPECT_EQ(conflict ? conflict->from + conflict->to : -1, 1);
+    EXPECT_EQ(check({true, false, false, false}).free_vertex, 2);
+    const Verdict good = check({true, false, true, false});
+    EXPECT_FALSE(good.conflict || good.free_vertex);
+    EXPECT_EQ(good.weight, 2);
+    EXPECT_EQ(good.size, 2);
+  });
+}
+
+}  // namespace
+}  // namespace disredu::testing
