@@ -64,6 +64,7 @@ def over_time(metrics: list[Metric], results: list[Series], path: Path) -> None:
     """One panel for each graph: the weight against time, beside CHILS at several time limits."""
     figure, panels = _panels(len(results), 5, (3.6, 2.9))
     for axes, series in zip(panels, results, strict=True):
+        axes.sharex(panels[0])
         best = series.best_known or 1
         chils = []
         for label, (run, *_) in series.runs.items():
@@ -77,6 +78,7 @@ def over_time(metrics: list[Metric], results: list[Series], path: Path) -> None:
         if chils:
             axes.plot([s for s, _ in chils], [w / best for _, w in chils], "ks--", label=CHILS)
         axes.set(title=series.graph, xscale="log", xlabel="seconds")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
         axes.ticklabel_format(axis="y", useOffset=False)
     panels[0].legend(frameon=False, fontsize="small")
     figure.supylabel("weight / best known")
