@@ -106,8 +106,9 @@ class GnmRows {
     taken_.assign(std::size_t{4} << (63 - __builtin_clzll(wanted)), kFree);
     const auto take = [&](std::uint64_t number) {
       std::size_t slot = mix(number) & (taken_.size() - 1);
-      while (taken_[slot] != kFree && taken_[slot] != number)
+      while (taken_[slot] != kFree && taken_[slot] != number) {
         slot = (slot + 1) & (taken_.size() - 1);
+      }
       return std::exchange(taken_[slot], number) == kFree;
     };
     for (std::uint64_t top = bound - wanted; top < bound; ++top) {

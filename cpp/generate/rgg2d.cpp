@@ -112,8 +112,9 @@ class Plane {
     const PointBoxes::Ids ids = boxes_.in_box(tile);
     Random random = stream(seed_, Purpose::kContent, tile);
     grid.starts.assign((cells_ * cells_) + 1, 0);
-    for (GlobalId i = 0; i < ids.count; ++i)
+    for (GlobalId i = 0; i < ids.count; ++i) {
       ++grid.starts[1 + uniform_below(random, cells_ * cells_)];
+    }
     std::partial_sum(grid.starts.begin(), grid.starts.end(), grid.starts.begin());
 
     grid.points.resize(ids.count);
@@ -177,7 +178,7 @@ class Plane {
 double rgg2d_radius(GlobalId vertices, double edges) {
   if (edges == 0) return 0;
   const double chance = edges / pairs_among(vertices);
-  if (!(chance > 0 && chance <= chance_within(1))) {
+  if (chance <= 0 || chance > chance_within(1)) {
     throw InputError("rgg2d joins at most 97% of all pairs of vertices; ask for fewer edges");
   }
   double low = 0;
@@ -190,7 +191,9 @@ double rgg2d_radius(GlobalId vertices, double edges) {
 }
 
 Csr generate_rgg2d(Communicator& comm, GlobalId vertices, double radius, std::uint64_t seed) {
-  if (!(radius >= 0 && radius <= 1)) throw InputError("the radius must be between 0 and 1");
+  if (std::isnan(radius) || radius < 0 || radius > 1) {
+    throw InputError("the radius must be between 0 and 1");
+  }
   const double edges = chance_within(radius) * pairs_among(vertices);
   require_feasible(vertices, edges, comm.size());
   // The floor keeps 1 / radius finite, and is far below the spacing of the coordinates.

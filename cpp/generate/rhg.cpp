@@ -64,8 +64,9 @@ class Wedge {
           const GlobalId wrapped = sector & (count - 1);
           const int rank = sectors_.owner(wrapped);
           Buffer<Point>& parcel = outgoing[rank];
-          if (rank != rank_ && (parcel.empty() || parcel.back().id != point.id))
+          if (rank != rank_ && (parcel.empty() || parcel.back().id != point.id)) {
             parcel.push_back(point);
+          }
           sector += sectors_.starts[rank + 1] - wrapped;
         }
       }
@@ -163,8 +164,9 @@ class Wedge {
 Csr generate_rhg(Communicator& comm, GlobalId vertices, double edges, double gamma,
                  std::uint64_t seed) {
   require_feasible(vertices, edges, comm.size());
-  if (!(gamma > 2 && gamma <= kLargestGamma))
+  if (std::isnan(gamma) || gamma <= 2 || gamma > kLargestGamma) {
     throw InputError("gamma must be above 2 and at most 20");
+  }
   if (edges == 0) return generate_gnm(comm, vertices, 0, seed);
   const double chance = edges / pairs_among(vertices);
   if (chance > 1.0 / 3) {

@@ -184,8 +184,9 @@ Numbering number_names(Communicator& comm, Keys keys, Keys more) {
 Numbering number_integers(Communicator& comm, Integers keys) {
   Parcels<std::int64_t> asked = comm.exchange(split_by_sample(comm, index_locally(keys)));
   Integers owned;
-  for (const auto& parcel : asked)
+  for (const auto& parcel : asked) {
     owned.insert(owned.end(), parcel.items.begin(), parcel.items.end());
+  }
   Numbering numbering;
   numbering.labels.codes = index_locally(owned);
   const auto starts = comm.running_totals(static_cast<std::int64_t>(numbering.labels.codes.size()));
@@ -219,8 +220,9 @@ Buffer<GlobalId> find_keys(Communicator& comm, Keys labels, Keys wanted) {
   const std::int64_t first = comm.running_totals(count)[comm.rank()];
   const JoinedNames names{labels.names, wanted.names};
   Integers positions(names.size(), kAbsent);
-  for (std::int64_t i = count - 1; i >= 0; --i)
+  for (std::int64_t i = count - 1; i >= 0; --i) {
     positions[labels.codes[i] - Keys::kFirstName] = first + i;
+  }
   keep_smallest(comm, names, positions);
   for (std::int64_t& code : wanted.codes) {
     const std::int64_t position = positions[code - Keys::kFirstName + labels.names.size()];

@@ -18,8 +18,9 @@ constexpr std::size_t kNowhere = std::string_view::npos;
 // The spelling that from_chars takes.
 std::string plain_spelling(std::string_view text) {
   std::string plain(text);
-  if (plain.compare(0, kMinusSign.size(), kMinusSign) == 0)
+  if (plain.compare(0, kMinusSign.size(), kMinusSign) == 0) {
     plain.replace(0, kMinusSign.size(), "-");
+  }
   if (plain.size() > 1 && plain[0] == '+' && plain[1] != '-') plain.erase(0, 1);
   std::replace(plain.begin(), plain.end(), ',', '.');
   return plain;

@@ -11,8 +11,9 @@ namespace {
 void refuse_spreadsheet_error(std::string_view text) {
   for (const std::string_view error :
        {"#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}) {
-    if (text.substr(0, error.size()) == error)
+    if (text.substr(0, error.size()) == error) {
       throw BadLine(shown(error) + " is a spreadsheet error");
+    }
   }
 }
 

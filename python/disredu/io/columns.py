@@ -7,10 +7,10 @@ import re
 from collections.abc import Sequence
 
 _NOUN = "(node|vertex)?"
-_SOURCE = f"{_NOUN}(source|src|from|start|origin|tail|parent|sender|left|first){_NOUN}(id|name)?"
-_TARGET = (
-    f"{_NOUN}(target|tgt|dst|dest|destination|to|end|sink|head|child|receiver|right|second)"
-    f"{_NOUN}(id|name)?"
+_END = _NOUN + "({})" + _NOUN + "(id|name)?"
+_SOURCE = _END.format("source|src|from|start|origin|tail|parent|sender|left|first|von|quelle")
+_TARGET = _END.format(
+    "target|tgt|dst|dest|destination|to|end|sink|head|child|receiver|right|second|nach|ziel"
 )
 _LETTER_PAIRS = {("u", "v"), ("i", "j"), ("x", "y")}
 _TWIN_ENDINGS = {("1", "2"), ("0", "1"), ("a", "b"), *_LETTER_PAIRS}
@@ -36,8 +36,11 @@ def _find(header: Sequence[str], *patterns: str) -> int | None:
 
 def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
     """Return the columns that are called source and target, or the like."""
-    source, target = _find(header, _SOURCE), _find(header, _TARGET)
-    return None if source is None or target is None else (source, target)
+    for words in (_SOURCE, _TARGET), ("node|vertex", "neighbou?r"):
+        source, target = (_find(header, pattern) for pattern in words)
+        if source is not None and target is not None:
+            return source, target
+    return None
 
 
 def twin_ends(header: Sequence[str]) -> tuple[int, int] | None:

@@ -10,7 +10,7 @@ from disredu.io.source import Source
 
 FORMATS = ("metis", "parhip", "dimacs", "pace", "mtx", "edgelist", "csv", "tsv")
 _ALIASES = {"matrixmarket": "mtx", "edges": "edgelist", "snap": "edgelist", "bgf": "parhip"}
-_METIS_EXTENSIONS = (".graph", ".metis", ".mgraph", ".chaco")
+METIS_EXTENSIONS = (".graph", ".metis", ".mgraph", ".chaco")
 _DIMACS_EXTENSIONS = (".col", ".clq", ".mis", ".mwvc", ".dimacs", ".gr")
 _FOREIGN = {
     rb"<(\?xml|!doctype|html|graphml|gexf)": "XML or HTML",
@@ -49,7 +49,7 @@ def _metis_or_edges(source: Source) -> str:
     first, *rows = source.rows
     body = [row.text[:_SAMPLE_BYTES].partition(b"%")[0].split() for row in rows]
     widths = {len(fields) for fields in body}
-    is_named_metis = source.extension in _METIS_EXTENSIONS
+    is_named_metis = source.extension in METIS_EXTENSIONS
     is_uniform = bool(body) and widths == {len(first.text.split())}
     is_whole_numbers = all(
         f.isdigit() for fields in [first.text.split(), *body] for f in fields[:2]
@@ -77,7 +77,8 @@ def _metis_or_edges(source: Source) -> str:
         is_table = is_uniform and is_whole_numbers and (len(body) > header.vertices or has_zero)
         return "edgelist" if is_table else "metis"
     is_numeric = all(re.fullmatch(rb"[-+\d.eE\s]*", b" ".join(fields)) for fields in body)
-    is_ragged = 1 in widths or (rows_fit and not is_uniform and bool(body))
+    may_be_cut = len(body) <= header.vertices and all(b"".join(f).isdigit() for f in body)
+    is_ragged = 1 in widths or (bool(body) and not is_uniform and (rows_fit or may_be_cut))
     return "metis" if is_numeric and is_ragged else "edgelist"
 
 
@@ -109,6 +110,6 @@ def detect(source: Source) -> str:
     if re.fullmatch(pairs.PROBLEM_LINE, problem) or has_edge_lines or starts_with_p:
         return "dimacs"
     format = _metis_or_edges(source)
-    if format == "edgelist" and source.extension in (*_METIS_EXTENSIONS, *_DIMACS_EXTENSIONS):
+    if format == "edgelist" and source.extension in (*METIS_EXTENSIONS, *_DIMACS_EXTENSIONS):
         source.warn("despite its extension, the file has no header; reading it as an edge list")
     return format

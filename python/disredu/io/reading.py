@@ -10,7 +10,7 @@ from disredu.atomic import StrPath
 from disredu.errors import InputError
 from disredu.graph import Graph, SelfLoops, timed
 from disredu.io.assembly import Draft, GivenWeights, given_weights, is_keyed, require_loop_policy
-from disredu.io.detection import detect, format_named
+from disredu.io.detection import METIS_EXTENSIONS, detect, format_named
 from disredu.io.edge_list import read_edge_keys
 from disredu.io.labelled import draft_from_keys
 from disredu.io.metis import read_metis
@@ -30,6 +30,19 @@ _READERS = {
 }
 
 
+def _read_guessed_metis(source: Source) -> Draft:
+    try:
+        draft = read_metis(source)
+    except InputError as error:
+        raise InputError(f"{error} (read as METIS; --format names another format)") from None
+    widths = {len(row.text.split()) for row in source.rows[1:]}
+    if draft.built.one_way and widths in ({2}, {3}):
+        raise source.rows[0].refuse(
+            "this may start a METIS file with one-way edges, or an edge list; pass --format"
+        )
+    return draft
+
+
 def _read_content(source: Source, stated: str | None) -> Draft | core.io.Keys:
     if source.size == 0:
         raise InputError("the file is empty")
@@ -39,12 +52,9 @@ def _read_content(source: Source, stated: str | None) -> Draft | core.io.Keys:
         return core.io.Keys()
     if format not in _READERS:
         return read_edge_keys(source, stated)
-    try:
-        return _READERS[format](source)
-    except InputError as error:
-        if stated or format != "metis" or source.extension in (".graph", ".metis"):
-            raise
-        raise InputError(f"{error} (read as METIS; --format names another format)") from None
+    if format == "metis" and not stated and source.extension not in METIS_EXTENSIONS:
+        return _read_guessed_metis(source)
+    return _READERS[format](source)
 
 
 def _given(comm: MPI.Intracomm, weights: Any, encoding: str | None) -> GivenWeights | None:

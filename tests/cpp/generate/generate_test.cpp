@@ -85,8 +85,9 @@ TEST(Gnm, EveryPairIsEquallyLikely) {
   }
   ASSERT_EQ(counts.size(), kPairs);
   double chi_squared = 0;
-  for (const auto& entry : counts)
+  for (const auto& entry : counts) {
     chi_squared += std::pow(entry.second - (kGraphs / 2.0), 2) / (kGraphs / 4.0);
+  }
   EXPECT_NEAR(chi_squared, kPairs, 4 * std::sqrt(2 * kPairs));
 }
 

@@ -158,8 +158,9 @@ Case pair_case(Random& random) {
   const auto id = [&] { return std::to_string(1 + random.below(vertices)) + ' '; };
   std::string text;
   for (std::uint32_t lines = random.below(20); lines > 0; --lines) {
-    if (dialect == PairDialect::kDimacs)
+    if (dialect == PairDialect::kDimacs) {
       text += one_of<std::string>(random, {"", "e ", "a ", "n ", "c "});
+    }
     text += id();
     text += id();
     text += dialect == PairDialect::kMatrix ? weight_text(random) + '\n' : "\n";
@@ -181,8 +182,9 @@ std::vector<std::string> read_table(Communicator& comm, const Feed& feed,
   const Numbering numbering = number_keys(comm, table.keys, {});
   EXPECT_EQ(find_keys(comm, numbering.labels, table.keys), numbering.ids);
   std::string labels;
-  for (std::size_t i = 0; i < numbering.labels.codes.size(); ++i)
+  for (std::size_t i = 0; i < numbering.labels.codes.size(); ++i) {
     labels += numbering.labels.text(i) + '\n';
+  }
   EXPECT_TRUE(is_utf8(labels));
   return {labels, listed(numbering.ids), listed(table.values), listed(table.lines)};
 }
@@ -200,8 +202,9 @@ Case table_case(Random& random) {
   if (random.below(2) == 0) names.insert(names.end(), {"a", "\"x, \"\"y\"\"\"", "\xC3\xA9", "007"});
   std::string text;
   for (std::uint32_t lines = random.below(16); lines > 0; --lines) {
-    for (std::size_t column = 0; column < keys; ++column)
+    for (std::size_t column = 0; column < keys; ++column) {
       text += one_of(random, names) + layout.delimiter;
+    }
     text += (layout.value_column ? weight_text(random) : "") + '\n';
   }
   return {text, [layout](Communicator& comm, const Feed& feed) {
