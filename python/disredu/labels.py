@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,8 +40,7 @@ def earlier_twins(comm: MPI.Intracomm, keys: core.io.Keys) -> Ids:
     return np.where(found < np.arange(first, first + len(keys)), found, -1)
 
 
-@dataclass(frozen=True)
-class Labels:
+class Labels(NamedTuple):
     """The labels of one rank's vertices.
 
     Attributes:

@@ -6,8 +6,7 @@ import math
 import numbers
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +23,7 @@ _FLOAT_BITS = 53
 _CHUNK = 1 << 18
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     """One unit of the core's weights is `numerator / denominator` of the user's.
 
     Attributes:
@@ -66,8 +64,7 @@ class Scale:
         return math.nextafter(bound, math.inf) if is_below else bound
 
 
-@dataclass(frozen=True)
-class Weights:
+class Weights(NamedTuple):
     """A share of weights: int64, float64, or Python integers where int64 is too small.
 
     `rounded` says that some original had more digits than its float.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from disredu.errors import InputError
 from disredu.io.assembly import Draft
@@ -17,8 +17,7 @@ _HEADER = rb"\s*(\d{1,18})\s+(\d{1,18})(?:\s+0*([01]{1,3})(?:\s+(\d{1,9}))?)?\s*
 _USUAL_COMPRESSION = 4
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     """The line `n m [fmt [ncon]]`."""
 
     vertices: int

@@ -1,4 +1,4 @@
-"""Reading a graph in any format."""
+"""Reading a graph in any format. The larger readers are imported on use, for a quick start."""
 
 from __future__ import annotations
 
@@ -11,23 +11,10 @@ from disredu.errors import InputError
 from disredu.graph import Graph, SelfLoops, timed
 from disredu.io.assembly import Draft, GivenWeights, given_weights, is_keyed, require_loop_policy
 from disredu.io.detection import METIS_EXTENSIONS, detect, format_named
-from disredu.io.edge_list import read_edge_keys
-from disredu.io.labelled import draft_from_keys
 from disredu.io.metis import read_metis
 from disredu.io.pairs import read_dimacs, read_matrix
-from disredu.io.parhip import read_parhip
 from disredu.io.source import Source, opened
-from disredu.io.spellings import merge_accents, warn_of_lookalikes
-from disredu.io.weight_file import read_weights
 from disredu.parallel import MPI, agreed, core, resolve_comm
-
-_READERS = {
-    "metis": read_metis,
-    "parhip": read_parhip,
-    "dimacs": read_dimacs,
-    "pace": read_dimacs,
-    "mtx": read_matrix,
-}
 
 
 def _read_guessed_metis(source: Source) -> Draft:
@@ -50,11 +37,28 @@ def _read_content(source: Source, stated: str | None) -> Draft | core.io.Keys:
     if not source.rows and format != "parhip":
         source.warn("the file has no data; reading it as a graph with no vertices")
         return core.io.Keys()
-    if format not in _READERS:
-        return read_edge_keys(source, stated)
-    if format == "metis" and not stated and source.extension not in METIS_EXTENSIONS:
-        return _read_guessed_metis(source)
-    return _READERS[format](source)
+    if format == "metis":
+        is_guess = not stated and source.extension not in METIS_EXTENSIONS
+        return _read_guessed_metis(source) if is_guess else read_metis(source)
+    if format in ("dimacs", "pace", "mtx"):
+        return read_matrix(source) if format == "mtx" else read_dimacs(source)
+    if format == "parhip":
+        from disredu.io.parhip import read_parhip
+
+        return read_parhip(source)
+    from disredu.io.edge_list import read_edge_keys
+
+    return read_edge_keys(source, stated)
+
+
+def _draft_of_edge_list(source: Source, ends: core.io.Keys, given: GivenWeights | None) -> Draft:
+    from disredu.io.labelled import draft_from_keys
+    from disredu.io.spellings import merge_accents, warn_of_lookalikes
+
+    merge_accents(source.comm, ends, given)
+    draft = draft_from_keys(source.comm, ends, given)
+    warn_of_lookalikes(draft, source.path)
+    return draft
 
 
 def _given(comm: MPI.Intracomm, weights: Any, encoding: str | None) -> GivenWeights | None:
@@ -63,6 +67,8 @@ def _given(comm: MPI.Intracomm, weights: Any, encoding: str | None) -> GivenWeig
     if is_absent:
         return None
     if path is not None:
+        from disredu.io.weight_file import read_weights
+
         return read_weights(comm, path, encoding)
     with agreed(comm):
         return given_weights(weights if comm.rank == 0 else None, keyed)
@@ -100,9 +106,7 @@ def read_graph(
     with opened(comm, path, encoding) as source:
         content = _read_content(source, stated)
     if not isinstance(content, Draft):
-        merge_accents(comm, content, given)
-        content = draft_from_keys(comm, content, given)
-        warn_of_lookalikes(content, source.path)
+        content = _draft_of_edge_list(source, content, given)
     elif given is not None:
         content.weigh(given)
     try:

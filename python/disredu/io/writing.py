@@ -15,7 +15,6 @@ from disredu.atomic import StrPath, explained, replacing_together
 from disredu.errors import InputError
 from disredu.graph import Graph
 from disredu.io.decoding import COMPRESSIONS
-from disredu.io.parhip import parhip_parts
 from disredu.io.source import extension_of
 from disredu.parallel import MPI, agreed, core
 
@@ -99,5 +98,9 @@ def write_graph(graph: Graph, path: StrPath, format: str | None) -> None:
         shares.warn(
             comm, f"{path}: self-loops are not written, so their vertices become selectable"
         )
-    is_metis = format.lower() == "metis"
-    write_parts(comm, path, [_metis_pieces(graph)] if is_metis else parhip_parts(graph))
+    if format.lower() == "metis":
+        write_parts(comm, path, [_metis_pieces(graph)])
+    else:
+        from disredu.io.parhip import parhip_parts
+
+        write_parts(comm, path, parhip_parts(graph))

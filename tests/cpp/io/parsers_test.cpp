@@ -51,7 +51,8 @@ TEST(Tokens, ReadIdsOfEveryLength) {
   std::string digits;
   for (const char digit : std::string("918273645546372819")) {
     digits += digit;
-    const std::string padded = digits + '\t' + digits + std::string(8, '\n');
+    std::string padded = digits;
+    padded.append("\t").append(digits).append(8, '\n');
     Tokens tokens(std::string_view(padded).substr(0, padded.size() - 8));
     EXPECT_EQ(tokens.take_vertex(INT64_MAX), std::stoll(digits) - 1);
     EXPECT_EQ(tokens.take_vertex(INT64_MAX), std::stoll(digits) - 1);
