@@ -135,6 +135,7 @@ Options to_options(const py::dict& fields) {
   read("asynchronous", options.asynchronous);
   read("seed", options.seed);
   read("time_limit", options.time_limit_seconds);
+  read("search_budget", options.search_budget);
   read("rules", options.rules);
   read("subproblem_size", options.subproblem_size);
   read("wide_border", options.wide_border);

@@ -90,10 +90,13 @@ def _setting(default: object, kind: type, help: str, **limits: Any) -> Any:
 class Config:
     """Every setting of a `Solver`. A bad value raises `InputError`."""
 
-    algorithm: str = _setting("RnPA", str, "how to solve", choices=ALGORITHMS)
+    algorithm: str = _setting("auto", str, "how to solve", choices=ALGORITHMS)
     seed: int = _setting(0, int, "seed of all random choices", most=2**64 - 1)
     time_limit: float | None = _setting(
         None, float, "seconds of solving, reading excluded", most=1e9
+    )
+    search_budget: int | None = _setting(
+        None, int, "adjacency entries a rank may visit in auto's search, time limit aside"
     )
     checkpoint_interval: float = _setting(
         60.0, float, "seconds between saves of the best solution in a long search", most=math.inf
