@@ -44,7 +44,9 @@ def _has_decimal_commas(source: Source, rows: Sequence[Row]) -> bool:
     """`0,5` is one weight or a vertex and its weight. It is the first if vertices make no sense."""
     headings = _count_headings(rows)
     data = rows[headings:]
-    if not data or not all(re.fullmatch(rb"\s*-?\d+(,\d+)?", row.line.text) for row in data):
+    if all(len(row.fields) == 1 for row in data):
+        return False
+    if not all(re.fullmatch(rb"\s*-?\d+(,\d+)?", row.line.text) for row in data):
         return False
     if headings and len(rows[headings - 1].fields) > 1:
         return False
