@@ -32,7 +32,8 @@ void Reducer::use_rules(RuleSet rules) {
   if ((rules & ~kPaperRules) == 0) {
     strong_.reset();
   } else if (!strong_) {
-    strong_.emplace(space_, around_, [this](std::int64_t end) { return reduce_until(end); });
+    strong_.emplace(space_, around_, monitor_,
+                    [this](std::int64_t end) { return reduce_until(end); });
   }
 }
 
@@ -105,7 +106,7 @@ bool Reducer::work(std::int64_t amount) {
   if (space_.local.rows().distribution.total() == space_.local.locals()) {
     monitor_.set_vertices_left(space_.totals.live);
   }
-  if (strong_ && space_.options.time_limit_seconds) strong_->mind_time(monitor_.share_of_limit());
+  if (strong_) strong_->mind_time();
   return !monitor_.should_stop() && !was_cut_short() && reduce_until(space_.work + amount);
 }
 

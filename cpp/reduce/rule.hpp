@@ -19,11 +19,12 @@ enum class Rule : std::uint8_t {
   kHeavyVertex,
   kGeneralizedFolding,
   kTwin,
+  kBipartiteComponent,
   kStruction,
   kCyclicStruction,
 };
 
-inline constexpr std::array<std::string_view, 14> kRuleNames = {
+inline constexpr std::array<std::string_view, 15> kRuleNames = {
     "degree_one",
     "neighborhood_removal",
     "simplicial_vertex",
@@ -36,6 +37,7 @@ inline constexpr std::array<std::string_view, 14> kRuleNames = {
     "heavy_vertex",
     "generalized_neighborhood_folding",
     "twin",
+    "bipartite_component",
     "struction",
     "cyclic_struction",
 };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "reduce/neighbourhood.hpp"
 #include "reduce/workspace.hpp"
 
@@ -25,6 +27,9 @@ bool reduce_neighborhood_folding(Workspace& space, Neighbourhood& around);
 bool reduce_by_subproblem(Workspace& space, Neighbourhood& around);
 
 bool reduce_twins(Workspace& space, Neighbourhood& around);
+
+// Passes over the whole graph.
+void reduce_bipartite_components(Workspace& space, const std::function<bool()>& has_time);
 
 // Replaces v and its independent neighbours `merged` by one vertex of weight w(merged) - w(v), and
 // excludes v's other neighbours. Declines if that would touch the border or scan a hub.

@@ -1,5 +1,7 @@
 #include "reduce/strong_rules.hpp"
 
+#include "reduce/rules.hpp"
+
 namespace disredu {
 namespace {
 
@@ -13,9 +15,11 @@ constexpr double kLargestShareOfLimit = 0.5;
 
 }  // namespace
 
-StrongRules::StrongRules(Workspace& space, Neighbourhood& around,
+StrongRules::StrongRules(Workspace& space, Neighbourhood& around, Monitor& monitor,
                          std::function<bool(std::int64_t)> reduce_until)
     : space_(space),
+      monitor_(monitor),
+      must_try_bipartite_(space.enabled(Rule::kBipartiteComponent)),
       struction_(space, around),
       reduce_until_(std::move(reduce_until)),
       credit_(kLeastCredit + (kCreditPerArc * space.local.rows().arcs())),
@@ -32,16 +36,25 @@ void StrongRules::consider(LocalId v) {
 
 bool StrongRules::has_work() const {
   const int levels = space_.enabled(Rule::kCyclicStruction) ? StructionSchedule::kLevels : 1;
-  return credit_ > 0 && schedule_.lowest_level() < levels;
+  return must_try_bipartite_ || (credit_ > 0 && schedule_.lowest_level() < levels);
 }
 
-void StrongRules::mind_time(double share_of_limit) {
+void StrongRules::mind_time() {
+  if (!space_.options.time_limit_seconds) return;
+  const double share_of_limit = monitor_.share_of_limit();
   if (share_of_limit < kFreeShareOfLimit) credit_ = most_credit_;
   if (share_of_limit > kLargestShareOfLimit) credit_ = 0;
 }
 
 bool StrongRules::step() {
   if (space_.graph.in_trial() || !has_work()) return false;
+  // First, since struction would add triangles.
+  if (std::exchange(must_try_bipartite_, false)) {
+    reduce_bipartite_components(space_, [this] {
+      return !monitor_.should_stop() && monitor_.share_of_limit() <= kLargestShareOfLimit;
+    });
+    return true;
+  }
   if (work_seen_ >= 0) {
     credit_ +=
         (kCreditPerRemovedVertex * (live_seen_ - space_.totals.live)) - (space_.work - work_seen_);

@@ -4,6 +4,7 @@
 
 #include "reduce/struction.hpp"
 #include "reduce/struction_schedule.hpp"
+#include "solve/monitor.hpp"
 
 namespace disredu {
 
@@ -13,7 +14,7 @@ namespace disredu {
 class StrongRules {
  public:
   // reduce_until(end) runs the other rules until they are done or the work counter passes `end`.
-  StrongRules(Workspace& space, Neighbourhood& around,
+  StrongRules(Workspace& space, Neighbourhood& around, Monitor& monitor,
               std::function<bool(std::int64_t)> reduce_until);
 
   // The other rules have failed on v.
@@ -22,13 +23,15 @@ class StrongRules {
   bool step();
   [[nodiscard]] bool has_work() const;
   // With a time limit, the share of it that is used up has a say besides the credit.
-  void mind_time(double share_of_limit);
+  void mind_time();
 
  private:
   [[nodiscard]] int bottom_level() const { return space_.enabled(Rule::kStruction) ? 0 : 1; }
   void try_growing();
 
   Workspace& space_;
+  Monitor& monitor_;
+  bool must_try_bipartite_;
   Struction struction_;
   std::function<bool(std::int64_t)> reduce_until_;
   StructionSchedule schedule_;

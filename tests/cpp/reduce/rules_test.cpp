@@ -65,6 +65,7 @@ INSTANTIATE_TEST_SUITE_P(
                       Example{Rule::kHeavyVertex, {{6, 3, 4, 3}, kDiamond}, 5},
                       Example{Rule::kGeneralizedFolding, {{5, 3, 2, 3}, kDiamond}, {}},
                       Example{Rule::kTwin, {{1, 2, 3, 4}, kSquare}, {}},
+                      Example{Rule::kBipartiteComponent, {{1, 2, 3, 4}, kSquare}, {}},
                       Example{Rule::kStruction, {{1, 2, 3, 4}, kSquare}, {}},
                       Example{Rule::kCyclicStruction, {{3, 2, 3, 2}, kSquare}, {}}),
     [](const auto& example) {
@@ -76,6 +77,18 @@ TEST(Rules, SubproblemSizeLimitsHeavyVertex) {
   Options options;
   options.subproblem_size = 2;
   EXPECT_EQ(applications(Rule::kHeavyVertex, graph, {0, 4}, options), 0);
+}
+
+TEST(Rules, MinimumCutSolvesBipartiteGraphs) {
+  for (int seed = 0; seed < 500; ++seed) {
+    Random random(seed);
+    TestGraph graph = sparse_graph(random, 30, 0, 1 + (seed % 3 * 20));
+    for (int edge = 0; edge < 30 + (seed % 90); ++edge) {
+      const auto left = static_cast<int>(random.below(14));
+      graph.connect(left, 14 + static_cast<int>(random.below(16)));
+    }
+    ASSERT_EQ(reduce_with(bit(Rule::kBipartiteComponent), graph, {0, 30}).kernel.vertices, 0);
+  }
 }
 
 TEST(Border, TheLowerRankWinsATie) {

@@ -1,0 +1,63 @@
+#include "reduce/min_cut.hpp"
+#include "reduce/rules.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr std::int64_t kWorkPerArc = 1024;
+constexpr std::uint8_t kUnseen = 2;
+
+// Lists root's component and gives it alternating sides. Returns whether that shows it bipartite,
+// with no vertex at the border.
+bool explore(WorkGraph& graph, LocalId root, Mask& sides, Buffer<LocalId>& component) {
+  bool qualifies = true;
+  component.assign(1, root);
+  sides[root] = 0;
+  for (std::size_t i = 0; i < component.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows
+    const LocalId v = component[i];
+    qualifies &= !graph.at_border(v);
+    for (const LocalId u : graph.neighbours(v)) {
+      qualifies &= sides[u] != sides[v];
+      if (sides[u] != kUnseen) continue;
+      sides[u] = 1 - sides[v];
+      component.push_back(u);
+    }
+  }
+  return qualifies;
+}
+
+}  // namespace
+
+// Bipartite component: the case of the critical-set rule in which one minimum cut decides every
+// vertex. At the border: the component has no ghost.
+void reduce_bipartite_components(Workspace& space, const std::function<bool()>& has_time) {
+  WorkGraph& graph = space.graph;
+  Mask sides(graph.size(), kUnseen);
+  Buffer<LocalId> numbers(graph.size());
+  Buffer<LocalId> component;
+  for (LocalId root = 0; root < graph.size(); ++root) {
+    if (!graph.alive(root) || sides[root] != kUnseen) continue;
+    if (!explore(graph, root, sides, component)) continue;
+    std::stable_partition(component.begin(), component.end(),
+                          [&](LocalId v) { return sides[v] == 0; });
+    for (LocalId i = 0; i < component.size(); ++i) numbers[component[i]] = i;
+    BipartiteGraph part;
+    for (const LocalId v : component) {
+      part.weights.push_back(graph[v].weight);
+      if (sides[v] != 0) continue;
+      for (const LocalId u : graph.neighbours(v)) part.right_neighbours.push_back(numbers[u]);
+      part.left_offsets.push_back(static_cast<std::uint32_t>(part.right_neighbours.size()));
+    }
+    const auto budget = 2 * kWorkPerArc * static_cast<std::int64_t>(part.right_neighbours.size());
+    const std::optional<Mask> chosen =
+        solve_bipartite(part, [&](std::int64_t work) { return work <= budget + 1 && has_time(); });
+    if (!chosen) continue;
+    space.apply(Rule::kBipartiteComponent, [&] {
+      for (LocalId i = 0; i < component.size(); ++i) {
+        if ((*chosen)[i]) space.include(component[i]);
+      }
+    });
+  }
+}
+
+}  // namespace disredu
