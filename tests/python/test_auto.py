@@ -29,7 +29,8 @@ def test_medium_graphs_are_solved_and_proved(comm, asynchronous):
 @pytest.mark.ranks(1, 2, 3, 8, timeout=300)
 def test_the_bound_is_never_wrong(comm):
     """Few rules, a low regroup limit or no time leave work for the search and the clique cover."""
-    variants = [{}, {"rules": "none"}, {"time_limit": 0}, {"rules": "paper", "regroup_limit": 40}]
+    spread_out = {"rules": "paper", "regroup_limit": 40, "search_budget": 3000}
+    variants = [{}, {"rules": "none"}, {"time_limit": 0}, spread_out]
     unproved = 0
     for seed in range(100):
         random = np.random.default_rng([comm.size, seed])

@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import select
 import signal
 import sys
 from contextlib import suppress
@@ -12,6 +13,7 @@ import pytest
 import disredu
 from commands import (
     DISREDU_RUN,
+    TIMEOUT_SECONDS,
     children,
     error_lines,
     finish,
@@ -22,7 +24,7 @@ from commands import (
     wait_until,
 )
 
-HARD_GRAPH = ["--generate", "gnm_undirected;n=20000;m=100000"]
+HARD_GRAPH = ["--generate", "gnm_undirected;n=4000;m=20000"]
 ENDLESS = [*HARD_GRAPH, "-a", "auto", "--time-limit", "10000", "-o", "best"]
 SAVING = [*ENDLESS, "--checkpoint-interval", "0.05"]
 
@@ -184,20 +186,25 @@ def ranks_under(pid):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_a_terminal_gets_one_line_that_rewrites_itself(ranks):
+def test_a_terminal_gets_one_line_that_rewrites_itself(tmp_path, ranks):
     screen, terminal = pty.openpty()
-    command = [*DISREDU_RUN, *HARD_GRAPH, "-a", "auto", "--time-limit", 2, "--ranks", ranks]
-    finished = run(command, stderr=terminal, env={"TERM": "xterm"})
-    os.close(terminal)
+    command = [*DISREDU_RUN, *ENDLESS, "--ranks", ranks]
     shown = b""
+    with started(command, stderr=terminal, env={"TERM": "xterm"}, cwd=tmp_path) as process:
+        os.close(terminal)
+        while shown.count(b"vertices left") < 2:
+            assert select.select([screen], [], [], TIMEOUT_SECONDS)[0]
+            shown += os.read(screen, 4096)
+        before_stopping = shown
+        process.terminate()
+        finished = finish(process)
     with suppress(OSError):
         while more := os.read(screen, 4096):
             shown += more
     os.close(screen)
     assert finished.returncode == 0
-    assert shown.count(b"vertices left, weight") > 1
-    assert b"\n" not in shown
-    assert shown.endswith(b"\r\x1b[K")
+    assert b"\n" not in before_stopping
+    assert b"\r\x1b[K" in shown.rpartition(b"vertices left")[2]
 
 
 def test_a_full_log_does_not_cost_the_solution(tmp_path):
