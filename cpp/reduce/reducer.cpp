@@ -16,6 +16,7 @@ constexpr std::int64_t kLeastFruitlessCredit = 1 << 22;
 // Records, lists and neighbours' records are fetched in turn, this many queue places apart.
 constexpr LocalId kPrefetchDistance = 6;
 constexpr std::uint32_t kPrefetchedNeighbours = 16;
+constexpr int kTriesPerStep = 16;
 
 }  // namespace
 
@@ -37,23 +38,28 @@ void Reducer::use_rules(RuleSet rules) {
   }
 }
 
-// The front of the queue if it is alive and wanted, else kNoVertex.
+// The first live and wanted vertex among the next few of the queue, or kNoVertex.
 template <class Wanted>
 LocalId Reducer::take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wanted) {
   WorkGraph& graph = space_.graph;
-  if (const LocalId far = queue.peek(3 * kPrefetchDistance); far != kNoVertex) {
-    graph.prefetch(far);
-    graph.prefetch_list(queue.peek(2 * kPrefetchDistance));
-    const LocalId near = queue.peek(kPrefetchDistance);
-    if (graph.alive(near) && wanted(graph[near]) && graph[near].length <= kPrefetchedNeighbours) {
+  for (int tries = 0; tries < kTriesPerStep && !queue.empty(); ++tries) {
+    // A sweep reads records and lists in order, and needs no help with those.
+    if (const LocalId far = queue.peek_pushed(3 * kPrefetchDistance); far != kNoVertex) {
+      graph.prefetch(far);
+      graph.prefetch_list(queue.peek_pushed(2 * kPrefetchDistance));
+    }
+    if (const LocalId near = queue.peek(kPrefetchDistance);
+        near != kNoVertex && graph.alive(near) && wanted(graph[near]) &&
+        graph[near].length <= kPrefetchedNeighbours) {
       for (const LocalId u : graph.entries(near)) graph.prefetch(u);
     }
+    const LocalId v = queue.pop();
+    if (!graph.alive(v)) continue;
+    Vertex& vertex = graph.edit(v);
+    vertex.clear(queue_flag);
+    if (wanted(vertex)) return v;
   }
-  const LocalId v = queue.pop();
-  if (!graph.alive(v)) return kNoVertex;
-  Vertex& vertex = graph.edit(v);
-  vertex.clear(queue_flag);
-  return wanted(vertex) ? v : kNoVertex;
+  return kNoVertex;
 }
 
 bool Reducer::try_costly_rules() {

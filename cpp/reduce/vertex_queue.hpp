@@ -48,6 +48,10 @@ class VertexQueue {
     return head_ + distance < tail_ ? ring_[(head_ + distance) & mask_] : kNoVertex;
   }
 
+  [[nodiscard]] LocalId peek_pushed(LocalId distance) const {
+    return sweep_ < sweep_end_ ? kNoVertex : peek(distance);
+  }
+
   void clear() {
     sweep_ = sweep_end_;
     head_ = 0;

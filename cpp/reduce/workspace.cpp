@@ -104,8 +104,9 @@ void Workspace::remove(LocalId v) {
   }
   graph.for_each_live(v, [&](LocalId u) {
     std::uint16_t& ghosts = detach(u).ghost_degree;
+    if (ghosts == Vertex::kManyGhosts) return;
     // As an interface vertex, it may have blocked a fold around any neighbour.
-    if (ghosts != Vertex::kManyGhosts && --ghosts == 0) touch_neighbours(u);
+    if (--ghosts == 0) touch_neighbours(u);
   });
 }
 

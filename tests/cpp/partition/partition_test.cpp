@@ -72,7 +72,7 @@ TEST(Redistribution, AGraphOnOneRankIsSpreadByEdges) {
     const Csr rows = rows_of(graph, {{0, 0, 2500, 2500, 2500}}, comm.rank());
     const Redistributed even =
         redistribute(comm, LocalGraph(comm, rows), even_ranges(comm, rows, 4));
-    EXPECT_NEAR(load_of(even.rows), comm.sum(load_of(rows)) / 4, 8);
+    EXPECT_NEAR(4 * load_of(even.rows), comm.sum(load_of(rows)), 32);
     EXPECT_GT(solve(comm, rows, {}).statistics.cut_edges, 0);
   });
 }
