@@ -2,16 +2,9 @@
 
 #include "base/errors.hpp"
 #include "bindings/common.hpp"
+#include "bindings/submodules.hpp"
 
 namespace py = pybind11;
-
-// A submodule whose source file is absent stays empty.
-// NOLINTBEGIN(readability-redundant-declaration)
-[[gnu::weak]] void bind_generate(py::module_& module);
-[[gnu::weak]] void bind_graph(py::module_& module);
-[[gnu::weak]] void bind_io(py::module_& module);
-[[gnu::weak]] void bind_solve(py::module_& module);
-// NOLINTEND(readability-redundant-declaration)
 
 namespace {
 
@@ -30,7 +23,7 @@ void translate(std::exception_ptr error) {
 
 void add_submodule(py::module_& parent, const char* name, void (*bind)(py::module_&)) {
   py::module_ child = parent.def_submodule(name);
-  if (bind != nullptr) bind(child);
+  bind(child);
 }
 
 }  // namespace

@@ -146,8 +146,8 @@ void WorkGraph::for_each_live(LocalId v, Visit&& visit) const {
     for (const LocalId* end = next + std::min(kBatch, list.end() - next); next != end; ++next) {
       batch[count] = *next;
       count += alive(*next) ? 1 : 0;
-      prefetch(batch[count > 0 ? count - 1 : 0]);
     }
+    for (std::size_t i = 1; i < count; ++i) prefetch(batch[i]);
     for (std::size_t i = 0; i < count; ++i) visit(batch[i]);
   }
 }

@@ -20,6 +20,8 @@ constexpr std::int64_t kTrivialLoad = std::int64_t{1} << 16;
 constexpr std::int64_t kInputPerTrivialLoad = 32;
 // A border matters once one input vertex in this many is stuck on it.
 constexpr std::int64_t kVerticesPerStuckVertex = 200;
+// New blocks would have a border too, and not much less than this.
+constexpr std::int64_t kVerticesPerThinBorder = 10;
 // Blocks may exceed an even share by this much, so that components can stay whole.
 constexpr double kSlack = 1.15;
 constexpr double kUsefulShrinkage = 0.9;
@@ -80,6 +82,8 @@ bool Regrouper::is_worthwhile(const LocalGraph& graph, const Remainder& left, bo
            left.load() <= std::max(kTrivialLoad, even_share_ / kInputPerTrivialLoad);
   }
   if (!border_matters || has_failed_) return false;
+  const bool border_is_thin = left.interface_vertices < left.vertices / kVerticesPerThinBorder;
+  if (border_is_thin && !thorough && !left.unfinished) return false;
   if (left.vertices > scaled(vertices_at_last_try_ / 2, 2 * kUsefulShrinkage)) return false;
   return left.arcs <= kSparseDegree * left.vertices || has_short_cycles(comm_, graph);
 }

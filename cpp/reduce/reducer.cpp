@@ -16,6 +16,7 @@ constexpr std::int64_t kLeastFruitlessCredit = 1 << 22;
 // Records, lists and neighbours' records are fetched in turn, this many queue places apart.
 constexpr LocalId kPrefetchDistance = 6;
 constexpr std::uint32_t kPrefetchedNeighbours = 16;
+constexpr std::uint32_t kSmallDegree = 4;
 constexpr int kTriesPerStep = 16;
 
 }  // namespace
@@ -38,6 +39,18 @@ void Reducer::use_rules(RuleSet rules) {
   }
 }
 
+// While peeling, every neighbourhood changes many times, so the rules that need triangles are
+// tried only where they are cheap or likely to apply.
+void Reducer::pass_on(LocalId v, Vertex& vertex) {
+  const bool to_degree_two = vertex.degree == 2 && !vertex.has(flag::kDegreeTwoQueue);
+  const bool to_costly =
+      !vertex.has(flag::kCostlyQueue) &&
+      (!space_.peeling || vertex.degree <= kSmallDegree || vertex.has(flag::kClustered));
+  vertex.set((to_degree_two ? flag::kDegreeTwoQueue : 0) | (to_costly ? flag::kCostlyQueue : 0));
+  space_.degree_two.push_if(to_degree_two, v);
+  space_.costly.push_if(to_costly, v);
+}
+
 // The first live and wanted vertex among the next few of the queue, or kNoVertex.
 template <class Wanted>
 LocalId Reducer::take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wanted) {
@@ -58,6 +71,7 @@ LocalId Reducer::take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wante
     Vertex& vertex = graph.edit(v);
     vertex.clear(queue_flag);
     if (wanted(vertex)) return v;
+    if (queue_flag == flag::kCheapQueue) pass_on(v, vertex);
   }
   return kNoVertex;
 }
@@ -92,7 +106,7 @@ bool Reducer::reduce_until(std::int64_t end) {
   for (; space_.work < end; ++space_.work) {
     if (!space_.cheap.empty()) {
       const LocalId v = take(space_.cheap, flag::kCheapQueue, is_cheap);
-      if (v != kNoVertex) reduce_cheaply(space_, v);
+      if (v != kNoVertex && !reduce_cheaply(space_, v)) pass_on(v, space_.graph.edit(v));
     } else if (space_.share_hub_weights()) {
       continue;
     } else if (!space_.degree_two.empty()) {

@@ -43,6 +43,7 @@ class Reducer final : public Agent {
  private:
   template <class Wanted>
   LocalId take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wanted);
+  void pass_on(LocalId v, Vertex& vertex);
   void examine_closely(LocalId v);
   bool try_costly_rules();
 

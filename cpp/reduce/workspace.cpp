@@ -3,7 +3,7 @@
 namespace disredu {
 namespace {
 
-constexpr std::uint16_t kAllQueues = flag::kCheapQueue | flag::kDegreeTwoQueue | flag::kCostlyQueue;
+constexpr std::uint16_t kSweptQueues = flag::kCheapQueue | flag::kCostlyQueue;
 constexpr std::int64_t kScanCreditPerArc = 8;
 constexpr std::int64_t kLeastScanCredit = 1 << 20;
 
@@ -12,7 +12,7 @@ constexpr std::int64_t kLeastScanCredit = 1 << 20;
 Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph, const Options& run_options)
     : local(local_graph),
       options(run_options),
-      graph(comm, local, kAllQueues),
+      graph(comm, local, kSweptQueues),
       log(std::make_unique<LiftLog>(local.locals(), local.size(), local.peer_ranks())),
       outbox(local.peer_ranks()),
       scan_credit_((kLeastScanCredit / comm.size()) + (kScanCreditPerArc * local.rows().arcs())) {
@@ -28,9 +28,8 @@ Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph, const Op
   for (LocalId v = 0; all.sum[1] > 0 && v < graph.size(); ++v) {
     if (graph[v].weight == 0) remove(v);
   }
-  for (VertexQueue* queue : {&cheap, &degree_two, &costly}) {
-    queue->start_with_all_below(local.locals());
-  }
+  cheap.start_with_all_below(local.locals());
+  costly.start_with_all_below(local.locals());
 }
 
 void Workspace::reserve_queues() {
@@ -74,10 +73,18 @@ void Workspace::include(LocalId v) {
   exclude_neighbours(v);
 }
 
+// All die first, so that none spends time on the sums of the others.
 void Workspace::exclude_neighbours(LocalId v) {
-  for (const LocalId u : graph.entries(v)) {
-    if (graph.alive(u)) exclude(u);
+  leaving_.clear();
+  graph.for_each_live(v, [&](LocalId u) {
+    graph.prefetch_list(u);
+    leaving_.push_back(u);
+  });
+  for (const LocalId u : leaving_) {
+    if (graph[u].ghost_degree > 0) announce(u, Record::kExcluded);
+    take_out(u);
   }
+  for (const LocalId u : leaving_) detach(u);
 }
 
 void Workspace::exclude(LocalId v) {
@@ -86,10 +93,21 @@ void Workspace::exclude(LocalId v) {
 }
 
 void Workspace::remove(LocalId v) {
-  const Weight weight = shared_weight(v);
+  take_out(v);
+  detach(v);
+}
+
+void Workspace::take_out(LocalId v) {
   const Vertex& vertex = graph.kill(v);
-  work += vertex.length;
-  const auto detach = [&](LocalId u) -> Vertex& {
+  if (graph.is_ghost(v)) return;
+  --totals.live;
+  totals.live_weight -= vertex.weight;
+}
+
+void Workspace::detach(LocalId v) {
+  const Weight weight = shared_weight(v);
+  work += graph[v].length;
+  const auto update = [this, weight](LocalId u) -> Vertex& {
     Vertex& neighbour = graph.edit(u);
     --neighbour.degree;
     neighbour.around -= weight;
@@ -97,13 +115,11 @@ void Workspace::remove(LocalId v) {
     return neighbour;
   };
   if (!graph.is_ghost(v)) {
-    --totals.live;
-    totals.live_weight -= vertex.weight;
-    graph.for_each_live(v, detach);
+    graph.for_each_live(v, update);
     return;
   }
   graph.for_each_live(v, [&](LocalId u) {
-    std::uint16_t& ghosts = detach(u).ghost_degree;
+    std::uint16_t& ghosts = update(u).ghost_degree;
     if (ghosts == Vertex::kManyGhosts) return;
     // As an interface vertex, it may have blocked a fold around any neighbour.
     if (--ghosts == 0) touch_neighbours(u);

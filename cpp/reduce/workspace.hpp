@@ -79,25 +79,15 @@ class Workspace {
   // Passes lowered weights of hubs on to their neighbours' sums, as far as the credit allows.
   bool share_hub_weights() { return !unshared_hubs_.empty() && try_sharing_hub_weights(); }
 
-  // While peeling, every neighbourhood changes many times, so the rules that need triangles are
-  // tried only where they are cheap or likely to apply.
-  [[nodiscard]] bool is_worth_examining(const Vertex& vertex) const {
-    return (!peeling) | vertex.has(flag::kClustered) |
-           ((vertex.degree <= kSmallDegree) & !vertex.has(flag::kNoTriangle));
-  }
-
-  // Queues a live vertex whose surroundings have changed.
+  // Queues a live vertex whose surroundings have changed, unless no rule could care. The
+  // scheduler passes it on from the cheap queue to the others.
   void touch(LocalId v, Vertex& vertex) {
-    const auto when = [](bool holds, std::uint16_t queue) { return holds ? queue : 0; };
-    const unsigned wanted = (when(vertex.degree <= 1, flag::kCheapQueue) |
-                             when(vertex.weight >= vertex.around, flag::kCheapQueue) |
-                             when(vertex.degree == 2, flag::kDegreeTwoQueue) |
-                             when(is_worth_examining(vertex), flag::kCostlyQueue)) &
-                            ~vertex.flags;
-    vertex.flags |= wanted;
-    cheap.push_if((wanted & flag::kCheapQueue) != 0, v);
-    degree_two.push_if((wanted & flag::kDegreeTwoQueue) != 0, v);
-    costly.push_if((wanted & flag::kCostlyQueue) != 0, v);
+    const auto holds = [](bool condition) { return condition ? 1U : 0U; };
+    const unsigned wanted = holds(!vertex.has(flag::kCheapQueue)) &
+                            (holds(vertex.degree <= 2) | holds(vertex.weight >= vertex.around) |
+                             holds(!vertex.has(flag::kCostlyQueue)));
+    vertex.flags |= wanted * flag::kCheapQueue;
+    cheap.push_if(wanted != 0, v);
   }
 
   [[nodiscard]] bool has_queued() const {
@@ -142,19 +132,21 @@ class Workspace {
 
  private:
   static constexpr std::int64_t kFreeScan = 192;
-  static constexpr std::uint32_t kHubLength = 32;
-  static constexpr std::uint32_t kSmallDegree = 4;
+  static constexpr std::uint32_t kHubLength = 8;
 
   // The weight that v's neighbours have in their sums.
   [[nodiscard]] Weight shared_weight(LocalId v) const {
     return graph[v].has(flag::kWeightUnshared) ? shared_weights_[v] : graph[v].weight;
   }
   void lower_sums_around(LocalId v, Weight amount);
+  void take_out(LocalId v);
+  void detach(LocalId v);
   void touch_neighbours(LocalId v);
   void reserve_queues();
   bool try_sharing_hub_weights();
   void announce(LocalId v, Record record);
 
+  std::vector<LocalId> leaving_;
   std::int64_t scan_credit_;
   Buffer<LocalId> unshared_hubs_;
   Buffer<Weight> shared_weights_;  // written for hubs only

@@ -40,7 +40,10 @@ Peeler::Peeler(Reducer& reducer, Monitor& monitor)
   reducer_.limit_rounds(Reducer::kUnlimitedRounds);
   space_.peeling = true;
   for (LocalId v = 0; space_.totals.live > 0 && v < space_.graph.size(); ++v) {
-    if (!space_.graph.is_ghost(v)) insert(v);
+    if (!space_.graph.alive(v) || space_.graph.is_ghost(v)) continue;
+    insert(v);
+    // With the flag set for good, a vertex that was on no triangle is not examined again.
+    if (space_.graph[v].has(flag::kNoTriangle)) space_.graph.edit(v).set(flag::kCostlyQueue);
   }
   // A rank with no peer need not wait for anyone.
   if (!space_.local.peers().empty()) threshold_ = SIZE_MAX;

@@ -13,6 +13,7 @@ namespace {
 // every few milliseconds.
 constexpr std::size_t kVerticesPerStep = 16;
 constexpr std::size_t kLeastSteps = 4;
+constexpr std::int64_t kWorkPerExchange = 1 << 13;
 constexpr std::int64_t kMaxWorkPerRound = 1 << 18;
 
 // Easy components are solved before any search, harder ones once it has found a set to beat.
@@ -95,6 +96,7 @@ void Search::prove(std::int64_t budget) {
 
 void Search::run_round(double temperature) {
   const std::int64_t end = state_.work + kMaxWorkPerRound;
+  if (comm_.size() > 1) state_.work += kWorkPerExchange;
   const bool is_alone = comm_.size() == 1;
   const std::size_t most =
       is_alone ? open_.size() : kLeastSteps + (open_.size() / kVerticesPerStep / team_.size());

@@ -12,8 +12,9 @@ from pathlib import Path
 from disredu.errors import MpiSetupError
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
-# Set for supervised ranks, whose own standard error is a pipe to the launcher.
-TERMINAL_VARIABLE = "DISREDU_STDERR_IS_TERMINAL"
+# Set for supervised ranks, whose own standard error is a pipe to the launcher, which holds back
+# text until a line ends. It names the terminal, so that they can write to it themselves.
+TERMINAL_VARIABLE = "DISREDU_TERMINAL"
 _STATUS_VARIABLE = "DISREDU_STATUS_FILE"
 # Each launcher's variables for the number of processes and for this one's place among them.
 _LAUNCHERS = {
@@ -81,7 +82,7 @@ def supervise(ranks: int, command: list[str]) -> int:
     status_file = f"/proc/{os.getpid()}/fd/{os.memfd_create('status')}"
     environment = launch_environment(ranks) | {_STATUS_VARIABLE: status_file}
     if sys.stderr.isatty():
-        environment[TERMINAL_VARIABLE] = "1"
+        environment[TERMINAL_VARIABLE] = f"/proc/{os.getpid()}/fd/{sys.stderr.fileno()}"
     prctl = ctypes.CDLL(None).prctl
     launcher = subprocess.Popen(
         [find_mpiexec(), "-n", str(ranks), *command],

@@ -20,7 +20,11 @@ _ERASE_LINE = "\r\x1b[K"
 def _write(text: str) -> None:
     # A closed pipe or a full log is no reason to give up the search.
     with suppress(OSError):
-        print(text, end="", file=sys.stderr, flush=True)
+        if terminal := os.environ.get(TERMINAL_VARIABLE):
+            with open(os.open(terminal, os.O_WRONLY | os.O_NOCTTY), "w") as file:
+                file.write(text)
+        else:
+            print(text, end="", file=sys.stderr, flush=True)
 
 
 class Display(logging.Handler):
