@@ -2,7 +2,6 @@
 
 #include "base/errors.hpp"
 #include "bindings/common.hpp"
-#include "bindings/submodules.hpp"
 
 namespace py = pybind11;
 
