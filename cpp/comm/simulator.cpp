@@ -162,9 +162,10 @@ class SimulatedRank final : public Transport {
 void simulate(int ranks, std::uint64_t seed, const std::function<void(Communicator&)>& program,
               std::size_t chunk_bytes) {
   std::exception_ptr error;
+  std::deque<Communicator> comms;  // here, since a deadlocked rank never frees what is on its stack
   const std::function<void(Transport&)> body = [&](Transport& transport) {
     try {
-      Communicator comm(transport, chunk_bytes);
+      Communicator& comm = comms[transport.rank()];
       comm.guarded([&] { program(comm); });
     } catch (...) {
       if (transport.rank() == 0) error = std::current_exception();
@@ -176,6 +177,7 @@ void simulate(int ranks, std::uint64_t seed, const std::function<void(Communicat
     network.ranks.push_back(std::make_unique<SimulatedRank>(network, rank, body));
     network.wake_later(rank);
   }
+  for (const auto& rank : network.ranks) comms.emplace_back(*rank, chunk_bytes);
   while (!network.wake_ups.empty()) {
     const Network::WakeUp next = network.wake_ups.top();
     network.wake_ups.pop();
