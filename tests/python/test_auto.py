@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 
@@ -32,7 +34,8 @@ def test_the_bound_is_never_wrong(comm):
     spread_out = {"rules": "paper", "regroup_limit": 40, "search_budget": 3000}
     variants = [{}, {"rules": "none"}, {"time_limit": 0}, spread_out]
     unproved = 0
-    for seed in range(100):
+    trials = int(100 * float(os.environ.get("DISREDU_TRIAL_FACTOR", "1")))
+    for seed in range(trials):
         random = np.random.default_rng([comm.size, seed])
         count, degree = int(random.integers(5, 50)), random.uniform(2, 7)
         weights = [(1, 1), (0, 3), (1, 200)][seed % 3]
@@ -44,7 +47,7 @@ def test_the_bound_is_never_wrong(comm):
         assert result.weight <= problem.optimum(comm) <= result.upper_bound
         assert result.optimal == (result.weight == result.upper_bound)
         unproved += not result.optimal
-    assert 0 < unproved < 60
+    assert 0 < unproved < 0.6 * trials
 
 
 @pytest.mark.ranks(1, 2)
