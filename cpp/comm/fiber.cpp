@@ -15,8 +15,6 @@
 namespace disredu {
 namespace {
 
-constexpr std::size_t kStackBytes = std::size_t{120} << 10;
-
 // makecontext() cannot pass a pointer portably.
 thread_local Fiber* resuming = nullptr;
 
@@ -31,7 +29,7 @@ void entered_stack(void* /*saved*/, const void** /*old_stack*/, std::size_t* /*b
 
 }  // namespace
 
-Fiber::Fiber(std::function<void()> body) : body_(std::move(body)), stack_(kStackBytes) {}
+Fiber::Fiber(std::function<void()> body) : body_(std::move(body)) {}
 
 void Fiber::enter() {
   Fiber& self = *resuming;
@@ -48,8 +46,8 @@ void Fiber::enter() {
   if (std::exchange(started_, true)) _longjmp(context_, 1);
   ucontext_t start;
   getcontext(&start);
-  start.uc_stack.ss_sp = stack_.data();
-  start.uc_stack.ss_size = stack_.size();
+  start.uc_stack.ss_sp = stack_.bottom();
+  start.uc_stack.ss_size = FiberStack::kBytes;
   start.uc_link = nullptr;
   makecontext(&start, enter, 0);
   resuming = this;
@@ -60,7 +58,7 @@ void Fiber::enter() {
 void Fiber::resume() {
   void* saved = nullptr;
   if (_setjmp(caller_) == 0) {
-    leaving_stack(&saved, stack_.data(), stack_.size());
+    leaving_stack(&saved, stack_.bottom(), FiberStack::kBytes);
     continue_body();
   }
   entered_stack(saved, nullptr, nullptr);

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <functional>
 
-#include "base/buffer.hpp"
+#include "comm/fiber_stack.hpp"
 
 namespace disredu {
 
@@ -26,7 +26,7 @@ class Fiber {
   [[noreturn]] void continue_body();
 
   std::function<void()> body_;
-  Buffer<char> stack_;
+  FiberStack stack_;
   std::jmp_buf context_{};
   std::jmp_buf caller_{};
   const void* caller_stack_ = nullptr;

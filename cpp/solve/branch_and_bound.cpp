@@ -67,7 +67,7 @@ class BranchAndBound {
   std::optional<Buffer<LocalId>> solve() {
     Set<Words> all;
     for (std::size_t v = 0; v < ids_.size(); ++v) all.add(v);
-    if (!expand(all, 0)) return std::nullopt;
+    if (!search(all)) return std::nullopt;
     Buffer<LocalId> members;
     for (std::size_t v = 0; v < ids_.size(); ++v) {
       if (best_.has(v)) members.push_back(ids_[v]);
@@ -79,6 +79,13 @@ class BranchAndBound {
   struct Branch {
     int vertex;
     Weight bound;  // on this vertex and all that were covered before it
+  };
+
+  struct Node {
+    Set<Words> open;
+    Weight weight;
+    int vertex;  // the last one chosen; -1 at the root
+    std::size_t first_branch;
   };
 
   void list_branches(Set<Words> open, Weight to_beat) {
@@ -107,28 +114,37 @@ class BranchAndBound {
     }
   }
 
-  // False if it gave up.
-  bool expand(Set<Words> open, Weight weight) {
+  void enter(const Set<Words>& open, Weight weight, int vertex) {
     if (weight > best_weight_) {
       best_weight_ = weight;
       best_ = chosen_;
     }
-    if (--budget_ < 0 || (++nodes_ % kNodesPerClockReading == 0 && monitor_.should_stop())) {
-      return false;
-    }
-    const std::size_t first = branches_.size();
+    path_.push_back({open, weight, vertex, branches_.size()});
     list_branches(open, best_weight_ - weight);
-    while (branches_.size() > first && weight + branches_.back().bound > best_weight_) {
+  }
+
+  // False if it gave up. The path may be as long as the component, too deep for a thread's stack.
+  bool search(const Set<Words>& all) {
+    for (enter(all, 0, -1); !path_.empty();) {
+      Node& node = path_.back();
+      if (branches_.size() == node.first_branch ||
+          node.weight + branches_.back().bound <= best_weight_) {
+        branches_.resize(node.first_branch);
+        if (node.vertex >= 0) chosen_.drop(node.vertex);
+        path_.pop_back();
+        continue;
+      }
+      if (--budget_ < 0 || (++nodes_ % kNodesPerClockReading == 0 && monitor_.should_stop())) {
+        return false;
+      }
       const int v = branches_.back().vertex;
       branches_.pop_back();
-      open.drop(v);
-      Set<Words> rest = open;
+      node.open.drop(v);
+      Set<Words> rest = node.open;
       rest.drop(rows_[v]);
       chosen_.add(v);
-      if (!expand(rest, weight + weights_[v])) return false;
-      chosen_.drop(v);
+      enter(rest, node.weight + weights_[v], v);
     }
-    branches_.resize(first);
     return true;
   }
 
@@ -138,6 +154,7 @@ class BranchAndBound {
   std::vector<Weight> uncovered_;
   std::vector<int> clique_;
   std::vector<Branch> branches_;
+  std::vector<Node> path_;
   Set<Words> chosen_;
   Set<Words> best_;
   Weight best_weight_ = 0;
