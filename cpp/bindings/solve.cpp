@@ -137,6 +137,7 @@ Options to_options(const py::dict& fields) {
   read("time_limit", options.time_limit_seconds);
   read("search_budget", options.search_budget);
   read("rules", options.rules);
+  read("sweep", options.sweep);
   read("subproblem_size", options.subproblem_size);
   read("wide_border", options.wide_border);
   read("rating", options.rating);

@@ -101,6 +101,15 @@ class Communicator {
     return all;
   }
 
+  // The same with several values, equally many from each rank.
+  template <class T>
+  Buffer<T> all_gather_lists(const Buffer<T>& mine) {
+    Buffer<T> all(size_ * mine.size());
+    reduce({});
+    transport_.all_gather(mine.data(), mine.size() * sizeof(T), all.data());
+    return all;
+  }
+
   // Collective. The size() + 1 running totals of the ranks' counts.
   std::vector<std::int64_t> running_totals(std::int64_t count);
 
@@ -118,6 +127,20 @@ class Communicator {
       if (!outgoing[target].empty()) parcels.push_back({target, std::move(outgoing[target])});
     }
     return exchange(std::move(parcels));
+  }
+
+  // The same between different ranks, where each knows what will arrive: the items from rank r are
+  // written from places[r] on.
+  template <class T>
+  void exchange_into(const Parcels<T>& outgoing, std::vector<T*> places) {
+    std::vector<RawParcel> raw;
+    for (const Parcel<T>& parcel : outgoing) {
+      raw.push_back({parcel.rank, parcel.items.data(), parcel.items.size() * sizeof(T)});
+    }
+    const Receiver room_for = [&places](int source, std::size_t bytes) -> void* {
+      return std::exchange(places[source], places[source] + (bytes / sizeof(T)));
+    };
+    exchange_bytes(raw, sizeof(T), room_for, {});
   }
 
   // The parts of an asynchronous phase; see run_async(). None of them blocks.

@@ -15,14 +15,23 @@ void check_limit(std::int64_t count, std::int64_t limit, const std::string& what
 
 }  // namespace
 
-LocalGraph::LocalGraph(Communicator& comm, const Csr& rows)
+LocalGraph::LocalGraph(Communicator& comm, const Csr& rows) : LocalGraph(comm, rows, nullptr) {}
+
+LocalGraph::LocalGraph(Communicator& comm, Csr& rows, Consume /*tag*/)
+    : LocalGraph(comm, rows, std::get_if<NarrowIds>(&rows.neighbours)) {}
+
+LocalGraph::LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed)
     : rows_(rows), rank_(comm.rank()), locals_(rows.vertices()) {
   check_limit(rows.arcs(), kMaxArcsPerRank, "adjacency entries");
   const auto* narrow = std::get_if<NarrowIds>(&rows.neighbours);
   if (narrow != nullptr && rows.distribution.total() == locals_) {
     adjacency_ = narrow->data();
+  } else if (consumed != nullptr) {
+    translated_ = std::move(*consumed);
+    translate(translated_.data());
   } else {
-    std::visit([this](const auto& ids) { translate(ids); }, rows.neighbours);
+    translated_.resize(rows.arcs());
+    std::visit([this](const auto& ids) { translate(ids.data()); }, rows.neighbours);
   }
   const auto ghosts = static_cast<std::int64_t>(ghost_index_.ids().size());
   check_limit(locals_ + ghosts, kMaxVerticesPerRank, "vertices, ghosts included");
@@ -30,27 +39,41 @@ LocalGraph::LocalGraph(Communicator& comm, const Csr& rows)
   meet_peers(comm);
 }
 
-template <class Ids>
-void LocalGraph::translate(const Ids& ids) {
-  translated_.resize(ids.size());
-  Buffer<std::uint32_t> cut(ids.size() + 1);
+// `ids` may be translated_ itself.
+template <class Id>
+void LocalGraph::translate(const Id* ids) {
+  using Offset = std::make_unsigned_t<Id>;
+  constexpr std::size_t kBatch = 32;
+  const std::size_t arcs = translated_.size();
+  const auto own_first = static_cast<Offset>(first());
+  const Offset own_count = locals_;
+  LocalId* translated = translated_.data();
+  Buffer<std::uint32_t> cut(arcs + 1);
   std::size_t cut_count = 0;
-  const GlobalId own_first = first();
-  const std::uint64_t own_count = locals_;
-  // Branch-free, since in a graph without locality the test is a coin toss.
-  for (std::size_t e = 0; e < ids.size(); ++e) {
-    const auto offset = static_cast<std::uint64_t>(ids[e] - own_first);
-    translated_[e] = static_cast<LocalId>(offset);
-    cut[cut_count] = static_cast<std::uint32_t>(e);
-    cut_count += offset >= own_count ? 1 : 0;
+  for (std::size_t begin = 0; begin < arcs; begin += kBatch) {
+    const std::size_t end = std::min(begin + kBatch, arcs);
+    std::uint32_t outside = 0;
+    for (std::size_t e = begin; e < end; ++e) outside |= ids[e] - own_first >= own_count ? 1 : 0;
+    // Branch-free, since in a graph without locality the test is a coin toss.
+    for (std::size_t e = begin; outside != 0 && e < end; ++e) {
+      cut[cut_count] = static_cast<std::uint32_t>(e);
+      cut_count += ids[e] - own_first >= own_count ? 1 : 0;
+    }
+    for (std::size_t e = begin; e < end; ++e) {
+      translated[e] = static_cast<LocalId>(ids[e] - own_first);
+    }
   }
-  ghost_index_ =
-      IdIndex(cut_count, rows_.distribution.total(), [&](std::size_t i) { return ids[cut[i]]; });
+  // A narrow id is got back from its offset, as the original may be overwritten.
+  const auto ghost_at = [&](std::size_t i) -> GlobalId {
+    if constexpr (sizeof(Id) == sizeof(LocalId)) return translated[cut[i]] + own_first;
+    return ids[cut[i]];
+  };
+  ghost_index_ = IdIndex(cut_count, rows_.distribution.total(), ghost_at);
   for (std::size_t i = 0; i < cut_count; ++i) {
-    translated_[cut[i]] = locals_ + ghost_index_.position(ids[cut[i]]);
+    translated[cut[i]] = locals_ + ghost_index_.position(ghost_at(i));
   }
   cut_arcs_ = static_cast<EdgeId>(cut_count);
-  adjacency_ = translated_.data();
+  adjacency_ = translated;
 }
 
 void LocalGraph::meet_peers(Communicator& comm) {
@@ -64,6 +87,7 @@ void LocalGraph::meet_peers(Communicator& comm) {
     wanted.push_back({owner, Buffer<LocalId>(end - begin)});
     std::transform(begin, end, wanted.back().items.begin(),
                    [&](GlobalId id) { return static_cast<LocalId>(id - starts[owner]); });
+    if (owner < rank_) lower_ghosts_ = static_cast<LocalId>(end - ids.begin());
     begin = end;
   }
   for (std::uint32_t p = 0; peers_.size() > 1 && p < peers_.size(); ++p) {

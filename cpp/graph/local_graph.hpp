@@ -22,12 +22,17 @@ class LocalGraph {
  public:
   // Collective. One pass over the rows and one exchange with the peers.
   LocalGraph(Communicator& comm, const Csr& rows);
+  // The same for rows whose neighbour ids nobody will read again: their memory is taken over.
+  struct Consume {};
+  LocalGraph(Communicator& comm, Csr& rows, Consume);
   LocalGraph(const LocalGraph&) = delete;
   LocalGraph& operator=(const LocalGraph&) = delete;
 
   [[nodiscard]] const Csr& rows() const { return rows_; }
   [[nodiscard]] LocalId locals() const { return locals_; }
   [[nodiscard]] LocalId ghosts() const { return ghosts_; }
+  // Those of lower ranks, which come first.
+  [[nodiscard]] LocalId lower_ghosts() const { return lower_ghosts_; }
   [[nodiscard]] LocalId size() const { return locals_ + ghosts_; }
   [[nodiscard]] EdgeId cut_arcs() const { return cut_arcs_; }
   [[nodiscard]] int rank() const { return rank_; }
@@ -69,14 +74,16 @@ class LocalGraph {
   [[nodiscard]] Buffer<Weight> all_weights(Communicator& comm) const;
 
  private:
-  template <class Ids>
-  void translate(const Ids& ids);
+  LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed);
+  template <class Id>
+  void translate(const Id* ids);
   void meet_peers(Communicator& comm);
 
   const Csr& rows_;
   int rank_;
   LocalId locals_;
   LocalId ghosts_ = 0;
+  LocalId lower_ghosts_ = 0;
   EdgeId cut_arcs_ = 0;
   const LocalId* adjacency_ = nullptr;
   Buffer<LocalId> translated_;

@@ -23,6 +23,9 @@ class Stage {
 class Stages {
  public:
   void push(std::unique_ptr<Stage> stage) { stages_.push_back(std::move(stage)); }
+  void push_front(std::unique_ptr<Stage> stage) {
+    stages_.insert(stages_.begin(), std::move(stage));
+  }
 
   // Collective.
   Mask lift(Communicator& comm, Mask chosen) const {

@@ -90,8 +90,14 @@ std::vector<int> pack_components(const CoarseGraph& graph, int blocks, std::int6
     while (component.load > 0) {
       const auto [load, block] = *by_load.begin();
       const bool fits = load + component.load <= capacity;
-      const std::int64_t room = fits ? component.load : std::max<Weight>(even_share - load, 1);
-      const std::int64_t gained = grower.grow(block, room, component.vertices);
+      std::int64_t gained = component.load;
+      if (fits) {
+        for (const std::int64_t v : component.vertices) {
+          if (assigned[v] < 0) assigned[v] = block;
+        }
+      } else {
+        gained = grower.grow(block, std::max<Weight>(even_share - load, 1), component.vertices);
+      }
       component.load -= gained;
       by_load.erase(by_load.begin());
       by_load.emplace(load + gained, block);

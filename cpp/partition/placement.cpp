@@ -4,6 +4,7 @@
 #include "partition/level.hpp"
 #include "partition/locality.hpp"
 #include "partition/multilevel.hpp"
+#include "partition/segments.hpp"
 
 namespace disredu {
 namespace {
@@ -22,14 +23,11 @@ constexpr std::int64_t kInputPerTrivialLoad = 32;
 constexpr std::int64_t kVerticesPerStuckVertex = 200;
 // New blocks would have a border too, and not much less than this.
 constexpr std::int64_t kVerticesPerThinBorder = 10;
+constexpr std::int64_t kVerticesPerModestBorder = 4;
 // Blocks may exceed an even share by this much, so that components can stay whole.
 constexpr double kSlack = 1.15;
 constexpr double kUsefulShrinkage = 0.9;
 constexpr std::int64_t kSparseDegree = 4;
-
-std::int64_t scaled(std::int64_t value, double factor) {
-  return static_cast<std::int64_t>(static_cast<double>(value) * factor);
-}
 
 std::int64_t limit_of(const Options& options, std::int64_t even_share) {
   return options.regroup_limit.value_or(std::max(kLeastDefaultLimit, 2 * even_share));
@@ -40,6 +38,14 @@ std::int64_t limit_of(const Options& options, std::int64_t even_share) {
 bool is_uneven(Communicator& comm, const Csr& rows) {
   const Tally load = comm.reduce({{load_of(rows)}, {load_of(rows)}});
   return load.max[0] > kNegligibleLoad + scaled(load.sum[0] / comm.size(), kToleratedImbalance);
+}
+
+std::optional<Redistributed> regroup_input(Communicator& comm, const Csr& rows,
+                                           const Options& options) {
+  const std::int64_t limit = limit_of(options, comm.sum(load_of(rows)) / comm.size());
+  const std::optional<CellTable> owners = choose_segment_owners(comm, rows, limit);
+  if (!owners) return std::nullopt;
+  return move_segments(comm, rows, *owners);
 }
 
 std::optional<Blocks> partition_input(Communicator& comm, const LocalGraph& graph,
@@ -83,7 +89,11 @@ bool Regrouper::is_worthwhile(const LocalGraph& graph, const Remainder& left, bo
   }
   if (!border_matters || has_failed_) return false;
   const bool border_is_thin = left.interface_vertices < left.vertices / kVerticesPerThinBorder;
-  if (border_is_thin && !thorough && !left.unfinished) return false;
+  // If the rules hardly apply away from the border either, it is not what stops them.
+  const bool is_irreducible =
+      left.interface_vertices < left.vertices / kVerticesPerModestBorder &&
+      left.vertices > scaled(graph.rows().distribution.total(), kUsefulShrinkage);
+  if ((border_is_thin || is_irreducible) && !thorough && !left.unfinished) return false;
   if (left.vertices > scaled(vertices_at_last_try_ / 2, 2 * kUsefulShrinkage)) return false;
   return left.arcs <= kSparseDegree * left.vertices || has_short_cycles(comm_, graph);
 }

@@ -11,6 +11,10 @@ namespace disredu {
 // Whether one rank has much more than an even share of the load.
 bool is_uneven(Communicator& comm, const Csr& rows);
 
+// The input in whole segments of ids, if that removes most of a large border.
+std::optional<Redistributed> regroup_input(Communicator& comm, const Csr& rows,
+                                           const Options& options);
+
 // One block per rank, from the caller's partitioner. Nothing if the graph is too small to split.
 std::optional<Blocks> partition_input(Communicator& comm, const LocalGraph& graph,
                                       const Options& options, const Hooks& hooks);

@@ -15,6 +15,9 @@ inline std::int64_t load_of(const Csr& rows, LocalId v) {
   return 1 + rows.offsets[v + 1] - rows.offsets[v];
 }
 inline std::int64_t load_of(const Csr& rows) { return rows.vertices() + rows.arcs(); }
+inline std::int64_t scaled(std::int64_t load, double factor) {
+  return static_cast<std::int64_t>(static_cast<double>(load) * factor);
+}
 
 // Collective. Consecutive ranges of equal load on the first `ranks` ranks.
 Blocks even_ranges(Communicator& comm, const Csr& rows, int ranks);

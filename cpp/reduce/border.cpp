@@ -40,11 +40,9 @@ void receive_proposal(Workspace& space, int source, LocalId ghost) {
   }
 }
 
-// Both ends of an isolated edge were moved. Both ranks know both weights, and decide alike.
 void resolve_crossing(Workspace& space, int source, Weight their_weight, LocalId u) {
   const Weight own_weight = space.graph[u].weight;
-  const bool wins =
-      own_weight != their_weight ? own_weight > their_weight : space.local.rank() < source;
+  const bool wins = wins_crossing(own_weight, space.local.rank(), their_weight, source);
   space.log->decide(u, wins);
   if (!wins) return;
   space.totals.offset += own_weight;

@@ -1,5 +1,7 @@
 #include "reduce/kernel.hpp"
 
+#include "graph/induce.hpp"
+
 namespace disredu {
 namespace {
 
@@ -11,23 +13,6 @@ void for_each_live(const Workspace& space, Visit&& visit) {
   }
   for (LocalId v = space.local.size(); v < space.graph.size(); ++v) {
     if (space.graph.alive(v)) visit(v);
-  }
-}
-
-template <class Ids>
-void fill_neighbours(Communicator& comm, const Workspace& space, const Buffer<LocalId>& live,
-                     GlobalId first, Ids& neighbours) {
-  using Id = typename Ids::value_type;
-  constexpr auto kGone = static_cast<Id>(-1);
-  Ids new_ids(space.graph.size(), kGone);
-  for (std::size_t i = 0; i < live.size(); ++i) new_ids[live[i]] = static_cast<Id>(first + i);
-  space.local.update_ghosts(comm, new_ids);
-  Id* next = neighbours.data();
-  for (const LocalId v : live) {
-    for (const LocalId u : space.graph.entries(v)) {
-      *next = new_ids[u];
-      next += new_ids[u] != kGone ? 1 : 0;
-    }
   }
 }
 
@@ -45,25 +30,13 @@ Remainder measure_remainder(Communicator& comm, const Workspace& space, bool unf
 }
 
 Csr extract_kernel(Communicator& comm, Workspace& space) {
-  Csr kernel;
-  kernel.distribution.starts = comm.running_totals(space.totals.live);
+  const WorkGraph& graph = space.graph;
   Buffer<LocalId> live;
   live.reserve(space.totals.live);
-  kernel.weights.reserve(space.totals.live);
-  kernel.offsets.reserve(space.totals.live + 1);
-  for_each_live(space, [&](LocalId v) {
-    live.push_back(v);
-    kernel.weights.push_back(space.graph[v].weight);
-    kernel.offsets.push_back(kernel.offsets.back() + space.graph[v].degree);
-  });
-  kernel.neighbours = ids_for(kernel.distribution.total());
-  std::visit(
-      [&](auto& neighbours) {
-        neighbours.resize(kernel.arcs() + 1);  // the branch-free copy writes one past the end
-        fill_neighbours(comm, space, live, kernel.distribution.starts[comm.rank()], neighbours);
-        neighbours.pop_back();
-      },
-      kernel.neighbours);
+  for_each_live(space, [&](LocalId v) { live.push_back(v); });
+  Csr kernel = induce(
+      comm, space.local, graph.size(), live, [&](LocalId v) { return graph[v].weight; },
+      [&](LocalId v) { return graph.entries(v); });
   space.log->close(std::move(live));
   return kernel;
 }

@@ -46,7 +46,8 @@ class Reporter {
     }
     Mask chosen = lift(search.best());
     run_.make_maximal(chosen);
-    const Verdict verdict = verify(run_.comm, run_.input.rows(), chosen);
+    chosen = run_.to_caller(std::move(chosen));
+    const Verdict verdict = verify(run_.comm, run_.rows, chosen);
     if (verdict.conflict)
       throw std::logic_error("the search reached a set that is not independent");
     saved_ = verdict.weight;

@@ -18,12 +18,7 @@ class Greedy final : public Agent {
         priority_(priority),
         first_waiter_(graph.size(), kNoVertex),
         waits_(graph.locals()),
-        outbox_(graph.peer_ranks()) {
-    const auto& peers = graph.peers();
-    const auto higher = std::find_if(peers.begin(), peers.end(),
-                                     [&](const Peer& peer) { return peer.rank > graph.rank(); });
-    lower_ghosts_ = (higher == peers.end() ? graph.size() : higher->first_ghost) - graph.locals();
-  }
+        outbox_(graph.peer_ranks()) {}
 
   Outbox& outbox() override { return outbox_; }
   [[nodiscard]] std::int64_t work_done() const { return work_; }
@@ -67,7 +62,7 @@ class Greedy final : public Agent {
     for (std::uint32_t i = position; i < row.size(); ++i) {
       const LocalId u = row[i];
       if (priority_[u] < own) continue;
-      if (priority_[u] == own && u > v && u - graph_.locals() >= lower_ghosts_) continue;
+      if (priority_[u] == own && u > v && u - graph_.locals() >= graph_.lower_ghosts()) continue;
       work_ += i - position;
       if (priority_[u] == kIn) {
         decide(v, false);
@@ -105,7 +100,6 @@ class Greedy final : public Agent {
   Buffer<Wait> waits_;
   Buffer<LocalId> ready_;  // heads of lists of waiters
   Outbox outbox_;
-  LocalId lower_ghosts_ = 0;
   LocalId sweep_ = 0;
   std::int64_t work_ = 0;
 };

@@ -30,6 +30,8 @@ struct Options {
   std::optional<double> time_limit_seconds;
 
   RuleSet rules = kPaperRules;
+  // Whether the cheapest rules first run in passes over the input, where enough of it is ready.
+  bool sweep = true;
   int subproblem_size = 10;
   // Whether rules may touch the border in the ways that go beyond the paper's Meta Rule.
   bool wide_border = true;

@@ -1,6 +1,7 @@
 #include "solve/pipeline.hpp"
 
 #include "reduce/kernel.hpp"
+#include "reduce/sweep.hpp"
 #include "solve/peeler.hpp"
 
 namespace disredu {
@@ -95,7 +96,19 @@ Remainder Pipeline::reduce_and_regroup(RuleSet rules) {
   }
 }
 
+void Pipeline::sweep_first() {
+  monitor_.enter(Phase::kReduce);
+  std::optional<Swept> swept = sweep(comm_, graph(), options_.rules, monitor_);
+  if (!swept) return;
+  counters += swept->counters;
+  work += swept->work;
+  closed_offset_ += swept->offset;
+  stages_->push(std::move(swept->log));
+  set_graph(std::move(swept->kernel));
+}
+
 KernelSize Pipeline::reduce() {
+  if (options_.sweep) sweep_first();
   // The strong rules cost more and add edges, so they wait until the others have regrouped.
   Remainder left = reduce_and_regroup(options_.rules & kPaperRules);
   if (rules_ != options_.rules && left.vertices > 0) {
@@ -126,9 +139,7 @@ bool Pipeline::may_copy(const LocalGraph& whole) {
 
 void Pipeline::end_stage() {
   Workspace& space = reducer_->space();
-  for (std::size_t event = 0; event < counters.events.size(); ++event) {
-    counters.events[event] += space.counters.events[event];
-  }
+  counters += space.counters;
   work += space.work;
   closed_offset_ += space.totals.offset;
   stages_->push(std::move(space.log));

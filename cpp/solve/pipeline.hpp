@@ -37,7 +37,7 @@ class Pipeline {
 
   // From a set over graph() to one over the input.
   Mask lift(Mask chosen) const { return stages_->lift(comm_, std::move(chosen)); }
-  [[nodiscard]] std::shared_ptr<const Stages> stages() const { return stages_; }
+  [[nodiscard]] std::shared_ptr<Stages> stages() const { return stages_; }
   Csr take_rows();
 
   // This rank's share of the statistics.
@@ -48,6 +48,7 @@ class Pipeline {
  private:
   void move_to(Blocks blocks);
   void set_graph(Csr rows);
+  void sweep_first();
   void end_stage();
   Remainder reduce_here(std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);

@@ -108,6 +108,7 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
   } else {
     reduce_and_solve(run, initial ? &*initial : nullptr, solution);
   }
+  solution.chosen = run.to_caller(std::move(solution.chosen));
   solution.weight = weight_of(comm, graph, solution.chosen);
   if (initial && initial->weight > solution.weight) {
     solution.chosen = std::move(initial->chosen);
@@ -126,7 +127,9 @@ Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, c
   Run run(comm, graph, options, hooks, hints);
   run.statistics.kernel = run.pipeline.reduce();
   run.pipeline.close();
-  return {run.pipeline.take_rows(), run.finish(), run.pipeline.stages()};
+  Statistics statistics = run.finish();
+  if (run.regrouped) run.pipeline.stages()->push_front(std::move(run.regrouped->way_back));
+  return {run.pipeline.take_rows(), statistics, run.pipeline.stages()};
 }
 
 Solution lift(Communicator& comm, const Csr& graph, const Reduction& reduction,

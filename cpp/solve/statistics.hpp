@@ -46,6 +46,14 @@ struct Counters {
   std::array<std::int64_t, kEventNames.size()> events{};
 
   std::int64_t& operator[](Event event) { return events[static_cast<std::size_t>(event)]; }
+  Counters& operator+=(const Counters& other) {
+    for (std::size_t i = 0; i < kRuleCount; ++i) {
+      applied[i] += other.applied[i];
+      removed[i] += other.removed[i];
+    }
+    for (std::size_t i = 0; i < events.size(); ++i) events[i] += other.events[i];
+    return *this;
+  }
 };
 
 struct KernelSize {

@@ -105,6 +105,7 @@ class Config:
         None, tuple, "reduction rules by name, or a preset: strong (as in auto) or paper"
     )
     subproblem_size: int = _setting(10, int, "most vertices in a rule's exact subproblem")
+    sweep: bool = _setting(True, bool, "run the cheapest rules in passes over the input first")
     wide_border: bool = _setting(True, bool, "let rules touch the border beyond the Meta Rule")
     rating: str = _setting(
         "ratio", str, "which vertex peeling gives up first", choices=("ratio", "difference")

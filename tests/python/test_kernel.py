@@ -6,7 +6,7 @@ from disredu import InputError, Solver
 from disredu.parallel import core
 from problems import REDUCERS, gathered, geometric, lift_optimum, medium, path, sparse
 
-PLAIN = {"regroup": False, "wide_border": False}
+PLAIN = {"regroup": False, "sweep": False, "wide_border": False}
 OWN_WEIGHTS = {
     "osm_district-of-columbia-AM1": 196475,
     "osm_maine-AM3": 26734,

@@ -41,8 +41,8 @@ void expect_well_formed(const TestGraph& kernel, const KernelSize& size) {
   EXPECT_EQ(2 * size.edges, arcs);
 }
 
-Counters check_exactness(std::uint64_t seed, int max_vertices) {
-  const Trial trial(seed, max_vertices);
+Counters check_exactness(const Trial& trial) {
+  const std::uint64_t seed = trial.options.seed;
   const Weight optimum = brute_force(trial.graph).weight;
   Counters counters;
   simulate(trial.ranks, seed, [&](Communicator& comm) {
@@ -69,13 +69,13 @@ Counters check_exactness(std::uint64_t seed, int max_vertices) {
   return counters;
 }
 
-Counters check_many(int trials, int max_vertices) {
+Counters check_many(int trials, int max_vertices, const std::function<void(Trial&)>& adjust = {}) {
   Counters seen;
   for (int seed = 0; seed < trials && !::testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
-    const Counters counters = check_exactness(mix(max_vertices, seed), max_vertices);
-    for (std::size_t i = 0; i < kRuleCount; ++i) seen.applied[i] += counters.applied[i];
-    for (std::size_t i = 0; i < seen.events.size(); ++i) seen.events[i] += counters.events[i];
+    Trial trial(mix(max_vertices, seed), max_vertices);
+    if (adjust) adjust(trial);
+    seen += check_exactness(trial);
   }
   return seen;
 }
@@ -93,6 +93,15 @@ TEST(Exactness, SmallGraphsMatchBruteForce) {
 
 TEST(Exactness, LargerGraphsMatchBruteForce) {
   EXPECT_GT(check_many(trial_count(4000), 40)[Event::kChainedMove], 0);
+}
+
+TEST(Exactness, SweepsMatchBruteForceWithNarrowAndWideWeights) {
+  check_many(trial_count(15000), 20, [](Trial& trial) {
+    trial.options.sweep = true;
+    trial.options.rules = kPaperRules;
+    const Weight scale = Weight{1} << (trial.random.below(2) == 0 ? 0 : 30);
+    for (Weight& weight : trial.graph.weights) weight *= scale;
+  });
 }
 
 }  // namespace

@@ -95,6 +95,7 @@ TEST(Border, TheLowerRankWinsATie) {
   const TestGraph edge({3, 3}, {{0, 1}});
   Options options;
   options.asynchronous = false;
+  options.sweep = false;
   simulate(2, 0, [&](Communicator& comm) {
     Solution solution = solve(comm, rows_of(edge, {{0, 1, 2}}, comm.rank()), options);
     EXPECT_EQ(solution.statistics.counters[Event::kTieBreak], 1);

@@ -28,6 +28,7 @@ Trial::Trial(std::uint64_t seed, int max_vertices)
   options.rules = random.below(3) == 0 ? kStrongRules : kPaperRules;
   // With some rules off, the others meet cases that they would otherwise never see.
   if (random.below(2) == 0) options.rules &= static_cast<RuleSet>(random.next());
+  options.sweep = random.below(4) == 0;
   options.regroup = random.below(4) == 0;
   if (random.below(2) == 0) options.regroup_limit = 1 + random.below(8 * graph.weights.size());
 }

@@ -1,0 +1,208 @@
+#include <numeric>
+
+#include "base/random.hpp"
+#include "partition/multilevel.hpp"
+#include "partition/placement.hpp"
+#include "partition/segments.hpp"
+
+namespace disredu {
+namespace {
+
+// Rank 0 splits the segments alone, so their number follows one rank's load.
+constexpr std::int64_t kLoadPerSegment = 2048;
+constexpr std::int64_t kMaxSegments = 1 << 15;
+constexpr std::int64_t kCellsPerSegment = 24;
+constexpr std::int64_t kLeastSegmentsPerRank = 16;
+constexpr std::int64_t kSamplesPerSegment = 20;
+// Moving the input costs more than a border that holds one edge in this many.
+constexpr std::int64_t kEdgesPerHarmlessCut = 10;
+constexpr double kSlack = 1.03;
+constexpr double kToleratedImbalance = 1.15;
+constexpr double kMaxLinksPerArc = 0.9;
+constexpr int kPolishingPasses = 3;
+
+// Sampled arcs from one segment to another or, from a segment to itself, its load.
+struct Link {
+  int from;
+  int to;
+  std::int64_t weight;
+};
+
+// Collective. Cuts each rank's vertices into that many segments of about equal load, so that hubs,
+// whose edges lead far, are placed nearly one by one.
+CellTable cut_into_segments(Communicator& comm, const Csr& rows, std::int64_t per_rank) {
+  const GlobalId vertices = rows.distribution.total();
+  CellTable table;
+  while (vertices >> table.shift > kCellsPerSegment * per_rank * comm.size()) ++table.shift;
+  const auto cell_from = [&](GlobalId id) {
+    return (id + (GlobalId{1} << table.shift) - 1) >> table.shift;
+  };
+
+  Buffer<GlobalId> first_cells(per_rank);
+  const EdgeId* offsets = rows.offsets.data();
+  for (std::int64_t i = 0; i < per_rank; ++i) {
+    const EdgeId* start =
+        std::partition_point(offsets, offsets + rows.vertices(), [&](const EdgeId& arcs) {
+          return arcs + (&arcs - offsets) < i * load_of(rows) / per_rank;
+        });
+    first_cells[i] = cell_from(rows.distribution.starts[comm.rank()] + (start - offsets));
+  }
+  first_cells = comm.all_gather_lists(first_cells);
+  first_cells.push_back(cell_from(vertices));
+  for (std::size_t next = 1; next < first_cells.size(); ++next) {
+    table.numbers.resize(first_cells[next], static_cast<int>(next - 1));
+  }
+  return table;
+}
+
+struct Sample {
+  Buffer<Link> links;
+  std::int64_t arcs = 0;
+  std::int64_t cut_arcs = 0;
+};
+
+template <class Ids>
+Sample sample_arcs(const Csr& rows, const Ids& ids, int rank, const CellTable& segments,
+                   EdgeId stride) {
+  Sample sample;
+  Random random(rank);
+  const GlobalId first = rows.distribution.starts[rank];
+  std::vector<std::size_t> places(segments.numbers.back() + 1, 0);
+  Buffer<Link>& links = sample.links;
+  EdgeId arc = 0;
+  for (const auto& [from, begin, end] : stretches_of(rows, rank, segments)) {
+    const std::size_t own = links.size();
+    links.push_back({from, from, end - begin + rows.offsets[end] - rows.offsets[begin]});
+    // Uneven steps, or a regular graph would show the same place of every row.
+    for (; arc < rows.offsets[end]; arc += 1 + random.below(2 * stride)) {
+      const auto id = static_cast<GlobalId>(ids[arc]);
+      ++sample.arcs;
+      sample.cut_arcs += id < first || id >= first + rows.vertices() ? 1 : 0;
+      const int to = segments.numbers[id >> segments.shift];
+      if (to == from) continue;
+      if (places[to] <= own) {
+        places[to] = links.size();
+        links.push_back({from, to, 0});
+      }
+      ++links[places[to]].weight;
+    }
+  }
+  return sample;
+}
+
+// Each link counts for both its ends, so a pair of segments may be listed twice.
+CoarseGraph graph_of(const Buffer<Link>& links, std::int64_t segments) {
+  CoarseGraph graph;
+  graph.vertex_weights.assign(segments, 0);
+  graph.offsets.assign(segments + 2, 0);
+  const auto for_each_arc = [&](auto visit) {
+    for (const Link& link : links) {
+      if (link.from == link.to) continue;
+      visit(link.from, link.to, link.weight);
+      visit(link.to, link.from, link.weight);
+    }
+  };
+  for (const Link& link : links)
+    graph.vertex_weights[link.from] += link.from == link.to ? link.weight : 0;
+  for_each_arc([&](int from, int, std::int64_t) { ++graph.offsets[from + 2]; });
+  std::partial_sum(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
+  graph.neighbours.resize(graph.offsets.back());
+  graph.edge_weights.resize(graph.offsets.back());
+  for_each_arc([&](int from, int to, std::int64_t weight) {
+    const std::int64_t place = graph.offsets[from + 1]++;
+    graph.neighbours[place] = to;
+    graph.edge_weights[place] = weight;
+  });
+  graph.offsets.pop_back();
+  return graph;
+}
+
+// Moves segments to the block that most of their edges lead to. Returns the largest load.
+std::int64_t polish(const CoarseGraph& graph, int ranks, std::int64_t capacity,
+                    std::vector<int>& owners) {
+  std::vector<std::int64_t> loads(ranks, 0);
+  for (std::size_t s = 0; s < owners.size(); ++s) loads[owners[s]] += graph.vertex_weights[s];
+  std::vector<std::int64_t> pull(ranks, 0);
+  for (int pass = 0; pass < kPolishingPasses; ++pass) {
+    for (std::size_t s = 0; s < owners.size(); ++s) {
+      const std::int64_t load = graph.vertex_weights[s];
+      int best = owners[s];
+      for (std::int64_t e = graph.offsets[s]; e < graph.offsets[s + 1]; ++e) {
+        const int block = owners[graph.neighbours[e]];
+        pull[block] += graph.edge_weights[e];
+        if (pull[block] > pull[best] && (block == owners[s] || loads[block] + load <= capacity)) {
+          best = block;
+        }
+      }
+      for (std::int64_t e = graph.offsets[s]; e < graph.offsets[s + 1]; ++e) {
+        pull[owners[graph.neighbours[e]]] = 0;
+      }
+      loads[best] += load;
+      loads[std::exchange(owners[s], best)] -= load;
+    }
+  }
+  return *std::max_element(loads.begin(), loads.end());
+}
+
+std::int64_t cut_of(const Buffer<Link>& links, const std::vector<int>& owners) {
+  std::int64_t cut = 0;
+  for (const Link& link : links) cut += owners[link.from] != owners[link.to] ? link.weight : 0;
+  return cut;
+}
+
+// Empty if consecutive ranges are about as good.
+std::vector<int> choose_owners(const Buffer<Link>& links, std::int64_t segments, int ranks,
+                               std::int64_t share, std::int64_t limit) {
+  const CoarseGraph graph = graph_of(links, segments);
+  std::vector<int> ranges(segments);
+  std::int64_t before = 0;
+  for (std::int64_t s = 0; s < segments; before += graph.vertex_weights[s++]) {
+    ranges[s] = static_cast<int>(before / share);
+  }
+  const std::int64_t capacity = std::min(limit, scaled(share, kSlack));
+  std::vector<int> owners = pack_components(graph, ranks, capacity);
+  const std::int64_t largest = polish(graph, ranks, capacity, owners);
+  const bool is_even = largest <= std::min(limit, scaled(share, kToleratedImbalance));
+  return is_even && 2 * cut_of(links, owners) < cut_of(links, ranges) ? owners : std::vector<int>();
+}
+
+}  // namespace
+
+std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& rows,
+                                               std::int64_t limit) {
+  const std::int64_t load = comm.sum(load_of(rows));
+  const std::int64_t share = 1 + (load / comm.size());
+  const std::int64_t per_rank = std::min(kMaxSegments, share / kLoadPerSegment) / comm.size();
+  if (per_rank < kLeastSegmentsPerRank) return std::nullopt;
+  const std::int64_t segments = per_rank * comm.size();
+  CellTable table = cut_into_segments(comm, rows, per_rank);
+
+  const EdgeId stride = 1 + ((load - rows.distribution.total()) / (kSamplesPerSegment * segments));
+  Sample sample = std::visit(
+      [&](const auto& ids) { return sample_arcs(rows, ids, comm.rank(), table, stride); },
+      rows.neighbours);
+  const Tally total =
+      comm.reduce({{sample.arcs, sample.cut_arcs, static_cast<std::int64_t>(sample.links.size())}});
+  // Where nearly every arc leads to yet another segment, the segments are no clusters.
+  if (total.sum[2] - segments > scaled(total.sum[0], kMaxLinksPerArc)) return std::nullopt;
+  if (total.sum[1] * kEdgesPerHarmlessCut <= total.sum[0] && !is_uneven(comm, rows)) {
+    return std::nullopt;
+  }
+
+  const Buffer<Link> links = join(comm.exchange(Parcels<Link>{{0, std::move(sample.links)}}));
+  Parcels<int> outgoing;
+  if (comm.rank() == 0) {
+    const std::vector<int> owners = choose_owners(links, segments, comm.size(), share, limit);
+    for (int rank = 0; rank < comm.size() && !owners.empty(); ++rank) {
+      const auto part = owners.begin() + (rank * per_rank);
+      outgoing.push_back({rank, Buffer<int>(part, part + per_rank)});
+    }
+  }
+  const Buffer<int> part = join(comm.exchange(std::move(outgoing)));
+  if (part.empty()) return std::nullopt;
+  const Buffer<int> owners = comm.all_gather_lists(part);
+  for (int& number : table.numbers) number = owners[number];
+  return table;
+}
+
+}  // namespace disredu

@@ -1,0 +1,247 @@
+#include "reduce/sweep.hpp"
+
+#include <numeric>
+
+#include "base/random.hpp"
+#include "graph/induce.hpp"
+#include "reduce/record.hpp"
+#include "reduce/survey.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr RuleSet kSweptRules = bit(Rule::kDegreeOne) | bit(Rule::kNeighborhoodRemoval) |
+                                bit(Rule::kSimplicialVertex) | bit(Rule::kSimplicialWeightTransfer);
+constexpr std::uint32_t kMaxClique = 6;
+
+// A pass is planned from a sample of the live vertices, and runs if one in so many is ready to go.
+constexpr std::int64_t kSamples = 512;
+constexpr std::int64_t kSamplesPerReady = 12;
+// Testing for cliques about doubles the cost of a pass.
+constexpr std::int64_t kSamplesPerClique = 16;
+constexpr int kMaxPasses = 16;
+
+constexpr std::size_t kVerticesPerClockReading = 1 << 14;
+
+enum class Pass : std::uint8_t { kNone, kWeightsOnly, kWithCliques };
+
+// `Stored` holds any one weight; 0 stands for a removed vertex. During a pass the ghosts' weights
+// are upper bounds, and after it they are exact.
+template <class Stored>
+class Sweeper {
+ public:
+  Sweeper(Communicator& comm, const LocalGraph& graph, Monitor& monitor)
+      : comm_(comm),
+        graph_(graph),
+        monitor_(monitor),
+        weights_(graph.size()),
+        live_(graph.locals()),
+        notices_(graph.peers().size()) {
+    const Buffer<Weight>& weights = graph.rows().weights;
+    std::transform(weights.begin(), weights.end(), weights_.begin(),
+                   [](Weight weight) { return static_cast<Stored>(std::max<Weight>(weight, 0)); });
+    std::iota(live_.begin(), live_.end(), 0);
+    graph.update_ghosts(comm, weights_);
+  }
+
+  std::optional<Swept> run() {
+    Pass next = plan();
+    if (next == Pass::kNone) return std::nullopt;
+    result_.log = std::make_unique<LiftLog>(graph_.locals(), graph_.locals(), graph_.peer_ranks());
+    for (int passes = 1; next != Pass::kNone; ++passes) {
+      if (next == Pass::kWithCliques) {
+        tested_degrees_.resize(graph_.locals(), 0);
+        pass<kMaxClique>();
+      } else {
+        pass<1>();
+      }
+      exchange_notices();
+      graph_.update_ghosts(comm_, weights_);
+      drop_removed();
+      next = passes < kMaxPasses ? plan() : Pass::kNone;
+    }
+    result_.kernel = induce(
+        comm_, graph_, graph_.size(), live_, [&](LocalId v) { return weights_[v]; },
+        [&](LocalId v) { return graph_.neighbours(v); });
+    result_.log->close(std::move(live_));
+    return std::move(result_);
+  }
+
+ private:
+  // The sender was moved towards the target with that weight or, with weight 0, included.
+  struct Notice {
+    Stored weight;
+    LocalId sender;
+    LocalId target;
+  };
+
+  template <std::uint32_t Most>
+  [[nodiscard]] Survey<Most> survey(LocalId v) const {
+    return {graph_.neighbours(v), weights_.data(), weights_[v]};
+  }
+
+  Pass plan() {
+    const auto live = static_cast<std::int64_t>(live_.size());
+    const std::int64_t samples = std::min(live, 1 + (kSamples / comm_.size()));
+    std::int64_t by_weights = 0;
+    std::int64_t by_clique = 0;
+    for (std::int64_t i = 0; i < samples; ++i) {
+      const LocalId v = live_[mix(live, i) % live];
+      const Survey<kMaxClique> around = survey<kMaxClique>(v);
+      if (weights_[v] == 0 || around.degree <= 1 || around.surplus > 0) {
+        by_weights += live / samples;
+      } else if (around.degree <= kMaxClique && around.is_local_clique(graph_)) {
+        by_clique += live / samples;
+      }
+    }
+    const Tally total = comm_.reduce({{live, by_weights, by_clique, monitor_.should_stop()}});
+    const std::int64_t left = total.sum[0];
+    const std::int64_t weighed = total.sum[1];
+    const std::int64_t simplicial = total.sum[2];
+    monitor_.set_vertices_left(left);
+    if (total.sum[3] > 0 || (weighed + simplicial) * kSamplesPerReady <= left) return Pass::kNone;
+    return simplicial * kSamplesPerClique > left || simplicial > weighed ? Pass::kWithCliques
+                                                                         : Pass::kWeightsOnly;
+  }
+
+  template <std::uint32_t Most>
+  void pass() {
+    for (std::size_t i = 0; i < live_.size(); ++i) {
+      if (i % kVerticesPerClockReading == 0 && monitor_.should_stop()) return;
+      const LocalId v = live_[i];
+      if (weights_[v] == 0) continue;
+      const Survey<Most> around = survey<Most>(v);
+      result_.work += 1 + around.degree;
+      if (around.degree == 1) {
+        degree_one(v, around.ids[0]);
+      } else if (around.surplus > 0) {
+        include(v, around.degree);
+      } else if (around.degree <= Most &&
+                 std::exchange(tested_degrees_[v], around.degree) != around.degree &&
+                 around.is_local_clique(graph_)) {
+        transfer(v, {around.ids.data(), around.ids.data() + around.degree});
+      }
+    }
+  }
+
+  void count(Rule rule, std::int64_t removed) {
+    ++result_.counters.applied[static_cast<std::size_t>(rule)];
+    result_.counters.removed[static_cast<std::size_t>(rule)] += removed;
+  }
+
+  // Takes that much from u, which goes if it has no more. Returns 1 if it went just now.
+  int lower(LocalId u, Stored amount) {
+    const Stored before = weights_[u];
+    weights_[u] = before - std::min(before, amount);
+    return before > 0 && before <= amount ? 1 : 0;
+  }
+
+  void degree_one(LocalId v, LocalId u) {
+    const Stored weight = weights_[v];
+    if (u < graph_.locals()) {
+      weights_[v] = 0;
+      result_.offset += weight;
+      result_.log->in_unless(v, u);
+      count(Rule::kDegreeOne, 1 + lower(u, weight));
+      return;
+    }
+    notices_[graph_.peer_of(u)].push_back({weight, v, graph_.id_on_owner(u)});
+    result_.log->await(v);
+    moved_.push_back(v);
+    count(Rule::kDegreeOne, 1);
+    ++result_.counters[Event::kMove];
+  }
+
+  // v is strictly heavier than its neighbours, so no peer can include one of them meanwhile.
+  void include(LocalId v, std::int64_t degree) {
+    result_.offset += std::exchange(weights_[v], 0);
+    result_.log->decide(v, true);
+    std::int64_t ghosts = 0;
+    for (const LocalId u : degree > 0 ? graph_.neighbours(v) : Span<const LocalId>()) {
+      if (u >= graph_.locals() && weights_[u] > 0) {
+        notices_[graph_.peer_of(u)].push_back({0, v, graph_.id_on_owner(u)});
+        ++ghosts;
+      }
+      weights_[u] = 0;
+    }
+    count(Rule::kNeighborhoodRemoval, 1 + degree - ghosts);
+  }
+
+  void transfer(LocalId v, Span<const LocalId> clique) {
+    const Stored weight = std::exchange(weights_[v], 0);
+    result_.offset += weight;
+    result_.log->in_unless(v, clique);
+    std::size_t excluded = 0;
+    for (const LocalId u : clique) excluded += lower(u, weight);
+    count(excluded == clique.size() ? Rule::kSimplicialVertex : Rule::kSimplicialWeightTransfer,
+          static_cast<std::int64_t>(1 + excluded));
+  }
+
+  void exchange_notices() {
+    Parcels<Notice> outgoing;
+    for (std::size_t p = 0; p < notices_.size(); ++p) {
+      outgoing.push_back({graph_.peers()[p].rank, std::exchange(notices_[p], {})});
+    }
+    for (const Parcel<Notice>& parcel : comm_.exchange(std::move(outgoing))) {
+      for (const Notice& notice : parcel.items) receive(parcel.rank, notice);
+    }
+    for (const LocalId v : moved_) weights_[v] = 0;
+    moved_.clear();
+  }
+
+  void receive(int source, const Notice& notice) {
+    const LocalId u = notice.target;
+    LiftLog& log = *result_.log;
+    if (log.is_awaited(u)) {
+      const bool wins =
+          notice.weight > 0 && wins_crossing(weights_[u], comm_.rank(), notice.weight, source);
+      if (notice.weight > 0) log.decide(u, wins);
+      if (!wins) return;
+      result_.offset += weights_[u];
+      ++result_.counters[Event::kCrossingMove];
+    } else if (notice.weight == 0) {
+      result_.counters[Event::kExcludedByPeer] += lower(u, weights_[u]);
+    } else {
+      const LocalId ghost = graph_.ghost_from(source, notice.sender);
+      log.answer(u, graph_.peer_of(ghost), notice.sender);
+      if (weights_[ghost] == 0) return;  // u was included
+      result_.offset += notice.weight;
+      result_.counters[Event::kExcludedByPeer] += lower(u, notice.weight);
+    }
+  }
+
+  void drop_removed() {
+    std::size_t kept = 0;
+    for (const LocalId v : live_) {
+      live_[kept] = v;
+      kept += weights_[v] > 0 ? 1 : 0;
+    }
+    live_.resize(kept);
+  }
+
+  Communicator& comm_;
+  const LocalGraph& graph_;
+  Monitor& monitor_;
+  Buffer<Stored> weights_;
+  Buffer<LocalId> live_;
+  // A vertex's degree when its neighbours were last found not to be a clique.
+  Buffer<std::uint8_t> tested_degrees_;
+  std::vector<Buffer<Notice>> notices_;  // for each peer
+  // These keep their weights until the notices are in, in case two moves cross.
+  Buffer<LocalId> moved_;
+  Swept result_;
+};
+
+}  // namespace
+
+std::optional<Swept> sweep(Communicator& comm, const LocalGraph& graph, RuleSet rules,
+                           Monitor& monitor) {
+  if ((rules & kSweptRules) != kSweptRules) return std::nullopt;
+  Weight heaviest = 0;
+  for (const Weight weight : graph.rows().weights) heaviest = std::max(heaviest, weight);
+  // Narrow weights keep twice as many in cache.
+  if (comm.max(heaviest) <= UINT32_MAX) return Sweeper<std::uint32_t>(comm, graph, monitor).run();
+  return Sweeper<Weight>(comm, graph, monitor).run();
+}
+
+}  // namespace disredu
