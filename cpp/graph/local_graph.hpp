@@ -42,6 +42,9 @@ class LocalGraph {
   [[nodiscard]] Span<const LocalId> neighbours(LocalId v) const {
     return {adjacency_ + rows_.offsets[v], adjacency_ + rows_.offsets[v + 1]};
   }
+  [[nodiscard]] Span<const LocalId> all_neighbours() const {
+    return {adjacency_, adjacency_ + rows_.arcs()};
+  }
 
   [[nodiscard]] const std::vector<Peer>& peers() const { return peers_; }
   [[nodiscard]] std::vector<int> peer_ranks() const;

@@ -7,6 +7,7 @@ namespace {
 
 // Searching a list this short for a dead entry is cheaper than growing it.
 constexpr std::uint32_t kShortList = 48;
+constexpr std::size_t kPrefetchDistance = 16;
 
 }  // namespace
 
@@ -24,15 +25,17 @@ WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t 
   vertices_.resize(local.size());
   alive_.assign((local.size() / 64) + 1, ~Bits{0});
 
+  const Span<const LocalId> all = local.all_neighbours();
+  std::copy(all.begin(), all.end(), arena_.begin());
   flags |= Vertex::kAlive;
-  LocalId* next = arena_.data();
+  std::size_t ahead = 2 * kPrefetchDistance;
   for (LocalId v = 0; v < locals_; ++v) {
-    const auto start = static_cast<std::uint32_t>(next - arena_.data());
+    const auto start = static_cast<std::uint32_t>(rows.offsets[v]);
     const Span<const LocalId> row = local.neighbours(v);
     Weight around = 0;
     std::uint32_t ghost_degree = 0;
     for (const LocalId u : row) {
-      *next++ = u;
+      __builtin_prefetch(weights + all[std::min(++ahead, all.size() - 1)]);
       around += std::max<Weight>(weights[u], 0);
       ghost_degree += u >= local.locals() ? 1 : 0;
     }
@@ -71,7 +74,13 @@ void WorkGraph::build_ghost_lists(const LocalGraph& local, const Buffer<Weight>&
         std::max<Weight>(weights[locals_ + g], 0), 0, start, degree, degree, 0, 0};
     start += degree;
   }
-  for (const CutArc& arc : cut) arena_[next[arc.ghost]++] = arc.vertex;
+  for (std::size_t i = 0; i < count; ++i) {
+    if (i + (2 * kPrefetchDistance) < count) {
+      __builtin_prefetch(&next[cut[i + (2 * kPrefetchDistance)].ghost]);
+      __builtin_prefetch(arena_.data() + next[cut[i + kPrefetchDistance].ghost]);
+    }
+    arena_[next[cut[i].ghost]++] = cut[i].vertex;
+  }
 }
 
 std::uint32_t WorkGraph::claim(std::size_t entries) {

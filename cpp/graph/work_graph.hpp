@@ -68,6 +68,11 @@ class WorkGraph {
 
   void prefetch(LocalId v) const { __builtin_prefetch(&vertices_[v]); }
   void prefetch_list(LocalId v) const { __builtin_prefetch(arena_.data() + vertices_[v].start); }
+  void prefetch_live_neighbours(LocalId v) const {
+    constexpr std::uint32_t kMostFetched = 16;
+    if (vertices_[v].length > kMostFetched) return;
+    for (const LocalId u : entries(v)) prefetch(alive(u) ? u : v);
+  }
 
   // Both views last until the next call that adds an entry to any list.
   // The list as it is, dead entries included.

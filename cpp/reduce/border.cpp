@@ -3,6 +3,8 @@
 namespace disredu {
 namespace {
 
+constexpr std::size_t kBatch = 16;
+
 void send_weight(Workspace& space, LocalId v) {
   const Weight weight = space.graph[v].weight;
   space.outbox.begin_notice();
@@ -68,6 +70,30 @@ void receive_move(Workspace& space, int source, LocalId ghost, Weight weight, Lo
   }
 }
 
+struct Incoming {
+  const std::uint32_t* words;
+  LocalId ghost;
+};
+
+void receive(Workspace& space, int source, const Incoming& record) {
+  const auto [words, ghost] = record;
+  const Vertex& vertex = space.graph[ghost];
+  switch (record_of(*words)) {
+    case Record::kExcluded:
+      if (vertex.alive()) space.remove(ghost);
+      break;
+    case Record::kProposed:
+      receive_proposal(space, source, ghost);
+      break;
+    case Record::kWeight:
+      if (vertex.alive()) space.lower(ghost, vertex.weight - weight_at(words + 1));
+      break;
+    case Record::kMoved:
+      receive_move(space, source, ghost, weight_at(words + 1), words[3]);
+      break;
+  }
+}
+
 }  // namespace
 
 void send_held_back(Workspace& space) {
@@ -89,27 +115,18 @@ void send_held_back(Workspace& space) {
 
 void receive_records(Workspace& space, int source, const Words& records) {
   const std::int64_t live_before = space.totals.live;
+  // In batches, so that the ghosts' records and lists are fetched together.
+  std::array<Incoming, kBatch> batch{};
   const std::uint32_t* end = records.data() + records.size();
-  for (const std::uint32_t* word = records.data(); word != end;) {
-    const Record record = record_of(*word);
-    const LocalId ghost = space.local.ghost_from(source, vertex_of(*word++));
-    const Vertex& vertex = space.graph[ghost];
-    switch (record) {
-      case Record::kExcluded:
-        if (vertex.alive()) space.remove(ghost);
-        break;
-      case Record::kProposed:
-        receive_proposal(space, source, ghost);
-        break;
-      case Record::kWeight:
-        if (vertex.alive()) space.lower(ghost, vertex.weight - weight_at(word));
-        word += 2;
-        break;
-      case Record::kMoved:
-        receive_move(space, source, ghost, weight_at(word), word[2]);
-        word += 3;
-        break;
+  for (const std::uint32_t* words = records.data(); words != end;) {
+    std::size_t count = 0;
+    for (; count < kBatch && words != end; words += length_of(record_of(*words))) {
+      batch[count] = {words, space.local.ghost_from(source, vertex_of(*words))};
+      space.graph.prefetch(batch[count++].ghost);
     }
+    for (std::size_t i = 0; i < count; ++i) space.graph.prefetch_list(batch[i].ghost);
+    for (std::size_t i = 0; i < count; ++i) space.graph.prefetch_live_neighbours(batch[i].ghost);
+    for (std::size_t i = 0; i < count; ++i) receive(space, source, batch[i]);
   }
   space.counters[Event::kExcludedByPeer] += live_before - space.totals.live;
 }

@@ -15,6 +15,10 @@ inline std::uint32_t head(Record record, LocalId v) {
 }
 inline Record record_of(std::uint32_t head) { return static_cast<Record>(head >> 30); }
 inline LocalId vertex_of(std::uint32_t head) { return head & ((1U << 30) - 1); }
+inline int length_of(Record record) {
+  if (record == Record::kMoved) return 4;
+  return record == Record::kWeight ? 3 : 1;
+}
 
 inline std::uint32_t low_word(Weight weight) { return static_cast<std::uint32_t>(weight); }
 inline std::uint32_t high_word(Weight weight) { return static_cast<std::uint32_t>(weight >> 32); }
