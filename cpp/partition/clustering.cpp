@@ -9,6 +9,7 @@ namespace {
 constexpr int kSweeps = 3;
 // A long row is sampled.
 constexpr std::size_t kMaxVoters = 32;
+constexpr std::size_t kPrefetchDistance = 3;
 
 // A light neighbour's vote counts more, which keeps hubs from flooding the graph.
 struct Voter {
@@ -40,13 +41,13 @@ Buffer<GlobalId> find_clusters(Communicator& comm, const Level& level, std::int6
                                std::uint64_t seed) {
   const LocalGraph& graph = level.graph();
   Buffer<Voter> voters(graph.size());
-  Mask turn(graph.locals());
+  std::array<Buffer<LocalId>, 2> turns;
   for (LocalId v = 0; v < graph.locals(); ++v) {
     const std::uint64_t hash = mix(seed, graph.global_id(v));
     const float jitter = 1 + (static_cast<float>(hash % 1024) / 16384);
     const bool is_heavy = 2 * level.load(v) > max_load;
     voters[v] = {graph.global_id(v), is_heavy ? 0 : jitter / static_cast<float>(level.load(v))};
-    turn[v] = is_heavy ? 2 : hash >> 63;
+    if (!is_heavy) turns[hash >> 63].push_back(v);
   }
 
   // Vertices with nobody to join share one label, or the graph would stop shrinking.
@@ -54,8 +55,14 @@ Buffer<GlobalId> find_clusters(Communicator& comm, const Level& level, std::int6
   // Half the vertices choose at a time, so that two across a border do not just swap labels.
   for (int step = 0; step < 2 * kSweeps; ++step) {
     graph.update_ghosts(comm, voters);
-    for (LocalId v = 0; v < graph.locals(); ++v) {
-      if (turn[v] != step % 2) continue;
+    const Buffer<LocalId>& turn = turns[step % 2];
+    for (std::size_t i = 0; i < turn.size(); ++i) {
+      const LocalId v = turn[i];
+      if (i + kPrefetchDistance < turn.size()) {
+        for (const LocalId u : graph.neighbours(turn[i + kPrefetchDistance])) {
+          __builtin_prefetch(&voters[u]);
+        }
+      }
       const GlobalId label = elect(level, voters, v);
       if (label < 0 && loners < 0) loners = graph.global_id(v);
       voters[v].label = label < 0 ? loners : label;

@@ -46,12 +46,7 @@ Blocks split_coarsest(Communicator& comm, const Level& level, int blocks, const 
   const std::vector<GlobalId>& starts = level.graph().rows().distribution.starts;
   Parcels<int> outgoing;
   if (!whole.vertex_weights.empty()) {
-    const std::vector<int> all = split(whole);
-    const auto is_block = [&](int block) { return block >= 0 && block < blocks; };
-    if (all.size() != whole.vertex_weights.size() ||
-        !std::all_of(all.begin(), all.end(), is_block)) {
-      throw std::runtime_error("the partitioner did not return a valid block for each vertex");
-    }
+    const std::vector<int> all = split_checked(split, whole, blocks);
     for (int rank = 0; rank < comm.size(); ++rank) {
       outgoing.push_back(
           {rank, Blocks(all.begin() + starts[rank], all.begin() + starts[rank + 1])});
@@ -61,6 +56,15 @@ Blocks split_coarsest(Communicator& comm, const Level& level, int blocks, const 
 }
 
 }  // namespace
+
+std::vector<int> split_checked(const Splitter& split, const CoarseGraph& graph, int blocks) {
+  std::vector<int> all = split(graph);
+  const auto is_block = [&](int block) { return block >= 0 && block < blocks; };
+  if (all.size() != graph.vertex_weights.size() || !std::all_of(all.begin(), all.end(), is_block)) {
+    throw std::runtime_error("the partitioner did not return a valid block for each vertex");
+  }
+  return all;
+}
 
 std::optional<Blocks> partition_multilevel(Communicator& comm, const LocalGraph& graph,
                                            const PartitionGoal& goal, const Splitter& split) {

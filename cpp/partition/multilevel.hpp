@@ -19,6 +19,9 @@ struct PartitionGoal {
 
 using Splitter = std::function<std::vector<int>(const CoarseGraph&)>;
 
+// Throws unless `split` gives each vertex one of the blocks.
+std::vector<int> split_checked(const Splitter& split, const CoarseGraph& graph, int blocks);
+
 // Collective. Contracts clusters until the graph is small, lets `split` partition that on rank 0,
 // and refines the blocks on the way back. Returns nothing if the graph will not become small
 // enough.

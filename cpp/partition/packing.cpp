@@ -103,6 +103,8 @@ std::vector<int> pack_components(const CoarseGraph& graph, int blocks, std::int6
       by_load.emplace(load + gained, block);
     }
   }
+  // Vertices without load, for which no block had to be found.
+  std::replace(assigned.begin(), assigned.end(), -1, 0);
   return assigned;
 }
 

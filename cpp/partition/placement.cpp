@@ -26,6 +26,9 @@ constexpr std::int64_t kVerticesPerThinBorder = 10;
 constexpr std::int64_t kVerticesPerModestBorder = 4;
 // Blocks may exceed an even share by this much, so that components can stay whole.
 constexpr double kSlack = 1.15;
+constexpr double kInputSlack = 1.03;
+// Where segments of ids cut no more of the edges than this, clusters are not worth finding.
+constexpr double kGoodCut = 0.04;
 constexpr double kUsefulShrinkage = 0.9;
 constexpr std::int64_t kSparseDegree = 4;
 
@@ -42,8 +45,14 @@ bool is_uneven(Communicator& comm, const Csr& rows) {
 
 std::optional<Redistributed> regroup_input(Communicator& comm, const Csr& rows,
                                            const Options& options) {
-  const std::int64_t limit = limit_of(options, comm.sum(load_of(rows)) / comm.size());
-  const std::optional<CellTable> owners = choose_segment_owners(comm, rows, limit);
+  const std::int64_t even_share = 1 + (comm.sum(load_of(rows)) / comm.size());
+  const std::int64_t limit = std::min(limit_of(options, even_share), scaled(even_share, kSlack));
+  const std::int64_t capacity = std::min(limit, scaled(even_share, kInputSlack));
+  const Splitter split = [&](const CoarseGraph& segments) {
+    return pack_components(segments, comm.size(), capacity);
+  };
+  const std::optional<CellTable> owners =
+      choose_segment_owners(comm, rows, {split, capacity, limit, std::nullopt});
   if (!owners) return std::nullopt;
   return move_segments(comm, rows, *owners);
 }
@@ -54,10 +63,19 @@ std::optional<Blocks> partition_input(Communicator& comm, const LocalGraph& grap
   const std::int64_t even_share = 1 + (comm.sum(load_of(graph.rows())) / comm.size());
   const PartitionGoal goal = {comm.size(), scaled(even_share, 1 + options.imbalance),
                               limit_of(options, even_share), options.seed};
-  return partition_multilevel(comm, graph, goal, [&](const CoarseGraph& coarse) {
+  const Splitter split = [&](const CoarseGraph& coarse) {
     if (!hooks.partitioner) throw InputError("partitioning needs a partitioner, and none is set");
     return hooks.partitioner(coarse, comm.size(), options.imbalance);
-  });
+  };
+  const std::optional<CellTable> owners =
+      choose_segment_owners(comm, graph.rows(), {split, goal.capacity, goal.capacity, kGoodCut});
+  if (!owners) return partition_multilevel(comm, graph, goal, split);
+  Blocks blocks;
+  for (const Stretch& stretch : stretches_of(graph.rows(), comm.rank(), *owners)) {
+    blocks.resize(stretch.end, stretch.number);
+  }
+  refine(comm, Level(graph), goal.capacity, blocks);
+  return blocks;
 }
 
 Regrouper::Regrouper(Communicator& comm, const Csr& input, const Options& options)

@@ -1,7 +1,6 @@
 #include <numeric>
 
 #include "base/random.hpp"
-#include "partition/multilevel.hpp"
 #include "partition/placement.hpp"
 #include "partition/segments.hpp"
 
@@ -16,8 +15,6 @@ constexpr std::int64_t kLeastSegmentsPerRank = 16;
 constexpr std::int64_t kSamplesPerSegment = 20;
 // Moving the input costs more than a border that holds one edge in this many.
 constexpr std::int64_t kEdgesPerHarmlessCut = 10;
-constexpr double kSlack = 1.03;
-constexpr double kToleratedImbalance = 1.15;
 constexpr double kMaxLinksPerArc = 0.9;
 constexpr int kPolishingPasses = 3;
 
@@ -90,30 +87,41 @@ Sample sample_arcs(const Csr& rows, const Ids& ids, int rank, const CellTable& s
   return sample;
 }
 
-// Each link counts for both its ends, so a pair of segments may be listed twice.
+// A link counts for both its ends, which makes the graph symmetric.
 CoarseGraph graph_of(const Buffer<Link>& links, std::int64_t segments) {
   CoarseGraph graph;
   graph.vertex_weights.assign(segments, 0);
-  graph.offsets.assign(segments + 2, 0);
-  const auto for_each_arc = [&](auto visit) {
-    for (const Link& link : links) {
-      if (link.from == link.to) continue;
-      visit(link.from, link.to, link.weight);
-      visit(link.to, link.from, link.weight);
+  std::vector<std::size_t> ends(segments + 1, 0);
+  for (const Link& link : links) {
+    if (link.from == link.to) {
+      graph.vertex_weights[link.from] += link.weight;
+    } else {
+      ++ends[link.from + 1];
+      ++ends[link.to + 1];
     }
-  };
-  for (const Link& link : links)
-    graph.vertex_weights[link.from] += link.from == link.to ? link.weight : 0;
-  for_each_arc([&](int from, int, std::int64_t) { ++graph.offsets[from + 2]; });
-  std::partial_sum(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
-  graph.neighbours.resize(graph.offsets.back());
-  graph.edge_weights.resize(graph.offsets.back());
-  for_each_arc([&](int from, int to, std::int64_t weight) {
-    const std::int64_t place = graph.offsets[from + 1]++;
-    graph.neighbours[place] = to;
-    graph.edge_weights[place] = weight;
-  });
-  graph.offsets.pop_back();
+  }
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  Buffer<Link> sorted(ends.back());
+  for (const auto& [from, to, weight] : links) {
+    if (from == to) continue;
+    sorted[ends[from]++] = {from, to, weight};
+    sorted[ends[to]++] = {to, from, weight};
+  }
+
+  std::vector<std::int64_t> places(segments, -1);
+  graph.offsets.push_back(0);
+  for (std::size_t s = 0, i = 0; s < places.size(); ++s) {
+    for (; i < ends[s]; ++i) {
+      std::int64_t& place = places[sorted[i].to];
+      if (place < graph.offsets.back()) {
+        place = static_cast<std::int64_t>(graph.neighbours.size());
+        graph.neighbours.push_back(sorted[i].to);
+        graph.edge_weights.push_back(0);
+      }
+      graph.edge_weights[place] += sorted[i].weight;
+    }
+    graph.offsets.push_back(static_cast<std::int64_t>(graph.neighbours.size()));
+  }
   return graph;
 }
 
@@ -150,26 +158,20 @@ std::int64_t cut_of(const Buffer<Link>& links, const std::vector<int>& owners) {
   return cut;
 }
 
-// Empty if consecutive ranges are about as good.
-std::vector<int> choose_owners(const Buffer<Link>& links, std::int64_t segments, int ranks,
-                               std::int64_t share, std::int64_t limit) {
-  const CoarseGraph graph = graph_of(links, segments);
-  std::vector<int> ranges(segments);
+std::vector<int> consecutive_ranges(const CoarseGraph& graph, std::int64_t share) {
+  std::vector<int> owners;
   std::int64_t before = 0;
-  for (std::int64_t s = 0; s < segments; before += graph.vertex_weights[s++]) {
-    ranges[s] = static_cast<int>(before / share);
+  for (const std::int64_t load : graph.vertex_weights) {
+    owners.push_back(static_cast<int>(before / share));
+    before += load;
   }
-  const std::int64_t capacity = std::min(limit, scaled(share, kSlack));
-  std::vector<int> owners = pack_components(graph, ranks, capacity);
-  const std::int64_t largest = polish(graph, ranks, capacity, owners);
-  const bool is_even = largest <= std::min(limit, scaled(share, kToleratedImbalance));
-  return is_even && 2 * cut_of(links, owners) < cut_of(links, ranges) ? owners : std::vector<int>();
+  return owners;
 }
 
 }  // namespace
 
 std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& rows,
-                                               std::int64_t limit) {
+                                               const SegmentGoal& goal) {
   const std::int64_t load = comm.sum(load_of(rows));
   const std::int64_t share = 1 + (load / comm.size());
   const std::int64_t per_rank = std::min(kMaxSegments, share / kLoadPerSegment) / comm.size();
@@ -185,15 +187,21 @@ std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& ro
       comm.reduce({{sample.arcs, sample.cut_arcs, static_cast<std::int64_t>(sample.links.size())}});
   // Where nearly every arc leads to yet another segment, the segments are no clusters.
   if (total.sum[2] - segments > scaled(total.sum[0], kMaxLinksPerArc)) return std::nullopt;
-  if (total.sum[1] * kEdgesPerHarmlessCut <= total.sum[0] && !is_uneven(comm, rows)) {
+  if (!goal.max_cut && total.sum[1] * kEdgesPerHarmlessCut <= total.sum[0] &&
+      !is_uneven(comm, rows)) {
     return std::nullopt;
   }
 
   const Buffer<Link> links = join(comm.exchange(Parcels<Link>{{0, std::move(sample.links)}}));
   Parcels<int> outgoing;
   if (comm.rank() == 0) {
-    const std::vector<int> owners = choose_owners(links, segments, comm.size(), share, limit);
-    for (int rank = 0; rank < comm.size() && !owners.empty(); ++rank) {
+    const CoarseGraph graph = graph_of(links, segments);
+    const std::int64_t max_cut = goal.max_cut ? scaled(total.sum[0], *goal.max_cut)
+                                              : cut_of(links, consecutive_ranges(graph, share)) / 2;
+    std::vector<int> owners = split_checked(goal.split, graph, comm.size());
+    const bool is_met = polish(graph, comm.size(), goal.capacity, owners) <= goal.limit &&
+                        cut_of(links, owners) < max_cut;
+    for (int rank = 0; is_met && rank < comm.size(); ++rank) {
       const auto part = owners.begin() + (rank * per_rank);
       outgoing.push_back({rank, Buffer<int>(part, part + per_rank)});
     }

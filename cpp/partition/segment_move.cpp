@@ -120,20 +120,20 @@ Redistributed move_segments(Communicator& comm, const Csr& rows, const CellTable
   const auto arcs_of = [&](const Stretch& stretch) {
     return rows.offsets[stretch.end] - rows.offsets[stretch.begin];
   };
-  std::visit(
-      [&](const auto& neighbours) {
-        using Ids = std::decay_t<decltype(neighbours)>;
-        using Id = typename Ids::value_type;
-        const auto new_id = [gains = ids.gains.data(), shift = owners.shift](Id id) {
-          return static_cast<Id>(id + gains[id >> shift]);
-        };
-        Id* all = moved.neighbours.emplace<Ids>(moved.arcs()).data();
-        move_items(comm, stretches, arc_starts, all, arcs_of, [&](const Stretch& part, Id* place) {
-          const Id* first = neighbours.data() + rows.offsets[part.begin];
-          std::transform(first, first + arcs_of(part), place, new_id);
-        });
-      },
-      rows.neighbours);
+  const auto move_arcs = [&](const auto& before, auto& after) {
+    using Id = typename std::decay_t<decltype(after)>::value_type;
+    const auto new_id = [gains = ids.gains.data(), shift = owners.shift](GlobalId id) {
+      return static_cast<Id>(id + gains[id >> shift]);
+    };
+    after.resize(moved.arcs());
+    move_items(comm, stretches, arc_starts, after.data(), arcs_of,
+               [&](const Stretch& stretch, Id* place) {
+                 const auto* first = before.data() + rows.offsets[stretch.begin];
+                 std::transform(first, first + arcs_of(stretch), place, new_id);
+               });
+  };
+  moved.neighbours = ids_for(moved.distribution.total());
+  std::visit(move_arcs, rows.neighbours, moved.neighbours);
   return {std::move(moved), std::make_unique<WayBack>(std::move(stretches), std::move(ids.starts))};
 }
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "partition/redistribution.hpp"
+#include "partition/multilevel.hpp"
 
 // Many inputs number their vertices in several trips over the same ground, so that short segments
 // of ids are local where long ranges are not. Segments are clusters that cost nothing to find, and
@@ -16,10 +16,19 @@ struct CellTable {
   std::vector<int> numbers;
 };
 
-// Collective. Owners that even out the load, give no rank more than `limit`, and cut at most half
-// as many edges as consecutive ranges do. Nothing if a sample of the edges shows none.
+struct SegmentGoal {
+  Splitter split;
+  // The load that a rank should not pass, and the load that it must not.
+  std::int64_t capacity;
+  std::int64_t limit;
+  // The largest share of the edges that may be cut. If unset, half of what consecutive ranges cut,
+  // and only a border that is large is worth removing.
+  std::optional<double> max_cut;
+};
+
+// Collective. Owners that meet the goal, as far as a sample of the edges shows, or nothing.
 std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& rows,
-                                               std::int64_t limit);
+                                               const SegmentGoal& goal);
 
 // Collective. Vertices that meet on a rank keep their order.
 Redistributed move_segments(Communicator& comm, const Csr& rows, const CellTable& owners);

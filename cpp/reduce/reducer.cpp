@@ -1,5 +1,7 @@
 #include "reduce/reducer.hpp"
 
+#include <cmath>
+
 #include "reduce/border.hpp"
 #include "reduce/rules.hpp"
 
@@ -27,11 +29,13 @@ Reducer::Reducer(Communicator& comm, const LocalGraph& local, const Options& opt
       monitor_(monitor),
       around_(space_),
       fruitless_credit_((kLeastFruitlessCredit / comm.size()) +
-                        (kFruitlessCreditPerArc * local.rows().arcs())) {}
+                        (kFruitlessCreditPerArc * local.rows().arcs())),
+      live_at_round_(local.locals()),
+      total_at_round_(local.rows().distribution.total()) {}
 
 void Reducer::use_rules(RuleSet rules) {
   space_.rules = rules;
-  if ((rules & ~kPaperRules) == 0) {
+  if (!has_strong_rules(rules)) {
     strong_.reset();
   } else if (!strong_) {
     strong_.emplace(space_, around_, monitor_,
@@ -122,10 +126,16 @@ bool Reducer::reduce_until(std::int64_t end) {
   return true;
 }
 
+// Between rounds, the other ranks are taken to be as far as this one.
+void Reducer::show_progress() {
+  if (live_at_round_ == 0) return;
+  const double share =
+      static_cast<double>(space_.totals.live) / static_cast<double>(live_at_round_);
+  monitor_.set_vertices_left(std::llround(share * static_cast<double>(total_at_round_)));
+}
+
 bool Reducer::work(std::int64_t amount) {
-  if (space_.local.rows().distribution.total() == space_.local.locals()) {
-    monitor_.set_vertices_left(space_.totals.live);
-  }
+  show_progress();
   if (strong_) strong_->mind_time();
   return !monitor_.should_stop() && !was_cut_short() && reduce_until(space_.work + amount);
 }
@@ -139,7 +149,9 @@ void Reducer::settle() { send_held_back(space_); }
 Status Reducer::status() { return {space_.totals.live, 0, monitor_.stopped()}; }
 
 bool Reducer::advance(const Status& total) {
-  monitor_.set_vertices_left(total.vertices_left);
+  live_at_round_ = space_.totals.live;
+  total_at_round_ = total.vertices_left;
+  monitor_.set_vertices_left(total_at_round_);
   if (total.stopping) monitor_.stop();
   --rounds_left_;
   return false;

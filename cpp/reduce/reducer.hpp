@@ -32,6 +32,7 @@ class Reducer final : public Agent {
 
   // Applies rules until none is left to try, or the work counter passes `end`.
   bool reduce_until(std::int64_t end);
+  void show_progress();
 
   Outbox& outbox() override { return space_.outbox; }
   bool work(std::int64_t amount) override;
@@ -53,6 +54,8 @@ class Reducer final : public Agent {
   std::optional<StrongRules> strong_;
   std::int64_t rounds_left_ = kUnlimitedRounds;
   std::int64_t fruitless_credit_;
+  std::int64_t live_at_round_;
+  std::int64_t total_at_round_;
 };
 
 }  // namespace disredu

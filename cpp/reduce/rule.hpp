@@ -51,4 +51,6 @@ constexpr RuleSet bit(Rule rule) { return RuleSet{1} << static_cast<int>(rule); 
 inline constexpr RuleSet kPaperRules = bit(Rule::kTwin) - 1;
 inline constexpr RuleSet kStrongRules = (RuleSet{1} << kRuleCount) - 1;
 
+constexpr bool has_strong_rules(RuleSet rules) { return (rules & ~kPaperRules) != 0; }
+
 }  // namespace disredu

@@ -82,10 +82,9 @@ void StrongRules::try_growing() {
   const std::int64_t end = space_.work + kWorkPerTrial;
   space_.begin_trial();
   struction_.apply(Rule::kCyclicStruction);
-  const auto is_undecided = [&] {
-    return !space_.trial_is_spoilt() && space_.totals.live >= live_before;
-  };
-  while (!reduce_until_(end) && !trial_queue_.empty() && is_undecided()) {
+  const auto has_shrunk = [&] { return space_.totals.live < live_before; };
+  while (!reduce_until_(end) && !trial_queue_.empty() && !space_.trial_is_spoilt() &&
+         !has_shrunk()) {
     const LocalId v = trial_queue_.front();
     trial_queue_.pop_front();
     space_.graph.edit(v).clear(flag::kTrialQueue);
@@ -94,7 +93,7 @@ void StrongRules::try_growing() {
       struction_.apply(Rule::kStruction);
     }
   }
-  if (space_.trial_is_spoilt() || space_.totals.live >= live_before) {
+  if (space_.trial_is_spoilt() || !has_shrunk()) {
     space_.undo_trial();
   } else {
     for (const WorkGraph::Saved& saved : space_.graph.trial_changes()) {

@@ -75,7 +75,7 @@ struct Hooks {
   // Asked about 20 times a second. Once it is true on any rank, all finish a valid solution as
   // fast as they can.
   std::function<bool()> should_stop;
-  // Called a few times a second, with global figures.
+  // Called a few times a second, with global figures; vertices_left is estimated between rounds.
   std::function<void(const Progress&)> progress;
   // Set on all ranks or none. Called on all together during a long search, at most once an
   // interval, with a verified improvement over the caller's rows.

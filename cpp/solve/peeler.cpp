@@ -82,9 +82,7 @@ LocalId Peeler::best_candidate(std::size_t lowest_bucket) {
 }
 
 bool Peeler::work(std::int64_t amount) {
-  if (space_.local.rows().distribution.total() == space_.local.locals()) {
-    monitor_.set_vertices_left(space_.totals.live);
-  }
+  reducer_.show_progress();
   if (monitor_.should_stop()) return false;
   const std::int64_t end = space_.work + amount;
   while (!reducer_.reduce_until(end)) {

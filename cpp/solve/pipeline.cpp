@@ -58,13 +58,13 @@ void Pipeline::place(const Hooks& hooks, const Hints& hints) {
   }
 }
 
-Remainder Pipeline::reduce_here(std::int64_t rounds) {
+Remainder Pipeline::reduce_here(RuleSet rules, std::int64_t rounds) {
   if (!reducer_) {
     monitor_.enter(Phase::kSetup);
     reducer_.emplace(comm_, graph(), options_, monitor_);
   }
   monitor_.enter(Phase::kReduce);
-  reducer_->use_rules(rules_);
+  reducer_->use_rules(rules);
   reducer_->limit_rounds(rounds);
   drive(comm_, *reducer_, pace_of(options_));
   Workspace::Totals& totals = reducer_->space().totals;
@@ -78,15 +78,13 @@ Remainder Pipeline::reduce_here(std::int64_t rounds) {
 }
 
 Remainder Pipeline::reduce_and_regroup(RuleSet rules) {
-  rules_ = rules;
-  if (!options_.regroup || comm_.size() == 1) return reduce_here(Reducer::kUnlimitedRounds);
-  const bool thorough = (rules & ~kPaperRules) != 0;
+  if (!options_.regroup || comm_.size() == 1) return reduce_here(rules, Reducer::kUnlimitedRounds);
   while (true) {
-    const Remainder left = reduce_here(kRoundsBeforeRegrouping);
+    const Remainder left = reduce_here(rules, kRoundsBeforeRegrouping);
     monitor_.enter(Phase::kRegroup);
     if (comm_.any(monitor_.should_stop())) return left;
-    if (!regrouper_.is_worthwhile(graph(), left, thorough)) {
-      return left.unfinished ? reduce_here(Reducer::kUnlimitedRounds) : left;
+    if (!regrouper_.is_worthwhile(graph(), left, has_strong_rules(rules))) {
+      return left.unfinished ? reduce_here(rules, Reducer::kUnlimitedRounds) : left;
     }
     close();
     if (std::optional<Blocks> blocks = regrouper_.choose_blocks(graph(), left)) {
@@ -111,7 +109,7 @@ KernelSize Pipeline::reduce() {
   if (options_.sweep) sweep_first();
   // The strong rules cost more and add edges, so they wait until the others have regrouped.
   Remainder left = reduce_and_regroup(options_.rules & kPaperRules);
-  if (rules_ != options_.rules && left.vertices > 0) {
+  if (has_strong_rules(options_.rules) && left.vertices > 0) {
     // A fresh copy is dense in memory, and starts with every vertex queued.
     close();
     left = reduce_and_regroup(options_.rules);

@@ -50,7 +50,7 @@ class Pipeline {
   void set_graph(Csr rows);
   void sweep_first();
   void end_stage();
-  Remainder reduce_here(std::int64_t rounds);
+  Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
 
   Communicator& comm_;
@@ -58,7 +58,6 @@ class Pipeline {
   const Options& options_;
   Monitor& monitor_;
   Regrouper regrouper_;
-  RuleSet rules_ = 0;
   std::shared_ptr<Stages> stages_ = std::make_shared<Stages>();
   Csr own_rows_;
   std::optional<LocalGraph> own_graph_;

@@ -33,7 +33,14 @@ class Problem:
         return disredu.Graph.from_csr(rows.indptr, rows.indices, self.weights[first:end], comm=comm)
 
     def shuffled(self, seed=0):
-        new_id = np.random.default_rng(seed).permutation(len(self.weights))
+        return self.renumbered(np.random.default_rng(seed).permutation(len(self.weights)))
+
+    def in_trips(self, trips):
+        """Renumber so that vertex v comes in trip v % trips."""
+        order = np.argsort(np.arange(len(self.weights)) % trips, kind="stable")
+        return self.renumbered(np.argsort(order))
+
+    def renumbered(self, new_id):
         return Problem(new_id[self.edges], self.weights[np.argsort(new_id)])
 
     def best_mask(self):

@@ -39,6 +39,21 @@ def test_regrouping_undoes_the_cost_of_the_border(comm):
     assert kernel_share(comm, regroup=False) > alone + 0.2
 
 
+@pytest.mark.ranks(2, 3)
+@pytest.mark.parametrize("partition", [False, True])
+def test_segments_of_ids_remove_the_border_and_keep_the_optimum(comm, partition):
+    weights = np.random.default_rng(0).integers(1, 200, 150000)
+    without, best = 0, 0
+    for weight in weights.tolist():
+        without, best = best, max(best, without + weight)
+    problem = path(weights).in_trips(6)
+    kernel = Solver(comm, partition=partition).reduce(problem.spread(comm))
+    result = lift_optimum(kernel)
+    problem.check(result)
+    assert result.weight == best
+    assert kernel.report["graph"]["cut_edges"] < 0.04 * len(weights)
+
+
 @pytest.mark.ranks(8)
 def test_regrouping_keeps_to_its_limit(comm):
     problem = geometric(20000, 6).shuffled()

@@ -3,6 +3,7 @@
 #include "base/errors.hpp"
 #include "comm/simulator.hpp"
 #include "partition/multilevel.hpp"
+#include "partition/segments.hpp"
 #include "solve/solve.hpp"
 #include "solve/verify.hpp"
 #include "support/trials.hpp"
@@ -101,6 +102,109 @@ TEST(Multilevel, ComponentsThatFitStayWhole) {
   const CoarseGraph graph = {
       {0, 1, 3, 4, 5, 6, 6}, {1, 0, 2, 1, 4, 3}, {1, 1, 1, 1, 1, 1}, {2, 2, 2, 1, 1, 4}};
   EXPECT_EQ(pack_components(graph, 2, 6), (std::vector<int>{0, 0, 0, 1, 1, 1}));
+}
+
+TEST(Multilevel, AVertexWithoutLoadGetsABlock) {
+  const CoarseGraph graph = {{0, 0, 0, 0}, {}, {}, {3, 0, 3}};
+  EXPECT_EQ(pack_components(graph, 2, 3), (std::vector<int>{0, 0, 1}));
+}
+
+TEST(Segments, AnyOwnersKeepTheGraphAndLeadBack) {
+  for (int seed = 0; seed < trial_count(2000) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Trial trial(seed, 24);
+    const TestGraph& graph = trial.graph;
+    CellTable owners = {seed % 4, {}};
+    for (int first = 0; first < graph.size(); first += 1 << owners.shift) {
+      owners.numbers.push_back(static_cast<int>(trial.random.below(trial.ranks)));
+    }
+    const Optimum best = brute_force(graph);
+    const auto program = [&](Communicator& comm) {
+      const Csr rows = rows_of(graph, trial.distribution, comm.rank());
+      const Redistributed moved = move_segments(comm, rows, owners);
+      Buffer<Weight> own_weights;
+      for (int v = 0; v < graph.size(); ++v) {
+        if (owners.numbers[v >> owners.shift] == comm.rank())
+          own_weights.push_back(graph.weights[v]);
+      }
+      EXPECT_EQ(moved.rows.weights, own_weights);
+      const Mask there =
+          slice(brute_force(gather(comm, moved.rows)).chosen, moved.rows, comm.rank());
+      const Verdict verdict = verify(comm, rows, moved.way_back->lift(comm, there));
+      EXPECT_FALSE(verdict.conflict);
+      EXPECT_EQ(verdict.weight, best.weight);
+    };
+    simulate(trial.ranks, seed, program, /*chunk_bytes=*/seed % 2 == 0 ? 24 : 1 << 20);
+  }
+}
+
+// A strip of triangles, numbered in five trips along it, and a few hubs.
+class Trips : public ::testing::Test {
+ protected:
+  static constexpr int kRanks = 3;
+
+  void SetUp() override {
+    for (int hub = 0; hub < 2; ++hub) {
+      for (int v = 0; v < 6000; ++v) graph.connect(hub, 5 * v / 4 + 2);
+    }
+    graph = in_trips(graph, 5);
+  }
+
+  Random random{0};
+  TestGraph graph = grid_graph(random, 3, 24000, 200);
+  std::int64_t edges = 3 * 24000 * 2;
+};
+
+TEST_F(Trips, SegmentsRemoveTheBorderAndKeepTheOptimum) {
+  Options options;
+  options.method = Method::kAuto;
+  options.rules = kStrongRules;
+  Weight optimum = 0;
+  on_ranks(1, graph, [&](Communicator& comm, const Csr& rows) {
+    const Solution solution = solve(comm, rows, options);
+    optimum = solution.weight;
+    EXPECT_EQ(solution.upper_bound, optimum);
+  });
+  on_ranks(kRanks, graph, [&](Communicator& comm, const Csr& rows) {
+    EXPECT_GT(comm.sum(LocalGraph(comm, rows).cut_arcs()), edges);
+    const Reduction reduction = reduce(comm, rows, options);
+    EXPECT_LT(reduction.statistics.cut_edges, edges / 10);
+    EXPECT_EQ(reduction.statistics.kernel.offset, optimum);
+    const Verdict lifted = verify(comm, rows, lift(comm, rows, reduction, {}).chosen);
+    const Verdict solved = verify(comm, rows, solve(comm, rows, options).chosen);
+    for (const Verdict& verdict : {lifted, solved}) {
+      EXPECT_FALSE(verdict.conflict || verdict.free_vertex);
+      EXPECT_EQ(verdict.weight, optimum);
+    }
+  });
+}
+
+TEST_F(Trips, CheckpointsAreInTheCallersOrder) {
+  Options options;
+  options.method = Method::kAuto;
+  options.rules = 0;
+  options.search_budget = 1 << 12;
+  on_ranks(kRanks, graph, [&](Communicator& comm, const Csr& rows) {
+    int saved = 0;
+    Hooks hooks;
+    hooks.checkpoint_interval_seconds = 0;
+    hooks.checkpoint = [&](const Mask& chosen, Weight weight) {
+      const Verdict verdict = verify(comm, rows, chosen);
+      EXPECT_FALSE(verdict.conflict || verdict.free_vertex);
+      EXPECT_EQ(verdict.weight, weight);
+      ++saved;
+    };
+    EXPECT_LT(solve(comm, rows, options, hooks).statistics.cut_edges, edges / 10);
+    EXPECT_GT(saved, 0);
+  });
+}
+
+TEST_F(Trips, SegmentsKeepToTheLimit) {
+  Options options;
+  options.regroup_limit = 100000;
+  const Statistics statistics = reduce_on(kRanks, graph, options);
+  EXPECT_GT(statistics.cut_edges, edges / 2);
+  EXPECT_LE(statistics.largest_regrouped_share, 100000);
 }
 
 TEST(Regrouping, RestoresTheOneRankKernelWithinItsLimit) {

@@ -1,7 +1,9 @@
 #include <gtest/gtest.h>
 
 #include "comm/simulator.hpp"
+#include "reduce/sweep.hpp"
 #include "solve/solve.hpp"
+#include "solve/verify.hpp"
 #include "support/graphs.hpp"
 
 namespace disredu::testing {
@@ -89,6 +91,25 @@ TEST(Rules, MinimumCutSolvesBipartiteGraphs) {
     }
     ASSERT_EQ(reduce_with(bit(Rule::kBipartiteComponent), graph, {0, 30}).kernel.vertices, 0);
   }
+}
+
+TEST(Sweep, EmptiesStarsAndSmallCliquesAcrossRanks) {
+  // A heavy centre, a light one, a triangle, and an edge whose ends both move.
+  const TestGraph graph({9, 1, 2, 4, 3, 5, 2, 3, 4, 6, 6, 7},
+                        {{0, 1}, {0, 2}, {3, 4}, {3, 5}, {6, 7}, {7, 8}, {6, 8}, {9, 10}, {0, 11}});
+  const Hooks hooks;
+  simulate(3, 0, [&](Communicator& comm) {
+    const Csr rows = rows_of(graph, {{0, 4, 10, 12}}, comm.rank());
+    const LocalGraph local(comm, rows);
+    Monitor monitor({}, hooks);
+    Swept swept = sweep(comm, local, kPaperRules, monitor).value_or(Swept());
+    ASSERT_NE(swept.log, nullptr);
+    EXPECT_EQ(swept.kernel.distribution.total(), 0);
+    EXPECT_EQ(comm.sum(swept.offset), brute_force(graph).weight);
+    EXPECT_EQ(verify(comm, rows, swept.log->lift(comm, {})).weight, brute_force(graph).weight);
+    EXPECT_EQ(comm.sum(swept.counters[Event::kCrossingMove]), 1);
+    EXPECT_FALSE(sweep(comm, local, bit(Rule::kDegreeOne), monitor));
+  });
 }
 
 TEST(Border, TheLowerRankWinsATie) {

@@ -41,6 +41,15 @@ Choice best_within(const TestGraph& graph, const std::vector<std::uint64_t>& row
   return with.weight > without.weight ? with : without;
 }
 
+TestGraph renumbered(const TestGraph& graph, const std::vector<int>& id) {
+  TestGraph result(graph.weights, {});
+  for (int v = 0; v < graph.size(); ++v) {
+    result.weights[id[v]] = graph.weights[v];
+    for (const int u : graph.neighbours[v]) result.neighbours[id[v]].push_back(id[u]);
+  }
+  return result;
+}
+
 }  // namespace
 
 TestGraph::TestGraph(std::vector<Weight> vertex_weights,
@@ -102,12 +111,16 @@ TestGraph shuffled(Random& random, const TestGraph& graph) {
   std::vector<int> id(graph.size());
   std::iota(id.begin(), id.end(), 0);
   for (int v = 1; v < graph.size(); ++v) std::swap(id[v], id[pick(random, v + 1)]);
-  TestGraph result(graph.weights, {});
-  for (int v = 0; v < graph.size(); ++v) {
-    result.weights[id[v]] = graph.weights[v];
-    for (const int u : graph.neighbours[v]) result.neighbours[id[v]].push_back(id[u]);
+  return renumbered(graph, id);
+}
+
+TestGraph in_trips(const TestGraph& graph, int trips) {
+  std::vector<int> id(graph.size());
+  int next = 0;
+  for (int trip = 0; trip < trips; ++trip) {
+    for (int v = trip; v < graph.size(); v += trips) id[v] = next++;
   }
-  return result;
+  return renumbered(graph, id);
 }
 
 Distribution random_distribution(Random& random, int vertices, int ranks) {

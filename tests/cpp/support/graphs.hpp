@@ -27,6 +27,8 @@ TestGraph random_graph(Random& random, int max_vertices);
 TestGraph grid_graph(Random& random, int width, int height, Weight max_weight);
 TestGraph sparse_graph(Random& random, int vertices, int edges, Weight max_weight);
 TestGraph shuffled(Random& random, const TestGraph& graph);
+// Renumbers in that many trips over the graph: vertex v comes in trip v % trips.
+TestGraph in_trips(const TestGraph& graph, int trips);
 
 // Ranges of random length, some of them empty.
 Distribution random_distribution(Random& random, int vertices, int ranks);
