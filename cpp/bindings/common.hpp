@@ -8,6 +8,8 @@
 #include <utility>
 
 #include "base/buffer.hpp"
+#include "base/errors.hpp"
+#include "base/interrupt.hpp"
 #include "comm/communicator.hpp"
 #include "comm/mpi_transport.hpp"
 
@@ -29,6 +31,15 @@ using Array = pybind11::array_t<T, pybind11::array::c_style | pybind11::array::f
 // Tests lower this to split small transfers the way that huge ones are split.
 inline std::size_t chunk_bytes = Communicator::kDefaultChunkBytes;
 
+// Runs Python's signal handlers.
+inline void check_signals() {
+  const pybind11::gil_scoped_acquire locked;
+  if (PyErr_CheckSignals() == 0) return;
+  if (PyErr_ExceptionMatches(PyExc_KeyboardInterrupt) == 0) throw pybind11::error_already_set();
+  PyErr_Clear();
+  throw Interrupted();
+}
+
 // Collective. Returns body(Communicator&), run without the GIL. If it throws on any rank, all
 // ranks throw the same error and the caller's communicator stays usable.
 template <class Body>
@@ -36,6 +47,7 @@ auto collective(CommHandle handle, Body&& body) {
   const pybind11::gil_scoped_release unlocked;
   const std::unique_ptr<Transport> transport = open_mpi_transport(handle);
   Communicator comm(*transport, chunk_bytes);
+  const InterruptScope signals(check_signals);
   return comm.guarded([&] { return body(comm); });
 }
 

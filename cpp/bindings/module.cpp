@@ -17,6 +17,8 @@ void translate(std::exception_ptr error) {
     py::set_error(py::module_::import("disredu.errors").attr("InputError"), text);
   } catch (const disredu::OutOfMemory& cause) {
     py::set_error(PyExc_MemoryError, cause.what());
+  } catch (const disredu::Interrupted&) {
+    PyErr_SetNone(PyExc_KeyboardInterrupt);
   }
 }
 

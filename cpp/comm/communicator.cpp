@@ -5,11 +5,12 @@
 #include <string>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 
 namespace disredu {
 namespace {
 
-enum class FailureKind : std::uint8_t { kNone, kInput, kMemory, kOther };
+enum class FailureKind : std::uint8_t { kNone, kInput, kMemory, kInterrupt, kOther };
 
 struct FailureNote {
   FailureKind kind = FailureKind::kNone;
@@ -29,6 +30,8 @@ FailureNote describe(const std::exception_ptr& error, int rank) {
   } catch (const std::bad_alloc&) {
     note.kind = FailureKind::kMemory;
     text = where + " ran out of memory; use more nodes, or fewer ranks on each";
+  } catch (const Interrupted&) {
+    note.kind = FailureKind::kInterrupt;
   } catch (const std::exception& cause) {
     note.kind = FailureKind::kOther;
     text = where + " failed: " + cause.what();
@@ -43,6 +46,7 @@ FailureNote describe(const std::exception_ptr& error, int rank) {
 }  // namespace
 
 Tally Communicator::reduce(const Tally& share) {
+  check_interrupt();
   start_tally(share);
   while (true) {
     if (const std::optional<Tally> total = test_tally()) return *total;
@@ -81,6 +85,7 @@ void Communicator::send(int target, const void* data, std::size_t bytes) {
 // its own sends were received, so when the reduction ends, all of them were.
 Tally Communicator::exchange_bytes(const std::vector<RawParcel>& outgoing, std::size_t item_bytes,
                                    const Receiver& room_for, const Tally& share) {
+  check_interrupt();
   std::exception_ptr error;
   try {
     const std::size_t chunk = std::max<std::size_t>(chunk_bytes_ / item_bytes, 1) * item_bytes;
@@ -181,6 +186,7 @@ void Communicator::agree_on_failure(const std::exception_ptr& own_error) {
   });
   if (first->kind == FailureKind::kInput) throw InputError(first->text.data());
   if (first->kind == FailureKind::kMemory) throw OutOfMemory(first->text.data());
+  if (first->kind == FailureKind::kInterrupt) throw Interrupted();
   if (first - notes.begin() == rank_) std::rethrow_exception(own_error);
   throw std::runtime_error(first->text.data());
 }

@@ -1,5 +1,7 @@
 #include "comm/drivers.hpp"
 
+#include "base/interrupt.hpp"
+
 namespace disredu {
 namespace {
 
@@ -20,8 +22,7 @@ void run_sync(Communicator& comm, Agent& agent, const Pace& pace) {
   Outbox& outbox = agent.outbox();
   outbox.set_threshold(SIZE_MAX);
   while (true) {
-    while (agent.work(pace.poll_interval)) {
-    }
+    while (agent.work(pace.poll_interval)) check_interrupt();
     agent.settle();
     outbox.seal_all();
     Parcels<std::uint32_t> outgoing = outbox.take_sealed();
@@ -57,6 +58,7 @@ void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
   Termination termination;
   Parcel<std::uint32_t> arrived{};
   while (true) {
+    check_interrupt();
     bool busy = agent.work(pace.poll_interval);
     if (!busy) {
       agent.settle();

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/interrupt.hpp"
 #include "generate/generate.hpp"
 #include "generate/sampling.hpp"
 #include "graph/build.hpp"
@@ -36,6 +37,7 @@ class GnmRows {
     neighbours.reserve(most_arcs);
     offsets.reserve(last_ - first_ + 1);
     for (int block = own_.begin; block < own_.end; ++block) {
+      check_interrupt();
       arcs_.clear();
       for (int other = 0; other < block_count_; ++other) draw_cell(block, other);
       append_rows(block, offsets, neighbours);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 #include "generate/generate.hpp"
 #include "generate/sampling.hpp"
 #include "graph/build.hpp"
@@ -67,6 +68,7 @@ class Plane {
     surround(tile);
     const std::int64_t side = cells_ + 2;
     for (std::int64_t row = 1; row <= cells_; ++row) {
+      check_interrupt();
       for (std::int64_t cell = (row * side) + 1; cell <= (row * side) + cells_; ++cell) {
         for (std::size_t i = padded_.starts[cell]; i < padded_.starts[cell + 1]; ++i) {
           for (const std::int64_t middle : {cell - side, cell, cell + side}) {

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 #include "generate/generate.hpp"
 #include "generate/hyperbolic_disc.hpp"
 #include "generate/sampling.hpp"
@@ -46,6 +47,7 @@ class Wedge {
     }
     PointBoxes boxes(vertices, levels_, seed);
     for (GlobalId sector = sectors_.starts[rank_]; sector < sectors_.starts[rank_ + 1]; ++sector) {
+      check_interrupt();
       draw(sector, boxes.in_box(sector), stream(seed, Purpose::kContent, sector));
     }
   }
@@ -131,6 +133,7 @@ class Wedge {
   void append_edges_of(const Buffer<Point>& points, Buffer<Id>& ends) const {
     std::vector<std::size_t> cursors(bands_.size(), 0);
     for (const Point& point : points) {
+      check_interrupt_at(&point - points.data());
       const std::size_t own_band = band_of(point);
       for (std::size_t index = 0; index <= own_band; ++index) {
         const Buffer<Point>& band = bands_[index];

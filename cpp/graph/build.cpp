@@ -3,6 +3,7 @@
 #include <string>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "graph/build_placement.hpp"
 
@@ -60,6 +61,7 @@ Findings simplify(Buffer<EdgeId>& offsets, Buffer<Id>& ids, GlobalId first,
   Id* out = ids.data();
   Id* begin = out;
   for (LocalId v = 0; v + 1 < offsets.size(); ++v) {
+    check_interrupt_at(v);
     Id* const end = ids.data() + offsets[v + 1];
     Id* kept_end = end;
     RowCheck check = check_row(first + v, begin, end);
@@ -100,6 +102,7 @@ GlobalIds pairs_of(Rows rows, GlobalId first) {
         std::decay_t<decltype(ids)> ends;
         ends.reserve(2 * ids.size());
         for (std::int64_t v = 0; v < rows.count(); ++v) {
+          check_interrupt_at(v);
           for (EdgeId e = rows.offsets[v]; e < rows.offsets[v + 1]; ++e) {
             ends.push_back(first + v);
             ends.push_back(ids[e]);

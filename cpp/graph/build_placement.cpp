@@ -3,6 +3,7 @@
 #include <array>
 #include <numeric>
 
+#include "base/interrupt.hpp"
 #include "base/random.hpp"
 
 namespace disredu {
@@ -41,6 +42,7 @@ Rows sort_into_rows(Communicator& comm, const Buffer<Id>& ends, Pairs meaning,
   const auto is_local = [&](GlobalId id) { return id >= first && id < last; };
   const auto for_given_arcs = [&](auto&& visit) {
     for (std::size_t i = 0; i < ends.size(); i += 2) {
+      check_interrupt_at(i);
       visit(ends[i], ends[i + 1]);
       if (meaning == Pairs::kEdges && ends[i] != ends[i + 1]) visit(ends[i + 1], ends[i]);
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/interrupt.hpp"
 #include "graph/local_graph.hpp"
 
 namespace disredu {
@@ -24,6 +25,7 @@ Csr induce(Communicator& comm, const LocalGraph& local, LocalId size, const Buff
     Buffer<Id> new_ids(size, kGone);
     std::size_t entries = 0;
     for (std::size_t i = 0; i < kept.size(); ++i) {
+      check_interrupt_at(i);
       new_ids[kept[i]] = static_cast<Id>(first + i);
       rows.weights[i] = weight_of(kept[i]);
       entries += row_of(kept[i]).size();
@@ -32,6 +34,7 @@ Csr induce(Communicator& comm, const LocalGraph& local, LocalId size, const Buff
     neighbours.resize(entries);
     Id* next = neighbours.data();
     for (std::size_t i = 0; i < kept.size(); ++i) {
+      check_interrupt_at(i);
       for (const LocalId u : row_of(kept[i])) {
         const Id id = new_ids[u];
         *next = id;

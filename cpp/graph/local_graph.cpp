@@ -3,6 +3,7 @@
 #include <string>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 
 namespace disredu {
 namespace {
@@ -52,6 +53,7 @@ void LocalGraph::translate(const Id* ids) {
   std::size_t cut_count = 0;
   for (std::size_t begin = 0; begin < arcs; begin += kBatch) {
     const std::size_t end = std::min(begin + kBatch, arcs);
+    check_interrupt_at(begin / kBatch);
     std::uint32_t outside = 0;
     for (std::size_t e = begin; e < end; ++e) outside |= ids[e] - own_first >= own_count ? 1 : 0;
     // Branch-free, since in a graph without locality the test is a coin toss.

@@ -1,6 +1,7 @@
 #include "graph/work_graph.hpp"
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 
 namespace disredu {
 namespace {
@@ -30,6 +31,7 @@ WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t 
   flags |= Vertex::kAlive;
   std::size_t ahead = 2 * kPrefetchDistance;
   for (LocalId v = 0; v < locals_; ++v) {
+    check_interrupt_at(v);
     const auto start = static_cast<std::uint32_t>(rows.offsets[v]);
     const Span<const LocalId> row = local.neighbours(v);
     Weight around = 0;
@@ -57,6 +59,7 @@ void WorkGraph::build_ghost_lists(const LocalGraph& local, const Buffer<Weight>&
   Buffer<CutArc> cut(local.cut_arcs() + 1);
   std::size_t count = 0;
   for (LocalId v = 0; v < locals_; ++v) {
+    check_interrupt_at(v);
     if (vertices_[v].ghost_degree == 0) continue;
     for (const LocalId u : local.neighbours(v)) {
       cut[count] = {u - locals_, v};
@@ -75,6 +78,7 @@ void WorkGraph::build_ghost_lists(const LocalGraph& local, const Buffer<Weight>&
     start += degree;
   }
   for (std::size_t i = 0; i < count; ++i) {
+    check_interrupt_at(i);
     if (i + (2 * kPrefetchDistance) < count) {
       __builtin_prefetch(&next[cut[i + (2 * kPrefetchDistance)].ghost]);
       __builtin_prefetch(arena_.data() + next[cut[i + kPrefetchDistance].ghost]);

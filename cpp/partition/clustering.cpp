@@ -1,5 +1,6 @@
 #include <array>
 
+#include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "partition/level.hpp"
 
@@ -57,6 +58,7 @@ Buffer<GlobalId> find_clusters(Communicator& comm, const Level& level, std::int6
     graph.update_ghosts(comm, voters);
     const Buffer<LocalId>& turn = turns[step % 2];
     for (std::size_t i = 0; i < turn.size(); ++i) {
+      check_interrupt_at(i);
       const LocalId v = turn[i];
       if (i + kPrefetchDistance < turn.size()) {
         for (const LocalId u : graph.neighbours(turn[i + kPrefetchDistance])) {

@@ -1,5 +1,6 @@
 #include <numeric>
 
+#include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "comm/ask.hpp"
 #include "partition/level.hpp"
@@ -49,6 +50,7 @@ Buffer<GlobalId> number_clusters(Communicator& comm, const Level& level,
   Packer here(index.ids().size(), max_load);
   Buffer<GlobalId> ids(graph.size());
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     ids[v] = here.add(index.position(labels[v]), {labels[v], level.load(v)});
   }
 
@@ -80,6 +82,7 @@ Parcels<CoarseArc> send_arcs(Communicator& comm, const Level& level, const Buffe
   const LocalGraph& graph = level.graph();
   std::int64_t crossing = 0;
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     for (const LocalId u : graph.neighbours(v)) crossing += ids[u] != ids[v] ? 1 : 0;
   }
   // An edge lighter than this is kept with a chance that follows its weight.
@@ -89,6 +92,7 @@ Parcels<CoarseArc> send_arcs(Communicator& comm, const Level& level, const Buffe
 
   std::vector<Buffer<CoarseArc>> outgoing(comm.size());
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     const int owner = coarse.owner(ids[v]);
     const auto from = static_cast<LocalId>(ids[v] - coarse.starts[owner]);
     const Span<const LocalId> row = graph.neighbours(v);
@@ -109,18 +113,25 @@ Parcels<CoarseArc> send_arcs(Communicator& comm, const Level& level, const Buffe
 Buffer<float> build_rows(const Parcels<CoarseArc>& arrived, Csr& coarse) {
   Buffer<EdgeId> ends(coarse.vertices() + 1, 0);
   for (const auto& parcel : arrived) {
-    for (const CoarseArc& arc : parcel.items) ++ends[arc.from + 1];
+    for (std::size_t i = 0; i < parcel.items.size(); ++i) {
+      check_interrupt_at(i);
+      ++ends[parcel.items[i].from + 1];
+    }
   }
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
   Buffer<CoarseArc> sorted(ends.back());
   for (const auto& parcel : arrived) {
-    for (const CoarseArc& arc : parcel.items) sorted[ends[arc.from]++] = arc;
+    for (std::size_t i = 0; i < parcel.items.size(); ++i) {
+      check_interrupt_at(i);
+      sorted[ends[parcel.items[i].from]++] = parcel.items[i];
+    }
   }
 
   WideIds neighbours;
   Buffer<float> weights;
   auto arc = sorted.begin();
   for (LocalId v = 0; v < coarse.vertices(); ++v) {
+    check_interrupt_at(v);
     const auto end = sorted.begin() + ends[v];
     std::sort(arc, end, [](const CoarseArc& a, const CoarseArc& b) { return a.to < b.to; });
     while (arc != end) {

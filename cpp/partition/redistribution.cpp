@@ -4,6 +4,7 @@
 #include <string>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 
 namespace disredu {
 namespace {
@@ -51,6 +52,7 @@ std::vector<GlobalId> move_heads(Communicator& comm, const Csr& rows, const Bloc
   for (const int block : blocks) ++counts[block];
   for (int rank = 0; rank < comm.size(); ++rank) heads[rank].reserve(counts[rank]);
   for (LocalId v = 0; v < rows.vertices(); ++v) {
+    check_interrupt_at(v);
     heads[blocks[v]].push_back({rows.weights[v], rows.offsets[v + 1] - rows.offsets[v]});
   }
   const Parcels<RowHead> arrived = comm.exchange(std::move(heads));
@@ -81,6 +83,7 @@ void move_neighbours(Communicator& comm, const LocalGraph& graph, const Blocks& 
   Ids new_ids(graph.size());
   std::vector<std::size_t> arcs(comm.size(), 0);
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     new_ids[v] = static_cast<typename Ids::value_type>(next_ids[blocks[v]]++);
     arcs[blocks[v]] += graph.neighbours(v).size();
   }
@@ -90,6 +93,7 @@ void move_neighbours(Communicator& comm, const LocalGraph& graph, const Blocks& 
   for (int rank = 0; rank < comm.size(); ++rank)
     outgoing[rank].resize(std::exchange(arcs[rank], 0));
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     auto* next = outgoing[blocks[v]].data() + arcs[blocks[v]];
     for (const LocalId u : graph.neighbours(v)) *next++ = new_ids[u];
     arcs[blocks[v]] += graph.neighbours(v).size();
@@ -104,6 +108,7 @@ Blocks even_ranges(Communicator& comm, const Csr& rows, int ranks) {
   const std::int64_t share = (totals.back() / ranks) + 1;
   Blocks blocks(rows.vertices());
   for (LocalId v = 0; v < rows.vertices(); ++v) {
+    check_interrupt_at(v);
     const std::int64_t middle = totals[comm.rank()] + v + rows.offsets[v] + (load_of(rows, v) / 2);
     blocks[v] = static_cast<int>(middle / share);
   }

@@ -1,3 +1,4 @@
+#include "base/interrupt.hpp"
 #include "partition/level.hpp"
 
 namespace disredu {
@@ -6,6 +7,7 @@ std::vector<std::int64_t> block_loads(Communicator& comm, const Level& level,
                                       const Blocks& blocks) {
   std::vector<Buffer<std::int64_t>> shares(comm.size());
   for (LocalId v = 0; v < level.graph().locals(); ++v) {
+    check_interrupt_at(v);
     Buffer<std::int64_t>& share = shares[blocks[v]];
     if (share.empty()) share.push_back(0);
     share[0] += level.load(v);
@@ -26,6 +28,7 @@ void refine(Communicator& comm, const Level& level, std::int64_t capacity, Block
     for (std::int64_t& load : room) load = (capacity - load) / comm.size();
     graph.update_ghosts(comm, blocks);
     for (LocalId v = 0; v < graph.locals(); ++v) {
+      check_interrupt_at(v);
       const Span<const LocalId> row = graph.neighbours(v);
       const int own = blocks[v];
       const auto is_target = [&](LocalId u) { return (blocks[u] - own) * direction > 0; };

@@ -6,14 +6,18 @@ namespace {
 
 constexpr std::int64_t kWorkPerArc = 1024;
 constexpr std::uint8_t kUnseen = 2;
+constexpr std::size_t kVerticesPerClockReading = 4096;
 
-// Lists root's component and gives it alternating sides. Returns whether that shows it bipartite,
-// with no vertex at the border.
-bool explore(WorkGraph& graph, LocalId root, Mask& sides, Buffer<LocalId>& component) {
+enum class Found : std::uint8_t { kInnerBipartite, kOther, kOutOfTime };
+
+// Lists root's component and gives it alternating sides.
+Found explore(WorkGraph& graph, LocalId root, Mask& sides, Buffer<LocalId>& component,
+              const std::function<bool()>& has_time) {
   bool qualifies = true;
   component.assign(1, root);
   sides[root] = 0;
-  for (std::size_t i = 0; i < component.size(); ++i) {  // NOLINT(modernize-loop-convert): it grows
+  for (std::size_t i = 0; i < component.size(); ++i) {
+    if ((i + 1) % kVerticesPerClockReading == 0 && !has_time()) return Found::kOutOfTime;
     const LocalId v = component[i];
     qualifies &= !graph.at_border(v);
     for (const LocalId u : graph.neighbours(v)) {
@@ -23,7 +27,7 @@ bool explore(WorkGraph& graph, LocalId root, Mask& sides, Buffer<LocalId>& compo
       component.push_back(u);
     }
   }
-  return qualifies;
+  return qualifies ? Found::kInnerBipartite : Found::kOther;
 }
 
 }  // namespace
@@ -37,7 +41,9 @@ void reduce_bipartite_components(Workspace& space, const std::function<bool()>& 
   Buffer<LocalId> component;
   for (LocalId root = 0; root < graph.size(); ++root) {
     if (!graph.alive(root) || sides[root] != kUnseen) continue;
-    if (!explore(graph, root, sides, component)) continue;
+    const Found found = explore(graph, root, sides, component, has_time);
+    if (found == Found::kOutOfTime) return;
+    if (found == Found::kOther) continue;
     std::stable_partition(component.begin(), component.end(),
                           [&](LocalId v) { return sides[v] == 0; });
     for (LocalId i = 0; i < component.size(); ++i) numbers[component[i]] = i;

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "base/interrupt.hpp"
+
 namespace disredu {
 
 Components::Components(const LocalGraph& graph) : members_(graph.locals()) {
@@ -13,6 +15,7 @@ Components::Components(const LocalGraph& graph) : members_(graph.locals()) {
     return v;
   };
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     LocalId root = v;
     for (const LocalId u : graph.neighbours(v)) {
       if (u > v) continue;
@@ -25,6 +28,7 @@ Components::Components(const LocalGraph& graph) : members_(graph.locals()) {
   Buffer<std::uint32_t>& numbers = parents;
   starts_.assign(2, 0);
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     if (parents[v] == v) {
       numbers[v] = count();
       whole_.push_back(true);

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "base/interrupt.hpp"
+
 namespace disredu {
 namespace {
 
@@ -108,6 +110,7 @@ class Greedy final : public Agent {
 Mask covered_by(Communicator& comm, const LocalGraph& graph, const Mask& chosen) {
   Mask covered(graph.size(), 0);
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     if (!chosen[v]) continue;
     covered[v] = 1;
     for (const LocalId u : graph.neighbours(v)) covered[u] = 1;

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "comm/outbox.hpp"
 
@@ -21,6 +22,7 @@ SearchState::SearchState(Communicator& comm, const LocalGraph& graph, const Mask
   for (Weight& worth : worth_) worth = std::max<Weight>(worth, -1);
   for (LocalId v = 0; v < graph.locals(); ++v) slots_[v] = {worth_[v], 0, 0};
   for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
     if (chosen[v]) flip(v);
   }
   synchronise(comm);
@@ -46,6 +48,7 @@ void SearchState::build_adjacency() {
   const LocalId locals = graph_.locals();
   offsets_.assign(graph_.size() + 2, 0);
   for (LocalId v = 0; v < locals; ++v) {
+    check_interrupt_at(v);
     for (const LocalId u : graph_.neighbours(v)) {
       ++offsets_[(u < locals ? v : u) + 2];
       if (u >= locals) marks_[v] = kInterface;
@@ -54,6 +57,7 @@ void SearchState::build_adjacency() {
   std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
   adjacency_.resize(offsets_.back());
   for (LocalId v = 0; v < locals; ++v) {
+    check_interrupt_at(v);
     for (const LocalId u : graph_.neighbours(v)) {
       adjacency_[offsets_[(u < locals ? v : u) + 1]++] = u < locals ? u : v;
     }

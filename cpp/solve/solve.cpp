@@ -1,5 +1,6 @@
 #include "solve/solve.hpp"
 
+#include <numeric>
 #include <string>
 
 #include "base/errors.hpp"
@@ -83,6 +84,13 @@ void reduce_and_solve(Run& run, const Solution* initial, Solution& solution) {
     solution.chosen = pipeline.lift({});
   } else if (method == Method::kReduceAndGreedy) {
     pipeline.close();
+    solution.chosen = solve_greedily(run);
+  } else if (run.comm.any(run.monitor.should_stop())) {
+    // Setting up a search takes several times as long as greedy.
+    pipeline.close();
+    const Buffer<Weight>& weights = pipeline.graph().rows().weights;
+    solution.upper_bound = run.statistics.kernel.offset +
+                           run.comm.sum(std::accumulate(weights.begin(), weights.end(), Weight{0}));
     solution.chosen = solve_greedily(run);
   } else {
     pipeline.close();

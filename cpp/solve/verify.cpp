@@ -3,6 +3,7 @@
 #include <string>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 
 namespace disredu {
 namespace {
@@ -20,6 +21,7 @@ void for_chosen_arcs(const Csr& graph, const Mask& chosen, GlobalId first, Visit
   std::visit(
       [&](const auto& neighbours) {
         for (LocalId v = 0; v < graph.vertices(); ++v) {
+          check_interrupt_at(v);
           if (!chosen[v]) continue;
           for (EdgeId e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
             visit(Edge{first + v, static_cast<GlobalId>(neighbours[e])});
@@ -62,6 +64,7 @@ Verdict verify(Communicator& comm, const Csr& graph, const Mask& chosen) {
     for (const Edge& arc : parcel.items) cover(arc);
   }
   for (LocalId v = 0; v < count; ++v) {
+    check_interrupt_at(v);
     if (chosen[v]) {
       mine.weight = wrapping_sum(mine.weight, graph.weights[v]);
       ++mine.size;

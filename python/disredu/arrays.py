@@ -1,4 +1,4 @@
-"""Checks on the per-vertex arrays that callers pass. All are collective."""
+"""Checks on the per-vertex arrays that callers pass. The public ones are collective."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from disredu.errors import InputError
 from disredu.graph import Graph
 from disredu.io import read_blocks, read_solution
 from disredu.parallel import agreed
-from disredu.shares import Array, Mask, refuse_any, require_rank, reslice
+from disredu.shares import Array, Mask, require_rank, reslice
 
 # Integer programming solvers return their zeros and ones to within about this.
 _MASK_TOLERANCE = 1e-5
@@ -44,11 +44,9 @@ def _local_share(graph: Graph, values: object, what: str, root: int | None) -> A
 
 
 def _require(graph: Graph, array: Array, valid: Mask, rule: str) -> None:
-    complaints = (
-        f"{rule}, but entry {graph.first_vertex + index} is {array[index]}"
-        for index in np.flatnonzero(~valid)
-    )
-    refuse_any(graph.comm, next(complaints, None))
+    if not valid.all():
+        index = int(valid.argmin())
+        raise InputError(f"{rule}, but entry {graph.first_vertex + index} is {array[index]}")
 
 
 def to_mask(
@@ -58,10 +56,13 @@ def to_mask(
     if isinstance(values, str | os.PathLike):
         return read_solution(graph, values)
     array = _local_share(graph, values, what, root)
-    mask: Mask = array if array.dtype == np.bool_ else array > 0.5
-    valid = np.ones(0, np.bool_) if mask is array else np.abs(array - mask) <= _MASK_TOLERANCE
-    _require(graph, array, valid, f"{what} must hold only 0 and 1")
-    return mask
+    with agreed(graph.comm):
+        if array.dtype == np.bool_:
+            return np.ascontiguousarray(array)
+        mask: Mask = array > 0.5
+        valid = np.abs(array - mask) <= _MASK_TOLERANCE
+        _require(graph, array, valid, f"{what} must hold only 0 and 1")
+        return mask
 
 
 def to_blocks(graph: Graph, values: ArrayLike | StrPath) -> NDArray[np.int32]:
@@ -69,6 +70,7 @@ def to_blocks(graph: Graph, values: ArrayLike | StrPath) -> NDArray[np.int32]:
     given = read_blocks(graph, values) if isinstance(values, str | os.PathLike) else values
     array = _local_share(graph, given, "blocks", None)
     ranks = graph.comm.size
-    valid = (array >= 0) & (array < ranks) & (array == np.floor(array))
-    _require(graph, array, valid, f"on {ranks} ranks, blocks must be numbered 0 to {ranks - 1}")
-    return array.astype(np.int32)
+    with agreed(graph.comm):
+        valid = (array >= 0) & (array < ranks) & (array == np.floor(array))
+        _require(graph, array, valid, f"on {ranks} ranks, blocks must be numbered 0 to {ranks - 1}")
+        return array.astype(np.int32)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from disredu.arrays import to_mask
 from disredu.atomic import StrPath
 from disredu.graph import Graph
-from disredu.parallel import core
+from disredu.parallel import agreed, core
 from disredu.shares import first_of
 
 
@@ -39,7 +39,8 @@ def verify(graph: Graph, solution: ArrayLike | StrPath, *, root: int | None = No
     mask = to_mask(graph, solution, "the solution", root)
     conflict, free_vertex, _, size = core.solve.verify(graph.comm.py2f(), graph._csr, mask)
     # A forbidden loop is stored as a negative weight.
-    looped = np.flatnonzero(mask & (graph._csr.weights < 0) & (graph.weights >= 0))
+    with agreed(graph.comm):
+        looped = np.flatnonzero(mask & (graph._csr.weights < 0) & (graph.weights >= 0))
     loop = (graph.first_vertex + int(looped[0]),) * 2 if len(looped) else None
     conflict = conflict or first_of(graph.comm, loop)
     return Verdict(

@@ -3,6 +3,7 @@
 import os
 import resource
 import signal
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -80,6 +81,20 @@ def test_ctrl_c_on_one_rank(comm):
 
     with fails_everywhere(comm, KeyboardInterrupt):
         solver.solve(graph, progress=arm)
+    signal.signal(signal.SIGALRM, previous)
+
+
+def test_ctrl_c_where_no_stop_request_is_heard(comm, monkeypatch):
+    def split_then_interrupt(blocks, adjacency, vweights, **options):
+        time.sleep(0.2)  # so that the core's next look at the signals is due
+        signal.setitimer(signal.ITIMER_REAL, 0.001)
+        return 0, np.arange(len(vweights)) % blocks
+
+    monkeypatch.setattr("pymetis.part_graph", split_then_interrupt)
+    graph = disredu.generate("gnm_undirected;N=18;M=20", comm=comm)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    with fails_everywhere(comm, KeyboardInterrupt):
+        Solver(comm, algorithm="GS", partition=True).solve(graph)
     signal.signal(signal.SIGALRM, previous)
 
 

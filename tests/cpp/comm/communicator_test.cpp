@@ -5,6 +5,7 @@
 #include <string>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 #include "comm/simulator.hpp"
 
 namespace disredu {
@@ -77,6 +78,25 @@ TEST(Communicator, RunningOutOfMemoryNamesTheRank) {
   } catch (const OutOfMemory& error) {
     EXPECT_EQ(std::string(error.what()).find("rank 2 ran out of memory"), 0);
   }
+}
+
+TEST(Communicator, AnInterruptOnOneRankReachesAll) {
+  int told = 0;
+  const auto program = [&](Communicator& comm) {
+    const auto wait_for_interrupt = [&] {
+      if (comm.rank() != 1) return;
+      const InterruptScope scope([] { throw Interrupted(); });
+      for (std::uint64_t step = 0;; ++step) check_interrupt_at(step);
+    };
+    try {
+      comm.guarded(wait_for_interrupt);
+    } catch (const Interrupted&) {
+      ++told;
+      throw;
+    }
+  };
+  EXPECT_THROW(simulate(3, 0, program), Interrupted);
+  EXPECT_EQ(told, 3);
 }
 
 TEST(Simulator, ReportsADeadlock) {
