@@ -31,4 +31,9 @@ std::optional<Blocks> partition_multilevel(Communicator& comm, const LocalGraph&
 // Keeps connected components whole where they fit, and cuts the others by growing regions.
 std::vector<int> pack_components(const CoarseGraph& graph, int blocks, std::int64_t capacity);
 
+// Moves vertices to the block that most of their edges lead to, while that has room. Returns the
+// largest load.
+std::int64_t polish(const CoarseGraph& graph, int blocks, std::int64_t capacity,
+                    std::vector<int>& assigned);
+
 }  // namespace disredu

@@ -16,7 +16,6 @@ constexpr std::int64_t kSamplesPerSegment = 20;
 // Moving the input costs more than a border that holds one edge in this many.
 constexpr std::int64_t kEdgesPerHarmlessCut = 10;
 constexpr double kMaxLinksPerArc = 0.9;
-constexpr int kPolishingPasses = 3;
 
 // Sampled arcs from one segment to another or, from a segment to itself, its load.
 struct Link {
@@ -123,33 +122,6 @@ CoarseGraph graph_of(const Buffer<Link>& links, std::int64_t segments) {
     graph.offsets.push_back(static_cast<std::int64_t>(graph.neighbours.size()));
   }
   return graph;
-}
-
-// Moves segments to the block that most of their edges lead to. Returns the largest load.
-std::int64_t polish(const CoarseGraph& graph, int ranks, std::int64_t capacity,
-                    std::vector<int>& owners) {
-  std::vector<std::int64_t> loads(ranks, 0);
-  for (std::size_t s = 0; s < owners.size(); ++s) loads[owners[s]] += graph.vertex_weights[s];
-  std::vector<std::int64_t> pull(ranks, 0);
-  for (int pass = 0; pass < kPolishingPasses; ++pass) {
-    for (std::size_t s = 0; s < owners.size(); ++s) {
-      const std::int64_t load = graph.vertex_weights[s];
-      int best = owners[s];
-      for (std::int64_t e = graph.offsets[s]; e < graph.offsets[s + 1]; ++e) {
-        const int block = owners[graph.neighbours[e]];
-        pull[block] += graph.edge_weights[e];
-        if (pull[block] > pull[best] && (block == owners[s] || loads[block] + load <= capacity)) {
-          best = block;
-        }
-      }
-      for (std::int64_t e = graph.offsets[s]; e < graph.offsets[s + 1]; ++e) {
-        pull[owners[graph.neighbours[e]]] = 0;
-      }
-      loads[best] += load;
-      loads[std::exchange(owners[s], best)] -= load;
-    }
-  }
-  return *std::max_element(loads.begin(), loads.end());
 }
 
 std::int64_t cut_of(const Buffer<Link>& links, const std::vector<int>& owners) {

@@ -37,9 +37,9 @@ class WayBack final : public Stage {
       : stretches_(std::move(stretches)), starts_(std::move(starts)) {}
 
   Mask lift(Communicator& comm, const Mask& after) const override {
-    std::vector<Mask> outgoing;
+    std::vector<Mask> outgoing(comm.size());
     for (int rank = 0; rank < comm.size(); ++rank) {
-      outgoing.emplace_back(after.begin() + starts_[rank], after.begin() + starts_[rank + 1]);
+      outgoing[rank].assign(after.begin() + starts_[rank], after.begin() + starts_[rank + 1]);
     }
     const Parcels<std::uint8_t> incoming = comm.exchange(std::move(outgoing));
     std::vector<const std::uint8_t*> cursors(comm.size());

@@ -23,8 +23,8 @@ class Pipeline {
   // Applies the caller's blocks, partitions, or evens out the load, as the options say.
   void place(const Hooks& hooks, const Hints& hints);
 
-  // Reduces exactly, regrouping while that pays. The last stage stays open, for peel() to go on
-  // with; close() ends it and makes its kernel the graph.
+  // Sweeps and reduces exactly, regrouping while that pays. The last stage stays open, for peel()
+  // to go on with; close() ends it and makes its kernel the graph.
   KernelSize reduce();
   // Without reduce() before it, it spends no time on the costly rules.
   void peel();

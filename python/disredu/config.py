@@ -116,7 +116,7 @@ class Config:
     buffer_bytes: int = _setting(8192, int, "size at which the asynchronous queue sends", least=1)
     poll_interval: int = _setting(16384, int, "adjacency entries visited between polls", least=1)
     rebalance: bool = _setting(True, bool, "even out an input that is spread unevenly")
-    regroup: bool = _setting(True, bool, "move the kernel's parts together and reduce again")
+    regroup: bool = _setting(True, bool, "move parts of the graph that belong together")
     regroup_limit: int | None = _setting(
         None, int, "most vertices plus adjacency entries that regrouping puts on a rank", least=1
     )

@@ -145,14 +145,14 @@ class Trips : public ::testing::Test {
 
   void SetUp() override {
     for (int hub = 0; hub < 2; ++hub) {
-      for (int v = 0; v < 6000; ++v) graph.connect(hub, 5 * v / 4 + 2);
+      for (int v = 0; v < 6000; ++v) graph.connect(hub, (5 * v / 4) + 2);
     }
     graph = in_trips(graph, 5);
   }
 
   Random random{0};
   TestGraph graph = grid_graph(random, 3, 24000, 200);
-  std::int64_t edges = 3 * 24000 * 2;
+  std::int64_t edges = 2 * std::int64_t{graph.size()};  // about
 };
 
 TEST_F(Trips, SegmentsRemoveTheBorderAndKeepTheOptimum) {
