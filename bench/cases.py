@@ -6,7 +6,7 @@ import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 
-from disredu.report import Report
+from disredu.solving.report import Report
 
 HTWIS, CHILS, LEARN_AND_REDUCE, LIMIT_PASS = "HtWIS", "CHILS", "LearnAndReduce", "limit"
 

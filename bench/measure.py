@@ -9,9 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cases import CHILS, HTWIS, LEARN_AND_REDUCE, LIMIT_PASS, Case, Outcome, Series
-from disredu.launch import launch_environment
-from disredu.parallel import MPI
-from disredu.studies import limit_pass_seconds
+from disredu.runtime.launch import launch_environment
+from disredu.runtime.mpi import MPI
+from disredu.solving.studies import limit_pass_seconds
 from peers import Peers, missing_peers
 from ranks import Holder, Job
 from suite import Instance, shuffled

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import disredu
 from cases import Case, Outcome
-from disredu.launch import find_mpiexec, launch_environment
-from disredu.parallel import MPI
+from disredu.runtime.launch import find_mpiexec, launch_environment
+from disredu.runtime.mpi import MPI
 from suite import Instance
 
 _START_SECONDS = 300

@@ -11,7 +11,7 @@ from statistics import median
 import chszlablib
 
 import disredu
-from disredu.parallel import MPI
+from disredu.runtime.mpi import MPI
 
 REPEATS = 9
 _POLL_SECONDS = 0.01

@@ -11,7 +11,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from disredu.launch import prepare_single_process
+from disredu.runtime.launch import prepare_single_process
 from measure import Bench
 from metrics import table
 from studies import STUDIES, Choices, Study, custom

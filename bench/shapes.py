@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import disredu
-from disredu.parallel import MPI
+from disredu.runtime.mpi import MPI
 
 Ids = NDArray[np.int64]
 CLIQUE_SIZE = 8

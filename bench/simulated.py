@@ -8,9 +8,9 @@ from statistics import fmean, geometric_mean
 
 import disredu
 from cases import Case
-from disredu.launch import prepare_single_process
-from disredu.parallel import MPI
-from disredu.studies import simulate
+from disredu.runtime.launch import prepare_single_process
+from disredu.runtime.mpi import MPI
+from disredu.solving.studies import simulate
 from suite import load_suite
 
 # Each column's style, and how it is averaged over the graphs.

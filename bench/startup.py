@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from statistics import median
 
-from disredu.launch import prepare_single_process
+from disredu.runtime.launch import prepare_single_process
 
 REPEATS = 15
 

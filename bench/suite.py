@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import disredu
-from disredu.parallel import MPI
+from disredu.runtime.mpi import MPI
 
 LARGE_FIVE = ("road-NE", "wave", "gnm", "rgg", "rhg")
 FAMILIES = {"gnm": "gnm_undirected", "rgg": "rgg2d", "rhg": "rhg;gamma=2.8"}

@@ -2,9 +2,12 @@
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
 #include <cstdint>
+#include <exception>
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "base/buffer.hpp"
@@ -12,6 +15,7 @@
 #include "base/interrupt.hpp"
 #include "comm/communicator.hpp"
 #include "comm/mpi_transport.hpp"
+#include "comm/solo_transport.hpp"
 
 // Each fills the submodule of its name.
 void bind_generate(pybind11::module_& module);
@@ -21,8 +25,8 @@ void bind_solve(pybind11::module_& module);
 
 namespace disredu::bindings {
 
-// What comm.py2f() returns.
-using CommHandle = std::int64_t;
+// What comm.py2f() returns, or nothing for a single rank, which needs no MPI.
+using CommHandle = std::optional<std::int64_t>;
 
 // An argument that NumPy converts to contiguous T where it is not that already.
 template <class T>
@@ -31,21 +35,34 @@ using Array = pybind11::array_t<T, pybind11::array::c_style | pybind11::array::f
 // Tests lower this to split small transfers the way that huge ones are split.
 inline std::size_t chunk_bytes = Communicator::kDefaultChunkBytes;
 
-// Runs Python's signal handlers.
-inline void check_signals() {
+// An exception of a callback or a signal handler. It interrupts the core on all ranks, and then is
+// raised again on this one.
+struct RaisedInPython : Interrupted {
+  explicit RaisedInPython(std::exception_ptr raised) : error(std::move(raised)) {}
+  std::exception_ptr error;
+};
+
+// Runs `body` with the GIL.
+template <class Body>
+auto in_python(Body&& body) {
   const pybind11::gil_scoped_acquire locked;
-  if (PyErr_CheckSignals() == 0) return;
-  if (PyErr_ExceptionMatches(PyExc_KeyboardInterrupt) == 0) throw pybind11::error_already_set();
-  PyErr_Clear();
-  throw Interrupted();
+  try {
+    return body();
+  } catch (const pybind11::error_already_set&) {
+    throw RaisedInPython(std::current_exception());
+  }
 }
+
+// Runs Python's signal handlers.
+void check_signals();
 
 // Collective. Returns body(Communicator&), run without the GIL. If it throws on any rank, all
 // ranks throw the same error and the caller's communicator stays usable.
 template <class Body>
 auto collective(CommHandle handle, Body&& body) {
   const pybind11::gil_scoped_release unlocked;
-  const std::unique_ptr<Transport> transport = open_mpi_transport(handle);
+  const std::unique_ptr<Transport> transport =
+      handle ? open_mpi_transport(*handle) : std::make_unique<SoloTransport>();
   Communicator comm(*transport, chunk_bytes);
   const InterruptScope signals(check_signals);
   return comm.guarded([&] { return body(comm); });

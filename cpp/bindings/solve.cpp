@@ -16,41 +16,24 @@ namespace {
 using OptionalMask = std::optional<Array<std::uint8_t>>;
 using OptionalBlocks = std::optional<Array<int>>;
 
-// Runs `body` with the GIL. A Python exception is left in callbacks.failures, from where the
-// caller hands it to all ranks, and unwinds the core as a plain C++ error.
-template <class Body>
-auto in_python(py::handle callbacks, Body&& body) {
-  const py::gil_scoped_acquire locked;
-  try {
-    return body();
-  } catch (const py::error_already_set& error) {
-    if (error.trace()) PyException_SetTraceback(error.value().ptr(), error.trace().ptr());
-    callbacks.attr("failures").attr("append")(error.value());
-    throw std::runtime_error("a callback raised an exception");
-  }
-}
-
-// `callbacks` is a disredu.callbacks.Callbacks that outlives the hooks.
+// `callbacks` is a disredu.solving.callbacks.Callbacks that outlives the hooks.
 Hooks to_hooks(py::handle callbacks) {
   Hooks hooks;
   hooks.should_stop = [callbacks] {
-    return in_python(callbacks, [&] {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      return callbacks.attr("should_stop")().cast<bool>();
-    });
+    return in_python([&] { return callbacks.attr("should_stop")().cast<bool>(); });
   };
   hooks.progress = [callbacks](const Progress& now) {
-    in_python(callbacks,
+    in_python(
               [&] { callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight); });
   };
   if (!callbacks.attr("checkpoint").is_none()) {
     hooks.checkpoint_interval_seconds = callbacks.attr("checkpoint_interval").cast<double>();
     hooks.checkpoint = [callbacks](const Mask& chosen, Weight /*weight*/) {
-      in_python(callbacks, [&] { callbacks.attr("save")(to_array(chosen)); });
+      in_python( [&] { callbacks.attr("save")(to_array(chosen)); });
     };
   }
   hooks.partitioner = [callbacks](const CoarseGraph& graph, int blocks, double imbalance) {
-    return in_python(callbacks, [&] {
+    return in_python( [&] {
       const Array<int> assigned = callbacks.attr("partition")(
           to_array(graph.offsets), to_array(graph.neighbours), to_array(graph.edge_weights),
           to_array(graph.vertex_weights), blocks, imbalance);

@@ -181,12 +181,16 @@ void Communicator::agree_on_failure(const std::exception_ptr& own_error) {
   const FailureNote mine = describe(own_error, rank_);
   std::vector<FailureNote> notes(size_);
   transport_.all_gather(&mine, sizeof(FailureNote), notes.data());
+  // The host's reason for an interrupt, such as a request to exit, must not get lost.
+  if (mine.kind == FailureKind::kInterrupt) std::rethrow_exception(own_error);
+  for (const FailureNote& note : notes) {
+    if (note.kind == FailureKind::kInterrupt) throw Interrupted();
+  }
   const auto first = std::find_if(notes.begin(), notes.end(), [](const FailureNote& note) {
     return note.kind != FailureKind::kNone;
   });
   if (first->kind == FailureKind::kInput) throw InputError(first->text.data());
   if (first->kind == FailureKind::kMemory) throw OutOfMemory(first->text.data());
-  if (first->kind == FailureKind::kInterrupt) throw Interrupted();
   if (first - notes.begin() == rank_) std::rethrow_exception(own_error);
   throw std::runtime_error(first->text.data());
 }

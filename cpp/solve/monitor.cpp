@@ -1,5 +1,7 @@
 #include "solve/monitor.hpp"
 
+#include "base/interrupt.hpp"
+
 namespace disredu {
 namespace {
 
@@ -24,6 +26,7 @@ void Monitor::enter(Phase phase) {
 }
 
 bool Monitor::should_stop() {
+  check_interrupt();
   if (stopped_) return true;
   const double now = seconds();
   if (hooks_.progress && now >= next_report_) {

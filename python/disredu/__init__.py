@@ -6,37 +6,37 @@ Importing this package loads neither NumPy nor MPI; the first use of a name does
 import importlib
 from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from disredu.callbacks import Progress as Progress
-    from disredu.config import Config as Config
-    from disredu.errors import InputError as InputError
-    from disredu.errors import MpiSetupError as MpiSetupError
-    from disredu.generators import generate as generate
-    from disredu.graph import Graph as Graph
-    from disredu.io import read_graph as read_graph
-    from disredu.kernel import Kernel as Kernel
-    from disredu.result import Result as Result
-    from disredu.solver import Solver as Solver
-    from disredu.solver import solve as solve
-    from disredu.verification import Verdict as Verdict
-    from disredu.verification import verify as verify
+from disredu.runtime.version import __version__ as __version__
 
-__version__ = "0.1.0"
+if TYPE_CHECKING:
+    from disredu.io import read_graph as read_graph
+    from disredu.io.generators import generate as generate
+    from disredu.io.graph import Graph as Graph
+    from disredu.runtime.errors import InputError as InputError
+    from disredu.runtime.errors import MpiSetupError as MpiSetupError
+    from disredu.solving.callbacks import Progress as Progress
+    from disredu.solving.config import Config as Config
+    from disredu.solving.kernel import Kernel as Kernel
+    from disredu.solving.result import Result as Result
+    from disredu.solving.solver import Solver as Solver
+    from disredu.solving.solver import solve as solve
+    from disredu.solving.verification import Verdict as Verdict
+    from disredu.solving.verification import verify as verify
 
 _HOMES = {
-    "Config": "config",
-    "Graph": "graph",
-    "InputError": "errors",
-    "Kernel": "kernel",
-    "MpiSetupError": "errors",
-    "Progress": "callbacks",
-    "Result": "result",
-    "Solver": "solver",
-    "Verdict": "verification",
-    "generate": "generators",
+    "Config": "solving.config",
+    "Graph": "io.graph",
+    "InputError": "runtime.errors",
+    "Kernel": "solving.kernel",
+    "MpiSetupError": "runtime.errors",
+    "Progress": "solving.callbacks",
+    "Result": "solving.result",
+    "Solver": "solving.solver",
+    "Verdict": "solving.verification",
+    "generate": "io.generators",
     "read_graph": "io",
-    "solve": "solver",
-    "verify": "verification",
+    "solve": "solving.solver",
+    "verify": "solving.verification",
 }
 
 if not TYPE_CHECKING:

@@ -6,7 +6,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from disredu.launch import find_mpiexec, launch_environment
+from disredu.runtime.launch import find_mpiexec, launch_environment
 
 DISREDU_RUN = [sys.executable, "-m", "disredu"]
 TIMEOUT_SECONDS = 120

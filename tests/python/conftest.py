@@ -28,7 +28,7 @@ def pytest_generate_tests(metafunc):
 
 @pytest.fixture
 def comm():
-    from disredu.parallel import MPI
+    from disredu.runtime.mpi import MPI
 
     return MPI.COMM_WORLD
 
@@ -49,7 +49,7 @@ def data_folder():
 @pytest.fixture
 def tiny_chunks():
     """Split every transfer into messages of a few bytes, as those past 2^31 are split."""
-    from disredu.parallel import core
+    from disredu.runtime.mpi import core
 
     previous = core.set_chunk_bytes(40)
     yield

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pytest
 
-from disredu.launch import find_mpiexec, launch_environment
+from disredu.runtime.launch import find_mpiexec, launch_environment
 
 ADDRESS_VARIABLE = "DISREDU_TEST_DISPATCHER"
 SHARED_FOLDER = pytest.StashKey[Path]()
@@ -46,7 +46,7 @@ class Worker:
         return items
 
     def pytest_runtestloop(self, session):
-        from disredu.parallel import MPI
+        from disredu.runtime.mpi import MPI
 
         rank = MPI.COMM_WORLD.rank
         link = socket.socket(socket.AF_UNIX)

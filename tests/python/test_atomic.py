@@ -5,7 +5,7 @@ import pytest
 
 import commands
 from disredu import InputError
-from disredu.atomic import check_writable, replacing
+from disredu.runtime.atomic import check_writable, replacing
 
 
 def test_a_replaced_file_keeps_its_mode_and_its_links(tmp_path):
@@ -25,7 +25,7 @@ def test_a_kill_while_writing_leaves_the_earlier_file(tmp_path):
     (tmp_path / "out").write_text("old")
     script = """
 import os
-from disredu.atomic import replacing
+from disredu.runtime.atomic import replacing
 with replacing("out") as draft:
     draft.write_text("half")
     os.kill(os.getpid(), 9)

@@ -5,7 +5,7 @@ import pytest
 
 import disredu
 from disredu import Solver
-from disredu.parallel import MPI
+from disredu.runtime.mpi import MPI
 from problems import Problem, geometric, medium, path, sparse
 
 OPTIMA = {

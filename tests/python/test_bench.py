@@ -9,8 +9,8 @@ import disredu
 from commands import run
 from disredu import InputError
 from disredu.examples import EXAMPLE_GRAPH
-from disredu.parallel import core
-from disredu.studies import simulate
+from disredu.runtime.mpi import core
+from disredu.solving.studies import simulate
 from problems import gathered, sparse
 
 # Reads its input as HtWIS does, and answers with figures that show what it was given.

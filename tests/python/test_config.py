@@ -3,7 +3,7 @@ import pytest
 
 from disredu import Config, InputError, Solver
 from disredu.cli.arguments import parse
-from disredu.config import SETTINGS
+from disredu.solving.config import SETTINGS
 
 TOML = """\
 # Für den Nachtlauf

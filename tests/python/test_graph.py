@@ -3,7 +3,7 @@ import pytest
 
 import disredu
 from disredu import Graph, InputError
-from disredu.graph import as_graph
+from disredu.io.loading import as_graph
 from graph_files import expected, mask_of, put, unweighted, warnings_of, whole
 
 pytestmark = pytest.mark.ranks(1, 3)

@@ -110,9 +110,9 @@ def test_a_foreign_launcher_is_named():
 
 def test_another_library_is_not_even_started_under_open_mpis_launcher():
     change = """
-import disredu.parallel, types
+import disredu.runtime.mpi, types
 mpich = types.SimpleNamespace(get_vendor=lambda: ("MPICH", (4, 3, 0)))
-disredu.parallel._import_mpi = lambda: mpich
+disredu.runtime.mpi._import_mpi = lambda: mpich
 """
     finished = run([*patched(change), "--example"], env={"OMPI_COMM_WORLD_SIZE": "4"})
     (line,) = error_lines(finished)

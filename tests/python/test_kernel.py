@@ -3,7 +3,7 @@ import pytest
 
 import disredu
 from disredu import InputError, Solver
-from disredu.parallel import core
+from disredu.runtime.mpi import core
 from problems import REDUCERS, gathered, geometric, lift_optimum, medium, path, sparse
 
 PLAIN = {"regroup": False, "sweep": False, "wide_border": False}

@@ -1,8 +1,9 @@
 import pytest
 
 from disredu import InputError
-from disredu.atomic import replacing_together
-from disredu.parallel import MPI, agreed, resolve_comm
+from disredu.runtime.atomic import replacing_together
+from disredu.runtime.mpi import MPI, resolve_comm
+from disredu.runtime.ranks import agreed
 
 
 @pytest.mark.ranks(1, 3)

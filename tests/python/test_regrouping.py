@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from disredu import InputError, Solver
-from disredu.parallel import MPI
+from disredu.runtime.mpi import MPI
 from problems import REDUCERS, SOLVERS, geometric, lift_optimum, medium, path
 
 

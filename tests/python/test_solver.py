@@ -10,7 +10,7 @@ import pytest
 import disredu
 from disredu import InputError, Solver
 from disredu.examples import EXAMPLE_GRAPH
-from disredu.parallel import MPI, core
+from disredu.runtime.mpi import MPI, core
 from problems import SOLVERS, Problem, geometric, medium, path, sparse
 
 

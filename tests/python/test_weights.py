@@ -6,7 +6,7 @@ import pytest
 
 import disredu
 from disredu import Graph
-from disredu.weights import MAX_CORE_SUM
+from disredu.graph.weights import MAX_CORE_SUM
 
 pytestmark = pytest.mark.ranks(1, 3)
 

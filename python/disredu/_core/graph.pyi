@@ -30,7 +30,7 @@ class Built:
     def take_csr(self) -> Csr: ...
 
 def from_rows(
-    comm: int,
+    comm: int | None,
     offsets: NDArray[np.int64],
     neighbours: NDArray[np.int64],
     vertices: int,
@@ -40,7 +40,7 @@ def from_rows(
     """Collective. Requires offsets that rise from 0 to len(neighbours), and ids in range."""
 
 def from_edges(
-    comm: int, ends: NDArray[np.int64], vertices: int, starts: list[int] | None, /
+    comm: int | None, ends: NDArray[np.int64], vertices: int, starts: list[int] | None, /
 ) -> Built:
     """Collective. Requires ids in range. Without `starts`, the rows are balanced by edges."""
 

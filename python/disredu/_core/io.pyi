@@ -43,12 +43,14 @@ class MetisParser(LineParser):
         expected_arcs: int,
         /,
     ) -> None: ...
-    def finish(self, comm: int, /) -> tuple[Built, _Numbers, int]:
+    def finish(self, comm: int | None, /) -> tuple[Built, _Numbers, int]:
         """Collective. The graph, its weights, and the weighted vertices that were blank lines."""
 
 class PairParser(LineParser):
     def __init__(self, is_matrix: bool, vertices: int, lines_before: int, /) -> None: ...
-    def finish(self, comm: int, are_arcs: bool, /) -> tuple[Built, int, _Ids, _Numbers, _Ids]:
+    def finish(
+        self, comm: int | None, are_arcs: bool, /
+    ) -> tuple[Built, int, _Ids, _Numbers, _Ids]:
         """Collective. The graph, the count of pairs, and vertex, weight and line of `n` lines."""
 
 class TableLayout:
@@ -62,13 +64,15 @@ class TableLayout:
 
 class TableParser(LineParser):
     def __init__(self, layout: TableLayout, lines_before: int, /) -> None: ...
-    def finish(self, comm: int, /) -> tuple[Keys, _Numbers, _Ids, _Ids, tuple[int, str] | None]:
+    def finish(
+        self, comm: int | None, /
+    ) -> tuple[Keys, _Numbers, _Ids, _Ids, tuple[int, str] | None]:
         """Collective. The members of Table in cpp/io/table_parser.hpp."""
 
 def split_fields(line: bytes, delimiter: str, /) -> list[bytes] | None: ...
 def is_number(text: bytes, /) -> bool: ...
-def number_keys(comm: int, keys: Keys, more: Keys, /) -> tuple[int, _Ids, Keys]:
+def number_keys(comm: int | None, keys: Keys, more: Keys, /) -> tuple[int, _Ids, Keys]:
     """Collective. Empties `keys`. The vertex count, each key's id, and a share of the labels."""
 
-def find_keys(comm: int, labels: Keys, wanted: Keys, /) -> _Ids: ...
+def find_keys(comm: int | None, labels: Keys, wanted: Keys, /) -> _Ids: ...
 def metis_lines(graph: Csr, begin: int, end: int, weights: list[str], /) -> bytes: ...

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disredu._core.graph import Csr
-from disredu.callbacks import Callbacks
 
 RULE_NAMES: list[str]
 PAPER_RULES: int
@@ -48,25 +47,27 @@ class Solution(TypedDict):
     statistics: Statistics
 
 def solve(
-    comm: int,
+    comm: int | None,
     graph: Csr,
     options: dict[str, Any],
-    callbacks: Callbacks,
+    callbacks: object,
     initial: NDArray[np.bool_] | None,
     blocks: NDArray[np.integer[Any]] | None,
     /,
 ) -> Solution: ...
 def reduce(
-    comm: int,
+    comm: int | None,
     graph: Csr,
     options: dict[str, Any],
-    callbacks: Callbacks,
+    callbacks: object,
     blocks: NDArray[np.integer[Any]] | None,
     /,
 ) -> tuple[Reduction, Csr, Statistics]: ...
-def lift(comm: int, graph: Csr, reduction: Reduction, chosen: NDArray[np.bool_], /) -> Solution: ...
+def lift(
+    comm: int | None, graph: Csr, reduction: Reduction, chosen: NDArray[np.bool_], /
+) -> Solution: ...
 def verify(
-    comm: int, graph: Csr, chosen: NDArray[np.bool_], /
+    comm: int | None, graph: Csr, chosen: NDArray[np.bool_], /
 ) -> tuple[tuple[int, int] | None, int | None, int, int]:
     """Return an edge within the set, a vertex that could be added, the weight and the size."""
 

@@ -6,11 +6,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from disredu import launch
 from disredu.cli.arguments import parse
 from disredu.cli.job import report_alone, run_job
 from disredu.cli.signals import StopRequest
-from disredu.errors import InputError, MpiSetupError
+from disredu.runtime import launch
+from disredu.runtime.errors import InputError, MpiSetupError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from disredu import __version__
-from disredu.config import SETTINGS, Config
-from disredu.errors import InputError
+from disredu.runtime.errors import InputError
+from disredu.runtime.version import __version__
+from disredu.solving.config import SETTINGS, Config
 
 if TYPE_CHECKING:
-    from disredu.graph import SelfLoops
+    from disredu.graph.distributed import SelfLoops
 
 _EXAMPLES = """\
 examples:

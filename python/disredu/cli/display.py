@@ -9,8 +9,8 @@ import sys
 from contextlib import suppress
 from time import monotonic
 
-from disredu.callbacks import Progress
-from disredu.launch import TERMINAL_VARIABLE
+from disredu.runtime.launch import TERMINAL_VARIABLE
+from disredu.solving.callbacks import Progress
 
 _SILENT_SECONDS = 0.5
 _LOG_INTERVAL_SECONDS = 10.0

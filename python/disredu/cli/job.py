@@ -6,9 +6,10 @@ import sys
 import time
 from collections.abc import Callable
 
-from disredu.errors import InputError, MpiSetupError
-from disredu.launch import launched_place
-from disredu.parallel import MPI, resolve_comm
+from disredu.runtime.errors import InputError, MpiSetupError
+from disredu.runtime.launch import launched_place
+from disredu.runtime.mpi import MPI, ask_for_threads
+from disredu.runtime.ranks import Ranks
 
 # How long a failed rank waits for the others to fail too, before it aborts the job.
 PATIENCE_SECONDS = 5.0
@@ -49,16 +50,19 @@ def _all_arrive(comm: MPI.Intracomm) -> bool:
     return True
 
 
-def run_job(body: Callable[[MPI.Intracomm], int]) -> int:
+def run_job(body: Callable[[Ranks], int]) -> int:
     """Run `body` on all ranks of the job and return the exit status."""
     try:
-        world = resolve_comm(None)
+        ask_for_threads("funneled")
+        ranks = Ranks(None)
     except MpiSetupError as error:
         return report_alone(error)
-    # Failed ranks meet here, apart from any collective call that the others are still in.
+    world = ranks.mpi
+    # An error reaches all ranks unless it broke into a message. Then they do not all arrive here.
     failed = world.Dup()
     try:
-        return body(world)
+        with ranks.guarded():
+            return body(ranks)
     except Exception as error:
         if not _all_arrive(failed):
             _print(error, f" on rank {world.rank}")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 
-from disredu.atomic import check_writable, is_stream
 from disredu.cli.arguments import Request
-from disredu.errors import InputError
+from disredu.runtime.atomic import check_writable, is_stream
+from disredu.runtime.errors import InputError
 
 _INPUTS = ("graph", "weights", "config", "blocks", "verify", "initial")
 _OUTPUTS = ("output", "kernel", "json", "plot")

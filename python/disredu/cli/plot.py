@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from disredu.atomic import explained, replacing
-from disredu.config import choose
-from disredu.errors import InputError
-from disredu.report import Report
+from disredu.runtime.atomic import explained, replacing
+from disredu.runtime.errors import InputError
+from disredu.solving.config import choose
+from disredu.solving.report import Report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

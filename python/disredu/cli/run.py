@@ -7,28 +7,28 @@ import json
 import sys
 from collections.abc import Callable
 
-from disredu import __version__
-from disredu.atomic import explained, is_stream, replacing
 from disredu.cli import plot
 from disredu.cli.arguments import Request, parse
 from disredu.cli.display import Display
 from disredu.cli.paths import check_outputs
 from disredu.cli.summary import describe_run, describe_verdict
-from disredu.config import Config
-from disredu.errors import InputError, MpiSetupError
 from disredu.examples import EXAMPLE_GRAPH
-from disredu.generators import generate
-from disredu.graph import Graph
 from disredu.io import read_graph
-from disredu.launch import is_supervised
-from disredu.parallel import MPI, agreed
-from disredu.report import Report
-from disredu.shares import require_same
-from disredu.solver import Solver, checkpoint_file
-from disredu.verification import verify
+from disredu.io.generators import generate
+from disredu.io.graph import Graph
+from disredu.runtime.atomic import explained, is_stream, replacing
+from disredu.runtime.errors import InputError, MpiSetupError
+from disredu.runtime.launch import is_supervised
+from disredu.runtime.ranks import Ranks, agreed
+from disredu.runtime.shares import require_same
+from disredu.runtime.version import __version__
+from disredu.solving.config import Config
+from disredu.solving.report import Report
+from disredu.solving.solver import Solver, checkpoint_file
+from disredu.solving.verification import verify
 
 
-def run(comm: MPI.Intracomm, words: list[str], stop: Callable[[], bool]) -> int:
+def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
     """Collective. Carry out a command line and return the exit status."""
     request, solver = _prepare(comm, words)
     with Display(quiet=request.quiet or comm.rank != 0) as display:
@@ -44,7 +44,7 @@ def run(comm: MPI.Intracomm, words: list[str], stop: Callable[[], bool]) -> int:
     return 0 if report.get("independent", True) else 1
 
 
-def _prepare(comm: MPI.Intracomm, words: list[str]) -> tuple[Request, Solver]:
+def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
     with agreed(comm):
         request = parse(words)
         if request.example:
@@ -63,7 +63,7 @@ def _prepare(comm: MPI.Intracomm, words: list[str]) -> tuple[Request, Solver]:
             check_outputs(request)
             if request.plot:
                 plot.picture_format(request.plot)
-    solver = Solver(comm, comm.bcast(config), **request.settings)
+    solver = Solver(comm.mpi, comm.bcast(config), **request.settings)
     if solver.config.reduces_only and (request.output or request.initial):
         raise InputError(
             f"{solver.config.algorithm} only reduces, so it has no solution for --output or "
@@ -72,12 +72,12 @@ def _prepare(comm: MPI.Intracomm, words: list[str]) -> tuple[Request, Solver]:
     return request, solver
 
 
-def _load(comm: MPI.Intracomm, request: Request, seed: int) -> Graph:
+def _load(comm: Ranks, request: Request, seed: int) -> Graph:
     if request.graph is None:
-        return generate(str(request.generate), comm=comm, seed=seed)
+        return generate(str(request.generate), comm=comm.mpi, seed=seed)
     return read_graph(
         request.graph,
-        comm=comm,
+        comm=comm.mpi,
         format=request.format,
         weights=request.weights,
         self_loops=request.self_loops,
@@ -102,7 +102,7 @@ def _solve(
             solver = Solver(solver.comm, solver.config, time_limit=left)
 
     checkpoint = None
-    if request.output and not solver.comm.bcast(is_stream(request.output)):
+    if request.output and not graph._ranks.bcast(is_stream(request.output)):
         checkpoint = checkpoint_file(graph, request.output, request.output_format)
     result = solver.solve(
         graph,
@@ -126,7 +126,7 @@ def _verify(graph: Graph, solution: str) -> tuple[Report, str]:
     return report, describe_verdict(size, verdict)
 
 
-def _publish(comm: MPI.Intracomm, request: Request, report: Report, summary: str) -> None:
+def _publish(comm: Ranks, request: Request, report: Report, summary: str) -> None:
     with agreed(comm):
         if comm.rank == 0:
             text = json.dumps(report, indent=2) + "\n"

@@ -2,7 +2,7 @@
 
 import signal
 
-from disredu.launch import STOP_SIGNALS
+from disredu.runtime.launch import STOP_SIGNALS
 
 
 class StopRequest:

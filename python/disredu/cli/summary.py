@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from disredu.report import Report
-from disredu.verification import Verdict
+from disredu.solving.report import Report
+from disredu.solving.verification import Verdict
 
 
 def _count(number: int, one: str, many: str) -> str:

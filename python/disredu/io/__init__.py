@@ -1,7 +1,7 @@
-"""Reading and writing graphs and solutions. Every function is collective."""
+"""The public ways into and out of a graph. Every function is collective."""
 
-from disredu.io.detection import FORMATS
-from disredu.io.reading import read_graph
-from disredu.io.solutions import read_blocks, read_solution, write_solution
+from disredu.formats.detection import FORMATS
+from disredu.formats.solutions import read_blocks, read_solution, write_solution
+from disredu.io.loading import read_graph
 
 __all__ = ["FORMATS", "read_blocks", "read_graph", "read_solution", "write_solution"]

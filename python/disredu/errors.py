@@ -1,9 +1,0 @@
-"""The errors that disredu raises."""
-
-
-class InputError(ValueError):
-    """The graph, a file or an option is at fault. Raised alike on every rank."""
-
-
-class MpiSetupError(RuntimeError):
-    """The MPI library or launcher in use does not fit this installation."""

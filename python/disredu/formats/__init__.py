@@ -1,0 +1,1 @@
+"""Files and foreign libraries, to and from a distributed graph."""

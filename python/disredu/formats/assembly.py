@@ -1,0 +1,201 @@
+"""The last step of every way to make a Graph: weights onto the rows, and one warning."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from disredu.graph.distributed import GraphData
+from disredu.graph.labels import Labels, quoted
+from disredu.graph.weights import Scale, Weights, as_weights, to_core, unify
+from disredu.runtime import shares
+from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import core
+from disredu.runtime.ranks import Ranks
+from disredu.runtime.shares import Array, Ids, Mask, counted
+
+
+@dataclass
+class GivenWeights:
+    """This rank's share of weights that are not yet with their vertices.
+
+    Without `keys`, the ranks hold them in vertex order.
+    """
+
+    weights: Weights
+    keys: core.io.Keys | None = None
+    lines: Ids | None = None
+    origin: str = "weights"
+    # Ends a message about a wrong vertex.
+    hint: str = ""
+
+    def all_lines(self) -> Ids:
+        """Return the line of each weight, or 0 where it came from no file."""
+        return np.zeros(len(self.weights.values), np.int64) if self.lines is None else self.lines
+
+    def place(self, line: int) -> str:
+        """Return the start of a message about a line."""
+        return (f"{self.origin}: " if self.origin else "") + (f"line {line}: " if line else "")
+
+
+@dataclass
+class Draft:
+    """Clean rows that still need their weights."""
+
+    comm: Ranks
+    built: core.graph.Built
+    labels: Labels = field(default_factory=Labels)
+    weights: Weights | None = None
+
+    def __post_init__(self) -> None:
+        self.csr = self.built.take_csr()
+        self.starts = self.csr.starts
+        self.vertices = self.starts[-1]
+
+    def name(self, index: int) -> str:
+        """Return a local vertex as a message shows it."""
+        return quoted(self.labels.name(self.starts[self.comm.rank], index))
+
+    def weigh(self, given: GivenWeights) -> None:
+        """Collective. Take weights that are in vertex order or keyed by label."""
+        if given.keys is None:
+            self.weigh_in_order(given.weights, given.origin)
+            return
+        ids = self.labels.find(self.comm, self.vertices, given.keys)
+        known = ""
+        if (base := self.labels.base) is not None:
+            known = f"; its vertices are {base} to {base + self.vertices - 1}"
+        complaints = (
+            f"{given.place(given.all_lines()[row])}the graph has no vertex "
+            f"{quoted(given.keys.text(row))}{known}{given.hint}"
+            for row in np.flatnonzero(ids < 0).tolist()
+        )
+        shares.refuse_any(self.comm, next(complaints, None))
+        self.warn_of_missing(self.weigh_by_id(ids, given), given.origin)
+
+    def weigh_in_order(self, weights: Weights, origin: str = "weights") -> None:
+        """Collective. Take the weights of all vertices, in any consecutive shares."""
+        count = self.comm.allreduce(len(weights.values))
+        if count != self.vertices:
+            raise InputError(
+                f"{origin}: {counted(count, 'weight')} for "
+                f"{counted(self.vertices, 'vertex', 'vertices')}"
+            )
+        weights = unify(self.comm, weights)
+        values = shares.reslice(self.comm, weights.values, self.starts)
+        self.weights = Weights(values, weights.rounded)
+
+    def weigh_by_id(self, ids: Ids, given: GivenWeights) -> Mask:
+        """Collective. Take weights by global id. Returns the local vertices left at 1."""
+        weights = unify(self.comm, given.weights)
+        local, values, lines = shares.send_to_owners(
+            self.comm, self.starts, ids, weights.values, given.all_lines()
+        )
+        clashes = np.flatnonzero((local[1:] == local[:-1]) & (values[1:] != values[:-1])) + 1
+        complaints = (
+            f"{given.place(lines[i])}vertex {self.name(local[i])} gets the weight {values[i]}, "
+            f"but already has {values[i - 1]}{given.hint}"
+            for i in clashes
+        )
+        shares.refuse_any(self.comm, next(complaints, None))
+        placed = np.ones(len(self.csr.weights), values.dtype)
+        placed[local] = values
+        self.weights = Weights(placed, weights.rounded)
+        missing = np.ones(len(placed), bool)
+        missing[local] = False
+        return missing
+
+    def describe(self, chosen: Mask) -> str | None:
+        """Collective. Return "2 vertices (such as 7)" for these local vertices, or None."""
+        count = self.comm.allreduce(int(chosen.sum()))
+        example = shares.first_of(
+            self.comm, self.name(int(chosen.argmax())) if chosen.any() else None
+        )
+        return f"{counted(count, 'vertex', 'vertices')} (such as {example})" if count else None
+
+    def warn_of_missing(self, missing: Mask, origin: str) -> None:
+        """Collective. Say which vertices got no weight."""
+        if those := self.describe(missing):
+            shares.warn(self.comm, f"{origin}: no weight for {those}; using 1")
+
+    def finish(self, self_loops: str, origin: str | None = None) -> GraphData:
+        """Collective. Return the finished graph."""
+        prefix = f"{origin}: " if origin else ""
+        forbidding = self_loops == "forbid" and self.built.loops > 0
+        originals: Array | None = None
+        scale = Scale()
+        if self.weights is not None or forbidding:
+            weights = self.weights or Weights(self.csr.weights)
+            scaled, scale = to_core(self.comm, weights, self.name)
+            if forbidding or scaled is not weights.values:
+                originals = weights.values.copy()
+            if forbidding:
+                scaled = scaled.copy()
+                scaled[self.built.looped] = -1
+            self.csr.set_weights(scaled)
+            if weights.rounded:
+                shares.warn(self.comm, f"{prefix}some weights were rounded to 64-bit floats")
+        if repairs := _repairs(self.built, forbidding):
+            shares.warn(self.comm, prefix + repairs)
+        return GraphData(self.csr, self.comm, self.labels, scale, originals)
+
+
+def _repairs(built: core.graph.Built, forbidding: bool) -> str:
+    loops = "found {}, whose vertices cannot be chosen" if forbidding else "ignored {}"
+    repairs = [
+        (loops, built.loops, "self-loop"),
+        ("dropped {}", built.repeats, "repeated edge"),
+        ("made {} symmetric", built.one_way, "one-way edge"),
+    ]
+    return "; ".join(text.format(counted(count, noun)) for text, count, noun in repairs if count)
+
+
+def require_loop_policy(comm: Ranks, self_loops: str) -> None:
+    """Collective. Refuse an unknown value of `self_loops`."""
+    shares.require_same(comm, self_loops=self_loops)
+    if self_loops not in ("ignore", "forbid"):
+        raise InputError(f'self_loops must be "ignore" or "forbid", not {self_loops!r}')
+
+
+def keys_of(labels: Array) -> core.io.Keys:
+    """Return labels that are all integers or all strings as keys."""
+    if labels.dtype.kind == "i":
+        return core.io.Keys.of_integers(labels)
+    items = labels.tolist()
+    if all(isinstance(item, str) for item in items):
+        return core.io.Keys.of_names(items)
+    is_whole = [
+        isinstance(item, int | np.integer) or (isinstance(item, float) and item.is_integer())
+        for item in items
+    ]
+    if not all(is_whole):
+        odd = next(item for item, whole in zip(items, is_whole, strict=True) if not whole)
+        if isinstance(odd, str):
+            odd = next(item for item in items if not isinstance(item, str))
+        raise InputError(
+            f"vertices must be all integers or all strings, but one is {quoted(odd)}; "
+            "Graph.from_networkx takes any labels"
+        )
+    try:
+        return core.io.Keys.of_integers(np.array(items, np.int64))
+    except OverflowError as error:
+        raise InputError("a vertex id does not fit 64 bits; pass the ids as strings") from error
+
+
+def is_keyed(weights: Any) -> bool:
+    """Tell whether `weights` is a mapping or a pandas Series."""
+    return isinstance(weights, Mapping) or (hasattr(weights, "index") and hasattr(weights, "iloc"))
+
+
+def given_weights(weights: Any, keyed: bool) -> GivenWeights:
+    """Check one rank's weights, which are by label if `keyed`. None is an empty share."""
+    if not keyed:
+        return GivenWeights(as_weights([] if weights is None else weights))
+    if weights is not None and not is_keyed(weights):
+        raise InputError("these vertices have labels, so weights must be a mapping or a Series")
+    pairs = [] if weights is None else list(weights.items())
+    labels = np.fromiter((label for label, _ in pairs), dtype=object)
+    return GivenWeights(as_weights([value for _, value in pairs]), keys_of(labels))

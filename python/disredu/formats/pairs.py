@@ -1,0 +1,91 @@
+"""DIMACS, PACE and Matrix Market files: a vertex count, then one pair a line."""
+
+from __future__ import annotations
+
+import re
+
+from disredu.formats.assembly import Draft, GivenWeights
+from disredu.formats.source import Line, Source
+from disredu.graph.labels import Labels
+from disredu.graph.weights import Weights
+from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import core
+from disredu.runtime.shares import counted
+
+PROBLEM_LINE = rb"(?i)\s*p\s+([a-z]+)\s+(\d{1,18})\s+(\d{1,18})(?:\s+\d+)*\s*"
+SIZE_LINE = rb"\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})\s*"
+_BANNER = rb"(?i)\s*%+\s*MatrixMarket\b"
+_NOT_GRAPHS = (b"cnf", b"wcnf", b"hs", b"max", b"min", b"asn")
+# Below this, a file that was cut could have exactly half of its edges by chance.
+_FEWEST_HALVED_EDGES = 100
+
+
+def banner_of(source: Source) -> Line | None:
+    """Return the Matrix Market banner, if the file has one."""
+    before = source.lines[: source.rows[0].number]
+    return next((line for line in before if re.match(_BANNER, line.text)), None)
+
+
+def problem_line_of(source: Source) -> Line:
+    """Return the first line that is not a DIMACS comment."""
+    rows = (row for row in source.rows if row.text.lstrip()[:1] not in (b"c", b"C"))
+    return next(rows, source.rows[0])
+
+
+def _read(
+    source: Source, header: Line, vertices: int, is_matrix: bool, are_arcs: bool
+) -> tuple[Draft, int]:
+    comm = source.comm
+    try:
+        core.graph.require_vertices_fit(vertices, comm.size)
+    except InputError as error:
+        raise header.refuse(f"the header's {error}") from None
+    parser = core.io.PairParser(is_matrix, vertices, header.number)
+    source.feed(parser, header.end)
+    built, pairs, ids, numbers, lines = parser.finish(comm.handle(), are_arcs)
+    draft = Draft(comm, built, Labels(base=1))
+    if comm.allreduce(len(ids)):
+        given = GivenWeights(Weights(*numbers), lines=lines, origin="")
+        draft.warn_of_missing(draft.weigh_by_id(ids, given), source.path)
+    return draft, pairs
+
+
+def _check_count(source: Source, promised: int, found: int, may_be_halved: bool) -> None:
+    mismatch = f"the header promises {counted(promised, 'edge')}, the file has {found}"
+    if found < promised and not may_be_halved:
+        raise InputError(mismatch)
+    if found not in (promised, 2 * promised):
+        source.warn(mismatch)
+
+
+def read_dimacs(source: Source) -> Draft:
+    """Collective. Reads PACE too."""
+    line = problem_line_of(source)
+    if not (match := re.fullmatch(PROBLEM_LINE, line.text)):
+        raise line.refuse(f"expected a header like 'p edge n m', but found {line.shown()}")
+    problem, promised = match[1].lower(), int(match[3])
+    if problem in _NOT_GRAPHS:
+        raise line.refuse(f"{line.shown()} announces another problem than a graph")
+    draft, found = _read(source, line, int(match[2]), is_matrix=False, are_arcs=problem == b"sp")
+    # Some colouring files count both directions and list one.
+    _check_count(source, promised, found, promised == 2 * found and found >= _FEWEST_HALVED_EDGES)
+    return draft
+
+
+def read_matrix(source: Source) -> Draft:
+    """Collective."""
+    banner = banner_of(source)
+    words = banner.text.lower().split() if banner else []
+    if banner and b"array" in words:
+        raise banner.refuse("a dense Matrix Market array; save the matrix in coordinate form")
+    line = source.rows[0]
+    if not (match := re.fullmatch(SIZE_LINE, line.text)):
+        raise line.refuse(
+            f"expected the size line 'rows columns entries', but found {line.shown()}"
+        )
+    rows, columns, promised = map(int, match.groups())
+    if rows != columns:
+        raise line.refuse(f"the matrix is {rows} by {columns}, but that of a graph is square")
+    draft, found = _read(source, line, rows, is_matrix=True, are_arcs=b"general" in words)
+    _check_count(source, promised, found, may_be_halved=False)
+    return draft

@@ -1,0 +1,178 @@
+"""Files with something for each vertex: solutions and block assignments."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from disredu.formats import columns, tables
+from disredu.formats.source import Source, opened
+from disredu.formats.tables import Table, is_number
+from disredu.formats.writing import write_parts
+from disredu.graph.distributed import DistributedGraph
+from disredu.graph.labels import quoted, spelled
+from disredu.runtime import shares
+from disredu.runtime.atomic import StrPath
+from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import MPI, core
+from disredu.runtime.shares import Mask, counted
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_LINES_PER_PIECE = 1 << 17
+# A spreadsheet would run these as formulas. An apostrophe in front keeps them text.
+_FORMULA = r"'*[-=+@]"
+_NEEDS_QUOTES = r'[,;"\t]|^[#%\ufeff]|^$|^sep='
+_COVER_HEADER = rb"\s*s\s+vc\s+\d+\s+\d+"
+
+
+def _checked_format(graph: DistributedGraph, format: str | None) -> None:
+    shares.require_same(graph._ranks, format=format)
+    if format not in (None, "mask", "ids"):
+        raise InputError(f'a solution\'s format is "mask" or "ids", not {format!r}')
+
+
+def _cell(label: object) -> str:
+    text = spelled(label)
+    if re.match(_FORMULA, text) and not re.fullmatch(r"-[1-9][0-9]*", text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if re.search(_NEEDS_QUOTES, text) else text
+
+
+def _solution_pieces(graph: DistributedGraph, mask: Mask, format: str) -> Iterator[bytes]:
+    for start in range(0, len(mask), _LINES_PER_PIECE):
+        part = mask[start : start + _LINES_PER_PIECE]
+        if format == "mask":
+            yield np.where(part, b"1\n", b"0\n").tobytes()
+        elif part.any():
+            names = graph._labels.names(graph.first_vertex, np.flatnonzero(part) + start)
+            cells = map(_cell if names.dtype == object else str, names.tolist())
+            yield ("\n".join(cells) + "\n").encode()
+
+
+def write_solution(
+    graph: DistributedGraph, local_mask: ArrayLike, path: StrPath, format: str | None = None
+) -> None:
+    """Collective. Write a set of vertices, whole or not at all.
+
+    "mask" has 1 or 0 on line i for vertex i. "ids" lists the chosen vertices as the input names
+    them, and is the default for a graph with free labels.
+    """
+    with graph._ranks.guarded():
+        _checked_format(graph, format)
+        shares.require_same(graph._ranks, path=os.fspath(path))
+        format = format or ("ids" if graph.has_free_labels else "mask")
+        mask = graph._checked_mask(local_mask)
+        write_parts(graph._ranks, path, [_solution_pieces(graph, mask, format)])
+
+
+def _read_numbers(source: Source) -> Table:
+    """Numbers in any arrangement, after any lines of text."""
+    delimiter, rows, after = tables.sample(source)
+    for row in rows[:-1] if source.is_whole and not re.match(_COVER_HEADER, source.head) else rows:
+        if any(map(is_number, row.fields[:1])):
+            break
+        after = row.line
+    layout = core.io.TableLayout()
+    layout.delimiter = tables.BLANKS if delimiter == tables.NO_DELIMITER else delimiter
+    layout.all_keys = True
+    table = tables.read_table(source, layout, after)
+    table.keys = tables.floats_as_integers(source.comm, table.keys)
+    return table
+
+
+def _read_names(source: Source) -> Table:
+    layout = core.io.TableLayout()
+    layout.delimiter = tables.NO_DELIMITER
+    layout.key_columns = [0]
+    table = tables.read_table(source, layout, None)
+    if any(name.startswith("'") for name in table.keys.names()):
+        texts = map(table.keys.text, range(len(table.keys)))
+        table.keys = core.io.Keys.of_names(
+            t[1:] if re.match(f"'{_FORMULA}", t) else t for t in texts
+        )
+    return table
+
+
+def _in_vertex_order(
+    graph: DistributedGraph, table: Table, limit: int, what: str
+) -> NDArray[np.int64]:
+    """One number below `limit` for each vertex."""
+    values = table.keys.codes()
+    complaints = (
+        f"line {table.lines[row]}: expected {what}, but found {quoted(table.keys.text(row))}"
+        for row in np.flatnonzero((values < 0) | (values >= limit)).tolist()
+    )
+    shares.refuse_any(graph._ranks, next(complaints, None))
+    if (count := graph._ranks.allreduce(len(values))) != graph.num_vertices:
+        raise InputError(
+            f"the file has {counted(count, 'entry', 'entries')}, but the graph has "
+            f"{counted(graph.num_vertices, 'vertex', 'vertices')}"
+        )
+    return shares.reslice(graph._ranks, values, graph._starts)
+
+
+def _is_mask(graph: DistributedGraph, table: Table) -> bool:
+    comm, values = graph._ranks, table.keys.codes()
+    count = comm.allreduce(len(values))
+    bits = comm.allreduce(int(np.count_nonzero((values == 0) | (values == 1))))
+    # A list of ids has at most one 0 and one 1.
+    if bits > 2 or not bits == count == graph.num_vertices:
+        return bool(bits > 2)
+    if not graph.has_free_labels:
+        return True
+    # With one or two vertices both readings may fit, and ids are what is written for these.
+    ids = np.concatenate(comm.allgather(graph._labels.find(comm, count, table.keys)))
+    return sorted(ids) != list(range(count))
+
+
+def _listed(graph: DistributedGraph, table: Table) -> Mask:
+    comm, keys = graph._ranks, table.keys
+    ids = graph._labels.find(comm, graph.num_vertices, keys)
+    is_first = shares.running_totals(comm, len(ids))[comm.rank] == 0 and len(ids) > 0
+    has_header = is_first and ids[0] < 0 and columns.vertex_column([keys.text(0)]) is not None
+    complaints = (
+        f"line {table.lines[row]}: the graph has no vertex {quoted(keys.text(row))}"
+        for row in np.flatnonzero(ids < 0)[int(has_header) :]
+    )
+    shares.refuse_any(comm, next(complaints, None))
+    local, lines = shares.send_to_owners(comm, graph._starts, ids[ids >= 0], table.lines[ids >= 0])
+    complaints = (
+        f"line {lines[i + 1]}: vertex {quoted(graph._labels.name(graph.first_vertex, local[i]))} "
+        "is listed twice"
+        for i in np.flatnonzero(local[1:] == local[:-1])
+    )
+    shares.refuse_any(comm, next(complaints, None))
+    mask = np.zeros(graph.num_local_vertices, bool)
+    mask[local] = True
+    return mask
+
+
+def read_solution(graph: DistributedGraph, path: StrPath, format: str | None = None) -> Mask:
+    """Collective. Return this rank's mask from a file in either format of `write_solution`.
+
+    Without `format`, one 0 or 1 for each vertex is a mask, and anything else lists ids.
+    """
+    comm, labels = graph._ranks, graph._labels.values
+    with comm.guarded(), opened(comm, path) as source:
+        _checked_format(graph, format)
+        has_names = comm.allreduce(labels is not None and labels.dtype == object, op=MPI.LOR)
+        table = _read_names(source) if has_names and format != "mask" else _read_numbers(source)
+        if format == "mask" or (format is None and _is_mask(graph, table)):
+            return _in_vertex_order(graph, table, 2, "0 or 1").astype(bool)
+        mask = _listed(graph, table)
+        is_cover = any(re.fullmatch(_COVER_HEADER, row.text) for row in source.rows)
+        return ~mask if is_cover else mask
+
+
+def read_blocks(graph: DistributedGraph, path: StrPath) -> NDArray[np.int32]:
+    """Collective. Return this rank's blocks from a file with that of vertex i on line i."""
+    with graph._ranks.guarded(), opened(graph._ranks, path) as source:
+        table = _read_numbers(source)
+        return _in_vertex_order(graph, table, 2**31, "a block number").astype(np.int32)

@@ -1,0 +1,166 @@
+"""What edge lists, weight files and solution files share: rows of fields."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from disredu.formats.source import Line, Source
+from disredu.graph.weights import Weights
+from disredu.runtime.mpi import MPI, core
+from disredu.runtime.ranks import Ranks
+from disredu.runtime.shares import Ids
+
+BLANKS = " "
+# No line holds it, so the whole line is one field.
+NO_DELIMITER = "\n"
+DELIMITERS = ("\t", ";", ",", "|", BLANKS)
+MAX_TITLE_ROWS = 20
+MISSING_VALUES = {"na", "n/a", "nan", "null", "none", "#n/a", "<na>", "\\n", "-", "?"}
+
+_DELIMITER_HINT = rb'(?i)"?sep=(.)"?'
+# Padded ids, integers, and what may be a thousands separator.
+_NOT_A_FLOAT = r"-?(0\d.*|\d+|[1-9]\d{0,2}\.\d{3})"
+_SAMPLE_ROWS = 200
+_WHOLE_FLOAT = r"-?\d{1,18}(\.\d{0,30})?([eE]\+?\d{1,2})?"
+
+
+def is_number(field: str) -> bool:
+    """Tell whether a field is a number. The words nan and inf are not."""
+    return any(map(str.isdigit, field[:8])) and core.io.is_number(field.encode(errors="replace"))
+
+
+class Row(NamedTuple):
+    """A line and its fields."""
+
+    line: Line
+    fields: list[str]
+
+    def encoded(self) -> list[bytes]:
+        """Return the fields as the file has them."""
+        return [text.encode(errors="surrogateescape") for text in self.fields]
+
+    def has_numbers(self, columns: Sequence[int]) -> bool:
+        """Tell whether all of these columns hold a number."""
+        return all(i < len(self.fields) and is_number(self.fields[i]) for i in columns)
+
+
+def split(lines: Sequence[Line], delimiter: str) -> list[Row]:
+    """Return the lines that have fields. One that cannot be split is a single field."""
+    rows = []
+    for line in lines:
+        fields = core.io.split_fields(line.text[: 1 << 16], delimiter)
+        texts = [line.text] if fields is None else fields
+        if texts:
+            rows.append(Row(line, [text.decode(errors="surrogateescape") for text in texts]))
+    return rows
+
+
+def body_of(rows: Sequence[Row]) -> Sequence[Row]:
+    """Return the later rows, which are past any title."""
+    return rows[min(len(rows) // 2, MAX_TITLE_ROWS) :]
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """Return the most common number of fields; of two, that of the later row."""
+    widths = Counter(len(row.fields) for row in reversed(body_of(rows)))
+    return widths.most_common(1)[0][0] if widths else 0
+
+
+def first_column(rows: Sequence[Row]) -> int:
+    """Return the first column that is not empty throughout."""
+    return min((next(i for i, text in enumerate(row.fields) if text) for row in rows), default=0)
+
+
+def _choose_delimiter(lines: Sequence[Line], candidates: Sequence[str]) -> str:
+    bodies = {delimiter: body_of(split(lines, delimiter)) for delimiter in candidates}
+    # A comma in rows that all end in a semicolon is a decimal mark.
+    if ";" in bodies and lines and all(line.text.endswith(b";") for line in lines):
+        return ";"
+    # Commas in a third column do not make `a b 0,5` or `a b {'x': 1, 'y': 2}` a CSV row.
+    for delimiter, rows in bodies.items():
+        start = first_column(rows)
+        numeric = sum(row.has_numbers((start, start + 1)) for row in rows)
+        mixes_blanks = delimiter == "\t" and any(len(row.fields) == 1 for row in rows)
+        if 2 * numeric > len(rows) and not (mixes_blanks and BLANKS in candidates):
+            return delimiter
+    is_spaced = BLANKS in candidates and all(
+        re.match(rb"\s*[^\s,;]+ +[^\s,;]+ +(\{|-?\d+,\d+\s*$)", row.line.text)
+        for row in bodies[BLANKS]
+    )
+    for delimiter, rows in bodies.items():
+        is_split = rows and 2 * sum(len(row.fields) > 1 for row in rows) >= len(rows)
+        if is_split and (delimiter == BLANKS or not is_spaced):
+            return delimiter
+    # One column, perhaps with empty ones after it.
+    endings = {chr(line.text[-1]) for line in lines}
+    return next((delimiter for delimiter in candidates if delimiter in endings), NO_DELIMITER)
+
+
+def sample(
+    source: Source, candidates: Sequence[str] = DELIMITERS
+) -> tuple[str, list[Row], Line | None]:
+    """Return the delimiter, the first rows, and the line `sep=;` if Excel's hint is there."""
+    lines = source.rows[:_SAMPLE_ROWS]
+    if lines and (hint := re.fullmatch(_DELIMITER_HINT, lines[0].text)) and hint[1].isascii():
+        return hint[1].decode(), split(lines[1:], hint[1].decode()), lines[0]
+    delimiter = _choose_delimiter(lines, candidates)
+    return delimiter, split(lines, delimiter), None
+
+
+@dataclass
+class Table:
+    """One rank's rows; see Table in cpp/io/table_parser.hpp."""
+
+    keys: core.io.Keys
+    values: Weights
+    lines: Ids
+    name_lines: Ids
+    doubtful_comment: tuple[int, str] | None
+
+
+def read_table(source: Source, layout: core.io.TableLayout, after: Line | None) -> Table:
+    """Collective. Parse the lines that follow `after`, or all."""
+    parser = core.io.TableParser(layout, after.number if after else 0)
+    source.feed(parser, after.end if after else 0)
+    keys, numbers, lines, name_lines, comment = parser.finish(source.comm.handle())
+    return Table(keys, Weights(*numbers), lines, name_lines, comment)
+
+
+def _whole_value(name: str) -> int | None:
+    """The value of `7.0`, `1e+05` or `7.000e+00`; not of `1.23457E+11`, which has lost digits."""
+    if not re.fullmatch(_WHOLE_FLOAT, name, re.ASCII) or re.fullmatch(_NOT_A_FLOAT, name):
+        return None
+    mantissa, _, power = name.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    shift = int(power or 0)
+    if 0 < len(fraction) < shift or fraction[shift:].strip("0"):
+        return None
+    value = int(whole + fraction[:shift].ljust(shift, "0"))
+    return value if abs(value) < 10**18 else None
+
+
+def with_numbers_for_names(keys: core.io.Keys, numbers: list[int]) -> core.io.Keys:
+    """Return the keys with each name replaced by its entry in `numbers`."""
+    codes = keys.codes()
+    is_name = codes >= core.io.Keys.FIRST_NAME
+    codes[is_name] = np.array(numbers, np.int64)[codes[is_name] - core.io.Keys.FIRST_NAME]
+    return core.io.Keys.of_integers(codes)
+
+
+def floats_as_integers(comm: Ranks, keys: core.io.Keys) -> core.io.Keys:
+    """Collective. Undo the `7.0` of a float column, if all keys are whole numbers."""
+    if not comm.allreduce(keys.name_count):
+        return keys
+    numbers = []
+    for name in keys.names():
+        if (value := _whole_value(name)) is None:
+            break
+        numbers.append(value)
+    all_whole = comm.allreduce(len(numbers) == keys.name_count, op=MPI.LAND)
+    return with_numbers_for_names(keys, numbers) if all_whole else keys

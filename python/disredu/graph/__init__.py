@@ -1,0 +1,1 @@
+"""Distributed graphs, their weights and their labels. It knows no file format."""

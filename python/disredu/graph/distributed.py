@@ -1,0 +1,146 @@
+"""The distributed graph."""
+
+from __future__ import annotations
+
+import bisect
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from disredu.graph.labels import Labels
+from disredu.graph.weights import Scale, total
+from disredu.runtime import shares
+from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import core
+from disredu.runtime.ranks import Ranks, agreed, collective
+from disredu.runtime.shares import Array, Ids, Mask
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+SelfLoops: TypeAlias = Literal["ignore", "forbid"]
+
+
+class GraphData(NamedTuple):
+    """What a graph is made of.
+
+    Attributes:
+        originals: This rank's weights as they were given, if the core's differ from them.
+    """
+
+    csr: core.graph.Csr
+    ranks: Ranks
+    labels: Labels = Labels()
+    scale: Scale = Scale()
+    originals: Array | None = None
+
+
+class DistributedGraph:
+    """One rank's consecutive vertices of a graph. `disredu.Graph` adds the ways in and out."""
+
+    def __init__(self, data: GraphData) -> None:
+        """Collective."""
+        self.comm = data.ranks.mpi
+        self.scale = data.scale
+        self.load_seconds = 0.0
+        self._ranks = data.ranks
+        self._csr = data.csr
+        self._labels = data.labels
+        self._originals = data.originals
+        if data.originals is not None:
+            data.originals.setflags(write=False)
+        self._starts = data.csr.starts
+        self.num_vertices: int = self._starts[-1]
+        self.num_edges: int = data.ranks.allreduce(data.csr.arcs) // 2
+        self.first_vertex: int = self._starts[data.ranks.rank]
+        self.num_local_vertices: int = self._starts[data.ranks.rank + 1] - self.first_vertex
+
+    def _kernel_data(self, rows: core.graph.Csr) -> GraphData:
+        """Describe a kernel of this graph, whose rows have weights in the core's units.
+
+        It shows them in this graph's units, so that its optimum and the offset add up, and it
+        numbers its vertices from where this graph does.
+        """
+        originals = None if self.scale == Scale() else self.scale.all_to_user(rows.weights)
+        return GraphData(rows, self._ranks, Labels(self._labels.base or 0), self.scale, originals)
+
+    @property
+    def weights(self) -> Array:
+        """This rank's weights as they were given, read-only."""
+        return self._csr.weights if self._originals is None else self._originals
+
+    @property
+    def labels(self) -> Array:
+        """This rank's vertices as results name them: the user's labels, or else 0-based ids."""
+        if self._labels.values is not None:
+            return self._labels.values.copy()
+        return np.arange(self.first_vertex, self.first_vertex + self.num_local_vertices)
+
+    @property
+    def has_free_labels(self) -> bool:
+        """Whether the vertices are names, networkx nodes, or numbers with gaps."""
+        return self._labels.base is None
+
+    def _forbidden(self) -> Mask:
+        """This rank's vertices that no solution may hold. The core has them as negative."""
+        forbidden: Mask = (self._csr.weights < 0) & (self.weights >= 0)
+        return forbidden
+
+    def _checked_mask(self, local_mask: ArrayLike) -> Mask:
+        with agreed(self._ranks):
+            mask = np.asarray(local_mask)
+            if mask.shape != (self.num_local_vertices,):
+                raise InputError(
+                    f"the mask on rank {self._ranks.rank} has the shape {mask.shape}, but that "
+                    f"rank owns {self.num_local_vertices} vertices"
+                )
+            if mask.dtype != bool and not np.isin(mask, (0, 1)).all():
+                raise InputError("a mask must hold only True and False, or 1 and 0")
+        return mask.astype(bool, copy=False)
+
+    @collective
+    def total_weight(self, local_mask: ArrayLike) -> int | float:
+        """Collective. Sum the original weights of a set; integers give an exact Python int."""
+        return total(self._ranks, self.weights, self._checked_mask(local_mask))
+
+    @collective
+    def gather_vertices(self, local_mask: ArrayLike, root: int = 0) -> Array | None:
+        """Collective. Return the `labels` of a set on `root`, and None elsewhere."""
+        shares.require_rank(self._ranks, root)
+        chosen = np.flatnonzero(self._checked_mask(local_mask))
+        values = self._labels.values
+        mine = chosen + self.first_vertex if values is None else values[chosen]
+        return shares.gather(self._ranks, mine, root)
+
+    @collective
+    def name_of(self, global_id: int) -> object:
+        """Collective. Return a vertex as the input names it, so 1-based for a METIS file."""
+        if not 0 <= global_id < self.num_vertices:
+            raise InputError(f"there is no vertex {global_id} among {self.num_vertices}")
+        owner = bisect.bisect_right(self._starts, global_id) - 1
+        name = None
+        if owner == self._ranks.rank:
+            name = self._labels.name(self.first_vertex, global_id - self.first_vertex)
+        return self._ranks.bcast(name, root=owner)
+
+    def local_csr(self) -> tuple[Ids, Array, Array]:
+        """Return read-only views of this rank's `indptr`, global `indices` and `weights`."""
+        return self._csr.offsets, self._csr.neighbours, self.weights
+
+    @collective
+    def to_csr(self, root: int = 0) -> tuple[Ids, Ids, Array] | None:
+        """Collective. Return the whole `indptr`, `indices` and `weights` on `root`, else None."""
+        shares.require_rank(self._ranks, root)
+        degrees, indices, weights = (
+            shares.gather(self._ranks, share, root)
+            for share in (np.diff(self._csr.offsets), self._csr.neighbours, self.weights)
+        )
+        if degrees is None or indices is None or weights is None:
+            return None
+        return np.concatenate(([0], np.cumsum(degrees))), indices.astype(np.int64), weights
+
+    def __repr__(self) -> str:
+        return (
+            f"<Graph with {shares.counted(self.num_vertices, 'vertex', 'vertices')} and "
+            f"{shares.counted(self.num_edges, 'edge')} on {shares.counted(self.comm.size, 'rank')}>"
+        )

@@ -1,0 +1,83 @@
+"""What the user calls the vertices."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from disredu.runtime.mpi import core
+from disredu.runtime.ranks import Ranks, agreed
+from disredu.runtime.shares import Array, Ids, refuse_any, running_totals
+
+
+def object_array(items: Iterable[object]) -> Array:
+    """Return a flat array, also where the items are tuples."""
+    return np.fromiter(items, dtype=object)
+
+
+def quoted(label: object) -> str:
+    """Return a label as a message shows it."""
+    text = repr(label.item() if isinstance(label, np.generic) else label)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def spelled(label: object) -> str:
+    """Return a label as a solution file has it: on one line, and with no padding."""
+    return " ".join(str(label).splitlines()).strip(" \t\xa0")
+
+
+def composed(name: str) -> str:
+    """Return a name with each accent and its letter as one character."""
+    return unicodedata.normalize("NFC", name)
+
+
+def earlier_twins(comm: Ranks, keys: core.io.Keys) -> Ids:
+    """Collective. For each key, the position over all ranks of an equal one before it, or -1."""
+    first = running_totals(comm, len(keys))[comm.rank]
+    found = core.io.find_keys(comm.handle(), keys, keys)
+    return np.where(found < np.arange(first, first + len(keys)), found, -1)
+
+
+class Labels(NamedTuple):
+    """The labels of one rank's vertices.
+
+    Attributes:
+        base: The number that the input gives its first vertex, if it numbers them without gaps.
+        values: The labels in results, if those are not the 0-based ids.
+    """
+
+    base: int | None = 0
+    values: Array | None = None
+
+    def names(self, first_vertex: int, indices: Ids) -> Array:
+        """Return these local vertices as the input names them."""
+        if self.values is not None:
+            return self.values[indices]
+        return indices + (first_vertex + (self.base or 0))
+
+    def name(self, first_vertex: int, index: int) -> object:
+        """Return one local vertex as the input names it."""
+        label: object = self.names(first_vertex, np.array([index])).tolist()[0]
+        return label
+
+    def find(self, comm: Ranks, vertices: int, keys: core.io.Keys) -> Ids:
+        """Collective. Return the global id of each key, or -1 where there is no such vertex."""
+        if self.values is None or self.base is not None:
+            ids = keys.codes() - (self.base or 0)
+            ids[(ids < 0) | (ids >= vertices)] = -1
+            return ids
+        if self.values.dtype != object:
+            own = core.io.Keys.of_integers(self.values)
+            return core.io.find_keys(comm.handle(), own, keys)
+        with agreed(comm):
+            own = core.io.Keys.of_names(composed(spelled(label)) for label in self.values)
+        complaints = (
+            f"two vertices are both spelled {quoted(own.text(index))}; use a mask file"
+            for index in np.flatnonzero(earlier_twins(comm, own) >= 0).tolist()
+        )
+        refuse_any(comm, next(complaints, None))
+        keys.rename(list(map(composed, keys.names())))
+        return core.io.find_keys(comm.handle(), own, keys)

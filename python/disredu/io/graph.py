@@ -1,0 +1,130 @@
+"""The public graph: a distributed one, with the ways to make and to convert it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from disredu.formats.arrays import graph_from_csr, graph_from_edges
+from disredu.formats.interop import (
+    graph_from_networkx,
+    graph_from_scipy,
+    graph_to_networkx,
+    graph_to_scipy,
+)
+from disredu.formats.writing import write_graph
+from disredu.graph.distributed import DistributedGraph, GraphData, SelfLoops
+from disredu.runtime.mpi import MPI
+from disredu.runtime.ranks import Ranks, collective
+from disredu.runtime.shares import Array
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from disredu.runtime.atomic import StrPath
+
+
+def load(comm: MPI.Comm | None, make: Callable[..., GraphData], *arguments: Any) -> Graph:
+    """Collective. Return the graph that `make(ranks, *arguments)` describes, and time that."""
+    ranks = Ranks(comm)
+    with ranks.guarded():
+        start = time.perf_counter()
+        graph = Graph(make(ranks, *arguments))
+        graph.load_seconds = ranks.allreduce(time.perf_counter() - start, op=MPI.MAX)
+    return graph
+
+
+class Graph(DistributedGraph):
+    """A simple undirected graph with vertex weights, of which each rank holds consecutive vertices.
+
+    Make one with a `from_...` method, `disredu.read_graph` or `disredu.generate`. All of these are
+    collective and never change the caller's arrays. They drop self-loops and repeated edges and
+    complete one-way edges, with one warning; `self_loops="forbid"` keeps a looped vertex out of
+    every solution. Missing weights are 1.
+
+    Attributes:
+        comm: The communicator whose ranks hold the graph.
+        num_vertices: The number of vertices on all ranks.
+        num_edges: The number of distinct undirected edges on all ranks.
+        first_vertex: The global id of this rank's first vertex.
+        num_local_vertices: The number of vertices on this rank.
+        scale: How the core's integer weights relate to `weights`.
+        load_seconds: How long reading, generating or building took on the slowest rank.
+    """
+
+    @staticmethod
+    def from_csr(
+        indptr: ArrayLike | None,
+        indices: ArrayLike | None,
+        weights: ArrayLike | None = None,
+        *,
+        comm: MPI.Comm | None = None,
+        root: int | None = None,
+        self_loops: SelfLoops = "ignore",
+    ) -> Graph:
+        """Make a graph from each rank's own consecutive rows, with global 0-based `indices`.
+
+        With `root`, that rank passes the whole graph, and the others' arrays are ignored.
+        """
+        return load(comm, graph_from_csr, indptr, indices, weights, root, self_loops)
+
+    @staticmethod
+    def from_edges(
+        edges: Any,
+        weights: Any = None,
+        *,
+        num_vertices: int | None = None,
+        comm: MPI.Comm | None = None,
+        root: int | None = None,
+        self_loops: SelfLoops = "ignore",
+    ) -> Graph:
+        """Make a graph from any share of the edges on each rank, or from all of them on `root`.
+
+        `edges` is an (m, 2) array of 0-based ids, and each rank then owns the vertices of its
+        consecutive share of `weights`. Names in place of ids, or a data frame, make a graph with
+        the user's own labels, whose `weights` are a mapping or a Series by label.
+        """
+        return load(comm, graph_from_edges, edges, weights, num_vertices, root, self_loops)
+
+    @staticmethod
+    def from_scipy(
+        matrix: Any,
+        weights: ArrayLike | None = None,
+        *,
+        comm: MPI.Comm | None = None,
+        root: int = 0,
+        self_loops: SelfLoops = "ignore",
+    ) -> Graph:
+        """Make a graph from the nonzero entries of the square sparse matrix on `root`."""
+        return load(comm, graph_from_scipy, matrix, weights, root, self_loops)
+
+    @staticmethod
+    def from_networkx(
+        G: Any,
+        weight: Any = "weight",
+        *,
+        comm: MPI.Comm | None = None,
+        root: int = 0,
+        self_loops: SelfLoops = "ignore",
+    ) -> Graph:
+        """Make a graph from any kind of networkx graph on `root`; results use its nodes.
+
+        `weight` is a node attribute, a mapping by node, a sequence in node order, or None.
+        """
+        return load(comm, graph_from_networkx, G, weight, root, self_loops)
+
+    @collective
+    def to_scipy(self, root: int = 0) -> tuple[Any, Array] | None:
+        """Collective. Return the adjacency `csr_array` and the weights on `root`, else None."""
+        return graph_to_scipy(self, root)
+
+    @collective
+    def to_networkx(self, root: int = 0, weight: str = "weight") -> Any:
+        """Collective. Return a `networkx.Graph` on the `labels` on `root`, else None."""
+        return graph_to_networkx(self, root, weight)
+
+    @collective
+    def write(self, path: StrPath, format: str | None = None) -> None:
+        """Collective. Write the graph as "metis" or "parhip"; the default follows the extension."""
+        write_graph(self, path, format)

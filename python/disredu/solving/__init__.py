@@ -1,0 +1,1 @@
+"""Settings, the solver, and what it returns."""

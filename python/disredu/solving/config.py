@@ -1,0 +1,177 @@
+"""The solver's settings, shared by keyword arguments, command-line flags and TOML files."""
+
+from __future__ import annotations
+
+import codecs
+import dataclasses
+import math
+import numbers
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from disredu.runtime.errors import InputError
+
+
+class Algorithm(NamedTuple):
+    """A method of the core, or None to reduce only, and the protocol that the name fixes."""
+
+    method: str | None
+    asynchronous: bool | None
+
+
+ALGORITHMS = {
+    "auto": Algorithm("auto", None),
+    "GS": Algorithm("greedy", False),
+    "GA": Algorithm("greedy", True),
+    "RGS": Algorithm("reduce_and_greedy", False),
+    "RGA": Algorithm("reduce_and_greedy", True),
+    "RnPS": Algorithm("reduce_and_peel", False),
+    "RnPA": Algorithm("reduce_and_peel", True),
+    "DisReduS": Algorithm(None, False),
+    "DisReduA": Algorithm(None, True),
+}
+
+
+def choose(what: str, word: object, known: Collection[str]) -> str:
+    """Return the known word that `word` spells, in any letter case and with - or _."""
+    by_spelling = {each.lower(): each for each in known}
+    spelling = str(word).strip().lower().replace("-", "_")
+    if spelling in by_spelling:
+        return by_spelling[spelling]
+    import difflib
+
+    close = difflib.get_close_matches(spelling, by_spelling, n=1)
+    hint = f"did you mean {by_spelling[close[0]]!r}? Choose" if close else "choose"
+    raise InputError(f"unknown {what} {word!r}; {hint} from {', '.join(known)}")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What values a field of `Config` takes."""
+
+    kind: type
+    help: str
+    least: float = 0
+    most: float = 2**63 - 1
+    choices: Collection[str] = ()
+
+    def checked(self, name: str, value: Any) -> object:
+        if self.kind is str:
+            return choose(name, value, self.choices)
+        if self.kind is tuple:
+            words = value.replace(",", " ").split() if isinstance(value, str) else value
+            if not isinstance(words, Iterable):
+                raise InputError(f"{name} must be a name or a list of names, not {value!r}")
+            return tuple(sorted(map(str, words)))
+        is_flag = isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
+        if self.kind is bool:
+            if not is_flag or hasattr(value, "__len__"):
+                raise InputError(f"{name} must be true or false, not {value!r}")
+            return bool(value)
+        if is_flag or not isinstance(value, numbers.Integral if self.kind is int else numbers.Real):
+            wanted = "a whole number" if self.kind is int else "a number"
+            raise InputError(f"{name} must be {wanted}, not {value!r}")
+        number = self.kind(value)
+        if not number >= self.least:
+            raise InputError(f"{name} must be at least {self.least}, not {number}")
+        if number > self.most:
+            raise InputError(f"{name} must be at most {self.most}, not {number}")
+        return number
+
+
+def _setting(default: object, kind: type, help: str, **limits: Any) -> Any:
+    return dataclasses.field(default=default, metadata={"setting": Setting(kind, help, **limits)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """Every setting of a `Solver`. A bad value raises `InputError`."""
+
+    algorithm: str = _setting("auto", str, "how to solve", choices=ALGORITHMS)
+    seed: int = _setting(0, int, "seed of all random choices", most=2**64 - 1)
+    time_limit: float | None = _setting(
+        None, float, "seconds of solving, reading excluded", most=1e9
+    )
+    search_budget: int | None = _setting(
+        None, int, "adjacency entries a rank may visit in auto's search, time limit aside"
+    )
+    checkpoint_interval: float = _setting(
+        60.0, float, "seconds between saves of the best solution in a long search", most=math.inf
+    )
+    rules: str | Sequence[str] | None = _setting(
+        None, tuple, "reduction rules by name, or a preset: strong (as in auto) or paper"
+    )
+    subproblem_size: int = _setting(10, int, "most vertices in a rule's exact subproblem")
+    sweep: bool = _setting(True, bool, "run the cheapest rules in passes over the input first")
+    wide_border: bool = _setting(True, bool, "let rules touch the border beyond the Meta Rule")
+    rating: str = _setting(
+        "ratio", str, "which vertex peeling gives up first", choices=("ratio", "difference")
+    )
+    asynchronous: bool | None = _setting(
+        None, bool, "the protocol of auto; the other algorithms' names fix it"
+    )
+    buffer_bytes: int = _setting(8192, int, "size at which the asynchronous queue sends", least=1)
+    poll_interval: int = _setting(16384, int, "adjacency entries visited between polls", least=1)
+    rebalance: bool = _setting(True, bool, "even out an input that is spread unevenly")
+    regroup: bool = _setting(True, bool, "move parts of the graph that belong together")
+    regroup_limit: int | None = _setting(
+        None, int, "most vertices plus adjacency entries that regrouping puts on a rank", least=1
+    )
+    partition: bool = _setting(False, bool, "partition the input first")
+    imbalance: float = _setting(0.03, float, "edge imbalance that partitioning allows", most=1000)
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if value is not None or field.default is not None:
+                value = SETTINGS[field.name].checked(field.name, value)
+                object.__setattr__(self, field.name, value)
+        fixed = ALGORITHMS[self.algorithm].asynchronous
+        if None not in (fixed, self.asynchronous) and fixed != self.asynchronous:
+            protocol = "asynchronous" if fixed else "synchronous"
+            raise InputError(f"{self.algorithm} is always {protocol}; leave `asynchronous` unset")
+
+    @property
+    def reduces_only(self) -> bool:
+        """Whether the algorithm gives a kernel and no solution."""
+        return ALGORITHMS[self.algorithm].method is None
+
+    def updated(self, changes: Mapping[str, Any]) -> Config:
+        """Return a copy with these settings changed."""
+        named: dict[str, Any] = {}
+        for key, value in changes.items():
+            name = choose("setting", key, SETTINGS)
+            if name in named:
+                raise InputError(f"{name} is set twice")
+            named[name] = value
+        return dataclasses.replace(self, **named)
+
+    @classmethod
+    def from_toml(cls, path: str | os.PathLike[str]) -> Config:
+        """Read settings from the top-level keys of a TOML file."""
+        import tomllib
+
+        try:
+            return cls().updated(tomllib.loads(_decode(Path(path).read_bytes())))
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from error
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"{path} is not valid TOML: {error}") from error
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+
+
+SETTINGS: dict[str, Setting] = {
+    field.name: field.metadata["setting"] for field in dataclasses.fields(Config)
+}
+
+
+def _decode(content: bytes) -> str:
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # All keys and values are ASCII, so a legacy code page can only affect comments.
+    text = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    # Text that was pasted from a web page has no-break spaces.
+    return "\n".join(text.replace("\xa0", " ").splitlines())

@@ -1,0 +1,40 @@
+"""Turns a `Config` into the options of the core."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import core
+from disredu.solving.config import ALGORITHMS, Config, choose
+
+
+def _rule_bits(config: Config) -> int:
+    known = {"paper": core.solve.PAPER_RULES, "strong": core.solve.STRONG_RULES, "none": 0}
+    if config.rules is None:
+        return known["strong" if config.algorithm == "auto" else "paper"]
+    known |= {name: 1 << index for index, name in enumerate(core.solve.RULE_NAMES)}
+    bits = 0
+    for word in config.rules:
+        bits |= known[choose("rule", word, known)]
+    return bits
+
+
+def core_options(config: Config) -> dict[str, Any]:
+    """Return the options, having checked the settings whose limits only the core knows."""
+    options = dataclasses.asdict(config)
+    limits = {
+        "subproblem_size": core.solve.MAX_SUBPROBLEM_SIZE,
+        "buffer_bytes": core.solve.MAX_BUFFER_BYTES,
+    }
+    for name, most in limits.items():
+        if options[name] > most:
+            raise InputError(f"{name} must be at most {most}, not {options[name]}")
+    method, asynchronous = ALGORITHMS[config.algorithm]
+    return options | {
+        "method": core.solve.Method.__members__[method or "reduce_and_greedy"],
+        "asynchronous": config.asynchronous is not False if asynchronous is None else asynchronous,
+        "rating": core.solve.Rating.__members__[config.rating],
+        "rules": _rule_bits(config),
+    }
