@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
-project(disredu LANGUAGES C CXX)
+file(STRINGS python/disredu/runtime/version.py version REGEX "^__version__")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(disredu VERSION ${version} LANGUAGES C CXX)
 
 option(DISREDU_PYTHON "Build the extension module disredu._core" OFF)
 option(DISREDU_TESTS "Build the C++ tests" ON)
@@ -34,9 +36,36 @@ endif()
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "cpp/bindings/")
 add_library(disredu_core STATIC ${core_sources})
-target_include_directories(disredu_core PUBLIC cpp)
+add_library(disredu::disredu ALIAS disredu_core)
+target_include_directories(disredu_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp>
+                           PRIVATE ${PROJECT_BINARY_DIR}/generated)
+target_compile_features(disredu_core PUBLIC cxx_std_17)
 target_compile_definitions(disredu_core PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(disredu_core PUBLIC MPI::MPI_C)
+# Most of a small file's compile time goes into these.
+target_precompile_headers(disredu_core PRIVATE <algorithm> <array> <chrono> <cmath> <deque>
+                          <functional> <memory> <numeric> <optional> <stdexcept> <string> <variant>
+                          <vector>)
+
+file(GLOB rules CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/cpp cpp/reduce/rules/*.hpp)
+list(TRANSFORM rules REPLACE "(.+)" "#include \"\\1\"\n")
+string(JOIN "" rules ${rules})
+file(CONFIGURE OUTPUT generated/reduce/all_rules.hpp CONTENT "${rules}")
+
+# The wheel takes only the component "python".
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/disredu)
+set_target_properties(disredu_core PROPERTIES EXPORT_NAME disredu)
+install(TARGETS disredu_core EXPORT disredu INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/disredu)
+install(DIRECTORY cpp/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/disredu
+        FILES_MATCHING PATTERN "*.hpp" PATTERN bindings EXCLUDE)
+install(FILES ${PROJECT_BINARY_DIR}/generated/reduce/all_rules.hpp
+        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/disredu/reduce)
+install(EXPORT disredu NAMESPACE disredu:: FILE disreduTargets.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(disreduConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cpp/disreduConfig.cmake ${PROJECT_BINARY_DIR}/disreduConfigVersion.cmake
+        DESTINATION ${package_folder})
 
 if(DISREDU_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
@@ -47,10 +76,11 @@ if(DISREDU_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE disredu_core)
+  target_precompile_headers(_core PRIVATE <pybind11/numpy.h> <pybind11/pybind11.h> <pybind11/stl.h>)
   # pybind11 is slow to compile at -O3, and gains nothing from it.
   target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
   if(SKBUILD)
-    install(TARGETS _core LIBRARY DESTINATION disredu)
+    install(TARGETS _core LIBRARY DESTINATION disredu COMPONENT python EXCLUDE_FROM_ALL)
   else()
     # In place, so that PYTHONPATH=python finds the whole package.
     set_target_properties(_core PROPERTIES

@@ -14,7 +14,7 @@ from disredu.runtime.mpi import MPI
 
 Ids = NDArray[np.int64]
 CLIQUE_SIZE = 8
-SIZE_RATIO = 4
+SIZE_RATIO = 10
 
 
 def path(ids: Ids) -> Ids:
@@ -69,14 +69,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--algorithms", nargs="+", default=["GA", "RGA", "RnPS", "RnPA", "auto"])
     parser.add_argument("--shapes", nargs="+", default=list(SHAPES), choices=SHAPES)
-    parser.add_argument("--exponent", type=int, default=20, help="of the larger size, 5 or more")
+    parser.add_argument("--exponent", type=int, default=20, help="of the larger size, 7 or more")
+    parser.add_argument("--repeats", type=int, default=3, help="runs, of which the median counts")
     arguments = parser.parse_args()
 
     def show(*cells: str) -> None:
         if MPI.COMM_WORLD.rank == 0:
             print(f"| {' | '.join(cells)} |", flush=True)
 
-    sizes = [2**arguments.exponent // SIZE_RATIO, 2**arguments.exponent]
+    smaller = 2**arguments.exponent // SIZE_RATIO // CLIQUE_SIZE * CLIQUE_SIZE
+    sizes = [smaller, SIZE_RATIO * smaller]
     show(f"seconds (growth at {SIZE_RATIO} times the size)", *arguments.algorithms)
     show("---", *("--:" for _ in arguments.algorithms))
     for shape in arguments.shapes:
@@ -85,8 +87,12 @@ def main() -> None:
             cells = []
             for algorithm in arguments.algorithms:
                 solver = disredu.Solver(algorithm=algorithm)
-                small, large = (solver.solve(each).report["seconds"]["solve"] for each in graphs)
-                cells.append(f"{large:.2f} ({large / small:.1f})")
+                runs = [
+                    [solver.solve(each).report["seconds"]["solve"] for each in graphs]
+                    for _ in range(arguments.repeats)
+                ]
+                small, large = np.median(runs, axis=0)
+                cells.append(f"{large:.3f} ({large / small:.1f})")
             show(f"{shape}, {weighting}", *cells)
 
 

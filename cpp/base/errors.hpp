@@ -22,4 +22,10 @@ class Interrupted : public std::runtime_error {
   Interrupted() : std::runtime_error("interrupted") {}
 };
 
+// Some rank has run out of time for a step that the run can do without; see attempt().
+class GivenUp : public std::runtime_error {
+ public:
+  GivenUp() : std::runtime_error("out of time") {}
+};
+
 }  // namespace disredu

@@ -5,28 +5,31 @@
 namespace disredu {
 namespace {
 
-constexpr std::chrono::milliseconds kBetweenChecks{100};
-
 thread_local InterruptScope* innermost = nullptr;
 
 }  // namespace
 
-InterruptScope::InterruptScope(void (*check)())
-    : check_(check),
+InterruptScope::InterruptScope(std::function<void()> check, std::chrono::milliseconds period)
+    : check_(std::move(check)),
+      period_(period),
       outer_(std::exchange(innermost, this)),
-      due_(std::chrono::steady_clock::now() + kBetweenChecks) {}
+      due_(std::chrono::steady_clock::now() + period) {}
 
 InterruptScope::~InterruptScope() { innermost = outer_; }
 
-void InterruptScope::check_if_due() {
-  const auto now = std::chrono::steady_clock::now();
+void InterruptScope::check_if_due(std::chrono::steady_clock::time_point now) {
+  if (outer_ != nullptr) outer_->check_if_due(now);
   if (now < due_) return;
-  due_ = now + kBetweenChecks;
+  due_ = now + period_;
   check_();
 }
 
+InterruptScope* exchange_innermost_scope(InterruptScope* scope) {
+  return std::exchange(innermost, scope);
+}
+
 void check_interrupt() {
-  if (innermost != nullptr) innermost->check_if_due();
+  if (innermost != nullptr) innermost->check_if_due(std::chrono::steady_clock::now());
 }
 
 }  // namespace disredu

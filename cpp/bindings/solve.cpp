@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <type_traits>
 
+#include "graph/verify.hpp"
 #include "solve/solve.hpp"
-#include "solve/verify.hpp"
 
 namespace py = pybind11;
 
@@ -23,17 +23,16 @@ Hooks to_hooks(py::handle callbacks) {
     return in_python([&] { return callbacks.attr("should_stop")().cast<bool>(); });
   };
   hooks.progress = [callbacks](const Progress& now) {
-    in_python(
-              [&] { callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight); });
+    in_python([&] { callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight); });
   };
   if (!callbacks.attr("checkpoint").is_none()) {
     hooks.checkpoint_interval_seconds = callbacks.attr("checkpoint_interval").cast<double>();
     hooks.checkpoint = [callbacks](const Mask& chosen, Weight /*weight*/) {
-      in_python( [&] { callbacks.attr("save")(to_array(chosen)); });
+      in_python([&] { callbacks.attr("save")(to_array(chosen)); });
     };
   }
   hooks.partitioner = [callbacks](const CoarseGraph& graph, int blocks, double imbalance) {
-    return in_python( [&] {
+    return in_python([&] {
       const Array<int> assigned = callbacks.attr("partition")(
           to_array(graph.offsets), to_array(graph.neighbours), to_array(graph.edge_weights),
           to_array(graph.vertex_weights), blocks, imbalance);
@@ -110,27 +109,10 @@ py::dict by_name(const Names& names, const Values& values) {
 }  // namespace
 
 Options to_options(const py::dict& fields) {
-  const auto read = [&fields](const char* name, auto& member) {
-    member = fields[name].cast<std::remove_reference_t<decltype(member)>>();
-  };
   Options options;
-  read("method", options.method);
-  read("asynchronous", options.asynchronous);
-  read("seed", options.seed);
-  read("time_limit", options.time_limit_seconds);
-  read("search_budget", options.search_budget);
-  read("rules", options.rules);
-  read("sweep", options.sweep);
-  read("subproblem_size", options.subproblem_size);
-  read("wide_border", options.wide_border);
-  read("rating", options.rating);
-  read("buffer_bytes", options.buffer_bytes);
-  read("poll_interval", options.poll_interval);
-  read("rebalance", options.rebalance);
-  read("regroup", options.regroup);
-  read("regroup_limit", options.regroup_limit);
-  read("partition", options.partition);
-  read("imbalance", options.imbalance);
+  for_each_setting(options, [&fields](const char* name, auto& member, auto... /*limits*/) {
+    member = fields[name].cast<std::remove_reference_t<decltype(member)>>();
+  });
   return options;
 }
 
@@ -172,8 +154,12 @@ void bind_solve(py::module_& module) {
   module.attr("RULE_NAMES") = kRuleNames;
   module.attr("PAPER_RULES") = kPaperRules;
   module.attr("STRONG_RULES") = kStrongRules;
-  module.attr("MAX_SUBPROBLEM_SIZE") = kMaxSubproblemSize;
-  module.attr("MAX_BUFFER_BYTES") = kMaxBufferBytes;
+  py::dict limits;
+  const Options defaults;
+  for_each_setting(defaults, [&limits](const char* name, const auto& /*member*/, auto... range) {
+    limits[name] = py::make_tuple(range...);
+  });
+  module.attr("SETTING_LIMITS") = limits;
 
   module.def("solve", bindings::solve_graph);
   module.def("reduce", bindings::reduce_graph);

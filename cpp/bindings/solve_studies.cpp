@@ -8,8 +8,8 @@
 #include "base/errors.hpp"
 #include "bindings/solve.hpp"
 #include "comm/simulator.hpp"
+#include "graph/verify.hpp"
 #include "solve/solve.hpp"
-#include "solve/verify.hpp"
 
 namespace py = pybind11;
 

@@ -10,7 +10,7 @@
 namespace disredu {
 namespace {
 
-enum class FailureKind : std::uint8_t { kNone, kInput, kMemory, kInterrupt, kOther };
+enum class FailureKind : std::uint8_t { kNone, kInput, kMemory, kInterrupt, kGivenUp, kOther };
 
 struct FailureNote {
   FailureKind kind = FailureKind::kNone;
@@ -32,6 +32,8 @@ FailureNote describe(const std::exception_ptr& error, int rank) {
     text = where + " ran out of memory; use more nodes, or fewer ranks on each";
   } catch (const Interrupted&) {
     note.kind = FailureKind::kInterrupt;
+  } catch (const GivenUp&) {
+    note.kind = FailureKind::kGivenUp;
   } catch (const std::exception& cause) {
     note.kind = FailureKind::kOther;
     text = where + " failed: " + cause.what();
@@ -187,8 +189,9 @@ void Communicator::agree_on_failure(const std::exception_ptr& own_error) {
     if (note.kind == FailureKind::kInterrupt) throw Interrupted();
   }
   const auto first = std::find_if(notes.begin(), notes.end(), [](const FailureNote& note) {
-    return note.kind != FailureKind::kNone;
+    return note.kind != FailureKind::kNone && note.kind != FailureKind::kGivenUp;
   });
+  if (first == notes.end()) throw GivenUp();
   if (first->kind == FailureKind::kInput) throw InputError(first->text.data());
   if (first->kind == FailureKind::kMemory) throw OutOfMemory(first->text.data());
   if (first - notes.begin() == rank_) std::rethrow_exception(own_error);

@@ -85,6 +85,12 @@ class Communicator {
     fail(error);
   }
 
+  // Makes the communicator usable again, once guarded() has thrown on every rank.
+  void recover() {
+    failure_is_agreed_ = false;
+    phase_ = 0;
+  }
+
   // Collective, each one reduction.
   Tally reduce(const Tally& share);
   std::int64_t sum(std::int64_t share) { return reduce({{share}}).sum[0]; }
@@ -94,16 +100,14 @@ class Communicator {
   // Collective. One value from each rank, in rank order.
   template <class T>
   std::vector<T> all_gather(const T& mine) {
-    static_assert(std::is_trivially_copyable_v<T>);
-    std::vector<T> all(size_);
-    reduce({});
-    transport_.all_gather(&mine, sizeof(T), all.data());
-    return all;
+    const Buffer<T> all = all_gather_lists(Buffer<T>{mine});
+    return {all.begin(), all.end()};
   }
 
   // The same with several values, equally many from each rank.
   template <class T>
   Buffer<T> all_gather_lists(const Buffer<T>& mine) {
+    static_assert(std::is_trivially_copyable_v<T>);
     Buffer<T> all(size_ * mine.size());
     reduce({});
     transport_.all_gather(mine.data(), mine.size() * sizeof(T), all.data());
@@ -133,14 +137,10 @@ class Communicator {
   // written from places[r] on.
   template <class T>
   void exchange_into(const Parcels<T>& outgoing, std::vector<T*> places) {
-    std::vector<RawParcel> raw;
-    for (const Parcel<T>& parcel : outgoing) {
-      raw.push_back({parcel.rank, parcel.items.data(), parcel.items.size() * sizeof(T)});
-    }
     const Receiver room_for = [&places](int source, std::size_t bytes) -> void* {
       return std::exchange(places[source], places[source] + (bytes / sizeof(T)));
     };
-    exchange_bytes(raw, sizeof(T), room_for, {});
+    exchange_bytes(for_other_ranks(outgoing), sizeof(T), room_for, {});
   }
 
   // The parts of an asynchronous phase; see run_async(). None of them blocks.
@@ -162,6 +162,14 @@ class Communicator {
   // Returns room for that many more bytes from a sender.
   using Receiver = std::function<void*(int source, std::size_t bytes)>;
 
+  template <class T>
+  [[nodiscard]] std::vector<RawParcel> for_other_ranks(const Parcels<T>& parcels) const {
+    std::vector<RawParcel> raw;
+    for (const auto& [rank, items] : parcels) {
+      if (rank != rank_) raw.push_back({rank, items.data(), items.size() * sizeof(T)});
+    }
+    return raw;
+  }
   Tally exchange_bytes(const std::vector<RawParcel>& outgoing, std::size_t item_bytes,
                        const Receiver& room_for, const Tally& share);
   void send(int target, const void* data, std::size_t bytes);
@@ -188,14 +196,8 @@ template <class T>
 Parcels<T> Communicator::exchange(Parcels<T> outgoing, Tally* tally) {
   static_assert(std::is_trivially_copyable_v<T>);
   Parcels<T> incoming;
-  std::vector<RawParcel> raw;
   for (Parcel<T>& parcel : outgoing) {
-    if (parcel.items.empty()) continue;
-    if (parcel.rank == rank_) {
-      incoming.push_back(std::move(parcel));
-    } else {
-      raw.push_back({parcel.rank, parcel.items.data(), parcel.items.size() * sizeof(T)});
-    }
+    if (parcel.rank == rank_ && !parcel.items.empty()) incoming.push_back(std::move(parcel));
   }
   const Receiver room_for = [&incoming](int source, std::size_t bytes) -> void* {
     auto place = std::lower_bound(incoming.begin(), incoming.end(), source,
@@ -207,7 +209,8 @@ Parcels<T> Communicator::exchange(Parcels<T> outgoing, Tally* tally) {
     place->items.resize(old_size + (bytes / sizeof(T)));
     return place->items.data() + old_size;
   };
-  const Tally total = exchange_bytes(raw, sizeof(T), room_for, tally ? *tally : Tally{});
+  const Tally total =
+      exchange_bytes(for_other_ranks(outgoing), sizeof(T), room_for, tally ? *tally : Tally{});
   if (tally) *tally = total;
   return incoming;
 }

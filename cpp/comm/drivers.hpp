@@ -35,8 +35,12 @@ class Agent {
   virtual bool advance(const Status& /*total*/) { return false; }
 };
 
+inline constexpr std::int64_t kMaxBufferBytes = std::int64_t{1} << 28;
+
 struct Pace {
   bool asynchronous = true;
+  // The asynchronous queue sends a buffer once it holds this much, and polls after this many
+  // adjacency entries' worth of work.
   std::int64_t buffer_bytes = 8192;
   std::int64_t poll_interval = 16384;
 };

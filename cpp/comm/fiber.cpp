@@ -57,11 +57,13 @@ void Fiber::enter() {
 
 void Fiber::resume() {
   void* saved = nullptr;
+  interrupt_scope_ = exchange_innermost_scope(interrupt_scope_);
   if (_setjmp(caller_) == 0) {
     leaving_stack(&saved, stack_.bottom(), FiberStack::kBytes);
     continue_body();
   }
   entered_stack(saved, nullptr, nullptr);
+  interrupt_scope_ = exchange_innermost_scope(interrupt_scope_);
 }
 
 void Fiber::pause() {

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 
+#include "base/interrupt.hpp"
 #include "comm/fiber_stack.hpp"
 
 namespace disredu {
@@ -31,6 +32,8 @@ class Fiber {
   std::jmp_buf caller_{};
   const void* caller_stack_ = nullptr;
   std::size_t caller_stack_bytes_ = 0;
+  // That of the side which is not running.
+  InterruptScope* interrupt_scope_ = nullptr;
   bool started_ = false;
   bool finished_ = false;
 };

@@ -5,9 +5,17 @@
 #include <utility>
 #include <vector>
 
+#include "base/types.hpp"
 #include "comm/communicator.hpp"
 
 namespace disredu {
+
+// A weight travels in a record as two words.
+inline std::uint32_t low_word(Weight weight) { return static_cast<std::uint32_t>(weight); }
+inline std::uint32_t high_word(Weight weight) { return static_cast<std::uint32_t>(weight >> 32); }
+inline Weight weight_at(const std::uint32_t* words) {
+  return static_cast<Weight>(std::uint64_t{words[1]} << 32 | words[0]);
+}
 
 // One ordered stream of records to each peer, cut into messages between records.
 class Outbox {

@@ -44,4 +44,17 @@ struct Csr {
   [[nodiscard]] EdgeId arcs() const { return offsets.back(); }
 };
 
+// A vertex's share of memory and work: itself and its adjacency entries.
+inline std::int64_t load_of(const Csr& rows, LocalId v) {
+  return 1 + rows.offsets[v + 1] - rows.offsets[v];
+}
+inline std::int64_t load_of(const Csr& rows) { return rows.vertices() + rows.arcs(); }
+
+// No vertex, on that many ranks.
+inline Csr empty_rows(int ranks) {
+  Csr rows;
+  rows.distribution.starts.assign(ranks + 1, 0);
+  return rows;
+}
+
 }  // namespace disredu

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "comm/communicator.hpp"
+#include "graph/csr.hpp"
 
 namespace disredu {
 
@@ -20,11 +21,17 @@ class Stage {
   virtual Mask lift(Communicator& comm, const Mask& after) const = 0;
 };
 
+struct Step {
+  Csr rows;
+  std::unique_ptr<Stage> way_back;
+};
+
 class Stages {
  public:
   void push(std::unique_ptr<Stage> stage) { stages_.push_back(std::move(stage)); }
-  void push_front(std::unique_ptr<Stage> stage) {
-    stages_.insert(stages_.begin(), std::move(stage));
+  // Takes over stages that follow its own.
+  void append(Stages later) {
+    for (std::unique_ptr<Stage>& stage : later.stages_) push(std::move(stage));
   }
 
   // Collective.

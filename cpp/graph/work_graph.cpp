@@ -38,13 +38,13 @@ WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t 
     std::uint32_t ghost_degree = 0;
     for (const LocalId u : row) {
       __builtin_prefetch(weights + all[std::min(++ahead, all.size() - 1)]);
-      around += std::max<Weight>(weights[u], 0);
+      around += weights[u];
       ghost_degree += u >= local.locals() ? 1 : 0;
     }
     const auto degree = static_cast<std::uint32_t>(row.size());
     const auto ghosts = std::min<std::uint32_t>(ghost_degree, Vertex::kManyGhosts);
-    vertices_[v] = {std::max<Weight>(weights[v], 0),    around, start, degree, degree,
-                    static_cast<std::uint16_t>(ghosts), flags};
+    vertices_[v] = {weights[v], around, start, degree, degree, static_cast<std::uint16_t>(ghosts),
+                    flags};
   }
   if (ghosts_ == 0) return;
   build_ghost_lists(local, with_ghosts);
@@ -73,8 +73,7 @@ void WorkGraph::build_ghost_lists(const LocalGraph& local, const Buffer<Weight>&
   auto start = static_cast<std::uint32_t>(local.rows().arcs());
   for (LocalId g = 0; g < ghosts_; ++g) {
     const std::uint32_t degree = std::exchange(next[g], start);
-    vertices_[locals_ + g] = {
-        std::max<Weight>(weights[locals_ + g], 0), 0, start, degree, degree, 0, 0};
+    vertices_[locals_ + g] = {weights[locals_ + g], 0, start, degree, degree, 0, 0};
     start += degree;
   }
   for (std::size_t i = 0; i < count; ++i) {

@@ -36,7 +36,7 @@ static_assert(sizeof(Vertex) == 32);
 // followed by vertices that rules add. A ghost lists its local neighbours only.
 class WorkGraph {
  public:
-  // Collective. Negative weights become 0. Every vertex starts alive, with the given flags.
+  // Collective. Every vertex starts alive, with the given flags.
   WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t flags);
 
   [[nodiscard]] LocalId size() const { return static_cast<LocalId>(vertices_.size()); }

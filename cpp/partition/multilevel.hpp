@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "partition/redistribution.hpp"
-#include "solve/options.hpp"
+#include "partition/settings.hpp"
 
 namespace disredu {
 

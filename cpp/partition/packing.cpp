@@ -8,8 +8,6 @@
 namespace disredu {
 namespace {
 
-constexpr int kPolishingPasses = 3;
-
 struct Component {
   std::int64_t load = 0;
   std::vector<std::int64_t> vertices;  // breadth first, so the last one lies on the rim
@@ -109,32 +107,6 @@ std::vector<int> pack_components(const CoarseGraph& graph, int blocks, std::int6
   // Vertices without load, for which no block had to be found.
   std::replace(assigned.begin(), assigned.end(), -1, 0);
   return assigned;
-}
-
-std::int64_t polish(const CoarseGraph& graph, int blocks, std::int64_t capacity,
-                    std::vector<int>& assigned) {
-  std::vector<std::int64_t> loads(blocks, 0);
-  for (std::size_t v = 0; v < assigned.size(); ++v) loads[assigned[v]] += graph.vertex_weights[v];
-  std::vector<std::int64_t> pull(blocks, 0);
-  for (int pass = 0; pass < kPolishingPasses; ++pass) {
-    for (std::size_t v = 0; v < assigned.size(); ++v) {
-      const std::int64_t load = graph.vertex_weights[v];
-      int best = assigned[v];
-      for (std::int64_t e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
-        const int block = assigned[graph.neighbours[e]];
-        pull[block] += graph.edge_weights[e];
-        if (pull[block] > pull[best] && (block == assigned[v] || loads[block] + load <= capacity)) {
-          best = block;
-        }
-      }
-      for (std::int64_t e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
-        pull[assigned[graph.neighbours[e]]] = 0;
-      }
-      loads[best] += load;
-      loads[std::exchange(assigned[v], best)] -= load;
-    }
-  }
-  return *std::max_element(loads.begin(), loads.end());
 }
 
 }  // namespace disredu

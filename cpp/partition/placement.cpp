@@ -32,8 +32,8 @@ constexpr double kGoodCut = 0.04;
 constexpr double kUsefulShrinkage = 0.9;
 constexpr std::int64_t kSparseDegree = 4;
 
-std::int64_t limit_of(const Options& options, std::int64_t even_share) {
-  return options.regroup_limit.value_or(std::max(kLeastDefaultLimit, 2 * even_share));
+std::int64_t limit_of(const PlacementSettings& settings, std::int64_t even_share) {
+  return settings.regroup_limit.value_or(std::max(kLeastDefaultLimit, 2 * even_share));
 }
 
 }  // namespace
@@ -43,32 +43,43 @@ bool is_uneven(Communicator& comm, const Csr& rows) {
   return load.max[0] > kNegligibleLoad + scaled(load.sum[0] / comm.size(), kToleratedImbalance);
 }
 
-std::optional<Redistributed> regroup_input(Communicator& comm, const Csr& rows,
-                                           const Options& options) {
-  const std::int64_t even_share = 1 + (comm.sum(load_of(rows)) / comm.size());
-  const std::int64_t limit = std::min(limit_of(options, even_share), scaled(even_share, kSlack));
+PlacementCounts regroup_input(Communicator& comm, Pipeline& input,
+                              const PlacementSettings& settings) {
+  if (comm.size() == 1) return {};
+  const std::int64_t load = comm.sum(load_of(input.rows()));
+  const std::int64_t even_share = 1 + (load / comm.size());
+  const std::int64_t limit = std::min(limit_of(settings, even_share), scaled(even_share, kSlack));
   const std::int64_t capacity = std::min(limit, scaled(even_share, kInputSlack));
   const Splitter split = [&](const CoarseGraph& segments) {
     return pack_components(segments, comm.size(), capacity);
   };
   const std::optional<CellTable> owners =
-      choose_segment_owners(comm, rows, {split, capacity, limit, std::nullopt});
-  if (!owners) return std::nullopt;
-  return move_segments(comm, rows, *owners);
+      choose_segment_owners(comm, input.rows(), load, {split, capacity, limit, std::nullopt});
+  if (!owners) return {};
+  input.advance(move_segments(comm, input.rows(), *owners));
+  return {1, load_of(input.rows())};
+}
+
+void rebalance(Communicator& comm, Pipeline& input) {
+  if (!is_uneven(comm, input.rows())) return;
+  const Blocks ranges = even_ranges(comm, input.rows(), comm.size());
+  input.advance(redistribute(comm, input.graph(), ranges));
 }
 
 std::optional<Blocks> partition_input(Communicator& comm, const LocalGraph& graph,
-                                      const Options& options, const Hooks& hooks) {
+                                      const PlacementSettings& settings, std::uint64_t seed,
+                                      const Partitioner& partitioner) {
   if (comm.size() == 1 || graph.rows().distribution.total() <= comm.size()) return std::nullopt;
-  const std::int64_t even_share = 1 + (comm.sum(load_of(graph.rows())) / comm.size());
-  const PartitionGoal goal = {comm.size(), scaled(even_share, 1 + options.imbalance),
-                              limit_of(options, even_share), options.seed};
+  const std::int64_t load = comm.sum(load_of(graph.rows()));
+  const std::int64_t even_share = 1 + (load / comm.size());
+  const PartitionGoal goal = {comm.size(), scaled(even_share, 1 + settings.imbalance),
+                              limit_of(settings, even_share), seed};
   const Splitter split = [&](const CoarseGraph& coarse) {
-    if (!hooks.partitioner) throw InputError("partitioning needs a partitioner, and none is set");
-    return hooks.partitioner(coarse, comm.size(), options.imbalance);
+    if (!partitioner) throw InputError("partitioning needs a partitioner, and none is set");
+    return partitioner(coarse, comm.size(), settings.imbalance);
   };
   const std::optional<CellTable> owners =
-      choose_segment_owners(comm, graph.rows(), {split, goal.capacity, goal.capacity, kGoodCut});
+      choose_segment_owners(comm, graph, load, {split, goal.capacity, goal.capacity, kGoodCut});
   if (!owners) return partition_multilevel(comm, graph, goal, split);
   Blocks blocks;
   for (const Stretch& stretch : stretches_of(graph.rows(), comm.rank(), *owners)) {
@@ -78,17 +89,16 @@ std::optional<Blocks> partition_input(Communicator& comm, const LocalGraph& grap
   return blocks;
 }
 
-Regrouper::Regrouper(Communicator& comm, const Csr& input, const Options& options)
+Regrouper::Regrouper(Communicator& comm, const Csr& input, const PlacementSettings& settings,
+                     std::uint64_t seed)
     : comm_(comm),
-      seed_(options.seed),
+      seed_(seed),
       input_vertices_(input.distribution.total()),
       even_share_(comm.sum(load_of(input)) / comm.size()),
-      limit_(limit_of(options, even_share_)) {}
+      limit_(limit_of(settings, even_share_)) {}
 
-bool Regrouper::admits_copy(std::int64_t load) {
-  if (comm_.size() == 1 || load > std::min(limit_, kMaxVerticesPerRank)) return false;
-  largest_share_ = std::max(largest_share_, load);
-  return true;
+bool Regrouper::admits_copy(std::int64_t load) const {
+  return comm_.size() > 1 && load <= std::min(limit_, kMaxVerticesPerRank);
 }
 
 int Regrouper::ranks_for(std::int64_t load) const {
@@ -130,7 +140,8 @@ std::optional<Blocks> Regrouper::choose_blocks(const LocalGraph& kernel, const R
     const std::vector<std::int64_t> loads = block_loads(comm_, Level(kernel), *blocks);
     const std::int64_t largest = *std::max_element(loads.begin(), loads.end());
     if (largest <= limit_) {
-      largest_share_ = std::max(largest_share_, largest);
+      ++counts_.regroupings;
+      counts_.largest_share = std::max(counts_.largest_share, largest);
       return blocks;
     }
   }

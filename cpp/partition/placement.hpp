@@ -2,8 +2,10 @@
 
 #include <optional>
 
+#include "graph/pipeline.hpp"
+#include "graph/remainder.hpp"
 #include "partition/redistribution.hpp"
-#include "solve/options.hpp"
+#include "partition/settings.hpp"
 
 // Where vertices should be: before reduction, and between its stages. All of it is collective.
 namespace disredu {
@@ -11,28 +13,22 @@ namespace disredu {
 // Whether one rank has much more than an even share of the load.
 bool is_uneven(Communicator& comm, const Csr& rows);
 
-// The input in whole segments of ids, if that removes most of a large border.
-std::optional<Redistributed> regroup_input(Communicator& comm, const Csr& rows,
-                                           const Options& options);
+// Moves the input in whole segments of ids, if that removes most of a large border.
+PlacementCounts regroup_input(Communicator& comm, Pipeline& input,
+                              const PlacementSettings& settings);
+
+// Cuts the input anew into ranges of equal load, if it is uneven.
+void rebalance(Communicator& comm, Pipeline& input);
 
 // One block per rank, from the caller's partitioner. Nothing if the graph is too small to split.
 std::optional<Blocks> partition_input(Communicator& comm, const LocalGraph& graph,
-                                      const Options& options, const Hooks& hooks);
-
-// Global counts of what a stage of reduction has left.
-struct Remainder {
-  std::int64_t vertices = 0;
-  std::int64_t arcs = 0;
-  std::int64_t interface_vertices = 0;
-  // The rules still had work when the stage ended.
-  bool unfinished = false;
-
-  [[nodiscard]] std::int64_t load() const { return vertices + arcs; }
-};
+                                      const PlacementSettings& settings, std::uint64_t seed,
+                                      const Partitioner& partitioner);
 
 class Regrouper {
  public:
-  Regrouper(Communicator& comm, const Csr& input, const Options& options);
+  Regrouper(Communicator& comm, const Csr& input, const PlacementSettings& settings,
+            std::uint64_t seed);
 
   // Whether regrouping is likely to pay. `graph` is what the stage started from. A `thorough` run
   // wants the smallest kernel, and lets no border stand that it can remove.
@@ -42,10 +38,9 @@ class Regrouper {
   std::optional<Blocks> choose_blocks(const LocalGraph& kernel, const Remainder& left);
 
   // Whether a rank may be given that much.
-  bool admits_copy(std::int64_t load);
+  [[nodiscard]] bool admits_copy(std::int64_t load) const;
 
-  // The most load that a rank has been given.
-  [[nodiscard]] std::int64_t largest_share() const { return largest_share_; }
+  [[nodiscard]] const PlacementCounts& counts() const { return counts_; }
 
  private:
   [[nodiscard]] int ranks_for(std::int64_t load) const;
@@ -57,7 +52,7 @@ class Regrouper {
   std::int64_t limit_;
   std::int64_t vertices_at_last_try_ = INT64_MAX;
   bool has_failed_ = false;
-  std::int64_t largest_share_ = 0;
+  PlacementCounts counts_;
 };
 
 }  // namespace disredu

@@ -1,43 +1,21 @@
 #include "partition/redistribution.hpp"
 
 #include <numeric>
-#include <string>
 
-#include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "partition/way_back.hpp"
 
 namespace disredu {
 namespace {
 
-struct Origin {
-  int rank;
-  std::int64_t vertices;
-};
-
-class WayBack final : public Stage {
- public:
-  WayBack(Blocks blocks, std::vector<Origin> origins)
-      : blocks_(std::move(blocks)), origins_(std::move(origins)) {}
-
-  Mask lift(Communicator& comm, const Mask& after) const override {
-    Parcels<std::uint8_t> outgoing;
-    auto next = after.begin();
-    for (const Origin& origin : origins_) {
-      outgoing.push_back({origin.rank, Mask(next, next + origin.vertices)});
-      next += origin.vertices;
-    }
-    const Parcels<std::uint8_t> incoming = comm.exchange(std::move(outgoing));
-    std::vector<const std::uint8_t*> cursors(comm.size());
-    for (const auto& parcel : incoming) cursors[parcel.rank] = parcel.items.data();
-    Mask before(blocks_.size());
-    for (std::size_t v = 0; v < blocks_.size(); ++v) before[v] = *cursors[blocks_[v]]++;
-    return before;
+std::vector<Stretch> stretches_of(const Blocks& blocks) {
+  std::vector<Stretch> stretches;
+  for (LocalId v = 0; v < blocks.size(); ++v) {
+    if (v == 0 || blocks[v] != blocks[v - 1]) stretches.push_back({blocks[v], v, v});
+    ++stretches.back().end;
   }
-
- private:
-  Blocks blocks_;
-  std::vector<Origin> origins_;
-};
+  return stretches;
+}
 
 struct RowHead {
   Weight weight;
@@ -46,7 +24,7 @@ struct RowHead {
 
 // Sends the weights and degrees, and tells each sender the first new id of its vertices.
 std::vector<GlobalId> move_heads(Communicator& comm, const Csr& rows, const Blocks& blocks,
-                                 Csr& moved, std::vector<Origin>& origins) {
+                                 Csr& moved, Starts& starts) {
   std::vector<Buffer<RowHead>> heads(comm.size());
   std::vector<std::size_t> counts(comm.size(), 0);
   for (const int block : blocks) ++counts[block];
@@ -64,13 +42,14 @@ std::vector<GlobalId> move_heads(Communicator& comm, const Csr& rows, const Bloc
 
   Parcels<GlobalId> replies;
   for (const auto& parcel : arrived) {
-    origins.push_back({parcel.rank, static_cast<std::int64_t>(parcel.items.size())});
+    starts[parcel.rank + 1] = static_cast<std::int64_t>(parcel.items.size());
     replies.push_back({parcel.rank, {moved.distribution.starts[comm.rank()] + moved.vertices()}});
     for (const RowHead& head : parcel.items) {
       moved.weights.push_back(head.weight);
       moved.offsets.push_back(moved.offsets.back() + head.degree);
     }
   }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
   std::vector<GlobalId> first_ids(comm.size(), 0);
   for (const auto& reply : comm.exchange(std::move(replies)))
     first_ids[reply.rank] = reply.items[0];
@@ -115,27 +94,17 @@ Blocks even_ranges(Communicator& comm, const Csr& rows, int ranks) {
   return blocks;
 }
 
-Redistributed redistribute(Communicator& comm, const LocalGraph& graph, Blocks blocks) {
-  if (blocks.size() != graph.locals()) {
-    throw InputError("rank " + std::to_string(comm.rank()) + " has " +
-                     std::to_string(blocks.size()) + " blocks for " +
-                     std::to_string(graph.locals()) + " vertices");
-  }
-  for (const int block : blocks) {
-    if (block >= 0 && block < comm.size()) continue;
-    throw InputError("the partition names block " + std::to_string(block) +
-                     ", but the ranks are 0 to " + std::to_string(comm.size() - 1));
-  }
-  Redistributed result;
-  std::vector<Origin> origins;
-  std::vector<GlobalId> first_ids = move_heads(comm, graph.rows(), blocks, result.rows, origins);
+Step redistribute(Communicator& comm, const LocalGraph& graph, const Blocks& blocks) {
+  Step result;
+  Starts starts(comm.size() + 1, 0);
+  std::vector<GlobalId> first_ids = move_heads(comm, graph.rows(), blocks, result.rows, starts);
   result.rows.neighbours = ids_for(result.rows.distribution.total());
   std::visit(
       [&](auto& neighbours) {
         move_neighbours(comm, graph, blocks, std::move(first_ids), neighbours);
       },
       result.rows.neighbours);
-  result.way_back = std::make_unique<WayBack>(std::move(blocks), std::move(origins));
+  result.way_back = std::make_unique<WayBack>(stretches_of(blocks), std::move(starts));
   return result;
 }
 

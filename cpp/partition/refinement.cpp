@@ -1,7 +1,54 @@
 #include "base/interrupt.hpp"
 #include "partition/level.hpp"
+#include "partition/multilevel.hpp"
 
 namespace disredu {
+namespace {
+
+constexpr int kPolishingPasses = 3;
+
+// Moves one vertex at a time to the block that most of its edges lead to, while that has room.
+template <class Pull>
+class Mover {
+ public:
+  explicit Mover(std::vector<std::int64_t> room)
+      : room_(std::move(room)), pulls_(room_.size(), 0) {}
+
+  void pick_up(int block, std::int64_t load) {
+    best_ = block;
+    load_ = load;
+    own_ = block;
+  }
+  void add_edge(int block, Pull weight) {
+    if (pulls_[block] == 0) pulling_.push_back(block);
+    pulls_[block] += weight;
+  }
+  // Of two blocks that pull alike, the one that was ahead first stays so.
+  void consider(int block) {
+    if (pulls_[block] > pulls_[best_] && (block == own_ || room_[block] >= load_)) best_ = block;
+  }
+  int put_down() {
+    for (const int block : pulling_) pulls_[block] = 0;
+    pulling_.clear();
+    room_[own_] += load_;
+    room_[best_] -= load_;
+    return best_;
+  }
+
+  [[nodiscard]] std::int64_t least_room() const {
+    return *std::min_element(room_.begin(), room_.end());
+  }
+
+ private:
+  std::vector<std::int64_t> room_;
+  std::vector<Pull> pulls_;
+  std::vector<int> pulling_;
+  int own_ = 0;
+  int best_ = 0;
+  std::int64_t load_ = 0;
+};
+
+}  // namespace
 
 std::vector<std::int64_t> block_loads(Communicator& comm, const Level& level,
                                       const Blocks& blocks) {
@@ -20,12 +67,12 @@ std::vector<std::int64_t> block_loads(Communicator& comm, const Level& level,
 void refine(Communicator& comm, const Level& level, std::int64_t capacity, Blocks& blocks) {
   const LocalGraph& graph = level.graph();
   blocks.resize(graph.size());
-  std::vector<float> attraction(comm.size(), 0);
   // One direction at a time, so that two neighbours on different ranks do not trade places.
   for (const int direction : {1, -1}) {
     // Each rank may fill an even share of a block's room.
     std::vector<std::int64_t> room = block_loads(comm, level, blocks);
     for (std::int64_t& load : room) load = (capacity - load) / comm.size();
+    Mover<float> mover(std::move(room));
     graph.update_ghosts(comm, blocks);
     for (LocalId v = 0; v < graph.locals(); ++v) {
       check_interrupt_at(v);
@@ -33,23 +80,35 @@ void refine(Communicator& comm, const Level& level, std::int64_t capacity, Block
       const int own = blocks[v];
       const auto is_target = [&](LocalId u) { return (blocks[u] - own) * direction > 0; };
       if (std::none_of(row.begin(), row.end(), is_target)) continue;
+      mover.pick_up(own, level.load(v));
       for (std::size_t i = 0; i < row.size(); ++i) {
-        attraction[blocks[row[i]]] += level.edge_weight(v, i);
+        mover.add_edge(blocks[row[i]], level.edge_weight(v, i));
       }
-      int best = own;
       for (const LocalId u : row) {
-        const int block = blocks[u];
-        if (attraction[block] > attraction[best] && is_target(u) && room[block] >= level.load(v)) {
-          best = block;
-        }
+        if (is_target(u)) mover.consider(blocks[u]);
       }
-      for (const LocalId u : row) attraction[blocks[u]] = 0;
-      room[best] -= level.load(v);
-      room[own] += level.load(v);
-      blocks[v] = best;
+      blocks[v] = mover.put_down();
     }
   }
   blocks.resize(graph.locals());
+}
+
+std::int64_t polish(const CoarseGraph& graph, int blocks, std::int64_t capacity,
+                    std::vector<int>& assigned) {
+  std::vector<std::int64_t> room(blocks, capacity);
+  for (std::size_t v = 0; v < assigned.size(); ++v) room[assigned[v]] -= graph.vertex_weights[v];
+  Mover<std::int64_t> mover(std::move(room));
+  for (int pass = 0; pass < kPolishingPasses; ++pass) {
+    for (std::size_t v = 0; v < assigned.size(); ++v) {
+      mover.pick_up(assigned[v], graph.vertex_weights[v]);
+      for (std::int64_t e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
+        mover.add_edge(assigned[graph.neighbours[e]], graph.edge_weights[e]);
+        mover.consider(assigned[graph.neighbours[e]]);
+      }
+      assigned[v] = mover.put_down();
+    }
+  }
+  return capacity - mover.least_room();
 }
 
 }  // namespace disredu

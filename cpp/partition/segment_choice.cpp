@@ -57,8 +57,9 @@ struct Sample {
   std::int64_t cut_arcs = 0;
 };
 
-template <class Ids>
-Sample sample_arcs(const Csr& rows, const Ids& ids, int rank, const CellTable& segments,
+// end_of(arc) is the global id that it leads to.
+template <class EndOf>
+Sample sample_arcs(const Csr& rows, EndOf end_of, int rank, const CellTable& segments,
                    EdgeId stride) {
   Sample sample;
   Random random(rank);
@@ -71,7 +72,7 @@ Sample sample_arcs(const Csr& rows, const Ids& ids, int rank, const CellTable& s
     links.push_back({from, from, end - begin + rows.offsets[end] - rows.offsets[begin]});
     // Uneven steps, or a regular graph would show the same place of every row.
     for (; arc < rows.offsets[end]; arc += 1 + random.below(2 * stride)) {
-      const auto id = static_cast<GlobalId>(ids[arc]);
+      const GlobalId id = end_of(arc);
       ++sample.arcs;
       sample.cut_arcs += id < first || id >= first + rows.vertices() ? 1 : 0;
       const int to = segments.numbers[id >> segments.shift];
@@ -140,11 +141,9 @@ std::vector<int> consecutive_ranges(const CoarseGraph& graph, std::int64_t share
   return owners;
 }
 
-}  // namespace
-
-std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& rows,
-                                               const SegmentGoal& goal) {
-  const std::int64_t load = comm.sum(load_of(rows));
+template <class EndOf>
+std::optional<CellTable> choose_owners(Communicator& comm, const Csr& rows, EndOf end_of,
+                                       std::int64_t load, const SegmentGoal& goal) {
   const std::int64_t share = 1 + (load / comm.size());
   const std::int64_t per_rank = std::min(kMaxSegments, share / kLoadPerSegment) / comm.size();
   if (per_rank < kLeastSegmentsPerRank) return std::nullopt;
@@ -152,9 +151,7 @@ std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& ro
   CellTable table = cut_into_segments(comm, rows, per_rank);
 
   const EdgeId stride = 1 + ((load - rows.distribution.total()) / (kSamplesPerSegment * segments));
-  Sample sample = std::visit(
-      [&](const auto& ids) { return sample_arcs(rows, ids, comm.rank(), table, stride); },
-      rows.neighbours);
+  Sample sample = sample_arcs(rows, end_of, comm.rank(), table, stride);
   const Tally total =
       comm.reduce({{sample.arcs, sample.cut_arcs, static_cast<std::int64_t>(sample.links.size())}});
   // Where nearly every arc leads to yet another segment, the segments are no clusters.
@@ -183,6 +180,22 @@ std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& ro
   const Buffer<int> owners = comm.all_gather_lists(part);
   for (int& number : table.numbers) number = owners[number];
   return table;
+}
+
+}  // namespace
+
+std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& rows,
+                                               std::int64_t load, const SegmentGoal& goal) {
+  const auto end_of = [&](EdgeId arc) {
+    return std::visit([arc](const auto& ids) -> GlobalId { return ids[arc]; }, rows.neighbours);
+  };
+  return choose_owners(comm, rows, end_of, load, goal);
+}
+
+std::optional<CellTable> choose_segment_owners(Communicator& comm, const LocalGraph& graph,
+                                               std::int64_t load, const SegmentGoal& goal) {
+  const auto end_of = [&](EdgeId arc) { return graph.global_id(graph.all_neighbours()[arc]); };
+  return choose_owners(comm, graph.rows(), end_of, load, goal);
 }
 
 }  // namespace disredu

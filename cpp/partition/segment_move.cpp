@@ -5,9 +5,6 @@
 namespace disredu {
 namespace {
 
-// Where each sender's part begins in one of a rank's new arrays, and where the last one ends.
-using Starts = std::vector<std::int64_t>;
-
 // Collective. Fills `moved` from the stretches: each has length_of(stretch) items, which
 // write(stretch, place) produces. What stays on the rank is written only once.
 template <class T, class LengthOf, class Write>
@@ -30,32 +27,6 @@ void move_items(Communicator& comm, const std::vector<Stretch>& stretches, const
   for (int rank = 0; rank < comm.size(); ++rank) places[rank] = moved + starts[rank];
   comm.exchange_into(outgoing, std::move(places));
 }
-
-class WayBack final : public Stage {
- public:
-  WayBack(std::vector<Stretch> stretches, Starts starts)
-      : stretches_(std::move(stretches)), starts_(std::move(starts)) {}
-
-  Mask lift(Communicator& comm, const Mask& after) const override {
-    std::vector<Mask> outgoing(comm.size());
-    for (int rank = 0; rank < comm.size(); ++rank) {
-      outgoing[rank].assign(after.begin() + starts_[rank], after.begin() + starts_[rank + 1]);
-    }
-    const Parcels<std::uint8_t> incoming = comm.exchange(std::move(outgoing));
-    std::vector<const std::uint8_t*> cursors(comm.size());
-    for (const auto& parcel : incoming) cursors[parcel.rank] = parcel.items.data();
-    Mask before(stretches_.empty() ? 0 : stretches_.back().end);
-    for (const auto& [owner, begin, end] : stretches_) {
-      std::copy_n(cursors[owner], end - begin, before.begin() + begin);
-      cursors[owner] += end - begin;
-    }
-    return before;
-  }
-
- private:
-  std::vector<Stretch> stretches_;
-  Starts starts_;
-};
 
 struct Renumbering {
   Distribution distribution;
@@ -94,7 +65,7 @@ Renumbering renumber(const Distribution& old, const CellTable& owners, int rank)
 
 }  // namespace
 
-Redistributed move_segments(Communicator& comm, const Csr& rows, const CellTable& owners) {
+Step move_segments(Communicator& comm, const Csr& rows, const CellTable& owners) {
   std::vector<Stretch> stretches = stretches_of(rows, comm.rank(), owners);
   Renumbering ids = renumber(rows.distribution, owners, comm.rank());
   Csr moved;

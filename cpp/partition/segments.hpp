@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "partition/multilevel.hpp"
+#include "partition/way_back.hpp"
 
 // Many inputs number their vertices in several trips over the same ground, so that short segments
 // of ids are local where long ranges are not. Segments are clusters that cost nothing to find, and
@@ -26,19 +27,15 @@ struct SegmentGoal {
   std::optional<double> max_cut;
 };
 
-// Collective. Owners that meet the goal, as far as a sample of the edges shows, or nothing.
+// Collective. Owners that meet the goal, as far as a sample of the edges shows, or nothing. `load`
+// is that of all ranks.
 std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& rows,
-                                               const SegmentGoal& goal);
+                                               std::int64_t load, const SegmentGoal& goal);
+std::optional<CellTable> choose_segment_owners(Communicator& comm, const LocalGraph& graph,
+                                               std::int64_t load, const SegmentGoal& goal);
 
 // Collective. Vertices that meet on a rank keep their order.
-Redistributed move_segments(Communicator& comm, const Csr& rows, const CellTable& owners);
-
-// Consecutive local vertices with one number in a table.
-struct Stretch {
-  int number;
-  LocalId begin;
-  LocalId end;
-};
+Step move_segments(Communicator& comm, const Csr& rows, const CellTable& owners);
 
 inline std::vector<Stretch> stretches_of(const Csr& rows, int rank, const CellTable& table) {
   const GlobalId first = rows.distribution.starts[rank];

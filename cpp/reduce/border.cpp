@@ -1,5 +1,7 @@
 #include "reduce/border.hpp"
 
+#include "reduce/move.hpp"
+
 namespace disredu {
 namespace {
 
@@ -23,8 +25,8 @@ void send_move(Workspace& space, LocalId v) {
   space.outbox.push(space.local.peer_of(u), {head(Record::kMoved, v), low_word(weight),
                                              high_word(weight), space.local.id_on_owner(u)});
   space.log->await(v);
-  ++space.counters[Event::kMove];
-  if (space.graph[v].has(flag::kTookMove)) ++space.counters[Event::kChainedMove];
+  ++space.border.moves;
+  if (space.graph[v].has(flag::kTookMove)) ++space.border.chained_moves;
   space.apply(Rule::kDegreeOne, [&] { space.remove(v); });
 }
 
@@ -38,35 +40,23 @@ void receive_proposal(Workspace& space, int source, LocalId ghost) {
     const auto loser = static_cast<LocalId>(vertex.around);
     space.log->decide(loser, false);
     space.totals.offset -= space.graph[loser].weight;
-    ++space.counters[Event::kTieBreak];
+    ++space.border.tie_breaks;
   }
 }
 
-void resolve_crossing(Workspace& space, int source, Weight their_weight, LocalId u) {
-  const Weight own_weight = space.graph[u].weight;
-  const bool wins = wins_crossing(own_weight, space.local.rank(), their_weight, source);
-  space.log->decide(u, wins);
-  if (!wins) return;
-  space.totals.offset += own_weight;
-  ++space.counters[Event::kCrossingMove];
-}
-
-void receive_move(Workspace& space, int source, LocalId ghost, Weight weight, LocalId u) {
-  const bool ghost_was_alive = space.graph.alive(ghost);
-  if (ghost_was_alive) space.remove(ghost);
-  if (space.log->is_awaited(u)) {
-    resolve_crossing(space, source, weight, u);
-    return;
-  }
-  space.log->answer(u, space.local.peer_of(ghost), space.local.id_on_owner(ghost));
-  if (!ghost_was_alive) return;  // u was proposed
-  space.totals.offset += weight;
-  if (!space.graph.alive(u)) return;
-  if (weight >= space.graph[u].weight) {
+void receive_move(Workspace& space, const Move& move) {
+  const LocalId u = move.target;
+  const bool ghost_is_alive = space.graph.alive(move.ghost);
+  if (ghost_is_alive) space.remove(move.ghost);
+  const MoveEffect effect =
+      take_move(space.local, move, ghost_is_alive, space.graph[u].weight, *space.log, space.border);
+  space.totals.offset += effect.offset_gain;
+  if (!effect.lowers_target || !space.graph.alive(u)) return;
+  if (move.weight >= space.graph[u].weight) {
     space.exclude(u);
   } else {
     space.graph.edit(u).set(flag::kTookMove);
-    space.lower(u, weight);
+    space.lower(u, move.weight);
   }
 }
 
@@ -89,7 +79,7 @@ void receive(Workspace& space, int source, const Incoming& record) {
       if (vertex.alive()) space.lower(ghost, vertex.weight - weight_at(words + 1));
       break;
     case Record::kMoved:
-      receive_move(space, source, ghost, weight_at(words + 1), words[3]);
+      receive_move(space, {source, ghost, weight_at(words + 1), words[3]});
       break;
   }
 }
@@ -128,7 +118,7 @@ void receive_records(Workspace& space, int source, const Words& records) {
     for (std::size_t i = 0; i < count; ++i) space.graph.prefetch_live_neighbours(batch[i].ghost);
     for (std::size_t i = 0; i < count; ++i) receive(space, source, batch[i]);
   }
-  space.counters[Event::kExcludedByPeer] += live_before - space.totals.live;
+  space.border.excluded_by_peers += live_before - space.totals.live;
 }
 
 }  // namespace disredu

@@ -1,4 +1,4 @@
-#include "reduce/rules.hpp"
+#include "reduce/folding.hpp"
 
 namespace disredu {
 
@@ -26,7 +26,7 @@ bool fold(Workspace& space, Rule rule, LocalId v, Span<const LocalId> merged) {
   WorkGraph& graph = space.graph;
   const auto at_border = [&](LocalId u) { return graph.at_border(u); };
   const Span<const LocalId> must_be_inner =
-      space.options.wide_border ? merged : graph.neighbours(v);
+      space.settings.wide_border ? merged : graph.neighbours(v);
   if (at_border(v) || std::any_of(must_be_inner.begin(), must_be_inner.end(), at_border)) {
     return false;
   }
@@ -65,21 +65,6 @@ bool fold(Workspace& space, Rule rule, LocalId v, Span<const LocalId> merged) {
       copy_edges(space, keeper, u);
     }
   });
-}
-
-// Neighborhood Folding: N(v) is independent and outweighs v, but no proper part of it does. Some
-// optimum takes v or all of N(v).
-bool reduce_neighborhood_folding(Workspace& space, Neighbourhood& around) {
-  const Weight surplus = around.total - around.centre_weight;
-  if (surplus <= 0 || around.ghosts > 0 || around.size() > Neighbourhood::kMaxRows) return false;
-  for (std::uint32_t i = 0; i < around.size(); ++i) {
-    if (around.weights[i] < surplus) return false;
-  }
-  for (std::uint32_t i = 0; i < around.size(); ++i) {
-    if (around.row(i) != 0) return false;
-  }
-  return around.rows_are_exact() && fold(space, Rule::kNeighborhoodFolding, around.centre,
-                                         {around.ids.data(), around.ids.data() + around.size()});
 }
 
 }  // namespace disredu

@@ -16,6 +16,8 @@ void Neighbourhood::load(LocalId v) {
   marked_ = false;
   known_rows_ = 0;
   skipped_hubs_ = 0;
+  is_clique_.reset();
+  heavier_set_.reset();
 
   const Span<const LocalId> list = graph.neighbours(v);
   size_ = static_cast<std::uint32_t>(list.size());
@@ -109,6 +111,21 @@ Weight Neighbourhood::common_weight(std::uint32_t i) {
   Weight sum = 0;
   for_each_common(i, [&](int j) { sum += weights[j]; });
   return sum;
+}
+
+Bits Neighbourhood::find_heavier(Bits allowed, Weight reach, Weight bar) {
+  while (reach > bar) {
+    const int i = lowest(allowed);
+    const Weight weight = weights[i];
+    if (weight > bar) return only(i);
+    allowed ^= only(i);
+    reach -= weight;
+    const Bits rivals = row(i) & allowed;
+    const Bits rest = find_heavier(allowed ^ rivals, reach - weight_of(rivals), bar - weight);
+    if (rest != 0) return rest | only(i);
+    if (rivals == 0) break;  // leaving i out gains nothing
+  }
+  return 0;
 }
 
 }  // namespace disredu

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "base/bits.hpp"
@@ -40,10 +41,19 @@ class Neighbourhood {
   // Whether no row read so far may lack an edge between two hubs.
   [[nodiscard]] bool rows_are_exact() const { return count_bits(skipped_hubs_) <= 1; }
 
+  // These two are worked out once for each load().
+  bool is_clique();
+  // An independent set of the neighbours that outweighs the centre, or 0 if there is none. Nothing
+  // if the subproblem is too large, or plainly has several such sets.
+  std::optional<Bits> heavier_set();
+  // An independent subset of `allowed`, which weighs `reach`, that is heavier than `bar`; or 0.
+  Bits find_heavier(Bits allowed, Weight reach, Weight bar);
+
   // flag::kNoTriangle, flag::kClustered or 0, from the rows read so far.
   [[nodiscard]] std::uint16_t density_flag() const;
 
   [[nodiscard]] std::uint32_t size() const { return size_; }
+  [[nodiscard]] Weight heaviest_weight() const { return size_ > 0 ? weights[heaviest] : 0; }
 
   LocalId centre = kNoVertex;
   Weight centre_weight = 0;
@@ -71,6 +81,8 @@ class Neighbourhood {
   std::array<Bits, kMaxRows> rows_{};
   Bits known_rows_ = 0;
   Bits skipped_hubs_ = 0;
+  std::optional<bool> is_clique_;
+  std::optional<Bits> heavier_set_;
 };
 
 template <class Visit>
@@ -83,6 +95,23 @@ void Neighbourhood::for_each_common(std::uint32_t i, Visit&& visit) {
       if (ids[j] == u) visit(j);
     }
   }
+}
+
+inline bool Neighbourhood::is_clique() {
+  if (least_degree < size_) return false;
+  if (!is_clique_) {
+    std::uint32_t i = 0;
+    while (i + 1 < size_ && common_weight(i) + weights[i] >= total) ++i;
+    is_clique_ = i + 1 >= size_;
+  }
+  return *is_clique_;
+}
+
+inline std::optional<Bits> Neighbourhood::heavier_set() {
+  const auto most = static_cast<std::uint32_t>(space_.settings.subproblem_size);
+  if (size_ > most || second_weight > centre_weight) return std::nullopt;
+  if (!heavier_set_) heavier_set_ = find_heavier(first_bits(size_), total, centre_weight);
+  return heavier_set_;
 }
 
 }  // namespace disredu

@@ -20,15 +20,4 @@ inline int length_of(Record record) {
   return record == Record::kWeight ? 3 : 1;
 }
 
-inline std::uint32_t low_word(Weight weight) { return static_cast<std::uint32_t>(weight); }
-inline std::uint32_t high_word(Weight weight) { return static_cast<std::uint32_t>(weight >> 32); }
-inline Weight weight_at(const std::uint32_t* words) {
-  return static_cast<Weight>(std::uint64_t{words[1]} << 32 | words[0]);
-}
-
-// Both ends of an isolated edge were moved. Both ranks know both weights, and decide alike.
-inline bool wins_crossing(Weight own_weight, int own_rank, Weight their_weight, int their_rank) {
-  return own_weight != their_weight ? own_weight > their_weight : own_rank < their_rank;
-}
-
 }  // namespace disredu

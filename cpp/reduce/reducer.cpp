@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "graph/induce.hpp"
 #include "reduce/border.hpp"
 #include "reduce/rules.hpp"
 
@@ -17,21 +18,88 @@ constexpr std::int64_t kLeastFruitlessCredit = 1 << 22;
 
 // Records, lists and neighbours' records are fetched in turn, this many queue places apart.
 constexpr LocalId kPrefetchDistance = 6;
-constexpr std::uint32_t kPrefetchedNeighbours = 16;
 constexpr std::uint32_t kSmallDegree = 4;
 constexpr int kTriesPerStep = 16;
 
+template <class Visit>
+void for_each_live(const Workspace& space, Visit&& visit) {
+  if (space.totals.live == 0) return;
+  for (LocalId v = 0; v < space.local.locals(); ++v) {
+    if (space.graph.alive(v)) visit(v);
+  }
+  for (LocalId v = space.local.size(); v < space.graph.size(); ++v) {
+    if (space.graph.alive(v)) visit(v);
+  }
+}
+
+template <std::size_t... Index>
+constexpr std::array<std::string_view, kRuleCount> names_of(std::index_sequence<Index...> /*all*/) {
+  return {RuleOf<static_cast<Rule>(Index)>::kName...};
+}
+
 }  // namespace
 
-Reducer::Reducer(Communicator& comm, const LocalGraph& local, const Options& options,
+const std::array<std::string_view, kRuleCount> kRuleNames =
+    names_of(std::make_index_sequence<kRuleCount>());
+
+Reducer::Reducer(Communicator& comm, const LocalGraph& local, const ReduceSettings& settings,
                  Monitor& monitor)
-    : space_(comm, local, options),
+    : comm_(comm),
+      space_(comm, local, settings),
       monitor_(monitor),
       around_(space_),
       fruitless_credit_((kLeastFruitlessCredit / comm.size()) +
                         (kFruitlessCreditPerArc * local.rows().arcs())),
       live_at_round_(local.locals()),
       total_at_round_(local.rows().distribution.total()) {}
+
+Remainder Reducer::run(RuleSet rules, const Pace& pace, std::int64_t rounds) {
+  use_rules(rules);
+  rounds_left_ = rounds;
+  drive(comm_, *this, pace);
+  std::int64_t arcs = 0;
+  std::int64_t interface = 0;
+  for_each_live(space_, [&](LocalId v) {
+    arcs += space_.graph[v].degree;
+    interface += space_.graph[v].ghost_degree > 0 ? 1 : 0;
+  });
+  const bool has_work = space_.has_queued() || (strong_ && strong_->has_work());
+  const Tally total = comm_.reduce({{space_.totals.live, arcs, interface, has_work ? 1 : 0}});
+  return {total.sum[0], total.sum[1], total.sum[2], total.sum[3] > 0};
+}
+
+void Reducer::start_peeling(RuleSet rules) {
+  use_rules(rules);
+  rounds_left_ = kUnlimitedRounds;
+  space_.peeling = true;
+  counts_while_exact_ = {space_.totals.rules, space_.border, space_.totals.offset};
+}
+
+Reduced Reducer::close() {
+  const WorkGraph& graph = space_.graph;
+  Buffer<LocalId> live;
+  live.reserve(space_.totals.live);
+  for_each_live(space_, [&](LocalId v) { live.push_back(v); });
+  Csr kernel = induce(
+      comm_, space_.local, graph.size(), live, [&](LocalId v) { return graph[v].weight; },
+      [&](LocalId v) { return graph.entries(v); });
+  // No rank may end the stage while another could still give up, and discard it.
+  comm_.reduce({});
+  space_.log->close(std::move(live));
+  return end_with(std::move(kernel));
+}
+
+Reduced Reducer::discard() { return end_with(empty_rows(comm_.size())); }
+
+Reduced Reducer::end_with(Csr rows) {
+  ReduceCounts counts = {space_.totals.rules, space_.border, space_.totals.offset, space_.work};
+  if (counts_while_exact_) {
+    counts.rules = counts_while_exact_->rules;
+    counts.offset = counts_while_exact_->offset;
+    counts.border.excluded_by_peers = counts_while_exact_->border.excluded_by_peers;
+  }
+  return {{std::move(rows), std::move(space_.log)}, counts};
+}
 
 void Reducer::use_rules(RuleSet rules) {
   space_.rules = rules;
@@ -66,9 +134,8 @@ LocalId Reducer::take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wante
       graph.prefetch_list(queue.peek_pushed(2 * kPrefetchDistance));
     }
     if (const LocalId near = queue.peek(kPrefetchDistance);
-        near != kNoVertex && graph.alive(near) && wanted(graph[near]) &&
-        graph[near].length <= kPrefetchedNeighbours) {
-      for (const LocalId u : graph.entries(near)) graph.prefetch(u);
+        near != kNoVertex && graph.alive(near) && wanted(graph[near])) {
+      graph.prefetch_live_neighbours(near);
     }
     const LocalId v = queue.pop();
     if (!graph.alive(v)) continue;
@@ -80,24 +147,13 @@ LocalId Reducer::take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wante
   return kNoVertex;
 }
 
-bool Reducer::try_costly_rules() {
-  return reduce_simplicial(space_, around_) ||
-         (space_.enabled(Rule::kBasicSingleEdge) && reduce_basic_single_edge(space_, around_)) ||
-         (space_.enabled(Rule::kExtendedSingleEdge) &&
-          reduce_extended_single_edge(space_, around_)) ||
-         (space_.enabled(Rule::kNeighborhoodFolding) &&
-          reduce_neighborhood_folding(space_, around_)) ||
-         reduce_by_subproblem(space_, around_) ||
-         (space_.enabled(Rule::kTwin) && reduce_twins(space_, around_));
-}
-
 void Reducer::examine_closely(LocalId v) {
   const bool is_paid =
       space_.graph[v].degree > (strong_ ? kStrongExaminedDegree : kAlwaysExaminedDegree);
   if (is_paid && fruitless_credit_ < 0) return;
   const std::int64_t work_before = space_.work;
   around_.load(v);
-  if (try_costly_rules()) return;
+  if (try_rules<cost::kNeighbourhood>(space_, around_)) return;
   if (strong_) strong_->consider(v);
   if (is_paid) fruitless_credit_ -= space_.work - work_before;
   if (const std::uint16_t density = around_.density_flag()) space_.graph.edit(v).set(density);
@@ -110,12 +166,14 @@ bool Reducer::reduce_until(std::int64_t end) {
   for (; space_.work < end; ++space_.work) {
     if (!space_.cheap.empty()) {
       const LocalId v = take(space_.cheap, flag::kCheapQueue, is_cheap);
-      if (v != kNoVertex && !reduce_cheaply(space_, v)) pass_on(v, space_.graph.edit(v));
+      if (v != kNoVertex && !try_rules<cost::kVertex>(space_, v)) pass_on(v, space_.graph.edit(v));
     } else if (space_.share_hub_weights()) {
       continue;
     } else if (!space_.degree_two.empty()) {
       const LocalId v = take(space_.degree_two, flag::kDegreeTwoQueue, has_degree_two);
-      if (v != kNoVertex) reduce_degree_two(space_, v);
+      if (v == kNoVertex) continue;
+      Pair pair(space_, v);
+      try_rules<cost::kPair>(space_, pair);
     } else if (!space_.costly.empty()) {
       const LocalId v = take(space_.costly, flag::kCostlyQueue, is_examined);
       if (v != kNoVertex) examine_closely(v);
@@ -137,7 +195,7 @@ void Reducer::show_progress() {
 bool Reducer::work(std::int64_t amount) {
   show_progress();
   if (strong_) strong_->mind_time();
-  return !monitor_.should_stop() && !was_cut_short() && reduce_until(space_.work + amount);
+  return !monitor_.should_stop() && rounds_left_ > 0 && reduce_until(space_.work + amount);
 }
 
 void Reducer::receive(int source, const Words& records) {

@@ -2,11 +2,12 @@
 
 #include <optional>
 
+#include "base/monitor.hpp"
 #include "comm/drivers.hpp"
+#include "graph/remainder.hpp"
 #include "reduce/neighbourhood.hpp"
 #include "reduce/strong_rules.hpp"
 #include "reduce/workspace.hpp"
-#include "solve/monitor.hpp"
 
 namespace disredu {
 
@@ -16,19 +17,22 @@ class Reducer final : public Agent {
  public:
   static constexpr std::int64_t kUnlimitedRounds = INT64_MAX;
 
-  // Collective.
-  Reducer(Communicator& comm, const LocalGraph& local, const Options& options, Monitor& monitor);
+  // Collective, as are the next three. Requires positive weights.
+  Reducer(Communicator& comm, const LocalGraph& local, const ReduceSettings& settings,
+          Monitor& monitor);
+
+  // Reduces until nothing is left to try. After `rounds`, the ranks only deliver what is under way.
+  Remainder run(RuleSet rules, const Pace& pace, std::int64_t rounds = kUnlimitedRounds);
+
+  // These end the stage. The first leads to the live vertices, under fresh dense ids and each on
+  // the rank that has it now. The second leaves them out, and leads to an empty graph.
+  Reduced close();
+  Reduced discard();
+
+  // From here on the caller also excludes vertices on a guess, so the rules count no more.
+  void start_peeling(RuleSet rules);
 
   Workspace& space() { return space_; }
-
-  void use_rules(RuleSet rules);
-  [[nodiscard]] bool has_work() const {
-    return space_.has_queued() || (strong_ && strong_->has_work());
-  }
-
-  // After that many more rounds, the ranks only deliver what is under way.
-  void limit_rounds(std::int64_t rounds) { rounds_left_ = rounds; }
-  [[nodiscard]] bool was_cut_short() const { return rounds_left_ <= 0; }
 
   // Applies rules until none is left to try, or the work counter passes `end`.
   bool reduce_until(std::int64_t end);
@@ -46,12 +50,15 @@ class Reducer final : public Agent {
   LocalId take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wanted);
   void pass_on(LocalId v, Vertex& vertex);
   void examine_closely(LocalId v);
-  bool try_costly_rules();
+  void use_rules(RuleSet rules);
+  Reduced end_with(Csr rows);
 
+  Communicator& comm_;
   Workspace space_;
   Monitor& monitor_;
   Neighbourhood around_;
   std::optional<StrongRules> strong_;
+  std::optional<ReduceCounts> counts_while_exact_;
   std::int64_t rounds_left_ = kUnlimitedRounds;
   std::int64_t fruitless_credit_;
   std::int64_t live_at_round_;

@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "reduce/struction.hpp"
+#include "base/monitor.hpp"
+#include "reduce/rules/struction.hpp"
 #include "reduce/struction_schedule.hpp"
-#include "solve/monitor.hpp"
 
 namespace disredu {
 
@@ -27,11 +27,10 @@ class StrongRules {
 
  private:
   [[nodiscard]] int bottom_level() const { return space_.enabled(Rule::kStruction) ? 0 : 1; }
-  void try_growing();
 
   Workspace& space_;
   Monitor& monitor_;
-  bool must_try_bipartite_;
+  bool must_try_whole_graph_ = true;
   Struction struction_;
   std::function<bool(std::int64_t)> reduce_until_;
   StructionSchedule schedule_;

@@ -4,7 +4,7 @@
 
 #include "base/random.hpp"
 #include "graph/induce.hpp"
-#include "reduce/record.hpp"
+#include "reduce/move.hpp"
 #include "reduce/survey.hpp"
 
 namespace disredu {
@@ -39,15 +39,15 @@ class Sweeper {
         notices_(graph.peers().size()) {
     const Buffer<Weight>& weights = graph.rows().weights;
     std::transform(weights.begin(), weights.end(), weights_.begin(),
-                   [](Weight weight) { return static_cast<Stored>(std::max<Weight>(weight, 0)); });
+                   [](Weight weight) { return static_cast<Stored>(weight); });
     std::iota(live_.begin(), live_.end(), 0);
     graph.update_ghosts(comm, weights_);
   }
 
-  std::optional<Swept> run() {
+  std::optional<Reduced> run() {
     Pass next = plan();
     if (next == Pass::kNone) return std::nullopt;
-    result_.log = std::make_unique<LiftLog>(graph_.locals(), graph_.locals(), graph_.peer_ranks());
+    log_ = std::make_unique<LiftLog>(graph_.locals(), graph_.locals(), graph_.peer_ranks());
     for (int passes = 1; next != Pass::kNone; ++passes) {
       if (next == Pass::kWithCliques) {
         tested_degrees_.resize(graph_.locals(), 0);
@@ -60,10 +60,11 @@ class Sweeper {
       drop_removed();
       next = passes < kMaxPasses ? plan() : Pass::kNone;
     }
-    result_.kernel = induce(
+    result_.step.rows = induce(
         comm_, graph_, graph_.size(), live_, [&](LocalId v) { return weights_[v]; },
         [&](LocalId v) { return graph_.neighbours(v); });
-    result_.log->close(std::move(live_));
+    log_->close(std::move(live_));
+    result_.step.way_back = std::move(log_);
     return std::move(result_);
   }
 
@@ -111,7 +112,7 @@ class Sweeper {
       const LocalId v = live_[i];
       if (weights_[v] == 0) continue;
       const Survey<Most> around = survey<Most>(v);
-      result_.work += 1 + around.degree;
+      result_.counts.work += 1 + around.degree;
       if (around.degree == 1) {
         degree_one(v, around.ids[0]);
       } else if (around.surplus > 0) {
@@ -122,11 +123,6 @@ class Sweeper {
         transfer(v, {around.ids.data(), around.ids.data() + around.degree});
       }
     }
-  }
-
-  void count(Rule rule, std::int64_t removed) {
-    ++result_.counters.applied[static_cast<std::size_t>(rule)];
-    result_.counters.removed[static_cast<std::size_t>(rule)] += removed;
   }
 
   // Takes that much from u, which goes if it has no more. Returns 1 if it went just now.
@@ -140,22 +136,22 @@ class Sweeper {
     const Stored weight = weights_[v];
     if (u < graph_.locals()) {
       weights_[v] = 0;
-      result_.offset += weight;
-      result_.log->in_unless(v, u);
-      count(Rule::kDegreeOne, 1 + lower(u, weight));
+      result_.counts.offset += weight;
+      log_->in_unless(v, u);
+      result_.counts.rules.count(Rule::kDegreeOne, 1 + lower(u, weight));
       return;
     }
     notices_[graph_.peer_of(u)].push_back({weight, v, graph_.id_on_owner(u)});
-    result_.log->await(v);
+    log_->await(v);
     moved_.push_back(v);
-    count(Rule::kDegreeOne, 1);
-    ++result_.counters[Event::kMove];
+    result_.counts.rules.count(Rule::kDegreeOne, 1);
+    ++result_.counts.border.moves;
   }
 
   // v is strictly heavier than its neighbours, so no peer can include one of them meanwhile.
   void include(LocalId v, std::int64_t degree) {
-    result_.offset += std::exchange(weights_[v], 0);
-    result_.log->decide(v, true);
+    result_.counts.offset += std::exchange(weights_[v], 0);
+    log_->decide(v, true);
     std::int64_t ghosts = 0;
     for (const LocalId u : degree > 0 ? graph_.neighbours(v) : Span<const LocalId>()) {
       if (u >= graph_.locals() && weights_[u] > 0) {
@@ -164,17 +160,18 @@ class Sweeper {
       }
       weights_[u] = 0;
     }
-    count(Rule::kNeighborhoodRemoval, 1 + degree - ghosts);
+    result_.counts.rules.count(Rule::kNeighborhoodRemoval, 1 + degree - ghosts);
   }
 
   void transfer(LocalId v, Span<const LocalId> clique) {
     const Stored weight = std::exchange(weights_[v], 0);
-    result_.offset += weight;
-    result_.log->in_unless(v, clique);
+    result_.counts.offset += weight;
+    log_->in_unless(v, clique);
     std::size_t excluded = 0;
     for (const LocalId u : clique) excluded += lower(u, weight);
-    count(excluded == clique.size() ? Rule::kSimplicialVertex : Rule::kSimplicialWeightTransfer,
-          static_cast<std::int64_t>(1 + excluded));
+    result_.counts.rules.count(
+        excluded == clique.size() ? Rule::kSimplicialVertex : Rule::kSimplicialWeightTransfer,
+        static_cast<std::int64_t>(1 + excluded));
   }
 
   void exchange_notices() {
@@ -191,23 +188,16 @@ class Sweeper {
 
   void receive(int source, const Notice& notice) {
     const LocalId u = notice.target;
-    LiftLog& log = *result_.log;
-    if (log.is_awaited(u)) {
-      const bool wins =
-          notice.weight > 0 && wins_crossing(weights_[u], comm_.rank(), notice.weight, source);
-      if (notice.weight > 0) log.decide(u, wins);
-      if (!wins) return;
-      result_.offset += weights_[u];
-      ++result_.counters[Event::kCrossingMove];
-    } else if (notice.weight == 0) {
-      result_.counters[Event::kExcludedByPeer] += lower(u, weights_[u]);
-    } else {
-      const LocalId ghost = graph_.ghost_from(source, notice.sender);
-      log.answer(u, graph_.peer_of(ghost), notice.sender);
-      if (weights_[ghost] == 0) return;  // u was included
-      result_.offset += notice.weight;
-      result_.counters[Event::kExcludedByPeer] += lower(u, notice.weight);
+    BorderCounts& counts = result_.counts.border;
+    if (notice.weight == 0) {
+      if (!log_->is_awaited(u)) counts.excluded_by_peers += lower(u, weights_[u]);
+      return;
     }
+    const Move move = {source, graph_.ghost_from(source, notice.sender), notice.weight, u};
+    const MoveEffect effect =
+        take_move(graph_, move, weights_[move.ghost] > 0, weights_[u], *log_, counts);
+    result_.counts.offset += effect.offset_gain;
+    if (effect.lowers_target) counts.excluded_by_peers += lower(u, notice.weight);
   }
 
   void drop_removed() {
@@ -229,13 +219,14 @@ class Sweeper {
   std::vector<Buffer<Notice>> notices_;  // for each peer
   // These keep their weights until the notices are in, in case two moves cross.
   Buffer<LocalId> moved_;
-  Swept result_;
+  std::unique_ptr<LiftLog> log_;
+  Reduced result_;
 };
 
 }  // namespace
 
-std::optional<Swept> sweep(Communicator& comm, const LocalGraph& graph, RuleSet rules,
-                           Monitor& monitor) {
+std::optional<Reduced> sweep(Communicator& comm, const LocalGraph& graph, RuleSet rules,
+                             Monitor& monitor) {
   if ((rules & kSweptRules) != kSweptRules) return std::nullopt;
   Weight heaviest = 0;
   for (const Weight weight : graph.rows().weights) heaviest = std::max(heaviest, weight);

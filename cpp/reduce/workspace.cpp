@@ -9,25 +9,19 @@ constexpr std::int64_t kLeastScanCredit = 1 << 20;
 
 }  // namespace
 
-Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph, const Options& run_options)
+Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph,
+                     const ReduceSettings& reduce_settings)
     : local(local_graph),
-      options(run_options),
+      settings(reduce_settings),
       graph(comm, local, kSweptQueues),
       log(std::make_unique<LiftLog>(local.locals(), local.size(), local.peer_ranks())),
       outbox(local.peer_ranks()),
       scan_credit_((kLeastScanCredit / comm.size()) + (kScanCreditPerArc * local.rows().arcs())) {
   reserve_queues();
   totals.live = local.locals();
-  bool has_weightless = false;
-  for (const Weight weight : local.rows().weights) {
-    totals.live_weight += std::max<Weight>(weight, 0);
-    has_weightless |= weight <= 0;
-  }
-  const Tally all = comm.reduce({{totals.live_weight, has_weightless ? 1 : 0}});
-  live_weight_limit = totals.live_weight + ((kMaxWeightSum - all.sum[0]) / comm.size());
-  for (LocalId v = 0; all.sum[1] > 0 && v < graph.size(); ++v) {
-    if (graph[v].weight == 0) remove(v);
-  }
+  for (const Weight weight : local.rows().weights) totals.live_weight += weight;
+  live_weight_limit =
+      totals.live_weight + ((kMaxWeightSum - comm.sum(totals.live_weight)) / comm.size());
   cheap.start_with_all_below(local.locals());
   costly.start_with_all_below(local.locals());
 }
@@ -54,7 +48,7 @@ void Workspace::include(LocalId v) {
   const Vertex& vertex = graph.kill(v);
   if (vertex.ghost_degree > 0) {
     announce(v, Record::kProposed);
-    ++counters[Event::kProposal];
+    ++border.proposals;
   }
   totals.offset += vertex.weight;
   totals.live_weight -= vertex.weight;

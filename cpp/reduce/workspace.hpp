@@ -4,11 +4,11 @@
 
 #include "comm/outbox.hpp"
 #include "graph/work_graph.hpp"
+#include "reduce/counts.hpp"
 #include "reduce/lift_log.hpp"
 #include "reduce/record.hpp"
+#include "reduce/settings.hpp"
 #include "reduce/vertex_queue.hpp"
-#include "solve/options.hpp"
-#include "solve/statistics.hpp"
 
 namespace disredu {
 
@@ -33,8 +33,9 @@ inline constexpr std::uint16_t kClustered = 1 << 11;
 // the cached sums right, queues the vertices it affects, and tells the peers what they must know.
 class Workspace {
  public:
-  // Collective. Drops the vertices of weight <= 0, which the border argument cannot allow.
-  Workspace(Communicator& comm, const LocalGraph& local_graph, const Options& run_options);
+  // Collective. Requires positive weights, without which the border argument fails.
+  Workspace(Communicator& comm, const LocalGraph& local_graph,
+            const ReduceSettings& reduce_settings);
 
   [[nodiscard]] bool enabled(Rule rule) const { return (rules & bit(rule)) != 0; }
 
@@ -43,12 +44,8 @@ class Workspace {
   bool apply(Rule rule, Change&& change) {
     const std::int64_t before = totals.live;
     change();
-    count(rule, before - totals.live);
+    totals.rules.count(rule, before - totals.live);
     return true;
-  }
-  void count(Rule rule, std::int64_t removed) {
-    ++totals.applied[static_cast<std::size_t>(rule)];
-    totals.removed[static_cast<std::size_t>(rule)] += removed;
   }
 
   // Scans of long lists are paid from a credit in proportion to the graph, so that no hub is
@@ -104,18 +101,17 @@ class Workspace {
     Weight offset = 0;
     std::int64_t live = 0;  // local vertices
     Weight live_weight = 0;
-    std::array<std::int64_t, kRuleCount> applied{};
-    std::array<std::int64_t, kRuleCount> removed{};
+    RuleCounts rules;
   };
 
   const LocalGraph& local;
-  const Options& options;
+  const ReduceSettings& settings;
   RuleSet rules = 0;
   WorkGraph graph;
   std::unique_ptr<LiftLog> log;
   Outbox outbox;
   Totals totals;
-  Counters counters;
+  BorderCounts border;
   // Adjacency entries visited.
   std::int64_t work = 0;
   // Struction keeps totals.live_weight below this, so that no sum can overflow on any rank.

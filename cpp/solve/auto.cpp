@@ -1,7 +1,6 @@
 #include "solve/auto.hpp"
 
-#include "solve/search.hpp"
-#include "solve/verify.hpp"
+#include "solve/improver.hpp"
 
 namespace disredu {
 namespace {
@@ -18,89 +17,102 @@ class Reporter {
  public:
   using Lift = std::function<Mask(Mask)>;
 
-  Reporter(Run& run, Weight starting_weight, std::vector<Improvement>& history)
-      : run_(run), history_(history), best_(starting_weight), saved_(starting_weight) {}
+  Reporter(Run& run, Answers& answers, Weight starting_weight, std::vector<Improvement>& history)
+      : run_(run),
+        answers_(answers),
+        history_(history),
+        best_(starting_weight),
+        saved_(starting_weight) {}
 
-  Search::Observer observer(Weight offset, Lift lift) {
-    return
-        [this, offset, lift = std::move(lift)](Search& search) { observe(search, offset, lift); };
+  Improver::Observer observer(Weight offset, Lift lift) {
+    return [this, offset, lift = std::move(lift)](Improver& search) {
+      record(offset + search.best_weight(), search.seconds());
+      if (is_checkpoint_due(search.seconds()) && offset + search.best_weight() > saved_) {
+        save(lift(search.best()), search.seconds());
+      }
+    };
   }
 
  private:
-  void observe(Search& search, Weight offset, const Lift& lift) {
-    const Weight weight = offset + search.best_weight();
+  void record(Weight weight, double seconds) {
     if (weight > best_) {
       best_ = weight;
       const std::size_t count = history_.size();
-      if (count > 1 &&
-          search.seconds() < history_[count - 2].seconds * (1 + (1 / kHistoryResolution))) {
+      if (count > 1 && seconds < history_[count - 2].seconds * (1 + (1 / kHistoryResolution))) {
         history_.pop_back();
       }
-      history_.push_back({search.seconds(), weight});
+      history_.push_back({seconds, weight});
     }
     run_.monitor.set_best_weight(best_);
-    const Hooks& hooks = run_.hooks;
-    if (!hooks.checkpoint || weight <= saved_ ||
-        search.seconds() < saved_seconds_ + hooks.checkpoint_interval_seconds) {
-      return;
+  }
+
+  // The interval starts once a write has ended, which the ranks learn in the round after it.
+  bool is_checkpoint_due(double seconds) {
+    if (const std::optional<double> start = std::exchange(write_start_, std::nullopt)) {
+      write_seconds_ = seconds - *start;
+      interval_start_ = seconds;
     }
-    Mask chosen = lift(search.best());
-    run_.make_maximal(chosen);
-    chosen = run_.to_caller(std::move(chosen));
-    const Verdict verdict = verify(run_.comm, run_.rows, chosen);
-    if (verdict.conflict)
-      throw std::logic_error("the search reached a set that is not independent");
-    saved_ = verdict.weight;
-    saved_seconds_ = search.seconds();
-    hooks.checkpoint(chosen, verdict.weight);
+    const std::optional<double> deadline = run_.monitor.deadline();
+    return run_.hooks.checkpoint &&
+           seconds >= interval_start_ + run_.hooks.checkpoint_interval_seconds &&
+           (!deadline || seconds + write_seconds_ < *deadline);
+  }
+
+  void save(Mask chosen, double seconds) {
+    const Mask answer = answers_.to_caller(answers_.completed(std::move(chosen)));
+    saved_ = answers_.problem().verified_weight(answer);
+    write_start_ = seconds;
+    run_.hooks.checkpoint(answer, saved_);
   }
 
   Run& run_;
+  Answers& answers_;
   std::vector<Improvement>& history_;
   Weight best_;
   Weight saved_;
-  double saved_seconds_ = 0;
+  double interval_start_ = 0;
+  std::optional<double> write_start_;
+  double write_seconds_ = 0;
 };
 
 }  // namespace
 
-void search_kernel(Run& run, const Solution* initial, Solution& solution) {
-  Pipeline& pipeline = run.pipeline;
-  const Weight offset = run.statistics.kernel.offset;
-  const std::optional<double> limit = run.options.time_limit_seconds;
+Mask search_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Candidate* initial,
+                   Solution& solution) {
+  const LocalGraph& input = answers.graph();
   const std::int64_t budget = run.options.search_budget.value_or(
-      kLeastBudget + (kBudgetPerLoad * run.comm.sum(load_of(run.input.rows())) / run.comm.size()));
-  Reporter reporter(run, initial != nullptr ? initial->weight : -1, solution.history);
-  const auto lift = [&](Mask chosen) { return pipeline.lift(std::move(chosen)); };
-  const auto finish = [&](Search& search) {
-    if (limit) search.run_until(*limit);
-    pipeline.work += search.work();
-    pipeline.counters[Event::kSolvedComponent] += search.closed_components();
-    run.monitor.enter(Phase::kLift);
-    return search.best();
+      kLeastBudget + (kBudgetPerLoad * run.comm.sum(load_of(input.rows())) / run.comm.size()));
+  Reporter reporter(run, answers, initial != nullptr ? initial->weight : -1, solution.history);
+  std::optional<Improver> search;
+  Weight offset = kernelizer.size().offset;
+  Reporter::Lift lift = [&](Mask chosen) { return kernelizer.pipeline().lift(std::move(chosen)); };
+  const auto start = [&](const LocalGraph& graph, const Mask* set, Weight bound) {
+    run.monitor.enter(Phase::kExact);
+    search.emplace(run, graph, kernelizer.may_copy(graph), set, bound - offset,
+                   reporter.observer(offset, lift));
+    if (!search->is_over()) answers.reserve_time_again([&] { return lift(search->best()); });
+    search->run_for(budget);
+  };
+  const auto count = [&] {
+    run.add_work(search->counts().work);
+    run.add(Event::kSolvedComponent, search->counts().solved_components);
   };
 
-  run.monitor.enter(Phase::kExact);
-  std::optional<Search> search;
-  search.emplace(run.comm, pipeline.graph(), run.options, run.monitor,
-                 pipeline.may_copy(pipeline.graph()), nullptr, kMaxWeightSum,
-                 reporter.observer(offset, lift));
-  search->run_for(budget);
-  if (initial == nullptr || initial->weight <= offset + search->best_weight() ||
-      search->is_over()) {
-    solution.chosen = lift(finish(*search));
-    solution.upper_bound = offset + search->bound();
-    return;
+  start(kernelizer.pipeline().graph(), nullptr, kernelizer.bound());
+  if (initial != nullptr && initial->weight > offset + search->best_weight() &&
+      !search->is_over()) {
+    // The caller's set is ahead, as when a long run is resumed. It has no counterpart in the
+    // kernel, so the search goes on from it on the input.
+    count();
+    const Weight bound = std::exchange(offset, 0) + search->bound();
+    lift = [](Mask chosen) { return chosen; };
+    start(input, &initial->chosen, bound);
   }
-
-  // The caller's set is ahead, as when a long run is resumed. It has no counterpart in the kernel,
-  // so the search goes on from it on the input.
-  const Weight bound = offset + search->bound();
-  search.emplace(run.comm, run.input, run.options, run.monitor, pipeline.may_copy(run.input),
-                 &initial->chosen, bound, reporter.observer(0, [](Mask chosen) { return chosen; }));
-  search->run_for(budget);
-  solution.chosen = finish(*search);
-  solution.upper_bound = search->bound();
+  search->run_to_deadline();
+  count();
+  solution.upper_bound = offset + search->bound();
+  run.monitor.enter(Phase::kLift);
+  return lift(search->best());
 }
 
 }  // namespace disredu

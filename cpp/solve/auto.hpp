@@ -1,12 +1,14 @@
 #pragma once
 
-#include "solve/run.hpp"
+#include "solve/answers.hpp"
+#include "solve/kernelizer.hpp"
 
 namespace disredu {
 
-// Collective. The rest of Method::kAuto, once the run's pipeline ends in a kernel that is not
-// empty. Sets the solution's set, bound and history; the set may still lack maximality.
-// `initial` is the caller's starting solution, already maximal, or null.
-void search_kernel(Run& run, const Solution* initial, Solution& solution);
+// Collective. The rest of Method::kAuto, once the kernelizer's pipeline ends in a kernel that is
+// not empty. Sets the solution's bound and history, and returns a set over the input that may still
+// lack maximality. `initial` is the caller's starting set, or null.
+Mask search_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Candidate* initial,
+                   Solution& solution);
 
 }  // namespace disredu

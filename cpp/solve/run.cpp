@@ -1,6 +1,6 @@
 #include "solve/run.hpp"
 
-#include "solve/greedy.hpp"
+#include "comm/attempt.hpp"
 
 namespace disredu {
 namespace {
@@ -33,61 +33,58 @@ void add_shares(Communicator& comm, const Share& mine, Statistics& total) {
   }
 }
 
-std::optional<Redistributed> regroup_early(Communicator& comm, const Csr& graph,
-                                           const Options& options, const Hints& hints,
-                                           Monitor& monitor) {
-  // Greedy would be done before the move is, and the hints belong to the caller's rows.
-  if (!options.regroup || options.partition || options.method == Method::kGreedy || hints.blocks ||
-      hints.initial || comm.size() == 1) {
-    return std::nullopt;
-  }
-  monitor.enter(Phase::kRegroup);
-  std::optional<Redistributed> moved = regroup_input(comm, graph, options);
-  monitor.enter(Phase::kSetup);
-  return moved;
-}
-
 }  // namespace
 
-Run::Run(Communicator& communicator, const Csr& graph, const Options& run_options,
-         const Hooks& run_hooks, const Hints& hints)
+Run::Run(Communicator& communicator, const Options& run_options, const Hooks& run_hooks,
+         bool may_give_up)
     : comm(communicator),
-      rows(graph),
       options(run_options),
       hooks(run_hooks),
-      traffic_before(comm.traffic()),
-      monitor(options, hooks),
-      regrouped(regroup_early(comm, graph, options, hints, monitor)),
-      input(regrouped ? LocalGraph(comm, regrouped->rows, LocalGraph::Consume{})
-                      : LocalGraph(comm, graph)),
-      pipeline(comm, input, options, monitor) {
-  monitor.set_vertices_left(graph.distribution.total());
-  if (regrouped && comm.rank() == 0) ++pipeline.counters[Event::kRegrouping];
-  pipeline.place(hooks, hints);
-  const Tally arcs = comm.reduce({{graph.arcs(), pipeline.graph().cut_arcs()}});
-  statistics.kernel = {graph.distribution.total(), arcs.sum[0] / 2, 0};
-  statistics.cut_edges = arcs.sum[1] / 2;
+      monitor(options.time_limit_seconds, hooks),
+      may_give_up_(may_give_up),
+      traffic_before_(comm.traffic()) {
+  check(options);
 }
 
-void Run::make_maximal(Mask& chosen) {
-  pipeline.work += extend_greedily(comm, input, pace_of(options), chosen);
+bool Run::attempt(const std::function<void()>& step) {
+  if (!may_give_up_) {
+    step();
+  } else if (!has_given_up_) {
+    has_given_up_ = !disredu::attempt(comm, monitor, step);
+  }
+  return !has_given_up_;
 }
 
-Mask Run::to_caller(Mask chosen) const {
-  return regrouped ? regrouped->way_back->lift(comm, chosen) : std::move(chosen);
+bool Run::should_stop() {
+  if (comm.any(monitor.should_stop())) monitor.stop();
+  return monitor.stopped();
+}
+
+void Run::add(const ReduceCounts& counts) {
+  counters_ += Counters{counts.rules, {}};
+  add(Event::kProposal, counts.border.proposals);
+  add(Event::kTieBreak, counts.border.tie_breaks);
+  add(Event::kMove, counts.border.moves);
+  add(Event::kCrossingMove, counts.border.crossing_moves);
+  add(Event::kChainedMove, counts.border.chained_moves);
+  add(Event::kExcludedByPeer, counts.border.excluded_by_peers);
+  add_work(counts.work);
+}
+
+void Run::add(const PlacementCounts& counts) {
+  if (comm.rank() == 0) add(Event::kRegrouping, counts.regroupings);
+  largest_share_ = std::max(largest_share_, counts.largest_share);
 }
 
 Statistics Run::finish() {
-  const std::int64_t regrouped_share =
-      std::max(pipeline.largest_regrouped_share(), regrouped ? load_of(regrouped->rows) : 0);
   monitor.enter(Phase::kLift);
   const Traffic& now = comm.traffic();
-  const Traffic traffic = {now.rounds - traffic_before.rounds,
-                           now.messages - traffic_before.messages,
-                           now.bytes - traffic_before.bytes};
+  const Traffic traffic = {now.rounds - traffic_before_.rounds,
+                           now.messages - traffic_before_.messages,
+                           now.bytes - traffic_before_.bytes};
   add_shares(comm,
-             {pipeline.counters, monitor.phase_seconds(), monitor.seconds(), traffic, pipeline.work,
-              regrouped_share, monitor.stopped()},
+             {counters_, monitor.phase_seconds(), monitor.seconds(), traffic, work_, largest_share_,
+              monitor.stopped()},
              statistics);
   return statistics;
 }

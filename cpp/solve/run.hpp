@@ -1,36 +1,47 @@
 #pragma once
 
-#include "solve/pipeline.hpp"
-#include "solve/solve.hpp"
+#include "partition/settings.hpp"
+#include "solve/options.hpp"
+#include "solve/statistics.hpp"
 
 namespace disredu {
 
-// One call of solve() or reduce(): the clock, the input in local ids, and the statistics. Every
-// function is collective.
-struct Run {
-  // Places the graph on the ranks that will work on it.
-  Run(Communicator& communicator, const Csr& graph, const Options& run_options,
-      const Hooks& run_hooks, const Hints& hints);
+// What the parts of one solve() or reduce() share: the settings, the clock, and the counts that the
+// phases have returned.
+class Run {
+ public:
+  // A run that `may_give_up` needs no kernel in the end, only a set.
+  Run(Communicator& communicator, const Options& run_options, const Hooks& run_hooks,
+      bool may_give_up);
 
-  // Extends a set over the input.
-  void make_maximal(Mask& chosen);
-  // From a set over the input to one over the caller's rows.
-  [[nodiscard]] Mask to_caller(Mask chosen) const;
-  // Stops the clock and sums up the ranks' figures.
+  // Collective. Runs the step and returns true, unless this or an earlier one was given up; see
+  // comm/attempt.hpp.
+  bool attempt(const std::function<void()>& step);
+  // Collective.
+  bool should_stop();
+
+  void add(const ReduceCounts& counts);
+  void add(const PlacementCounts& counts);
+  void add(Event event, std::int64_t count) { counters_[event] += count; }
+  void add_work(std::int64_t work) { work_ += work; }
+
+  // Collective. Stops the clock and sums up the ranks' figures.
   Statistics finish();
 
   Communicator& comm;
-  // The caller's.
-  const Csr& rows;
   const Options& options;
   const Hooks& hooks;
-  Traffic traffic_before;
   Monitor monitor;
-  // If set, `input` is made from this, and alone has the neighbours.
-  std::optional<Redistributed> regrouped;
-  LocalGraph input;
-  Pipeline pipeline;
+  // The conductor fills in the figures that are global already.
   Statistics statistics;
+
+ private:
+  bool may_give_up_;
+  bool has_given_up_ = false;
+  Traffic traffic_before_;
+  Counters counters_;
+  std::int64_t work_ = 0;
+  std::int64_t largest_share_ = 0;
 };
 
 }  // namespace disredu

@@ -1,127 +1,110 @@
 #include "solve/solve.hpp"
 
 #include <numeric>
-#include <string>
 
-#include "base/errors.hpp"
+#include "construct/greedy.hpp"
 #include "solve/auto.hpp"
-#include "solve/greedy.hpp"
-#include "solve/run.hpp"
-#include "solve/verify.hpp"
 
 namespace disredu {
 namespace {
 
 constexpr double kNanosecondsPerSecond = 1e9;
 
-void check(const Options& options) {
-  const auto require = [](bool holds, const std::string& complaint) {
-    if (!holds) throw InputError(complaint);
-  };
-  require(options.subproblem_size >= 0 && options.subproblem_size <= kMaxSubproblemSize,
-          "the subproblem size must be from 0 to " + std::to_string(kMaxSubproblemSize));
-  require(options.buffer_bytes >= 1 && options.buffer_bytes <= kMaxBufferBytes,
-          "the buffer threshold must be from 1 to " + std::to_string(kMaxBufferBytes) + " bytes");
-  require(
-      options.search_budget.value_or(0) >= 0 && options.search_budget.value_or(0) <= kMaxWeightSum,
-      "the search budget must be from 0 to 2^62 - 1");
-  require(options.regroup_limit.value_or(1) >= 1, "the regroup limit must be at least 1");
-  require(options.imbalance >= 0 && options.imbalance <= 1, "the imbalance must be from 0 to 1");
-  require(options.poll_interval >= 1 && options.poll_interval <= kMaxArcsPerRank,
-          "the poll interval must be from 1 to " + std::to_string(kMaxArcsPerRank));
+void distribute(Run& run, const Problem& problem, Pipeline& input, bool reduces) {
+  const Options& options = run.options;
+  run.monitor.set_vertices_left(problem.rows().distribution.total());
+  // Greedy would be done before the move is, and the hints belong to the problem's rows.
+  const Hints& hints = problem.hints();
+  if (!options.regroup || options.partition || !reduces || hints.blocks || hints.initial) return;
+  run.monitor.enter(Phase::kRegroup);
+  run.add(regroup_input(run.comm, input, options));
+  run.monitor.enter(Phase::kSetup);
 }
 
-void require_independent(Communicator& comm, const Csr& graph, const Mask& chosen,
-                         const std::string& what) {
-  if (const std::optional<Edge> edge = verify(comm, graph, chosen).conflict) {
-    throw InputError(what + " is not independent: it has both ends of the edge between vertices " +
-                     std::to_string(edge->from) + " and " + std::to_string(edge->to) +
-                     " (counting from 0)");
-  }
-}
-
-Weight weight_of(Communicator& comm, const Csr& graph, const Mask& chosen) {
-  Weight weight = 0;
-  for (LocalId v = 0; v < graph.vertices(); ++v) weight += chosen[v] * graph.weights[v];
-  return comm.sum(weight);
-}
-
-bool has_zero_weight(Communicator& comm, const Csr& graph) {
-  return comm.any(std::find(graph.weights.begin(), graph.weights.end(), 0) != graph.weights.end());
-}
-
-Solution completed(Run& run, Mask initial) {
-  const Csr& graph = run.input.rows();
-  for (LocalId v = 0; v < graph.vertices(); ++v) {
-    initial[v] = initial[v] != 0 && graph.weights[v] >= 0 ? 1 : 0;
-  }
-  run.make_maximal(initial);
-  Solution solution;
-  solution.weight = weight_of(run.comm, graph, initial);
-  solution.chosen = std::move(initial);
-  return solution;
-}
-
-Mask solve_greedily(Run& run) {
+Mask solve_greedily(Run& run, Pipeline& pipeline) {
   run.monitor.enter(Phase::kGreedy);
   Mask chosen;
-  run.pipeline.work +=
-      extend_greedily(run.comm, run.pipeline.graph(), pace_of(run.options), chosen);
+  run.add_work(extend_greedily(run.comm, pipeline.graph(), run.options, chosen));
   run.monitor.enter(Phase::kLift);
-  return run.pipeline.lift(std::move(chosen));
+  return pipeline.lift(std::move(chosen));
 }
 
-void reduce_and_solve(Run& run, const Solution* initial, Solution& solution) {
-  Pipeline& pipeline = run.pipeline;
+// Returns a set over the input, which may still lack maximality.
+Mask solve_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Candidate* initial,
+                  Solution& solution) {
   const Method method = run.options.method;
-  run.statistics.kernel = pipeline.reduce();
-  const bool is_solved = run.statistics.kernel.vertices == 0;
-  if (is_solved) solution.upper_bound = run.statistics.kernel.offset;
-  if (is_solved || method == Method::kReduceAndPeel) {
-    if (!is_solved) pipeline.peel();
-    run.monitor.enter(Phase::kLift);
-    pipeline.close_empty();
-    solution.chosen = pipeline.lift({});
-  } else if (method == Method::kReduceAndGreedy) {
-    pipeline.close();
-    solution.chosen = solve_greedily(run);
-  } else if (run.comm.any(run.monitor.should_stop())) {
-    // Setting up a search takes several times as long as greedy.
-    pipeline.close();
-    const Buffer<Weight>& weights = pipeline.graph().rows().weights;
-    solution.upper_bound = run.statistics.kernel.offset +
-                           run.comm.sum(std::accumulate(weights.begin(), weights.end(), Weight{0}));
-    solution.chosen = solve_greedily(run);
-  } else {
-    pipeline.close();
-    search_kernel(run, initial, solution);
+  Pipeline& pipeline = kernelizer.pipeline();
+  if (method == Method::kReduceAndPeel || kernelizer.size().vertices == 0) {
+    kernelizer.peel();
+    return pipeline.lift_nothing();
   }
-  // An optimal set can only lack vertices of weight 0.
-  if (!is_solved || has_zero_weight(run.comm, run.input.rows())) run.make_maximal(solution.chosen);
+  kernelizer.close();
+  if (!run.attempt([&] { pipeline.graph(); })) {
+    kernelizer.discard();
+    return pipeline.lift_nothing();
+  }
+  // Setting up a search takes several times as long as greedy.
+  if (method == Method::kReduceAndGreedy || run.should_stop()) return solve_greedily(run, pipeline);
+  return search_kernel(run, kernelizer, answers, initial, solution);
+}
+
+Candidate find_set(Run& run, Answers& answers, const Candidate* initial, Solution& solution) {
+  const Method method = run.options.method;
+  const std::optional<Blocks>& blocks = answers.problem().hints().blocks;
+  Kernelizer kernelizer(run, answers.graph());
+  if (method == Method::kGreedy) {
+    kernelizer.place(blocks);
+    return answers.weighed(solve_greedily(run, kernelizer.pipeline()));
+  }
+  run.attempt([&] { kernelizer.place(blocks); });
+  kernelizer.reduce();
+  run.statistics.kernel = kernelizer.size();
+  const bool is_solved = kernelizer.size().vertices == 0;
+  if (is_solved || method == Method::kAuto) solution.upper_bound = kernelizer.bound();
+  Mask chosen = solve_kernel(run, kernelizer, answers, initial, solution);
+  return is_solved ? answers.weighed(std::move(chosen)) : answers.completed(std::move(chosen));
+}
+
+// What stands if there is no time to reduce.
+void describe_unreduced(Run& run, const Csr& given, const LocalGraph& input, Solution& solution) {
+  const Buffer<Weight>& weights = input.rows().weights;
+  const Tally total =
+      run.comm.reduce({{given.arcs(), input.cut_arcs(),
+                        std::accumulate(weights.begin(), weights.end(), Weight{0})}});
+  run.statistics.kernel = {given.distribution.total(), total.sum[0] / 2, 0};
+  run.statistics.cut_edges = total.sum[1] / 2;
+  if (run.options.method == Method::kAuto) solution.upper_bound = total.sum[2];
+}
+
+void keep_heavier(std::optional<Candidate>& best, std::optional<Candidate> other) {
+  if (other && (!best || other->weight > best->weight)) best = std::move(other);
 }
 
 }  // namespace
 
 Solution solve(Communicator& comm, const Csr& graph, const Options& options, const Hooks& hooks,
                const Hints& hints) {
-  check(options);
-  if (hints.initial) require_independent(comm, graph, *hints.initial, "the starting solution");
-  Run run(comm, graph, options, hooks, hints);
-  std::optional<Solution> initial;
-  if (hints.initial) initial = completed(run, *hints.initial);
+  const bool reduces = options.method != Method::kGreedy;
+  Run run(comm, options, hooks, /*may_give_up=*/true);
+  const Problem problem(comm, graph, hints);
+  Pipeline input(comm, problem.rows());
+  distribute(run, problem, input, reduces);
 
   Solution solution;
-  if (options.method == Method::kGreedy) {
-    solution.chosen = solve_greedily(run);
-  } else {
-    reduce_and_solve(run, initial ? &*initial : nullptr, solution);
+  Answers answers(run, problem, input);
+  describe_unreduced(run, graph, answers.graph(), solution);
+  std::optional<Candidate> initial;
+  if (problem.hints().initial) initial = answers.completed(*problem.hints().initial);
+  std::optional<Candidate> stopgap = reduces ? answers.reserve_time() : std::nullopt;
+  std::optional<Candidate> best;
+  if (!stopgap || !run.should_stop()) {
+    best = find_set(run, answers, initial ? &*initial : nullptr, solution);
   }
-  solution.chosen = run.to_caller(std::move(solution.chosen));
-  solution.weight = weight_of(comm, graph, solution.chosen);
-  if (initial && initial->weight > solution.weight) {
-    solution.chosen = std::move(initial->chosen);
-    solution.weight = initial->weight;
-  }
+  keep_heavier(best, std::move(initial));
+  keep_heavier(best, std::move(stopgap));
+
+  solution.weight = best->weight;
+  solution.chosen = answers.to_caller(std::move(*best));
   solution.statistics = run.finish();
   if (options.method == Method::kAuto) {
     solution.history.push_back({solution.statistics.seconds, solution.weight});
@@ -131,24 +114,33 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
 
 Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, const Hooks& hooks,
                  const Hints& hints) {
-  check(options);
-  Run run(comm, graph, options, hooks, hints);
-  run.statistics.kernel = run.pipeline.reduce();
-  run.pipeline.close();
-  Statistics statistics = run.finish();
-  if (run.regrouped) run.pipeline.stages()->push_front(std::move(run.regrouped->way_back));
-  return {run.pipeline.take_rows(), statistics, run.pipeline.stages()};
+  Run run(comm, options, hooks, /*may_give_up=*/false);
+  Problem problem(comm, graph, hints);
+  Pipeline input(comm, problem.rows());
+  distribute(run, problem, input, options.method != Method::kGreedy);
+
+  Kernelizer kernelizer(run, input.graph());
+  kernelizer.place(problem.hints().blocks);
+  kernelizer.reduce();
+  run.statistics.kernel = kernelizer.size();
+  kernelizer.close();
+
+  auto stages = std::make_shared<Stages>(problem.take_stages());
+  stages->append(input.take_stages());
+  stages->append(kernelizer.pipeline().take_stages());
+  return {kernelizer.pipeline().take_rows(), run.finish(), std::move(stages)};
 }
 
 Solution lift(Communicator& comm, const Csr& graph, const Reduction& reduction,
               const Mask& kernel_chosen) {
   require_independent(comm, reduction.kernel, kernel_chosen, "the kernel's solution");
-  const Hooks no_hooks;
-  const Monitor clock(Options{}, no_hooks);
+  const Watcher nobody;
+  const Monitor clock(std::nullopt, nobody);
   Solution solution;
   solution.chosen = reduction.stages->lift(comm, kernel_chosen);
   extend_greedily(comm, LocalGraph(comm, graph), Pace{}, solution.chosen);
-  solution.weight = weight_of(comm, graph, solution.chosen);
+  solution.weight = comm.sum(std::inner_product(graph.weights.begin(), graph.weights.end(),
+                                                solution.chosen.begin(), Weight{0}));
   solution.statistics = reduction.statistics;
   const KernelSize& kernel = reduction.statistics.kernel;
   if (kernel.vertices == 0) solution.upper_bound = kernel.offset;

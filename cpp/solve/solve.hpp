@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "comm/communicator.hpp"
-#include "graph/csr.hpp"
+#include "graph/stage.hpp"
 #include "solve/options.hpp"
 #include "solve/statistics.hpp"
 
@@ -30,8 +30,6 @@ struct Solution {
 
 Solution solve(Communicator& comm, const Csr& graph, const Options& options,
                const Hooks& hooks = {}, const Hints& hints = {});
-
-class Stages;
 
 // alpha(graph) = alpha(kernel) + statistics.kernel.offset. It holds no communicator.
 struct Reduction {

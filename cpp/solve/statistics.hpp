@@ -4,24 +4,10 @@
 #include <cstdint>
 #include <string_view>
 
-#include "base/types.hpp"
-#include "reduce/rule.hpp"
+#include "base/monitor.hpp"
+#include "reduce/counts.hpp"
 
 namespace disredu {
-
-enum class Phase : std::uint8_t {
-  kSetup,
-  kPartition,
-  kReduce,
-  kRegroup,
-  kGreedy,
-  kPeel,
-  kExact,
-  kSearch,
-  kLift,
-};
-inline constexpr std::array<std::string_view, 9> kPhaseNames = {
-    "setup", "partition", "reduce", "regroup", "greedy", "peel", "exact", "search", "lift"};
 
 enum class Event : std::uint8_t {
   kProposal,
@@ -40,9 +26,7 @@ inline constexpr std::array<std::string_view, 9> kEventNames = {
     "regroupings",    "solved_components", "excluded_by_peers"};
 
 // Counts that are summed over the ranks. Rules count only while reduction is exact.
-struct Counters {
-  std::array<std::int64_t, kRuleCount> applied{};
-  std::array<std::int64_t, kRuleCount> removed{};
+struct Counters : RuleCounts {
   std::array<std::int64_t, kEventNames.size()> events{};
 
   std::int64_t& operator[](Event event) { return events[static_cast<std::size_t>(event)]; }

@@ -1,4 +1,6 @@
 find_package(GTest REQUIRED)
+# The programs can share the library's precompiled header only if they are compiled alike.
+set(CMAKE_POSITION_INDEPENDENT_CODE OFF)
 
 # One test program per folder, mirroring cpp/.
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */)
@@ -8,6 +10,7 @@ foreach(folder IN LISTS folders)
   if(sources)
     add_executable(${folder}_test ${sources})
     target_link_libraries(${folder}_test PRIVATE test_support GTest::gtest_main)
+    target_precompile_headers(${folder}_test REUSE_FROM test_support)
     add_test(NAME ${folder} COMMAND ${folder}_test)
   endif()
 endforeach()
@@ -15,3 +18,12 @@ endforeach()
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC disredu_core GTest::gtest)
+target_precompile_headers(test_support PRIVATE <gtest/gtest.h>)
+
+# Never built: it tells clang-tidy how to read the file.
+add_library(package_example OBJECT EXCLUDE_FROM_ALL package/path.cpp)
+target_link_libraries(package_example PRIVATE disredu::disredu)
+if(NOT DISREDU_SANITIZE)
+  add_test(NAME package COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR}
+                                -P ${CMAKE_CURRENT_SOURCE_DIR}/package/check.cmake)
+endif()

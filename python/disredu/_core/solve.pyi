@@ -8,8 +8,8 @@ from disredu._core.graph import Csr
 RULE_NAMES: list[str]
 PAPER_RULES: int
 STRONG_RULES: int
-MAX_SUBPROBLEM_SIZE: int
-MAX_BUFFER_BYTES: int
+# The settings that the core reads, each with its least and greatest value or with nothing.
+SETTING_LIMITS: dict[str, tuple[int, ...]]
 
 class Method:
     __members__: ClassVar[dict[str, Method]]

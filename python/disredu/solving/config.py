@@ -50,7 +50,7 @@ def choose(what: str, word: object, known: Collection[str]) -> str:
 
 @dataclass(frozen=True)
 class Setting:
-    """What values a field of `Config` takes."""
+    """What values a field of `Config` takes. Its flag, TOML key and check follow from this."""
 
     kind: type
     help: str
@@ -96,7 +96,10 @@ class Config:
         None, float, "seconds of solving, reading excluded", most=1e9
     )
     search_budget: int | None = _setting(
-        None, int, "adjacency entries a rank may visit in auto's search, time limit aside"
+        None,
+        int,
+        "adjacency entries a rank may visit in auto's search, time limit aside",
+        most=2**62 - 1,
     )
     checkpoint_interval: float = _setting(
         60.0, float, "seconds between saves of the best solution in a long search", most=math.inf
@@ -104,7 +107,7 @@ class Config:
     rules: str | Sequence[str] | None = _setting(
         None, tuple, "reduction rules by name, or a preset: strong (as in auto) or paper"
     )
-    subproblem_size: int = _setting(10, int, "most vertices in a rule's exact subproblem")
+    subproblem_size: int = _setting(10, int, "most vertices in a rule's exact subproblem", most=32)
     sweep: bool = _setting(True, bool, "run the cheapest rules in passes over the input first")
     wide_border: bool = _setting(True, bool, "let rules touch the border beyond the Meta Rule")
     rating: str = _setting(
@@ -113,15 +116,19 @@ class Config:
     asynchronous: bool | None = _setting(
         None, bool, "the protocol of auto; the other algorithms' names fix it"
     )
-    buffer_bytes: int = _setting(8192, int, "size at which the asynchronous queue sends", least=1)
-    poll_interval: int = _setting(16384, int, "adjacency entries visited between polls", least=1)
+    buffer_bytes: int = _setting(
+        8192, int, "size at which the asynchronous queue sends", least=1, most=2**28
+    )
+    poll_interval: int = _setting(
+        16384, int, "adjacency entries visited between polls", least=1, most=3 * 2**30
+    )
     rebalance: bool = _setting(True, bool, "even out an input that is spread unevenly")
     regroup: bool = _setting(True, bool, "move parts of the graph that belong together")
     regroup_limit: int | None = _setting(
         None, int, "most vertices plus adjacency entries that regrouping puts on a rank", least=1
     )
     partition: bool = _setting(False, bool, "partition the input first")
-    imbalance: float = _setting(0.03, float, "edge imbalance that partitioning allows", most=1000)
+    imbalance: float = _setting(0.03, float, "edge imbalance that partitioning allows", most=1)
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.solving.config import ALGORITHMS, Config, choose
 
@@ -22,17 +21,9 @@ def _rule_bits(config: Config) -> int:
 
 
 def core_options(config: Config) -> dict[str, Any]:
-    """Return the options, having checked the settings whose limits only the core knows."""
-    options = dataclasses.asdict(config)
-    limits = {
-        "subproblem_size": core.solve.MAX_SUBPROBLEM_SIZE,
-        "buffer_bytes": core.solve.MAX_BUFFER_BYTES,
-    }
-    for name, most in limits.items():
-        if options[name] > most:
-            raise InputError(f"{name} must be at most {most}, not {options[name]}")
+    """Return the options. Only the core knows the rules, so their names are checked here."""
     method, asynchronous = ALGORITHMS[config.algorithm]
-    return options | {
+    return dataclasses.asdict(config) | {
         "method": core.solve.Method.__members__[method or "reduce_and_greedy"],
         "asynchronous": config.asynchronous is not False if asynchronous is None else asynchronous,
         "rating": core.solve.Rating.__members__[config.rating],

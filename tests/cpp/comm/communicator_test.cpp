@@ -6,6 +6,7 @@
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "comm/attempt.hpp"
 #include "comm/simulator.hpp"
 
 namespace disredu {
@@ -97,6 +98,36 @@ TEST(Communicator, AnInterruptOnOneRankReachesAll) {
   };
   EXPECT_THROW(simulate(3, 0, program), Interrupted);
   EXPECT_EQ(told, 3);
+}
+
+TEST(Attempt, AStepThatOneRankGivesUpIsLeftByAllAndLeavesNoTrace) {
+  for (int seed = 0; seed < 20; ++seed) {
+    const int ranks = 1 + (seed % 5);
+    simulate(ranks, seed, [&](Communicator& comm) {
+      const Watcher nobody;
+      Monitor monitor(std::nullopt, nobody);
+      EXPECT_TRUE(attempt(comm, monitor, [&] { exchange_letters(comm, 0); }));
+      if (comm.rank() == seed % ranks) monitor.stop();
+      const auto endless = [&] {
+        for (int round = 0;; ++round) exchange_letters(comm, round);
+      };
+      EXPECT_FALSE(attempt(comm, monitor, endless));
+      EXPECT_TRUE(monitor.stopped());
+      exchange_letters(comm, 1);
+    });
+  }
+}
+
+TEST(Attempt, ARealErrorIsNotTakenForGivingUp) {
+  const auto program = [](Communicator& comm) {
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    attempt(comm, monitor, [&] {
+      if (comm.rank() == 0) throw GivenUp();
+      throw InputError("bad");
+    });
+  };
+  EXPECT_THROW(simulate(2, 0, program), InputError);
 }
 
 TEST(Simulator, ReportsADeadlock) {

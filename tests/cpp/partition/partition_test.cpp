@@ -2,10 +2,10 @@
 
 #include "base/errors.hpp"
 #include "comm/simulator.hpp"
+#include "graph/verify.hpp"
 #include "partition/multilevel.hpp"
 #include "partition/segments.hpp"
 #include "solve/solve.hpp"
-#include "solve/verify.hpp"
 #include "support/trials.hpp"
 
 namespace disredu::testing {
@@ -61,7 +61,7 @@ TEST(Redistribution, AnyAssignmentKeepsReductionExactAndTheCallersOrder) {
 
 TEST(Redistribution, RefusesABlockThatIsNoRank) {
   const auto program = [](Communicator& comm, const Csr& rows) {
-    redistribute(comm, LocalGraph(comm, rows), Blocks(rows.vertices(), 2 * comm.rank()));
+    reduce(comm, rows, {}, {}, {std::nullopt, Blocks(rows.vertices(), 2 * comm.rank())});
   };
   EXPECT_THROW(on_ranks(2, TestGraph({1, 1}, {{0, 1}}), program), InputError);
 }
@@ -71,8 +71,7 @@ TEST(Redistribution, AGraphOnOneRankIsSpreadByEdges) {
   const TestGraph graph = grid_graph(random, 50, 50, 9);
   simulate(4, 0, [&](Communicator& comm) {
     const Csr rows = rows_of(graph, {{0, 0, 2500, 2500, 2500}}, comm.rank());
-    const Redistributed even =
-        redistribute(comm, LocalGraph(comm, rows), even_ranges(comm, rows, 4));
+    const Step even = redistribute(comm, LocalGraph(comm, rows), even_ranges(comm, rows, 4));
     EXPECT_NEAR(4 * load_of(even.rows), comm.sum(load_of(rows)), 32);
     EXPECT_GT(solve(comm, rows, {}).statistics.cut_edges, 0);
   });
@@ -91,7 +90,7 @@ TEST(Multilevel, FindsABalancedSmallCutInAShuffledGrid) {
     };
     const Blocks blocks =
         partition_multilevel(comm, local, {8, capacity, total / 8, 0}, split).value_or(Blocks());
-    const Redistributed moved = redistribute(comm, local, blocks);
+    const Step moved = redistribute(comm, local, blocks);
     EXPECT_LE(load_of(moved.rows), capacity);
     EXPECT_LT(comm.sum(LocalGraph(comm, moved.rows).cut_arcs()), comm.sum(local.cut_arcs()) / 12);
   });
@@ -121,7 +120,7 @@ TEST(Segments, AnyOwnersKeepTheGraphAndLeadBack) {
     const Optimum best = brute_force(graph);
     const auto program = [&](Communicator& comm) {
       const Csr rows = rows_of(graph, trial.distribution, comm.rank());
-      const Redistributed moved = move_segments(comm, rows, owners);
+      const Step moved = move_segments(comm, rows, owners);
       Buffer<Weight> own_weights;
       for (int v = 0; v < graph.size(); ++v) {
         if (owners.numbers[v >> owners.shift] == comm.rank())

@@ -2,8 +2,8 @@
 
 #include "comm/simulator.hpp"
 #include "graph/stage.hpp"
+#include "graph/verify.hpp"
 #include "solve/solve.hpp"
-#include "solve/verify.hpp"
 #include "support/trials.hpp"
 
 namespace disredu::testing {

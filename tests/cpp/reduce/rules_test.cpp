@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
 #include "comm/simulator.hpp"
+#include "graph/verify.hpp"
 #include "reduce/sweep.hpp"
 #include "solve/solve.hpp"
-#include "solve/verify.hpp"
 #include "support/graphs.hpp"
 
 namespace disredu::testing {
@@ -102,12 +102,12 @@ TEST(Sweep, EmptiesStarsAndSmallCliquesAcrossRanks) {
     const Csr rows = rows_of(graph, {{0, 4, 10, 12}}, comm.rank());
     const LocalGraph local(comm, rows);
     Monitor monitor({}, hooks);
-    Swept swept = sweep(comm, local, kPaperRules, monitor).value_or(Swept());
-    ASSERT_NE(swept.log, nullptr);
-    EXPECT_EQ(swept.kernel.distribution.total(), 0);
-    EXPECT_EQ(comm.sum(swept.offset), brute_force(graph).weight);
-    EXPECT_EQ(verify(comm, rows, swept.log->lift(comm, {})).weight, brute_force(graph).weight);
-    EXPECT_EQ(comm.sum(swept.counters[Event::kCrossingMove]), 1);
+    const auto [step, counts] = sweep(comm, local, kPaperRules, monitor).value_or(Reduced());
+    ASSERT_NE(step.way_back, nullptr);
+    EXPECT_EQ(step.rows.distribution.total(), 0);
+    EXPECT_EQ(comm.sum(counts.offset), brute_force(graph).weight);
+    EXPECT_EQ(verify(comm, rows, step.way_back->lift(comm, {})).weight, brute_force(graph).weight);
+    EXPECT_EQ(comm.sum(counts.border.crossing_moves), 1);
     EXPECT_FALSE(sweep(comm, local, bit(Rule::kDegreeOne), monitor));
   });
 }

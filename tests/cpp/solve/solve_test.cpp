@@ -6,7 +6,6 @@
 
 #include "base/errors.hpp"
 #include "comm/simulator.hpp"
-#include "solve/verify.hpp"
 #include "support/trials.hpp"
 
 namespace disredu::testing {
@@ -77,25 +76,6 @@ TEST(Solve, AutoProvesSmallGraphsWithoutAnyRule) {
     const Solution solution = solve_checked(trial.graph, trial.distribution, options, seed);
     EXPECT_EQ(solution.weight, brute_force(trial.graph).weight) << "seed " << seed;
     EXPECT_EQ(solution.upper_bound, solution.weight) << "seed " << seed;
-  }
-}
-
-TEST(Solve, GreedyIsTheSequentialOneOnAnyRankCount) {
-  for (int seed = 0; seed < trial_count(2000); ++seed) {
-    Trial trial(seed, 60);
-    const TestGraph& graph = trial.graph;
-    std::vector<int> order(graph.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](int a, int b) { return graph.weights[a] > graph.weights[b]; });
-    Mask expected(graph.size(), 0);
-    for (const int v : order) {
-      const auto& row = graph.neighbours[v];
-      const bool is_free = std::none_of(row.begin(), row.end(), [&](int u) { return expected[u]; });
-      expected[v] = is_free && graph.weights[v] >= 0 ? 1 : 0;
-    }
-    trial.options.method = Method::kGreedy;
-    ASSERT_EQ(solve_checked(graph, trial.distribution, trial.options, seed).chosen, expected);
   }
 }
 
@@ -189,6 +169,42 @@ TEST_F(HardGraph, CheckpointsRise) {
   EXPECT_GE(final_weight, saved.front());
 }
 
+// The graph is large enough that its steps are given up, each at some of the limits.
+TEST(Solve, ALimitThatStrikesInAnyPhaseLeavesAMaximalSetAndATrueBound) {
+  Random random(3);
+  const TestGraph graph = shuffled(random, grid_graph(random, 300, trial_count(400), 200));
+  const Weight optimum =
+      solve_checked(graph, even_distribution(graph.size(), 1), options_for(Method::kAuto)).weight;
+  for (int run = 0; run < 24; ++run) {
+    Options options = options_for(kMethods[1 + (run % 3)]);
+    options.rules = kPaperRules;
+    options.regroup_limit = run % 2 == 0 ? 1 << 22 : graph.size() * 3;
+    options.time_limit_seconds = 0.05 + (0.01 * run);
+    const Solution solution =
+        solve_checked(graph, even_distribution(graph.size(), 1 + (run % 4)), options, run);
+    EXPECT_GE(solution.upper_bound.value_or(optimum), optimum);
+  }
+}
+
+TEST(Solve, AResumedSearchIgnoresVerticesThatCannotBeChosen) {
+  for (int seed = 0; seed < trial_count(3000) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Trial trial(seed, 36);
+    for (Weight& weight : trial.graph.weights) {
+      if (trial.random.below(5) == 0) weight = -static_cast<Weight>(trial.random.below(30));
+    }
+    const Optimum best = brute_force(trial.graph);
+    Mask start(best.chosen.begin(), best.chosen.end());
+    if (!start.empty()) start[trial.random.below(start.size())] = 0;
+    trial.options.method = Method::kAuto;
+    trial.options.rules = 0;
+    trial.options.search_budget = trial.random.below(2000);
+    const Solution solution =
+        solve_checked(trial.graph, trial.distribution, trial.options, seed, {}, &start);
+    EXPECT_GE(solution.upper_bound, best.weight);
+  }
+}
+
 TEST(Solve, WeightsNearTheLimitDoNotOverflow) {
   for (int seed = 0; seed < trial_count(1500); ++seed) {
     Trial trial(seed, 30);
@@ -201,23 +217,6 @@ TEST(Solve, WeightsNearTheLimitDoNotOverflow) {
     const Solution solution = solve_checked(trial.graph, trial.distribution, trial.options, seed);
     ASSERT_GE(solution.upper_bound, brute_force(trial.graph).weight) << "seed " << seed;
   }
-}
-
-TEST(Verify, FindsConflictsAndFreeVerticesAcrossRanks) {
-  const TestGraph path({2, 3, 0, -1}, {{0, 1}, {1, 2}});
-  simulate(3, 0, [&](Communicator& comm) {
-    const Csr rows = rows_of(path, {{0, 1, 1, 4}}, comm.rank());
-    const auto check = [&](const std::vector<bool>& chosen) {
-      return verify(comm, rows, slice(chosen, rows, comm.rank()));
-    };
-    const std::optional<Edge> conflict = check({true, true, false, false}).conflict;
-    EXPECT_EQ(conflict ? conflict->from + conflict->to : -1, 1);
-    EXPECT_EQ(check({true, false, false, false}).free_vertex, 2);
-    const Verdict good = check({true, false, true, false});
-    EXPECT_FALSE(good.conflict || good.free_vertex);
-    EXPECT_EQ(good.weight, 2);
-    EXPECT_EQ(good.size, 2);
-  });
 }
 
 }  // namespace

@@ -1,7 +1,11 @@
 #include "support/trials.hpp"
 
+#include <gtest/gtest.h>
+
 #include <cstdlib>
 #include <string>
+
+#include "comm/simulator.hpp"
 
 namespace disredu::testing {
 
@@ -31,6 +35,22 @@ Trial::Trial(std::uint64_t seed, int max_vertices)
   options.sweep = random.below(4) == 0;
   options.regroup = random.below(4) == 0;
   if (random.below(2) == 0) options.regroup_limit = 1 + random.below(8 * graph.weights.size());
+}
+
+void on_positive_graphs(int trials, const PhaseTest& body, int most_ranks) {
+  for (int seed = 0; seed < trials && !::testing::Test::HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Trial trial(seed, 30);
+    for (Weight& weight : trial.graph.weights) weight = std::max<Weight>(weight, 1);
+    trial.ranks = std::min(trial.ranks, most_ranks);
+    trial.distribution = random_distribution(trial.random, trial.graph.size(), trial.ranks);
+    simulate(trial.ranks, seed, [&](Communicator& comm) {
+      const Csr rows = rows_of(trial.graph, trial.distribution, comm.rank());
+      const Watcher nobody;
+      Monitor monitor(std::nullopt, nobody);
+      body(comm, trial, LocalGraph(comm, rows), monitor);
+    });
+  }
 }
 
 Mask slice(const std::vector<bool>& chosen, const Csr& rows, int rank) {

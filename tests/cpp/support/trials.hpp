@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "graph/local_graph.hpp"
 #include "solve/options.hpp"
 #include "support/graphs.hpp"
 
@@ -21,6 +22,10 @@ struct Trial {
   Distribution distribution;
   Options options;
 };
+
+// Calls the body on every simulated rank of that many trials, whose weights are made positive.
+using PhaseTest = std::function<void(Communicator&, const Trial&, const LocalGraph&, Monitor&)>;
+void on_positive_graphs(int trials, const PhaseTest& body, int most_ranks = 8);
 
 // Collective. This rank's part of a set over all vertices.
 Mask slice(const std::vector<bool>& chosen, const Csr& rows, int rank);

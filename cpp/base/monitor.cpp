@@ -1,0 +1,45 @@
+#include "base/monitor.hpp"
+
+#include "base/interrupt.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr double kSecondsBetweenQuestions = 0.05;
+constexpr double kSecondsBetweenReports = 0.25;
+
+}  // namespace
+
+Monitor::Monitor(std::optional<double> limit_seconds, const Watcher& watcher)
+    : watcher_(watcher), limit_seconds_(limit_seconds) {}
+
+double Monitor::share_of_limit() const {
+  if (!limit_seconds_) return 0;
+  return *limit_seconds_ > 0 ? seconds() / *limit_seconds_ : 1;
+}
+
+void Monitor::enter(Phase phase) {
+  const double now = seconds();
+  phase_seconds_[static_cast<std::size_t>(phase_)] += now - phase_start_;
+  phase_ = phase;
+  phase_start_ = now;
+}
+
+bool Monitor::should_stop() {
+  check_interrupt();
+  if (stopped_) return true;
+  const double now = seconds();
+  if (watcher_.progress && now >= next_report_) {
+    next_report_ = now + kSecondsBetweenReports;
+    watcher_.progress(
+        {kPhaseNames[static_cast<std::size_t>(phase_)], vertices_left_, best_weight_});
+  }
+  if (watcher_.should_stop && now >= next_question_) {
+    next_question_ = now + kSecondsBetweenQuestions;
+    stopped_ = watcher_.should_stop();
+  }
+  stopped_ = stopped_ || (limit_seconds_ && now >= *deadline());
+  return stopped_;
+}
+
+}  // namespace disredu

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+#include "base/types.hpp"
+
+namespace disredu {
+
+enum class Phase : std::uint8_t {
+  kSetup,
+  kPartition,
+  kReduce,
+  kRegroup,
+  kGreedy,
+  kPeel,
+  kExact,
+  kSearch,
+  kLift,
+};
+inline constexpr std::array<std::string_view, 9> kPhaseNames = {
+    "setup", "partition", "reduce", "regroup", "greedy", "peel", "exact", "search", "lift"};
+
+struct Progress {
+  std::string_view phase;
+  std::int64_t vertices_left;
+  Weight best_weight;
+};
+
+// Each may be empty, and each may throw.
+struct Watcher {
+  // Asked about 20 times a second. Once it is true on any rank, all finish a valid solution as
+  // fast as they can.
+  std::function<bool()> should_stop;
+  // Called a few times a second, with global figures; vertices_left is estimated between rounds.
+  std::function<void(const Progress&)> progress;
+};
+
+// One rank's clock for a run: time per phase, the time limit, stop requests and progress.
+class Monitor {
+ public:
+  Monitor(std::optional<double> limit_seconds, const Watcher& watcher);
+
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(Clock::now() - start_).count();
+  }
+  // When work must stop for the run to end within its time limit, if it has one.
+  [[nodiscard]] std::optional<double> deadline() const {
+    return limit_seconds_ ? std::optional(*limit_seconds_ - reserved_seconds_) : std::nullopt;
+  }
+  // Says how long it will take from a stop to a finished solution.
+  void reserve(double seconds) { reserved_seconds_ = seconds; }
+  // The part of the time limit that is used up; 0 without one.
+  [[nodiscard]] double share_of_limit() const;
+
+  void enter(Phase phase);
+  [[nodiscard]] const std::array<double, kPhaseNames.size()>& phase_seconds() const {
+    return phase_seconds_;
+  }
+
+  // Local, and true for good once it is true. Reads the clock, so ask between batches of work.
+  bool should_stop();
+  void stop() { stopped_ = true; }
+  [[nodiscard]] bool stopped() const { return stopped_; }
+
+  void set_vertices_left(std::int64_t count) { vertices_left_ = count; }
+  void set_best_weight(Weight weight) { best_weight_ = weight; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  const Watcher& watcher_;
+  std::optional<double> limit_seconds_;
+  double reserved_seconds_ = 0;
+  Clock::time_point start_ = Clock::now();
+  Phase phase_ = Phase::kSetup;
+  double phase_start_ = 0;
+  std::array<double, kPhaseNames.size()> phase_seconds_{};
+  double next_question_ = 0;
+  double next_report_ = 0;
+  std::int64_t vertices_left_ = 0;
+  Weight best_weight_ = 0;
+  bool stopped_ = false;
+};
+
+}  // namespace disredu

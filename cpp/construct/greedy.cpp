@@ -1,0 +1,144 @@
+#include "construct/greedy.hpp"
+
+#include <limits>
+
+#include "base/interrupt.hpp"
+
+namespace disredu {
+namespace {
+
+// An undecided vertex has its weight plus one as priority.
+constexpr Weight kOut = 0;
+constexpr Weight kIn = std::numeric_limits<Weight>::max();
+
+// A vertex joins once every neighbour that goes before it is out. It waits for one such neighbour
+// at a time and resumes its scan there, so each list is read once.
+class Greedy final : public Agent {
+ public:
+  Greedy(const LocalGraph& graph, Buffer<Weight>& priority)
+      : graph_(graph),
+        priority_(priority),
+        first_waiter_(graph.size(), kNoVertex),
+        waits_(graph.locals()),
+        outbox_(graph.peer_ranks()) {}
+
+  Outbox& outbox() override { return outbox_; }
+  [[nodiscard]] std::int64_t work_done() const { return work_; }
+
+  bool work(std::int64_t amount) override {
+    for (const std::int64_t end = work_ + amount; work_ < end; ++work_) {
+      if (!ready_.empty()) {
+        const LocalId v = ready_.back();
+        ready_.pop_back();
+        if (waits_[v].next != kNoVertex) ready_.push_back(waits_[v].next);
+        if (is_open(v)) scan(v, waits_[v].position);
+      } else if (sweep_ < graph_.locals()) {
+        if (is_open(sweep_)) scan(sweep_, 0);
+        ++sweep_;
+      } else {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  void receive(int source, const Words& records) override {
+    for (const std::uint32_t record : records) {
+      record_decision(graph_.ghost_from(source, record >> 1), (record & 1) != 0);
+    }
+  }
+
+ private:
+  struct Wait {
+    LocalId next;
+    std::uint32_t position;
+  };
+
+  [[nodiscard]] bool is_open(LocalId v) const {
+    return priority_[v] != kOut && priority_[v] != kIn;
+  }
+
+  void scan(LocalId v, std::uint32_t position) {
+    const Span<const LocalId> row = graph_.neighbours(v);
+    const Weight own = priority_[v];
+    for (std::uint32_t i = position; i < row.size(); ++i) {
+      const LocalId u = row[i];
+      if (priority_[u] < own) continue;
+      if (priority_[u] == own && u > v && u - graph_.locals() >= graph_.lower_ghosts()) continue;
+      work_ += i - position;
+      if (priority_[u] == kIn) {
+        decide(v, false);
+      } else {
+        waits_[v] = {std::exchange(first_waiter_[u], v), i};
+      }
+      return;
+    }
+    work_ += static_cast<std::int64_t>(row.size());
+    decide(v, true);
+    for (const LocalId u : row) {
+      if (priority_[u] != kOut && u < graph_.locals()) decide(u, false);
+    }
+  }
+
+  void decide(LocalId v, bool in) {
+    record_decision(v, in);
+    if (graph_.ghosts() == 0) return;
+    outbox_.begin_notice();
+    for (const LocalId u : graph_.neighbours(v)) {
+      if (u >= graph_.locals() && is_open(u)) {
+        outbox_.notify(graph_.peer_of(u), {v << 1 | (in ? 1U : 0U)});
+      }
+    }
+  }
+
+  void record_decision(LocalId v, bool in) {
+    priority_[v] = in ? kIn : kOut;
+    if (first_waiter_[v] != kNoVertex) ready_.push_back(first_waiter_[v]);
+  }
+
+  const LocalGraph& graph_;
+  Buffer<Weight>& priority_;
+  Buffer<LocalId> first_waiter_;
+  Buffer<Wait> waits_;
+  Buffer<LocalId> ready_;  // heads of lists of waiters
+  Outbox outbox_;
+  LocalId sweep_ = 0;
+  std::int64_t work_ = 0;
+};
+
+// Marks the local vertices that are chosen or have a chosen neighbour.
+Mask covered_by(Communicator& comm, const LocalGraph& graph, const Mask& chosen) {
+  Mask covered(graph.size(), 0);
+  for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
+    if (!chosen[v]) continue;
+    covered[v] = 1;
+    for (const LocalId u : graph.neighbours(v)) covered[u] = 1;
+  }
+  graph.report_ghosts(comm, covered, [](std::uint8_t& own, std::uint8_t told) { own |= told; });
+  return covered;
+}
+
+}  // namespace
+
+std::int64_t extend_greedily(Communicator& comm, const LocalGraph& graph, const Pace& pace,
+                             Mask& chosen) {
+  const LocalId locals = graph.locals();
+  const Buffer<Weight>& weights = graph.rows().weights;
+  chosen.resize(locals, 0);
+  const Mask covered = covered_by(comm, graph, chosen);
+  const auto is_free = [&](LocalId v) { return !covered[v] && weights[v] >= 0; };
+  LocalId first_free = 0;
+  while (first_free < locals && !is_free(first_free)) ++first_free;
+  if (!comm.any(first_free < locals)) return 0;
+
+  Buffer<Weight> priority(graph.size());
+  for (LocalId v = 0; v < locals; ++v) priority[v] = is_free(v) ? weights[v] + 1 : kOut;
+  graph.update_ghosts(comm, priority);
+  Greedy greedy(graph, priority);
+  drive(comm, greedy, pace);
+  for (LocalId v = 0; v < locals; ++v) chosen[v] |= priority[v] == kIn ? 1 : 0;
+  return greedy.work_done();
+}
+
+}  // namespace disredu

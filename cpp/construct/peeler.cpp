@@ -1,0 +1,182 @@
+#include "construct/peeler.hpp"
+
+#include <cmath>
+#include <cstring>
+
+#include "comm/attempt.hpp"
+#include "construct/greedy.hpp"
+
+namespace disredu {
+namespace {
+
+// 64 buckets to a factor of two, from a rating of 1/2 upwards.
+constexpr int kMantissaBits = 6;
+constexpr float kLeastRating = 0.5F;
+
+// Interface vertices peeled in one round do not see each other, so keep them few.
+constexpr std::int64_t kLivePerBorderPeel = 128;
+
+constexpr std::size_t kPrefetchDistance = 8;
+
+std::uint32_t leading_bits(float value) {
+  std::uint32_t bits = 0;
+  std::memcpy(&bits, &value, sizeof(bits));
+  return bits >> (23 - kMantissaBits);
+}
+
+float rating_of(const Vertex& vertex, Rating rating) {
+  if (rating == Rating::kDifference) return static_cast<float>(vertex.around - vertex.weight);
+  const float root = std::sqrt(static_cast<float>(vertex.weight));
+  return static_cast<float>(vertex.around) / std::sqrt(root * std::sqrt(root));
+}
+
+void prefetch_candidates(const WorkGraph& graph, const Buffer<LocalId>& bucket) {
+  if (bucket.size() < 2 * kPrefetchDistance) return;
+  graph.prefetch(bucket[bucket.size() - (2 * kPrefetchDistance)]);
+  graph.prefetch_list(bucket[bucket.size() - kPrefetchDistance]);
+}
+
+// Reduce-and-peel: when no rule applies, excludes the vertex least likely to be in a good
+// solution. Each round the ranks agree on the highest rating anywhere, and peel down to it; so
+// they peel in nearly the order that a single rank would.
+class Peeler final : public Agent {
+ public:
+  Peeler(Reducer& reducer, Rating rating, Monitor& monitor);
+
+  [[nodiscard]] std::int64_t peeled() const { return peeled_; }
+
+  Outbox& outbox() override { return space_.outbox; }
+  bool work(std::int64_t amount) override;
+  void receive(int source, const Words& records) override { reducer_.receive(source, records); }
+  void settle() override { reducer_.settle(); }
+  Status status() override;
+  bool advance(const Status& total) override;
+
+ private:
+  [[nodiscard]] std::size_t bucket_of(const Vertex& vertex) const;
+  void insert(LocalId v);
+  // The best candidate in or above that bucket, left in the queue; or kNoVertex.
+  LocalId best_candidate(std::size_t lowest_bucket);
+
+  Reducer& reducer_;
+  Workspace& space_;
+  Rating rating_;
+  Monitor& monitor_;
+  // By the leading bits of the rating. Ratings mostly fall, so entries are re-rated when they
+  // come to the top. Bucket 0 stays empty.
+  std::vector<Buffer<LocalId>> buckets_;
+  std::size_t top_ = 0;
+  std::size_t threshold_ = 1;
+  std::int64_t border_peels_left_ = 0;
+  std::int64_t peeled_ = 0;
+};
+
+Peeler::Peeler(Reducer& reducer, Rating rating, Monitor& monitor)
+    : reducer_(reducer), space_(reducer.space()), rating_(rating), monitor_(monitor), buckets_(1) {
+  reducer_.start_peeling(space_.settings.rules & kPaperRules);
+  for (LocalId v = 0; space_.totals.live > 0 && v < space_.graph.size(); ++v) {
+    if (!space_.graph.alive(v) || space_.graph.is_ghost(v)) continue;
+    insert(v);
+    // With the flag set for good, a vertex that was on no triangle is not examined again.
+    if (space_.graph[v].has(flag::kNoTriangle)) space_.graph.edit(v).set(flag::kCostlyQueue);
+  }
+  // A rank with no peer need not wait for anyone.
+  if (!space_.local.peers().empty()) threshold_ = SIZE_MAX;
+}
+
+std::size_t Peeler::bucket_of(const Vertex& vertex) const {
+  const float rating = rating_of(vertex, rating_);
+  return 1 + leading_bits(std::max(rating, kLeastRating)) - leading_bits(kLeastRating);
+}
+
+void Peeler::insert(LocalId v) {
+  if (!space_.graph.alive(v)) return;
+  const std::size_t bucket = bucket_of(space_.graph[v]);
+  if (bucket >= buckets_.size()) buckets_.resize(bucket + 1);
+  buckets_[bucket].push_back(v);
+  top_ = std::max(top_, bucket);
+}
+
+LocalId Peeler::best_candidate(std::size_t lowest_bucket) {
+  for (const LocalId v : space_.rerated) insert(v);
+  space_.rerated.clear();
+  while (top_ >= lowest_bucket) {
+    Buffer<LocalId>& bucket = buckets_[top_];
+    if (bucket.empty()) {
+      if (bucket.capacity() > kPrefetchDistance) release(bucket);
+      --top_;
+      continue;
+    }
+    prefetch_candidates(space_.graph, bucket);
+    const LocalId v = bucket.back();
+    if (space_.graph.alive(v) && bucket_of(space_.graph[v]) >= top_) return v;
+    bucket.pop_back();
+    insert(v);
+  }
+  return kNoVertex;
+}
+
+bool Peeler::work(std::int64_t amount) {
+  reducer_.show_progress();
+  if (monitor_.should_stop()) return false;
+  const std::int64_t end = space_.work + amount;
+  while (!reducer_.reduce_until(end)) {
+    const LocalId v = space_.totals.live > 0 ? best_candidate(threshold_) : kNoVertex;
+    if (v == kNoVertex) return false;
+    if (space_.graph.at_border(v)) {
+      if (border_peels_left_ == 0) return false;
+      --border_peels_left_;
+    }
+    space_.exclude(v);
+    ++peeled_;
+  }
+  return true;
+}
+
+Status Peeler::status() {
+  Status status = reducer_.status();
+  if (!status.stopping && status.vertices_left > 0 && best_candidate(1) != kNoVertex) {
+    status.bid = static_cast<std::int64_t>(top_);
+  }
+  return status;
+}
+
+bool Peeler::advance(const Status& total) {
+  reducer_.advance(total);
+  if (total.stopping || total.bid == 0) return false;
+  threshold_ = space_.local.peers().empty() ? 1 : total.bid;
+  border_peels_left_ = 1 + (space_.totals.live / kLivePerBorderPeel);
+  return true;
+}
+
+}  // namespace
+
+PeelCounts peel(Communicator& comm, Reducer& reducer, const PeelSettings& settings,
+                const Pace& pace, Monitor& monitor) {
+  // Rating every vertex would only delay the end.
+  if (comm.any(monitor.should_stop())) {
+    monitor.stop();
+    return {};
+  }
+  Peeler peeler(reducer, settings.rating, monitor);
+  drive(comm, peeler, pace);
+  return {peeler.peeled()};
+}
+
+Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const ReduceSettings& reduction,
+                 const PeelSettings& settings, const Pace& pace, Monitor& monitor) {
+  std::optional<Reducer> reducer;
+  Mask chosen(kernel.locals(), 0);
+  if (!attempt(comm, monitor, [&] { reducer.emplace(comm, kernel, reduction, monitor); })) {
+    return chosen;
+  }
+  reducer->space().costly.clear();
+  peel(comm, *reducer, settings, pace, monitor);
+  const Step step = reducer->discard().step;
+  reducer.reset();
+  chosen = step.way_back->lift(comm, {});
+  extend_greedily(comm, kernel, pace, chosen);
+  return chosen;
+}
+
+}  // namespace disredu

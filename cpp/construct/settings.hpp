@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstdint>
+
+namespace disredu {
+
+// Which vertex peeling gives up first: the highest w(N(v)) / w(v)^(3/8), or the paper's
+// highest w(N(v)) - w(v).
+enum class Rating : std::uint8_t { kRatio, kDifference };
+
+struct PeelSettings {
+  Rating rating = Rating::kRatio;
+};
+
+}  // namespace disredu

@@ -1,0 +1,86 @@
+#include "graph/verify.hpp"
+
+#include <string>
+
+#include "base/errors.hpp"
+#include "base/interrupt.hpp"
+
+namespace disredu {
+namespace {
+
+struct Findings {
+  Edge conflict{-1, -1};
+  GlobalId free_vertex = -1;
+  Weight weight = 0;
+  std::int64_t size = 0;
+};
+
+// Calls visit(chosen vertex, neighbour) for every arc that leaves a chosen vertex of this rank.
+template <class Visit>
+void for_chosen_arcs(const Csr& graph, const Mask& chosen, GlobalId first, Visit&& visit) {
+  std::visit(
+      [&](const auto& neighbours) {
+        for (LocalId v = 0; v < graph.vertices(); ++v) {
+          check_interrupt_at(v);
+          if (!chosen[v]) continue;
+          for (EdgeId e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
+            visit(Edge{first + v, static_cast<GlobalId>(neighbours[e])});
+          }
+        }
+      },
+      graph.neighbours);
+}
+
+// Wraps instead of overflowing: a foreign solution may choose many very negative vertices.
+Weight wrapping_sum(Weight a, Weight b) {
+  return static_cast<Weight>(static_cast<std::uint64_t>(a) + static_cast<std::uint64_t>(b));
+}
+
+}  // namespace
+
+Verdict verify(Communicator& comm, const Csr& graph, const Mask& chosen) {
+  const LocalId count = graph.vertices();
+  if (chosen.size() != count) {
+    throw InputError("the mask on rank " + std::to_string(comm.rank()) + " has " +
+                     std::to_string(chosen.size()) + " entries, but that rank owns " +
+                     std::to_string(count) + " vertices");
+  }
+  const GlobalId first = graph.distribution.starts[comm.rank()];
+  Findings mine;
+  Mask covered(count, 0);
+  const auto cover = [&](const Edge& arc) {
+    covered[arc.to - first] = 1;
+    if (chosen[arc.to - first] && mine.conflict.from < 0) mine.conflict = arc;
+  };
+  std::vector<Buffer<Edge>> outgoing(comm.size());
+  for_chosen_arcs(graph, chosen, first, [&](const Edge& arc) {
+    if (arc.to >= first && arc.to < first + count) {
+      cover(arc);
+    } else {
+      outgoing[graph.distribution.owner(arc.to)].push_back(arc);
+    }
+  });
+  for (const Parcel<Edge>& parcel : comm.exchange(std::move(outgoing))) {
+    for (const Edge& arc : parcel.items) cover(arc);
+  }
+  for (LocalId v = 0; v < count; ++v) {
+    check_interrupt_at(v);
+    if (chosen[v]) {
+      mine.weight = wrapping_sum(mine.weight, graph.weights[v]);
+      ++mine.size;
+    } else if (!covered[v] && graph.weights[v] >= 0 && mine.free_vertex < 0) {
+      mine.free_vertex = first + v;
+    }
+  }
+
+  Verdict verdict;
+  for (const Findings& found : comm.all_gather(mine)) {
+    if (!verdict.conflict && found.conflict.from >= 0) verdict.conflict = found.conflict;
+    if (!verdict.free_vertex && found.free_vertex >= 0) verdict.free_vertex = found.free_vertex;
+    verdict.weight = wrapping_sum(verdict.weight, found.weight);
+    verdict.size += found.size;
+  }
+  return verdict;
+}
+
+}  // namespace disredu

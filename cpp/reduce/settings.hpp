@@ -1,0 +1,18 @@
+#pragma once
+
+#include "reduce/rule.hpp"
+
+namespace disredu {
+
+inline constexpr int kMaxSubproblemSize = 32;
+
+struct ReduceSettings {
+  RuleSet rules = kPaperRules;
+  // Whether the cheapest rules first run in passes over the input, where enough of it is ready.
+  bool sweep = true;
+  int subproblem_size = 10;
+  // Whether rules may touch the border in the ways that go beyond the paper's Meta Rule.
+  bool wide_border = true;
+};
+
+}  // namespace disredu

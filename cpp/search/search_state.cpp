@@ -1,0 +1,121 @@
+#include "search/search_state.hpp"
+
+#include <numeric>
+
+#include "base/interrupt.hpp"
+#include "base/random.hpp"
+#include "comm/outbox.hpp"
+
+namespace disredu {
+
+SearchState::SearchState(Communicator& comm, const LocalGraph& graph, const Mask& chosen)
+    : graph_(graph),
+      weights_(graph.all_weights(comm)),
+      chosen_(graph.locals(), 0),
+      slots_(graph.locals()),
+      worth_(graph.rows().weights),
+      marks_(graph.locals(), 0),
+      told_(graph.size(), 0),
+      remembered_(graph.locals(), 0) {
+  build_adjacency();
+  for (LocalId v = 0; v < graph.locals(); ++v) slots_[v] = {worth_[v], 0, 0};
+  for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
+    if (chosen[v]) flip(v);
+  }
+  synchronise(comm);
+  remember();
+}
+
+void SearchState::remember() {
+  for (const LocalId v : unremembered_) {
+    remembered_[v] = chosen_[v];
+    marks_[v] &= ~kUnremembered;
+  }
+  unremembered_.clear();
+}
+
+void SearchState::return_to_remembered() {
+  for (const LocalId v : unremembered_) {
+    if (remembered_[v] != chosen_[v]) flip(v);
+  }
+  remember();
+}
+
+void SearchState::build_adjacency() {
+  const LocalId locals = graph_.locals();
+  offsets_.assign(graph_.size() + 2, 0);
+  for (LocalId v = 0; v < locals; ++v) {
+    check_interrupt_at(v);
+    for (const LocalId u : graph_.neighbours(v)) {
+      ++offsets_[(u < locals ? v : u) + 2];
+      if (u >= locals) marks_[v] = kInterface;
+    }
+  }
+  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
+  adjacency_.resize(offsets_.back());
+  for (LocalId v = 0; v < locals; ++v) {
+    check_interrupt_at(v);
+    for (const LocalId u : graph_.neighbours(v)) {
+      adjacency_[offsets_[(u < locals ? v : u) + 1]++] = u < locals ? u : v;
+    }
+  }
+}
+
+Parcels<std::uint32_t> SearchState::exchange_changes(Communicator& comm) {
+  Outbox outbox(graph_.peer_ranks());
+  for (const LocalId v : untold_) {
+    if (told_[v] == chosen_[v]) continue;
+    outbox.begin_notice();
+    for (const LocalId u : graph_.neighbours(v)) {
+      if (!graph_.is_ghost(u)) continue;
+      outbox.notify(graph_.peer_of(u), {v << 1 | chosen_[v]});
+      if (graph_.peers().size() == 1) break;
+    }
+  }
+  outbox.seal_all();
+  return comm.exchange(outbox.take_sealed());
+}
+
+void SearchState::set_ghost(LocalId ghost, bool in) {
+  told_[ghost] = in ? 1 : 0;
+  const Weight change = in ? -weights_[ghost] : weights_[ghost];
+  for (const LocalId v : neighbours(ghost)) {
+    worth_[v] += change;
+    slots_[v].gain += change;
+    if (!chosen_[v]) continue;
+    total_ += change;
+    for (const LocalId u : neighbours(v)) slots_[u].gain -= change;
+  }
+}
+
+void SearchState::synchronise(Communicator& comm) {
+  if (comm.size() == 1) return;
+  ++round_;
+  const auto priority = [&](LocalId v) { return mix(round_, graph_.global_id(v)); };
+  // The first pass tells of moves, the second of the evictions that they caused.
+  for (int pass = 0; pass < 2; ++pass) {
+    Buffer<LocalId> evicted;
+    for (const auto& parcel : exchange_changes(comm)) {
+      for (const std::uint32_t record : parcel.items) {
+        const LocalId ghost = graph_.ghost_from(parcel.rank, record >> 1);
+        const bool entered = (record & 1) != 0;
+        set_ghost(ghost, entered);
+        if (!entered) continue;
+        for (const LocalId v : neighbours(ghost)) {
+          if (in(v) && (told_[v] || priority(v) < priority(ghost))) evicted.push_back(v);
+        }
+      }
+    }
+    for (const LocalId v : untold_) {
+      told_[v] = chosen_[v];
+      marks_[v] &= ~kUntold;
+    }
+    untold_.clear();
+    for (const LocalId v : evicted) {
+      if (in(v)) flip(v);
+    }
+  }
+}
+
+}  // namespace disredu

@@ -1,0 +1,137 @@
+#include "solve/kernelizer.hpp"
+
+#include <numeric>
+
+#include "construct/peeler.hpp"
+#include "reduce/sweep.hpp"
+
+namespace disredu {
+namespace {
+
+// Reductions that cross a border again and again, as along a path that alternates between ranks,
+// take a round for each step. After this many, regrouping is the faster way on.
+constexpr std::int64_t kRoundsBeforeRegrouping = 32;
+
+}  // namespace
+
+Kernelizer::Kernelizer(Run& run, const LocalGraph& input)
+    : run_(run),
+      pipeline_(run.comm, input),
+      regrouper_(run.comm, input.rows(), run.options, run.options.seed) {}
+
+void Kernelizer::place(const std::optional<Blocks>& blocks) {
+  Communicator& comm = run_.comm;
+  const Options& options = run_.options;
+  if (options.rebalance && !blocks) rebalance(comm, pipeline_);
+  if (blocks || options.partition) {
+    run_.monitor.enter(Phase::kPartition);
+    const std::optional<Blocks> chosen =
+        blocks ? blocks
+               : partition_input(comm, pipeline_.graph(), options, options.seed,
+                                 run_.hooks.partitioner);
+    if (chosen) pipeline_.advance(redistribute(comm, pipeline_.graph(), *chosen));
+  }
+  run_.statistics.cut_edges = comm.sum(pipeline_.graph().cut_arcs()) / 2;
+}
+
+void Kernelizer::take(Reduced reduced) {
+  reducer_.reset();
+  run_.add(reduced.counts);
+  closed_offset_ += reduced.counts.offset;
+  pipeline_.advance(std::move(reduced.step));
+}
+
+void Kernelizer::sweep_first() {
+  run_.monitor.enter(Phase::kReduce);
+  std::optional<Reduced> swept;
+  const bool is_done = run_.attempt(
+      [&] { swept = sweep(run_.comm, pipeline_.graph(), run_.options.rules, run_.monitor); });
+  if (is_done && swept) take(std::move(*swept));
+}
+
+Remainder Kernelizer::reduce_here(RuleSet rules, std::int64_t rounds) {
+  run_.monitor.enter(Phase::kSetup);
+  if (!reducer_ && !run_.attempt([&] {
+        reducer_.emplace(run_.comm, pipeline_.graph(), run_.options, run_.monitor);
+      })) {
+    reducer_.reset();
+    return {pipeline_.rows().distribution.total(), run_.comm.sum(pipeline_.rows().arcs())};
+  }
+  run_.monitor.enter(Phase::kReduce);
+  return reducer_->run(rules, run_.options, rounds);
+}
+
+void Kernelizer::regroup(const Remainder& left) {
+  close();
+  run_.attempt([&] {
+    if (const std::optional<Blocks> blocks = regrouper_.choose_blocks(pipeline_.graph(), left)) {
+      pipeline_.advance(redistribute(run_.comm, pipeline_.graph(), *blocks));
+    }
+  });
+}
+
+Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
+  if (!run_.options.regroup || run_.comm.size() == 1) {
+    return reduce_here(rules, Reducer::kUnlimitedRounds);
+  }
+  while (true) {
+    const Remainder left = reduce_here(rules, kRoundsBeforeRegrouping);
+    run_.monitor.enter(Phase::kRegroup);
+    if (run_.should_stop()) return left;
+    if (!regrouper_.is_worthwhile(pipeline_.graph(), left, has_strong_rules(rules))) {
+      return left.unfinished ? reduce_here(rules, Reducer::kUnlimitedRounds) : left;
+    }
+    regroup(left);
+  }
+}
+
+void Kernelizer::reduce() {
+  const RuleSet rules = run_.options.rules;
+  if (run_.options.sweep) sweep_first();
+  // The strong rules cost more and add edges, so they wait until the others have regrouped.
+  Remainder left = reduce_and_regroup(rules & kPaperRules);
+  if (has_strong_rules(rules) && left.vertices > 0 && !run_.should_stop()) {
+    // A fresh copy is dense in memory, and starts with every vertex queued.
+    close();
+    left = reduce_and_regroup(rules);
+  }
+  run_.add(regrouper_.counts());
+
+  const Buffer<Weight>& weights = pipeline_.rows().weights;
+  const Weight offset = closed_offset_ + (reducer_ ? reducer_->space().totals.offset : 0);
+  const Weight live = reducer_ ? reducer_->space().totals.live_weight
+                               : std::accumulate(weights.begin(), weights.end(), Weight{0});
+  const Tally total = run_.comm.reduce({{offset, live}});
+  size_ = {left.vertices, left.arcs / 2, total.sum[0]};
+  bound_ = total.sum[0] + total.sum[1];
+}
+
+void Kernelizer::close() {
+  std::optional<Reduced> closed;
+  if (reducer_ && run_.attempt([&] { closed = reducer_->close(); })) take(std::move(*closed));
+}
+
+void Kernelizer::peel() {
+  run_.monitor.enter(Phase::kPeel);
+  if (reducer_ && size_.vertices > 0) {
+    const Options& options = run_.options;
+    run_.add(Event::kPeel,
+             disredu::peel(run_.comm, *reducer_, options, options, run_.monitor).peeled);
+  }
+  discard();
+}
+
+void Kernelizer::discard() {
+  run_.monitor.enter(Phase::kLift);
+  if (reducer_) take(reducer_->discard());
+}
+
+bool Kernelizer::may_copy(const LocalGraph& whole) {
+  if (!run_.options.regroup) return false;
+  const std::int64_t load = run_.comm.sum(load_of(whole.rows()));
+  if (!regrouper_.admits_copy(load)) return false;
+  run_.add(PlacementCounts{0, load});
+  return true;
+}
+
+}  // namespace disredu

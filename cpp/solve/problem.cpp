@@ -1,0 +1,94 @@
+#include "solve/problem.hpp"
+
+#include <stdexcept>
+
+#include "base/errors.hpp"
+#include "construct/greedy.hpp"
+#include "graph/induce.hpp"
+#include "graph/verify.hpp"
+
+namespace disredu {
+namespace {
+
+class Selection final : public Stage {
+ public:
+  Selection(Buffer<LocalId> kept, LocalId vertices) : kept_(std::move(kept)), vertices_(vertices) {}
+
+  Mask lift(Communicator& /*comm*/, const Mask& after) const override {
+    Mask before(vertices_, 0);
+    for (std::size_t i = 0; i < kept_.size(); ++i) before[kept_[i]] = after[i];
+    return before;
+  }
+
+ private:
+  Buffer<LocalId> kept_;
+  LocalId vertices_;
+};
+
+template <class T>
+void keep_only(const Buffer<LocalId>& kept, std::optional<Buffer<T>>& values) {
+  if (!values) return;
+  for (std::size_t i = 0; i < kept.size(); ++i) (*values)[i] = (*values)[kept[i]];
+  values->resize(kept.size());
+}
+
+void require_blocks_fit(const Communicator& comm, const Csr& graph, const Buffer<int>& blocks) {
+  if (blocks.size() != graph.vertices()) {
+    throw InputError("rank " + std::to_string(comm.rank()) + " has " +
+                     std::to_string(blocks.size()) + " blocks for " +
+                     std::to_string(graph.vertices()) + " vertices");
+  }
+  for (const int block : blocks) {
+    if (block >= 0 && block < comm.size()) continue;
+    throw InputError("the partition names block " + std::to_string(block) +
+                     ", but the ranks are 0 to " + std::to_string(comm.size() - 1));
+  }
+}
+
+}  // namespace
+
+void require_independent(Communicator& comm, const Csr& graph, const Mask& chosen,
+                         const std::string& what) {
+  if (const std::optional<Edge> edge = verify(comm, graph, chosen).conflict) {
+    throw InputError(what + " is not independent: it has both ends of the edge between vertices " +
+                     std::to_string(edge->from) + " and " + std::to_string(edge->to) +
+                     " (counting from 0)");
+  }
+}
+
+Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints)
+    : comm_(comm), given_(given), hints_(hints) {
+  if (hints.blocks) require_blocks_fit(comm, given, *hints.blocks);
+  if (hints.initial) require_independent(comm, given, *hints.initial, "the starting solution");
+  const auto is_weightless = [](Weight weight) { return weight <= 0; };
+  if (!comm.any(std::any_of(given.weights.begin(), given.weights.end(), is_weightless))) return;
+
+  has_zero_weight_ = comm.any(std::count(given.weights.begin(), given.weights.end(), 0) > 0);
+  Buffer<LocalId> kept;
+  for (LocalId v = 0; v < given.vertices(); ++v) {
+    if (given.weights[v] > 0) kept.push_back(v);
+  }
+  const LocalGraph graph(comm, given);
+  positive_ = induce(
+      comm, graph, graph.size(), kept, [&](LocalId v) { return given.weights[v]; },
+      [&](LocalId v) { return graph.neighbours(v); });
+  keep_only(kept, hints_.initial);
+  keep_only(kept, hints_.blocks);
+  way_back_.push(std::make_unique<Selection>(std::move(kept), given.vertices()));
+}
+
+Mask Problem::answer(Mask chosen) const {
+  chosen = way_back_.lift(comm_, std::move(chosen));
+  if (has_zero_weight_) extend_greedily(comm_, LocalGraph(comm_, given_), Pace{}, chosen);
+  return chosen;
+}
+
+Weight Problem::verified_weight(const Mask& answer) const {
+  const Verdict verdict = verify(comm_, given_, answer);
+  if (verdict.conflict || verdict.free_vertex) {
+    throw std::logic_error("the search reached a set that is not independent and maximal");
+  }
+  return verdict.weight;
+}
+
+}  // namespace disredu
