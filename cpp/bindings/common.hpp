@@ -5,7 +5,6 @@
 #include <pybind11/stl.h>
 
 #include <cstdint>
-#include <exception>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -38,8 +37,8 @@ inline std::size_t chunk_bytes = Communicator::kDefaultChunkBytes;
 // An exception of a callback or a signal handler. It interrupts the core on all ranks, and then is
 // raised again on this one.
 struct RaisedInPython : Interrupted {
-  explicit RaisedInPython(std::exception_ptr raised) : error(std::move(raised)) {}
-  std::exception_ptr error;
+  explicit RaisedInPython(pybind11::error_already_set raised) : error(std::move(raised)) {}
+  pybind11::error_already_set error;
 };
 
 // Runs `body` with the GIL.
@@ -48,8 +47,8 @@ auto in_python(Body&& body) {
   const pybind11::gil_scoped_acquire locked;
   try {
     return body();
-  } catch (const pybind11::error_already_set&) {
-    throw RaisedInPython(std::current_exception());
+  } catch (const pybind11::error_already_set& error) {
+    throw RaisedInPython(error);
   }
 }
 

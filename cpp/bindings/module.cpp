@@ -17,8 +17,8 @@ void translate(std::exception_ptr error) {
     py::set_error(py::module_::import("disredu.runtime.errors").attr("InputError"), text);
   } catch (const disredu::OutOfMemory& cause) {
     py::set_error(PyExc_MemoryError, cause.what());
-  } catch (const disredu::bindings::RaisedInPython& cause) {
-    std::rethrow_exception(cause.error);
+  } catch (disredu::bindings::RaisedInPython& cause) {
+    cause.error.restore();
   } catch (const disredu::Interrupted&) {
     py::set_error(py::module_::import("disredu.runtime.errors").attr("FailedElsewhereError"), "");
   }

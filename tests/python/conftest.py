@@ -20,12 +20,6 @@ def pytest_configure(config):
     config.pluginmanager.register(rank_pool.Worker(address) if address else rank_pool.Dispatcher())
 
 
-def pytest_generate_tests(metafunc):
-    if "comm" in metafunc.fixturenames:
-        mark = metafunc.definition.get_closest_marker("ranks")
-        metafunc.parametrize("comm", mark.args if mark else [1], indirect=True, ids="np{}".format)
-
-
 @pytest.fixture
 def comm():
     from disredu.runtime.mpi import MPI

@@ -24,7 +24,15 @@ DEFAULT_TIMEOUT_SECONDS = 120
 GRACE_SECONDS = 3
 
 
-class Worker:
+class RankCounts:
+    def pytest_generate_tests(self, metafunc):
+        if "comm" in metafunc.fixturenames:
+            mark = metafunc.definition.get_closest_marker("ranks")
+            counts = mark.args if mark else [1]
+            metafunc.parametrize("comm", counts, indirect=True, ids="np{}".format)
+
+
+class Worker(RankCounts):
     def __init__(self, address):
         self.address = address
         self.reports = []
@@ -40,9 +48,10 @@ class Worker:
         """Import only the files that are asked for, since each import costs on every rank."""
         # The fixtures of conftest.py belong to the folder's node, so that must be made only once.
         if self.folder is not None:
-            return session.genitems(pytest.Module.from_parent(self.folder, path=Path(file)))
+            inner = pytest.Dir.from_parent(self.folder, path=Path(file).parent)
+            return session.genitems(pytest.Module.from_parent(inner, path=Path(file)))
         items = session.perform_collect([file])
-        self.folder = items[0].getparent(pytest.Module).parent
+        self.folder = items[0].getparent(pytest.Module).parent.parent
         return items
 
     def pytest_runtestloop(self, session):
@@ -128,7 +137,7 @@ class Job:
             shutil.rmtree(self.folder, ignore_errors=True)
 
 
-class Dispatcher:
+class Dispatcher(RankCounts):
     def __init__(self):
         self.jobs = {}
 
