@@ -1,6 +1,7 @@
 #include <pybind11/stl.h>
 
 #include "bindings/common.hpp"
+#include "io/matrix_parser.hpp"
 #include "io/metis_parser.hpp"
 #include "io/metis_writer.hpp"
 #include "io/numbering.hpp"
@@ -38,18 +39,27 @@ py::tuple finish_pairs(PairParser& parser, CommHandle handle, bool are_arcs) {
       to_python(std::move(graph.weights)), to_array(std::move(graph.weight_lines)));
 }
 
-py::tuple finish_table(TableParser& parser, CommHandle handle) {
-  Table table = collective(handle, [&](Communicator& comm) { return parser.finish(comm); });
-  const Sighting& comment = table.doubtful_comment;
-  return py::make_tuple(std::move(table.keys), to_python(std::move(table.values)),
-                        to_array(std::move(table.lines)), to_array(std::move(table.name_lines)),
-                        comment.happened() ? py::cast(std::pair(comment.line, comment.text))
-                                           : py::object(py::none()));
+py::object to_python(const Sighting& seen) {
+  return seen.happened() ? py::cast(std::pair(seen.line, seen.text)) : py::object(py::none());
 }
 
-py::object split_fields(std::string_view line, char delimiter) {
+py::tuple finish_table(TableParser& parser, CommHandle handle) {
+  Table table = collective(handle, [&](Communicator& comm) { return parser.finish(comm); });
+  return py::make_tuple(std::move(table.keys), to_python(std::move(table.values)),
+                        to_array(std::move(table.lines)), to_array(std::move(table.name_lines)),
+                        to_python(table.doubtful_comment), to_array(std::move(table.lone_pairs)),
+                        to_python(table.half_row), table.last_row_line, table.missing_values);
+}
+
+py::tuple finish_matrix(MatrixParser& parser, CommHandle handle) {
+  MatrixRows rows = collective(handle, [&](Communicator& comm) { return parser.finish(comm); });
+  return py::make_tuple(to_array(std::move(rows.offsets)), to_array(std::move(rows.columns)),
+                        rows.labels, to_array(std::move(rows.lines)), rows.missing_values);
+}
+
+py::object split_fields(std::string_view line, char delimiter, bool in_brackets) {
   py::list fields;
-  FieldSplitter splitter(delimiter);
+  FieldSplitter splitter(delimiter, in_brackets);
   try {
     for (const std::string_view field : splitter.split(line)) fields.append(py::bytes(field));
   } catch (const BadLine&) {
@@ -59,6 +69,8 @@ py::object split_fields(std::string_view line, char delimiter) {
 }
 
 void bind_parsers(py::module_& module) {
+  py::class_<Condition>(module, "Condition")
+      .def(py::init<std::size_t, bool, bool, bool, bool, std::optional<double>, std::string>());
   py::class_<LineParser>(module, "LineParser").def("feed", feed);
   py::class_<MetisParser, LineParser>(module, "MetisParser")
       .def(py::init([](GlobalId vertices, bool has_sizes, std::int64_t weights_per_vertex,
@@ -69,14 +81,20 @@ void bind_parsers(py::module_& module) {
       }))
       .def("finish", finish_metis);
   py::class_<PairParser, LineParser>(module, "PairParser")
-      .def(py::init([](bool is_matrix, GlobalId vertices, std::int64_t lines_before) {
+      .def(py::init([](bool is_matrix, GlobalId vertices, std::int64_t lines_before,
+                       const std::vector<Condition>& where) {
         const PairDialect dialect = is_matrix ? PairDialect::kMatrix : PairDialect::kDimacs;
-        return std::make_unique<PairParser>(dialect, vertices, lines_before);
+        return std::make_unique<PairParser>(dialect, vertices, lines_before, where);
       }))
       .def("finish", finish_pairs);
   py::class_<TableLayout>(module, "TableLayout")
       .def(py::init())
       .def_readwrite("delimiter", &TableLayout::delimiter)
+      .def_readwrite("in_brackets", &TableLayout::in_brackets)
+      .def_readwrite("has_hash_names", &TableLayout::has_hash_names)
+      .def_readwrite("first_neighbour", &TableLayout::first_neighbour)
+      .def_readwrite("list_separators", &TableLayout::list_separators)
+      .def_readwrite("where", &TableLayout::where)
       .def_readwrite("key_columns", &TableLayout::key_columns)
       .def_readwrite("all_keys", &TableLayout::all_keys)
       .def_readwrite("value_column", &TableLayout::value_column)
@@ -86,6 +104,11 @@ void bind_parsers(py::module_& module) {
   py::class_<TableParser, LineParser>(module, "TableParser")
       .def(py::init<TableLayout, std::int64_t>())
       .def("finish", finish_table);
+  py::class_<MatrixLayout>(module, "MatrixLayout")
+      .def(py::init<char, std::size_t, std::size_t, bool, bool, std::vector<Condition>>());
+  py::class_<MatrixParser, LineParser>(module, "MatrixParser")
+      .def(py::init<MatrixLayout, std::int64_t>())
+      .def("finish", finish_matrix);
   module.def("split_fields", split_fields);
   module.def("is_number", is_number);
 }

@@ -34,6 +34,19 @@ bool starts_remark(std::string_view rest, std::size_t fields_before) {
 
 }  // namespace
 
+void require_utf8_name(std::string_view field) {
+  if (!is_utf8(field)) {
+    throw BadLine("the name " + shown(field) +
+                  " is not UTF-8; save the file as UTF-8, or name its encoding (such as cp1252) "
+                  "with the encoding option");
+  }
+}
+
+std::string_view stripped(std::string_view text, std::string_view first, std::string_view last) {
+  text.remove_prefix(std::min(text.find_first_not_of(first), text.size()));
+  return text.substr(0, text.find_last_not_of(last) + 1);
+}
+
 bool FieldSplitter::ends_field(char c) const {
   return c == delimiter_ || (delimiter_ == kBlanks && c == '\t');
 }
@@ -53,11 +66,12 @@ std::string_view FieldSplitter::take_plain(std::string_view& rest) const {
 }
 
 std::string_view FieldSplitter::take_quoted(std::string_view& rest) {
-  std::size_t close = rest.find('"', 1);
+  const char quote = rest[0];
+  std::size_t close = rest.find(quote, 1);
   bool has_escapes = false;
-  while (close < rest.size() - 1 && rest[close + 1] == '"') {
+  while (close < rest.size() - 1 && rest[close + 1] == quote) {
     has_escapes = true;
-    close = rest.find('"', close + 2);
+    close = rest.find(quote, close + 2);
   }
   if (close == std::string_view::npos) {
     throw BadLine("the quote in " + shown(rest) + " is not closed; a field cannot span lines");
@@ -69,16 +83,18 @@ std::string_view FieldSplitter::take_quoted(std::string_view& rest) {
   }
   if (!has_escapes) return field;
   std::string& copy = unescaped_.emplace_back();
-  for (std::size_t i = 0; i < field.size(); i += field[i] == '"' ? 2 : 1) copy += field[i];
+  for (std::size_t i = 0; i < field.size(); i += field[i] == quote ? 2 : 1) copy += field[i];
   return copy;
 }
 
 const std::vector<std::string_view>& FieldSplitter::split(std::string_view line) {
   fields_.clear();
   if (!unescaped_.empty()) unescaped_.clear();
+  if (in_brackets_) line = stripped(line, " \t([", " \t)],");
   for (skip_padding(line); !line.empty(); skip_padding(line)) {
-    if (delimiter_ == kBlanks && starts_remark(line, fields_.size())) break;
-    fields_.push_back(unpadded(line[0] == '"' ? take_quoted(line) : take_plain(line)));
+    if ((delimiter_ == kBlanks || in_brackets_) && starts_remark(line, fields_.size())) break;
+    const bool is_quoted = line[0] == '"' || (in_brackets_ && line[0] == '\'');
+    fields_.push_back(unpadded(is_quoted ? take_quoted(line) : take_plain(line)));
     if (!line.empty()) line.remove_prefix(1);
   }
   while (!fields_.empty() && fields_.back().empty()) fields_.pop_back();

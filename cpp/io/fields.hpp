@@ -7,6 +7,12 @@
 
 namespace disredu {
 
+// The text without any of these characters at its start and at its end.
+std::string_view stripped(std::string_view text, std::string_view first, std::string_view last);
+
+// Throws BadLine.
+void require_utf8_name(std::string_view field);
+
 // Splits the lines of a table. Fields lose their padding and their double quotes.
 class FieldSplitter {
  public:
@@ -14,7 +20,9 @@ class FieldSplitter {
   // `{...}` attributes that networkx writes.
   static constexpr char kBlanks = ' ';
 
-  explicit FieldSplitter(char delimiter) : delimiter_(delimiter) {}
+  // Rows `in_brackets` are printed tuples or lists, such as ('a', 'b'), which also end at `{...}`.
+  explicit FieldSplitter(char delimiter, bool in_brackets = false)
+      : delimiter_(delimiter), in_brackets_(in_brackets) {}
 
   // Empty fields at the end are left out. Valid until the next call. Throws BadLine.
   const std::vector<std::string_view>& split(std::string_view line);
@@ -26,6 +34,7 @@ class FieldSplitter {
   std::string_view take_quoted(std::string_view& rest);
 
   char delimiter_;
+  bool in_brackets_;
   std::vector<std::string_view> fields_;
   std::deque<std::string> unescaped_;
 };

@@ -59,13 +59,13 @@ bool survives_as_real(std::int64_t value) {
   return real < 0x1p63 && static_cast<std::int64_t>(real) == value;
 }
 
-[[noreturn]] void refuse_weight(std::string_view text, std::errc error) {
-  if (text.empty()) throw BadLine("the weight is missing");
+[[noreturn]] void refuse_number(const std::string& noun, std::string_view text, std::errc error) {
+  if (text.empty()) throw BadLine("the " + noun + " is missing");
   if (error == std::errc::result_out_of_range) {
-    throw BadLine("the weight " + shown(text) + " is beyond the range of 64-bit floats");
+    throw BadLine("the " + noun + " " + shown(text) + " is beyond the range of 64-bit floats");
   }
   const bool is_grouped = is_digit(text.back()) && text.find_first_of(".,' \xA0\xAF") != kNowhere;
-  throw BadLine("the weight " + shown(text) + " is not a number" +
+  throw BadLine("the " + noun + " " + shown(text) + " is not a number" +
                 (is_grouped ? "; write it without units or thousands separators" : ""));
 }
 
@@ -92,9 +92,19 @@ void NumberColumn::add(std::string_view text, std::int64_t line) {
     add(*whole);
     return;
   }
+  const double value = read_plain(text, plain, line);
+  reals().push_back(value);
+}
+
+double NumberColumn::read(std::string_view text, std::int64_t line) {
+  return read_plain(text, plain_spelling(text), line);
+}
+
+double NumberColumn::read_plain(std::string_view text, const std::string& plain,
+                                std::int64_t line) {
   double value = 0;
   if (const std::errc error = parse_real(plain, value); error != std::errc()) {
-    refuse_weight(text, error);
+    refuse_number(noun_, text, error);
   }
   const std::string_view digits = unsigned_part(plain);
   if (digits.find('.') != kNowhere) {
@@ -104,7 +114,7 @@ void NumberColumn::add(std::string_view text, std::int64_t line) {
   } else if (all_digits(digits)) {
     numbers_.rounded |= !holds_every_digit(value, digits);
   }
-  reals().push_back(value);
+  return value;
 }
 
 RealNumbers& NumberColumn::reals() {
@@ -124,7 +134,8 @@ Numbers NumberColumn::finish(Communicator& comm, std::int64_t first_line) {
   const bool point_is_decimal = comm.any(point_.is_decimal);
   const auto refuse = [&](const Mark& mark, const char* cause) {
     if (!mark.first.happened()) return;
-    refuse_line(first_line + mark.first.line, "the weight " + shown(mark.first.text) + cause);
+    refuse_line(first_line + mark.first.line,
+                "the " + noun_ + " " + shown(mark.first.text) + cause);
   };
   if (has_points) {
     refuse(comma_,

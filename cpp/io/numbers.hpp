@@ -37,7 +37,8 @@ bool is_number(std::string_view text);
 class NumberColumn {
  public:
   // Where a decimal comma is likely, 1.234 needs as much evidence as 1,234 always does.
-  explicit NumberColumn(bool expect_comma = false) : expect_comma_(expect_comma) {}
+  explicit NumberColumn(bool expect_comma = false, const char* noun = "weight")
+      : expect_comma_(expect_comma), noun_(noun) {}
 
   void reserve(std::size_t count) { std::get<WholeNumbers>(numbers_.values).reserve(count); }
 
@@ -50,6 +51,8 @@ class NumberColumn {
   }
   // Throws BadLine.
   void add(std::string_view text, std::int64_t line);
+  // The same for a number that is wanted now, and not stored.
+  double read(std::string_view text, std::int64_t line);
 
   // Collective. Throws if the column does not settle what its points and commas mean.
   // `first_line` is the number in the file of this rank's line 0.
@@ -62,10 +65,12 @@ class NumberColumn {
     bool is_decimal = false;
   };
 
+  double read_plain(std::string_view text, const std::string& plain, std::int64_t line);
   RealNumbers& reals();
   void add_as_real(std::int64_t value);
 
   bool expect_comma_;
+  std::string noun_;  // for messages
   Numbers numbers_;
   Mark point_;
   Mark comma_;

@@ -14,11 +14,13 @@ void require_end(Tokens& tokens) {
 
 }  // namespace
 
-PairParser::PairParser(PairDialect dialect, GlobalId vertices, std::int64_t lines_before)
+PairParser::PairParser(PairDialect dialect, GlobalId vertices, std::int64_t lines_before,
+                       std::vector<Condition> where)
     : LineParser(lines_before, kMaxLineBytes),
       dialect_(dialect),
       vertices_(vertices),
-      ends_(ids_for(vertices)) {}
+      ends_(ids_for(vertices)),
+      filter_(std::move(where), /*expect_comma=*/false) {}
 
 void PairParser::parse_line(std::string_view line) {
   Tokens tokens(line);
@@ -44,6 +46,10 @@ void PairParser::parse_pair(Tokens& tokens, int max_values) {
       [&](auto& ends) {
         ends.push_back(tokens.take_vertex(vertices_));
         ends.push_back(tokens.take_vertex(vertices_));
+        if (!filter_.is_set()) return;
+        if (at_end_or_comment(tokens)) throw BadLine("the entry has no value to compare");
+        --max_values;
+        if (!filter_.admits(tokens.take(), current_line())) ends.resize(ends.size() - 2);
       },
       ends_);
   ++graph_.pairs;
@@ -60,6 +66,7 @@ void PairParser::parse_weight(Tokens& tokens) {
 
 PairGraph PairParser::finish(Communicator& comm, Pairs meaning) {
   end_text(comm);
+  filter_.finish(comm, line_in_file(0));
   graph_.pairs = comm.sum(graph_.pairs);
   graph_.weights = weights_.finish(comm, line_in_file(0));
   for (std::int64_t& line : graph_.weight_lines) line = line_in_file(line);

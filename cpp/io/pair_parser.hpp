@@ -1,6 +1,7 @@
 #pragma once
 
 #include "graph/build.hpp"
+#include "io/filter.hpp"
 #include "io/line_parser.hpp"
 #include "io/numbers.hpp"
 #include "io/tokens.hpp"
@@ -25,10 +26,11 @@ struct PairGraph {
   Buffer<std::int64_t> weight_lines;
 };
 
-// Parses the lines after the header.
+// Parses the lines after the header. `where` applies to the value that follows a pair.
 class PairParser final : public LineParser {
  public:
-  PairParser(PairDialect dialect, GlobalId vertices, std::int64_t lines_before);
+  PairParser(PairDialect dialect, GlobalId vertices, std::int64_t lines_before,
+             std::vector<Condition> where = {});
 
   // Collective. The rows come balanced by edges.
   PairGraph finish(Communicator& comm, Pairs meaning);
@@ -42,6 +44,7 @@ class PairParser final : public LineParser {
   GlobalId vertices_;
   GlobalIds ends_;
   NumberColumn weights_;
+  Filter filter_;
   PairGraph graph_;
 };
 

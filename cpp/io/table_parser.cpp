@@ -20,10 +20,12 @@ void refuse_spreadsheet_error(std::string_view text) {
 }  // namespace
 
 TableParser::TableParser(TableLayout layout, std::int64_t lines_before)
-    : LineParser(lines_before, layout.all_keys ? kMaxRowBytes : kMaxLineBytes),
+    : LineParser(lines_before,
+                 layout.all_keys || layout.first_neighbour ? kMaxRowBytes : kMaxLineBytes),
       layout_(std::move(layout)),
-      splitter_(layout_.delimiter),
-      values_(/*expect_comma=*/layout_.delimiter == ';') {
+      splitter_(layout_.delimiter, layout_.in_brackets),
+      values_(/*expect_comma=*/layout_.delimiter == ';'),
+      filter_(layout_.where, /*expect_comma=*/layout_.delimiter == ';') {
   for (const std::size_t column : layout_.key_columns) {
     layout_.min_fields = std::max(layout_.min_fields, column + 1);
   }
@@ -33,16 +35,34 @@ void TableParser::parse_line(std::string_view line) {
   Tokens start(line);
   if (!start.any_left()) return;
   if (start.peek() == '#' || start.peek() == '%') {
-    note_comment(line.substr(line.find(start.peek())));
-    return;
+    const std::string_view text = line.substr(line.find(start.peek()));
+    if (!looks_like_row(text)) return;
+    if (!layout_.has_hash_names) {
+      table_.doubtful_comment.note(current_line(), shown(text));
+      return;
+    }
   }
   const std::vector<std::string_view>& fields = splitter_.split(line);
   const std::vector<std::string>& header = layout_.header;
   if (fields.empty() || std::equal(fields.begin(), fields.end(), header.begin(), header.end())) {
     return;
   }
+  last_row_ = current_line();
+  if (fields.size() < layout_.min_fields && is_half_row(fields, line)) {
+    table_.half_row.note(current_line(), shown(line));
+    add_lone(fields.back());
+    return;
+  }
   require_width(fields.size(), line);
 
+  if (layout_.first_neighbour) {
+    add_neighbours(fields);
+    return;
+  }
+  if (filter_.is_set() && !filter_.admits(fields, current_line())) {
+    for (const std::size_t column : layout_.key_columns) add_lone(fields[column]);
+    return;
+  }
   if (layout_.all_keys) {
     for (const std::string_view field : fields) add_key(field);
     table_.lines.resize(table_.keys.codes.size(), current_line());
@@ -55,17 +75,59 @@ void TableParser::parse_line(std::string_view line) {
   if (layout_.key_columns.size() < 2) table_.lines.push_back(current_line());
 }
 
-void TableParser::note_comment(std::string_view line) {
+bool TableParser::looks_like_row(std::string_view line) {
   refuse_spreadsheet_error(line);
-  if (table_.doubtful_comment.happened() || line.size() < 2) return;
-  if (is_blank(line[1]) || line[1] == line[0]) return;
+  if (line.size() < 2 || is_blank(line[1]) || line[1] == line[0]) return false;
   try {
-    const std::size_t fields = splitter_.split(line).size();
-    if (fields < layout_.min_fields || fields > layout_.max_fields) return;
+    const std::vector<std::string_view>& fields = splitter_.split(line);
+    return (fields.size() >= layout_.min_fields && fields.size() <= layout_.max_fields) ||
+           is_half_row(fields, line);
   } catch (const BadLine&) {
-    return;
+    return false;
   }
-  table_.doubtful_comment.note(current_line(), shown(line));
+}
+
+// The cell of the second vertex must be there, and be empty like all after it.
+bool TableParser::is_half_row(const std::vector<std::string_view>& fields,
+                              std::string_view line) const {
+  const std::vector<std::size_t>& columns = layout_.key_columns;
+  if (columns.size() != 2 || fields.size() != std::min(columns[0], columns[1]) + 1) return false;
+  const std::string_view rest = stripped(line, "", "\" ");
+  return layout_.delimiter != FieldSplitter::kBlanks && !rest.empty() &&
+         rest.back() == layout_.delimiter;
+}
+
+void TableParser::add_neighbours(const std::vector<std::string_view>& fields) {
+  const std::string& separators = layout_.list_separators;
+  const std::string_view own = stripped(fields[0], "", separators);
+  const std::size_t before = table_.keys.codes.size();
+  const auto join = [&](std::string_view neighbour) {
+    if (neighbour.empty()) return;
+    add_key(own);
+    add_key(neighbour);
+  };
+  for (std::size_t i = *layout_.first_neighbour; i < fields.size(); ++i) {
+    std::string_view rest = fields[i];
+    if (separators.empty()) join(std::exchange(rest, {}));
+    while (!rest.empty()) {
+      const std::size_t end = std::min(rest.find_first_of(separators), rest.size());
+      join(stripped(rest.substr(0, end), " '\"[{(", " '\"]})"));
+      rest.remove_prefix(std::min(end + 1, rest.size()));
+    }
+  }
+  if (table_.keys.codes.size() == before) add_lone(own);
+}
+
+void TableParser::add_lone(std::string_view field) {
+  add_key(field);
+  Buffer<std::int64_t>& codes = table_.keys.codes;
+  const std::int64_t code = codes.back();
+  if (lone_codes_.insert(code).second) {
+    table_.lone_pairs.push_back(static_cast<std::int64_t>(codes.size() / 2));
+    codes.push_back(code);
+  } else {
+    codes.pop_back();
+  }
 }
 
 void TableParser::require_width(std::size_t fields, std::string_view line) const {
@@ -87,11 +149,7 @@ void TableParser::add_key(std::string_view field) {
   keys.add(field);
   if (static_cast<std::size_t>(keys.names.size()) == table_.name_lines.size()) return;
   if (field[0] == '#') refuse_spreadsheet_error(field);
-  if (!is_utf8(field)) {
-    throw BadLine("the name " + shown(field) +
-                  " is not UTF-8; save the file as UTF-8, or name its encoding (such as cp1252) "
-                  "with the encoding option");
-  }
+  require_utf8_name(field);
   table_.name_lines.push_back(current_line());
 }
 
@@ -100,8 +158,11 @@ Table TableParser::finish(Communicator& comm) {
   table_.values = values_.finish(comm, line_in_file(0));
   for (std::int64_t& line : table_.lines) line = line_in_file(line);
   for (std::int64_t& line : table_.name_lines) line = line_in_file(line);
-  Sighting& comment = table_.doubtful_comment;
-  if (comment.happened()) comment.line = line_in_file(comment.line);
+  for (Sighting* seen : {&table_.doubtful_comment, &table_.half_row}) {
+    if (seen->happened()) seen->line = line_in_file(seen->line);
+  }
+  if (last_row_ >= 0) table_.last_row_line = line_in_file(last_row_);
+  table_.missing_values = filter_.finish(comm, line_in_file(0));
   return std::move(table_);
 }
 

@@ -2,9 +2,11 @@
 
 #include <optional>
 #include <string>
+#include <unordered_set>
 #include <vector>
 
 #include "io/fields.hpp"
+#include "io/filter.hpp"
 #include "io/keys.hpp"
 #include "io/line_parser.hpp"
 #include "io/numbers.hpp"
@@ -13,10 +15,19 @@ namespace disredu {
 
 struct TableLayout {
   char delimiter = FieldSplitter::kBlanks;
+  bool in_brackets = false;
+  // A line that starts with # or % is a row too, if it looks like one.
+  bool has_hash_names = false;
   // The columns that hold vertices.
   std::vector<std::size_t> key_columns;
   // Every field holds a vertex, however many a line has.
   bool all_keys = false;
+  // If set, the first field is joined to each one from this column on.
+  std::optional<std::size_t> first_neighbour;
+  // Characters at which such a field is a list.
+  std::string list_separators;
+  // Of a row that fails one of these, only the vertices count.
+  std::vector<Condition> where;
   std::optional<std::size_t> value_column;
   // A row must have this many fields, not counting empty ones at its end.
   std::size_t min_fields = 0;
@@ -36,6 +47,14 @@ struct Table {
   Buffer<std::int64_t> name_lines;
   // A comment that could also be a row whose first name starts with # or %.
   Sighting doubtful_comment;
+  // The pairs of keys that stand for no edge. Each has one vertex twice.
+  Buffer<std::int64_t> lone_pairs;
+  // The first row that stops after its first vertex.
+  Sighting half_row;
+  // 0 if this rank has no row.
+  std::int64_t last_row_line = 0;
+  // On all ranks, in the columns of `where`.
+  std::int64_t missing_values = 0;
 };
 
 // Parses edge lists, weights, solutions and blocks.
@@ -48,13 +67,19 @@ class TableParser final : public LineParser {
 
  private:
   void parse_line(std::string_view line) override;
-  void note_comment(std::string_view line);
+  bool looks_like_row(std::string_view line);
+  bool is_half_row(const std::vector<std::string_view>& fields, std::string_view line) const;
+  void add_neighbours(const std::vector<std::string_view>& fields);
+  void add_lone(std::string_view field);
   void require_width(std::size_t fields, std::string_view line) const;
   void add_key(std::string_view field);
 
   TableLayout layout_;
   FieldSplitter splitter_;
   NumberColumn values_;
+  Filter filter_;
+  std::unordered_set<std::int64_t> lone_codes_;
+  std::int64_t last_row_ = -1;
   Table table_;
 };
 

@@ -40,8 +40,10 @@ class Pseudoflow {
     for_each_edge([&](LocalId from, LocalId, std::uint32_t) { ++next[from + 1]; });
     std::partial_sum(next.begin(), next.end(), next.begin());
     for (LocalId v = 0; v <= size(); ++v) nodes_[v].first_arc = next[v];
-    for (LocalId v = 0; v < size(); ++v) nodes_[v].excess = graph.weights[v] * (is_left(v) ? 1 : -1);
-    for_each_edge([&](LocalId from, LocalId to, std::uint32_t e) { arcs_[next[from]++] = {to, e}; });
+    for (LocalId v = 0; v < size(); ++v)
+      nodes_[v].excess = graph.weights[v] * (is_left(v) ? 1 : -1);
+    for_each_edge(
+        [&](LocalId from, LocalId to, std::uint32_t e) { arcs_[next[from]++] = {to, e}; });
     spread_evenly(graph.weights);
   }
 
@@ -60,7 +62,8 @@ class Pseudoflow {
     }
     // No edge leads from a left vertex that is cut off from all demand to a right one that is not.
     Mask chosen(size());
-    for (LocalId v = 0; v < size(); ++v) chosen[v] = is_left(v) == (nodes_[v].height == kUnreachable);
+    for (LocalId v = 0; v < size(); ++v)
+      chosen[v] = is_left(v) == (nodes_[v].height == kUnreachable);
     return chosen;
   }
 

@@ -9,6 +9,7 @@ from disredu._core.graph import Built, Csr
 _Ids: TypeAlias = NDArray[np.int64]
 # The values, and whether a whole number lost digits on its way into a float.
 _Numbers: TypeAlias = tuple[NDArray[Any], bool]
+_Sighting: TypeAlias = tuple[int, str] | None
 
 class Keys:
     """Vertices by number or by name. A code from FIRST_NAME on is an index into names()."""
@@ -26,6 +27,21 @@ class Keys:
     def rename(self, names: list[str], /) -> None:
         """Replace each of names(); those that become equal are merged."""
     def text(self, index: int, /) -> str: ...
+
+class Condition:
+    """See cpp/io/filter.hpp."""
+
+    def __init__(
+        self,
+        column: int,
+        if_below: bool,
+        if_equal: bool,
+        if_above: bool,
+        is_absolute: bool,
+        number: float | None,
+        text: str,
+        /,
+    ) -> None: ...
 
 class LineParser:
     def feed(self, block: bytes | memoryview, /) -> bool:
@@ -47,7 +63,9 @@ class MetisParser(LineParser):
         """Collective. The graph, its weights, and the weighted vertices that were blank lines."""
 
 class PairParser(LineParser):
-    def __init__(self, is_matrix: bool, vertices: int, lines_before: int, /) -> None: ...
+    def __init__(
+        self, is_matrix: bool, vertices: int, lines_before: int, where: list[Condition], /
+    ) -> None: ...
     def finish(
         self, comm: int | None, are_arcs: bool, /
     ) -> tuple[Built, int, _Ids, _Numbers, _Ids]:
@@ -55,6 +73,11 @@ class PairParser(LineParser):
 
 class TableLayout:
     delimiter: str
+    in_brackets: bool
+    has_hash_names: bool
+    first_neighbour: int | None
+    list_separators: str
+    where: list[Condition]
     key_columns: list[int]
     all_keys: bool
     value_column: int | None
@@ -66,10 +89,27 @@ class TableParser(LineParser):
     def __init__(self, layout: TableLayout, lines_before: int, /) -> None: ...
     def finish(
         self, comm: int | None, /
-    ) -> tuple[Keys, _Numbers, _Ids, _Ids, tuple[int, str] | None]:
+    ) -> tuple[Keys, _Numbers, _Ids, _Ids, _Sighting, _Ids, _Sighting, int, int]:
         """Collective. The members of Table in cpp/io/table_parser.hpp."""
 
-def split_fields(line: bytes, delimiter: str, /) -> list[bytes] | None: ...
+class MatrixLayout:
+    def __init__(
+        self,
+        delimiter: str,
+        vertices: int,
+        first_entry: int,
+        has_labels: bool,
+        is_ragged: bool,
+        where: list[Condition],
+        /,
+    ) -> None: ...
+
+class MatrixParser(LineParser):
+    def __init__(self, layout: MatrixLayout, lines_before: int, /) -> None: ...
+    def finish(self, comm: int | None, /) -> tuple[_Ids, _Ids, list[str], _Ids, int]:
+        """Collective. The members of MatrixRows in cpp/io/matrix_parser.hpp."""
+
+def split_fields(line: bytes, delimiter: str, in_brackets: bool, /) -> list[bytes] | None: ...
 def is_number(text: bytes, /) -> bool: ...
 def number_keys(comm: int | None, keys: Keys, more: Keys, /) -> tuple[int, _Ids, Keys]:
     """Collective. Empties `keys`. The vertex count, each key's id, and a share of the labels."""

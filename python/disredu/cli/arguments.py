@@ -35,6 +35,9 @@ class Request:
     format: str | None
     weights: str | None
     encoding: str | None
+    columns: str | None
+    header: bool | None
+    where: str | None
     self_loops: SelfLoops
     initial: str | None
     blocks: str | None
@@ -63,6 +66,13 @@ def _add_inputs(parser: _Parser) -> None:
     add("--format", metavar="NAME", help="the graph's format, where detection is not wanted")
     add("--weights", metavar="FILE", help="vertex weights: one a line, or vertex,weight rows")
     add("--encoding", metavar="NAME", help="that of text with no byte-order mark, if not UTF-8")
+    add("--columns", metavar="A,B", help="a table's two vertices, by heading or position from 1")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is one")
+    add(
+        "--where",
+        metavar="TEST",
+        help="only rows like 'score>0.5', or entries like '>0.5', are edges",
+    )
     add(
         "--self-loops",
         choices=["ignore", "forbid"],
@@ -151,11 +161,11 @@ def parse(words: Sequence[str]) -> Request:
     if request.ranks is not None and request.ranks < 1:
         parser.error(f"--ranks must be at least 1, not {request.ranks}")
     conflicts = {
-        "generate": ["format", "weights", "encoding"],
+        "generate": ["format", "weights", "encoding", "columns", "header", "where"],
         "verify": ["output", "kernel", "plot", "initial", "blocks"],
     }
     for name, others in conflicts.items():
         for other in others:
-            if values[name] and values[other]:
+            if values[name] and values[other] is not None:
                 parser.error(f"--{other} has no meaning with --{name}")
     return request

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from disredu.runtime.atomic import explained, replacing
 from disredu.runtime.errors import InputError
-from disredu.solving.config import choose
+from disredu.runtime.words import choose
 from disredu.solving.report import Report
 
 if TYPE_CHECKING:

@@ -23,7 +23,7 @@ from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import require_same
 from disredu.runtime.version import __version__
 from disredu.solving.config import Config
-from disredu.solving.report import Report
+from disredu.solving.report import Report, describe_input
 from disredu.solving.solver import Solver, checkpoint_file
 from disredu.solving.verification import verify
 
@@ -82,6 +82,9 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
         weights=request.weights,
         self_loops=request.self_loops,
         encoding=request.encoding,
+        columns=request.columns,
+        header=request.header,
+        where=request.where,
     )
 
 
@@ -121,9 +124,14 @@ def _solve(
 def _verify(graph: Graph, solution: str) -> tuple[Report, str]:
     verdict = verify(graph, solution)
     size = {"vertices": graph.num_vertices, "edges": graph.num_edges}
-    report = {"version": __version__, "graph": size, **dataclasses.asdict(verdict)}
+    report = {
+        "version": __version__,
+        "input": describe_input(graph),
+        "graph": size,
+        **dataclasses.asdict(verdict),
+    }
     report |= {"independent": verdict.independent, "maximal": verdict.maximal}
-    return report, describe_verdict(size, verdict)
+    return report, describe_verdict(report, verdict)
 
 
 def _publish(comm: Ranks, request: Request, report: Report, summary: str) -> None:

@@ -18,6 +18,19 @@ def _size(graph: dict[str, int]) -> str:
     return f"{_vertices(graph['vertices'])}, {_count(graph['edges'], 'edge', 'edges')}"
 
 
+def _input(reading: Report) -> str:
+    parts = [reading["format"]]
+    if reading["header"] is not None:
+        parts.append("with a header" if reading["header"] else "no header")
+    if reading["columns"]:
+        parts.append("columns {!r} and {!r}".format(*reading["columns"]))
+    if reading["where"]:
+        parts.append(f"edges where {reading['where']}")
+    origins = {None: "all weights 1", "file": "weights from the file", "random": "random weights"}
+    parts.append(origins.get(reading["weights"], f"weights from {reading['weights']}"))
+    return ", ".join(parts)
+
+
 def _table(rows: dict[str, str]) -> str:
     return "\n".join(f"{name:<10}{text}" for name, text in rows.items())
 
@@ -34,7 +47,7 @@ def _quality(report: Report) -> str:
 
 def describe_run(report: Report, written: list[str]) -> str:
     graph, kernel, seconds = report["graph"], report["kernel"], report["seconds"]
-    rows = {"graph": _size(graph)}
+    rows = {"input": _input(report["input"]), "graph": _size(graph)}
     rows["algorithm"] = f"{report['algorithm']} on {_count(report['ranks'], 'rank', 'ranks')}"
     if report["stopped"]:
         rows["algorithm"] += ", stopped by the time limit or a signal"
@@ -50,7 +63,7 @@ def describe_run(report: Report, written: list[str]) -> str:
     return _table(rows)
 
 
-def describe_verdict(graph: dict[str, int], verdict: Verdict) -> str:
+def describe_verdict(report: Report, verdict: Verdict) -> str:
     if verdict.conflict is not None:
         finding = "NOT independent: {} and {} are adjacent".format(*verdict.conflict)
     elif verdict.maximal:
@@ -58,4 +71,5 @@ def describe_verdict(graph: dict[str, int], verdict: Verdict) -> str:
     else:
         finding = f"independent, but not maximal: {verdict.free_vertex} could be added"
     solution = f"{_vertices(verdict.size)}, {finding}"
-    return _table({"graph": _size(graph), "solution": solution, "weight": str(verdict.weight)})
+    rows = {"input": _input(report["input"]), "graph": _size(report["graph"])}
+    return _table(rows | {"solution": solution, "weight": str(verdict.weight)})

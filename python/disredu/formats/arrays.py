@@ -3,14 +3,25 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from disredu.formats import columns
-from disredu.formats.assembly import Draft, given_weights, is_keyed, keys_of, require_loop_policy
-from disredu.formats.labelled import draft_from_keys
+from disredu.formats.assembly import (
+    Draft,
+    as_array,
+    build_rows,
+    first_outside,
+    given_weights,
+    id_range,
+    is_keyed,
+    keys_of,
+    require_loop_policy,
+    series_ids,
+)
+from disredu.formats.choices import Choices
+from disredu.formats.frames import Ends, Frame, draft_of_square, ends_of, find_square
+from disredu.formats.labelled import Edges, draft_from_edges
 from disredu.graph.distributed import GraphData
 from disredu.graph.labels import Labels
 from disredu.graph.weights import as_weights
@@ -21,18 +32,11 @@ from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Array, Ids, counted
 
 
-def _as_array(given: Any, name: str) -> Array:
-    try:
-        return np.asarray(given)
-    except ValueError as error:
-        raise InputError(f"{name} is not a regular array: its rows differ in length") from error
-
-
 def as_ids(given: Any, name: str) -> Ids:
     """Return whole numbers of any type as a contiguous int64 array."""
-    array = _as_array(given, name)
+    array = as_array(given, name)
     if array.dtype.kind == "O":
-        array = _as_array(array.tolist(), name)
+        array = as_array(array.tolist(), name)
     if array.size and array.dtype.kind not in "iuf":
         raise InputError(f"{name} must hold 64-bit integers, not {array.dtype}")
     if array.size and array.dtype.kind in "uf":
@@ -41,17 +45,6 @@ def as_ids(given: Any, name: str) -> Ids:
         if not is_id.all():
             raise InputError(f"{name} must hold 64-bit integers, but has {array[~is_id][0]}")
     return np.asarray(array, np.int64, order="C")
-
-
-def first_outside(ids: Ids, vertices: int) -> int | None:
-    """Return the position of the first id that is not a vertex, or None."""
-    if ids.size == 0 or (ids.min() >= 0 and ids.max() < vertices):
-        return None
-    return int(((ids < 0) | (ids >= vertices)).argmax())
-
-
-def _id_range(vertices: int) -> str:
-    return f"ids run from 0 to {vertices - 1}" if vertices else "there are no vertices"
 
 
 def _checked_rows(indptr: Any, indices: Any) -> tuple[Ids, Ids]:
@@ -70,20 +63,6 @@ def _checked_rows(indptr: Any, indices: Any) -> tuple[Ids, Ids]:
             f"{counted(len(neighbours), 'entry', 'entries')}"
         )
     return offsets - offsets[0] if offsets[0] else offsets, neighbours
-
-
-def build_rows(
-    comm: Ranks, offsets: Ids, neighbours: Ids, balance: bool = False
-) -> core.graph.Built:
-    """Collective. Check the ids in each rank's consecutive rows, and make the rows simple."""
-    starts = shares.running_totals(comm, len(offsets) - 1)
-    with agreed(comm):
-        if (bad := first_outside(neighbours, starts[-1])) is not None:
-            row = starts[comm.rank] + int(np.searchsorted(offsets, bad, side="right")) - 1
-            raise InputError(
-                f"vertex {row} has the neighbour {neighbours[bad]}, but {_id_range(starts[-1])}"
-            )
-    return core.graph.from_rows(comm.handle(), offsets, neighbours, starts[-1], balance)
 
 
 def contributes(comm: Ranks, root: int | None, self_loops: str) -> bool:
@@ -112,45 +91,18 @@ def graph_from_csr(
             )
     draft = Draft(comm, build_rows(comm, offsets, neighbours))
     if is_weighted:
-        draft.weigh_in_order(share)
+        draft.weigh_by_position(weights, share)
     return draft.finish(self_loops)
 
 
-def _frame_ends(frame: Any) -> Array:
-    if len(frame.columns) < 2:
-        raise InputError("a data frame of edges needs two columns")
-    chosen = frame.iloc[:, list(columns.edge_columns([str(name) for name in frame.columns]))]
-    if (gaps := chosen.isna().any(axis=1)).any():
-        raise InputError(f"row {gaps.idxmax()} of the data frame lacks a vertex")
-    ends: Array = chosen.to_numpy()
-    return ends
-
-
-def _edge_ends(edges: Any) -> Array:
-    if hasattr(edges, "iloc") and hasattr(edges, "columns"):
-        return _frame_ends(edges)
-    if isinstance(edges, Iterable) and not hasattr(edges, "__array__"):
-        edges = list(edges)
-    ends = _as_array([] if edges is None else edges, "edges")
-    if ends.dtype.kind == "U" and isinstance(edges, list):
-        ends = np.array(edges, dtype=object)  # NumPy would spell out the numbers among names
-    if ends.size == 0:
-        return np.empty((0, 2), np.int64)
-    if ends.ndim != 2 or ends.shape[1] != 2:
-        raise InputError(
-            f"edges must have the shape (m, 2), not {ends.shape}; transpose it or drop the other "
-            "columns, or pass an adjacency matrix as a SciPy sparse matrix"
-        )
-    return ends
-
-
-def _labelled_graph(comm: Ranks, ends: Array, weights: Any, is_weighted: bool) -> Draft:
+def _labelled_graph(comm: Ranks, found: Ends, weights: Any, is_weighted: bool) -> Draft:
+    ends = found.pairs
     with agreed(comm):
         keys = keys_of(ends.ravel())
         given = given_weights(weights, keyed=True) if is_weighted else None
     has_strings = comm.allreduce(ends.size > 0 and isinstance(ends.flat[0], str), op=MPI.LOR)
     long_numbers = not has_strings and comm.allreduce(keys.name_count) > 0
-    draft = draft_from_keys(comm, keys, given)
+    draft = draft_from_edges(comm, Edges(keys, found.lone_pairs, found.reading), given)
     if long_numbers and draft.labels.values is not None:
         draft.labels = Labels(None, draft.labels.values.astype(np.int64))
     return draft
@@ -165,35 +117,40 @@ def _vertex_count(comm: Ranks, num_vertices: object) -> int | None:
     return int(stated[0]) if stated else None
 
 
-def graph_from_edges(
-    comm: Ranks,
-    edges: Any,
-    weights: Any,
-    num_vertices: int | None,
-    root: int | None,
-    self_loops: str,
-) -> GraphData:
-    """Collective. See Graph.from_edges."""
-    if not contributes(comm, root, self_loops):
-        edges = weights = num_vertices = None
-    vertices = _vertex_count(comm, num_vertices)
-    is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
-    with agreed(comm):
-        ends = _edge_ends(edges)
-    is_frame = hasattr(edges, "iloc")
-    by_label = is_keyed(weights) and (is_frame or not hasattr(weights, "iloc"))
-    has_labels = (ends.size > 0 and isinstance(ends.flat[0], str)) or (
-        vertices is None and (by_label or (is_frame and not is_weighted))
-    )
-    if comm.allreduce(has_labels, op=MPI.LOR):
-        if vertices is not None:
-            raise InputError("num_vertices needs integer ids; list isolated names in the weights")
-        return _labelled_graph(comm, ends, weights, is_weighted).finish(self_loops)
+def _is_by_label(comm: Ranks, weights: Any, ends: Array, is_table: bool) -> bool:
+    """Collective. Beside ids, a Series is by label if its index has them all, and others."""
+    is_series = hasattr(weights, "iloc")
+    if comm.allreduce(is_keyed(weights) and (is_table or not is_series), op=MPI.LOR):
+        return True
+    index = series_ids(weights)
+    count = comm.allreduce(len(weights) if is_series else 0)
+    is_other = index is not None and first_outside(index, count) is not None
+    if not comm.allreduce(is_other, op=MPI.LOR):
+        return False
+    labels = core.io.Keys.of_integers(np.asarray(weights.index if is_series else [], np.int64))
+    wanted = keys_of(ends.ravel())
+    return not comm.allreduce(int((core.io.find_keys(comm.handle(), labels, wanted) < 0).sum()))
 
-    by_label = comm.allreduce(by_label, op=MPI.LOR)
-    with agreed(comm):
-        ids = as_ids(ends, "edges").ravel()
-        given = given_weights(weights, by_label)
+
+def _warn_of_unused_ids(draft: Draft) -> None:
+    is_unused = np.diff(draft.csr.offsets) == 0
+    is_unused[draft.built.looped] = False
+    if those := draft.describe(is_unused):
+        shares.warn(
+            draft.comm,
+            f"{those} of the ids 0 to {draft.vertices - 1} occur in no edge, and count as "
+            "isolated. To leave them out pass columns=(1, 2) or a data frame; to keep them pass "
+            "num_vertices or weights",
+        )
+
+
+def _numbered_graph(
+    comm: Ranks, found: Ends, weights: Any, by_label: bool, vertices: int | None, root: int | None
+) -> Draft:
+    is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
+    ids = as_ids(found.pairs, "edges").ravel()
+    given = given_weights(weights, by_label)
+    is_counted = vertices is None and not is_weighted
     starts = None
     if is_weighted and not by_label:
         starts = shares.running_totals(comm, len(given.weights.values))
@@ -208,13 +165,74 @@ def graph_from_edges(
     core.graph.require_vertices_fit(vertices, comm.size)
     if starts is None and root is not None:
         starts = [0, *itertools.accumulate(vertices * (rank == root) for rank in range(comm.size))]
-    with agreed(comm):
-        if (bad := first_outside(ids, vertices)) is not None:
-            raise InputError(
-                f"edge {bad // 2} on rank {comm.rank} has the vertex {ids[bad]}, but "
-                f"{_id_range(vertices)}"
-            )
-    draft = Draft(comm, core.graph.from_edges(comm.handle(), ids, vertices, starts))
-    if is_weighted:
+    if (bad := first_outside(ids, vertices)) is not None:
+        raise InputError(
+            f"edge {bad // 2} on rank {comm.rank} has the vertex {ids[bad]}, but "
+            f"{id_range(vertices)}"
+        )
+    if len(found.lone_pairs):
+        ids = ids[: 2 * found.lone_pairs[0]]
+    draft = Draft(
+        comm, core.graph.from_edges(comm.handle(), ids, vertices, starts), reading=found.reading
+    )
+    if by_label:
         draft.weigh(given)
-    return draft.finish(self_loops)
+    elif is_weighted:
+        draft.weigh_by_position(weights, given.weights)
+    elif is_counted:
+        _warn_of_unused_ids(draft)
+    return draft
+
+
+def _matrix_graph(
+    comm: Ranks, frame: Frame, choices: Choices, weights: Any, vertices: int | None
+) -> Draft | None:
+    is_whole = comm.allreduce(int(frame.length > 0)) == 1
+    square = find_square(frame, choices) if is_whole and frame.length else None
+    if not comm.allreduce(square is not None, op=MPI.LOR):
+        return None
+    draft = draft_of_square(comm, frame, square, choices)
+    if vertices not in (None, draft.vertices):
+        raise InputError(f"num_vertices is {vertices}, but the matrix has {draft.vertices} rows")
+    if comm.allreduce(weights is not None, op=MPI.LOR):
+        has_names = draft.labels.base != 0 or not hasattr(weights, "iloc")
+        by_label = comm.allreduce(is_keyed(weights) and has_names, op=MPI.LOR)
+        given = given_weights(weights, by_label)
+        if by_label:
+            draft.weigh(given)
+        else:
+            draft.weigh_by_position(weights, given.weights)
+    return draft
+
+
+def graph_from_edges(
+    comm: Ranks,
+    edges: Any,
+    weights: Any,
+    num_vertices: int | None,
+    root: int | None,
+    self_loops: str,
+    table: dict[str, Any],
+) -> GraphData:
+    """Collective. See Graph.from_edges."""
+    if not contributes(comm, root, self_loops):
+        edges = weights = num_vertices = None
+    shares.require_same(comm, **table)
+    choices = Choices.of(**table)
+    vertices = _vertex_count(comm, num_vertices)
+    frame = Frame(edges, choices.header)
+    if draft := _matrix_graph(comm, frame, choices, weights, vertices):
+        return draft.finish(self_loops)
+
+    found = ends_of(comm, frame, choices)
+    is_table = found.reading.columns is not None
+    is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
+    has_names = comm.allreduce(
+        any(isinstance(end, str) for end in found.pairs.flat[:2]), op=MPI.LOR
+    )
+    by_label = not has_names and _is_by_label(comm, weights, found.pairs, is_table)
+    if has_names and vertices is not None:
+        raise InputError("num_vertices needs integer ids; list isolated names in the weights")
+    if has_names or (vertices is None and (by_label or (is_table and not is_weighted))):
+        return _labelled_graph(comm, found, weights, is_weighted).finish(self_loops)
+    return _numbered_graph(comm, found, weights, by_label, vertices, root).finish(self_loops)

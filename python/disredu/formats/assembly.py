@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from disredu.graph.distributed import GraphData
-from disredu.graph.labels import Labels, quoted
+from disredu.graph.labels import Labels, earlier_twins, quoted
+from disredu.graph.reading import Reading
 from disredu.graph.weights import Scale, Weights, as_weights, to_core, unify
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
-from disredu.runtime.ranks import Ranks
+from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Array, Ids, Mask, counted
 
 
@@ -49,6 +50,9 @@ class Draft:
     built: core.graph.Built
     labels: Labels = field(default_factory=Labels)
     weights: Weights | None = None
+    reading: Reading = field(default_factory=lambda: Reading("arrays"))
+    # The input lists an edge at both its ends, or may.
+    may_repeat: bool = False
 
     def __post_init__(self) -> None:
         self.csr = self.built.take_csr()
@@ -87,6 +91,13 @@ class Draft:
         weights = unify(self.comm, weights)
         values = shares.reslice(self.comm, weights.values, self.starts)
         self.weights = Weights(values, weights.rounded)
+
+    def weigh_by_position(self, weights: Any, share: Weights) -> None:
+        """Collective. Take one weight for each id; those of a Series may be in any order."""
+        if (ids := _shuffled_ids(self.comm, weights, self.vertices)) is None:
+            self.weigh_in_order(share)
+        else:
+            self.weigh_by_id(ids, GivenWeights(share))
 
     def weigh_by_id(self, ids: Ids, given: GivenWeights) -> Mask:
         """Collective. Take weights by global id. Returns the local vertices left at 1."""
@@ -138,19 +149,55 @@ class Draft:
             self.csr.set_weights(scaled)
             if weights.rounded:
                 shares.warn(self.comm, f"{prefix}some weights were rounded to 64-bit floats")
-        if repairs := _repairs(self.built, forbidding):
+        if repairs := _repairs(self.built, forbidding, self.may_repeat):
             shares.warn(self.comm, prefix + repairs)
-        return GraphData(self.csr, self.comm, self.labels, scale, originals)
+        reading = self.reading
+        if self.weights is not None and reading.weights is None:
+            reading = reading._replace(weights="file" if origin else "argument")
+        return GraphData(self.csr, self.comm, reading, self.labels, scale, originals)
 
 
-def _repairs(built: core.graph.Built, forbidding: bool) -> str:
+def _repairs(built: core.graph.Built, forbidding: bool, may_repeat: bool) -> str:
     loops = "found {}, whose vertices cannot be chosen" if forbidding else "ignored {}"
     repairs = [
         (loops, built.loops, "self-loop"),
-        ("dropped {}", built.repeats, "repeated edge"),
+        ("dropped {}", 0 if may_repeat else built.repeats, "repeated edge"),
         ("made {} symmetric", built.one_way, "one-way edge"),
     ]
     return "; ".join(text.format(counted(count, noun)) for text, count, noun in repairs if count)
+
+
+def as_array(given: Any, name: str) -> Array:
+    """Return an array, or refuse rows of different lengths."""
+    try:
+        return np.asarray(given)
+    except ValueError as error:
+        raise InputError(f"{name} is not a regular array: its rows differ in length") from error
+
+
+def first_outside(ids: Ids, vertices: int) -> int | None:
+    """Return the position of the first id that is not a vertex, or None."""
+    if ids.size == 0 or (ids.min() >= 0 and ids.max() < vertices):
+        return None
+    return int(((ids < 0) | (ids >= vertices)).argmax())
+
+
+def id_range(vertices: int) -> str:
+    return f"ids run from 0 to {vertices - 1}" if vertices else "there are no vertices"
+
+
+def build_rows(
+    comm: Ranks, offsets: Ids, neighbours: Ids, balance: bool = False
+) -> core.graph.Built:
+    """Collective. Check the ids in each rank's consecutive rows, and make the rows simple."""
+    starts = shares.running_totals(comm, len(offsets) - 1)
+    with agreed(comm):
+        if (bad := first_outside(neighbours, starts[-1])) is not None:
+            row = starts[comm.rank] + int(np.searchsorted(offsets, bad, side="right")) - 1
+            raise InputError(
+                f"vertex {row} has the neighbour {neighbours[bad]}, but {id_range(starts[-1])}"
+            )
+    return core.graph.from_rows(comm.handle(), offsets, neighbours, starts[-1], balance)
 
 
 def require_loop_policy(comm: Ranks, self_loops: str) -> None:
@@ -188,6 +235,37 @@ def keys_of(labels: Array) -> core.io.Keys:
 def is_keyed(weights: Any) -> bool:
     """Tell whether `weights` is a mapping or a pandas Series."""
     return isinstance(weights, Mapping) or (hasattr(weights, "index") and hasattr(weights, "iloc"))
+
+
+def series_ids(weights: Any) -> Ids | None:
+    """Return the index of a Series, if it holds integers and does not just count from 0."""
+    if (
+        not is_keyed(weights)
+        or not hasattr(weights, "iloc")
+        or weights.index.dtype.kind not in "iu"
+    ):
+        return None
+    ids = np.asarray(weights.index, np.int64)
+    return None if np.array_equal(ids, np.arange(len(ids))) else ids
+
+
+def _shuffled_ids(comm: Ranks, weights: Any, vertices: int) -> Ids | None:
+    """Collective. This rank's part of a Series' index, if the whole holds each id once."""
+    ids = series_ids(weights)
+    if not comm.allreduce(ids is not None):
+        return None
+    if ids is None:
+        ids = np.arange(0 if weights is None else len(weights))
+    outside = first_outside(ids, vertices) is not None
+    repeats = (earlier_twins(comm, core.io.Keys.of_integers(ids)) >= 0).any()
+    if comm.allreduce(len(ids)) == vertices and not comm.allreduce(int(outside or repeats)):
+        return ids
+    shares.warn(
+        comm,
+        f"weights: the Series' index is not the ids 0 to {vertices - 1}, so its values were taken "
+        "in their order; pass its to_numpy() to say so",
+    )
+    return None
 
 
 def given_weights(weights: Any, keyed: bool) -> GivenWeights:

@@ -17,6 +17,15 @@ _TWIN_ENDINGS = {("1", "2"), ("0", "1"), ("a", "b"), *_LETTER_PAIRS}
 _ROW_COUNTER = "(edge)?(id|index|no|nr|number)?|row|unnamed0"
 _VERTEX_WORDS = ("(vertex|node)(id|name)?", "id|name|label|v", "vertices|nodes")
 _WEIGHT_WORDS = (f"{_NOUN}weights?", "w|wt|value|profit|score|cost|priority")
+_MEASURE = (
+    "dist(ance)?|length|size|count|amount|price|duration|capacity|degree|freq(uency)?|age|rating"
+    "|similarity|identity|kinship|corr(elation)?|prob(ability)?|km|miles|minutes|seconds"
+)
+_ATTRIBUTE = (
+    "(edge|link)?(type|kind|label|class)|relation(ship)?|interaction|predicate|category|reason"
+    "|notes?|comments?|description|(fid|family(id)?)[12ab]"
+)
+_MOST_COLUMNS = 64
 
 
 def _plain(word: str) -> str:
@@ -43,14 +52,37 @@ def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+def all_twins(header: Sequence[str]) -> list[tuple[int, int]]:
+    """Return all pairs of columns like `id1, id2`, `City A, City B` or, side by side, `u, v`."""
+    words = list(enumerate(map(_plain, header[:_MOST_COLUMNS])))
+    return [
+        (i, j)
+        for (i, left), (j, right) in itertools.combinations(words, 2)
+        if left[:-1] == right[:-1]
+        and not left.isdigit()
+        and (left[-1:], right[-1:]) in (_TWIN_ENDINGS if left[:-1] else _LETTER_PAIRS)
+        and (left[:-1] or j == i + 1)
+    ]
+
+
 def twin_ends(header: Sequence[str]) -> tuple[int, int] | None:
-    """Return two neighbouring columns like `id1, id2`, `City A, City B` or `u, v`."""
-    for column, (left, right) in enumerate(itertools.pairwise(map(_plain, header))):
-        endings = (left[-1:], right[-1:])
-        is_twin = left[:-1] == right[:-1] and not left.isdigit()
-        if is_twin and endings in (_TWIN_ENDINGS if left[:-1] else _LETTER_PAIRS):
-            return column, column + 1
-    return None
+    """Return the first of `all_twins`."""
+    return next(iter(all_twins(header)), None)
+
+
+def is_attribute(heading: str) -> bool:
+    """Tell whether a column is called what describes an edge or groups the vertices."""
+    return _find([heading], _ATTRIBUTE) is not None or is_measure(heading)
+
+
+def is_measure(heading: str) -> bool:
+    """Tell whether a column is called a quantity."""
+    return _find([heading], *_WEIGHT_WORDS, _MEASURE) is not None
+
+
+def is_interval(first: str, second: str) -> bool:
+    """Tell whether two columns are called start and end, which may well be times or places."""
+    return (_plain(first), _plain(second)) == ("start", "end")
 
 
 def edge_columns(header: Sequence[str]) -> tuple[int, int]:

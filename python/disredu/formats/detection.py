@@ -8,8 +8,27 @@ from disredu.formats import decoding, metis, pairs
 from disredu.formats.source import Source
 from disredu.runtime.errors import InputError
 
-FORMATS = ("metis", "parhip", "dimacs", "pace", "mtx", "edgelist", "csv", "tsv")
-_ALIASES = {"matrixmarket": "mtx", "edges": "edgelist", "snap": "edgelist", "bgf": "parhip"}
+FORMATS = (
+    "metis",
+    "parhip",
+    "dimacs",
+    "pace",
+    "mtx",
+    "edgelist",
+    "csv",
+    "tsv",
+    "matrix",
+    "adjlist",
+    "sif",
+)
+_ALIASES = {
+    "matrixmarket": "mtx",
+    "edges": "edgelist",
+    "snap": "edgelist",
+    "bgf": "parhip",
+    "adjacencylist": "adjlist",
+    "adjacencymatrix": "matrix",
+}
 METIS_EXTENSIONS = (".graph", ".metis", ".mgraph", ".chaco")
 _DIMACS_EXTENSIONS = (".col", ".clq", ".mis", ".mwvc", ".dimacs", ".gr")
 _FOREIGN = {
@@ -94,6 +113,8 @@ def detect(source: Source) -> str:
     for start, what in _FOREIGN.items():
         if re.match(start, first.text.lstrip()[:_SAMPLE_BYTES], re.IGNORECASE):
             raise InputError(f"the file looks like {what}; the formats are {', '.join(FORMATS)}")
+    if source.extension in (".adjlist", ".sif"):
+        return source.extension[1:]
     if pairs.banner_of(source):
         # Some collections put the banner above a bare edge list.
         is_dense = b"array" in source.head[: first.start].partition(b"\n")[0].lower()

@@ -6,13 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from disredu.formats import columns
+from disredu.formats.choices import Choices, find_column
+from disredu.formats.evidence import READ_LISTS, UnclearError, choose_ends
+from disredu.formats.source import Line
 from disredu.formats.tables import (
     BLANKS,
     MAX_TITLE_ROWS,
     Row,
     body_of,
     first_column,
+    is_missing,
     is_number,
+    split,
     usual_width,
 )
 
@@ -25,7 +30,11 @@ class EdgeLayout:
 
     skipped: int = 0
     header: Row | None = None
+    # One for each column. They may come from a comment, which is no header.
+    headings: list[str] | None = None
     ends: tuple[int, int] = (0, 1)
+    # The column of each condition.
+    tested: list[int] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
 
@@ -59,14 +68,14 @@ def _is_known_header(row: Row, later: Sequence[Row]) -> bool:
 
 def _heads_numbers(row: Row, later: Sequence[Row]) -> bool:
     """It has a word, and no number, above a column of numbers."""
-    return (
-        bool(later)
-        and not any(map(is_number, row.fields))
-        and any(
-            text and all(other.has_numbers([column]) for other in later)
-            for column, text in enumerate(row.fields)
-        )
+    if any(map(is_number, row.fields)):
+        return False
+    below = (
+        [name for name in _names(later, [column]) if not is_missing(name)]
+        for column, text in enumerate(row.fields)
+        if not is_missing(text)
     )
+    return any(2 * len(cells) > len(later) and all(map(is_number, cells)) for cells in below)
 
 
 def _count_titles(rows: Sequence[Row], delimiter: str) -> int:
@@ -119,25 +128,56 @@ def _find_header(rows: Sequence[Row], delimiter: str) -> EdgeLayout:
     return layout
 
 
-def _doubt_first_edge(data: Sequence[Row], ends: tuple[int, int]) -> list[str]:
-    """An unknown header above names looks like an edge that touches no other."""
-    names = _names(data[1:], ends)
-    words = _names(data[:1], ends)
-    if len(set(names)) == len(names) or set(words) & set(names) or any(map(is_number, words)):
-        return []
-    line = data[0].line
-    return [
-        f"read line {line.number}, {line.shown()}, as an edge; if it is a header, put # before it"
-    ]
+def _told_header(rows: Sequence[Row], delimiter: str, choices: Choices) -> EdgeLayout | None:
+    """The layout that `header`, or a heading in `columns` or `where`, settles."""
+    if choices.header is False:
+        return EdgeLayout()
+    wanted = {name.casefold() for name in choices.headings}
+    for index, row in enumerate(rows[:MAX_TITLE_ROWS] if wanted else ()):
+        if wanted <= {text.casefold() for text in row.fields}:
+            return EdgeLayout(index + 1, row)
+    if not choices.header or not rows:
+        return None
+    found = _find_header(rows, delimiter)
+    index = found.skipped - (found.header is not None)
+    return EdgeLayout(index + 1, rows[index], doubts=[] if found.header else found.doubts)
+
+
+def _commented_headings(
+    above: Line | None, data: Sequence[Row], delimiter: str
+) -> list[str] | None:
+    """`#FID1 IID1 ...` is a comment, but still says what the columns are."""
+    if above is None or not above.is_comment:
+        return None
+    rows = split([above._replace(text=above.text.lstrip(b"#% \t"))], delimiter)
+    fits = (
+        rows
+        and len(rows[0].fields) == usual_width(data)
+        and not any(map(is_number, rows[0].fields))
+    )
+    return rows[0].fields if fits else None
+
+
+def _refuse_lists(skipped: Sequence[Row], data: Sequence[Row]) -> None:
+    """What was taken for a title names vertices that rows start with, or starts with one."""
+    firsts, others = set(_names(data, [0])), {text for row in data for text in row.fields[1:]}
+    for row in skipped:
+        if set(row.fields) <= firsts | others or 2 * len(set(row.fields) & firsts) > len(
+            row.fields
+        ):
+            raise UnclearError(f"the rows differ in length, as in an adjacency list; {READ_LISTS}")
 
 
 def _row_name_shift(header: Row, data: Sequence[Row]) -> int:
     """R numbers its rows in a first column that has no heading."""
     is_wider = len(data) > 1 and usual_width(data) == len(header.fields) + 1
-    if not is_wider or any(row.fields[0] != str(i) for i, row in enumerate(data, 1)):
+    row_names = _names(data, [0])
+    if not is_wider or len(set(row_names)) < len(data) or not all(map(str.isdecimal, row_names)):
         return 0
     if data[0].line.text.lstrip().startswith(b'"'):
         return 1
+    if row_names != [str(i + 1) for i in range(len(data))]:
+        return 0
     if any(is_number(text) and not text.isdecimal() for text in _names(data, [2])):
         return 0
     raise header.line.refuse(
@@ -146,23 +186,54 @@ def _row_name_shift(header: Row, data: Sequence[Row]) -> int:
     )
 
 
-def edge_layout(rows: Sequence[Row], delimiter: str) -> EdgeLayout:
-    """Work out the layout from the first rows."""
-    layout = _find_header(rows, delimiter)
+def find_start(rows: Sequence[Row], delimiter: str, choices: Choices) -> EdgeLayout:
+    """Work out only where the data starts."""
+    return _told_header(rows, delimiter, choices) or _find_header(rows, delimiter)
+
+
+def _find_ends(
+    layout: EdgeLayout, data: Sequence[Row], start: int, choices: Choices, is_edge_list: bool
+) -> None:
+    width = max([len(layout.headings or ()), *(len(row.fields) for row in data)])
+    if choices.is_for_matrix:
+        raise UnclearError(
+            "--where names no column, as for a matrix; write it like 'score>0.5' or '3>0.5', or "
+            "pass --format matrix"
+        )
+    layout.tested = [
+        find_column(each.column, layout.headings, width) for each in choices.conditions
+    ]
+    if choices.columns is None:
+        cells = [row.fields for row in data]
+        headings = layout.headings if layout.header or width > 2 else None
+        layout.ends = choose_ends(headings, cells, start, layout.tested, is_edge_list=is_edge_list)
+        return
+    first, second = (find_column(name, layout.headings, width) for name in choices.columns)
+    if first == second:
+        raise UnclearError("--columns names one column twice")
+    layout.ends = first, second
+
+
+def edge_layout(
+    rows: Sequence[Row], above: Line | None, delimiter: str, choices: Choices, is_edge_list: bool
+) -> EdgeLayout:
+    """Work out the layout from the first rows, and the line `above` them."""
+    layout = find_start(rows, delimiter, choices)
     data = rows[layout.skipped :]
     start = first_column(data)
     if layout.header is None:
-        layout.ends = (start, start + 1)
-        layout.doubts += _doubt_first_edge(data, layout.ends)
-    elif delimiter == BLANKS and len(layout.header.fields) > usual_width(data):
-        layout.ends = (0, 1)  # headings with spaces in them
-    else:
-        headings = layout.header.fields[start:]
-        source, target = columns.edge_columns(headings)
-        if columns.weight_column(headings[target : target + 1]) is not None:
-            raise layout.header.line.refuse(
-                f"the column {headings[target]!r} holds no vertices; weights go with --weights"
-            )
-        start += _row_name_shift(layout.header, data)
-        layout.ends = (start + source, start + target)
+        layout.headings = _commented_headings(above, data, delimiter)
+    # Between blanks, headings may have spaces in them.
+    elif delimiter != BLANKS or len(layout.header.fields) <= usual_width(data) or not data:
+        shift = _row_name_shift(layout.header, data)
+        layout.headings = [""] * shift + layout.header.fields
+        start += shift
+    try:
+        if not is_edge_list and choices.columns is None and layout.header is None:
+            _refuse_lists(rows[: layout.skipped], data)
+        _find_ends(layout, data, start, choices, is_edge_list)
+    except UnclearError as error:
+        shown = data if layout.header else rows
+        cause = error.shown(layout.headings, [row.fields for row in shown])
+        raise (layout.header or rows[0]).line.refuse(cause) from None
     return layout

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from disredu.formats.arrays import build_rows, contributes, graph_from_csr
-from disredu.formats.assembly import Draft, is_keyed
+from disredu.formats.arrays import contributes, graph_from_csr
+from disredu.formats.assembly import Draft, build_rows, is_keyed
+from disredu.formats.choices import Choices
 from disredu.graph.distributed import DistributedGraph, GraphData
-from disredu.graph.labels import Labels, object_array, quoted
+from disredu.graph.labels import Labels, label_array, quoted
+from disredu.graph.reading import Reading
 from disredu.graph.weights import Weights, as_weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -29,9 +31,12 @@ def _optional(module: str) -> Any:
 
 
 def graph_from_scipy(
-    comm: Ranks, matrix: Any, weights: Any, root: int, self_loops: str
+    comm: Ranks, matrix: Any, weights: Any, root: int, self_loops: str, where: Any
 ) -> GraphData:
     """Collective. See Graph.from_scipy."""
+    shares.require_same(comm, where=where)
+    choices = Choices.of(where=where)
+    choices.require_unused("a matrix", takes_where=True)
     shares.require_rank(comm, root)
     indptr = indices = None
     with agreed(comm):
@@ -42,9 +47,18 @@ def graph_from_scipy(
                 raise InputError(f"expected a square matrix, not {found}")
             # The copy, because SciPy sorts and prunes in place.
             rows = _optional("scipy.sparse").csr_array(matrix, copy=True)
+            if choices.conditions:
+                if all(each.holds(np.zeros(1)) for each in choices.conditions):
+                    raise InputError(
+                        "where holds for 0, so for all that a sparse matrix leaves out"
+                    )
+                rows.sum_duplicates()
+                is_edge = np.all([each.holds(rows.data) for each in choices.conditions], axis=0)
+                rows.data = is_edge & (rows.indices != rows.tocoo().row)
             rows.eliminate_zeros()
             indptr, indices = rows.indptr, rows.indices
-    return graph_from_csr(comm, indptr, indices, weights, root, self_loops)
+    data = graph_from_csr(comm, indptr, indices, weights, root, self_loops)
+    return data._replace(reading=data.reading._replace(format="scipy", where=where))
 
 
 def _node_weights(network: Any, weight: Any) -> tuple[Weights | None, list[Any]]:
@@ -66,12 +80,6 @@ def _node_weights(network: Any, weight: Any) -> tuple[Weights | None, list[Any]]
     return as_weights([1 if value is None else value for value in values]), missing
 
 
-def _node_labels(nodes: list[Any]) -> Array:
-    if all(type(node) is int and -(2**63) <= node < 2**63 for node in nodes):
-        return np.array(nodes, np.int64)
-    return object_array(nodes)
-
-
 def graph_from_networkx(
     comm: Ranks, network: Any, weight: Any, root: int, self_loops: str
 ) -> GraphData:
@@ -91,7 +99,7 @@ def graph_from_networkx(
             pairs = itertools.chain.from_iterable(network.edges())
             ends = np.fromiter(map(index.__getitem__, pairs), np.int64)
             weights, missing = _node_weights(network, weight)
-        labels = _node_labels(nodes)
+        labels = label_array(nodes)
     note = None
     if missing:
         those = counted(len(missing), "vertex", "vertices")
@@ -108,7 +116,9 @@ def graph_from_networkx(
     else:
         starts = shares.running_totals(comm, len(nodes))
         built = core.graph.from_edges(comm.handle(), ends, starts[-1], starts)
-    draft = Draft(comm, built, Labels(None, labels.astype(dtype, copy=False)))
+    draft = Draft(
+        comm, built, Labels(None, labels.astype(dtype, copy=False)), reading=Reading("networkx")
+    )
     if is_weighted:
         draft.weigh_in_order(weights or as_weights([]))
     return draft.finish(self_loops)

@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from disredu.formats.assembly import Draft, GivenWeights
 from disredu.graph.labels import Labels, object_array
+from disredu.graph.reading import Reading
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import Array, counted
+from disredu.runtime.shares import Array, Ids, counted
 
 _SUM_ROWS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
+
+
+class Edges(NamedTuple):
+    """One rank's share of a table's edges.
+
+    Attributes:
+        ends: Two keys for each pair.
+        lone_pairs: The pairs that only mention a vertex.
+    """
+
+    ends: core.io.Keys
+    lone_pairs: Ids
+    reading: Reading
+    may_repeat: bool = False
 
 
 def _extremes(comm: Ranks, numbers: Array) -> tuple[int, int]:
@@ -47,10 +64,11 @@ def _keys_by_position(comm: Ranks, ends: core.io.Keys, given: GivenWeights) -> c
     return core.io.Keys.of_integers(np.arange(starts[comm.rank], starts[comm.rank + 1]) + base)
 
 
-def _reconcile(draft: Draft, missing: Array, origin: str) -> None:
+def _reconcile(draft: Draft, missing: Array, listed: Ids, origin: str) -> None:
     """Collective. Vertices that only the weights or only the edges mention."""
     isolated = np.diff(draft.csr.offsets) == 0
     isolated[draft.built.looped] = False
+    isolated[shares.send_to_owners(draft.comm, draft.starts, listed)[0]] = False
     names = draft.labels.values
     if names is not None and names.dtype == object:
         complaints = (
@@ -70,8 +88,9 @@ def _reconcile(draft: Draft, missing: Array, origin: str) -> None:
     draft.warn_of_missing(missing, origin)
 
 
-def draft_from_keys(comm: Ranks, ends: core.io.Keys, given: GivenWeights | None) -> Draft:
-    """Collective. Number the vertices and build the rows. Empties `ends`, which has two an edge."""
+def draft_from_edges(comm: Ranks, edges: Edges, given: GivenWeights | None) -> Draft:
+    """Collective. Number the vertices and build the rows. Empties `edges.ends`."""
+    ends = edges.ends
     more = core.io.Keys() if given is None or given.keys is None else given.keys
     named = comm.allreduce(ends.name_count + more.name_count) > 0
     if given is not None and given.keys is None:
@@ -84,10 +103,14 @@ def draft_from_keys(comm: Ranks, ends: core.io.Keys, given: GivenWeights | None)
 
     count = len(ends)
     vertices, ids, label_keys = core.io.number_keys(comm.handle(), ends, more)
-    draft = Draft(comm, core.graph.from_edges(comm.handle(), ids[:count], vertices, None))
+    pairs = ids[:count].reshape(-1, 2)
+    lone = pairs[edges.lone_pairs, 0]
+    joined = (np.delete(pairs, edges.lone_pairs, axis=0) if len(lone) else pairs).ravel()
+    built = core.graph.from_edges(comm.handle(), joined, vertices, None)
+    draft = Draft(comm, built, reading=edges.reading, may_repeat=edges.may_repeat)
     draft.labels = _labels(comm, label_keys, draft.starts, named)
     if given is not None and given.keys is not None:
-        _reconcile(draft, draft.weigh_by_id(ids[count:], given), given.origin)
+        _reconcile(draft, draft.weigh_by_id(ids[count:], given), lone, given.origin)
     elif given is not None:
         draft.weigh_in_order(given.weights, given.origin)
         if draft.labels.base is None:

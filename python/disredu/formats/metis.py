@@ -8,6 +8,7 @@ from typing import NamedTuple
 from disredu.formats.assembly import Draft
 from disredu.formats.source import Line, Source
 from disredu.graph.labels import Labels
+from disredu.graph.reading import Reading
 from disredu.graph.weights import Weights
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
@@ -89,7 +90,7 @@ def read_metis(source: Source) -> Draft:
         )
     source.feed(parser, line.end)
     built, numbers, blank_vertices = parser.finish(comm.handle())
-    draft = Draft(comm, built, Labels(base=1))
+    draft = Draft(comm, built, Labels(base=1), reading=Reading("metis"))
     _check_edge_count(source, header, draft)
     if header.weights_per_vertex:
         draft.weigh_in_order(Weights(*numbers))

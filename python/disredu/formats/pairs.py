@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 
 from disredu.formats.assembly import Draft, GivenWeights
+from disredu.formats.choices import Choices
 from disredu.formats.source import Line, Source
 from disredu.graph.labels import Labels
+from disredu.graph.reading import Reading
 from disredu.graph.weights import Weights
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
@@ -33,14 +35,16 @@ def problem_line_of(source: Source) -> Line:
 
 
 def _read(
-    source: Source, header: Line, vertices: int, is_matrix: bool, are_arcs: bool
+    source: Source, header: Line, vertices: int, is_matrix: bool, are_arcs: bool, choices: Choices
 ) -> tuple[Draft, int]:
     comm = source.comm
     try:
         core.graph.require_vertices_fit(vertices, comm.size)
     except InputError as error:
         raise header.refuse(f"the header's {error}") from None
-    parser = core.io.PairParser(is_matrix, vertices, header.number)
+    parser = core.io.PairParser(
+        is_matrix, vertices, header.number, [each.for_core() for each in choices.conditions]
+    )
     source.feed(parser, header.end)
     built, pairs, ids, numbers, lines = parser.finish(comm.handle(), are_arcs)
     draft = Draft(comm, built, Labels(base=1))
@@ -58,7 +62,7 @@ def _check_count(source: Source, promised: int, found: int, may_be_halved: bool)
         source.warn(mismatch)
 
 
-def read_dimacs(source: Source) -> Draft:
+def read_dimacs(source: Source, choices: Choices) -> Draft:
     """Collective. Reads PACE too."""
     line = problem_line_of(source)
     if not (match := re.fullmatch(PROBLEM_LINE, line.text)):
@@ -66,13 +70,16 @@ def read_dimacs(source: Source) -> Draft:
     problem, promised = match[1].lower(), int(match[3])
     if problem in _NOT_GRAPHS:
         raise line.refuse(f"{line.shown()} announces another problem than a graph")
-    draft, found = _read(source, line, int(match[2]), is_matrix=False, are_arcs=problem == b"sp")
+    draft, found = _read(
+        source, line, int(match[2]), is_matrix=False, are_arcs=problem == b"sp", choices=choices
+    )
+    draft.reading = Reading("pace" if problem in (b"td", b"tw") else "dimacs", where=choices.where)
     # Some colouring files count both directions and list one.
     _check_count(source, promised, found, promised == 2 * found and found >= _FEWEST_HALVED_EDGES)
     return draft
 
 
-def read_matrix(source: Source) -> Draft:
+def read_matrix(source: Source, choices: Choices) -> Draft:
     """Collective."""
     banner = banner_of(source)
     words = banner.text.lower().split() if banner else []
@@ -86,6 +93,9 @@ def read_matrix(source: Source) -> Draft:
     rows, columns, promised = map(int, match.groups())
     if rows != columns:
         raise line.refuse(f"the matrix is {rows} by {columns}, but that of a graph is square")
-    draft, found = _read(source, line, rows, is_matrix=True, are_arcs=b"general" in words)
+    draft, found = _read(
+        source, line, rows, is_matrix=True, are_arcs=b"general" in words, choices=choices
+    )
+    draft.reading = Reading("mtx", where=choices.where)
     _check_count(source, promised, found, may_be_halved=False)
     return draft

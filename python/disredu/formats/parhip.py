@@ -12,10 +12,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from disredu.formats import decoding
-from disredu.formats.arrays import build_rows
-from disredu.formats.assembly import Draft
+from disredu.formats.assembly import Draft, build_rows
 from disredu.formats.source import Source
 from disredu.graph.distributed import DistributedGraph
+from disredu.graph.reading import Reading
 from disredu.graph.weights import Weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -121,7 +121,9 @@ def read_parhip(source: Source) -> Draft:
         rows = _arc_offsets(offsets.read(file, first, last + 1), first, neighbours, vertices)
         ids = neighbours.read(file, int(rows[0]), int(rows[-1]))
         share = weights.read(file, first, last) if weights.count else None
-    draft = Draft(source.comm, build_rows(source.comm, rows - rows[0], ids))
+    draft = Draft(
+        source.comm, build_rows(source.comm, rows - rows[0], ids), reading=Reading("parhip")
+    )
     if share is not None:
         draft.weigh_in_order(Weights(share))
     return draft

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from typing import Any
 
+import numpy as np
+
 from disredu.formats.assembly import (
     Draft,
     GivenWeights,
@@ -12,16 +14,21 @@ from disredu.formats.assembly import (
     is_keyed,
     require_loop_policy,
 )
+from disredu.formats.choices import Choices
 from disredu.formats.detection import METIS_EXTENSIONS, detect, format_named
+from disredu.formats.labelled import Edges, draft_from_edges
 from disredu.formats.metis import read_metis
 from disredu.formats.pairs import read_dimacs, read_matrix
 from disredu.formats.source import Source, opened
 from disredu.graph.distributed import GraphData
+from disredu.graph.reading import Reading
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks, agreed
+
+_DELIMITERS_OF = {"csv": (";", ","), "tsv": ("\t",)}
 
 
 def _read_guessed_metis(source: Source) -> Draft:
@@ -37,33 +44,50 @@ def _read_guessed_metis(source: Source) -> Draft:
     return draft
 
 
-def _read_content(source: Source, stated: str | None) -> Draft | core.io.Keys:
+def _read_table(source: Source, format: str, stated: str | None, choices: Choices) -> Draft | Edges:
+    from disredu.formats import adjacency, edge_list, matrix_file, tables
+
+    if format in ("adjlist", "sif"):
+        return adjacency.read_adjacency_list(source, format, choices)
+    if stated is None and choices.columns is None and adjacency.has_colons(source):
+        return adjacency.read_adjacency_list(source, "adjlist", choices)
+    sample = tables.sample_edges(source, _DELIMITERS_OF.get(format, tables.DELIMITERS))
+    may_be_matrix = format == "matrix" or (stated != "edgelist" and choices.columns is None)
+    if may_be_matrix and (
+        shape := matrix_file.find_matrix(source, sample, choices, format == "matrix")
+    ):
+        return matrix_file.read_matrix_file(source, sample.delimiter, shape, choices)
+    return edge_list.read_edge_list(source, sample, stated, choices)
+
+
+def _read_content(source: Source, stated: str | None, choices: Choices) -> Draft | Edges:
     if source.size == 0:
         raise InputError("the file is empty")
     format = stated or detect(source)
+    is_guess = not stated and source.extension not in METIS_EXTENSIONS
+    if format == "metis" and is_guess and choices != Choices():
+        format = "edgelist"
     if not source.rows and format != "parhip":
         source.warn("the file has no data; reading it as a graph with no vertices")
-        return core.io.Keys()
-    if format == "metis":
-        is_guess = not stated and source.extension not in METIS_EXTENSIONS
-        return _read_guessed_metis(source) if is_guess else read_metis(source)
+        return Edges(core.io.Keys(), np.empty(0, np.int64), Reading(format))
     if format in ("dimacs", "pace", "mtx"):
-        return read_matrix(source) if format == "mtx" else read_dimacs(source)
-    if format == "parhip":
-        from disredu.formats.parhip import read_parhip
+        choices.require_unused(f"a file in the format {format}", takes_where=True)
+        return read_matrix(source, choices) if format == "mtx" else read_dimacs(source, choices)
+    if format not in ("metis", "parhip"):
+        return _read_table(source, format, stated, choices)
+    choices.require_unused(f"a file in the format {format}")
+    if format == "metis":
+        return _read_guessed_metis(source) if is_guess else read_metis(source)
+    from disredu.formats.parhip import read_parhip
 
-        return read_parhip(source)
-    from disredu.formats.edge_list import read_edge_keys
-
-    return read_edge_keys(source, stated)
+    return read_parhip(source)
 
 
-def _draft_of_edge_list(source: Source, ends: core.io.Keys, given: GivenWeights | None) -> Draft:
-    from disredu.formats.labelled import draft_from_keys
+def _draft_of_table(source: Source, edges: Edges, given: GivenWeights | None) -> Draft:
     from disredu.formats.spellings import merge_accents, warn_of_lookalikes
 
-    merge_accents(source.comm, ends, given)
-    draft = draft_from_keys(source.comm, ends, given)
+    merge_accents(source.comm, edges.ends, given)
+    draft = draft_from_edges(source.comm, edges, given)
     warn_of_lookalikes(draft, source.path)
     return draft
 
@@ -88,18 +112,23 @@ def read_file(
     weights: Any,
     self_loops: str,
     encoding: str | None,
+    table: dict[str, Any],
 ) -> GraphData:
     """Collective. See disredu.read_graph."""
     require_loop_policy(comm, self_loops)
-    shares.require_same(comm, format=format, encoding=encoding)
+    shares.require_same(comm, format=format, encoding=encoding, **table)
+    choices = Choices.of(**table)
     stated = None if format is None else format_named(format)
     given = _given(comm, weights, encoding)
     with opened(comm, path, encoding) as source:
-        content = _read_content(source, stated)
+        content = _read_content(source, stated, choices)
     if not isinstance(content, Draft):
-        content = _draft_of_edge_list(source, content, given)
+        content = _draft_of_table(source, content, given)
     elif given is not None:
         content.weigh(given)
+    if given is not None:
+        origin = "argument" if given.lines is None else given.origin
+        content.reading = content.reading._replace(weights=origin)
     try:
         return content.finish(self_loops, source.path)
     except InputError as error:

@@ -22,8 +22,10 @@ NO_DELIMITER = "\n"
 DELIMITERS = ("\t", ";", ",", "|", BLANKS)
 MAX_TITLE_ROWS = 20
 MISSING_VALUES = {"na", "n/a", "nan", "null", "none", "#n/a", "<na>", "\\n", "-", "?"}
+TRUTH_VALUES = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 _DELIMITER_HINT = rb'(?i)"?sep=(.)"?'
+_IN_BRACKETS = rb"""\s*[(\[]+('[^']*'|"[^"]*"|[^'"()\[\]])*[)\]]+,?"""
 # Padded ids, integers, and what may be a thousands separator.
 _NOT_A_FLOAT = r"-?(0\d.*|\d+|[1-9]\d{0,2}\.\d{3})"
 _SAMPLE_ROWS = 200
@@ -33,6 +35,18 @@ _WHOLE_FLOAT = r"-?\d{1,18}(\.\d{0,30})?([eE]\+?\d{1,2})?"
 def is_number(field: str) -> bool:
     """Tell whether a field is a number. The words nan and inf are not."""
     return any(map(str.isdigit, field[:8])) and core.io.is_number(field.encode(errors="replace"))
+
+
+def is_missing(field: str) -> bool:
+    """Tell whether a field is empty, or a word such as NA."""
+    return not field or field.lower() in MISSING_VALUES
+
+
+def value_of(field: str) -> float | None:
+    """Return the number that a field stands for, with true and false as 1 and 0."""
+    if is_number(field):
+        return float(field.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    return TRUTH_VALUES.get(field.lower())
 
 
 class Row(NamedTuple):
@@ -50,11 +64,16 @@ class Row(NamedTuple):
         return all(i < len(self.fields) and is_number(self.fields[i]) for i in columns)
 
 
-def split(lines: Sequence[Line], delimiter: str) -> list[Row]:
+def split(
+    lines: Sequence[Line],
+    delimiter: str,
+    in_brackets: bool = False,
+    most_bytes: int | None = 1 << 16,
+) -> list[Row]:
     """Return the lines that have fields. One that cannot be split is a single field."""
     rows = []
     for line in lines:
-        fields = core.io.split_fields(line.text[: 1 << 16], delimiter)
+        fields = core.io.split_fields(line.text[:most_bytes], delimiter, in_brackets)
         texts = [line.text] if fields is None else fields
         if texts:
             rows.append(Row(line, [text.decode(errors="surrogateescape") for text in texts]))
@@ -102,6 +121,27 @@ def _choose_delimiter(lines: Sequence[Line], candidates: Sequence[str]) -> str:
     return next((delimiter for delimiter in candidates if delimiter in endings), NO_DELIMITER)
 
 
+class Sample(NamedTuple):
+    """The first rows of a table, and the line `sep=;` if Excel's hint is there."""
+
+    delimiter: str
+    rows: list[Row]
+    hint: Line | None = None
+    in_brackets: bool = False
+
+
+def _printed_tuples(lines: Sequence[Line]) -> Sample | None:
+    if not lines or not all(re.fullmatch(_IN_BRACKETS, line.text) for line in lines):
+        return None
+    delimiter = "," if b"," in lines[0].text.rstrip(b",") else BLANKS
+    return Sample(delimiter, split(lines, delimiter, in_brackets=True), in_brackets=True)
+
+
+def sample_edges(source: Source, candidates: Sequence[str]) -> Sample:
+    """Like `sample`, for a table whose rows may also be printed tuples."""
+    return _printed_tuples(source.rows[:_SAMPLE_ROWS]) or Sample(*sample(source, candidates))
+
+
 def sample(
     source: Source, candidates: Sequence[str] = DELIMITERS
 ) -> tuple[str, list[Row], Line | None]:
@@ -122,14 +162,18 @@ class Table:
     lines: Ids
     name_lines: Ids
     doubtful_comment: tuple[int, str] | None
+    lone_pairs: Ids
+    half_row: tuple[int, str] | None
+    last_row_line: int
+    missing_values: int
 
 
 def read_table(source: Source, layout: core.io.TableLayout, after: Line | None) -> Table:
     """Collective. Parse the lines that follow `after`, or all."""
     parser = core.io.TableParser(layout, after.number if after else 0)
     source.feed(parser, after.end if after else 0)
-    keys, numbers, lines, name_lines, comment = parser.finish(source.comm.handle())
-    return Table(keys, Weights(*numbers), lines, name_lines, comment)
+    found = parser.finish(source.comm.handle())
+    return Table(found[0], Weights(*found[1]), *found[2:])
 
 
 def _whole_value(name: str) -> int | None:

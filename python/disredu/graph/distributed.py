@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from disredu.graph.labels import Labels
+from disredu.graph.reading import Reading
 from disredu.graph.weights import Scale, total
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -30,6 +31,7 @@ class GraphData(NamedTuple):
 
     csr: core.graph.Csr
     ranks: Ranks
+    reading: Reading
     labels: Labels = Labels()
     scale: Scale = Scale()
     originals: Array | None = None
@@ -45,6 +47,7 @@ class DistributedGraph:
         self.load_seconds = 0.0
         self._ranks = data.ranks
         self._csr = data.csr
+        self._reading = data.reading
         self._labels = data.labels
         self._originals = data.originals
         if data.originals is not None:
@@ -62,7 +65,10 @@ class DistributedGraph:
         numbers its vertices from where this graph does.
         """
         originals = None if self.scale == Scale() else self.scale.all_to_user(rows.weights)
-        return GraphData(rows, self._ranks, Labels(self._labels.base or 0), self.scale, originals)
+        labels = Labels(self._labels.base or 0)
+        return GraphData(
+            rows, self._ranks, Reading("kernel", weights="argument"), labels, self.scale, originals
+        )
 
     @property
     def weights(self) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,13 @@ from disredu.runtime.shares import Array, Ids, refuse_any, running_totals
 def object_array(items: Iterable[object]) -> Array:
     """Return a flat array, also where the items are tuples."""
     return np.fromiter(items, dtype=object)
+
+
+def label_array(nodes: list[Any]) -> Array:
+    """Return labels as integers if all are, and else as they came."""
+    if all(type(node) is int and -(2**63) <= node < 2**63 for node in nodes):
+        return np.array(nodes, np.int64)
+    return object_array(nodes)
 
 
 def quoted(label: object) -> str:

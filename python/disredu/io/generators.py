@@ -7,6 +7,7 @@ import operator
 from typing import Any
 
 from disredu.graph.distributed import GraphData
+from disredu.graph.reading import Reading
 from disredu.io.graph import Graph, load
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -112,4 +113,4 @@ def _generate(comm: Ranks, spec: str, seed: int, options: dict[str, Any]) -> Gra
         csr = core.generate.rgg2d(comm.handle(), vertices, radius, seed)
     lightest, heaviest = options["min_weight"], options["max_weight"]
     core.generate.draw_weights(comm.handle(), csr, lightest, heaviest, seed)
-    return GraphData(csr, comm)
+    return GraphData(csr, comm, Reading(family, weights="random"))

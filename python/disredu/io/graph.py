@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from disredu.formats.arrays import graph_from_csr, graph_from_edges
@@ -78,14 +78,21 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int | None = None,
         self_loops: SelfLoops = "ignore",
+        columns: str | Sequence[str | int] | None = None,
+        header: bool | None = None,
+        where: str | None = None,
     ) -> Graph:
         """Make a graph from any share of the edges on each rank, or from all of them on `root`.
 
         `edges` is an (m, 2) array of 0-based ids, and each rank then owns the vertices of its
         consecutive share of `weights`. Names in place of ids, or a data frame, make a graph with
         the user's own labels, whose `weights` are a mapping or a Series by label.
+
+        `columns`, `header` and `where` are as in `read_graph`. A square array or frame that is
+        clearly an adjacency matrix is read as one.
         """
-        return load(comm, graph_from_edges, edges, weights, num_vertices, root, self_loops)
+        table = {"columns": columns, "header": header, "where": where}
+        return load(comm, graph_from_edges, edges, weights, num_vertices, root, self_loops, table)
 
     @staticmethod
     def from_scipy(
@@ -95,9 +102,13 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int = 0,
         self_loops: SelfLoops = "ignore",
+        where: str | None = None,
     ) -> Graph:
-        """Make a graph from the nonzero entries of the square sparse matrix on `root`."""
-        return load(comm, graph_from_scipy, matrix, weights, root, self_loops)
+        """Make a graph from the nonzero entries of the square matrix on `root`.
+
+        With `where`, such as ">0.5", only those entries off the diagonal are edges.
+        """
+        return load(comm, graph_from_scipy, matrix, weights, root, self_loops, where)
 
     @staticmethod
     def from_networkx(

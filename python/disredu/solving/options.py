@@ -6,7 +6,8 @@ import dataclasses
 from typing import Any
 
 from disredu.runtime.mpi import core
-from disredu.solving.config import ALGORITHMS, Config, choose
+from disredu.runtime.words import choose
+from disredu.solving.config import ALGORITHMS, Config
 
 
 def _rule_bits(config: Config) -> int:

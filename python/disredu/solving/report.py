@@ -25,6 +25,12 @@ def peak_resident_bytes() -> int:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
 
 
+def describe_input(graph: Graph) -> Report:
+    """Return how the graph was read."""
+    reading = graph._reading
+    return reading._asdict() | {"columns": reading.columns and list(reading.columns)}
+
+
 def build_report(graph: Graph, config: Config, statistics: core.solve.Statistics) -> Report:
     """Collective. Return the report of a run, with the fields of its solution left empty."""
     settings = dataclasses.asdict(config)
@@ -32,6 +38,7 @@ def build_report(graph: Graph, config: Config, statistics: core.solve.Statistics
         "version": __version__,
         "algorithm": settings.pop("algorithm"),
         "ranks": graph._ranks.size,
+        "input": describe_input(graph),
         "graph": {
             "vertices": graph.num_vertices,
             "edges": graph.num_edges,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from disredu.io import write_solution
 from disredu.io.graph import Graph
-from disredu.io.loading import as_graph
+from disredu.io.loading import READING_OPTIONS, as_graph
 from disredu.runtime.atomic import StrPath, check_writable
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
@@ -66,6 +66,7 @@ class Solver:
         checkpoint: StrPath | Checkpoint | None = None,
         progress: Callable[[Progress], object] | None = None,
         stop: Callable[[], object] | None = None,
+        **reading: Any,
     ) -> Result:
         """Collective. Return a heavy maximal independent set. The GIL is released meanwhile.
 
@@ -79,11 +80,13 @@ class Solver:
                 ranks call together with their mask of it.
             progress: Called a few times a second.
             stop: Asked often. Once it is true on any rank, the best set so far is returned.
+            **reading: How to read anything but a `Graph`: `self_loops`, `format`, `encoding`,
+                `columns`, `header`, `where`, or networkx's `weight`.
         """
         if self.config.reduces_only:
             raise InputError(f"{self.config.algorithm} only reduces; call reduce(), not solve()")
         self._agree("solve", graph, initial=initial, blocks=blocks, checkpoint=checkpoint)
-        graph = as_graph(graph, weights=weights, comm=self.comm)
+        graph = as_graph(graph, weights=weights, comm=self.comm, **reading)
         if isinstance(checkpoint, str | os.PathLike):
             checkpoint = checkpoint_file(graph, checkpoint)
         start = None if initial is None else _independent_mask(graph, initial)
@@ -106,10 +109,11 @@ class Solver:
         blocks: ArrayLike | StrPath | None = None,
         progress: Callable[[Progress], object] | None = None,
         stop: Callable[[], object] | None = None,
+        **reading: Any,
     ) -> Kernel:
         """Collective. Return what exact reductions leave. Arguments are as in `solve`."""
         self._agree("reduce", graph, blocks=blocks)
-        graph = as_graph(graph, weights=weights, comm=self.comm)
+        graph = as_graph(graph, weights=weights, comm=self.comm, **reading)
         assigned = None if blocks is None else to_blocks(graph, blocks)
         callbacks = self._callbacks(graph, progress, stop, None)
         options = core_options(self.config)
@@ -203,4 +207,5 @@ def solve(
     """
     if comm is None and isinstance(graph, Graph):
         comm = graph.comm
-    return Solver(comm, **settings).solve(graph, weights=weights, initial=initial)
+    reading = {name: settings.pop(name) for name in READING_OPTIONS if name in settings}
+    return Solver(comm, **settings).solve(graph, weights=weights, initial=initial, **reading)

@@ -122,7 +122,7 @@ AMBIGUOUS = [
     ("3 3 / 1 2 / 2 3 / 1 3", "line 1: this may start a METIS file .* or an edge list"),
     ("5 4 10 / 1 2 / 1 1 3", "promises 5 vertices, the file has 2 .read as METIS"),
     ("0 1 2 3 / 1 2 / 2 3 4", "line 2: .* adjacency list"),
-    ("0,1,1 / 1,0,0 / 1,0,0", "line 1: this looks like an adjacency matrix"),
+    ("0,1,1,0 / 1,0,0,1 / 1,0,0,0", "line 1: this looks like an adjacency matrix"),
     ("from,to / 1,5,6 / 2,6,7", "line 1: the header has one field fewer"),
     ("a,b\nb,Zoë".encode("cp1252"), r"line 2: the name 'Zo\\xeb' is not UTF-8"),
 ]

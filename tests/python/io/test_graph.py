@@ -154,7 +154,7 @@ def test_data_frames_and_names(comm):
         assert whole(as_graph(edges, weights=weights)) == expected(weights, edges)
     assert whole(as_graph(pd.DataFrame(EDGES), weights=WEIGHTS)) == GRAPH
     with pytest.raises(InputError, match="row 1 of the data frame lacks a vertex"):
-        as_graph(pd.DataFrame([(0, 1), (1, None)]))
+        as_graph(pd.DataFrame([(0, 1), (None, 1)]))
 
 
 def test_vertices_are_named_as_in_the_input(comm, tmp_path):

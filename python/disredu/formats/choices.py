@@ -1,0 +1,147 @@
+"""What the user says about a table: its columns, its header, and which rows are edges."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from disredu.formats.tables import value_of
+from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import core
+from disredu.runtime.shares import Array, Mask
+
+_CONDITION = r"(.*?)\s*(<=|>=|==|!=|<|>|=)\s*([^<>=].*)"
+_ABSOLUTE = r"abs(?:\((.*)\))?|\|(.*)\|"
+
+
+class Condition(NamedTuple):
+    """`column sign value`. The column is empty for the entries of a matrix."""
+
+    column: str
+    sign: str
+    text: str
+    is_absolute: bool
+
+    @property
+    def number(self) -> float | None:
+        return None if self.text[0] in "'\"" else value_of(self.text)
+
+    def _outcomes(self) -> tuple[bool, bool, bool]:
+        """Whether it holds below, at and above its value."""
+        if self.sign == "!=":
+            return True, False, True
+        return "<" in self.sign, "=" in self.sign, ">" in self.sign
+
+    def for_core(self, column: int = 0) -> core.io.Condition:
+        text = _unquoted(self.text)
+        return core.io.Condition(column, *self._outcomes(), self.is_absolute, self.number, text)
+
+    def holds(self, values: Array) -> Mask:
+        """Return where it holds in an array. It does not for a missing number."""
+        if_below, if_equal, if_above = self._outcomes()
+        if (number := self.number) is None:
+            return np.where(values.astype(str) == _unquoted(self.text), if_equal, if_above)
+        try:
+            numbers = values if values.dtype.kind in "fiu" else values.astype(float)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"where: {self.column or 'an entry'} is not a number: {error}"
+            ) from None
+        numbers = np.abs(numbers) if self.is_absolute else numbers
+        met: Mask = (numbers < number) & if_below | (numbers > number) & if_above
+        met |= (numbers == number) & if_equal
+        return met
+
+
+NONZERO = Condition("", "!=", "0", False)
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"`" else text
+
+
+def _condition(text: str) -> Condition:
+    if not (match := re.fullmatch(_CONDITION, text.strip())):
+        raise InputError(
+            f"where must be like 'score>0.5', or '>0.5' for a matrix, not {text!r}; "
+            "a shell needs the quotes"
+        )
+    column, sign, value = match.groups()
+    if absolute := re.fullmatch(_ABSOLUTE, column):
+        column = (absolute[1] or absolute[2] or "").strip()
+    condition = Condition(_unquoted(column), sign, value, bool(absolute))
+    if condition.number is None and (absolute or sign[0] in "<>" or re.search("[<>=]", value)):
+        raise InputError(f"where: {value!r} is not a number; join conditions with 'and'")
+    if condition.number is not None and not math.isfinite(condition.number):
+        raise InputError(f"where: {value!r} is not a finite number")
+    return condition
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The options `columns`, `header` and `where`, checked."""
+
+    columns: tuple[Any, Any] | None = None
+    header: bool | None = None
+    where: str | None = None
+    conditions: tuple[Condition, ...] = ()
+
+    @classmethod
+    def of(cls, columns: Any = None, header: Any = None, where: Any = None) -> Choices:
+        if isinstance(columns, str):
+            columns = [_unquoted(name.strip()) for name in columns.split(",")]
+        if columns is not None and (not hasattr(columns, "__len__") or len(columns) != 2):
+            raise InputError(
+                f"columns must name two columns, as in 'A,B' or '1,3', not {columns!r}"
+            )
+        if not isinstance(header, bool | np.bool_ | None):
+            raise InputError(f"header must be True or False, not {header!r}")
+        if not isinstance(where, str | None):
+            raise InputError(f"where must be text such as 'score>0.5', not {type(where).__name__}")
+        parts = [] if where is None else re.split(r"\s+and\s+|\s*&&?\s+|&&", where)
+        return cls(
+            None if columns is None else tuple(columns),
+            None if header is None else bool(header),
+            where,
+            tuple(map(_condition, parts)),
+        )
+
+    @property
+    def headings(self) -> list[str]:
+        """The columns that it names by a heading, not a position."""
+        names = [*(self.columns or ()), *(each.column for each in self.conditions)]
+        return [name for name in map(str, names) if name and not name.isdecimal()]
+
+    @property
+    def is_for_matrix(self) -> bool:
+        return bool(self.conditions) and not any(each.column for each in self.conditions)
+
+    def require_unused(self, what: str, *, takes_where: bool = False) -> None:
+        """Refuse them for an input that is no table."""
+        if takes_where and self.conditions and not self.is_for_matrix:
+            raise InputError(f"{what} has entries, not columns; write where as in '>0.5'")
+        given = {"columns": self.columns, "header": self.header}
+        for name, value in (given if takes_where else given | {"where": self.where}).items():
+            if value is not None:
+                raise InputError(f"--{name} (in Python, {name}=) has no meaning for {what}")
+
+
+def find_column(name: Any, header: Sequence[str] | None, width: int) -> int:
+    """Return the column with that heading, or else at that position from 1."""
+    text, headings = str(name), list(header or ())
+    is_position = isinstance(name, int | np.integer) or (text.isdecimal() and text not in headings)
+    if is_position and 1 <= int(name) <= width:
+        return int(name) - 1
+    for fold in () if is_position else (str, str.casefold):
+        found = [i for i, heading in enumerate(headings) if fold(heading) == fold(text)]
+        if len(found) > 1:
+            raise InputError(f"{len(found)} columns are called {text!r}; give a position from 1")
+        if found:
+            return found[0]
+    known = ", ".join(map(repr, headings[:30])) if headings else "without a header"
+    raise InputError(f"there is no column {text!r}; the columns are {known}, or 1 to {width}")
