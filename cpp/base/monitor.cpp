@@ -32,7 +32,7 @@ bool Monitor::should_stop() {
   if (watcher_.progress && now >= next_report_) {
     next_report_ = now + kSecondsBetweenReports;
     watcher_.progress(
-        {kPhaseNames[static_cast<std::size_t>(phase_)], vertices_left_, best_weight_});
+        {kPhaseNames[static_cast<std::size_t>(phase_)], vertices_left_, best_weight_, bound_});
   }
   if (watcher_.should_stop && now >= next_question_) {
     next_question_ = now + kSecondsBetweenQuestions;

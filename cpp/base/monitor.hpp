@@ -28,6 +28,7 @@ struct Progress {
   std::string_view phase;
   std::int64_t vertices_left;
   Weight best_weight;
+  std::optional<Weight> upper_bound;
 };
 
 // Each may be empty, and each may throw.
@@ -68,6 +69,7 @@ class Monitor {
 
   void set_vertices_left(std::int64_t count) { vertices_left_ = count; }
   void set_best_weight(Weight weight) { best_weight_ = weight; }
+  void set_bound(Weight bound) { bound_ = bound; }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -83,6 +85,7 @@ class Monitor {
   double next_report_ = 0;
   std::int64_t vertices_left_ = 0;
   Weight best_weight_ = 0;
+  std::optional<Weight> bound_;
   bool stopped_ = false;
 };
 

@@ -82,4 +82,8 @@ Buffer<T> to_buffer(const Array<T>& array) {
   return Buffer<T>(array.data(), array.data() + array.size());
 }
 
+inline Mask to_mask(const Array<bool>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
 }  // namespace disredu::bindings

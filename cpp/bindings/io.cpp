@@ -48,7 +48,8 @@ py::tuple finish_table(TableParser& parser, CommHandle handle) {
   return py::make_tuple(std::move(table.keys), to_python(std::move(table.values)),
                         to_array(std::move(table.lines)), to_array(std::move(table.name_lines)),
                         to_python(table.doubtful_comment), to_array(std::move(table.lone_pairs)),
-                        to_python(table.half_row), table.last_row_line, table.missing_values);
+                        to_python(table.half_row), table.last_row_line, table.missing_values,
+                        to_array(std::move(table.row_ends)));
 }
 
 py::tuple finish_matrix(MatrixParser& parser, CommHandle handle) {

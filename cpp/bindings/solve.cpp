@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <type_traits>
 
+#include "graph/circuit.hpp"
 #include "graph/verify.hpp"
 #include "solve/solve.hpp"
 
@@ -13,18 +14,31 @@ namespace py = pybind11;
 namespace disredu::bindings {
 namespace {
 
-using OptionalMask = std::optional<Array<std::uint8_t>>;
+using OptionalMask = std::optional<Array<bool>>;
 using OptionalBlocks = std::optional<Array<int>>;
+using OptionalWeights = std::optional<Array<Weight>>;
 
-// `callbacks` is a disredu.solving.callbacks.Callbacks that outlives the hooks.
+// `callbacks` is None, or a disredu.solving.callbacks.Callbacks that outlives the hooks.
 Hooks to_hooks(py::handle callbacks) {
   Hooks hooks;
-  hooks.should_stop = [callbacks] {
-    return in_python([&] { return callbacks.attr("should_stop")().cast<bool>(); });
-  };
-  hooks.progress = [callbacks](const Progress& now) {
-    in_python([&] { callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight); });
-  };
+  if (callbacks.is_none()) return hooks;
+  if (!callbacks.attr("stop").is_none()) {
+    hooks.should_stop = [callbacks] {
+      return in_python([&] { return callbacks.attr("should_stop")().cast<bool>(); });
+    };
+  }
+  if (!callbacks.attr("progress").is_none()) {
+    hooks.progress = [callbacks](const Progress& now) {
+      in_python([&] {
+        callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight, now.upper_bound);
+      });
+    };
+  }
+  if (!callbacks.attr("goal").is_none()) {
+    hooks.is_enough = [callbacks](Weight weight, Weight bound) {
+      return in_python([&] { return callbacks.attr("goal")(weight, bound).cast<bool>(); });
+    };
+  }
   if (!callbacks.attr("checkpoint").is_none()) {
     hooks.checkpoint_interval_seconds = callbacks.attr("checkpoint_interval").cast<double>();
     hooks.checkpoint = [callbacks](const Mask& chosen, Weight /*weight*/) {
@@ -44,59 +58,106 @@ Hooks to_hooks(py::handle callbacks) {
 
 Hints to_hints(const OptionalMask& initial, const OptionalBlocks& blocks) {
   Hints hints;
-  if (initial) hints.initial = to_buffer(*initial);
+  if (initial) hints.initial = to_mask(*initial);
   if (blocks) hints.blocks = to_buffer(*blocks);
   return hints;
 }
 
-py::dict to_dict(Solution solution) {
+const Weight* weights_for(const Csr& graph, const OptionalWeights& weights) {
+  if (weights && weights->size() != graph.vertices())
+    throw std::length_error("one weight for each row");
+  return weights ? weights->data() : graph.weights.data();
+}
+
+// Collective. Returns body(comm, rows), where the rows are a passing copy if the weights differ.
+template <class Body>
+auto on_weighted(CommHandle handle, const Csr& graph, const OptionalWeights& weights, Body body) {
+  return collective(handle, [&](Communicator& comm) {
+    if (!weights) return body(comm, graph);
+    Csr rows = graph;
+    std::copy_n(weights_for(graph, weights), rows.vertices(), rows.weights.begin());
+    return body(comm, rows);
+  });
+}
+
+py::tuple to_python(Solution solution) {
+  py::array_t<bool> chosen(static_cast<py::ssize_t>(solution.chosen.size()));
+  std::copy(solution.chosen.begin(), solution.chosen.end(), chosen.mutable_data());
   py::list history;
   for (const Improvement& step : solution.history) {
     history.append(py::make_tuple(step.seconds, step.weight));
   }
-  py::dict fields;
-  fields["chosen"] = to_array(std::move(solution.chosen));
-  fields["weight"] = solution.weight;
-  fields["upper_bound"] = solution.upper_bound;
-  fields["history"] = history;
-  fields["statistics"] = bindings::to_dict(solution.statistics);
-  return fields;
+  return py::make_tuple(chosen, solution.weight, solution.upper_bound, history,
+                        solution.statistics);
 }
 
-py::dict solve_graph(CommHandle handle, const Csr& graph, const py::dict& fields,
-                     py::handle callbacks, const OptionalMask& initial,
-                     const OptionalBlocks& blocks) {
-  const Options options = to_options(fields);
+py::tuple solve_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
+                      const Options& options, py::handle callbacks, const OptionalMask& initial,
+                      const OptionalBlocks& blocks, bool wants_clique) {
   const Hooks hooks = to_hooks(callbacks);
-  return to_dict(collective(handle, [&](Communicator& comm) {
-    return solve(comm, graph, options, hooks, to_hints(initial, blocks));
+  return to_python(on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
+    return (wants_clique ? solve_clique : solve)(comm, rows, options, hooks,
+                                                 to_hints(initial, blocks));
   }));
 }
 
-py::tuple reduce_graph(CommHandle handle, const Csr& graph, const py::dict& fields,
-                       py::handle callbacks, const OptionalBlocks& blocks) {
-  const Options options = to_options(fields);
+py::tuple reduce_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
+                       const Options& options, py::handle callbacks, const OptionalBlocks& blocks) {
   const Hooks hooks = to_hooks(callbacks);
-  const auto reduction = collective(handle, [&](Communicator& comm) {
-    return std::make_shared<Reduction>(
-        reduce(comm, graph, options, hooks, to_hints(std::nullopt, blocks)));
-  });
+  const auto reduction =
+      on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
+        return std::make_shared<Reduction>(
+            reduce(comm, rows, options, hooks, to_hints(std::nullopt, blocks)));
+      });
   const std::shared_ptr<Csr> kernel(reduction, &reduction->kernel);
-  return py::make_tuple(reduction, kernel, bindings::to_dict(reduction->statistics));
+  return py::make_tuple(reduction, kernel, reduction->statistics);
 }
 
-py::dict lift_mask(CommHandle handle, const Csr& graph, const Reduction& reduction,
-                   const Array<std::uint8_t>& chosen) {
-  return to_dict(collective(
-      handle, [&](Communicator& comm) { return lift(comm, graph, reduction, to_buffer(chosen)); }));
+py::tuple lift_mask(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
+                    const Reduction& reduction, const Array<bool>& chosen) {
+  return to_python(on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
+    return lift(comm, rows, reduction, to_mask(chosen));
+  }));
 }
 
-py::tuple verify_mask(CommHandle handle, const Csr& graph, const Array<std::uint8_t>& chosen) {
-  const Verdict verdict = collective(
-      handle, [&](Communicator& comm) { return verify(comm, graph, to_buffer(chosen)); });
+py::tuple trace_reduction(CommHandle handle, const Reduction& reduction) {
+  Circuit circuit = collective(handle, [&](Communicator& comm) {
+    return circuit_of(comm, *reduction.stages, reduction.kernel.distribution);
+  });
+  return py::make_tuple(to_array(std::move(circuit.gates.offsets)),
+                        to_array(std::move(circuit.gates.items)),
+                        to_array(std::move(circuit.outputs)));
+}
+
+// Takes the kernel's rows over.
+py::tuple traced_reduction(CommHandle handle, Csr& kernel, Weight offset,
+                           const Array<std::int64_t>& gate_offsets, const Array<Wire>& gate_inputs,
+                           const Array<Wire>& outputs) {
+  const auto reduction = collective(handle, [&](Communicator& comm) {
+    Circuit circuit{{to_buffer(gate_offsets), to_buffer(gate_inputs)}, to_buffer(outputs)};
+    auto stages = std::make_shared<Stages>();
+    stages->push(stage_of(comm, std::move(circuit), kernel.distribution));
+    Statistics statistics;
+    statistics.kernel = {kernel.distribution.total(), comm.sum(kernel.arcs()) / 2, offset};
+    return std::make_shared<Reduction>(Reduction{std::move(kernel), statistics, stages});
+  });
+  return py::make_tuple(reduction, std::shared_ptr<Csr>(reduction, &reduction->kernel));
+}
+
+py::tuple verify_mask(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
+                      const Array<bool>& chosen) {
+  const Weight* own = weights_for(graph, weights);
+  const Mask mask = to_mask(chosen);
+  bool has_negative = false;
+  const Verdict verdict = collective(handle, [&](Communicator& comm) {
+    const Verdict found = verify(comm, graph, own, mask);
+    for (LocalId v = 0; v < graph.vertices(); ++v) has_negative |= mask[v] && own[v] < 0;
+    has_negative = comm.any(has_negative);
+    return found;
+  });
   py::object conflict = py::none();
   if (verdict.conflict) conflict = py::make_tuple(verdict.conflict->from, verdict.conflict->to);
-  return py::make_tuple(conflict, verdict.free_vertex, verdict.weight, verdict.size);
+  return py::make_tuple(conflict, verdict.free_vertex, verdict.weight, verdict.size, has_negative);
 }
 
 template <class Names, class Values>
@@ -150,6 +211,8 @@ void bind_solve(py::module_& module) {
       .value("ratio", Rating::kRatio)
       .value("difference", Rating::kDifference);
   const py::class_<Reduction, std::shared_ptr<Reduction>> reduction(module, "Reduction");
+  py::class_<Options>(module, "Options").def(py::init(&bindings::to_options));
+  py::class_<Statistics>(module, "Figures").def("as_dict", &bindings::to_dict);
 
   module.attr("RULE_NAMES") = kRuleNames;
   module.attr("PAPER_RULES") = kPaperRules;
@@ -164,6 +227,8 @@ void bind_solve(py::module_& module) {
   module.def("solve", bindings::solve_graph);
   module.def("reduce", bindings::reduce_graph);
   module.def("lift", bindings::lift_mask);
+  module.def("trace", bindings::trace_reduction);
+  module.def("traced_reduction", bindings::traced_reduction);
   module.def("verify", bindings::verify_mask);
   bindings::bind_studies(module);
 }

@@ -52,10 +52,9 @@ Csr rows_of(const Csr& whole, const Distribution& distribution, int rank) {
 }
 
 // Returns the verified weight, or the offset if `reduce_only`, and the statistics.
-py::tuple simulate_ranks(const Csr& whole, int ranks, const py::dict& fields, bool reduce_only) {
+py::tuple simulate_ranks(const Csr& whole, int ranks, const Options& options, bool reduce_only) {
   require_whole(whole);
   if (ranks < 1) throw InputError("a simulation needs at least one rank");
-  const Options options = to_options(fields);
   const Distribution distribution = equal_edge_ranges(whole, ranks);
   Weight weight = 0;
   Statistics statistics;

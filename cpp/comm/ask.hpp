@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/types.hpp"
 #include "comm/communicator.hpp"
 
 namespace disredu {
@@ -29,6 +30,47 @@ auto ask(Communicator& comm, const Buffer<Question>& questions, OwnerOf owner_of
   for (const Parcel<Answer>& parcel : arrived) cursors[parcel.rank] = parcel.items.data();
   Buffer<Answer> answers(questions.size());
   for (std::size_t i = 0; i < answers.size(); ++i) answers[i] = *cursors[owners[i]]++;
+  return answers;
+}
+
+template <class T>
+struct Lists {
+  Buffer<std::int64_t> offsets{0};
+  Buffer<T> items;
+
+  [[nodiscard]] Span<const T> operator[](std::size_t i) const {
+    return {items.data() + offsets[i], items.data() + offsets[i + 1]};
+  }
+  void end_list() { offsets.push_back(static_cast<std::int64_t>(items.size())); }
+};
+
+// The same, where append(question, items) adds an answer of any length to `items`.
+template <class Question, class OwnerOf, class Append>
+Lists<GlobalId> ask_for_lists(Communicator& comm, const Buffer<Question>& questions,
+                              OwnerOf owner_of, Append append) {
+  std::vector<Buffer<Question>> outgoing(comm.size());
+  for (const Question& question : questions) outgoing[owner_of(question)].push_back(question);
+  Parcels<GlobalId> replies;
+  for (const Parcel<Question>& parcel : comm.exchange(std::move(outgoing))) {
+    Buffer<GlobalId> items;
+    for (const Question& question : parcel.items) {
+      const std::size_t head = items.size();
+      items.push_back(0);
+      append(question, items);
+      items[head] = static_cast<GlobalId>(items.size() - head - 1);
+    }
+    replies.push_back({parcel.rank, std::move(items)});
+  }
+  const Parcels<GlobalId> arrived = comm.exchange(std::move(replies));
+  std::vector<const GlobalId*> cursors(comm.size());
+  for (const Parcel<GlobalId>& parcel : arrived) cursors[parcel.rank] = parcel.items.data();
+  Lists<GlobalId> answers;
+  for (const Question& question : questions) {
+    const GlobalId*& next = cursors[owner_of(question)];
+    answers.items.insert(answers.items.end(), next + 1, next + 1 + *next);
+    answers.end_list();
+    next += 1 + *next;
+  }
   return answers;
 }
 

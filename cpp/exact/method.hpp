@@ -8,7 +8,7 @@
 
 namespace disredu {
 
-// A component of the global graph that one rank holds whole, with positive weights.
+// One or more components of the global graph that one rank holds whole, with positive weights.
 struct ExactTask {
   const LocalGraph& graph;
   // In increasing order.
@@ -27,5 +27,12 @@ using ExactMethod = std::optional<Buffer<LocalId>>(const ExactTask&);
 // They are tried in this order.
 ExactMethod branch_and_bound;
 inline constexpr std::array<ExactMethod*, 1> kExactMethods = {branch_and_bound};
+
+inline std::optional<Buffer<LocalId>> solve_exactly(const ExactTask& task) {
+  for (ExactMethod* method : kExactMethods) {
+    if (std::optional<Buffer<LocalId>> best = method(task)) return best;
+  }
+  return std::nullopt;
+}
 
 }  // namespace disredu

@@ -4,16 +4,6 @@
 #include "exact/method.hpp"
 
 namespace disredu {
-namespace {
-
-std::optional<Buffer<LocalId>> solve_exactly(const ExactTask& task) {
-  for (ExactMethod* method : kExactMethods) {
-    if (std::optional<Buffer<LocalId>> best = method(task)) return best;
-  }
-  return std::nullopt;
-}
-
-}  // namespace
 
 Proof::Proof(Team& team, Monitor& monitor)
     : team_(team),

@@ -65,6 +65,14 @@ class LocalGraph {
     return locals_ + ghost_index_.position(rows_.distribution.starts[owner] + id_there);
   }
 
+  // The local id of a global one, or kNoVertex if it is neither local nor a ghost.
+  [[nodiscard]] LocalId find(GlobalId id) const {
+    if (id >= first() && id < first() + locals_) return static_cast<LocalId>(id - first());
+    const Buffer<GlobalId>& ids = ghost_index_.ids();
+    const auto place = std::lower_bound(ids.begin(), ids.end(), id);
+    return place == ids.end() || *place != id ? kNoVertex : locals_ + (place - ids.begin());
+  }
+
   // Collective. Sets each ghost's entry to its owner's value.
   template <class T>
   void update_ghosts(Communicator& comm, Buffer<T>& values) const;

@@ -6,6 +6,7 @@
 
 #include "comm/communicator.hpp"
 #include "graph/csr.hpp"
+#include "graph/logic.hpp"
 
 namespace disredu {
 
@@ -19,6 +20,25 @@ class Stage {
 
   // Collective. From a set over this rank's rows after the step to one over its rows before.
   virtual Mask lift(Communicator& comm, const Mask& after) const = 0;
+  // The same for all sets at once.
+  virtual Wires trace(Communicator& comm, Gates& gates, const Wires& after) const = 0;
+};
+
+// For a stage that has one template lift_in(comm, logic, after) for both.
+template <class Derived>
+class StageOf : public Stage {
+ public:
+  Mask lift(Communicator& comm, const Mask& after) const final {
+    Truth truth;
+    return static_cast<const Derived&>(*this).lift_in(comm, truth, after);
+  }
+  Wires trace(Communicator& comm, Gates& gates, const Wires& after) const final {
+    return static_cast<const Derived&>(*this).lift_in(comm, gates, after);
+  }
+
+ private:
+  StageOf() = default;
+  friend Derived;
 };
 
 struct Step {
@@ -40,6 +60,12 @@ class Stages {
       chosen = (*stage)->lift(comm, chosen);
     }
     return chosen;
+  }
+  Wires trace(Communicator& comm, Gates& gates, Wires wires) const {
+    for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
+      wires = (*stage)->trace(comm, gates, wires);
+    }
+    return wires;
   }
 
  private:

@@ -31,14 +31,9 @@ void for_chosen_arcs(const Csr& graph, const Mask& chosen, GlobalId first, Visit
       graph.neighbours);
 }
 
-// Wraps instead of overflowing: a foreign solution may choose many very negative vertices.
-Weight wrapping_sum(Weight a, Weight b) {
-  return static_cast<Weight>(static_cast<std::uint64_t>(a) + static_cast<std::uint64_t>(b));
-}
-
-}  // namespace
-
-Verdict verify(Communicator& comm, const Csr& graph, const Mask& chosen) {
+// Collective. Calls visit(arc) for each such arc, on the rank of the neighbour.
+template <class Visit>
+void deliver_chosen_arcs(Communicator& comm, const Csr& graph, const Mask& chosen, Visit&& visit) {
   const LocalId count = graph.vertices();
   if (chosen.size() != count) {
     throw InputError("the mask on rank " + std::to_string(comm.rank()) + " has " +
@@ -46,29 +41,53 @@ Verdict verify(Communicator& comm, const Csr& graph, const Mask& chosen) {
                      std::to_string(count) + " vertices");
   }
   const GlobalId first = graph.distribution.starts[comm.rank()];
-  Findings mine;
-  Mask covered(count, 0);
-  const auto cover = [&](const Edge& arc) {
-    covered[arc.to - first] = 1;
-    if (chosen[arc.to - first] && mine.conflict.from < 0) mine.conflict = arc;
-  };
   std::vector<Buffer<Edge>> outgoing(comm.size());
   for_chosen_arcs(graph, chosen, first, [&](const Edge& arc) {
     if (arc.to >= first && arc.to < first + count) {
-      cover(arc);
+      visit(arc);
     } else {
       outgoing[graph.distribution.owner(arc.to)].push_back(arc);
     }
   });
   for (const Parcel<Edge>& parcel : comm.exchange(std::move(outgoing))) {
-    for (const Edge& arc : parcel.items) cover(arc);
+    for (const Edge& arc : parcel.items) visit(arc);
   }
+}
+
+// Wraps instead of overflowing: a foreign solution may choose many very negative vertices.
+Weight wrapping_sum(Weight a, Weight b) {
+  return static_cast<Weight>(static_cast<std::uint64_t>(a) + static_cast<std::uint64_t>(b));
+}
+
+}  // namespace
+
+Buffer<std::uint32_t> count_chosen_neighbours(Communicator& comm, const Csr& graph,
+                                              const Mask& chosen) {
+  const GlobalId first = graph.distribution.starts[comm.rank()];
+  Buffer<std::uint32_t> counts(graph.vertices(), 0);
+  deliver_chosen_arcs(comm, graph, chosen, [&](const Edge& arc) { ++counts[arc.to - first]; });
+  return counts;
+}
+
+Verdict verify(Communicator& comm, const Csr& graph, const Mask& chosen) {
+  return verify(comm, graph, graph.weights.data(), chosen);
+}
+
+Verdict verify(Communicator& comm, const Csr& graph, const Weight* weights, const Mask& chosen) {
+  const LocalId count = graph.vertices();
+  const GlobalId first = graph.distribution.starts[comm.rank()];
+  Findings mine;
+  Mask covered(count, 0);
+  deliver_chosen_arcs(comm, graph, chosen, [&](const Edge& arc) {
+    covered[arc.to - first] = 1;
+    if (chosen[arc.to - first] && mine.conflict.from < 0) mine.conflict = arc;
+  });
   for (LocalId v = 0; v < count; ++v) {
     check_interrupt_at(v);
     if (chosen[v]) {
-      mine.weight = wrapping_sum(mine.weight, graph.weights[v]);
+      mine.weight = wrapping_sum(mine.weight, weights[v]);
       ++mine.size;
-    } else if (!covered[v] && graph.weights[v] >= 0 && mine.free_vertex < 0) {
+    } else if (!covered[v] && weights[v] >= 0 && mine.free_vertex < 0) {
       mine.free_vertex = first + v;
     }
   }

@@ -24,5 +24,11 @@ struct Verdict {
 
 // Collective. Checks a set on the input rows, sharing no code with the solvers.
 Verdict verify(Communicator& comm, const Csr& graph, const Mask& chosen);
+// The same under other weights.
+Verdict verify(Communicator& comm, const Csr& graph, const Weight* weights, const Mask& chosen);
+
+// Collective. For each row, how many of its neighbours are chosen.
+Buffer<std::uint32_t> count_chosen_neighbours(Communicator& comm, const Csr& graph,
+                                              const Mask& chosen);
 
 }  // namespace disredu

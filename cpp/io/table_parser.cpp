@@ -63,6 +63,12 @@ void TableParser::parse_line(std::string_view line) {
     for (const std::size_t column : layout_.key_columns) add_lone(fields[column]);
     return;
   }
+  if (layout_.all_keys && layout_.value_column) {
+    values_.add(fields[0], current_line());
+    for (std::size_t i = 1; i < fields.size(); ++i) add_key(fields[i]);
+    table_.row_ends.push_back(static_cast<std::int64_t>(table_.keys.codes.size()));
+    return;
+  }
   if (layout_.all_keys) {
     for (const std::string_view field : fields) add_key(field);
     table_.lines.resize(table_.keys.codes.size(), current_line());

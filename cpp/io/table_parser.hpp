@@ -20,7 +20,7 @@ struct TableLayout {
   bool has_hash_names = false;
   // The columns that hold vertices.
   std::vector<std::size_t> key_columns;
-  // Every field holds a vertex, however many a line has.
+  // Every field holds a key, however many a line has, but for a value in the first.
   bool all_keys = false;
   // If set, the first field is joined to each one from this column on.
   std::optional<std::size_t> first_neighbour;
@@ -43,6 +43,8 @@ struct Table {
   Numbers values;
   // The line of each row or, with `all_keys`, of each key. Edge lists are too long to keep them.
   Buffer<std::int64_t> lines;
+  // With `all_keys` and a value: how many keys there are after each row.
+  Buffer<std::int64_t> row_ends;
   // The line on which each of keys.names first stood.
   Buffer<std::int64_t> name_lines;
   // A comment that could also be a row whose first name starts with # or %.

@@ -17,20 +17,21 @@ struct Stretch {
 using Starts = std::vector<std::int64_t>;
 
 // Undoes a move in which each rank sent stretches of its vertices, and kept what came in order.
-class WayBack final : public Stage {
+class WayBack final : public StageOf<WayBack> {
  public:
   WayBack(std::vector<Stretch> stretches, Starts starts)
       : stretches_(std::move(stretches)), starts_(std::move(starts)) {}
 
-  Mask lift(Communicator& comm, const Mask& after) const override {
-    std::vector<Mask> outgoing(comm.size());
+  template <class Logic, class Value>
+  Buffer<Value> lift_in(Communicator& comm, Logic& /*logic*/, const Buffer<Value>& after) const {
+    std::vector<Buffer<Value>> outgoing(comm.size());
     for (int rank = 0; rank < comm.size(); ++rank) {
       outgoing[rank].assign(after.begin() + starts_[rank], after.begin() + starts_[rank + 1]);
     }
-    const Parcels<std::uint8_t> incoming = comm.exchange(std::move(outgoing));
-    std::vector<const std::uint8_t*> cursors(comm.size());
+    const Parcels<Value> incoming = comm.exchange(std::move(outgoing));
+    std::vector<const Value*> cursors(comm.size());
     for (const auto& parcel : incoming) cursors[parcel.rank] = parcel.items.data();
-    Mask before(stretches_.empty() ? 0 : stretches_.back().end);
+    Buffer<Value> before(stretches_.empty() ? 0 : stretches_.back().end);
     for (const auto& [owner, begin, end] : stretches_) {
       std::copy_n(cursors[owner], end - begin, before.begin() + begin);
       cursors[owner] += end - begin;

@@ -6,10 +6,17 @@
 
 namespace disredu {
 
+template <class Logic>
 class LiftLog::Unwinder final : public Agent {
  public:
-  Unwinder(const LiftLog& log, Mask& values)
-      : words_(log.words_), end_(words_.size()), values_(values), outbox_(log.peer_ranks_) {}
+  using Value = typename Logic::Value;
+
+  Unwinder(const LiftLog& log, Logic& logic, Buffer<Value>& values)
+      : words_(log.words_),
+        end_(words_.size()),
+        logic_(logic),
+        values_(values),
+        outbox_(log.peer_ranks_) {}
 
   Outbox& outbox() override { return outbox_; }
 
@@ -27,25 +34,40 @@ class LiftLog::Unwinder final : public Agent {
   }
 
   void receive(int /*source*/, const Words& records) override {
-    for (const std::uint32_t record : records) values_[record >> 1] = record & 1;
+    if constexpr (kIsBit) {
+      for (const std::uint32_t record : records) values_[record >> 1] = record & 1;
+    } else {
+      for (std::size_t i = 0; i < records.size(); i += 3)
+        values_[records[i]] = weight_at(&records[i + 1]);
+    }
   }
 
  private:
+  static constexpr bool kIsBit = std::is_same_v<Logic, Truth>;
+
+  void send(std::uint32_t peer, LocalId id_there, Value value) {
+    if constexpr (kIsBit) {
+      outbox_.push(peer, {id_there << 1 | value});
+    } else {
+      outbox_.push(peer, {id_there, low_word(value), high_word(value)});
+    }
+  }
+
   bool undo(Kind kind, LocalId subject, Span<const LocalId> list) {
+    const auto value_of = [this](LocalId v) { return values_[v]; };
     switch (kind) {
-      case Kind::kUnless: {
-        std::uint8_t rivals = kOut;
-        for (const LocalId rival : list) rivals |= values_[rival];
-        values_[subject] = rivals ^ kIn;
+      case Kind::kUnless:
+        values_[subject] = logic_.any_of(list, value_of) ^ kIn;
         break;
-      }
       case Kind::kImplies:
-        for (const LocalId follower : list) values_[follower] |= values_[subject];
+        for (const LocalId follower : list) {
+          values_[follower] = logic_.any_of(std::array{follower, subject}, value_of);
+        }
         break;
       case Kind::kAwait:
-        return values_[subject] != kAwaited;
+        return values_[subject] != Logic::kUnknown;
       case Kind::kAnswer:
-        outbox_.push(list[0], {list[1] << 1 | (values_[subject] ^ kIn)});
+        send(list[0], list[1], values_[subject] ^ kIn);
         break;
     }
     return true;
@@ -53,7 +75,8 @@ class LiftLog::Unwinder final : public Agent {
 
   const Words& words_;
   std::size_t end_;
-  Mask& values_;
+  Logic& logic_;
+  Buffer<Value>& values_;
   Outbox outbox_;
 };
 
@@ -77,15 +100,25 @@ void LiftLog::truncate(const Mark& mark) {
   values_.resize(mark.vertices);
 }
 
-Mask LiftLog::lift(Communicator& comm, const Mask& after) const {
-  Mask values = values_;
-  for (std::size_t i = 0; i < kernel_vertices_.size(); ++i) {
-    values[kernel_vertices_[i]] = after[i] != 0 ? kIn : kOut;
-  }
-  Unwinder unwinder(*this, values);
+template <class Logic, class Value>
+Buffer<Value> LiftLog::lift_in(Communicator& comm, Logic& logic, const Buffer<Value>& after) const {
+  Buffer<Value> values(values_.size());
+  std::transform(values_.begin(), values_.end(), values.begin(),
+                 [](Value value) { return value == kAwaited ? Logic::kUnknown : value; });
+  for (std::size_t i = 0; i < kernel_vertices_.size(); ++i) values[kernel_vertices_[i]] = after[i];
+  Unwinder<Logic> unwinder(*this, logic, values);
   drive(comm, unwinder, Pace{});
   values.resize(locals_);
   return values;
+}
+
+Mask LiftLog::lift(Communicator& comm, const Mask& after) const {
+  Truth truth;
+  return lift_in(comm, truth, after);
+}
+
+Wires LiftLog::trace(Communicator& comm, Gates& gates, const Wires& after) const {
+  return lift_in(comm, gates, after);
 }
 
 }  // namespace disredu

@@ -40,9 +40,14 @@ class LiftLog final : public Stage {
 
   // Values of moved vertices travel point to point, so a chain of moves costs no global round.
   Mask lift(Communicator& comm, const Mask& after) const override;
+  Wires trace(Communicator& comm, Gates& gates, const Wires& after) const override;
 
  private:
+  template <class Logic>
   class Unwinder;
+  template <class Logic, class Value>
+  Buffer<Value> lift_in(Communicator& comm, Logic& logic, const Buffer<Value>& after) const;
+
   enum class Kind : std::uint8_t { kUnless, kImplies, kAwait, kAnswer };
   static constexpr std::uint8_t kOut = 0;
   static constexpr std::uint8_t kIn = 1;

@@ -80,7 +80,7 @@ void Improver::take_stock() {
     best_weight_ = weight_;
     state.remember();
   }
-  observer_(*this);
+  if (!observer_(*this)) stopping_ = true;
 }
 
 void Improver::prove(std::int64_t budget) {

@@ -13,8 +13,8 @@ namespace disredu {
 // when to attempt a proof. Everything that is not const is collective.
 class Improver {
  public:
-  // Called after each round, on all ranks together.
-  using Observer = std::function<void(Improver&)>;
+  // Called after each round, on all ranks together. False ends the search.
+  using Observer = std::function<bool(Improver&)>;
 
   // Starts from `start`, or else from reduce-and-peel. `known_bound` is one proved elsewhere. If
   // the run gives up meanwhile, the improver is over from the beginning.

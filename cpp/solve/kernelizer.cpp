@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "construct/peeler.hpp"
+#include "exact/method.hpp"
 #include "reduce/sweep.hpp"
 
 namespace disredu {
@@ -11,6 +12,12 @@ namespace {
 // Reductions that cross a border again and again, as along a path that alternates between ranks,
 // take a round for each step. After this many, regrouping is the faster way on.
 constexpr std::int64_t kRoundsBeforeRegrouping = 32;
+
+// Up to here a set is two words, and a step of branch and bound takes nanoseconds. It gets about as
+// long as setting up the rules would take, and later a tenth of what struction would.
+constexpr std::size_t kMostVerticesSolvedAtOnce = 128;
+constexpr std::int64_t kBudgetBeforeRules = 1 << 12;
+constexpr std::int64_t kBudgetBeforeStrongRules = 1 << 19;
 
 }  // namespace
 
@@ -85,16 +92,45 @@ Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
   }
 }
 
-void Kernelizer::reduce() {
+bool Kernelizer::solve_at_once(std::int64_t budget) {
+  const LocalId size = pipeline_.rows().vertices();
+  if (run_.comm.size() > 1 || size > kMostVerticesSolvedAtOnce || run_.monitor.stopped())
+    return false;
+  run_.monitor.enter(Phase::kExact);
+  Buffer<LocalId> all(size);
+  std::iota(all.begin(), all.end(), 0);
+  const std::int64_t allowed = std::min(budget, run_.options.search_budget.value_or(budget));
+  std::int64_t left = allowed;
+  const std::optional<Buffer<LocalId>> best = solve_exactly(
+      {pipeline_.graph(), {all.data(), all.data() + size}, Mask(size, 0), left, run_.monitor});
+  run_.add_work(allowed - left);
+  if (!best) return false;
+  auto log = std::make_unique<LiftLog>(size, size, std::vector<int>());
+  for (const LocalId v : *best) {
+    log->decide(v, true);
+    closed_offset_ += pipeline_.rows().weights[v];
+  }
+  run_.add(Event::kSolvedComponent, 1);
+  pipeline_.advance({empty_rows(1), std::move(log)});
+  return true;
+}
+
+Remainder Kernelizer::reduce_in_stages(bool may_solve) {
   const RuleSet rules = run_.options.rules;
+  may_solve = may_solve && has_strong_rules(rules);
+  if (may_solve && solve_at_once(kBudgetBeforeRules)) return {};
   if (run_.options.sweep) sweep_first();
   // The strong rules cost more and add edges, so they wait until the others have regrouped.
-  Remainder left = reduce_and_regroup(rules & kPaperRules);
-  if (has_strong_rules(rules) && left.vertices > 0 && !run_.should_stop()) {
-    // A fresh copy is dense in memory, and starts with every vertex queued.
-    close();
-    left = reduce_and_regroup(rules);
-  }
+  const Remainder left = reduce_and_regroup(rules & kPaperRules);
+  if (!has_strong_rules(rules) || left.vertices == 0 || run_.should_stop()) return left;
+  // A fresh copy is dense in memory, and starts with every vertex queued.
+  close();
+  if (may_solve && solve_at_once(kBudgetBeforeStrongRules)) return {};
+  return reduce_and_regroup(rules);
+}
+
+void Kernelizer::reduce(bool may_solve) {
+  const Remainder left = reduce_in_stages(may_solve);
   run_.add(regrouper_.counts());
 
   const Buffer<Weight>& weights = pipeline_.rows().weights;

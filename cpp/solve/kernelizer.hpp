@@ -19,7 +19,8 @@ class Kernelizer {
   void place(const std::optional<Blocks>& blocks);
 
   // Sweeps and reduces exactly. The last stage stays open, for one of the next three to end it.
-  void reduce();
+  // If it `may_solve`, an exact method gets a short turn at a small graph before the costly steps.
+  void reduce(bool may_solve);
   // Makes the kernel the pipeline's graph.
   void close();
   // Excludes the kernel's vertices one by one, and reduces on.
@@ -37,9 +38,11 @@ class Kernelizer {
 
  private:
   void take(Reduced reduced);
+  bool solve_at_once(std::int64_t budget);
   void sweep_first();
   Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
+  Remainder reduce_in_stages(bool may_solve);
   void regroup(const Remainder& left);
 
   Run& run_;

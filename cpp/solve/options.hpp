@@ -54,6 +54,9 @@ struct Hooks : Watcher {
   // improvement over the caller's rows. The search then runs for at least the interval.
   std::function<void(const Mask&, Weight)> checkpoint;
   double checkpoint_interval_seconds = 60;
+  // Set on all ranks or none, and answers alike on all. Asked when a search has a better set or
+  // bound; true ends the search.
+  std::function<bool(Weight weight, Weight bound)> is_enough;
   // Needed for Options::partition.
   Partitioner partitioner;
 };

@@ -10,12 +10,14 @@
 namespace disredu {
 namespace {
 
-class Selection final : public Stage {
+class Selection final : public StageOf<Selection> {
  public:
   Selection(Buffer<LocalId> kept, LocalId vertices) : kept_(std::move(kept)), vertices_(vertices) {}
 
-  Mask lift(Communicator& /*comm*/, const Mask& after) const override {
-    Mask before(vertices_, 0);
+  template <class Logic, class Value>
+  Buffer<Value> lift_in(Communicator& /*comm*/, Logic& /*logic*/,
+                        const Buffer<Value>& after) const {
+    Buffer<Value> before(vertices_, 0);
     for (std::size_t i = 0; i < kept_.size(); ++i) before[kept_[i]] = after[i];
     return before;
   }
@@ -45,6 +47,14 @@ void require_blocks_fit(const Communicator& comm, const Csr& graph, const Buffer
   }
 }
 
+void require_clique(Communicator& comm, const Csr& graph, const Mask& chosen) {
+  const Buffer<std::uint32_t> counts = count_chosen_neighbours(comm, graph, chosen);
+  const std::int64_t size = comm.sum(std::count(chosen.begin(), chosen.end(), 1));
+  for (LocalId v = 0; v < graph.vertices(); ++v) {
+    if (chosen[v] && counts[v] != size - 1) throw InputError("the starting solution is no clique");
+  }
+}
+
 }  // namespace
 
 void require_independent(Communicator& comm, const Csr& graph, const Mask& chosen,
@@ -56,14 +66,19 @@ void require_independent(Communicator& comm, const Csr& graph, const Mask& chose
   }
 }
 
-Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints)
+Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wanted wanted)
     : comm_(comm), given_(given), hints_(hints) {
   if (hints.blocks) require_blocks_fit(comm, given, *hints.blocks);
-  if (hints.initial) require_independent(comm, given, *hints.initial, "the starting solution");
+  const bool is_clique = wanted == Wanted::kClique;
+  if (hints.initial && is_clique) require_clique(comm, given, *hints.initial);
+  if (hints.initial && !is_clique) {
+    require_independent(comm, given, *hints.initial, "the starting solution");
+  }
   const auto is_weightless = [](Weight weight) { return weight <= 0; };
   if (!comm.any(std::any_of(given.weights.begin(), given.weights.end(), is_weightless))) return;
 
-  has_zero_weight_ = comm.any(std::count(given.weights.begin(), given.weights.end(), 0) > 0);
+  has_zero_weight_ =
+      !is_clique && comm.any(std::count(given.weights.begin(), given.weights.end(), 0) > 0);
   Buffer<LocalId> kept;
   for (LocalId v = 0; v < given.vertices(); ++v) {
     if (given.weights[v] > 0) kept.push_back(v);

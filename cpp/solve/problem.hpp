@@ -8,18 +8,22 @@
 
 namespace disredu {
 
+enum class Wanted : std::uint8_t { kIndependentSet, kClique };
+
 // The one step from what the caller poses to what the core solves: the graph on the vertices of
 // positive weight, and the hints for those. Every phase relies on positive weights, and none is
 // given anything of the caller's but through this. The functions are collective.
 class Problem {
  public:
   // `given` must outlive it. Throws InputError if the hints do not fit.
-  Problem(Communicator& comm, const Csr& given, const Hints& hints);
+  Problem(Communicator& comm, const Csr& given, const Hints& hints,
+          Wanted wanted = Wanted::kIndependentSet);
 
   [[nodiscard]] const Csr& rows() const { return positive_ ? *positive_ : given_; }
   [[nodiscard]] const Hints& hints() const { return hints_; }
 
-  // From a maximal set over rows() to one over the caller's, with weight 0 added where it fits.
+  // From a maximal set over rows() to one over the caller's. An independent set gains the vertices
+  // of weight 0 that fit.
   [[nodiscard]] Mask answer(Mask chosen) const;
   // The weight of such an answer. Throws if it is not independent and maximal.
   [[nodiscard]] Weight verified_weight(const Mask& answer) const;

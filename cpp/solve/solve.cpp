@@ -57,7 +57,7 @@ Candidate find_set(Run& run, Answers& answers, const Candidate* initial, Solutio
     return answers.weighed(solve_greedily(run, kernelizer.pipeline()));
   }
   run.attempt([&] { kernelizer.place(blocks); });
-  kernelizer.reduce();
+  kernelizer.reduce(/*may_solve=*/method == Method::kAuto);
   run.statistics.kernel = kernelizer.size();
   const bool is_solved = kernelizer.size().vertices == 0;
   if (is_solved || method == Method::kAuto) solution.upper_bound = kernelizer.bound();
@@ -121,7 +121,7 @@ Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, c
 
   Kernelizer kernelizer(run, input.graph());
   kernelizer.place(problem.hints().blocks);
-  kernelizer.reduce();
+  kernelizer.reduce(/*may_solve=*/false);
   run.statistics.kernel = kernelizer.size();
   kernelizer.close();
 
@@ -137,7 +137,9 @@ Solution lift(Communicator& comm, const Csr& graph, const Reduction& reduction,
   const Watcher nobody;
   const Monitor clock(std::nullopt, nobody);
   Solution solution;
-  solution.chosen = reduction.stages->lift(comm, kernel_chosen);
+  Mask chosen = kernel_chosen;
+  for (std::uint8_t& value : chosen) value = value != 0 ? 1 : 0;
+  solution.chosen = reduction.stages->lift(comm, std::move(chosen));
   extend_greedily(comm, LocalGraph(comm, graph), Pace{}, solution.chosen);
   solution.weight = comm.sum(std::inner_product(graph.weights.begin(), graph.weights.end(),
                                                 solution.chosen.begin(), Weight{0}));

@@ -31,6 +31,11 @@ struct Solution {
 Solution solve(Communicator& comm, const Csr& graph, const Options& options,
                const Hooks& hooks = {}, const Hints& hints = {});
 
+// The same for a clique. It is maximal only if it is proved, and then among positive weights.
+// Hints::initial is a clique, as are the checkpoints.
+Solution solve_clique(Communicator& comm, const Csr& graph, const Options& options,
+                      const Hooks& hooks = {}, const Hints& hints = {});
+
 // alpha(graph) = alpha(kernel) + statistics.kernel.offset. It holds no communicator.
 struct Reduction {
   Csr kernel;

@@ -89,7 +89,7 @@ class TableParser(LineParser):
     def __init__(self, layout: TableLayout, lines_before: int, /) -> None: ...
     def finish(
         self, comm: int | None, /
-    ) -> tuple[Keys, _Numbers, _Ids, _Ids, _Sighting, _Ids, _Sighting, int, int]:
+    ) -> tuple[Keys, _Numbers, _Ids, _Ids, _Sighting, _Ids, _Sighting, int, int, _Ids]:
         """Collective. The members of Table in cpp/io/table_parser.hpp."""
 
 class MatrixLayout:

@@ -1,4 +1,4 @@
-from typing import Any, ClassVar, TypedDict, type_check_only
+from typing import Any, ClassVar, TypeAlias, TypedDict, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ class Method:
 
 class Rating:
     __members__: ClassVar[dict[str, Rating]]
+
+class Options:
+    def __init__(self, fields: dict[str, Any], /) -> None: ...
 
 class Reduction: ...
 
@@ -38,40 +41,59 @@ class Statistics(TypedDict):
     largest_regrouped_share: int
     stopped: bool
 
-@type_check_only
-class Solution(TypedDict):
-    chosen: NDArray[np.uint8]
-    weight: int
-    upper_bound: int | None
-    history: list[tuple[float, int]]
-    statistics: Statistics
+class Figures:
+    def as_dict(self) -> Statistics: ...
+
+_Ids: TypeAlias = NDArray[np.int64]
+_Mask: TypeAlias = NDArray[np.bool_]
+# The set, its weight, the upper bound, the history and the figures.
+_Solution: TypeAlias = tuple[_Mask, int, int | None, list[tuple[float, int]], Figures]
 
 def solve(
     comm: int | None,
     graph: Csr,
-    options: dict[str, Any],
+    weights: _Ids | None,
+    options: Options,
     callbacks: object,
-    initial: NDArray[np.bool_] | None,
-    blocks: NDArray[np.integer[Any]] | None,
+    initial: _Mask | None,
+    blocks: NDArray[np.int32] | None,
+    wants_clique: bool,
     /,
-) -> Solution: ...
+) -> _Solution:
+    """Here and below, `weights` take the place of the graph's own."""
+
 def reduce(
     comm: int | None,
     graph: Csr,
-    options: dict[str, Any],
+    weights: _Ids | None,
+    options: Options,
     callbacks: object,
-    blocks: NDArray[np.integer[Any]] | None,
+    blocks: NDArray[np.int32] | None,
     /,
-) -> tuple[Reduction, Csr, Statistics]: ...
+) -> tuple[Reduction, Csr, Figures]: ...
 def lift(
-    comm: int | None, graph: Csr, reduction: Reduction, chosen: NDArray[np.bool_], /
-) -> Solution: ...
+    comm: int | None, graph: Csr, weights: _Ids | None, reduction: Reduction, chosen: _Mask, /
+) -> _Solution: ...
+def trace(comm: int | None, reduction: Reduction, /) -> tuple[_Ids, _Ids, _Ids]:
+    """Return the offsets and inputs of the gates, and the outputs; see cpp/graph/circuit.hpp."""
+
+def traced_reduction(
+    comm: int | None,
+    kernel: Csr,
+    offset: int,
+    gate_offsets: _Ids,
+    gate_inputs: _Ids,
+    outputs: _Ids,
+    /,
+) -> tuple[Reduction, Csr]:
+    """The other way round. Empties `kernel`."""
+
 def verify(
-    comm: int | None, graph: Csr, chosen: NDArray[np.bool_], /
-) -> tuple[tuple[int, int] | None, int | None, int, int]:
-    """Return an edge within the set, a vertex that could be added, the weight and the size."""
+    comm: int | None, graph: Csr, weights: _Ids | None, chosen: _Mask, /
+) -> tuple[tuple[int, int] | None, int | None, int, int, bool]:
+    """An edge within the set, a free vertex, the weight, the size, and whether one is negative."""
 
 def simulate(
-    whole: Csr, ranks: int, options: dict[str, Any], reduce_only: bool, /
+    whole: Csr, ranks: int, options: Options, reduce_only: bool, /
 ) -> tuple[int, Statistics]: ...
-def sum_neighbour_weights(whole: Csr, /) -> tuple[NDArray[np.int64], float]: ...
+def sum_neighbour_weights(whole: Csr, /) -> tuple[_Ids, float]: ...

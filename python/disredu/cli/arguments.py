@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
+import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -39,6 +40,12 @@ class Request:
     header: bool | None
     where: str | None
     self_loops: SelfLoops
+    weight_attribute: str | None
+    include: str | None
+    exclude: str | None
+    solutions: int | None
+    trace: str | None
+    lift: str | None
     initial: str | None
     blocks: str | None
     config: str | None
@@ -58,6 +65,11 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see --help)")
 
 
+def number(text: str) -> int | float:
+    """Parse a weight. argparse shows this function's name in its error."""
+    return int(text) if text.lstrip("+-").isdecimal() else float(text)
+
+
 def _add_inputs(parser: _Parser) -> None:
     add = parser.add_argument_group("input").add_argument
     add("graph", nargs="?", metavar="GRAPH", help="a graph file, plain or compressed")
@@ -65,6 +77,7 @@ def _add_inputs(parser: _Parser) -> None:
     add("--example", action="store_true", help="the small graph that comes with disredu instead")
     add("--format", metavar="NAME", help="the graph's format, where detection is not wanted")
     add("--weights", metavar="FILE", help="vertex weights: one a line, or vertex,weight rows")
+    add("--weight-attribute", metavar="NAME", help="that of the nodes in GraphML, GML or JSON")
     add("--encoding", metavar="NAME", help="that of text with no byte-order mark, if not UTF-8")
     add("--columns", metavar="A,B", help="a table's two vertices, by heading or position from 1")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is one")
@@ -79,10 +92,13 @@ def _add_inputs(parser: _Parser) -> None:
         default="ignore",
         help="drop a loop (default), or never choose its vertex",
     )
+    add("--include", metavar="FILE", help="vertices that must be in the answer, one a line")
+    add("--exclude", metavar="FILE", help="vertices that must not be")
     add("--initial", metavar="FILE", help="a solution to start from")
     add("--blocks", metavar="FILE", help="a partition: the rank of each vertex, one a line")
     add("--config", metavar="FILE.toml", help="solver settings; flags override them")
     add("--verify", metavar="SOLUTION", help="check this solution file instead of solving")
+    add("--lift", metavar="SOLUTION", help="lift this solution of the kernel in --trace instead")
 
 
 def _add_outputs(parser: _Parser) -> None:
@@ -90,10 +106,12 @@ def _add_outputs(parser: _Parser) -> None:
     add("-o", "--output", metavar="FILE", help="the solution")
     add(
         "--output-format",
-        choices=["mask", "ids"],
-        help="0 or 1 for each vertex, or the chosen vertices (default for free labels)",
+        choices=["mask", "ids", "pace"],
+        help="0 or 1 for each vertex, the chosen ones (default for free labels), or PACE's cover",
     )
     add("--kernel", metavar="FILE", help="the kernel: weighted METIS, or ParHIP for .parhip")
+    add("--trace", metavar="FILE", help="how to lift the kernel's solutions later, with --lift")
+    add("--solutions", type=int, metavar="K", help="the K best; -o a.txt also writes a.2.txt, ...")
     add("--json", metavar="FILE", help="the report; - is standard output")
     add("--plot", metavar="FILE", help="a chart of time per phase and vertices removed per rule")
     add("-q", "--quiet", action="store_true", help="no summary and no progress")
@@ -104,7 +122,9 @@ def _add_settings(parser: _Parser) -> None:
     for field in dataclasses.fields(Config):
         setting = SETTINGS[field.name]
         flags = ["-a"] * (field.name == "algorithm") + [f"--{field.name.replace('_', '-')}"]
-        text = setting.help + (f": {', '.join(setting.choices)}" if setting.choices else "")
+        text = setting.help + (
+            f": {', '.join(setting.choices).replace('_', '-')}" if setting.choices else ""
+        )
         if field.default is not None:
             default = ("on" if field.default else "off") if setting.kind is bool else field.default
             text += f" (default: {default})"
@@ -113,6 +133,8 @@ def _add_settings(parser: _Parser) -> None:
             form = {"action": argparse.BooleanOptionalAction}
         elif setting.kind in (int, float):
             form = {"type": setting.kind, "metavar": "N" if setting.kind is int else "X"}
+        elif setting.kind is numbers.Real:
+            form = {"type": number, "metavar": "W"}
         add(*flags, default=argparse.SUPPRESS, help=text, **form)
 
 
@@ -120,7 +142,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="disredu-run",
         usage="%(prog)s GRAPH [options]",
-        description="Find a heavy independent set of a graph, on any number of MPI ranks.",
+        description="Find a heavy independent set or clique, or a light cover, on any MPI ranks.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -160,9 +182,15 @@ def parse(words: Sequence[str]) -> Request:
         parser.error("give one of GRAPH, --generate and --example")
     if request.ranks is not None and request.ranks < 1:
         parser.error(f"--ranks must be at least 1, not {request.ranks}")
+    if request.solutions is not None and request.solutions < 1:
+        parser.error(f"--solutions must be at least 1, not {request.solutions}")
+    if request.lift and not request.trace:
+        parser.error("--lift needs the --trace that was written with the kernel")
     conflicts = {
         "generate": ["format", "weights", "encoding", "columns", "header", "where"],
-        "verify": ["output", "kernel", "plot", "initial", "blocks"],
+        "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
+        "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions"],
+        "solutions": ["initial", "blocks"],
     }
     for name, others in conflicts.items():
         for other in others:

@@ -61,6 +61,8 @@ class Display(logging.Handler):
         line = f"{seconds:6.1f} s  {progress.phase:<9} {progress.vertices_left:,} vertices left"
         if progress.best_weight:
             line += f", weight {progress.best_weight:,}"
+        if progress.bound is not None and progress.gap is not None:
+            line += f", bound {progress.bound:,}, gap {100 * progress.gap:.3g}%"
         if self._rewrites:
             self._line_is_open = True
             _write(_ERASE_LINE + line)

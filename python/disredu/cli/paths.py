@@ -8,8 +8,17 @@ from disredu.cli.arguments import Request
 from disredu.runtime.atomic import check_writable, is_stream
 from disredu.runtime.errors import InputError
 
-_INPUTS = ("graph", "weights", "config", "blocks", "verify", "initial")
-_OUTPUTS = ("output", "kernel", "json", "plot")
+_INPUTS = (
+    "graph",
+    "weights",
+    "config",
+    "blocks",
+    "verify",
+    "initial",
+    "include",
+    "exclude",
+    "lift",
+)
 
 
 def _same_file(first: str, second: str) -> bool:
@@ -19,12 +28,32 @@ def _same_file(first: str, second: str) -> bool:
         return os.path.realpath(first) == os.path.realpath(second)
 
 
+def numbered(path: str, rank: int) -> str:
+    """Return the file of one of several solutions: a.txt, a.2.txt, a.3.txt."""
+    folder, name = os.path.split(path)
+    stem, point, extensions = name[1:].partition(".")
+    return (
+        path if rank == 1 else os.path.join(folder, f"{name[:1]}{stem}.{rank}{point}{extensions}")
+    )
+
+
+def outputs_of(request: Request, solutions: int) -> list[tuple[str, str]]:
+    """Return the flag and the path of each file that is written, with that many solutions."""
+    ranks = range(1, solutions + 1) if request.output else ()
+    names = ["kernel", *([] if request.lift else ["trace"]), "json", "plot"]
+    others = [(name, path) for name in names if (path := getattr(request, name))]
+    solved = [("output", numbered(request.output or "", rank)) for rank in ranks]
+    return [each for each in solved + others if each != ("json", "-")]
+
+
 def check_outputs(request: Request) -> None:
     """Raise InputError if an output cannot be written, or would replace an input or an output."""
-    taken = {name: path for name in _INPUTS if (path := getattr(request, name))}
-    for name in _OUTPUTS:
-        path = getattr(request, name)
-        if path is None or (name, path) == ("json", "-") or is_stream(path):
+    inputs = (*_INPUTS, "trace") if request.lift else _INPUTS
+    taken = {name: path for name in inputs if (path := getattr(request, name))}
+    if request.output and is_stream(request.output) and (request.solutions or 1) > 1:
+        raise InputError("with --solutions, --output must be a file")
+    for name, path in outputs_of(request, request.solutions or 1):
+        if is_stream(path):
             continue
         if path == "-":
             raise InputError(f"--{name} needs a file; only --json takes -")

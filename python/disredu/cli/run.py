@@ -6,13 +6,15 @@ import dataclasses
 import json
 import sys
 from collections.abc import Callable
+from typing import Any
 
 from disredu.cli import plot
 from disredu.cli.arguments import Request, parse
 from disredu.cli.display import Display
-from disredu.cli.paths import check_outputs
+from disredu.cli.paths import check_outputs, numbered, outputs_of
 from disredu.cli.summary import describe_run, describe_verdict
 from disredu.examples import EXAMPLE_GRAPH
+from disredu.formats.solutions import require_pace_numbers
 from disredu.io import read_graph
 from disredu.io.generators import generate
 from disredu.io.graph import Graph
@@ -23,8 +25,10 @@ from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import require_same
 from disredu.runtime.version import __version__
 from disredu.solving.config import Config
+from disredu.solving.kernel import Kernel
 from disredu.solving.report import Report, describe_input
-from disredu.solving.solver import Solver, checkpoint_file
+from disredu.solving.result import require_format_fits
+from disredu.solving.solver import Solver, checkpoint_file, hint_at_clique
 from disredu.solving.verification import verify
 
 
@@ -33,15 +37,27 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
     request, solver = _prepare(comm, words)
     with Display(quiet=request.quiet or comm.rank != 0) as display:
         display.announce("generating" if request.generate else "reading")
+        if (
+            solver.config.problem == Config.problem
+            and "problem" not in request.settings
+            and not request.lift
+        ):
+            hint_at_clique(comm, request.graph, "--problem clique")
         graph = _load(comm, request, solver.config.seed)
+        if request.output_format == "pace":
+            require_pace_numbers(graph)
         if request.verify:
-            report, summary = _verify(graph, request.verify)
+            report, summary = _verify(graph, request, solver.config.problem)
         else:
-            report = _solve(solver, graph, request, display, stop)
-            files = (request.output, request.kernel, request.json, request.plot)
-            summary = describe_run(report, [path for path in files if path and path != "-"])
+            report = (
+                _lift(graph, request)
+                if request.lift
+                else _solve(solver, graph, request, display, stop)
+            )
+            written = outputs_of(request, len(report.get("solutions", [report])))
+            summary = describe_run(report, [path for _, path in written])
     _publish(comm, request, report, summary)
-    return 0 if report.get("independent", True) else 1
+    return 0 if report.get("valid", True) else 1
 
 
 def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
@@ -64,11 +80,16 @@ def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
             if request.plot:
                 plot.picture_format(request.plot)
     solver = Solver(comm.mpi, comm.bcast(config), **request.settings)
-    if solver.config.reduces_only and (request.output or request.initial):
+    if (
+        solver.config.reduces_only
+        and (request.output or request.initial or request.solutions)
+        and not request.lift
+    ):
         raise InputError(
             f"{solver.config.algorithm} only reduces, so it has no solution for --output or "
             "--initial; use --kernel, or another algorithm"
         )
+    require_format_fits(solver.config.problem, request.output_format)
     return request, solver
 
 
@@ -85,17 +106,26 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
         columns=request.columns,
         header=request.header,
         where=request.where,
+        weight=request.weight_attribute or "weight",
     )
 
 
 def _solve(
     solver: Solver, graph: Graph, request: Request, display: Display, stop: Callable[[], bool]
 ) -> Report:
+    shared: dict[str, Any] = {
+        "include": request.include,
+        "exclude": request.exclude,
+        "progress": display.show,
+        "stop": stop,
+    }
     reduced = None
-    if request.kernel or solver.config.reduces_only:
-        kernel = solver.reduce(graph, blocks=request.blocks, progress=display.show, stop=stop)
+    if request.kernel or request.trace or solver.config.reduces_only:
+        kernel = solver.reduce(graph, blocks=request.blocks, **shared)
         if request.kernel:
             kernel.graph.write(request.kernel)
+        if request.trace:
+            kernel.save(request.trace)
         reduced = kernel.report
         del kernel
         if solver.config.reduces_only:
@@ -104,33 +134,48 @@ def _solve(
             left = max(0, solver.config.time_limit - reduced["seconds"]["solve"])
             solver = Solver(solver.comm, solver.config, time_limit=left)
 
-    checkpoint = None
-    if request.output and not graph._ranks.bcast(is_stream(request.output)):
-        checkpoint = checkpoint_file(graph, request.output, request.output_format)
-    result = solver.solve(
-        graph,
-        initial=request.initial,
-        blocks=request.blocks,
-        checkpoint=checkpoint,
-        progress=display.show,
-        stop=stop,
-    )
+    if request.solutions:
+        results = solver.best_sets(graph, request.solutions, **shared)
+    else:
+        if request.output and not graph._ranks.bcast(is_stream(request.output)):
+            problem = solver.config.problem
+            shared["checkpoint"] = checkpoint_file(
+                graph, request.output, request.output_format, problem
+            )
+        results = [solver.solve(graph, initial=request.initial, blocks=request.blocks, **shared)]
+    for result in results if request.output else ():
+        result.write(numbered(str(request.output), result.rank), request.output_format)
+    # The offset must be that of the kernel in the file.
+    report = results[0].report | ({"kernel": reduced["kernel"]} if reduced else {})
+    if request.solutions:
+        names = "rank", "weight", "size", "rank_proved"
+        report["solutions"] = [{name: getattr(each, name) for name in names} for each in results]
+    return report
+
+
+def _lift(graph: Graph, request: Request) -> Report:
+    kernel = Kernel.load(str(request.trace), graph)
+    saved = kernel.report["problem"]
+    if Config(problem=saved).updated(request.settings).problem != saved:
+        raise InputError(f"{request.trace} was written for --problem {saved.replace('_', '-')}")
+    result = kernel.lift(request.lift)
     if request.output:
         result.write(request.output, request.output_format)
-    # The offset must be that of the kernel in the file.
-    return result.report | ({"kernel": reduced["kernel"]} if reduced else {})
+    return result.report
 
 
-def _verify(graph: Graph, solution: str) -> tuple[Report, str]:
-    verdict = verify(graph, solution)
-    size = {"vertices": graph.num_vertices, "edges": graph.num_edges}
+def _verify(graph: Graph, request: Request, problem: str) -> tuple[Report, str]:
+    verdict = verify(
+        graph, request.verify, problem=problem, include=request.include, exclude=request.exclude
+    )
     report = {
         "version": __version__,
+        "problem": problem,
         "input": describe_input(graph),
-        "graph": size,
+        "graph": {"vertices": graph.num_vertices, "edges": graph.num_edges},
         **dataclasses.asdict(verdict),
+        **{name: getattr(verdict, name) for name in ("valid", "independent", "maximal")},
     }
-    report |= {"independent": verdict.independent, "maximal": verdict.maximal}
     return report, describe_verdict(report, verdict)
 
 

@@ -2,8 +2,24 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from disredu.solving.report import Report
 from disredu.solving.verification import Verdict
+
+
+class _Words(NamedTuple):
+    valid: str
+    best: str
+    change: str
+    fault: str
+
+
+_WORDS = {
+    "independent_set": _Words("independent", "maximal", "added", "adjacent"),
+    "clique": _Words("a clique", "maximal", "added", "not adjacent"),
+    "vertex_cover": _Words("a cover", "minimal", "removed", "adjacent, and both left out"),
+}
 
 
 def _count(number: int, one: str, many: str) -> str:
@@ -36,13 +52,17 @@ def _table(rows: dict[str, str]) -> str:
 
 
 def _quality(report: Report) -> str:
-    bound = report["upper_bound"]
     if report["optimal"]:
         return "optimal, proved"
-    if bound is None:
+    if report["gap"] is None:
         return "not proved optimal"
-    gap = 1 - report["weight"] / bound if bound else 0
-    return f"upper bound {bound}, gap {100 * gap:.3g}%"
+    side = "lower" if report["problem"] == "vertex_cover" else "upper"
+    return f"{side} bound {report[f'{side}_bound']}, gap {100 * report['gap']:.3g}%"
+
+
+def _ranked(solution: Report) -> str:
+    proof = "rank proved" if solution["rank_proved"] else "rank not proved"
+    return f"weight {solution['weight']}, {_vertices(solution['size'])} ({proof})"
 
 
 def describe_run(report: Report, written: list[str]) -> str:
@@ -52,10 +72,13 @@ def describe_run(report: Report, written: list[str]) -> str:
     if report["stopped"]:
         rows["algorithm"] += ", stopped by the time limit or a signal"
     share = kernel["vertices"] / max(graph["vertices"], 1)
-    rows["kernel"] = f"{_size(kernel)} ({share:.1%} of the vertices), offset {kernel['offset']}"
+    if report["problem"] != "clique":
+        rows["kernel"] = f"{_size(kernel)} ({share:.1%} of the vertices), offset {kernel['offset']}"
     if report["weight"] is not None:
-        rows["solution"] = f"{_vertices(report['size'])}, verified independent and maximal"
+        words = _WORDS[report["problem"]]
+        rows["solution"] = f"{_vertices(report['size'])}, verified {words.valid} and {words.best}"
         rows["weight"] = f"{report['weight']} ({_quality(report)})"
+    rows |= {f"best {each['rank']}": _ranked(each) for each in report.get("solutions", ())}
     rows["time"] = ", ".join(f"{name} {taken:.3f} s" for name, taken in seconds.items())
     rows["memory"] = f"{report['peak_memory_bytes'] / 2**20:,.0f} MiB at the peak"
     if written:
@@ -64,12 +87,18 @@ def describe_run(report: Report, written: list[str]) -> str:
 
 
 def describe_verdict(report: Report, verdict: Verdict) -> str:
+    words = _WORDS[report["problem"]]
     if verdict.conflict is not None:
-        finding = "NOT independent: {} and {} are adjacent".format(*verdict.conflict)
+        first, second = verdict.conflict
+        finding = f"NOT {words.valid}: {first} and {second} are {words.fault}"
+    elif not verdict.valid:
+        finding = f"NOT as --include and --exclude demand for {verdict.misplaced}"
     elif verdict.maximal:
-        finding = "independent and maximal"
+        finding = f"{words.valid} and {words.best}"
     else:
-        finding = f"independent, but not maximal: {verdict.free_vertex} could be added"
+        finding = (
+            f"{words.valid}, but not {words.best}: {verdict.free_vertex} could be {words.change}"
+        )
     solution = f"{_vertices(verdict.size)}, {finding}"
     rows = {"input": _input(report["input"]), "graph": _size(report["graph"])}
     return _table(rows | {"solution": solution, "weight": str(verdict.weight)})

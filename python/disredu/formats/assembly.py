@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from disredu.graph.distributed import GraphData
 from disredu.graph.labels import Labels, earlier_twins, quoted
 from disredu.graph.reading import Reading
+from disredu.graph.sets import Sets
 from disredu.graph.weights import Scale, Weights, as_weights, to_core, unify
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -53,6 +54,7 @@ class Draft:
     reading: Reading = field(default_factory=lambda: Reading("arrays"))
     # The input lists an edge at both its ends, or may.
     may_repeat: bool = False
+    sets: Sets | None = None
 
     def __post_init__(self) -> None:
         self.csr = self.built.take_csr()
@@ -136,25 +138,41 @@ class Draft:
         """Collective. Return the finished graph."""
         prefix = f"{origin}: " if origin else ""
         forbidding = self_loops == "forbid" and self.built.loops > 0
+        forbidden = self.built.looped if forbidding else None
         originals: Array | None = None
         scale = Scale()
         if self.weights is not None or forbidding:
             weights = self.weights or Weights(self.csr.weights)
-            scaled, scale = to_core(self.comm, weights, self.name)
-            if forbidding or scaled is not weights.values:
-                originals = weights.values.copy()
-            if forbidding:
-                scaled = scaled.copy()
-                scaled[self.built.looped] = -1
+            scaled, scale, originals = for_core(self.comm, weights, forbidden, self.name, prefix)
             self.csr.set_weights(scaled)
-            if weights.rounded:
-                shares.warn(self.comm, f"{prefix}some weights were rounded to 64-bit floats")
         if repairs := _repairs(self.built, forbidding, self.may_repeat):
             shares.warn(self.comm, prefix + repairs)
         reading = self.reading
         if self.weights is not None and reading.weights is None:
             reading = reading._replace(weights="file" if origin else "argument")
-        return GraphData(self.csr, self.comm, reading, self.labels, scale, originals)
+        return GraphData(
+            self.csr, self.comm, reading, self.labels, scale, originals, None, forbidden, self.sets
+        )
+
+
+def for_core(
+    comm: Ranks,
+    weights: Weights,
+    forbidden: Array | None,
+    name_of: Callable[[int], object],
+    prefix: str = "",
+) -> tuple[Ids, Scale, Array | None]:
+    """Collective. Return the core's weights, their scale, and the originals if those differ."""
+    scaled, scale = to_core(comm, weights, name_of)
+    originals = None
+    if forbidden is not None or scaled is not weights.values:
+        originals = weights.values.copy()
+    if forbidden is not None:
+        scaled = scaled.copy()
+        scaled[forbidden] = -1
+    if weights.rounded:
+        shares.warn(comm, f"{prefix}some weights were rounded to 64-bit floats")
+    return scaled, scale, originals
 
 
 def _repairs(built: core.graph.Built, forbidding: bool, may_repeat: bool) -> str:

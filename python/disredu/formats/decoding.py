@@ -19,12 +19,17 @@ _COMPRESSED = {
     "lzma": rb"\xfd7zXZ\x00",
 }
 _UNSUPPORTED = {
-    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
-    rb"\xd0\xcf\x11\xe0": "a spreadsheet; save the sheet as CSV",
+    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as xlsx or CSV",
+    rb"\xd0\xcf\x11\xe0": "an old spreadsheet; save the sheet as xlsx or CSV",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; use gzip, bzip2 or xz",
     rb"7z\xbc\xaf": "a 7-Zip archive; unpack it",
     rb"(?s:.{257})ustar(\x00| )": "a tar archive; unpack it",
     rb"\x93NUMPY": "a NumPy array; load it in Python and pass the array",
+}
+_DOCUMENTS = {
+    "graphml": rb"(?s)<(.*<)?graphml\b",
+    "gml": rb'(?i)(#.*\s+|(creator|version)\s+("[^"]*"|[\d.]+)\s+)*graph\s*\[',
+    "json": rb'\{\s*"',
 }
 # UTF-32 comes first, since its little-endian mark starts like that of UTF-16.
 _MARKS = {
@@ -48,6 +53,12 @@ def require_supported(start: bytes) -> None:
             raise InputError(f"the file is {what}")
     if compression_of(start):
         raise InputError("the file is compressed twice; unpack it once")
+
+
+def document_of(start: bytes) -> str | None:
+    """Return the format of a text that starts so, if it is one that a library parses."""
+    text = start[: 1 << 13].removeprefix(codecs.BOM_UTF8).lstrip()
+    return next((name for name, pattern in _DOCUMENTS.items() if re.match(pattern, text)), None)
 
 
 def is_parhip(start: bytes) -> bool:

@@ -20,8 +20,16 @@ FORMATS = (
     "matrix",
     "adjlist",
     "sif",
+    "sets",
+    "graphml",
+    "gml",
+    "json",
+    "xlsx",
+    "parquet",
 )
 _ALIASES = {
+    "nodelink": "json",
+    "excel": "xlsx",
     "matrixmarket": "mtx",
     "edges": "edgelist",
     "snap": "edgelist",
@@ -32,9 +40,8 @@ _ALIASES = {
 METIS_EXTENSIONS = (".graph", ".metis", ".mgraph", ".chaco")
 _DIMACS_EXTENSIONS = (".col", ".clq", ".mis", ".mwvc", ".dimacs", ".gr")
 _FOREIGN = {
-    rb"<(\?xml|!doctype|html|graphml|gexf)": "XML or HTML",
+    rb"<(\?xml|!doctype|html|gexf)": "XML or HTML",
     rb"\{\s*$|\{\s*\"|\[\s*($|[\[{])": "JSON",
-    rb"graph\s*\[|creator\s+\"": "GML",
     rb"(strict\s+)?(di)?graph\b[^,;]*\{": "DOT",
     rb"\*(vertices|network)\b": "Pajek",
     rb"version \S+git-lfs": "a Git LFS pointer",
@@ -105,6 +112,8 @@ def detect(source: Source) -> str:
     """Return the entry of FORMATS that the file is in."""
     if decoding.is_parhip(source.head) or (not source.rows and source.extension == ".parhip"):
         return "parhip"
+    if marked := source.container or decoding.document_of(source.head):
+        return marked
     if not source.rows:
         return "edgelist"
     first = source.rows[0]
@@ -113,7 +122,7 @@ def detect(source: Source) -> str:
     for start, what in _FOREIGN.items():
         if re.match(start, first.text.lstrip()[:_SAMPLE_BYTES], re.IGNORECASE):
             raise InputError(f"the file looks like {what}; the formats are {', '.join(FORMATS)}")
-    if source.extension in (".adjlist", ".sif"):
+    if source.extension in (".adjlist", ".sif", ".sets"):
         return source.extension[1:]
     if pairs.banner_of(source):
         # Some collections put the banner above a bare edge list.

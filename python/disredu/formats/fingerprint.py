@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from disredu.runtime import shares
+from disredu.runtime.ranks import Ranks
+
 _MOST_ITEMS = 100_000
 
 
@@ -17,6 +20,8 @@ def _spelled(item: Any) -> str:
     """What is the same in every process; the address in a default repr is not."""
     if isinstance(item, tuple | list):
         return str(list(map(_spelled, item)))
+    if isinstance(item, set | frozenset):
+        return str(sorted(map(_spelled, item)))
     return str(item) if isinstance(item, str | int | float | np.generic) else ""
 
 
@@ -29,6 +34,9 @@ def fingerprint(x: Any) -> object:
     """Return a value that is equal for equal inputs, and mostly differs for others."""
     if isinstance(x, str | os.PathLike):
         return os.path.abspath(x)
+    for method in "get_edgelist", "edge_list":  # igraph, rustworkx
+        if hasattr(type(x), method):
+            return fingerprint(np.array(getattr(x, method)()))
     if hasattr(x, "adj") and hasattr(x, "nodes"):
         is_small = len(x) + x.number_of_edges() <= _MOST_ITEMS
         edges = (sorted(map(_spelled, edge)) for edge in x.edges())
@@ -48,3 +56,18 @@ def fingerprint(x: Any) -> object:
     if isinstance(x, list | tuple):
         return len(x), _of_items(enumerate(x[:_MOST_ITEMS]))
     return len(x), len(x) <= _MOST_ITEMS and _of_items(x.items() if isinstance(x, Mapping) else x)
+
+
+def warn_if_different(comm: Ranks, x: object, weights: object, root: int, for_shares: str) -> None:
+    """Collective. Say so if a rank has passed something, and not what the root has."""
+    if comm.size == 1:
+        return
+    mine = None if x is None else (fingerprint(x), weights is not None and fingerprint(weights))
+    roots = comm.bcast(mine, root) or (None, None)
+    differs = mine is not None and (mine[0] != roots[0] or mine[1] not in (False, roots[1]))
+    if (rank := shares.first_of(comm, comm.rank if differs else None)) is not None:
+        shares.warn(
+            comm,
+            f"rank {rank} passed another graph than rank {root}, whose graph alone counts. For a "
+            f"graph on each rank pass comm=MPI.COMM_SELF; for shares of one, use {for_shares}",
+        )

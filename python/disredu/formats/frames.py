@@ -24,15 +24,59 @@ _SAMPLE_ROWS = 200
 _ENTRIES_PER_STEP = 1 << 22
 
 
+def is_columnar(given: object) -> bool:
+    """Tell whether this is a table of Polars or Arrow."""
+    library = type(given).__module__.partition(".")[0]
+    return library in ("polars", "pyarrow") and hasattr(type(given), "columns")
+
+
+def _columns_of(table: Any) -> tuple[list[str], list[Array]]:
+    """A column with gaps becomes objects, since floats would round long ids."""
+    if hasattr(table, "column_names"):
+        return table.column_names, [
+            object_array(each.to_pylist()) if each.null_count else np.asarray(each)
+            for each in table.columns
+        ]
+    table = table.lazy().collect()
+    return table.columns, [
+        object_array(each.to_list()) if each.null_count() else np.asarray(each.to_numpy())
+        for each in table.get_columns()
+    ]
+
+
+class _Columns:
+    """Arrays of one length, indexed like one array with them as its columns."""
+
+    def __init__(self, columns: list[Array]) -> None:
+        self._columns = object_array(columns)
+        self.shape = (len(columns[0]) if columns else 0, len(columns))
+
+    def __getitem__(self, place: tuple[slice, Any]) -> Array:
+        rows, chosen = place
+        if isinstance(chosen, int):
+            return np.asarray(self._columns[chosen][rows])
+        parts = [column[rows] for column in self._columns[chosen]]
+        is_mixed = len({part.dtype for part in parts}) > 1
+        return np.column_stack([part.astype(object) if is_mixed else part for part in parts])
+
+
 class Frame:
-    """A data frame or an array with rows, seen alike."""
+    """A table of pandas, Polars or Arrow, or an array with rows, all seen alike."""
 
     def __init__(self, given: Any, header: bool | None) -> None:
-        self.is_data_frame = hasattr(given, "iloc") and hasattr(given, "columns")
-        self.headings: list[Any] | None = list(given.columns) if self.is_data_frame else None
-        self._cells: Any = given if self.is_data_frame else _rows_of(given)
-        if header and not self.is_data_frame and len(self._cells):
-            self.headings, self._cells = self._cells[0].tolist(), _rows_of(self._cells[1:].tolist())
+        self._is_pandas = hasattr(given, "iloc") and hasattr(given, "columns")
+        self.is_data_frame = self._is_pandas or is_columnar(given)
+        self.headings: list[Any] | None = None
+        self._cells: Any = given
+        if self._is_pandas:
+            self.headings = list(given.columns)
+        elif self.is_data_frame:
+            self.headings, columns = _columns_of(given)
+            self._cells = _Columns(columns)
+        else:
+            self._cells = rows = _rows_of(given)
+            if header and len(rows):
+                self.headings, self._cells = rows[0].tolist(), _rows_of(rows[1:].tolist())
         self.length, self.width = self._cells.shape
 
     @property
@@ -44,10 +88,10 @@ class Frame:
 
     @property
     def index(self) -> list[Any] | None:
-        return list(self._cells.index) if self.is_data_frame else None
+        return list(self._cells.index) if self._is_pandas else None
 
     def values(self, rows: Any = slice(None), columns: Any = slice(None)) -> Array:
-        if not self.is_data_frame:
+        if not self._is_pandas:
             return np.asarray(self._cells[rows, columns])
         part = self._cells.iloc[rows, columns]
         values: Array = part.to_numpy()
@@ -57,12 +101,13 @@ class Frame:
         return values
 
     def gaps(self, column: int) -> Mask:
-        if self.is_data_frame:
-            return np.asarray(self._cells.iloc[:, column].isna())
-        return np.zeros(self.length, bool)
+        values = self.values(columns=column)
+        if values.dtype == object:
+            return np.fromiter((cell is None or cell != cell for cell in values), bool, len(values))
+        return np.isnan(values) if values.dtype.kind == "f" else np.zeros(self.length, bool)
 
     def sample(self, count: int) -> list[list[str]]:
-        rows = self.values(slice(count)).tolist()
+        rows = self.values(slice(count)).tolist() if self.length else []
         return [["" if cell is None or cell != cell else str(cell) for cell in row] for row in rows]
 
 
@@ -224,9 +269,8 @@ def ends_of(comm: Ranks, frame: Frame, choices: Choices) -> Ends:
     if not frame.length:
         return Ends(np.empty((0, 2), np.int64), np.empty(0, np.int64), reading)
     if (gaps := frame.gaps(ends[0])).any():
-        raise InputError(
-            f"row {(frame.index or [])[gaps.argmax()]} of the data frame lacks a vertex"
-        )
+        row = (frame.index or range(frame.length))[gaps.argmax()]
+        raise InputError(f"row {row} of the data frame lacks a vertex")
     is_half = frame.gaps(ends[1])
     is_edge = ~is_half
     for condition, column in zip(choices.conditions, tested, strict=True):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from typing import Any
 
@@ -19,6 +20,7 @@ from disredu.formats.detection import METIS_EXTENSIONS, detect, format_named
 from disredu.formats.labelled import Edges, draft_from_edges
 from disredu.formats.metis import read_metis
 from disredu.formats.pairs import read_dimacs, read_matrix
+from disredu.formats.set_systems import read_sets
 from disredu.formats.source import Source, opened
 from disredu.graph.distributed import GraphData
 from disredu.graph.reading import Reading
@@ -28,7 +30,7 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks, agreed
 
-_DELIMITERS_OF = {"csv": (";", ","), "tsv": ("\t",)}
+_DELIMITERS_OF = {"csv": (";", ","), **dict.fromkeys(("tsv", "xlsx", "parquet"), ("\t",))}
 
 
 def _read_guessed_metis(source: Source) -> Draft:
@@ -47,6 +49,7 @@ def _read_guessed_metis(source: Source) -> Draft:
 def _read_table(source: Source, format: str, stated: str | None, choices: Choices) -> Draft | Edges:
     from disredu.formats import adjacency, edge_list, matrix_file, tables
 
+    stated = None if stated == source.container else stated
     if format in ("adjlist", "sif"):
         return adjacency.read_adjacency_list(source, format, choices)
     if stated is None and choices.columns is None and adjacency.has_colons(source):
@@ -60,10 +63,26 @@ def _read_table(source: Source, format: str, stated: str | None, choices: Choice
     return edge_list.read_edge_list(source, sample, stated, choices)
 
 
-def _read_content(source: Source, stated: str | None, choices: Choices) -> Draft | Edges:
+def _read_content(
+    source: Source, stated: str | None, choices: Choices, weight: str | None
+) -> Draft | Edges:
     if source.size == 0:
         raise InputError("the file is empty")
     format = stated or detect(source)
+    if format in ("xlsx", "parquet") and format != source.container:
+        raise InputError(f"the file is not {format}")
+    if format in ("graphml", "gml", "json"):
+        from disredu.formats.documents import read_document
+
+        choices.require_unused(f"a file in the format {format}")
+        return read_document(source, format, weight)
+    if weight != "weight":
+        raise InputError(f"a file in the format {format} has no attribute to take weights from")
+    if format == "sets":
+        choices.require_unused("a file of sets")
+        return read_sets(source)
+    if source.container == "parquet":
+        choices = dataclasses.replace(choices, header=True)
     is_guess = not stated and source.extension not in METIS_EXTENSIONS
     if format == "metis" and is_guess and choices != Choices():
         format = "edgelist"
@@ -112,20 +131,23 @@ def read_file(
     weights: Any,
     self_loops: str,
     encoding: str | None,
+    weight: str | None,
     table: dict[str, Any],
 ) -> GraphData:
     """Collective. See disredu.read_graph."""
     require_loop_policy(comm, self_loops)
-    shares.require_same(comm, format=format, encoding=encoding, **table)
+    shares.require_same(comm, format=format, encoding=encoding, weight=weight, **table)
     choices = Choices.of(**table)
     stated = None if format is None else format_named(format)
     given = _given(comm, weights, encoding)
     with opened(comm, path, encoding) as source:
-        content = _read_content(source, stated, choices)
+        content = _read_content(source, stated, choices, weight)
     if not isinstance(content, Draft):
         content = _draft_of_table(source, content, given)
     elif given is not None:
         content.weigh(given)
+    if source.container:
+        content.reading = content.reading._replace(format=source.container)
     if given is not None:
         origin = "argument" if given.lines is None else given.origin
         content.reading = content.reading._replace(weights=origin)

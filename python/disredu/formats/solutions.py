@@ -34,8 +34,14 @@ _COVER_HEADER = rb"\s*s\s+vc\s+\d+\s+\d+"
 
 def _checked_format(graph: DistributedGraph, format: str | None) -> None:
     shares.require_same(graph._ranks, format=format)
-    if format not in (None, "mask", "ids"):
-        raise InputError(f'a solution\'s format is "mask" or "ids", not {format!r}')
+    if format not in (None, "mask", "ids", "pace"):
+        raise InputError(f'a solution\'s format is "mask", "ids" or "pace", not {format!r}')
+
+
+def require_pace_numbers(graph: DistributedGraph) -> None:
+    """Refuse a graph whose vertices PACE's format cannot name."""
+    if graph.has_free_labels:
+        raise InputError("PACE's format numbers the vertices from 1 to n; for these, write ids")
 
 
 def _cell(label: object) -> str:
@@ -52,6 +58,7 @@ def _solution_pieces(graph: DistributedGraph, mask: Mask, format: str) -> Iterat
             yield np.where(part, b"1\n", b"0\n").tobytes()
         elif part.any():
             names = graph._labels.names(graph.first_vertex, np.flatnonzero(part) + start)
+            names = names + 1 if format == "pace" and graph._labels.base == 0 else names
             cells = map(_cell if names.dtype == object else str, names.tolist())
             yield ("\n".join(cells) + "\n").encode()
 
@@ -62,14 +69,21 @@ def write_solution(
     """Collective. Write a set of vertices, whole or not at all.
 
     "mask" has 1 or 0 on line i for vertex i. "ids" lists the chosen vertices as the input names
-    them, and is the default for a graph with free labels.
+    them, and is the default for a graph with free labels. "pace" lists all the others, as PACE's
+    vertex cover, counting from 1.
     """
     with graph._ranks.guarded():
         _checked_format(graph, format)
         shares.require_same(graph._ranks, path=os.fspath(path))
         format = format or ("ids" if graph.has_free_labels else "mask")
         mask = graph._checked_mask(local_mask)
-        write_parts(graph._ranks, path, [_solution_pieces(graph, mask, format)])
+        header = []
+        if format == "pace":
+            require_pace_numbers(graph)
+            mask = ~mask
+            size = graph._ranks.allreduce(int(mask.sum()))
+            header = [f"s vc {graph.num_vertices} {size}\n".encode()] * (graph._ranks.rank == 0)
+        write_parts(graph._ranks, path, [iter(header), _solution_pieces(graph, mask, format)])
 
 
 def _read_numbers(source: Source) -> Table:
@@ -154,21 +168,38 @@ def _listed(graph: DistributedGraph, table: Table) -> Mask:
     return mask
 
 
+def _from_one(graph: DistributedGraph, table: Table) -> None:
+    """PACE counts from 1 where the graph counts from 0, unless the file shows otherwise."""
+    codes = table.keys.codes()
+    if not graph._ranks.allreduce(table.keys.name_count + int((codes < 1).sum())):
+        table.keys = core.io.Keys.of_integers(codes - 1)
+
+
+def read_vertices(graph: DistributedGraph, path: StrPath, format: str | None) -> tuple[Mask, bool]:
+    """Collective. Return the vertices in a file, and whether it says that they are a cover."""
+    comm, labels = graph._ranks, graph._labels.values
+    _checked_format(graph, format)
+    has_names = comm.allreduce(labels is not None and labels.dtype == object, op=MPI.LOR)
+    with opened(comm, path) as source:
+        table = _read_names(source) if has_names and format != "mask" else _read_numbers(source)
+        is_cover = any(re.fullmatch(_COVER_HEADER, row.text) for row in source.rows)
+        if format == "pace" and not is_cover:
+            raise InputError("PACE's format starts with a line 's vc n k'")
+        if format == "mask" or (format is None and not is_cover and _is_mask(graph, table)):
+            return _in_vertex_order(graph, table, 2, "0 or 1").astype(bool), False
+        if is_cover and graph._labels.base == 0:
+            _from_one(graph, table)
+        return _listed(graph, table), is_cover
+
+
 def read_solution(graph: DistributedGraph, path: StrPath, format: str | None = None) -> Mask:
-    """Collective. Return this rank's mask from a file in either format of `write_solution`.
+    """Collective. Return this rank's mask from a file in any format of `write_solution`.
 
     Without `format`, one 0 or 1 for each vertex is a mask, and anything else lists ids.
     """
-    comm, labels = graph._ranks, graph._labels.values
-    with comm.guarded(), opened(comm, path) as source:
-        _checked_format(graph, format)
-        has_names = comm.allreduce(labels is not None and labels.dtype == object, op=MPI.LOR)
-        table = _read_names(source) if has_names and format != "mask" else _read_numbers(source)
-        if format == "mask" or (format is None and _is_mask(graph, table)):
-            return _in_vertex_order(graph, table, 2, "0 or 1").astype(bool)
-        mask = _listed(graph, table)
-        is_cover = any(re.fullmatch(_COVER_HEADER, row.text) for row in source.rows)
-        return ~mask if is_cover else mask
+    with graph._ranks.guarded():
+        mask, is_cover = read_vertices(graph, path, format)
+    return ~mask if is_cover else mask
 
 
 def read_blocks(graph: DistributedGraph, path: StrPath) -> NDArray[np.int32]:

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
-from disredu.formats import decoding
+from disredu.formats import containers, decoding
 from disredu.formats.decoding import BLOCK_BYTES
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -59,6 +59,7 @@ class _Survey:
     has_bare_returns: bool = False
     head: bytes = b""
     is_whole: bool = False
+    container: str | None = None
 
     def text(self, file: BinaryIO) -> Iterator[bytes]:
         blocks = decoding.as_utf8(decoding.unpacked(file, self.compression), self.encoding)
@@ -75,6 +76,9 @@ def _survey(file: BinaryIO, encoding: str | None) -> _Survey:
         return survey
     survey.encoding = decoding.encoding_of(start, encoding)
     start = next(survey.text(file), b"")
+    if decoding.document_of(start):
+        survey.head = start[:_HEAD_BYTES]  # all of it may be one line
+        return survey
     survey.has_bare_returns = b"\r" in start and b"\n" not in start.rstrip(b"\n")
 
     survey.is_whole = True
@@ -118,6 +122,17 @@ def _open(path: str, stack: ExitStack) -> BinaryIO:
     return copy
 
 
+def _unwrapped(file: BinaryIO, stack: ExitStack) -> tuple[BinaryIO, str | None, list[str]]:
+    """Return the file as text, what kind of container it was, and any warnings."""
+    file.seek(0)
+    if (container := containers.container_of(file.read(_HEAD_BYTES))) is None:
+        return file, None, []
+    import tempfile
+
+    text = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    return text, container, containers.write_as_text(container, file, text)
+
+
 def _open_twin(path: str, size: int, stack: ExitStack) -> BinaryIO | None:
     try:
         if os.path.isfile(path) and os.path.getsize(path) == size:
@@ -133,6 +148,7 @@ class Source:
     Attributes:
         file: This rank's own handle, if it can see the file.
         is_shared: Every rank can read its own part.
+        container: "xlsx" or "parquet", if the text was made from such a file.
         is_whole: `lines` has all lines of the file.
     """
 
@@ -143,14 +159,18 @@ class Source:
         survey = None
         with agreed(comm):
             if comm.rank == 0:
-                self.file = _open(path, stack)
-                survey = _survey(self.file, encoding)
+                self.file, container, notes = _unwrapped(_open(path, stack), stack)
+                survey = _survey(self.file, None if container else encoding)
+                survey.container = container
+                for note in notes:
+                    self.warn(note)
         self._survey: _Survey = comm.bcast(survey)
         self.size = self._survey.size
         self.head = self._survey.head
         self.is_whole = self._survey.is_whole
         self.is_compressed = self._survey.compression is not None
-        if comm.rank > 0:
+        self.container = self._survey.container
+        if comm.rank > 0 and not self.container:
             self.file = _open_twin(path, self.size, stack)
         self.is_shared: bool = comm.allreduce(self.file is not None, op=MPI.LAND)
         self.lines = list(self._head_lines())
@@ -172,6 +192,14 @@ class Source:
     def warn(self, message: str) -> None:
         """Log a warning about this file, once."""
         shares.warn(self.comm, f"{self.path}: {message}")
+
+    def whole(self, *, decoded: bool = True) -> bytes:
+        """Return all of the content, on rank 0."""
+        assert self.file is not None
+        survey = self._survey
+        return b"".join(
+            survey.text(self.file) if decoded else decoding.unpacked(self.file, survey.compression)
+        )
 
     def feed(self, parser: core.io.LineParser, offset: int) -> None:
         """Collective. Feed each rank's parser its consecutive lines of the text after `offset`."""
@@ -261,4 +289,4 @@ def opened(comm: Ranks, path: object, encoding: str | None = None) -> Iterator[S
         with ExitStack() as stack:
             yield Source(comm, name, encoding, stack)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise type(error)(f"{name}: {error}") from None

@@ -166,6 +166,7 @@ class Table:
     half_row: tuple[int, str] | None
     last_row_line: int
     missing_values: int
+    row_ends: Ids
 
 
 def read_table(source: Source, layout: core.io.TableLayout, after: Line | None) -> Table:

@@ -16,7 +16,7 @@ from disredu.graph.distributed import DistributedGraph
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath, explained, replacing_together
 from disredu.runtime.errors import InputError
-from disredu.runtime.mpi import MPI, core
+from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.signals import raise_deferred
 
@@ -38,7 +38,12 @@ def _send(channel: Any, parts: list[Iterator[bytes]]) -> None:
 
 
 def _collect(
-    channel: Any, ranks: int, parts: list[Iterator[bytes]], path: StrPath, draft: StrPath
+    channel: Any,
+    ranks: int,
+    parts: list[Iterator[bytes]],
+    path: StrPath,
+    draft: StrPath,
+    compression: str | None,
 ) -> None:
     """Takes every piece whatever happens, so that no sender waits in vain."""
 
@@ -49,7 +54,7 @@ def _collect(
     try:
         with explained(path), ExitStack() as stack:
             file = stack.enter_context(open(draft, "wb"))
-            if compression := COMPRESSIONS.get(os.path.splitext(path)[1].lower()):
+            if compression:
                 file = stack.enter_context(importlib.import_module(compression).open(file, "wb"))
             for own, others in zip(parts, remote, strict=True):
                 for share in (own, *others):
@@ -63,11 +68,14 @@ def _collect(
                     pass
 
 
-def write_parts(comm: Ranks, path: StrPath, parts: list[Iterator[bytes]]) -> None:
+def write_parts(
+    comm: Ranks, path: StrPath, parts: list[Iterator[bytes]], *, may_compress: bool = True
+) -> None:
     """Collective. Write each part from all ranks in order, compressed if the extension says so."""
+    compression = COMPRESSIONS.get(os.path.splitext(path)[1].lower()) if may_compress else None
     with replacing_together(comm, path) as draft, comm.streaming() as channel:
         if comm.rank == 0:
-            _collect(channel, comm.size, parts, path, draft)
+            _collect(channel, comm.size, parts, path, draft, compression)
         else:
             _send(channel, parts)
 
@@ -99,7 +107,7 @@ def write_graph(graph: DistributedGraph, path: StrPath, format: str | None) -> N
         format = "parhip" if extension_of(os.fspath(path)) in (".parhip", ".bgf") else "metis"
     if format.lower() not in ("metis", "parhip"):
         raise InputError(f"graphs are written as metis or parhip, not {format!r}")
-    if comm.allreduce(bool(graph._forbidden().any()), op=MPI.LOR):
+    if graph._data.forbidden is not None:
         shares.warn(
             comm, f"{path}: self-loops are not written, so their vertices become selectable"
         )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import bisect
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from disredu.graph.labels import Labels
 from disredu.graph.reading import Reading
+from disredu.graph.sets import Sets
 from disredu.graph.weights import Scale, total
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -27,6 +28,8 @@ class GraphData(NamedTuple):
 
     Attributes:
         originals: This rank's weights as they were given, if the core's differ from them.
+        core_weights: What the core takes for them, if the rows have others.
+        forbidden: The local vertices that no solution may hold, if any rank has one.
     """
 
     csr: core.graph.Csr
@@ -35,6 +38,9 @@ class GraphData(NamedTuple):
     labels: Labels = Labels()
     scale: Scale = Scale()
     originals: Array | None = None
+    core_weights: Ids | None = None
+    forbidden: Array | None = None
+    sets: Sets | None = None
 
 
 class DistributedGraph:
@@ -46,12 +52,12 @@ class DistributedGraph:
         self.scale = data.scale
         self.load_seconds = 0.0
         self._ranks = data.ranks
+        self._data = data
         self._csr = data.csr
-        self._reading = data.reading
         self._labels = data.labels
-        self._originals = data.originals
-        if data.originals is not None:
-            data.originals.setflags(write=False)
+        for weights in data.originals, data.core_weights:
+            if weights is not None:
+                weights.setflags(write=False)
         self._starts = data.csr.starts
         self.num_vertices: int = self._starts[-1]
         self.num_edges: int = data.ranks.allreduce(data.csr.arcs) // 2
@@ -73,7 +79,12 @@ class DistributedGraph:
     @property
     def weights(self) -> Array:
         """This rank's weights as they were given, read-only."""
-        return self._csr.weights if self._originals is None else self._originals
+        return self._core_weights if self._data.originals is None else self._data.originals
+
+    @property
+    def _core_weights(self) -> Ids:
+        """A forbidden vertex is negative here."""
+        return self._csr.weights if self._data.core_weights is None else self._data.core_weights
 
     @property
     def labels(self) -> Array:
@@ -86,11 +97,6 @@ class DistributedGraph:
     def has_free_labels(self) -> bool:
         """Whether the vertices are names, networkx nodes, or numbers with gaps."""
         return self._labels.base is None
-
-    def _forbidden(self) -> Mask:
-        """This rank's vertices that no solution may hold. The core has them as negative."""
-        forbidden: Mask = (self._csr.weights < 0) & (self.weights >= 0)
-        return forbidden
 
     def _checked_mask(self, local_mask: ArrayLike) -> Mask:
         with agreed(self._ranks):
@@ -117,6 +123,23 @@ class DistributedGraph:
         values = self._labels.values
         mine = chosen + self.first_vertex if values is None else values[chosen]
         return shares.gather(self._ranks, mine, root)
+
+    @collective
+    def name_vertices(self, local_mask: ArrayLike, root: int = 0) -> list[Any] | None:
+        """Collective. Return a set as the input names it on `root`, and None elsewhere."""
+        shares.require_rank(self._ranks, root)
+        chosen = np.flatnonzero(self._checked_mask(local_mask))
+        names = shares.gather(self._ranks, self._labels.names(self.first_vertex, chosen), root)
+        return None if names is None else list(names.tolist())
+
+    @collective
+    def local_groups(self) -> tuple[Ids, Ids] | None:
+        """Collective. For a graph of sets, return this rank's share of its elements' cliques.
+
+        Like rows, they are an `indptr` and global ids.
+        """
+        sets = self._data.sets
+        return None if sets is None else sets.groups(self._ranks, self.first_vertex)
 
     @collective
     def name_of(self, global_id: int) -> object:

@@ -132,6 +132,8 @@ def as_weights(given: Any) -> Weights:
 
 def unify(comm: Ranks, weights: Weights) -> Weights:
     """Collective. Give all shares the same type."""
+    if comm.size == 1:
+        return weights
     kinds = set(comm.allgather(weights.values.dtype.kind))
     with agreed(comm):
         if "f" in kinds and weights.values.dtype.kind != "f":
@@ -232,8 +234,10 @@ def to_core(comm: Ranks, weights: Weights, name_of: Callable[[int], object]) -> 
         if found := first_of(comm, found):
             raise InputError(f"vertex {found[0]} has the weight {found[1]}; weights must be finite")
     is_positive = values > 0
-    if values.dtype.kind == "i" and total(comm, values, is_positive) <= MAX_CORE_SUM:
-        return values, Scale()
+    if values.dtype.kind == "i":
+        at_most = comm.allreduce(int(values.max(initial=0)) * len(values))
+        if at_most <= MAX_CORE_SUM or total(comm, values, is_positive) <= MAX_CORE_SUM:
+            return values, Scale()
     if values.dtype.kind == "f":
         scaled, scale = _scale_floats(comm, values[is_positive], weights.rounded)
     else:
@@ -241,3 +245,16 @@ def to_core(comm: Ranks, weights: Weights, name_of: Callable[[int], object]) -> 
     core = -(values < 0).astype(np.int64)
     core[is_positive] = scaled
     return core, scale
+
+
+def bracket(comm: Ranks, positive: Array, scale: Scale) -> tuple[Ids, Ids]:
+    """Collective. Return positive weights rounded down and up, in one unit that suits the core."""
+    whole = total(comm, positive)
+    if positive.dtype.kind != "f":
+        unit = 1 << max(int(whole).bit_length() - _SCALED_SUM_BITS, 0)
+        integers = positive.astype(object)
+        return (integers // unit).astype(np.int64), (-(-integers // unit)).astype(np.int64)
+    scaled = np.ldexp(positive, _SCALED_SUM_BITS - math.frexp(whole)[1])
+    low, high = np.floor(scaled).astype(np.int64), np.maximum(np.ceil(scaled), 1).astype(np.int64)
+    slack = (high >> _FLOAT_BITS) + 1 if scale.approximate_floats else 0
+    return low - slack, high + slack

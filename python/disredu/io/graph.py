@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from disredu.formats.arrays import graph_from_csr, graph_from_edges
 from disredu.formats.interop import (
-    graph_from_networkx,
     graph_from_scipy,
     graph_to_networkx,
     graph_to_scipy,
 )
+from disredu.formats.networks import graph_from_network
+from disredu.formats.reweighing import reweighed
+from disredu.formats.set_systems import graph_from_sets
 from disredu.formats.writing import write_graph
 from disredu.graph.distributed import DistributedGraph, GraphData, SelfLoops
 from disredu.runtime.mpi import MPI
@@ -123,7 +125,51 @@ class Graph(DistributedGraph):
 
         `weight` is a node attribute, a mapping by node, a sequence in node order, or None.
         """
-        return load(comm, graph_from_networkx, G, weight, root, self_loops)
+        return load(comm, graph_from_network, G, "networkx", weight, root, self_loops)
+
+    @staticmethod
+    def from_igraph(
+        G: Any,
+        weight: Any = "weight",
+        *,
+        comm: MPI.Comm | None = None,
+        root: int = 0,
+        self_loops: SelfLoops = "ignore",
+    ) -> Graph:
+        """Like `from_networkx`. Results use the attribute `name`, or else the ids."""
+        return load(comm, graph_from_network, G, "igraph", weight, root, self_loops)
+
+    @staticmethod
+    def from_rustworkx(
+        G: Any,
+        weight: Any = "weight",
+        *,
+        comm: MPI.Comm | None = None,
+        root: int = 0,
+        self_loops: SelfLoops = "ignore",
+    ) -> Graph:
+        """Like `from_networkx`. Results use indices; `weight` may be a function of a payload."""
+        return load(comm, graph_from_network, G, "rustworkx", weight, root, self_loops)
+
+    @staticmethod
+    def from_sets(
+        sets: Any, weights: Any = None, *, comm: MPI.Comm | None = None, root: int | None = 0
+    ) -> Graph:
+        """Make the graph of a set packing: each set is a vertex, joined to those it overlaps.
+
+        `sets` are collections of any hashable elements, a mapping from names to such, or a sparse
+        matrix with a row for each set. With `root=None`, each rank passes its consecutive share.
+        A graph that would not fit in memory is refused before it is built.
+        """
+        return load(comm, graph_from_sets, sets, weights, root)
+
+    @collective
+    def with_weights(self, weights: Any) -> Graph:
+        """Collective. Return a graph that shares these edges and labels, under other weights.
+
+        They are this rank's own, all of them on rank 0, or a mapping by the input's names.
+        """
+        return Graph(reweighed(self, weights))
 
     @collective
     def to_scipy(self, root: int = 0) -> tuple[Any, Array] | None:

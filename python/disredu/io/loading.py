@@ -7,7 +7,9 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from disredu.formats.fingerprint import fingerprint
+from disredu.formats.fingerprint import warn_if_different
+from disredu.formats.frames import is_columnar
+from disredu.formats.networks import graph_from_network, library_of
 from disredu.formats.reading import read_file
 from disredu.graph.distributed import SelfLoops
 from disredu.io.graph import Graph, load
@@ -15,25 +17,24 @@ from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import first_of, warn
 from disredu.runtime.words import choose
 
 _TABLE_OPTIONS = ("self_loops", "columns", "header", "where")
 _OPTIONS_OF = {
     "Graph": (),
-    "path": (*_TABLE_OPTIONS, "format", "encoding"),
-    "networkx": ("self_loops", "weight"),
+    "path": (*_TABLE_OPTIONS, "format", "encoding", "weight"),
+    "network": ("self_loops", "weight"),
     "scipy": ("self_loops", "where"),
     "edges": _TABLE_OPTIONS,
 }
 _DESCRIPTIONS = {
     "Graph": "a Graph",
     "path": "a file",
-    "networkx": "a networkx graph",
+    "network": "a graph of networkx, igraph or rustworkx",
     "scipy": "a SciPy matrix",
     "edges": "an array or a data frame",
 }
-READING_OPTIONS = (*_OPTIONS_OF["path"], "weight")
+READING_OPTIONS = _OPTIONS_OF["path"]
 
 
 def read_graph(
@@ -47,6 +48,7 @@ def read_graph(
     columns: str | Sequence[str | int] | None = None,
     header: bool | None = None,
     where: str | None = None,
+    weight: str | None = "weight",
 ) -> Graph:
     """Collective. Read a graph; each rank gets consecutive vertices, balanced by edges.
 
@@ -61,12 +63,13 @@ def read_graph(
         columns: The two of a table that hold the vertices, by heading or by position from 1.
         header: Whether the first row is one.
         where: Only rows like "score>0.5", or entries of a matrix like ">0.5", are edges.
+        weight: The nodes' attribute in GraphML, GML and JSON.
 
     Raises:
         InputError: On every rank, naming the file, the line and the cause.
     """
     table = {"columns": columns, "header": header, "where": where}
-    return load(comm, read_file, path, format, weights, self_loops, encoding, table)
+    return load(comm, read_file, path, format, weights, self_loops, encoding, weight, table)
 
 
 def _kind_of(x: object) -> str:
@@ -74,28 +77,12 @@ def _kind_of(x: object) -> str:
         return "Graph"
     if isinstance(x, str | os.PathLike):
         return "path"
+    if library_of(x):
+        return "network"
     # An object of a library that was never imported cannot exist.
-    if "networkx" in sys.modules and isinstance(x, sys.modules["networkx"].Graph):
-        return "networkx"
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(x):
         return "scipy"
-    return "edges" if hasattr(x, "__iter__") else type(x).__name__
-
-
-def _warn_if_different(ranks: Ranks, x: object, weights: object) -> None:
-    mine = (
-        None
-        if x is None or ranks.size == 1
-        else (fingerprint(x), weights is not None and fingerprint(weights))
-    )
-    roots = ranks.bcast(mine)
-    differs = mine is not None and (mine[0] != roots[0] or mine[1] not in (False, roots[1]))
-    if (rank := first_of(ranks, ranks.rank if differs else None)) is not None:
-        warn(
-            ranks,
-            f"rank {rank} passed another graph than rank 0, and only rank 0's counts. For a graph "
-            "on each rank pass comm=MPI.COMM_SELF; for shares of one, use Graph.from_edges",
-        )
+    return "edges" if hasattr(x, "__iter__") or is_columnar(x) else type(x).__name__
 
 
 def _checked(options: dict[str, Any], kind: str) -> dict[str, Any]:
@@ -118,25 +105,27 @@ def as_graph(x: Any, *, weights: Any = None, comm: MPI.Comm | None = None, **opt
     if isinstance(x, Graph):
         if weights is not None:
             raise InputError("a Graph has its weights already; pass them when you make it")
-        _checked(options, "Graph")
+        if options:
+            _checked(options, "Graph")
         return x
     ranks = Ranks(comm)
     kind = ranks.bcast(_kind_of(x))
     if kind not in _OPTIONS_OF:
         raise InputError(
-            "expected a Graph, a path, a networkx graph, a SciPy sparse matrix, an edge array or "
-            f"a data frame, not {kind}"
+            "expected a Graph, a path, a graph of networkx, igraph or rustworkx, a SciPy sparse "
+            f"matrix, an array or a data frame, not {kind}"
         )
     options = _checked(options, kind)
-    _warn_if_different(ranks, x, weights)
+    warn_if_different(ranks, x, weights, 0, "Graph.from_edges")
     if kind == "path":
         path = ranks.bcast(os.fspath(x) if ranks.rank == 0 else None)
         return read_graph(path, comm=comm, weights=weights, **options)
-    if kind == "networkx":
+    if kind == "network":
         if weights is not None and "weight" in options:
             raise InputError("give either weights or weight")
         weight = options.pop("weight", "weight" if weights is None else weights)
-        return Graph.from_networkx(x, weight, comm=comm, **options)
+        library, loops = ranks.bcast(library_of(x)), options.get("self_loops", "ignore")
+        return load(comm, graph_from_network, x, library, weight, 0, loops)
     if kind == "scipy":
         return Graph.from_scipy(x, weights, comm=comm, **options)
     return Graph.from_edges(x, weights, comm=comm, root=0, **options)

@@ -11,7 +11,7 @@ import functools
 import pickle
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TypeVar, cast
 
 from disredu.runtime import signals
@@ -23,6 +23,7 @@ _Call = TypeVar("_Call", bound=Callable[..., Any])
 
 # What a rank brings to a meeting. The lowest kind decides, and then the lowest rank.
 _LEAVING, _ECHO, _FAULT, _NOTHING = range(4)
+_NOTHING_TO_DO = nullcontext()
 
 
 class _PeerLeftError(BaseException):
@@ -63,16 +64,28 @@ class Ranks:
         self.rank: int = self.mpi.rank
         self.size: int = self.mpi.size
 
+    def is_congruent(self, other: MPI.Intracomm) -> bool:
+        """Tell whether a communicator has the same ranks. This does not communicate."""
+        if other is self.mpi or self.size == 1:
+            return other is self.mpi or other.size == 1
+        return MPI.Comm.Compare(other, self.mpi) in (MPI.IDENT, MPI.CONGRUENT)
+
+    def _guarding(self) -> MPI.Intracomm | None:
+        """The communicator of the guard around this call, if it has the same ranks."""
+        outer = _scope.guarded
+        return outer if outer is not None and self.is_congruent(outer) else None
+
     def _exchange_errors(self, kind: int, own: BaseException | None) -> tuple[int, Any]:
         mine = None if own is None else _portable(own, self.rank)
         if self.size == 1:
             return kind, mine
         lowest = array.array("q", [kind * self.size + self.rank])
-        self.mpi.Allreduce(MPI.IN_PLACE, lowest, op=MPI.MIN)
+        meeting = self._guarding() or self.mpi
+        meeting.Allreduce(MPI.IN_PLACE, lowest, op=MPI.MIN)
         kind, first = divmod(lowest[0], self.size)
         if kind == _NOTHING:
             return kind, None
-        shared = self.mpi.bcast(mine, root=first)
+        shared = meeting.bcast(mine, root=first)
         # A rank's own copy has its traceback.
         is_same = type(shared) is type(mine) and str(shared) == str(mine)
         return kind, mine if is_same or first == self.rank else shared
@@ -131,18 +144,20 @@ class Ranks:
             if duplicate is not None:
                 duplicate.Free()
 
-    @contextmanager
-    def guarded(self, *, afresh: bool = False) -> Iterator[None]:
+    def guarded(self, *, afresh: bool = False) -> AbstractContextManager[None]:
         """Make whatever leaves the body on one rank leave it on all, SystemExit included.
 
         Every public collective call runs inside this. Inside another guard it does nothing, unless
         `afresh` says that the core stands between the two.
         """
+        if self.size == 1 or (not afresh and self._guarding() is not None):
+            return _NOTHING_TO_DO
+        return self._guard()
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
         outer = _scope.guarded
-        if outer is not None and not afresh and outer == self.mpi:
-            yield
-            return
-        with signals.deferred() if self.size > 1 else nullcontext():
+        with signals.deferred():
             _scope.guarded, _scope.is_torn = self.mpi, False
             own = error = None
             try:
@@ -161,9 +176,8 @@ class Ranks:
                 raise error
 
     def _leave(self, own: BaseException | None) -> BaseException | None:
-        if self.size > 1:
-            signals.defer(True)
-            own = signals.take_deferred() or own
+        signals.defer(True)
+        own = signals.take_deferred() or own
         kind = _ECHO if isinstance(own, FailedElsewhereError) else _LEAVING
         error: BaseException | None = self._exchange_errors(kind if own else _NOTHING, own)[1]
         return error
@@ -191,6 +205,8 @@ def collective(method: _Call) -> _Call:
 
     @functools.wraps(method)
     def guarded(self: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        if self._ranks.size == 1:
+            return method(self, *arguments, **keywords)
         with self._ranks.guarded():
             return method(self, *arguments, **keywords)
 

@@ -45,6 +45,8 @@ def refuse_any(comm: Ranks, complaint: str | None) -> None:
 
 def require_same(comm: Ranks, **options: object) -> None:
     """Refuse options that differ between ranks."""
+    if comm.size == 1:
+        return
     mine = {name: str(value) for name, value in options.items()}
     roots = comm.bcast(mine)
     differences = (

@@ -9,40 +9,93 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from disredu.io.graph import Graph
 from disredu.runtime.shares import Ids, Mask
+from disredu.solving.config import Config
+from disredu.solving.task import Task
 
 
-class Progress(NamedTuple):
-    """The state of a run, over all ranks. `best_weight` is 0 while nothing is known."""
-
+class _Counts(NamedTuple):
     phase: str
     vertices_left: int
     best_weight: int | float
+
+
+class Progress(_Counts):
+    """The state of a run, over all ranks. It unpacks into its first three attributes.
+
+    Attributes:
+        best_weight: 0 while nothing is known.
+        bound: The upper bound, or for a cover the lower one. None before a search.
+        gap: As that of a `Result`.
+    """
+
+    bound: int | float | None = None
+    gap: float | None = None
+
+    def __new__(
+        cls,
+        phase: str,
+        vertices_left: int,
+        best_weight: int | float,
+        bound: int | float | None = None,
+        gap: float | None = None,
+    ) -> Progress:
+        self = super().__new__(cls, phase, vertices_left, best_weight)
+        self.bound, self.gap = bound, gap
+        return self
+
+
+def goal_of(task: Task, config: Config) -> Callable[[int, int], bool] | None:
+    """Return what tells from the core's weight and bound that the `gap` or `target` is reached."""
+    if config.gap is None and config.target is None:
+        return None
+
+    def is_enough(core_weight: int, core_bound: int) -> bool:
+        weight, target, gap = task.weight_of(core_weight), config.target, config.gap
+        if target is not None and (weight <= target if task.is_cover else weight >= target):
+            return True
+        return gap is not None and task.gap_of(weight, task.bound_of(core_bound)) <= gap
+
+    return is_enough
 
 
 @dataclass
 class Callbacks:
     """The caller's functions, in the form that cpp/bindings/solve.cpp calls them."""
 
-    graph: Graph
-    progress: Callable[[Progress], object] | None
-    stop: Callable[[], object] | None
-    checkpoint: Callable[[Mask], object] | None
-    checkpoint_interval: float
-    seed: int
+    task: Task
+    config: Config
+    progress: Callable[[Progress], object] | None = None
+    stop: Callable[[], object] | None = None
+    checkpoint: Callable[[Mask], object] | None = None
+    goal: Callable[[int, int], bool] | None = None
+
+    @property
+    def checkpoint_interval(self) -> float:
+        return self.config.checkpoint_interval
 
     def should_stop(self) -> bool:
         return self.stop is not None and bool(self.stop())
 
-    def show(self, phase: str, vertices_left: int, best_weight: int) -> None:
-        if self.progress is not None:
-            self.progress(Progress(phase, vertices_left, self.graph.scale.to_user(best_weight)))
+    def show(
+        self, phase: str, vertices_left: int, core_weight: int, core_bound: int | None
+    ) -> None:
+        assert self.progress is not None
+        task = self.task
+        if core_bound is None:
+            self.progress(Progress(phase, vertices_left, 0))
+        else:
+            weight, bound = task.weight_of(core_weight), task.bound_of(core_bound)
+            self.progress(Progress(phase, vertices_left, weight, bound, task.gap_of(weight, bound)))
 
     def save(self, chosen: NDArray[np.uint8]) -> None:
-        if self.checkpoint is not None:
-            with self.graph._ranks.guarded(afresh=True):
-                self.checkpoint(chosen.view(np.bool_))
+        assert self.checkpoint is not None
+        task, mask = self.task, chosen.view(np.bool_)
+        with task.graph._ranks.guarded(afresh=True):
+            whole = task.whole_set(task.extended(mask) if task.is_clique else mask)
+            if task.is_clique and task.rivals_within(whole):
+                raise RuntimeError("the search reached no clique; this is a bug in disredu")
+            self.checkpoint(task.answer(whole))
 
     def partition(
         self,
@@ -58,7 +111,9 @@ class Callbacks:
             return np.arange(len(vertex_weights), dtype=np.int64)
         import pymetis
 
-        options = pymetis.Options(seed=self.seed % 2**31, ufactor=max(1, round(imbalance * 1000)))
+        options = pymetis.Options(
+            seed=self.config.seed % 2**31, ufactor=max(1, round(imbalance * 1000))
+        )
         _, assigned = pymetis.part_graph(
             blocks,
             pymetis.CSRAdjacency(offsets, neighbours),

@@ -10,7 +10,7 @@ import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from disredu.runtime.errors import InputError
 from disredu.runtime.words import choose
@@ -34,6 +34,7 @@ ALGORITHMS = {
     "DisReduS": Algorithm(None, False),
     "DisReduA": Algorithm(None, True),
 }
+PROBLEMS = ("independent_set", "clique", "vertex_cover")
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ class Setting:
         if is_flag or not isinstance(value, numbers.Integral if self.kind is int else numbers.Real):
             wanted = "a whole number" if self.kind is int else "a number"
             raise InputError(f"{name} must be {wanted}, not {value!r}")
-        number = self.kind(value)
+        # A whole weight must not lose digits.
+        is_whole = self.kind is not float and isinstance(value, numbers.Integral)
+        number = (int if is_whole else float)(cast(Any, value))
         if not number >= self.least:
             raise InputError(f"{name} must be at least {self.least}, not {number}")
         if number > self.most:
@@ -79,9 +82,16 @@ class Config:
     """Every setting of a `Solver`. A bad value raises `InputError`."""
 
     algorithm: str = _setting("auto", str, "how to solve", choices=ALGORITHMS)
+    problem: str = _setting("independent_set", str, "what to find", choices=PROBLEMS)
     seed: int = _setting(0, int, "seed of all random choices", most=2**64 - 1)
     time_limit: float | None = _setting(
         None, float, "seconds of solving, reading excluded", most=1e9
+    )
+    gap: float | None = _setting(
+        None, float, "stop searching at this proved gap, such as 0.01", most=1
+    )
+    target: int | float | None = _setting(
+        None, numbers.Real, "stop searching at this weight", least=-math.inf, most=math.inf
     )
     search_budget: int | None = _setting(
         None,
@@ -128,6 +138,8 @@ class Config:
         if None not in (fixed, self.asynchronous) and fixed != self.asynchronous:
             protocol = "asynchronous" if fixed else "synchronous"
             raise InputError(f"{self.algorithm} is always {protocol}; leave `asynchronous` unset")
+        if self.problem == "clique" and self.reduces_only:
+            raise InputError(f"{self.algorithm} only reduces, and a clique problem has no kernel")
 
     @property
     def reduces_only(self) -> bool:
@@ -142,7 +154,7 @@ class Config:
             if name in named:
                 raise InputError(f"{name} is set twice")
             named[name] = value
-        return dataclasses.replace(self, **named)
+        return dataclasses.replace(self, **named) if named else self
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> Config:

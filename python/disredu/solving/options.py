@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
-from typing import Any
+import functools
 
 from disredu.runtime.mpi import core
 from disredu.runtime.words import choose
@@ -21,12 +20,14 @@ def _rule_bits(config: Config) -> int:
     return bits
 
 
-def core_options(config: Config) -> dict[str, Any]:
+@functools.lru_cache(maxsize=16)
+def core_options(config: Config) -> core.solve.Options:
     """Return the options. Only the core knows the rules, so their names are checked here."""
     method, asynchronous = ALGORITHMS[config.algorithm]
-    return dataclasses.asdict(config) | {
+    fields = vars(config) | {
         "method": core.solve.Method.__members__[method or "reduce_and_greedy"],
         "asynchronous": config.asynchronous is not False if asynchronous is None else asynchronous,
         "rating": core.solve.Rating.__members__[config.rating],
         "rules": _rule_bits(config),
     }
+    return core.solve.Options(fields)

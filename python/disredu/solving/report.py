@@ -2,41 +2,31 @@
 
 from __future__ import annotations
 
-import dataclasses
-import resource
-from pathlib import Path
 from typing import Any
 
 from disredu.io.graph import Graph
+from disredu.runtime.memory import peak_resident_bytes
 from disredu.runtime.mpi import core
 from disredu.runtime.version import __version__
 from disredu.solving.config import Config
+from disredu.solving.task import Task
 
 Report = dict[str, Any]
 
 
-def peak_resident_bytes() -> int:
-    """Return this process's peak resident memory."""
-    # getrusage() also counts what the parent process held when it started this one.
-    try:
-        status = Path("/proc/self/status").read_bytes()
-        return int(status.partition(b"VmHWM:")[2].split()[0]) * 1024
-    except (OSError, IndexError):
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-
-
 def describe_input(graph: Graph) -> Report:
     """Return how the graph was read."""
-    reading = graph._reading
+    reading = graph._data.reading
     return reading._asdict() | {"columns": reading.columns and list(reading.columns)}
 
 
-def build_report(graph: Graph, config: Config, statistics: core.solve.Statistics) -> Report:
+def build_report(task: Task, config: Config, statistics: core.solve.Statistics) -> Report:
     """Collective. Return the report of a run, with the fields of its solution left empty."""
-    settings = dataclasses.asdict(config)
+    graph, settings = task.graph, dict(vars(config))
     return {
         "version": __version__,
         "algorithm": settings.pop("algorithm"),
+        "problem": task.problem,
         "ranks": graph._ranks.size,
         "input": describe_input(graph),
         "graph": {
@@ -47,12 +37,14 @@ def build_report(graph: Graph, config: Config, statistics: core.solve.Statistics
         "kernel": {
             "vertices": statistics["kernel_vertices"],
             "edges": statistics["kernel_edges"],
-            "offset": graph.scale.to_user(statistics["offset"]),
+            "offset": graph.scale.to_user(statistics["offset"]) + task.inside_weight,
         },
         "weight": None,
         "size": None,
         "optimal": False,
         "upper_bound": None,
+        "lower_bound": None,
+        "gap": None,
         "stopped": statistics["stopped"],
         "seconds": {
             "read": graph.load_seconds,

@@ -3,96 +3,125 @@
 from __future__ import annotations
 
 import time
-
-import numpy as np
+from functools import cached_property
+from typing import Any
 
 from disredu.io import write_solution
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import StrPath
-from disredu.runtime.mpi import MPI, core
+from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import MPI
 from disredu.runtime.shares import Array, Mask
+from disredu.solving import snapshot
 from disredu.solving.config import Config
 from disredu.solving.report import Report, build_report
+from disredu.solving.task import Found, Task
+from disredu.solving.verification import final_check
 
 
-def _verified_size(graph: Graph, mask: Mask, solution: core.solve.Solution) -> int:
-    conflict, free_vertex, weight, size = core.solve.verify(graph._ranks.handle(), graph._csr, mask)
-    bound = solution["upper_bound"]
-    if conflict is not None:
-        fault = f"holds both ends of the edge {conflict}"
-    elif free_vertex is not None:
-        fault = f"leaves out the free vertex {free_vertex}"
-    elif weight != solution["weight"]:
-        fault = f"weighs {weight}, not {solution['weight']}"
-    elif bound is not None and bound < weight:
-        fault = f"weighs {weight}, above its upper bound of {bound}"
-    else:
-        return size
-    raise RuntimeError(f"the solution {fault}; this is a bug in disredu")
+def require_format_fits(problem: str, format: str | None) -> None:
+    """Refuse a format that cannot hold the answer."""
+    if format == "pace" and problem == "clique":
+        raise InputError("PACE's format holds a vertex cover, not a clique")
+
+
+def write_answer(
+    graph: Graph, problem: str, answer: Mask, path: StrPath, format: str | None
+) -> None:
+    """Collective. PACE's format always lists the cover."""
+    require_format_fits(problem, format)
+    lists_others = format == "pace" and problem == "vertex_cover"
+    write_solution(graph, ~answer if lists_others else answer, path, format=format)
 
 
 class Result:
-    """A maximal independent set, verified on the input graph.
+    """A maximal independent set or clique, or a minimal cover, verified on the input.
 
     Attributes:
         graph: The graph that was solved.
-        local_mask: Which of this rank's vertices are in the set, in the order they were passed in.
-        weight: The set's weight, summed from the caller's own weights.
+        problem: Which of the three it is.
+        local_mask: Which of this rank's vertices are in it, in the order they were passed in.
+        weight: Its weight, summed from the caller's own weights.
         size: The number of its vertices.
-        upper_bound: No independent set is heavier than this. None if nothing was proved.
+        upper_bound: No such set is heavier than this. None if nothing was proved, and for a cover.
+        lower_bound: No cover is lighter than this. None likewise, and for the others.
+        gap: The share of the larger of weight and bound that lies between them, or None.
         optimal: True only when proved.
-        report: The dictionary that `--json` writes.
+        rank: Its place in the list of `Solver.best_sets`, from 1.
+        rank_proved: Every better one is proved to stand before it in that list.
     """
 
-    def __init__(self, graph: Graph, config: Config, solution: core.solve.Solution) -> None:
+    def __init__(self, task: Task, config: Config, found: Found, is_optimal: bool) -> None:
         started = time.perf_counter()
-        self.graph = graph
-        self.local_mask: Mask = solution["chosen"].view(np.bool_)
-        self.size = _verified_size(graph, self.local_mask, solution)
-        self.weight: int | float = graph.total_weight(self.local_mask)
-        verify_seconds = graph._ranks.allreduce(time.perf_counter() - started, op=MPI.MAX)
-
-        self._core_bound = bound = solution["upper_bound"]
-        # A proof about rounded weights is no proof about the caller's.
-        self.optimal: bool = graph.scale.exact and bound == solution["weight"]
+        self.graph = task.graph
+        self.problem = task.problem
+        self.local_mask: Mask = task.answer(task.whole_set(found.chosen))
+        self.weight, self.size = final_check(task, found, self.local_mask)
+        self.optimal = self.rank_proved = is_optimal
+        self.rank = 1
         self.upper_bound: int | float | None = None
-        if bound is not None:
-            self.upper_bound = (
-                self.weight if self.optimal else graph.scale.upper_bound_to_user(bound)
-            )
+        self.lower_bound: int | float | None = None
+        self.gap: float | None = None
+        if found.core_bound is not None:
+            bound = self.weight if is_optimal else task.bound_of(found.core_bound)
+            if bound > self.weight if task.is_cover else bound < self.weight:
+                raise RuntimeError(f"{self.weight} is beyond its bound; this is a bug in disredu")
+            self.gap = task.gap_of(self.weight, bound)
+            self.upper_bound, self.lower_bound = (None, bound) if task.is_cover else (bound, None)
+        self._run = task, config, found
+        self._verify_seconds = time.perf_counter() - started
+        # The report is collective. On one rank it can wait, as many small solves never read it.
+        if task.graph._ranks.size > 1:
+            self.report = self._build_report()
 
-        self.report: Report = build_report(graph, config, solution["statistics"]) | {
-            "weight": self.weight,
-            "size": self.size,
-            "optimal": self.optimal,
-            "upper_bound": self.upper_bound,
-            "history": [
-                [when, graph.scale.to_user(weight)] for when, weight in solution["history"]
-            ],
-        }
-        self.report["seconds"]["verify"] = verify_seconds
+    @cached_property
+    def graph(self) -> Graph:
+        # Only after unpickling, which so starts no MPI.
+        return snapshot.graph_from(vars(self).pop("_snapshot"))
 
-    @property
-    def gap(self) -> float | None:
-        """The share of `upper_bound` by which the weight may fall short, or None without one."""
-        if self.upper_bound is None:
-            return None
-        return 1 - self.weight / self.upper_bound if self.upper_bound else 0.0
+    @cached_property
+    def report(self) -> Report:
+        """The dictionary that `--json` writes."""
+        return self._build_report()
+
+    def _build_report(self) -> Report:
+        task, config, found = self._run
+        names = "weight", "size", "optimal", "upper_bound", "lower_bound", "gap"
+        report = build_report(task, config, found.statistics())
+        report |= {name: getattr(self, name) for name in names}
+        report["history"] = [[when, task.weight_of(weight)] for when, weight in found.history]
+        report["seconds"]["verify"] = task.graph._ranks.allreduce(self._verify_seconds, op=MPI.MAX)
+        return report
+
+    def vertices(self, root: int = 0) -> list[Any] | None:
+        """Collective. Return the vertices as the input names them on `root`, and None elsewhere."""
+        return self.graph.name_vertices(self.local_mask, root=root)
 
     def gather(self, root: int = 0) -> Array | None:
-        """Collective. Return the chosen vertices on `root`, and None elsewhere."""
+        """Collective. The same as an array of `Graph.labels`, where METIS's 1..n count from 0."""
         return self.graph.gather_vertices(self.local_mask, root=root)
 
     def vertex_cover(self, root: int = 0) -> Array | None:
-        """Collective. Return all other vertices, which cover every edge, as `gather` does."""
-        return self.graph.gather_vertices(~self.local_mask, root=root)
+        """Collective. Return the cover, or all that an independent set leaves, as `gather` does."""
+        if self.problem == "clique":
+            raise InputError("a clique gives no vertex cover")
+        cover = self.local_mask if self.problem == "vertex_cover" else ~self.local_mask
+        return self.graph.gather_vertices(cover, root=root)
 
     def write(self, path: StrPath, format: str | None = None) -> None:
-        """Collective. Write the set as a 0/1 `mask`, or as the `ids` of its vertices."""
-        write_solution(self.graph, self.local_mask, path, format=format)
+        """Collective. Write a 0/1 `mask`, the `ids` of the vertices, or the cover for `pace`."""
+        write_answer(self.graph, self.problem, self.local_mask, path, format)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state: dict[str, Any] = {"report": self.report} | vars(self)
+        state.pop("_run", None)
+        if "graph" in state:
+            state["_snapshot"] = snapshot.snapshot_of(state.pop("graph"))
+        return state
 
     def __repr__(self) -> str:
+        side = "lower_bound" if self.problem == "vertex_cover" else "upper_bound"
         return (
             f"Result(weight={self.weight}, size={self.size}, optimal={self.optimal}, "
-            f"upper_bound={self.upper_bound})"
+            f"{side}={getattr(self, side)})"
         )

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import dataclasses
 import importlib
 import logging
+import numbers
 import os
 from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from disredu.io import write_solution
+from disredu.formats.source import extension_of
 from disredu.io.graph import Graph
 from disredu.io.loading import READING_OPTIONS, as_graph
 from disredu.runtime.atomic import StrPath, check_writable
@@ -19,14 +19,18 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, agreed, collective
 from disredu.runtime.shares import Mask, require_same, warn
-from disredu.solving.callbacks import Callbacks, Progress
+from disredu.solving import ranking
+from disredu.solving.callbacks import Callbacks, Progress, goal_of
 from disredu.solving.config import Config
 from disredu.solving.kernel import Kernel
 from disredu.solving.options import core_options
-from disredu.solving.result import Result
-from disredu.solving.verification import verify
+from disredu.solving.result import Result, write_answer
+from disredu.solving.rounding import confirmed
+from disredu.solving.task import Task, first_vertex_of
+from disredu.solving.verification import forced_task
 from disredu.solving.vertex_arrays import to_blocks, to_mask
 
+_DEFAULTS = Config()
 logger = logging.getLogger("disredu")
 
 Checkpoint = Callable[[Mask], object]
@@ -49,11 +53,11 @@ class Solver:
         with self._ranks.guarded():
             if not isinstance(config, Config | None):
                 raise InputError(f"config must be a Config, not {config!r}; pass settings by name")
-            self.config = (config or Config()).updated(settings)
+            self.config = (config or _DEFAULTS).updated(settings)
             core_options(self.config)
             if self.config.partition and self._ranks.rank == 0:
                 importlib.import_module("pymetis")
-            require_same(self._ranks, **dataclasses.asdict(self.config))
+            require_same(self._ranks, **vars(self.config))
 
     @collective
     def solve(
@@ -61,6 +65,8 @@ class Solver:
         graph: Any,
         *,
         weights: Any = None,
+        include: Any = None,
+        exclude: Any = None,
         initial: ArrayLike | StrPath | Result | None = None,
         blocks: ArrayLike | StrPath | None = None,
         checkpoint: StrPath | Checkpoint | None = None,
@@ -68,12 +74,14 @@ class Solver:
         stop: Callable[[], object] | None = None,
         **reading: Any,
     ) -> Result:
-        """Collective. Return a heavy maximal independent set. The GIL is released meanwhile.
+        """Collective. Return a good answer to the `problem`. The GIL is released meanwhile.
 
         Args:
-            graph: A `Graph`, a path, a networkx graph or a SciPy matrix.
+            graph: A `Graph`, a path, or a graph, matrix or table of another library.
             weights: Vertex weights, for anything but a `Graph`.
-            initial: An independent set that the result is never lighter than: this rank's mask,
+            include, exclude: Vertices that must be in the answer, and out of it: a list of them
+                as the input names them, or a file. Bounds and `optimal` then refer to that.
+            initial: An answer that the result is never worse than: this rank's mask,
                 a solution file or an earlier result.
             blocks: The rank that shall work on each of this rank's vertices, or a file of them.
             checkpoint: A file that a long search saves its best set to, or a function that all
@@ -83,22 +91,46 @@ class Solver:
             **reading: How to read anything but a `Graph`: `self_loops`, `format`, `encoding`,
                 `columns`, `header`, `where`, or networkx's `weight`.
         """
-        if self.config.reduces_only:
-            raise InputError(f"{self.config.algorithm} only reduces; call reduce(), not solve()")
+        config = self.config
         self._agree("solve", graph, initial=initial, blocks=blocks, checkpoint=checkpoint)
-        graph = as_graph(graph, weights=weights, comm=self.comm, **reading)
-        if isinstance(checkpoint, str | os.PathLike):
-            checkpoint = checkpoint_file(graph, checkpoint)
-        start = None if initial is None else _independent_mask(graph, initial)
-        assigned = None if blocks is None else to_blocks(graph, blocks)
-        callbacks = self._callbacks(graph, progress, stop, checkpoint)
-        options = core_options(self.config)
-        solution = core.solve.solve(
-            self._ranks.handle(), graph._csr, options, callbacks, start, assigned
-        )
-        result = Result(graph, self.config, solution)
-        self._log(result, solution["statistics"])
+        task = self._task(graph, weights, include, exclude, reading)
+        if checkpoint is not None and not callable(checkpoint):
+            checkpoint = checkpoint_file(task.graph, checkpoint, problem=config.problem)
+        start = None if initial is None else _starting_set(task, initial)
+        assigned = None if blocks is None else to_blocks(task.graph, blocks)
+        callbacks = Callbacks(task, config, progress, stop, checkpoint, goal_of(task, config))
+        found = task.run(core_options(config), callbacks, start, assigned)
+        result = Result(task, config, *confirmed(task, found, callbacks))
+        self._log(result)
         return result
+
+    @collective
+    def best_sets(
+        self,
+        graph: Any,
+        count: int,
+        *,
+        weights: Any = None,
+        include: Any = None,
+        exclude: Any = None,
+        progress: Callable[[Progress], object] | None = None,
+        stop: Callable[[], object] | None = None,
+        **reading: Any,
+    ) -> list[Result]:
+        """Collective. Return the `count` best distinct answers that were found, best first.
+
+        Each is maximal, or a minimal cover, and says whether its rank is proved. There are fewer
+        only if no more exist, or if the time limit or `stop` came first. The arguments are as in
+        `solve`; `gap` and `target` have no effect.
+        """
+        self._agree("best_sets", graph, blocks=None)
+        require_same(self._ranks, count=count)
+        if isinstance(count, bool) or not isinstance(count, numbers.Integral) or count < 1:
+            raise InputError(f"the number of solutions must be at least 1, not {count!r}")
+        task = self._task(graph, weights, include, exclude, reading)
+        results = ranking.best_sets(Callbacks(task, self.config, progress, stop), int(count))
+        self._log(results[0])
+        return results
 
     @collective
     def reduce(
@@ -106,56 +138,59 @@ class Solver:
         graph: Any,
         *,
         weights: Any = None,
+        include: Any = None,
+        exclude: Any = None,
         blocks: ArrayLike | StrPath | None = None,
         progress: Callable[[Progress], object] | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
     ) -> Kernel:
         """Collective. Return what exact reductions leave. Arguments are as in `solve`."""
+        if self.config.problem == "clique":
+            raise InputError("a clique problem has no kernel; solve it")
         self._agree("reduce", graph, blocks=blocks)
-        graph = as_graph(graph, weights=weights, comm=self.comm, **reading)
-        assigned = None if blocks is None else to_blocks(graph, blocks)
-        callbacks = self._callbacks(graph, progress, stop, None)
-        options = core_options(self.config)
-        reduction, rows, statistics = core.solve.reduce(
-            self._ranks.handle(), graph._csr, options, callbacks, assigned
+        task = self._task(graph, weights, include, exclude, reading)
+        assigned = None if blocks is None else to_blocks(task.graph, blocks)
+        callbacks, options = Callbacks(task, self.config, progress, stop), core_options(self.config)
+        reduction, rows, figures = core.solve.reduce(
+            self._ranks.handle(), task.graph._csr, task.weights, options, callbacks, assigned
         )
-        kernel = Kernel(graph, self.config, reduction, rows, statistics)
-        self._log(kernel, statistics)
+        kernel = Kernel(task, self.config, reduction, rows, figures.as_dict())
+        self._log(kernel)
         return kernel
 
     def _agree(self, call: str, graph: object, **arguments: object) -> None:
-        if isinstance(graph, Graph):
-            relation = MPI.Comm.Compare(graph.comm, self.comm)
-            if relation not in (MPI.IDENT, MPI.CONGRUENT):
-                raise InputError(
-                    f"the graph lives on another communicator ({graph._ranks.size} ranks) than the "
-                    f"solver ({self.comm.size} ranks); pass the same comm to both"
-                )
-        forms = {name: _form(value) for name, value in arguments.items()}
-        shape = (graph.num_vertices, graph.num_edges) if isinstance(graph, Graph) else None
-        call_facts = {"the call": call, "the graph's size": shape}
-        require_same(self._ranks, **call_facts, **forms, **dataclasses.asdict(self.config))
+        if call != "reduce" and self.config.reduces_only:
+            raise InputError(f"{self.config.algorithm} only reduces; call reduce(), not {call}()")
+        if isinstance(graph, Graph) and not self._ranks.is_congruent(graph.comm):
+            raise InputError(
+                f"the graph lives on another communicator ({graph.comm.size} ranks) than the "
+                f"solver ({self.comm.size} ranks); pass the same comm to both"
+            )
+        if self._ranks.size > 1:
+            forms = {name: _form(value) for name, value in arguments.items()}
+            shape = (graph.num_vertices, graph.num_edges) if isinstance(graph, Graph) else None
+            call_facts = {"the call": call, "the graph's size": shape}
+            require_same(self._ranks, **call_facts, **forms, **vars(self.config))
         if self.config.partition and arguments["blocks"] is not None:
             raise InputError("blocks are a partition already; give either them or `partition`")
 
-    def _callbacks(
-        self,
-        graph: Graph,
-        progress: Callable[[Progress], object] | None,
-        stop: Callable[[], object] | None,
-        checkpoint: Checkpoint | None,
-    ) -> Callbacks:
-        config = self.config
-        return Callbacks(graph, progress, stop, checkpoint, config.checkpoint_interval, config.seed)
+    def _task(
+        self, x: Any, weights: Any, include: Any, exclude: Any, reading: dict[str, Any]
+    ) -> Task:
+        graph = as_graph(x, weights=weights, comm=self.comm, **reading)
+        if self._ranks.size == 1 and include is None and exclude is None:
+            return Task(graph, self.config.problem)
+        return forced_task(graph, self.config.problem, include, exclude)
 
-    def _log(self, outcome: Result | Kernel, statistics: core.solve.Statistics) -> None:
-        if self.comm.rank == 0:
-            logger.info("%s took %.3f s: %r", self.config.algorithm, statistics["seconds"], outcome)
+    def _log(self, outcome: Result | Kernel) -> None:
+        if self._ranks.rank == 0 and logger.isEnabledFor(logging.INFO):
+            seconds = outcome.report["seconds"]["solve"]
+            logger.info("%s took %.3f s: %r", self.config.algorithm, seconds, outcome)
 
     def __repr__(self) -> str:
-        defaults = dataclasses.asdict(Config()) | {"algorithm": None}
-        settings = dataclasses.asdict(self.config).items()
+        defaults = vars(_DEFAULTS) | {"algorithm": None}
+        settings = vars(self.config).items()
         changed = ", ".join(f"{key}={value!r}" for key, value in settings if value != defaults[key])
         return f"Solver({changed}, ranks={self.comm.size})"
 
@@ -166,18 +201,31 @@ def _form(argument: object) -> str:
     return "a path" if isinstance(argument, str | os.PathLike) else "set"
 
 
-def _independent_mask(graph: Graph, initial: ArrayLike | StrPath | Result) -> Mask:
-    given = initial.local_mask if isinstance(initial, Result) else initial
-    mask = to_mask(graph, given, "the initial solution")
-    if conflict := verify(graph, mask).conflict:
-        raise InputError(
-            f"the initial solution is not independent: it holds the adjacent vertices "
-            f"{conflict[0]} and {conflict[1]}"
-        )
-    return mask
+def _starting_set(task: Task, initial: ArrayLike | StrPath | Result) -> Mask:
+    graph, what = task.graph, "the initial solution"
+    if isinstance(initial, Result):
+        is_other_side = (initial.problem == "vertex_cover") != task.is_cover
+        initial = ~initial.local_mask if is_other_side else initial.local_mask
+    chosen = task.answer(to_mask(graph, initial, what, is_cover=task.is_cover))
+    if pair := task.rivals_within(task.whole_set(chosen)):
+        faults = {
+            "independent_set": "is not independent: it holds the adjacent",
+            "clique": "is no clique: it holds the non-adjacent",
+            "vertex_cover": "is no cover: it leaves out the adjacent",
+        }
+        forced = "" if task.inside is None else ", with the forced vertices,"
+        first, second = map(graph.name_of, pair)
+        raise InputError(f"{what}{forced} {faults[task.problem]} vertices {first} and {second}")
+    wrong = None if task.outside is None else first_vertex_of(graph, chosen & task.outside)
+    if wrong is not None:
+        fault = "lacks the included" if task.is_cover else "holds the excluded"
+        raise InputError(f"{what} {fault} vertex {graph.name_of(wrong)}")
+    return chosen & (task.core_weights >= 0)
 
 
-def checkpoint_file(graph: Graph, path: StrPath, format: str | None = None) -> Checkpoint:
+def checkpoint_file(
+    graph: Graph, path: StrPath, format: str | None = None, problem: str = "independent_set"
+) -> Checkpoint:
     """Collective. Return a checkpoint function that writes to `path`, which is checked now."""
     with agreed(graph._ranks):
         if graph._ranks.rank == 0:
@@ -185,12 +233,18 @@ def checkpoint_file(graph: Graph, path: StrPath, format: str | None = None) -> C
 
     def save(mask: Mask) -> None:
         try:
-            write_solution(graph, mask, path, format=format)
+            write_answer(graph, problem, mask, path, format)
         except (OSError, InputError) as error:
             # The search is worth more than this copy of its state.
             warn(graph._ranks, f"skipped a checkpoint: {error}")
 
     return save
+
+
+def hint_at_clique(comm: Ranks, path: object, how: str) -> None:
+    """Say that a `.clq` file is taken as it is, for a user who has not named the problem."""
+    if isinstance(path, str | os.PathLike) and extension_of(os.fspath(path)) in (".clq", ".wclq"):
+        warn(comm, f"{path}: finding an independent set; for a clique, pass {how}")
 
 
 def solve(
@@ -199,13 +253,20 @@ def solve(
     *,
     comm: MPI.Comm | None = None,
     initial: ArrayLike | StrPath | Result | None = None,
+    include: Any = None,
+    exclude: Any = None,
     **settings: Any,
 ) -> Result:
-    """Collective. Solve a path, a networkx graph, a SciPy matrix or a `Graph` in one call.
+    """Collective. Solve a `Graph`, a path, or another library's graph, matrix or table in one call.
 
-    `settings` are the fields of `Config`.
+    `settings` are the fields of `Config`, and the ways of reading that `Solver.solve` takes.
     """
     if comm is None and isinstance(graph, Graph):
         comm = graph.comm
     reading = {name: settings.pop(name) for name in READING_OPTIONS if name in settings}
-    return Solver(comm, **settings).solve(graph, weights=weights, initial=initial, **reading)
+    solver = Solver(comm, **settings)
+    if "problem" not in settings and "config" not in settings:
+        hint_at_clique(solver._ranks, graph, 'problem="clique"')
+    return solver.solve(
+        graph, weights=weights, include=include, exclude=exclude, initial=initial, **reading
+    )

@@ -1,17 +1,22 @@
-"""Checks a vertex set against the input graph."""
+"""Checks an answer against the problem as the user posed it."""
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from disredu.io.graph import Graph
-from disredu.runtime.atomic import StrPath
-from disredu.runtime.mpi import core
-from disredu.runtime.shares import Mask, first_of
-from disredu.solving.vertex_arrays import to_mask
+from disredu.io.loading import as_graph
+from disredu.runtime.mpi import MPI, core
+from disredu.runtime.ranks import Ranks
+from disredu.runtime.shares import Mask, first_of, require_rank, require_same
+from disredu.runtime.words import choose
+from disredu.solving.config import PROBLEMS
+from disredu.solving.task import Found, Task, first_vertex_of
+from disredu.solving.vertex_arrays import listed_vertices, to_mask
 
 
 @dataclass(frozen=True)
@@ -21,34 +26,157 @@ class Verdict:
     weight: int | float
     size: int
     conflict: tuple[object, object] | None
-    """An edge with both ends in the set."""
+    """An edge within an independent set or outside a cover, or a missing one in a clique."""
     free_vertex: object
-    """A vertex of weight at least 0 that could be added, or None."""
+    """A vertex of weight at least 0 that could be added, or taken from a cover; or None."""
+    misplaced: object = None
+    """A vertex that is not where `include` or `exclude` wants it, or None."""
+
+    @property
+    def valid(self) -> bool:
+        return self.conflict is None and self.misplaced is None
 
     @property
     def independent(self) -> bool:
+        """For the other problems too, whether there is no `conflict`."""
         return self.conflict is None
 
     @property
     def maximal(self) -> bool:
-        return self.independent and self.free_vertex is None
+        """For a cover, whether it is minimal."""
+        return self.valid and self.free_vertex is None
 
 
-def verify(graph: Graph, solution: ArrayLike | StrPath, *, root: int | None = None) -> Verdict:
-    """Collective. Check a solution file or this rank's mask; with `root`, its whole mask."""
-    with graph._ranks.guarded():
-        return judge(graph, to_mask(graph, solution, "the solution", root))
+def _shared_element(graph: Graph, chosen: Mask) -> tuple[int, int] | None:
+    """Two sets of a packing that overlap, found without the graph that was made from them."""
+    if graph._data.sets is None:
+        return None
+    offsets, members = graph._data.sets.groups(graph._ranks, graph.first_vertex, chosen)
+    crowded = offsets[:-1][np.diff(offsets) > 1]
+    own = tuple(members[crowded[0] : crowded[0] + 2].tolist()) if len(crowded) else None
+    pair: tuple[int, int] | None = first_of(graph._ranks, own)
+    return pair
 
 
-def judge(graph: Graph, mask: Mask) -> Verdict:
-    """Collective. Check this rank's mask against the edges and the forbidden vertices."""
-    conflict, free_vertex, _, size = core.solve.verify(graph._ranks.handle(), graph._csr, mask)
-    looped = np.flatnonzero(mask & graph._forbidden())
-    loop = (graph.first_vertex + int(looped[0]),) * 2 if len(looped) else None
-    conflict = conflict or first_of(graph._ranks, loop)
+def judge(task: Task, answer: Mask) -> Verdict:
+    """Collective. Check this rank's mask."""
+    graph, chosen = task.graph, task.answer(answer)
+    plain = Task(graph, "clique" if task.is_clique else "independent_set")
+    conflict = plain.rivals_within(chosen)
+    if conflict is None and not task.is_clique:
+        conflict = _shared_element(graph, chosen)
+    free, wrong = plain.free_vertices(chosen), np.zeros_like(chosen)
+    if task.outside is not None:
+        free &= ~task.outside
+        wrong |= task.outside & chosen
+    if task.inside is not None:
+        wrong |= task.inside & ~chosen
+    free_vertex, misplaced = (first_vertex_of(graph, each) for each in (free, wrong))
     return Verdict(
-        graph.total_weight(mask),
-        size,
+        graph.total_weight(answer),
+        graph._ranks.allreduce(int(np.count_nonzero(answer))),
         conflict and (graph.name_of(conflict[0]), graph.name_of(conflict[1])),
         None if free_vertex is None else graph.name_of(free_vertex),
+        None if misplaced is None else graph.name_of(misplaced),
     )
+
+
+def _fault_in_core_set(task: Task, found: Found) -> tuple[str | None, int]:
+    graph = task.graph
+    conflict, free_vertex, weight, size, has_negative = core.solve.verify(
+        graph._ranks.handle(), graph._csr, task.weights, found.chosen
+    )
+    if has_negative:
+        return "holds a vertex that must not be chosen", size
+    if conflict is not None and not task.is_clique:
+        return f"holds both ends of the edge {conflict}", size
+    if free_vertex is not None and not task.is_clique:
+        return f"leaves out the free vertex {free_vertex}", size
+    if weight != found.core_weight:
+        return f"weighs {weight}, not {found.core_weight}", size
+    if found.core_bound is not None and found.core_bound < weight:
+        return f"weighs {weight}, above its upper bound of {found.core_bound}", size
+    return None, size
+
+
+def final_check(task: Task, found: Found, answer: Mask) -> tuple[int | float, int]:
+    """Collective. Return the answer's weight and size, or raise if it is not all that was asked."""
+    graph, data = task.graph, task.graph._data
+    fault, size = _fault_in_core_set(task, found)
+    is_plain = task.problem == "independent_set" and task.inside is None and task.outside is None
+    if not fault and is_plain and data.forbidden is None and data.sets is None:
+        return found.core_weight if data.originals is None else graph.total_weight(answer), size
+    if not fault:
+        if (verdict := judge(task, answer)).maximal:
+            return verdict.weight, verdict.size
+        fault = f"fails its check: {verdict}"
+    raise RuntimeError(f"the solution {fault}; this is a bug in disredu")
+
+
+def forced_task(graph: Graph, problem: str, include: Any, exclude: Any) -> Task:
+    """Collective. Return the task for what the user passes as `include` and `exclude`."""
+    comm = graph._ranks
+    masks = [
+        listed_vertices(graph, given, name) if comm.allreduce(given is not None) else None
+        for name, given in (("include", include), ("exclude", exclude))
+    ]
+    return Task.forcing(graph, problem, *masks)
+
+
+def _is_mask(solution: Any, lengths: tuple[int, ...]) -> bool:
+    """A list of vertices holds no bool or fraction, and no more than one 0 and one 1."""
+    is_flat = isinstance(solution, list | tuple) and all(map(np.isscalar, solution))
+    if not is_flat and not hasattr(solution, "__array__"):
+        return False
+    values = np.asarray(solution)
+    if values.dtype.kind not in "iuf":
+        return values.dtype.kind == "b"
+    is_binary = bool(np.isin(values, (0, 1)).all())
+    return bool((values % 1).any()) or (is_binary and (len(values) > 2 or len(values) in lengths))
+
+
+def _answer_mask(task: Task, solution: Any, root: int | None, was_made_here: bool) -> Mask:
+    graph, comm = task.graph, task.graph._ranks
+    solution = getattr(solution, "local_mask", solution)
+    if not isinstance(solution, str | os.PathLike):
+        if root is not None:
+            require_rank(comm, root)
+        solution = solution if root in (None, comm.rank) else None
+        # An empty share may be of either kind.
+        is_empty = solution is None or (hasattr(solution, "__len__") and len(solution) == 0)
+        is_mask = not is_empty and _is_mask(
+            solution, (graph.num_vertices, graph.num_local_vertices)
+        )
+        if comm.allreduce(not is_mask and not is_empty) or not comm.allreduce(is_mask):
+            return listed_vertices(graph, solution, "the solution")
+        misfits = comm.allreduce(solution is None or len(solution) != graph.num_local_vertices)
+        root = 0 if root is None and was_made_here and misfits else root
+    return to_mask(graph, solution, "the solution", root, is_cover=task.is_cover)
+
+
+def verify(
+    graph: Any,
+    solution: Any,
+    *,
+    root: int | None = None,
+    weights: Any = None,
+    comm: MPI.Comm | None = None,
+    problem: str = "independent_set",
+    include: Any = None,
+    exclude: Any = None,
+    **reading: Any,
+) -> Verdict:
+    """Collective. Check any solver's answer.
+
+    Args:
+        graph: Anything that `solve` takes, with its `weights`, `comm` and ways of `reading`.
+        solution: A file, a `Result`, this rank's mask, or vertices as the input names them.
+        root: The one rank that passes the solution, whose mask is then over all vertices.
+        problem, include, exclude: As for `solve`.
+    """
+    ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
+    with ranks.guarded():
+        require_same(ranks, problem=problem, root=root)
+        made = as_graph(graph, weights=weights, comm=ranks.mpi, **reading)
+        task = forced_task(made, choose("problem", problem, PROBLEMS), include, exclude)
+        return judge(task, _answer_mask(task, solution, root, made is not graph))

@@ -1,18 +1,23 @@
-"""Checks on the per-vertex arrays that callers pass. The public ones are collective."""
+"""The sets and per-vertex arrays that callers pass. The public ones are collective."""
 
 from __future__ import annotations
 
+import itertools
 import os
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from disredu.io import read_blocks, read_solution
+from disredu.formats.solutions import read_blocks, read_vertices
+from disredu.graph.labels import quoted
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import core
 from disredu.runtime.ranks import agreed
-from disredu.runtime.shares import Array, Mask, require_rank, reslice
+from disredu.runtime.shares import Array, Mask, first_of, require_rank, reslice, send_to_owners
 
 # Integer programming solvers return their zeros and ones to within about this.
 _MASK_TOLERANCE = 1e-5
@@ -50,11 +55,17 @@ def _require(graph: Graph, array: Array, valid: Mask, rule: str) -> None:
 
 
 def to_mask(
-    graph: Graph, values: ArrayLike | StrPath | None, what: str, root: int | None = None
+    graph: Graph,
+    values: ArrayLike | StrPath | None,
+    what: str,
+    root: int | None = None,
+    *,
+    is_cover: bool = False,
 ) -> Mask:
     """Return this rank's mask from its own zeros and ones, `root`'s for all, or a solution file."""
     if isinstance(values, str | os.PathLike):
-        return read_solution(graph, values)
+        listed, lists_cover = read_vertices(graph, values, None)
+        return ~listed if lists_cover and not is_cover else listed
     array = _local_share(graph, values, what, root)
     with agreed(graph._ranks):
         if array.dtype == np.bool_:
@@ -74,3 +85,56 @@ def to_blocks(graph: Graph, values: ArrayLike | StrPath) -> NDArray[np.int32]:
         valid = (array >= 0) & (array < ranks) & (array == np.floor(array))
         _require(graph, array, valid, f"on {ranks} ranks, blocks must be numbered 0 to {ranks - 1}")
         return array.astype(np.int32)
+
+
+def _find_objects(graph: Graph, wanted: list[Any]) -> tuple[Mask, list[Any]]:
+    comm = graph._ranks
+    try:
+        wanted = list(dict.fromkeys(itertools.chain(*comm.allgather(wanted))))
+    except TypeError as error:
+        raise InputError(f"a vertex must be hashable: {error}") from error
+    places = {label: i for i, label in enumerate(graph.labels.tolist())}
+    mask = np.zeros(graph.num_local_vertices, bool)
+    is_found = np.array([each in places for each in wanted], bool)
+    mask[[places[each] for each in itertools.compress(wanted, is_found)]] = True
+    return mask, list(itertools.compress(wanted, comm.allreduce(is_found.astype(int)) == 0))
+
+
+def _is_id(vertex: Any) -> bool:
+    is_number = isinstance(vertex, int | float | np.number) and not isinstance(vertex, bool)
+    return bool(is_number and vertex % 1 == 0 and abs(vertex) < 2**63)
+
+
+def _find_numbers(graph: Graph, wanted: list[Any]) -> tuple[Mask, list[Any]]:
+    comm = graph._ranks
+    is_id = np.fromiter(map(_is_id, wanted), bool)
+    keys = core.io.Keys.of_integers(np.array(list(itertools.compress(wanted, is_id)), np.int64))
+    ids = np.full(len(wanted), -1)
+    ids[is_id] = graph._labels.find(comm, graph.num_vertices, keys)
+    mask = np.zeros(graph.num_local_vertices, bool)
+    mask[send_to_owners(comm, graph._starts, ids[ids >= 0])[0]] = True
+    return mask, list(itertools.compress(wanted, ids < 0))
+
+
+def listed_vertices(graph: Graph, vertices: Any, what: str) -> Mask:
+    """Return this rank's mask of the vertices that any rank lists, as the input names them.
+
+    They may also be in a file, or be this rank's array of bools.
+    """
+    comm, labels = graph._ranks, graph._labels.values
+    path = os.fspath(vertices) if isinstance(vertices, str | os.PathLike) else None
+    if (path := first_of(comm, path)) is not None:
+        return read_vertices(graph, path, "ids")[0]
+    if comm.allreduce(isinstance(vertices, np.ndarray) and vertices.dtype == bool):
+        return to_mask(graph, vertices, what)
+    if vertices is not None and not isinstance(vertices, Iterable):
+        raise InputError(f"{what} must list vertices, as in [{quoted(vertices)}]")
+    wanted = [] if vertices is None else list(vertices)
+    has_objects = comm.allreduce(labels is not None and labels.dtype == object)
+    mask, unknown = (_find_objects if has_objects else _find_numbers)(graph, wanted)
+    if unknown:
+        known = ""
+        if (base := graph._labels.base) is not None:
+            known = f"; the input names them {base} to {base + graph.num_vertices - 1}"
+        raise InputError(f"{what}: the graph has no vertex {quoted(unknown[0])}{known}")
+    return mask

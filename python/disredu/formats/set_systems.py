@@ -1,0 +1,145 @@
+"""Set packing: each set is a vertex, and sets that share an element conflict."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from disredu.formats import columns, tables
+from disredu.formats.arrays import contributes
+from disredu.formats.assembly import Draft, is_keyed, keys_of
+from disredu.formats.fingerprint import warn_if_different
+from disredu.formats.source import Source
+from disredu.graph.distributed import GraphData
+from disredu.graph.labels import Labels, label_array, object_array, quoted
+from disredu.graph.reading import Reading
+from disredu.graph.sets import Sets
+from disredu.graph.weights import as_weights
+from disredu.runtime import shares
+from disredu.runtime.errors import InputError
+from disredu.runtime.memory import available_bytes
+from disredu.runtime.mpi import core
+from disredu.runtime.ranks import Ranks
+from disredu.runtime.shares import Array, Ids
+
+# Solving takes about 35 bytes for each edge.
+_BYTES_PER_ARC = 18
+
+
+def _draft(comm: Ranks, sizes: Ids, keys: core.io.Keys, spreads: bool) -> Draft:
+    count, elements, _ = core.io.number_keys(comm.handle(), keys, core.io.Keys())
+    if spreads:
+        total = comm.allreduce(len(sizes))
+        sizes = shares.reslice(
+            comm, sizes, [total * rank // comm.size for rank in range(comm.size + 1)]
+        )
+        elements = shares.reslice(comm, elements, shares.running_totals(comm, int(sizes.sum())))
+    offsets = np.concatenate(([0], np.cumsum(sizes))).astype(np.int64)
+    most_arcs = available_bytes(comm) // _BYTES_PER_ARC
+    built = core.graph.from_sets(comm.handle(), offsets, elements, most_arcs)
+    return Draft(comm, built, reading=Reading("sets"), sets=Sets(offsets, elements, count))
+
+
+def read_sets(source: Source) -> Draft:
+    """Collective. A line has a set's weight, then its elements. The sets are numbered from 1."""
+    delimiter, rows, after = tables.sample(source)
+    if delimiter == tables.NO_DELIMITER:
+        lines = b"".join(row.line.text for row in rows)
+        delimiter = next((each for each in "\t;," if each.encode() in lines), tables.BLANKS)
+        rows = tables.split([row.line for row in rows], delimiter)
+    has_header = bool(rows) and columns.is_measure(rows[0].fields[0])
+    layout = core.io.TableLayout()
+    layout.delimiter = delimiter
+    layout.all_keys = True
+    layout.value_column = 0
+    for row in rows[has_header:]:
+        if delimiter != tables.BLANKS and any(
+            set(text) & set(",;|") - {delimiter} for text in row.fields[1:]
+        ):
+            raise row.line.refuse("a cell holds a list; give each element a field of its own")
+    table = tables.read_table(source, layout, rows[0].line if has_header else after)
+    keys = tables.floats_as_integers(source.comm, table.keys)
+    draft = _draft(source.comm, np.diff(table.row_ends, prepend=0), keys, spreads=True)
+    draft.labels = Labels(base=1)
+    draft.reading = Reading("sets", header=has_header)
+    draft.weigh_in_order(table.values)
+    return draft
+
+
+def _listed(sets: Any) -> tuple[Ids, Array, list[Any] | None]:
+    """The size of each set, all their elements, and the sets' names if they have any."""
+    if hasattr(sets, "tocsr"):
+        rows = sets.tocsr(copy=True)
+        rows.eliminate_zeros()
+        return np.diff(rows.indptr).astype(np.int64), rows.indices.astype(np.int64), None
+    if (
+        isinstance(sets, np.ndarray)
+        and sets.ndim == 2
+        and sets.shape[1] > 2
+        and np.isin(sets, (0, 1)).all()
+    ):
+        return np.count_nonzero(sets, axis=1), np.nonzero(sets)[1].astype(np.int64), None
+    if not isinstance(sets, Iterable) or isinstance(sets, str) or hasattr(sets, "columns"):
+        raise InputError(
+            f"expected sets, or a sparse matrix with a row for each, not {type(sets).__name__}"
+        )
+    names = None
+    if is_keyed(sets) and hasattr(sets, "items"):
+        names, sets = [name for name, _ in sets.items()], [members for _, members in sets.items()]
+    listed = []
+    for index, members in enumerate(sets):
+        if not isinstance(members, Iterable) or isinstance(members, str | bytes):
+            raise InputError(f"set {index} is {quoted(members)}; put its elements in a list")
+        listed.append(list(members))
+    sizes = np.fromiter(map(len, listed), np.int64)
+    return sizes, object_array(itertools.chain.from_iterable(listed)), names
+
+
+def _keys(comm: Ranks, elements: Array) -> core.io.Keys:
+    """Collective. Elements are equal as Python's sets have it."""
+    kinds: set[type] = set(map(type, elements)) if elements.dtype == object else {int}
+    kinds = set().union(*comm.allgather({kind if kind in (int, str) else object for kind in kinds}))
+    if kinds <= {str} or (
+        kinds == {int} and not comm.allreduce(max(map(abs, elements.tolist()), default=0) >= 2**63)
+    ):
+        return keys_of(elements)
+    try:
+        distinct = itertools.chain(*comm.allgather(list(dict.fromkeys(elements.tolist()))))
+    except TypeError as error:
+        raise InputError(f"an element cannot be in a set: {error}") from error
+    numbers = {element: i for i, element in enumerate(dict.fromkeys(distinct))}
+    if not all(element in numbers for element in elements.tolist()):
+        raise InputError("between ranks, elements must compare by value, as numbers and tuples do")
+    return core.io.Keys.of_integers(
+        np.fromiter(map(numbers.__getitem__, elements.tolist()), np.int64)
+    )
+
+
+def graph_from_sets(comm: Ranks, sets: Any, weights: Any, root: int | None) -> GraphData:
+    """Collective. See Graph.from_sets."""
+    is_own = contributes(comm, root, "ignore")
+    if root is not None:
+        warn_if_different(comm, sets, weights, root, "root=None")
+    if not is_own or (sets is None and root is None):
+        sets, weights = [], None
+    sizes, elements, names = _listed(sets)
+    if is_keyed(weights) and (names is not None or not hasattr(weights, "iloc")):
+        keys = range(len(sizes)) if names is None else names
+        if missing := [name for name in keys if weights.get(name) is None]:
+            raise InputError(f"weights: there is none for the set {quoted(missing[0])}")
+        weights = [weights.get(name) for name in keys]
+    share = as_weights([] if weights is None else weights)
+    draft = _draft(comm, sizes, _keys(comm, elements), spreads=root is not None)
+    if comm.allreduce(names is not None):
+        if names is None and len(sizes):
+            raise InputError("the sets have names on some ranks only")
+        labels = label_array(names or [])
+        if comm.allreduce(labels.dtype == object):
+            labels = labels.astype(object)
+        draft.labels = Labels(None, shares.reslice(comm, labels, draft.starts))
+    if comm.allreduce(weights is not None):
+        draft.weigh_by_position(weights, share)
+    return draft.finish("ignore")

@@ -1,0 +1,198 @@
+"""The one step from the user's problem to the core's, and back.
+
+Each problem asks for a heaviest *set* of vertices of which no two are rivals. In a clique, rivals
+are vertices that are not adjacent. A cover is what an independent set leaves.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from disredu.graph.labels import quoted
+from disredu.graph.weights import total
+from disredu.io.graph import Graph
+from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import MPI, core
+from disredu.runtime.shares import Ids, Mask, first_of
+
+Number = int | float
+
+
+class Found(NamedTuple):
+    """What the core returns. It leaves out the vertices that were forced in."""
+
+    chosen: Mask
+    core_weight: int
+    core_bound: int | None
+    history: list[tuple[float, int]]
+    statistics: Callable[[], core.solve.Statistics]
+
+
+def first_vertex_of(graph: Graph, mask: Mask) -> int | None:
+    """Collective. Return the lowest global id in a mask."""
+    own = graph.first_vertex + int(mask.argmax()) if mask.any() else None
+    lowest: int | None = first_of(graph._ranks, own)
+    return lowest
+
+
+def only_vertex(graph: Graph, global_id: int) -> Mask:
+    """Return this rank's mask of one vertex."""
+    return np.equal(np.arange(graph.num_local_vertices), global_id - graph.first_vertex)
+
+
+class Task:
+    """A problem on a graph. Creating one is collective, as are the methods that look at rivals.
+
+    Attributes:
+        inside, outside: The vertices that must be in the set, and those that must not.
+        weights: What the core gets in place of the rows' own. Every vertex that is decided, or
+            ruled out by one that is, is negative there.
+    """
+
+    def __init__(
+        self, graph: Graph, problem: str, inside: Mask | None = None, outside: Mask | None = None
+    ) -> None:
+        self.graph = graph
+        self.problem = problem
+        self.is_clique = problem == "clique"
+        self.is_cover = problem == "vertex_cover"
+        self.inside, self.outside = inside, outside
+        self.weights = graph._data.core_weights
+        self.inside_weight: Number = 0
+        self._whole_weight: Number = total(graph._ranks, graph.weights) if self.is_cover else 0
+        if inside is None and outside is None:
+            return
+        self.weights = graph._core_weights.copy()
+        if outside is not None:
+            self.weights[outside] = -1
+        if inside is not None:
+            self.weights[inside | self.has_rival(inside)] = -1
+            self.inside_weight = total(graph._ranks, graph.weights, inside)
+
+    @classmethod
+    def forcing(
+        cls, graph: Graph, problem: str, include: Mask | None, exclude: Mask | None
+    ) -> Task:
+        """Return the task whose answer holds `include` and nothing of `exclude`, or refuse it."""
+        is_cover = problem == "vertex_cover"
+        task = cls(graph, problem, *((exclude, include) if is_cover else (include, exclude)))
+        if task.inside is None:
+            return task
+        verb = "excluded" if is_cover else "included"
+        both = None if task.outside is None else first_vertex_of(graph, task.inside & task.outside)
+        if both is not None:
+            raise InputError(f"vertex {quoted(graph.name_of(both))} is both included and excluded")
+        if pair := task.rivals_within(task.inside):
+            first, second = (quoted(graph.name_of(each)) for each in pair)
+            if pair[0] == pair[1]:
+                raise InputError(f"vertex {first} is {verb}, but its self-loop forbids that")
+            relation = "not adjacent" if task.is_clique else "adjacent"
+            raise InputError(f"the vertices {first} and {second} are both {verb}, but {relation}")
+        return task
+
+    def under(self, weights: Ids) -> Task:
+        """Return the same task with other weights for the core."""
+        task = copy.copy(self)
+        task.weights = weights
+        return task
+
+    @property
+    def core_weights(self) -> Ids:
+        return self.graph._core_weights if self.weights is None else self.weights
+
+    def has_rival(self, chosen: Mask) -> Mask:
+        """Return the vertices that have a rival in a set."""
+        comm = self.graph._ranks
+        counts = core.graph.count_chosen_neighbours(comm.handle(), self.graph._csr, chosen)
+        if self.is_clique:
+            size: int = comm.allreduce(int(np.count_nonzero(chosen)))
+            return counts + chosen < size
+        return counts > 0
+
+    def rival_weights(self, chosen: Mask) -> Ids:
+        """Return for each vertex what its rivals in a set weigh in the core."""
+        comm, weights = self.graph._ranks, np.where(chosen, self.core_weights, 0)
+        sums = core.graph.sum_over_neighbours(comm.handle(), self.graph._csr, weights)
+        return int(comm.allreduce(int(weights.sum()))) - weights - sums if self.is_clique else sums
+
+    def rivals_within(self, chosen: Mask) -> tuple[int, int] | None:
+        """Return the global ids of two rivals in a set, or twice that of a forbidden vertex."""
+        graph = self.graph
+        if (first := first_vertex_of(graph, chosen & self.has_rival(chosen))) is not None:
+            second = first_vertex_of(graph, chosen & self.has_rival(only_vertex(graph, first)))
+            assert second is not None
+            return first, second
+        if (forbidden := graph._data.forbidden) is None:
+            return None
+        looped = np.zeros_like(chosen)
+        looped[forbidden] = chosen[forbidden]
+        loop = first_vertex_of(graph, looped)
+        return None if loop is None else (loop, loop)
+
+    def free_vertices(self, chosen: Mask) -> Mask:
+        """Return the vertices that could join a set, and would not make it lighter."""
+        return ~chosen & ~self.has_rival(chosen) & (self.core_weights >= 0)
+
+    def extended(self, chosen: Mask) -> Mask:
+        """Return a set made maximal, one heaviest vertex at a time."""
+        while True:
+            weights = np.where(self.free_vertices(chosen), self.core_weights, -1)
+            heaviest = self.graph._ranks.allreduce(int(weights.max(initial=0)), op=MPI.MAX)
+            if (vertex := first_vertex_of(self.graph, weights == heaviest)) is None:
+                return chosen
+            chosen = chosen | only_vertex(self.graph, vertex)
+
+    def run(
+        self,
+        options: core.solve.Options,
+        callbacks: object = None,
+        start: Mask | None = None,
+        blocks: NDArray[np.int32] | None = None,
+    ) -> Found:
+        """Collective. Solve in the core."""
+        comm, rows = self.graph._ranks, self.graph._csr
+        chosen, weight, bound, history, figures = core.solve.solve(
+            comm.handle(), rows, self.weights, options, callbacks, start, blocks, self.is_clique
+        )
+        if self.is_clique:
+            extended = self.extended(chosen)
+            weight += comm.allreduce(int(self.core_weights[extended & ~chosen].sum()))
+            chosen = extended
+        return Found(chosen, weight, bound, history, figures.as_dict)
+
+    def whole_set(self, chosen: Mask) -> Mask:
+        """Return the core's set with the vertices that were forced in."""
+        return chosen if self.inside is None else chosen | self.inside
+
+    def answer(self, whole_set: Mask) -> Mask:
+        """Return what the user asked for from the set. It also leads back."""
+        return ~whole_set if self.is_cover else whole_set
+
+    def weight_of(self, core_weight: int) -> Number:
+        """Return the answer's weight for that of the core's set, to within any rounding."""
+        weight = self.graph.scale.to_user(core_weight) + self.inside_weight
+        return self._whole_weight - weight if self.is_cover else weight
+
+    def bound_of(self, core_bound: int) -> Number:
+        """Return a true bound on the answer: an upper one, or for a cover a lower one."""
+        bound = self.graph.scale.upper_bound_to_user(core_bound)
+        if self.inside is None and not self.is_cover:
+            return bound
+        if isinstance(bound, float):
+            # Each sum of floats is rounded once, and may stand for one of decimals.
+            bound += 4 * sum(map(math.ulp, (bound, self.inside_weight, self._whole_weight)))
+        bound += self.inside_weight
+        return self._whole_weight - bound if self.is_cover else bound
+
+    def gap_of(self, weight: Number, bound: Number) -> float:
+        """Return their distance, as a share of the larger."""
+        low, high = (bound, weight) if self.is_cover else (weight, bound)
+        if high > 0 and low >= 0:
+            return 1 - low / high
+        return (high - low) / max(abs(low), abs(high)) if high != low else 0.0
