@@ -28,6 +28,7 @@ class Pseudoflow {
         nodes_(graph.weights.size() + 1, Node{}),
         arcs_(2 * graph.right_neighbours.size()),
         flows_(graph.right_neighbours.size(), 0) {
+    order_.reserve(size());
     const auto for_each_edge = [&](auto visit) {
       for (LocalId v = 0; v < left_count_; ++v) {
         for (std::uint32_t e = graph.left_offsets[v]; e < graph.left_offsets[v + 1]; ++e) {
@@ -183,10 +184,11 @@ std::size_t Pseudoflow::cancel_along_forest() {
     LocalId child;
     Arc up;
   };
-  std::array<std::vector<Link>, 64> frontier;
+  std::array<Buffer<Link>, 64> frontier;
   std::array<std::size_t, 64> taken{};
   Bits waiting = 0;
   Buffer<Link> forest;
+  forest.reserve(size());
   std::vector<bool> is_reached(size(), false);
   const auto reach = [&](LocalId v) {
     is_reached[v] = true;
@@ -202,6 +204,12 @@ std::size_t Pseudoflow::cancel_along_forest() {
     while (waiting != 0) {
       const int bucket = lowest(waiting);
       const Link link = frontier[bucket][taken[bucket]++];
+      if (const std::size_t ahead = taken[bucket] + kPrefetchDistance;
+          ahead + kPrefetchDistance < frontier[bucket].size()) {
+        __builtin_prefetch(&nodes_[frontier[bucket][ahead + kPrefetchDistance].child]);
+        __builtin_prefetch(arcs_of(frontier[bucket][ahead].child).begin());
+        __builtin_prefetch(&flows_[frontier[bucket][ahead].up.edge]);
+      }
       if (taken[bucket] == frontier[bucket].size()) {
         frontier[bucket].clear();
         taken[bucket] = 0;
@@ -213,6 +221,12 @@ std::size_t Pseudoflow::cancel_along_forest() {
     }
   }
   for (auto link = forest.rbegin(); link != forest.rend(); ++link) {
+    if (forest.rend() - link > static_cast<std::ptrdiff_t>(2 * kPrefetchDistance)) {
+      const Link& ahead = link[2 * kPrefetchDistance];
+      __builtin_prefetch(&nodes_[ahead.child]);
+      __builtin_prefetch(&nodes_[ahead.up.to]);
+      __builtin_prefetch(&flows_[ahead.up.edge]);
+    }
     const Weight excess = nodes_[link->child].excess;
     if (excess > 0) send(link->child, link->up, excess);
     if (excess < 0) send(link->up.to, {link->child, link->up.edge}, -excess);

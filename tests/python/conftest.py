@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import rank_pool
+from command_fixture import command  # noqa: F401
 
 
 def pytest_configure(config):

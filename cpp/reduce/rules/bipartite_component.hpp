@@ -17,6 +17,7 @@ struct RuleOf<Rule::kBipartiteComponent> {
   static constexpr std::int64_t kWorkPerArc = 1024;
   static constexpr std::uint8_t kUnseen = 2;
   static constexpr std::size_t kVerticesPerClockReading = 4096;
+  static constexpr std::size_t kPrefetchDistance = 8;
 
   enum class Found : std::uint8_t { kInnerBipartite, kOther, kOutOfTime };
 
@@ -28,6 +29,10 @@ struct RuleOf<Rule::kBipartiteComponent> {
     sides[root] = 0;
     for (std::size_t i = 0; i < component.size(); ++i) {
       if ((i + 1) % kVerticesPerClockReading == 0 && !has_time()) return Found::kOutOfTime;
+      if (i + (2 * kPrefetchDistance) < component.size()) {
+        __builtin_prefetch(&graph[component[i + (2 * kPrefetchDistance)]]);
+        __builtin_prefetch(graph.entries(component[i + kPrefetchDistance]).begin());
+      }
       const LocalId v = component[i];
       qualifies &= !graph.at_border(v);
       for (const LocalId u : graph.neighbours(v)) {
@@ -55,6 +60,7 @@ struct RuleOf<Rule::kBipartiteComponent> {
                             [&](LocalId v) { return sides[v] == 0; });
       for (LocalId i = 0; i < component.size(); ++i) numbers[component[i]] = i;
       BipartiteGraph part;
+      part.weights.reserve(component.size());
       for (const LocalId v : component) {
         part.weights.push_back(graph[v].weight);
         if (sides[v] != 0) continue;

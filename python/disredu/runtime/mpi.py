@@ -111,7 +111,7 @@ class _LazyModule:
         # Tools that inspect a module's globals must not start MPI.
         if name.startswith("_"):
             raise AttributeError(name)
-        return getattr(self._load(), name)
+        return vars(self).setdefault(name, getattr(self._load(), name))
 
 
 if TYPE_CHECKING:

@@ -82,17 +82,27 @@ def test_a_malformed_file_gives_one_error_and_status_two(tmp_path, way):
     assert way == "mpiexec" or finished.stderr == line + "\n"
 
 
-def test_a_rank_that_fails_alone_aborts_the_job():
+def test_a_rank_that_fails_alone_ends_the_job():
     change = """
-import disredu.cli.job, disredu.cli.run
-disredu.cli.job.PATIENCE_SECONDS = 0.2
+import disredu.cli.run
 load = disredu.cli.run._load
 disredu.cli.run._load = lambda comm, *rest: 1 / 0 if comm.rank == 1 else load(comm, *rest)
 """
     finished = run(mpiexec(2, *patched(change), "--example"))
     assert finished.returncode == 1
+    assert error_lines(finished) == ["disredu-run: error: ZeroDivisionError: division by zero"]
+
+
+def test_a_rank_that_fails_within_a_step_aborts_the_job():
+    change = """
+import disredu.cli.job, disredu.cli.run
+disredu.cli.job.PATIENCE_SECONDS = 0.2
+disredu.cli.run._load = lambda comm, *rest: comm._step(lambda: comm.mpi.bcast(1 / comm.rank))
+"""
+    finished = run(mpiexec(2, *patched(change), "--example"))
+    assert finished.returncode == 1
     assert error_lines(finished) == [
-        "disredu-run: error on rank 1: ZeroDivisionError: division by zero"
+        "disredu-run: error on rank 0: ZeroDivisionError: division by zero"
     ]
 
 

@@ -71,10 +71,17 @@ def test_integer_weights_are_held_once(comm):
     assert np.shares_memory(graph.weights, graph._csr.weights)
 
 
-def test_a_tiny_weight_is_chosen_but_optimality_is_not_claimed(comm):
+def test_a_tiny_weight_is_chosen(comm):
     result = disredu.solve(Graph.from_edges([(0, 1)], [1e22, 1e22 / 3, 1e-9, -1e-9], root=0))
     assert comm.bcast(result.gather()).tolist() == [0, 2]
-    assert not result.optimal
+    assert result.optimal
+
+
+def test_a_tie_that_rounding_made_is_no_proof(comm):
+    """The core sees two equal weights at the ends of the edge."""
+    for tiny in [1e-9, 2e-9], [2e-9, 1e-9]:
+        result = disredu.solve(Graph.from_edges([(0, 1)], [*tiny, 1e22 / 3], root=0))
+        assert not result.optimal
 
 
 def test_a_kernel_is_weighed_in_the_units_of_its_graph(comm):

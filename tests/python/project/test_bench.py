@@ -65,8 +65,9 @@ def test_the_simulator_runs_many_ranks_in_one_process(comm):
     optimum = gathered(graph).optimum(comm)
     assert 0.9 * optimum < weight <= optimum
     assert counts["messages"] > 100
-    offset, counts = simulate(graph, 2, algorithm="DisReduS")
-    assert offset == counts["offset"] > 0
+    offset, _ = simulate(graph, 1, algorithm="DisReduS")
+    kernel = disredu.Solver(algorithm="DisReduS").reduce(graph)
+    assert offset + gathered(kernel.graph).optimum(comm) == optimum
 
 
 @pytest.mark.ranks(2)

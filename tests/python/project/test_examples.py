@@ -1,10 +1,19 @@
 import ast
 
 import matplotlib.image
+import networkx
 import pytest
 
 import disredu
-from disredu.examples import EXAMPLE_GRAPH, distributed_grid, exact_with_highs, map_labelling
+from disredu.examples import (
+    EXAMPLE_GRAPH,
+    auction,
+    colouring,
+    distributed_grid,
+    exact_with_highs,
+    map_labelling,
+    unrelated,
+)
 from problems import gathered
 
 
@@ -41,3 +50,30 @@ def test_highs_on_the_kernel_finds_the_optimum(comm, capsys):
     exact_with_highs.main()
     optimum = gathered(disredu.read_graph(EXAMPLE_GRAPH)).optimum(comm)
     assert comm.bcast(capsys.readouterr().out).endswith(f"optimum {optimum}\n")
+
+
+@pytest.mark.ranks(1, 2)
+def test_relatives_are_pruned_around_those_who_must_stay(comm, capsys):
+    unrelated.main()
+    printed = comm.bcast(capsys.readouterr().out)
+    assert printed == "remove 5 of 10 (no fewer will do): S01 S02 S04 S06 S09\n"
+
+
+@pytest.mark.ranks(1, 2)
+def test_the_auction_ranks_its_outcomes(comm, capsys):
+    auction.main()
+    assert comm.bcast(capsys.readouterr().out).splitlines() == [
+        "1. revenue 211: north and hills, harbour, south and city",
+        "2. revenue 209: north and hills, city and harbour, south",
+        "3. revenue 198: whole coast, inland",
+    ]
+
+
+def test_column_generation_colours_the_petersen_graph(comm, capsys):
+    network = networkx.petersen_graph()
+    colours, needed = colouring.colour(disredu.Graph.from_networkx(network))
+    assert all(colours[u] != colours[v] for u, v in network.edges)
+    assert (len(set(colours)), needed) == (3, 3)
+    colouring.main()
+    found, least = (int(word) for word in capsys.readouterr().out.split() if word.isdigit())
+    assert least <= found <= least + 1

@@ -3,6 +3,7 @@
 import os
 import resource
 import signal
+import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -70,16 +71,20 @@ def test_an_exception_in_a_callback(comm, algorithm):
         Solver(comm, algorithm=algorithm).solve(graph, stop=stop)
 
 
-def test_ctrl_c_on_one_rank(comm):
+@pytest.mark.parametrize(
+    ("handler", "kind"),
+    [(signal.default_int_handler, KeyboardInterrupt), (lambda *_: sys.exit(0), SystemExit)],
+)
+def test_a_signal_handler_that_raises_on_one_rank(comm, handler, kind):
     graph = sparse(60000, 8).spread(comm)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    previous = signal.signal(signal.SIGALRM, handler)
     solver = Solver(comm, algorithm="auto", time_limit=10_000)
 
     def arm(progress):
         if comm.rank == 1 and not any(signal.getitimer(signal.ITIMER_REAL)):
             signal.setitimer(signal.ITIMER_REAL, 0.01)
 
-    with fails_everywhere(comm, KeyboardInterrupt):
+    with fails_everywhere(comm, kind):
         solver.solve(graph, progress=arm)
     signal.signal(signal.SIGALRM, previous)
 
@@ -111,3 +116,24 @@ def test_memory_running_out_on_one_rank(comm, algorithm):
             solver.solve(graph)
         finally:
             resource.setrlimit(resource.RLIMIT_AS, previous)
+
+
+def test_memory_running_out_in_numpy_on_one_rank(comm):
+    # A view of one row, which takes 16 PiB once it is copied.
+    edges = np.broadcast_to([0.0, 1.0], (2**50 if comm.rank == 1 else 1, 2))
+    with fails_everywhere(comm, MemoryError, "rank 1 ran out of memory"):
+        disredu.Graph.from_edges(edges)
+
+
+def test_the_search_gets_its_interval_between_slow_checkpoints(comm):
+    interval, calls = 0.1, []
+
+    def save(mask):
+        started = time.monotonic()
+        time.sleep(2 * interval)
+        calls.append((started, time.monotonic()))
+
+    solver = Solver(comm, time_limit=60, checkpoint_interval=interval)
+    solver.solve(sparse(60000, 8).spread(comm), checkpoint=save, stop=lambda: len(calls) == 3)
+    pauses = np.subtract([start for start, _ in calls[1:]], [end for _, end in calls[:-1]])
+    assert comm.allreduce(pauses.min(), op=max) > interval / 2

@@ -213,14 +213,21 @@ def test_verify_names_what_is_wrong(comm):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        ({"chosen": np.array([1, 1, 0], np.uint8)}, "both ends"),
-        ({"chosen": np.array([1, 0, 0], np.uint8)}, "free vertex 2"),
-        ({"weight": 5}, "weighs 4, not 5"),
-        ({"upper_bound": 3}, "above its upper bound"),
+        ({0: np.array([True, True, False])}, "both ends"),
+        ({0: np.array([True, False, False])}, "free vertex 2"),
+        ({0: np.array([True, False, True, True])}, "must not be chosen"),
+        ({1: 5}, "weighs 4, not 5"),
+        ({2: 3}, "above its upper bound"),
     ],
 )
 def test_a_wrong_answer_from_the_core_is_never_returned(comm, monkeypatch, damage, message):
     honest = core.solve.solve
-    monkeypatch.setattr(core.solve, "solve", lambda *arguments: honest(*arguments) | damage)
+
+    def damaged(*arguments):
+        chosen, *rest = (damage.get(i, each) for i, each in enumerate(honest(*arguments)))
+        return np.pad(chosen, (0, 4 - len(chosen))), *rest
+
+    monkeypatch.setattr(core.solve, "solve", damaged)
+    graph = disredu.Graph.from_edges([(0, 1), (1, 2), (3, 3)], [2, 3, 2, 9], self_loops="forbid")
     with pytest.raises(RuntimeError, match=message):
-        disredu.solve(path([2, 3, 2]).spread(comm))
+        disredu.solve(graph)

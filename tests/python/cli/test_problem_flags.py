@@ -1,0 +1,68 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from disredu import InputError
+
+pytestmark = pytest.mark.ranks(1, 2)
+
+# A triangle with a tail.
+KITE = "p edge 4 4\ne 1 2\ne 1 3\ne 2 3\ne 3 4\nn 1 2\nn 2 3\nn 3 4\nn 4 2\n"
+
+
+def lines(name):
+    return Path(name).read_text().splitlines()
+
+
+def test_a_clique_file_gets_a_hint_unless_the_problem_is_named(command, caplog, comm):
+    command("k.clq -o set --output-format ids", k_clq=KITE)
+    assert lines("set") == ["2", "4"]
+    assert "--problem clique" in comm.bcast(caplog.text)
+    caplog.clear()
+    _, out, _ = command("k.clq --problem clique -o clique --output-format ids")
+    assert (lines("clique"), "optimal" in out) == (["1", "2", "3"], True)
+    assert "--problem" not in caplog.text
+    assert command("k.clq --problem clique --verify clique")[0] == 0
+    assert command("k.clq --problem clique --verify set")[0] == 1
+
+
+@pytest.mark.parametrize("problem", ["vertex-cover", "independent-set"])
+def test_paces_format_lists_the_cover(command, problem):
+    command(f"k.col --problem {problem} -o out --output-format pace", k_col=KITE)
+    assert lines("out") == ["s vc 4 2", "1", "3"]
+    assert command(f"k.col --problem {problem} --verify out")[0] == 0
+
+
+def test_forced_vertices_are_named_as_in_the_input(command):
+    command("k.col --include keep --exclude drop -o out", k_col=KITE, keep="1\n", drop="4\n")
+    assert lines("out") == ["1", "0", "0", "0"]
+    with pytest.raises(InputError, match="vertices 3 and 4 are both included"):
+        command("k.col --include keep", keep="4\n3\n")
+
+
+def test_the_best_packings_go_to_numbered_files(command):
+    bids = "price,lots\n5.5,north,south\n3,north\n3,south,hills\n"
+    _, out, _ = command("b.csv --format sets --solutions 3 -o won.txt --json -", b_csv=bids)
+    ranked = [(each["weight"], each["rank_proved"]) for each in json.loads(out)["solutions"]]
+    assert ranked == [(6, True), (5.5, True)]
+    assert (lines("won.txt"), lines("won.2.txt")) == (["0", "1", "1"], ["1", "0", "0"])
+
+
+@pytest.mark.parametrize("problem", ["vertex-cover", "independent-set"])
+def test_a_kernel_is_solved_apart_and_lifted(command, problem):
+    def report(line):
+        return json.loads(command(f"{line} --problem {problem} --json -")[1])
+
+    reduced = report("g.graph -a DisReduS --kernel k.graph --trace trace")
+    inner = report("k.graph -o inner")
+    lifted = report("g.graph --trace trace --lift inner -o outer")
+    assert reduced["kernel"]["vertices"] > 0
+    assert lifted["weight"] == inner["weight"] + reduced["kernel"]["offset"]
+    assert (
+        lifted["weight"]
+        == report("g.graph")["weight"]
+        == report("g.graph --verify outer")["weight"]
+    )
+    with pytest.raises(InputError, match="belongs to another graph"):
+        report("k.graph --trace trace --lift inner")
