@@ -131,8 +131,8 @@ def test_malformed_files_give_one_error_on_every_rank(comm, tmp_path):
     for path, message in [(tmp_path / "no", "No such file"), (tmp_path, "directory"), (3, "path")]:
         with pytest.raises(InputError, match=message):
             read_graph(path)
-    with pytest.raises(InputError, match=r"unknown format 'gml'; choose from metis"):
-        read_graph(tmp_path / "g.graph", format="gml")
+    with pytest.raises(InputError, match=r"unknown format 'dot'; choose from metis"):
+        read_graph(tmp_path / "g.graph", format="dot")
 
 
 @pytest.mark.ranks(3)
