@@ -6,6 +6,7 @@ project(disredu VERSION ${version} LANGUAGES C CXX)
 option(DISREDU_PYTHON "Build the extension module disredu._core" OFF)
 option(DISREDU_TESTS "Build the C++ tests" ON)
 option(DISREDU_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(DISREDU_SANITIZE_THREADS "Build with ThreadSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -17,16 +18,22 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
-add_compile_options(-Wall -Wextra -fno-math-errno)
+add_compile_options(-Wall -Wextra -fno-math-errno -fno-trapping-math)
 if(DISREDU_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+endif()
+
+if(DISREDU_SANITIZE_THREADS)
+  add_compile_options(-fsanitize=thread)
+  add_link_options(-fsanitize=thread)
 endif()
 
 if(DEFINED ENV{MPICC} AND NOT MPI_C_COMPILER)
   find_program(MPI_C_COMPILER NAMES $ENV{MPICC} REQUIRED)
 endif()
 find_package(MPI REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
 if(SKBUILD)
   # The wrapper's run path may lead into a temporary build environment. An installed module
   # needs none: it uses the MPI library that mpi4py has loaded.
@@ -41,7 +48,7 @@ target_include_directories(disredu_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURC
                            PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_compile_features(disredu_core PUBLIC cxx_std_17)
 target_compile_definitions(disredu_core PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
-target_link_libraries(disredu_core PUBLIC MPI::MPI_C)
+target_link_libraries(disredu_core PUBLIC MPI::MPI_C Threads::Threads)
 # Most of a small file's compile time goes into these.
 target_precompile_headers(disredu_core PRIVATE <algorithm> <array> <chrono> <cmath> <deque>
                           <functional> <memory> <numeric> <optional> <stdexcept> <string> <variant>

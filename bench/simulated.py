@@ -27,7 +27,7 @@ COLUMNS = {
 
 def measure(graph: disredu.Graph, case: Case, ranks: int, best_known: int | None) -> list[float]:
     settings = case.settings_for(graph.num_vertices, graph.num_edges)
-    weight, counts = simulate(graph, ranks, **settings)
+    weight, counts, _ = simulate(graph, ranks, **settings)
     return [
         weight / (best_known or weight),
         counts["kernel_vertices"] / graph.num_vertices,

@@ -37,11 +37,15 @@ def generated(family: str, vertices: int) -> Instance:
     return Instance(f"{family}-{vertices}", f"{FAMILIES[family]};n={vertices};m={4 * vertices}")
 
 
-def load_suite(cache: Path, names: list[str] | None) -> list[Instance]:
-    """Return the named graphs, or all. A file in `cache` is preferred to the compressed one."""
+def data_folder() -> Path:
     if not os.environ.get("DISREDU_DATA"):
         sys.exit("set DISREDU_DATA to the folder that holds graphs/reference.tsv")
-    folder = Path(os.environ["DISREDU_DATA"], "graphs")
+    return Path(os.environ["DISREDU_DATA"])
+
+
+def load_suite(cache: Path, names: list[str] | None) -> list[Instance]:
+    """Return the named graphs, or all. A file in `cache` is preferred to the compressed one."""
+    folder = data_folder() / "graphs"
     with (folder / "reference.tsv").open() as file:
         best = {
             row["graph"]: int(row["best_known"]) for row in csv.DictReader(file, delimiter="\t")

@@ -6,4 +6,5 @@
 #include "comm/solo_transport.hpp"
 #include "graph/build.hpp"
 #include "graph/verify.hpp"
+#include "solve/certificate.hpp"
 #include "solve/solve.hpp"

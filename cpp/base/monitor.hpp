@@ -1,11 +1,11 @@
 #pragma once
 
 #include <array>
-#include <chrono>
 #include <functional>
 #include <optional>
 #include <string_view>
 
+#include "base/clock.hpp"
 #include "base/types.hpp"
 
 namespace disredu {
@@ -45,9 +45,7 @@ class Monitor {
  public:
   Monitor(std::optional<double> limit_seconds, const Watcher& watcher);
 
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(Clock::now() - start_).count();
-  }
+  [[nodiscard]] double seconds() const { return rank_seconds() - start_; }
   // When work must stop for the run to end within its time limit, if it has one.
   [[nodiscard]] std::optional<double> deadline() const {
     return limit_seconds_ ? std::optional(*limit_seconds_ - reserved_seconds_) : std::nullopt;
@@ -72,12 +70,10 @@ class Monitor {
   void set_bound(Weight bound) { bound_ = bound; }
 
  private:
-  using Clock = std::chrono::steady_clock;
-
   const Watcher& watcher_;
   std::optional<double> limit_seconds_;
   double reserved_seconds_ = 0;
-  Clock::time_point start_ = Clock::now();
+  double start_ = rank_seconds();
   Phase phase_ = Phase::kSetup;
   double phase_start_ = 0;
   std::array<double, kPhaseNames.size()> phase_seconds_{};

@@ -34,4 +34,9 @@ struct Span {
   T& operator[](std::size_t index) const { return first[index]; }
 };
 
+template <class Container>
+auto span_of(const Container& items) {
+  return Span<const typename Container::value_type>{items.data(), items.data() + items.size()};
+}
+
 }  // namespace disredu

@@ -7,6 +7,7 @@
 
 #include "graph/circuit.hpp"
 #include "graph/verify.hpp"
+#include "solve/certificate.hpp"
 #include "solve/solve.hpp"
 
 namespace py = pybind11;
@@ -16,6 +17,7 @@ namespace {
 
 using OptionalMask = std::optional<Array<bool>>;
 using OptionalBlocks = std::optional<Array<int>>;
+using OptionalGroups = std::optional<std::pair<Array<std::int64_t>, Array<GlobalId>>>;
 using OptionalWeights = std::optional<Array<Weight>>;
 
 // `callbacks` is None, or a disredu.solving.callbacks.Callbacks that outlives the hooks.
@@ -56,8 +58,10 @@ Hooks to_hooks(py::handle callbacks) {
   return hooks;
 }
 
-Hints to_hints(const OptionalMask& initial, const OptionalBlocks& blocks) {
+Hints to_hints(const OptionalMask& initial, const OptionalBlocks& blocks,
+               const OptionalGroups& groups = {}) {
   Hints hints;
+  if (groups) hints.groups = {to_buffer(groups->first), to_buffer(groups->second)};
   if (initial) hints.initial = to_mask(*initial);
   if (blocks) hints.blocks = to_buffer(*blocks);
   return hints;
@@ -93,12 +97,26 @@ py::tuple to_python(Solution solution) {
 
 py::tuple solve_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
                       const Options& options, py::handle callbacks, const OptionalMask& initial,
-                      const OptionalBlocks& blocks, bool wants_clique) {
+                      const OptionalBlocks& blocks, const OptionalGroups& groups,
+                      bool wants_clique) {
   const Hooks hooks = to_hooks(callbacks);
   return to_python(on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
     return (wants_clique ? solve_clique : solve)(comm, rows, options, hooks,
-                                                 to_hints(initial, blocks));
+                                                 to_hints(initial, blocks, groups));
   }));
+}
+
+py::tuple certify_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
+                        const Options& options, py::handle callbacks,
+                        const OptionalGroups& groups) {
+  const Hooks hooks = to_hooks(callbacks);
+  Certificate certificate =
+      on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
+        return certify(comm, rows, options, hooks, to_hints(std::nullopt, std::nullopt, groups));
+      });
+  return py::make_tuple(to_array(std::move(certificate.cliques.offsets)),
+                        to_array(std::move(certificate.cliques.items)),
+                        to_array(std::move(certificate.multipliers)), certificate.shift);
 }
 
 py::tuple reduce_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
@@ -186,6 +204,14 @@ py::dict to_dict(const Statistics& statistics) {
   fields["applied"] = by_name(kRuleNames, statistics.counters.applied);
   fields["removed"] = by_name(kRuleNames, statistics.counters.removed);
   fields["events"] = by_name(kEventNames, statistics.counters.events);
+  py::dict methods;
+  for (std::size_t i = 0; i < kMethodCount; ++i) {
+    const auto& [seconds, steps] = statistics.counters.methods[i];
+    if (seconds > 0)
+      methods[py::cast(kMethodNames[i])] =
+          py::dict(py::arg("seconds") = seconds, py::arg("steps") = steps);
+  }
+  fields["methods"] = methods;
   fields["seconds"] = statistics.seconds;
   fields["phase_seconds"] = by_name(kPhaseNames, statistics.phase_seconds);
   fields["rounds"] = statistics.rounds;
@@ -215,6 +241,7 @@ void bind_solve(py::module_& module) {
   py::class_<Statistics>(module, "Figures").def("as_dict", &bindings::to_dict);
 
   module.attr("RULE_NAMES") = kRuleNames;
+  module.attr("METHOD_NAMES") = kMethodNames;
   module.attr("PAPER_RULES") = kPaperRules;
   module.attr("STRONG_RULES") = kStrongRules;
   py::dict limits;
@@ -225,6 +252,7 @@ void bind_solve(py::module_& module) {
   module.attr("SETTING_LIMITS") = limits;
 
   module.def("solve", bindings::solve_graph);
+  module.def("certify", bindings::certify_graph);
   module.def("reduce", bindings::reduce_graph);
   module.def("lift", bindings::lift_mask);
   module.def("trace", bindings::trace_reduction);

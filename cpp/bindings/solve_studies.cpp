@@ -1,13 +1,13 @@
 // Measurements for bench/. Each takes a whole graph that one rank holds.
 
-#include <algorithm>
 #include <chrono>
 #include <stdexcept>
-#include <type_traits>
 
 #include "base/errors.hpp"
 #include "bindings/solve.hpp"
+#include "comm/prediction.hpp"
 #include "comm/simulator.hpp"
+#include "graph/slices.hpp"
 #include "graph/verify.hpp"
 #include "solve/solve.hpp"
 
@@ -22,61 +22,35 @@ void require_whole(const Csr& graph) {
   }
 }
 
-Distribution equal_edge_ranges(const Csr& whole, int ranks) {
-  Distribution distribution;
-  for (int rank = 0; rank < ranks; ++rank) {
-    const auto start =
-        std::lower_bound(whole.offsets.begin(), whole.offsets.end(), whole.arcs() * rank / ranks);
-    distribution.starts.push_back(start - whole.offsets.begin());
-  }
-  distribution.starts.push_back(whole.vertices());
-  return distribution;
-}
-
-Csr rows_of(const Csr& whole, const Distribution& distribution, int rank) {
-  const GlobalId first = distribution.starts[rank];
-  const GlobalId last = distribution.starts[rank + 1];
-  Csr rows;
-  rows.distribution = distribution;
-  rows.weights.assign(whole.weights.begin() + first, whole.weights.begin() + last);
-  for (GlobalId v = first; v < last; ++v) {
-    rows.offsets.push_back(whole.offsets[v + 1] - whole.offsets[first]);
-  }
-  std::visit(
-      [&](const auto& ids) {
-        rows.neighbours = std::decay_t<decltype(ids)>(ids.begin() + whole.offsets[first],
-                                                      ids.begin() + whole.offsets[last]);
-      },
-      whole.neighbours);
-  return rows;
-}
-
-// Returns the verified weight, or the offset if `reduce_only`, and the statistics.
-py::tuple simulate_ranks(const Csr& whole, int ranks, const Options& options, bool reduce_only) {
+// Returns the verified weight, or the offset if `reduce_only`, the statistics and the bound. The
+// times are predictions if `is_timed`, and else mean nothing.
+py::tuple simulate_ranks(const Csr& whole, int ranks, const Options& options, bool reduce_only,
+                         bool is_timed) {
   require_whole(whole);
   if (ranks < 1) throw InputError("a simulation needs at least one rank");
-  const Distribution distribution = equal_edge_ranges(whole, ranks);
-  Weight weight = 0;
-  Statistics statistics;
+  const Distribution distribution = equal_load_ranges(whole, ranks);
+  Solution solution;
+  const auto program = [&](Communicator& comm) {
+    const Csr rows = slice_of(whole, distribution, comm.rank());
+    // As after reading, the ranks start together.
+    comm.reduce({});
+    if (reduce_only) {
+      solution.statistics = reduce(comm, rows, options).statistics;
+      solution.weight = solution.statistics.kernel.offset;
+      return;
+    }
+    Solution own = solve(comm, rows, options);
+    const Verdict verdict = verify(comm, rows, own.chosen);
+    if (verdict.conflict || verdict.free_vertex || verdict.weight != own.weight) {
+      throw std::logic_error("the simulated solution failed verification");
+    }
+    solution = std::move(own);
+  };
   {
     const py::gil_scoped_release unlocked;
-    simulate(ranks, options.seed, [&](Communicator& comm) {
-      const Csr rows = rows_of(whole, distribution, comm.rank());
-      if (reduce_only) {
-        statistics = reduce(comm, rows, options).statistics;
-        weight = statistics.kernel.offset;
-        return;
-      }
-      const Solution solution = solve(comm, rows, options);
-      const Verdict verdict = verify(comm, rows, solution.chosen);
-      if (verdict.conflict || verdict.free_vertex || verdict.weight != solution.weight) {
-        throw std::logic_error("the simulated solution failed verification");
-      }
-      weight = verdict.weight;
-      statistics = solution.statistics;
-    });
+    is_timed ? predict(ranks, {}, program) : simulate(ranks, options.seed, program);
   }
-  return py::make_tuple(weight, to_dict(statistics));
+  return py::make_tuple(solution.weight, to_dict(solution.statistics), solution.upper_bound);
 }
 
 // The least that any reducer must do. Returns each vertex's sum, and the seconds taken.

@@ -1,6 +1,4 @@
-#include <vector>
-
-#include "bound/method.hpp"
+#include "bound/clique_cover.hpp"
 
 namespace disredu {
 namespace {
@@ -10,24 +8,7 @@ constexpr int kCliquesPerVertex = 4;
 constexpr std::size_t kMaxScannedRow = 2048;
 constexpr LocalId kVerticesPerClockReading = 256;
 
-// Each vertex's weight is spread over cliques that contain it, and an independent set collects each
-// clique's share at most once.
-class CliqueCover final : public BoundMethod {
- public:
-  CliqueCover(const LocalGraph& graph, Monitor& monitor);
-
-  Weight bound(Span<const LocalId> vertices) override;
-
- private:
-  void grow_clique(LocalId v);
-
-  const LocalGraph& graph_;
-  Monitor& monitor_;
-  Buffer<Weight> uncovered_;
-  Mask marks_;
-  std::vector<LocalId> clique_;
-  std::vector<LocalId> candidates_;
-};
+}  // namespace
 
 CliqueCover::CliqueCover(const LocalGraph& graph, Monitor& monitor)
     : graph_(graph), monitor_(monitor), uncovered_(graph.rows().weights), marks_(graph.size(), 0) {
@@ -76,12 +57,6 @@ Weight CliqueCover::bound(Span<const LocalId> vertices) {
     total += std::max<Weight>(std::exchange(uncovered_[v], 0), 0);
   }
   return total;
-}
-
-}  // namespace
-
-std::unique_ptr<BoundMethod> clique_cover(const LocalGraph& graph, Monitor& monitor) {
-  return std::make_unique<CliqueCover>(graph, monitor);
 }
 
 }  // namespace disredu

@@ -41,6 +41,12 @@ struct Lists {
   [[nodiscard]] Span<const T> operator[](std::size_t i) const {
     return {items.data() + offsets[i], items.data() + offsets[i + 1]};
   }
+  [[nodiscard]] std::size_t size() const { return offsets.size() - 1; }
+  template <class Items>
+  void push(const Items& list) {
+    items.insert(items.end(), list.begin(), list.end());
+    end_list();
+  }
   void end_list() { offsets.push_back(static_cast<std::int64_t>(items.size())); }
 };
 

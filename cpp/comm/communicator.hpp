@@ -133,8 +133,27 @@ class Communicator {
     return exchange(std::move(parcels));
   }
 
-  // The same between different ranks, where each knows what will arrive: the items from rank r are
-  // written from places[r] on.
+  // Collective. All ranks' items in rank order, on every rank. They spread from rank 0 along a
+  // tree, so that no rank sends more than a few copies.
+  template <class T>
+  Buffer<T> join_on_all(Buffer<T> items) {
+    constexpr int kFanOut = 4;
+    items = join(exchange(Parcels<T>{{0, std::move(items)}}));
+    for (std::int64_t reached = 1; reached < size_; reached *= kFanOut) {
+      Parcels<T> copies;
+      const std::int64_t end =
+          rank_ < reached ? std::min<std::int64_t>(size_, reached * kFanOut) : 0;
+      for (std::int64_t target = rank_ + reached; target < end; target += reached) {
+        copies.push_back({static_cast<int>(target), items});
+      }
+      Parcels<T> arrived = exchange(std::move(copies));
+      if (!arrived.empty()) items = std::move(arrived[0].items);
+    }
+    return items;
+  }
+
+  // An exchange between different ranks, where each knows what will arrive: the items from rank r
+  // are written from places[r] on.
   template <class T>
   void exchange_into(const Parcels<T>& outgoing, std::vector<T*> places) {
     const Receiver room_for = [&places](int source, std::size_t bytes) -> void* {

@@ -141,4 +141,17 @@ std::int64_t extend_greedily(Communicator& comm, const LocalGraph& graph, const 
   return greedy.work_done();
 }
 
+void drop_conflicts(Communicator& comm, const LocalGraph& graph, Mask& chosen) {
+  Buffer<Weight> claims(graph.size(), 0);
+  for (LocalId v = 0; v < graph.locals(); ++v) claims[v] = chosen[v] * graph.rows().weights[v];
+  graph.update_ghosts(comm, claims);
+  for (LocalId v = 0; v < graph.locals(); ++v) {
+    if (!chosen[v]) continue;
+    for (const LocalId u : graph.neighbours(v)) {
+      const bool wins_tie = claims[u] == claims[v] && graph.global_id(u) < graph.global_id(v);
+      if (claims[u] > claims[v] || wins_tie) chosen[v] = 0;
+    }
+  }
+}
+
 }  // namespace disredu

@@ -11,4 +11,7 @@ namespace disredu {
 std::int64_t extend_greedily(Communicator& comm, const LocalGraph& graph, const Pace& pace,
                              Mask& chosen);
 
+// Collective. Makes any set independent: of two adjacent members, the lighter leaves.
+void drop_conflicts(Communicator& comm, const LocalGraph& graph, Mask& chosen);
+
 }  // namespace disredu

@@ -1,34 +1,101 @@
 #include "exact/dense_search.hpp"
-#include "exact/method.hpp"
+#include "exact/tree.hpp"
+#include "graph/whole_graph.hpp"
 
 namespace disredu {
+namespace {
 
-std::optional<Buffer<LocalId>> branch_and_bound(const ExactTask& task) {
-  constexpr std::size_t kMaxVertices = 512;
-  const Span<const LocalId> component = task.component;
-  if (component.size() > kMaxVertices) return std::nullopt;
-  const bool has_gaps = !component.empty() && component[component.size() - 1] >= component.size();
-  const auto place_of = [&](LocalId v) -> std::size_t {
-    return has_gaps ? std::lower_bound(component.begin(), component.end(), v) - component.begin()
-                    : v;
-  };
-  DenseGraph dense;
-  dense.reset(component.size());
-  Buffer<LocalId> best;
-  Weight known_weight = 0;
-  for (std::size_t i = 0; i < component.size(); ++i) {
-    const LocalId v = component[i];
-    dense.weights[i] = task.graph.rows().weights[v];
-    for (const LocalId u : task.graph.neighbours(v)) dense.add_arc(i, place_of(u));
-    if (!task.known[v]) continue;
-    best.push_back(v);
-    known_weight += dense.weights[i];
+// Each ceiling should cost this many times the last.
+constexpr double kCostGrowth = 2;
+constexpr double kFirstStepOfGap = 0.1;
+constexpr double kLargestStepOfGap = 0.3;
+
+DenseGraph matrix_of(const Piece& piece) {
+  return {piece.graph, span_of(all_vertices(piece.graph))};
+}
+
+bool advance_on(Piece& piece, DenseSearch& search, std::int64_t& work, Weight to_beat) {
+  const bool is_finished = search.advance(work, to_beat);
+  work -= piece.best.absorb(span_of(search.take_found()));
+  return is_finished;
+}
+
+class BranchAndBound final : public Tree {
+ public:
+  explicit BranchAndBound(Piece& piece)
+      : Tree(piece), matrix_(matrix_of(piece)), search_(matrix_) {}
+
+ private:
+  void begin(Subproblem subproblem) override { search_.begin(std::move(subproblem)); }
+
+  bool solve(std::int64_t& work) override {
+    const bool is_finished = advance_on(piece_, search_, work, piece_.to_beat());
+    mass_done_ += search_.take_mass_done();
+    return is_finished;
   }
-  const DenseOutcome outcome = search_dense(dense, known_weight, task.budget, task.monitor);
-  if (outcome.bound > outcome.weight) return std::nullopt;
-  if (!outcome.members.empty()) best.clear();
-  for (const LocalId i : outcome.members) best.push_back(component[i]);
-  return best;
+
+  [[nodiscard]] Weight bound_of_current() const override { return search_.bound(); }
+  std::optional<Subproblem> split_current() override { return search_.split(); }
+
+  DenseGraph matrix_;
+  DenseSearch search_;
+};
+
+// Proves that no set is above a ceiling, and then lowers that. A tree that will never be finished
+// lowers the bound far less for the same work.
+class Ceilings final : public ExactMethod {
+ public:
+  explicit Ceilings(Piece& piece) : piece_(piece), matrix_(matrix_of(piece)) {}
+
+  std::int64_t advance(std::int64_t work) override {
+    std::int64_t left = work;
+    if (!search_ || ceiling_ >= piece_.bound) begin();
+    const bool is_finished =
+        advance_on(piece_, *search_, left, std::max(ceiling_, piece_.to_beat()));
+    cost_ += static_cast<double>(1 + work - left);
+    if (is_finished) {
+      piece_.lower_bound_to(search_->bound());
+      search_.reset();
+      step_ *= cost_ < kCostGrowth * last_cost_ ? 1.5 : 0.6;
+      last_cost_ = cost_;
+    }
+    return work - left;
+  }
+
+ private:
+  void begin() {
+    const auto gap = static_cast<double>(piece_.bound - piece_.to_beat());
+    step_ = std::min(step_ > 0 ? step_ : kFirstStepOfGap * gap, kLargestStepOfGap * gap);
+    ceiling_ = piece_.bound - std::max<Weight>(1, static_cast<Weight>(step_));
+    cost_ = 0;
+    search_.emplace(matrix_).begin(root_of(piece_));
+  }
+
+  Piece& piece_;
+  DenseGraph matrix_;
+  std::optional<DenseSearch> search_;
+  Weight ceiling_ = 0;
+  double step_ = 0;
+  double cost_ = 0;
+  double last_cost_ = 0;
+};
+
+// Beyond a small size, ordering the rows of a sparse matrix costs far more than the graph is large.
+bool suits_matrix(const Piece& piece) {
+  constexpr std::int64_t kCellsPerLoad = 128;
+  const std::int64_t size = piece.size();
+  return piece.size() <= kMaxDenseVertices &&
+         size * size <= kCellsPerLoad * load_of(piece.graph.rows());
+}
+
+}  // namespace
+
+std::unique_ptr<ExactMethod> branch_and_bound(Piece& piece) {
+  return suits_matrix(piece) ? std::make_unique<BranchAndBound>(piece) : nullptr;
+}
+
+std::unique_ptr<ExactMethod> ceilings(Piece& piece) {
+  return suits_matrix(piece) ? std::make_unique<Ceilings>(piece) : nullptr;
 }
 
 }  // namespace disredu

@@ -1,176 +1,342 @@
 #include "exact/dense_search.hpp"
 
-#include <algorithm>
-#include <array>
+#include <cmath>
 #include <numeric>
 
+#include "base/vectorised.hpp"
+#include "exact/dense_cover.hpp"
+
 namespace disredu {
-namespace {
 
-constexpr std::int64_t kNodesPerClockReading = 256;
+class DenseSearch::Level {
+ public:
+  enum class Stop : std::uint8_t { kFinished, kPaused, kHandsDown };
 
-// A set of up to 64 * Words vertices.
-template <std::size_t Words>
-struct Set {
-  std::array<Bits, Words> words{};
+  explicit Level(std::size_t index) : width_index(index) {}
+  Level(const Level&) = delete;
+  Level& operator=(const Level&) = delete;
+  virtual ~Level() = default;
 
-  void add(std::size_t v) { words[v / 64] |= only(v % 64); }
-  void drop(std::size_t v) { words[v / 64] &= ~only(v % 64); }
-  [[nodiscard]] bool has(std::size_t v) const { return (words[v / 64] & only(v % 64)) != 0; }
-  // -1 if it is empty.
-  [[nodiscard]] int first() const {
-    for (std::size_t i = 0; i < Words; ++i) {
-      if (words[i] != 0) return static_cast<int>(64 * i) + lowest(words[i]);
-    }
-    return -1;
-  }
-  void keep(const Set& other) {
-    for (std::size_t i = 0; i < Words; ++i) words[i] &= other.words[i];
-  }
-  void drop(const Set& other) {
-    for (std::size_t i = 0; i < Words; ++i) words[i] &= ~other.words[i];
-  }
+  // Takes up what was handed down.
+  virtual void load(Common& common) = 0;
+  virtual Stop advance(Common& common) = 0;
+  [[nodiscard]] virtual Weight bound() const = 0;
+  virtual std::optional<Subproblem> split(const Common& common) = 0;
+
+  const std::size_t width_index;
 };
 
-// Each node covers its vertices with cliques, splitting weights. A vertex that is covered while the
-// cover is still too light to beat the best set needs no branch of its own.
-template <std::size_t Words>
-class BranchAndBound {
+namespace {
+
+using Common = DenseSearch::Common;
+using Level = DenseSearch::Level;
+
+constexpr std::array<std::size_t, 7> kWidths = {1, 2, 4, 8, 16, 48, kMaxDenseVertices / 64};
+// A new level pays for itself from this many branches on, or fewer if its sets are narrower.
+constexpr std::size_t kBranchesForReordering = 6;
+constexpr std::size_t kBranchesForNarrowing = 3;
+constexpr std::size_t kLeastReorderedSize = 40;
+constexpr std::int64_t kWorkPerClockReading = 1 << 16;
+// Below this, a node's mass is shared evenly.
+constexpr double kNegligibleMass = 1e-6;
+
+// From the back, each vertex has the highest degree among itself and those before it. So cliques
+// grow from the vertices that have fewest to choose from.
+void order_by_degeneracy(const DenseGraph& graph, const std::vector<Bits>& open,
+                         std::vector<LocalId>& ids) {
+  std::vector<std::int32_t> keys(ids.size());
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    std::int32_t degree = 0;
+    for (std::size_t w = 0; w < graph.words(); ++w)
+      degree += count_bits(graph.row(ids[i])[w] & open[w]);
+    keys[i] = degree;
+  }
+  for (std::size_t end = ids.size(); end-- > 1;) {
+    std::int32_t best = 0;
+    for (std::int32_t i = 0; i <= static_cast<std::int32_t>(end); ++i)
+      best = std::max(best, (keys[i] << 16) | i);
+    std::swap(ids[best & 0xffff], ids[end]);
+    std::swap(keys[best & 0xffff], keys[end]);
+    const Bits* row = graph.row(ids[end]);
+    for (std::size_t i = 0; i < end; ++i)
+      keys[i] -= static_cast<std::int32_t>((row[ids[i] / 64] >> (ids[i] % 64)) & 1);
+  }
+}
+
+template <std::size_t Index>
+class LevelOf final : public Level {
  public:
-  BranchAndBound(const DenseGraph& graph, Weight to_beat, std::int64_t& budget, Monitor& monitor)
-      : ids_(graph.size()),
-        weights_(graph.size()),
-        rows_(graph.size()),
-        uncovered_(graph.size()),
-        best_weight_(to_beat),
-        budget_(budget),
-        monitor_(monitor) {
-    // Cliques grow from the vertices that have fewest to choose from.
-    std::vector<std::uint32_t> keys(graph.size());
-    for (std::size_t v = 0; v < keys.size(); ++v) keys[v] = graph.degree(v);
-    std::iota(ids_.begin(), ids_.end(), 0);
-    std::sort(ids_.begin(), ids_.end(),
-              [&](LocalId a, LocalId b) { return std::pair(keys[a], a) < std::pair(keys[b], b); });
-    std::vector<std::uint32_t>& numbers = keys;
-    for (std::size_t v = 0; v < ids_.size(); ++v) numbers[ids_[v]] = v;
-    for (std::size_t v = 0; v < ids_.size(); ++v) {
-      weights_[v] = graph.weights[ids_[v]];
-      graph.for_each_neighbour(ids_[v], [&](std::size_t u) { rows_[v].add(numbers[u]); });
-    }
+  LevelOf() : Level(Index) {}
+
+  void load(Common& common) override {
+    vectorised([&] { copy_graph(common); });
+    must_enter_ = true;
+    frames_.clear();
+    branches_.clear();
   }
 
-  DenseOutcome solve() {
-    Set<Words> all;
-    for (std::size_t v = 0; v < ids_.size(); ++v) all.add(v);
-    const bool is_complete = search(all);
-    DenseOutcome outcome{{}, best_weight_, std::max(best_weight_, is_complete ? 0 : root_bound_)};
-    for (std::size_t v = 0; v < ids_.size(); ++v) {
-      if (best_.has(v)) outcome.members.push_back(ids_[v]);
+  Stop advance(Common& common) override {
+    const Stop stop = vectorised([&] { return search(common); });
+    common.work -= std::exchange(cover_.work, 0);
+    return stop;
+  }
+
+  [[nodiscard]] Weight bound() const override {
+    Weight bound = 0;
+    for (const Frame& frame : frames_) {
+      if (frame.end > frame.begin) bound = std::max(bound, branches_[frame.end - 1].bound);
     }
-    return outcome;
+    return bound;
+  }
+
+  std::optional<Subproblem> split(const Common& common) override {
+    for (Frame& frame : frames_) {
+      if (frame.end == frame.begin) continue;
+      const Node node = take_branch(frame);
+      Subproblem part = {{common.path.begin(), common.path.begin() + frame.depth},
+                         {},
+                         node.weight,
+                         node.bound,
+                         node.mass};
+      part.chosen.push_back(ids_[branches_[frame.end].vertex]);
+      node.open.for_each([&](int v) { part.open.push_back(ids_[v]); });
+      return part;
+    }
+    return std::nullopt;
   }
 
  private:
-  struct Branch {
-    int vertex;
-    Weight bound;  // on this vertex and all that were covered before it
-  };
+  static constexpr std::size_t kWords = kWidths[Index];
+  static constexpr std::size_t kNarrowerSize =
+      Index == 0 ? 0 : 64 * kWidths[Index - (Index > 0 ? 1 : 0)];
+  using Set = BitSet<kWords>;
 
   struct Node {
-    Set<Words> open;
+    Set open;
     Weight weight;
-    int vertex;  // the last one chosen; -1 at the root
-    std::size_t first_branch;
+    Weight bound;
+    double mass;
+  };
+  // The sets with this vertex, and with none of the frame's later branches.
+  struct Branch {
+    int vertex;
+    Weight bound;
+    double mass;
+  };
+  struct Frame {
+    Set open;
+    Weight weight;
+    std::ptrdiff_t depth;
+    std::size_t begin;
+    std::size_t end;
   };
 
-  void list_branches(Set<Words> open, Weight to_beat) {
-    for (std::size_t i = 0; i < Words; ++i) {
-      for_each_bit(open.words[i],
-                   [&](int v) { uncovered_[(64 * i) + v] = weights_[(64 * i) + v]; });
+  void copy_graph(Common& common) {
+    const DenseGraph& graph = common.graph;
+    ids_.swap(common.handed_down.open);
+    std::vector<Bits> open(graph.words(), 0);
+    for (const LocalId v : ids_) open[v / 64] |= only(v % 64);
+    order_by_degeneracy(graph, open, ids_);
+    places_.resize(graph.size());
+    for (std::size_t i = 0; i < ids_.size(); ++i) places_[ids_[i]] = i;
+    cover_.vertices.resize(ids_.size());
+    for (std::size_t i = 0; i < ids_.size(); ++i) {
+      auto& vertex = cover_.vertices[i] = {{}, graph.weights[ids_[i]], 0};
+      for (std::size_t w = 0; w < graph.words(); ++w) {
+        for_each_bit(graph.row(ids_[i])[w] & open[w],
+                     [&](int bit) { vertex.row.add(places_[(64 * w) + bit]); });
+      }
     }
-    Weight bound = 0;
-    while (open.first() >= 0) {
-      clique_.clear();
-      Weight share = kMaxWeightSum;
-      Set<Words> candidates = open;
-      for (int v = candidates.first(); v >= 0; v = candidates.first()) {
-        clique_.push_back(v);
-        share = std::min(share, uncovered_[v]);
-        candidates.keep(rows_[v]);
-      }
-      budget_ -= static_cast<std::int64_t>(clique_.size());
-      bound += share;
-      for (const int v : clique_) {
-        uncovered_[v] -= share;
-        if (uncovered_[v] > 0) continue;
-        open.drop(v);
-        if (bound > to_beat) branches_.push_back({v, bound});
-      }
+    cover_.work += static_cast<std::int64_t>(ids_.size() * (8 + graph.words() + (ids_.size() / 3)));
+  }
+
+  Node take_branch(Frame& frame) {
+    const Branch& branch = branches_[--frame.end];
+    const auto& vertex = cover_.vertices[branch.vertex];
+    frame.open.drop(branch.vertex);
+    return {frame.open - vertex.row, frame.weight + vertex.weight, branch.bound, branch.mass};
+  }
+
+  // Covers the branches' vertices too, so that the bound falls as they are finished.
+  void bound_branches(const Frame& frame, Set left, Weight bound) {
+    while (left.first() >= 0) {
+      finished_.clear();
+      bound += cover_.add_clique(left, kMaxWeightSum, [&](int v) { finished_.push_back(v); });
+      for (const int v : finished_) cover_.vertices[v].uncovered = -bound;
+    }
+    Weight highest = 0;
+    for (std::size_t i = frame.begin; i < frame.end; ++i) {
+      highest = std::max(highest, -cover_.vertices[branches_[i].vertex].uncovered);
+      branches_[i].bound = std::min(branches_[i].bound, highest);
     }
   }
 
-  void enter(const Set<Words>& open, Weight weight, int vertex) {
-    if (weight > best_weight_) {
-      best_weight_ = weight;
-      best_ = chosen_;
+  // A subtree grows like a power of its number of vertices, and the higher the deeper it is.
+  void weigh_branches(const Frame& frame, double mass, Weight needed) {
+    Weight total = 0;
+    frame.open.for_each([&](int v) { total += cover_.vertices[v].weight; });
+    const auto size = static_cast<double>(frame.open.count());
+    const double power =
+        std::min(static_cast<double>(needed) * size / static_cast<double>(total), 32.0);
+    Set open = frame.open;
+    double sum = 0;
+    for (std::size_t i = frame.end; i-- > frame.begin;) {
+      const auto left =
+          static_cast<double>((open - cover_.vertices[branches_[i].vertex].row).count());
+      sum += branches_[i].mass = std::pow(left / size, power);
+      open.drop(branches_[i].vertex);
     }
-    path_.push_back({open, weight, vertex, branches_.size()});
-    list_branches(open, best_weight_ - weight);
+    for (std::size_t i = frame.begin; i < frame.end; ++i) branches_[i].mass *= mass / sum;
   }
 
-  // False if it gave up. The path may be as long as the component, too deep for a thread's stack.
-  bool search(const Set<Words>& all) {
-    for (enter(all, 0, -1); !path_.empty();) {
-      Node& node = path_.back();
-      if (branches_.size() == node.first_branch ||
-          node.weight + branches_.back().bound <= best_weight_) {
-        branches_.resize(node.first_branch);
-        if (node.vertex >= 0) chosen_.drop(node.vertex);
-        path_.pop_back();
-        continue;
-      }
-      if (path_.size() == 1) root_bound_ = branches_.back().bound;
-      if (--budget_ < 0 || (++nodes_ % kNodesPerClockReading == 0 && monitor_.should_stop())) {
-        return false;
-      }
-      const int v = branches_.back().vertex;
-      branches_.pop_back();
-      node.open.drop(v);
-      Set<Words> rest = node.open;
-      rest.drop(rows_[v]);
-      chosen_.add(v);
-      enter(rest, node.weight + weights_[v], v);
+  // Returns false if it hands the node down instead.
+  bool enter(Common& common, const Node& node, bool is_root) {
+    if (node.weight > common.to_beat) {
+      common.to_beat = node.weight;
+      common.found = common.path;
+    }
+    const Set left = cover_.cover(node.open, common.to_beat - node.weight);
+    const std::size_t count = left.count();
+    if (count == 0) {
+      common.mass_done += node.mass;
+      return true;
+    }
+    const std::size_t size = node.open.count();
+    if (!is_root && ((count >= kBranchesForReordering && size >= kLeastReorderedSize) ||
+                     (count >= kBranchesForNarrowing && size <= kNarrowerSize))) {
+      Subproblem& part = common.handed_down;
+      part.open.clear();
+      node.open.for_each([&](int v) { part.open.push_back(ids_[v]); });
+      std::tie(part.weight, part.bound, part.mass) = std::tie(node.weight, node.bound, node.mass);
+      return false;
+    }
+    const std::size_t begin = frames_.empty() ? 0 : frames_.back().end;
+    branches_.resize(begin);
+    left.for_each([&](int v) {
+      branches_.push_back({v, node.bound, node.mass / static_cast<double>(count)});
+    });
+    frames_.push_back({node.open, node.weight, static_cast<std::ptrdiff_t>(common.path.size()),
+                       begin, branches_.size()});
+    if (is_root && node.mass > kNegligibleMass) {
+      bound_branches(frames_.back(), left, common.to_beat);
+      weigh_branches(frames_.back(), node.mass, common.to_beat - node.weight);
     }
     return true;
   }
 
+  Stop search(Common& common) {
+    Node node{};
+    bool is_root = std::exchange(must_enter_, false);
+    if (is_root) {
+      node = {{}, common.handed_down.weight, common.handed_down.bound, common.handed_down.mass};
+      for (std::size_t v = 0; v < ids_.size(); ++v) node.open.add(v);
+    }
+    for (;; is_root = false) {
+      if (!is_root) {
+        while (!frames_.empty() && frames_.back().end == frames_.back().begin) frames_.pop_back();
+        if (frames_.empty()) return Stop::kFinished;
+        if (cover_.work >= common.work) return Stop::kPaused;
+        Frame& frame = frames_.back();
+        node = take_branch(frame);
+        common.path.resize(frame.depth);
+        common.path.push_back(ids_[branches_[frame.end].vertex]);
+      }
+      if (node.bound <= common.to_beat) {
+        common.mass_done += node.mass;
+      } else if (!enter(common, node, is_root)) {
+        return Stop::kHandsDown;
+      }
+    }
+  }
+
   std::vector<LocalId> ids_;
-  std::vector<Weight> weights_;
-  std::vector<Set<Words>> rows_;
-  std::vector<Weight> uncovered_;
-  std::vector<int> clique_;
+  std::vector<std::uint16_t> places_;
+  DenseCover<kWords> cover_;
+  std::vector<Frame> frames_;
   std::vector<Branch> branches_;
-  std::vector<Node> path_;
-  Set<Words> chosen_;
-  Set<Words> best_;
-  Weight best_weight_;
-  // On the branch of the root that is being searched, and so on those that are left.
-  Weight root_bound_ = 0;
-  std::int64_t nodes_ = 0;
-  std::int64_t& budget_;
-  Monitor& monitor_;
+  std::vector<int> finished_;
+  bool must_enter_ = false;
 };
+
+template <std::size_t Index = 0>
+std::unique_ptr<Level> new_level(std::size_t index) {
+  if constexpr (Index + 1 < kWidths.size()) {
+    if (index > Index) return new_level<Index + 1>(index);
+  }
+  return std::make_unique<LevelOf<Index>>();
+}
 
 }  // namespace
 
+DenseSearch::DenseSearch(const DenseGraph& graph) : common_{graph} {
+  static_assert(kWidthCount == kWidths.size());
+}
+
+DenseSearch::~DenseSearch() = default;
+
+void DenseSearch::begin(Subproblem subproblem) {
+  common_.path = std::move(subproblem.chosen);
+  common_.handed_down = std::move(subproblem);
+  must_descend_ = true;
+}
+
+void DenseSearch::descend() {
+  std::size_t index = 0;
+  while (64 * kWidths[index] < common_.handed_down.open.size()) ++index;
+  std::vector<std::unique_ptr<Level>>& spare = spare_levels_[index];
+  if (spare.empty()) {
+    levels_.push_back(new_level(index));
+  } else {
+    levels_.push_back(std::move(spare.back()));
+    spare.pop_back();
+  }
+  levels_.back()->load(common_);
+}
+
+bool DenseSearch::advance(std::int64_t& work, Weight to_beat) {
+  common_.to_beat = std::max(common_.to_beat, to_beat);
+  common_.work = work;
+  Level::Stop stop = Level::Stop::kFinished;
+  while (stop != Level::Stop::kPaused && (must_descend_ || !levels_.empty())) {
+    if (must_descend_) descend();
+    stop = levels_.back()->advance(common_);
+    must_descend_ = stop == Level::Stop::kHandsDown;
+    if (stop != Level::Stop::kFinished) continue;
+    spare_levels_[levels_.back()->width_index].push_back(std::move(levels_.back()));
+    levels_.pop_back();
+  }
+  work = common_.work;
+  return levels_.empty();
+}
+
+Weight DenseSearch::bound() const {
+  Weight bound = common_.to_beat;
+  for (const std::unique_ptr<Level>& level : levels_) bound = std::max(bound, level->bound());
+  return bound;
+}
+
+std::optional<Subproblem> DenseSearch::split() {
+  for (const std::unique_ptr<Level>& level : levels_) {
+    if (std::optional<Subproblem> part = level->split(common_)) return part;
+  }
+  return std::nullopt;
+}
+
 DenseOutcome search_dense(const DenseGraph& graph, Weight to_beat, std::int64_t& budget,
                           Monitor& monitor) {
-  if (graph.size() <= 64) return BranchAndBound<1>(graph, to_beat, budget, monitor).solve();
-  if (graph.size() <= 128) return BranchAndBound<2>(graph, to_beat, budget, monitor).solve();
-  if (graph.size() <= 256) return BranchAndBound<4>(graph, to_beat, budget, monitor).solve();
-  if (graph.size() <= 512) return BranchAndBound<8>(graph, to_beat, budget, monitor).solve();
-  if (graph.size() <= 1024) return BranchAndBound<16>(graph, to_beat, budget, monitor).solve();
-  return BranchAndBound<kMaxDenseVertices / 64>(graph, to_beat, budget, monitor).solve();
+  Subproblem all;
+  all.open.resize(graph.size());
+  std::iota(all.open.begin(), all.open.end(), 0);
+  DenseSearch search(graph);
+  search.begin(std::move(all));
+  while (true) {
+    std::int64_t slice = std::min(budget, kWorkPerClockReading);
+    budget -= slice;
+    const bool is_finished = search.advance(slice, to_beat);
+    budget += slice;
+    if (is_finished || budget <= 0 || monitor.should_stop()) break;
+  }
+  return {search.take_found(), search.to_beat(), search.bound()};
 }
 
 }  // namespace disredu

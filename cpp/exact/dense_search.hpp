@@ -1,47 +1,59 @@
 #pragma once
 
-#include <vector>
+#include <array>
+#include <memory>
+#include <optional>
 
-#include "base/bits.hpp"
 #include "base/monitor.hpp"
+#include "exact/dense_graph.hpp"
+#include "exact/subproblem.hpp"
 
 namespace disredu {
 
-inline constexpr std::size_t kMaxDenseVertices = 4096;
-
-// A small graph with positive weights, as a matrix of bits.
-class DenseGraph {
+// Bit-parallel branch and bound that can pause, and give parts of its tree away. As subproblems
+// shrink they are ordered anew and copied into narrower sets; each such copy is a level.
+class DenseSearch {
  public:
-  void reset(std::size_t vertices) {
-    weights.resize(vertices);
-    words_ = (vertices + 63) / 64;
-    bits_.assign(vertices * words_, 0);
-  }
+  class Level;
+  // What the levels share.
+  struct Common {
+    const DenseGraph& graph;
+    Weight to_beat = 0;
+    std::vector<LocalId> path{};
+    std::vector<LocalId> found{};
+    double mass_done = 0;
+    std::int64_t work = 0;
+    // For the next level. Its chosen vertices are the path.
+    Subproblem handed_down{};
+  };
 
-  [[nodiscard]] std::size_t size() const { return weights.size(); }
-  void add_arc(std::size_t from, std::size_t to) {
-    bits_[(from * words_) + (to / 64)] |= only(to % 64);
-  }
-  [[nodiscard]] bool has_arc(std::size_t from, std::size_t to) const {
-    return (bits_[(from * words_) + (to / 64)] & only(to % 64)) != 0;
-  }
-  [[nodiscard]] std::uint32_t degree(std::size_t v) const {
-    std::uint32_t count = 0;
-    for (std::size_t i = 0; i < words_; ++i) count += count_bits(bits_[(v * words_) + i]);
-    return count;
-  }
-  template <class Visit>
-  void for_each_neighbour(std::size_t v, Visit&& visit) const {
-    for (std::size_t i = 0; i < words_; ++i) {
-      for_each_bit(bits_[(v * words_) + i], [&](int bit) { visit((64 * i) + bit); });
-    }
-  }
+  explicit DenseSearch(const DenseGraph& graph);
+  DenseSearch(const DenseSearch&) = delete;
+  DenseSearch& operator=(const DenseSearch&) = delete;
+  ~DenseSearch();
 
-  std::vector<Weight> weights;
+  void begin(Subproblem subproblem);
+  // Spends from `work`. Returns whether the subproblem is finished.
+  bool advance(std::int64_t& work, Weight to_beat);
+
+  // The last set that beat all before it, unless it has been taken.
+  std::vector<LocalId> take_found() { return std::exchange(common_.found, {}); }
+  double take_mass_done() { return std::exchange(common_.mass_done, 0); }
+  [[nodiscard]] Weight to_beat() const { return common_.to_beat; }
+  // On what is left.
+  [[nodiscard]] Weight bound() const;
+  // The branch that is nearest the root.
+  std::optional<Subproblem> split();
 
  private:
-  std::size_t words_ = 0;
-  std::vector<Bits> bits_;
+  static constexpr std::size_t kWidthCount = 7;
+
+  void descend();
+
+  Common common_;
+  bool must_descend_ = false;
+  std::vector<std::unique_ptr<Level>> levels_;
+  std::array<std::vector<std::unique_ptr<Level>>, kWidthCount> spare_levels_;
 };
 
 struct DenseOutcome {
@@ -52,8 +64,7 @@ struct DenseOutcome {
   Weight bound = 0;
 };
 
-// Branch and bound on at most kMaxDenseVertices. Spends from `budget`, and gives up when that or
-// the time runs out.
+// All of a graph. Spends from `budget`, and gives up when that or the time runs out.
 DenseOutcome search_dense(const DenseGraph& graph, Weight to_beat, std::int64_t& budget,
                           Monitor& monitor);
 

@@ -1,38 +1,36 @@
 #pragma once
 
 #include <array>
-#include <optional>
+#include <limits>
 
-#include "base/monitor.hpp"
-#include "graph/local_graph.hpp"
+#include "construct/piece.hpp"
 
 namespace disredu {
 
-// One or more components of the global graph that one rank holds whole, with positive weights.
-struct ExactTask {
-  const LocalGraph& graph;
-  // In increasing order.
-  Span<const LocalId> component;
-  // An independent set of the graph, to be beaten.
-  const Mask& known;
-  // The method spends from it.
-  std::int64_t& budget;
-  Monitor& monitor;
+class Tree;
+
+// A way to prove a piece. It lowers the bound, and gives its sets to the piece.
+class ExactMethod : public Worker {
+ public:
+  static constexpr double kHopeless = std::numeric_limits<double>::infinity();
+
+  // An estimate of the work until it has closed the piece.
+  [[nodiscard]] virtual double work_left() const { return kHopeless; }
+  // Set if ranks can share its work.
+  virtual Tree* tree() { return nullptr; }
 };
 
-// A way to prove a component. Returns a best set, or nothing if the component does not suit it or
-// if the budget or the time runs out first.
-using ExactMethod = std::optional<Buffer<LocalId>>(const ExactTask&);
+using MakeExactMethod = std::unique_ptr<ExactMethod>(Piece&);
 
-// They are tried in this order.
-ExactMethod branch_and_bound;
-inline constexpr std::array<ExactMethod*, 1> kExactMethods = {branch_and_bound};
-
-inline std::optional<Buffer<LocalId>> solve_exactly(const ExactTask& task) {
-  for (ExactMethod* method : kExactMethods) {
-    if (std::optional<Buffer<LocalId>> best = method(task)) return best;
-  }
-  return std::nullopt;
-}
+MakeExactMethod branch_and_bound, ceilings, branch_and_reduce, branch_and_cut, elimination,
+    tight_cover;
+inline constexpr std::array<Listed<ExactMethod>, 6> kExactMethods = {{
+    {"branch_and_bound", branch_and_bound, 2, Sharing::kTree},
+    {"ceilings", ceilings, 16, Sharing::kOneRank},
+    {"branch_and_reduce", branch_and_reduce, 128, Sharing::kTree},
+    {"branch_and_cut", branch_and_cut, 64, Sharing::kTree},
+    {"elimination", elimination, 128, Sharing::kOneRank},
+    {"tight_cover", tight_cover, 8},
+}};
 
 }  // namespace disredu

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "exact/dense_search.hpp"
+#include "exact/dense_graph.hpp"
 #include "graph/orientation.hpp"
 
 namespace disredu {

@@ -70,6 +70,12 @@ class CircuitStage final : public StageOf<CircuitStage> {
     return lifted;
   }
 
+  // Gates do not say what a kernel vertex stands for, so the guess is the empty set.
+  Mask project(Communicator& /*comm*/, const Mask& /*before*/) const override {
+    Mask nothing(kernel_.starts[rank_ + 1] - kernel_.starts[rank_], 0);
+    return nothing;
+  }
+
  private:
   [[nodiscard]] std::size_t gate_count() const { return circuit_.gates.offsets.size() - 1; }
 

@@ -30,6 +30,8 @@ class Pipeline {
   [[nodiscard]] Mask lift(Mask chosen) const { return stages_.lift(comm_, std::move(chosen)); }
   [[nodiscard]] Mask lift_nothing() const { return lift(Mask(rows_->vertices(), 0)); }
 
+  [[nodiscard]] const Stages& stages() const { return stages_; }
+
   // These end the pipeline. The first requires a step, and no call of graph() since.
   Csr take_rows();
   Stages take_stages() { return std::move(stages_); }

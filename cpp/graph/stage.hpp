@@ -22,6 +22,8 @@ class Stage {
   virtual Mask lift(Communicator& comm, const Mask& after) const = 0;
   // The same for all sets at once.
   virtual Wires trace(Communicator& comm, Gates& gates, const Wires& after) const = 0;
+  // Collective, the other way: a guess at the counterpart of a set, which need not be independent.
+  virtual Mask project(Communicator& comm, const Mask& before) const = 0;
 };
 
 // For a stage that has one template lift_in(comm, logic, after) for both.
@@ -54,12 +56,17 @@ class Stages {
     for (std::unique_ptr<Stage>& stage : later.stages_) push(std::move(stage));
   }
 
-  // Collective.
-  Mask lift(Communicator& comm, Mask chosen) const {
-    for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
-      chosen = (*stage)->lift(comm, chosen);
-    }
+  [[nodiscard]] std::size_t count() const { return stages_.size(); }
+
+  // Collective. From a set over the graph after `from` stages to one after `to`. Forwards, it need
+  // not stay independent.
+  Mask carry(Communicator& comm, Mask chosen, std::size_t from, std::size_t to) const {
+    while (from > to) chosen = stages_[--from]->lift(comm, chosen);
+    while (from < to) chosen = stages_[from++]->project(comm, chosen);
     return chosen;
+  }
+  Mask lift(Communicator& comm, Mask chosen) const {
+    return carry(comm, std::move(chosen), count(), 0);
   }
   Wires trace(Communicator& comm, Gates& gates, Wires wires) const {
     for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {

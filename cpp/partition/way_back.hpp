@@ -39,6 +39,14 @@ class WayBack final : public StageOf<WayBack> {
     return before;
   }
 
+  Mask project(Communicator& comm, const Mask& before) const override {
+    std::vector<Mask> outgoing(comm.size());
+    for (const auto& [owner, begin, end] : stretches_) {
+      outgoing[owner].insert(outgoing[owner].end(), before.begin() + begin, before.begin() + end);
+    }
+    return join(comm.exchange(std::move(outgoing)));
+  }
+
  private:
   std::vector<Stretch> stretches_;
   Starts starts_;

@@ -117,6 +117,24 @@ Mask LiftLog::lift(Communicator& comm, const Mask& after) const {
   return lift_in(comm, truth, after);
 }
 
+Mask LiftLog::project(Communicator& /*comm*/, const Mask& before) const {
+  Buffer<std::size_t> ends;
+  for (std::size_t end = words_.size(); end > 0; end -= (words_[end - 1] >> 2) + 2) {
+    if (static_cast<Kind>(words_[end - 1] & 3) == Kind::kImplies) ends.push_back(end);
+  }
+  Mask values = before;
+  values.resize(values_.size(), kIn);
+  for (auto end = ends.rbegin(); end != ends.rend(); ++end) {
+    const LocalId* subject = &words_[*end - 2];
+    for (const LocalId* u = subject - (subject[1] >> 2); u != subject; ++u) {
+      values[*subject] &= values[*u];
+    }
+  }
+  Mask after(kernel_vertices_.size());
+  for (std::size_t i = 0; i < after.size(); ++i) after[i] = values[kernel_vertices_[i]];
+  return after;
+}
+
 Wires LiftLog::trace(Communicator& comm, Gates& gates, const Wires& after) const {
   return lift_in(comm, gates, after);
 }

@@ -41,6 +41,8 @@ class LiftLog final : public Stage {
   // Values of moved vertices travel point to point, so a chain of moves costs no global round.
   Mask lift(Communicator& comm, const Mask& after) const override;
   Wires trace(Communicator& comm, Gates& gates, const Wires& after) const override;
+  // A vertex stays in, or a new one is in, if all that it implies are.
+  Mask project(Communicator& comm, const Mask& before) const override;
 
  private:
   template <class Logic>

@@ -20,6 +20,7 @@ constexpr std::int64_t kLeastFruitlessCredit = 1 << 22;
 constexpr LocalId kPrefetchDistance = 6;
 constexpr std::uint32_t kSmallDegree = 4;
 constexpr int kTriesPerStep = 16;
+constexpr double kUnpacedShareOfLimit = 0.15;
 
 template <class Visit>
 void for_each_live(const Workspace& space, Visit&& visit) {
@@ -185,15 +186,24 @@ bool Reducer::reduce_until(std::int64_t end) {
 }
 
 // Between rounds, the other ranks are taken to be as far as this one.
-void Reducer::show_progress() {
-  if (live_at_round_ == 0) return;
+std::int64_t Reducer::show_progress() {
+  if (live_at_round_ == 0) return total_at_round_;
   const double share =
       static_cast<double>(space_.totals.live) / static_cast<double>(live_at_round_);
-  monitor_.set_vertices_left(std::llround(share * static_cast<double>(total_at_round_)));
+  const std::int64_t left = std::llround(share * static_cast<double>(total_at_round_));
+  monitor_.set_vertices_left(left);
+  return left;
+}
+
+bool Reducer::lags(const Monitor& monitor, std::int64_t vertices_left, GlobalId input_vertices) {
+  const double removed =
+      1 - (static_cast<double>(vertices_left) / static_cast<double>(input_vertices));
+  return monitor.share_of_limit() > std::max(kUnpacedShareOfLimit, removed);
 }
 
 bool Reducer::work(std::int64_t amount) {
-  show_progress();
+  const std::int64_t left = show_progress();
+  if (paced_vertices_ > 0 && lags(monitor_, left, paced_vertices_)) return false;
   if (strong_) strong_->mind_time();
   return !monitor_.should_stop() && rounds_left_ > 0 && reduce_until(space_.work + amount);
 }

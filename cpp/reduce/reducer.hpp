@@ -29,6 +29,11 @@ class Reducer final : public Agent {
   Reduced close();
   Reduced discard();
 
+  // With a time limit, it then ends its runs once it lags; see lags().
+  void keep_pace_with(GlobalId input_vertices) { paced_vertices_ = input_vertices; }
+  // Whether a fair part of the time limit is gone, and a larger part than of the input's vertices.
+  static bool lags(const Monitor& monitor, std::int64_t vertices_left, GlobalId input_vertices);
+
   // From here on the caller also excludes vertices on a guess, so the rules count no more.
   void start_peeling(RuleSet rules);
 
@@ -36,7 +41,8 @@ class Reducer final : public Agent {
 
   // Applies rules until none is left to try, or the work counter passes `end`.
   bool reduce_until(std::int64_t end);
-  void show_progress();
+  // Returns its estimate of the vertices left on all ranks.
+  std::int64_t show_progress();
 
   Outbox& outbox() override { return space_.outbox; }
   bool work(std::int64_t amount) override;
@@ -63,6 +69,7 @@ class Reducer final : public Agent {
   std::int64_t fruitless_credit_;
   std::int64_t live_at_round_;
   std::int64_t total_at_round_;
+  GlobalId paced_vertices_ = 0;
 };
 
 }  // namespace disredu

@@ -24,6 +24,8 @@ enum class Rule : std::uint8_t {
   kBipartiteComponent,
   kStruction,
   kCyclicStruction,
+  kCriticalSet,
+  kUnconfined,
   kEnd,
 };
 inline constexpr auto kRuleCount = static_cast<std::size_t>(Rule::kEnd);

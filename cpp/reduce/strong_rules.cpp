@@ -9,7 +9,7 @@ constexpr std::int64_t kCreditPerArc = 16;
 constexpr std::int64_t kLeastCredit = 1 << 25;
 constexpr std::int64_t kCreditPerRemovedVertex = 1 << 13;
 
-constexpr double kFreeShareOfLimit = 0.1;
+constexpr double kFreeShareOfLimit = 0.02;
 constexpr double kLargestShareOfLimit = 0.5;
 
 }  // namespace

@@ -1,41 +1,29 @@
 #pragma once
 
 #include <array>
-#include <memory>
 
-#include "base/random.hpp"
-#include "search/journal.hpp"
+#include "construct/piece.hpp"
 
 namespace disredu {
 
-// A method's turn on one rank, between two exchanges.
-struct Turn {
-  // The vertices that may still be improved on. Ranks of one team have their cursors far apart.
-  Span<const LocalId> open;
-  std::size_t& cursor;
-  std::size_t most_steps;
-  // Of SearchState::work.
-  std::int64_t work_end;
-  // The mean loss that a step may be allowed.
-  double temperature;
-};
-
-// A way to improve a set. It changes the state, and ends each step in the journal.
-class SearchMethod {
+// A way to improve a piece's best set.
+class SearchMethod : public Worker {
  public:
-  SearchMethod() = default;
-  SearchMethod(const SearchMethod&) = delete;
-  SearchMethod& operator=(const SearchMethod&) = delete;
-  virtual ~SearchMethod() = default;
-
-  // Returns the steps taken.
-  virtual std::size_t take(const Turn& turn) = 0;
+  // Its moves so far, where each is one vertex in or out.
+  [[nodiscard]] virtual std::int64_t steps() const { return 0; }
+  // The heaviest set that it has reached by itself, whether or not that was news.
+  [[nodiscard]] virtual Weight peak() const { return 0; }
 };
 
-using MakeSearchMethod = std::unique_ptr<SearchMethod>(SearchState&, Journal&, Random&);
+using MakeSearchMethod = std::unique_ptr<SearchMethod>(Piece&);
 
-// They take turns.
-MakeSearchMethod iterated_search;
-inline constexpr std::array<MakeSearchMethod*, 1> kSearchMethods = {iterated_search};
+MakeSearchMethod path_search, annealing, edge_weighting, tabu_search, penalty_search;
+inline constexpr std::array<Listed<SearchMethod>, 5> kSearchMethods = {{
+    {"paths", path_search, 0},
+    {"annealing", annealing, 2},
+    {"edge_weighting", edge_weighting, 16},
+    {"tabu", tabu_search, 2},
+    {"penalties", penalty_search, 2},
+}};
 
 }  // namespace disredu

@@ -5,6 +5,8 @@
 #include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "comm/outbox.hpp"
+#include "graph/whole_graph.hpp"
+#include "search/walker.hpp"
 
 namespace disredu {
 
@@ -18,7 +20,7 @@ SearchState::SearchState(Communicator& comm, const LocalGraph& graph, const Mask
       told_(graph.size(), 0),
       remembered_(graph.locals(), 0) {
   build_adjacency();
-  for (LocalId v = 0; v < graph.locals(); ++v) slots_[v] = {worth_[v], 0, 0};
+  for (LocalId v = 0; v < graph.locals(); ++v) slots_[v] = {worth_[v], 0};
   for (LocalId v = 0; v < graph.locals(); ++v) {
     check_interrupt_at(v);
     if (chosen[v]) flip(v);
@@ -35,14 +37,31 @@ void SearchState::remember() {
   unremembered_.clear();
 }
 
-void SearchState::return_to_remembered() {
+Buffer<LocalId> SearchState::newcomers() const {
+  Buffer<LocalId> entered;
   for (const LocalId v : unremembered_) {
-    if (remembered_[v] != chosen_[v]) flip(v);
+    if (chosen_[v] > remembered_[v]) entered.push_back(v);
   }
+  return entered;
+}
+
+void SearchState::move_to(const Mask& chosen) {
+  for (const LocalId v : differences(chosen, chosen_)) flip(v);
   remember();
 }
 
+double mean_chosen_weight(const SearchState& state) {
+  const auto size = std::count(state.chosen().begin(), state.chosen().end(), 1);
+  if (size > 0) return static_cast<double>(state.total()) / static_cast<double>(size);
+  return state.chosen().empty() ? 0 : static_cast<double>(state.worth(0));
+}
+
 void SearchState::build_adjacency() {
+  if (graph_.ghosts() == 0) {
+    offsets_.assign(graph_.rows().offsets.begin(), graph_.rows().offsets.end());
+    adjacency_ = graph_.all_neighbours().begin();
+    return;
+  }
   const LocalId locals = graph_.locals();
   offsets_.assign(graph_.size() + 2, 0);
   for (LocalId v = 0; v < locals; ++v) {
@@ -53,11 +72,12 @@ void SearchState::build_adjacency() {
     }
   }
   std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-  adjacency_.resize(offsets_.back());
+  split_adjacency_.resize(offsets_.back());
+  adjacency_ = split_adjacency_.data();
   for (LocalId v = 0; v < locals; ++v) {
     check_interrupt_at(v);
     for (const LocalId u : graph_.neighbours(v)) {
-      adjacency_[offsets_[(u < locals ? v : u) + 1]++] = u < locals ? u : v;
+      split_adjacency_[offsets_[(u < locals ? v : u) + 1]++] = u < locals ? u : v;
     }
   }
 }

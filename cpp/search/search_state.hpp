@@ -11,12 +11,16 @@ namespace disredu {
 // of a cut edge entered in the same round, a random priority says which stays.
 class SearchState {
  public:
-  struct Slot {
+  // Two words, which one vector addition updates.
+  struct alignas(16) Slot {
     // The vertex's worth less that of its chosen local neighbours.
     Weight gain;
-    std::uint32_t blockers;
-    // The exclusive or of those neighbours: the blocker itself, if there is one.
-    LocalId blocker;
+    // The number of those neighbours in the low half, and the sum of their ids in the high.
+    std::int64_t tally;
+
+    [[nodiscard]] std::uint32_t blockers() const { return static_cast<std::uint32_t>(tally); }
+    // If there is just one.
+    [[nodiscard]] LocalId blocker() const { return static_cast<LocalId>(tally >> 32); }
   };
 
   // Collective. The weights are positive, and `chosen` is independent.
@@ -32,7 +36,7 @@ class SearchState {
   [[nodiscard]] Weight total() const { return total_; }
   // The local neighbours of a local vertex or a ghost.
   [[nodiscard]] Span<const LocalId> neighbours(LocalId v) const {
-    return {adjacency_.data() + offsets_[v], adjacency_.data() + offsets_[v + 1]};
+    return {adjacency_ + offsets_[v], adjacency_ + offsets_[v + 1]};
   }
 
   // Adds or drops a local vertex, whatever its neighbours are; calls visit(u) on each of them.
@@ -42,11 +46,11 @@ class SearchState {
     chosen_[v] = entering ? 1 : 0;
     const Weight change = entering ? worth_[v] : -worth_[v];
     total_ += change;
+    const std::uint64_t one = (std::uint64_t{v} << 32) + 1;
+    const Lanes step = {static_cast<std::uint64_t>(-change), entering ? one : 0 - one};
+    auto* slots = reinterpret_cast<Lanes*>(slots_.data());
     for (const LocalId u : neighbours(v)) {
-      Slot& slot = slots_[u];
-      slot.gain -= change;
-      slot.blockers += entering ? 1 : -1;
-      slot.blocker ^= v;
+      slots[u] += step;
       visit(u);
     }
     work += 4 + static_cast<std::int64_t>(neighbours(v).size());
@@ -62,27 +66,19 @@ class SearchState {
   // Calls drop(u) for each chosen local neighbour, which must drop it.
   template <class Drop>
   void evict_around(LocalId v, Drop&& drop) {
-    for (const LocalId* u = neighbours(v).begin(); slots_[v].blockers > 1; ++u) {
+    for (const LocalId* u = neighbours(v).begin(); slots_[v].blockers() > 1; ++u) {
       if (in(*u)) drop(*u);
     }
-    if (slots_[v].blockers == 1) drop(slots_[v].blocker);
-  }
-
-  // Evicts v's neighbours and adds it; calls flipped(u) for each vertex that changes.
-  template <class Flipped>
-  void insert(LocalId v, Flipped&& flipped) {
-    const auto change = [&](LocalId u) {
-      flip(u);
-      flipped(u);
-    };
-    evict_around(v, change);
-    change(v);
+    if (slots_[v].blockers() == 1) drop(slots_[v].blocker());
   }
 
   // One earlier set is kept, at a cost that follows the changes since.
   void remember();
   [[nodiscard]] const Mask& remembered() const { return remembered_; }
-  void return_to_remembered();
+  // The chosen vertices that are not in that set.
+  [[nodiscard]] Buffer<LocalId> newcomers() const;
+  // Goes to an independent set, and remembers it.
+  void move_to(const Mask& chosen);
 
   // Collective. Afterwards the set is independent across the ranks, and every ghost is current.
   void synchronise(Communicator& comm);
@@ -91,6 +87,8 @@ class SearchState {
   std::int64_t work = 0;
 
  private:
+  using Lanes [[gnu::vector_size(16), gnu::may_alias]] = std::uint64_t;
+
   static constexpr std::uint8_t kInterface = 1;
   static constexpr std::uint8_t kUntold = 2;
   static constexpr std::uint8_t kUnremembered = 4;
@@ -102,7 +100,9 @@ class SearchState {
   const LocalGraph& graph_;
   Buffer<Weight> weights_;
   Buffer<std::uint32_t> offsets_;
-  Buffer<LocalId> adjacency_;
+  // The graph's own, unless it has ghosts.
+  const LocalId* adjacency_ = nullptr;
+  Buffer<LocalId> split_adjacency_;
   Mask chosen_;
   Buffer<Slot> slots_;
   Buffer<Weight> worth_;

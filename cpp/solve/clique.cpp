@@ -2,6 +2,7 @@
 #include "partition/placement.hpp"
 #include "solve/clique_search.hpp"
 #include "solve/problem.hpp"
+#include "solve/threaded.hpp"
 
 namespace disredu {
 namespace {
@@ -85,6 +86,8 @@ Solution search_neighbourhoods(Run& run, const Problem& problem) {
 
 Solution solve_clique(Communicator& comm, const Csr& graph, const Options& options,
                       const Hooks& hooks, const Hints& hints) {
+  if (options.threads != 1)
+    return solve_on_threads(solve_clique, comm, graph, options, hooks, hints);
   Run run(comm, options, hooks, /*may_give_up=*/true);
   const Problem problem(comm, graph, hints, Wanted::kClique);
   return is_dense(comm, problem.rows()) ? solve_complement(run, problem)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "exact/dense_search.hpp"
 #include "exact/neighbourhoods.hpp"
 #include "solve/reporter.hpp"
 

@@ -1,9 +1,11 @@
 #include "solve/kernelizer.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "construct/peeler.hpp"
-#include "exact/method.hpp"
+#include "exact/dense_search.hpp"
+#include "graph/whole_graph.hpp"
 #include "reduce/sweep.hpp"
 
 namespace disredu {
@@ -19,10 +21,17 @@ constexpr std::size_t kMostVerticesSolvedAtOnce = 128;
 constexpr std::int64_t kBudgetBeforeRules = 1 << 12;
 constexpr std::int64_t kBudgetBeforeStrongRules = 1 << 19;
 
+// An earlier graph is searched beside the kernel up to this load, and this multiple of the
+// kernel's, unless its size is within this share of the next one's.
+constexpr std::int64_t kLargestEarlierForm = std::int64_t{1} << 22;
+constexpr std::int64_t kLargestFormRatio = 32;
+constexpr double kSimilarSize = 0.02;
+
 }  // namespace
 
 Kernelizer::Kernelizer(Run& run, const LocalGraph& input)
     : run_(run),
+      input_(input),
       pipeline_(run.comm, input),
       regrouper_(run.comm, input.rows(), run.options, run.options.seed) {}
 
@@ -65,6 +74,7 @@ Remainder Kernelizer::reduce_here(RuleSet rules, std::int64_t rounds) {
     return {pipeline_.rows().distribution.total(), run_.comm.sum(pipeline_.rows().arcs())};
   }
   run_.monitor.enter(Phase::kReduce);
+  if (has_search_ahead_) reducer_->keep_pace_with(input_.rows().distribution.total());
   return reducer_->run(rules, run_.options, rounds);
 }
 
@@ -77,6 +87,13 @@ void Kernelizer::regroup(const Remainder& left) {
   });
 }
 
+bool Kernelizer::should_end(const Remainder& left) {
+  if (run_.should_stop()) return true;
+  return has_search_ahead_ && run_.monitor.deadline() &&
+         run_.comm.any(
+             Reducer::lags(run_.monitor, left.vertices, input_.rows().distribution.total()));
+}
+
 Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
   if (!run_.options.regroup || run_.comm.size() == 1) {
     return reduce_here(rules, Reducer::kUnlimitedRounds);
@@ -84,7 +101,7 @@ Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
   while (true) {
     const Remainder left = reduce_here(rules, kRoundsBeforeRegrouping);
     run_.monitor.enter(Phase::kRegroup);
-    if (run_.should_stop()) return left;
+    if (should_end(left)) return left;
     if (!regrouper_.is_worthwhile(pipeline_.graph(), left, has_strong_rules(rules))) {
       return left.unfinished ? reduce_here(rules, Reducer::kUnlimitedRounds) : left;
     }
@@ -94,25 +111,31 @@ Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
 
 bool Kernelizer::solve_at_once(std::int64_t budget) {
   const LocalId size = pipeline_.rows().vertices();
-  if (run_.comm.size() > 1 || size > kMostVerticesSolvedAtOnce || run_.monitor.stopped())
+  if (run_.comm.size() > 1 || size > kMostVerticesSolvedAtOnce || run_.monitor.stopped() ||
+      !run_.options.uses("branch_and_bound")) {
     return false;
+  }
   run_.monitor.enter(Phase::kExact);
-  Buffer<LocalId> all(size);
-  std::iota(all.begin(), all.end(), 0);
   const std::int64_t allowed = std::min(budget, run_.options.search_budget.value_or(budget));
   std::int64_t left = allowed;
-  const std::optional<Buffer<LocalId>> best = solve_exactly(
-      {pipeline_.graph(), {all.data(), all.data() + size}, Mask(size, 0), left, run_.monitor});
+  const LocalGraph& graph = pipeline_.graph();
+  const DenseOutcome outcome =
+      search_dense({graph, span_of(all_vertices(graph))}, 0, left, run_.monitor);
   run_.add_work(allowed - left);
-  if (!best) return false;
+  if (outcome.weight < outcome.bound) return false;
   auto log = std::make_unique<LiftLog>(size, size, std::vector<int>());
-  for (const LocalId v : *best) {
-    log->decide(v, true);
-    closed_offset_ += pipeline_.rows().weights[v];
-  }
+  for (const LocalId v : outcome.members) log->decide(v, true);
+  closed_offset_ += outcome.weight;
   run_.add(Event::kSolvedComponent, 1);
   pipeline_.advance({empty_rows(1), std::move(log)});
   return true;
+}
+
+void Kernelizer::keep_plain_form(const Remainder& left) {
+  if (left.load() > kLargestEarlierForm || run_.should_stop()) return;
+  plain_rows_ = pipeline_.rows();
+  plain_form_ = {nullptr, pipeline_.stages().count(), run_.comm.sum(closed_offset_), left.vertices,
+                 left.load()};
 }
 
 Remainder Kernelizer::reduce_in_stages(bool may_solve) {
@@ -122,14 +145,16 @@ Remainder Kernelizer::reduce_in_stages(bool may_solve) {
   if (run_.options.sweep) sweep_first();
   // The strong rules cost more and add edges, so they wait until the others have regrouped.
   const Remainder left = reduce_and_regroup(rules & kPaperRules);
-  if (!has_strong_rules(rules) || left.vertices == 0 || run_.should_stop()) return left;
+  if (!has_strong_rules(rules) || left.vertices == 0 || should_end(left)) return left;
   // A fresh copy is dense in memory, and starts with every vertex queued.
   close();
+  if (may_solve) keep_plain_form(left);
   if (may_solve && solve_at_once(kBudgetBeforeStrongRules)) return {};
   return reduce_and_regroup(rules);
 }
 
 void Kernelizer::reduce(bool may_solve) {
+  has_search_ahead_ = may_solve;
   const Remainder left = reduce_in_stages(may_solve);
   run_.add(regrouper_.counts());
 
@@ -162,10 +187,29 @@ void Kernelizer::discard() {
   if (reducer_) take(reducer_->discard());
 }
 
-bool Kernelizer::may_copy(const LocalGraph& whole) {
-  if (!run_.options.regroup) return false;
-  const std::int64_t load = run_.comm.sum(load_of(whole.rows()));
-  if (!regrouper_.admits_copy(load)) return false;
+std::vector<Form> Kernelizer::forms() {
+  const std::int64_t load = size_.vertices + (2 * size_.edges);
+  std::vector<Form> forms = {
+      {&pipeline_.graph(), pipeline_.stages().count(), size_.offset, size_.vertices, load}};
+  const auto differ = [](std::int64_t a, std::int64_t b) {
+    return static_cast<double>(std::abs(a - b)) > kSimilarSize * static_cast<double>(a);
+  };
+  const auto is_worthwhile = [&](const Form& form) {
+    return form.load <= std::min(kLargestEarlierForm, kLargestFormRatio * load) &&
+           (differ(form.vertices, forms.back().vertices) || differ(form.load, forms.back().load));
+  };
+  if (plain_rows_ && is_worthwhile(plain_form_)) {
+    plain_form_.graph = &plain_graph_.emplace(run_.comm, *plain_rows_, LocalGraph::Consume{});
+    forms.push_back(plain_form_);
+  }
+  const Form input = {&input_, 0, 0, input_.rows().distribution.total(),
+                      run_.comm.sum(load_of(input_.rows()))};
+  if (is_worthwhile(input)) forms.push_back(input);
+  return forms;
+}
+
+bool Kernelizer::may_copy(std::int64_t load) {
+  if (!run_.options.regroup || !regrouper_.admits_copy(load)) return false;
   run_.add(PlacementCounts{0, load});
   return true;
 }

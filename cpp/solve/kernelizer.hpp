@@ -8,6 +8,17 @@
 
 namespace disredu {
 
+// A graph on the way to the kernel. Its optimum plus the offset is the input's.
+struct Form {
+  const LocalGraph* graph;
+  // How many of the pipeline's stages lead to it.
+  std::size_t stages;
+  // Global.
+  Weight offset;
+  std::int64_t vertices;
+  std::int64_t load;
+};
+
 // Takes a graph to its kernel: decides where it lies, and when to reduce or to regroup. Every
 // function that is not const is collective. Where the run gives up, the pipeline still leads back.
 class Kernelizer {
@@ -19,7 +30,8 @@ class Kernelizer {
   void place(const std::optional<Blocks>& blocks);
 
   // Sweeps and reduces exactly. The last stage stays open, for one of the next three to end it.
-  // If it `may_solve`, an exact method gets a short turn at a small graph before the costly steps.
+  // If it `may_solve`, an exact method gets a short turn at a small graph before the costly steps,
+  // and a reduction that is slow leaves the time to the search.
   void reduce(bool may_solve);
   // Makes the kernel the pipeline's graph.
   void close();
@@ -33,23 +45,34 @@ class Kernelizer {
   [[nodiscard]] Weight bound() const { return bound_; }
   Pipeline& pipeline() { return pipeline_; }
 
-  // Whether the options let a rank hold a copy of all of that graph.
-  bool may_copy(const LocalGraph& whole);
+  // Once it is closed: the kernel, then the earlier graphs that differ from it and are not far
+  // larger.
+  std::vector<Form> forms();
+  // Whether the options let each rank hold a copy of a graph with that load. Not collective.
+  bool may_copy(std::int64_t load);
 
  private:
   void take(Reduced reduced);
   bool solve_at_once(std::int64_t budget);
   void sweep_first();
+  bool should_end(const Remainder& left);
+  void keep_plain_form(const Remainder& left);
   Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
   Remainder reduce_in_stages(bool may_solve);
   void regroup(const Remainder& left);
 
   Run& run_;
+  const LocalGraph& input_;
   Pipeline pipeline_;
   Regrouper regrouper_;
   std::optional<Reducer> reducer_;
   Weight closed_offset_ = 0;  // this rank's, over the finished stages
+  // The graph before the strong rules.
+  std::optional<Csr> plain_rows_;
+  std::optional<LocalGraph> plain_graph_;
+  Form plain_form_{};
+  bool has_search_ahead_ = false;
   KernelSize size_;
   Weight bound_ = 0;
 };

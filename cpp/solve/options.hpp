@@ -5,13 +5,16 @@
 #include <optional>
 
 #include "base/monitor.hpp"
+#include "comm/ask.hpp"
 #include "comm/drivers.hpp"
 #include "construct/settings.hpp"
 #include "partition/settings.hpp"
+#include "portfolio/settings.hpp"
 #include "reduce/settings.hpp"
-#include "search/settings.hpp"
 
 namespace disredu {
+
+inline constexpr int kMaxThreads = 1024;
 
 enum class Method : std::uint8_t { kGreedy, kReduceAndGreedy, kReduceAndPeel, kAuto };
 
@@ -20,6 +23,8 @@ struct Options : Pace, PlacementSettings, ReduceSettings, PeelSettings, SearchSe
   Method method = Method::kReduceAndPeel;
   std::uint64_t seed = 0;
   std::optional<double> time_limit_seconds;
+  // Above 1, a single rank runs that many as threads.
+  int threads = 1;
 };
 
 // Calls visit(name, member) for each setting, or visit(name, member, least, most) for a number that
@@ -29,6 +34,7 @@ void for_each_setting(AnyOptions& options, Visit&& visit) {
   visit("method", options.method);
   visit("seed", options.seed);
   visit("time_limit", options.time_limit_seconds);
+  visit("threads", options.threads, 1, kMaxThreads);
   visit("asynchronous", options.asynchronous);
   visit("buffer_bytes", options.buffer_bytes, 1, kMaxBufferBytes);
   visit("poll_interval", options.poll_interval, 1, kMaxArcsPerRank);
@@ -43,6 +49,8 @@ void for_each_setting(AnyOptions& options, Visit&& visit) {
   visit("wide_border", options.wide_border);
   visit("rating", options.rating);
   visit("search_budget", options.search_budget, 0, kMaxWeightSum);
+  visit("methods", options.methods);
+  visit("table_bytes", options.table_bytes, 0, INT64_MAX);
 }
 
 // Throws InputError for a setting outside its limits.
@@ -61,12 +69,15 @@ struct Hooks : Watcher {
   Partitioner partitioner;
 };
 
-// Optional inputs with one entry per row of the graph. Each is set on all ranks or on none.
+// Optional inputs. Each is set on all ranks or on none, and the first two have an entry for each
+// row.
 struct Hints {
   // An independent set; the result is never lighter.
   std::optional<Mask> initial;
   // The rank that shall work on each vertex.
   std::optional<Buffer<int>> blocks;
+  // Any share of some cliques, such as the sets that hold one element of a packing.
+  std::optional<Lists<GlobalId>> groups = std::nullopt;
 };
 
 }  // namespace disredu

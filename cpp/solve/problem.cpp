@@ -22,6 +22,12 @@ class Selection final : public StageOf<Selection> {
     return before;
   }
 
+  Mask project(Communicator& /*comm*/, const Mask& before) const override {
+    Mask after(kept_.size());
+    for (std::size_t i = 0; i < kept_.size(); ++i) after[i] = before[kept_[i]];
+    return after;
+  }
+
  private:
   Buffer<LocalId> kept_;
   LocalId vertices_;
@@ -32,6 +38,28 @@ void keep_only(const Buffer<LocalId>& kept, std::optional<Buffer<T>>& values) {
   if (!values) return;
   for (std::size_t i = 0; i < kept.size(); ++i) (*values)[i] = (*values)[kept[i]];
   values->resize(kept.size());
+}
+
+// Collective. The groups in the ids of the kept vertices, and without the others.
+Lists<GlobalId> renamed(Communicator& comm, const Lists<GlobalId>& groups,
+                        const Distribution& before, const Buffer<LocalId>& kept,
+                        const Distribution& after) {
+  const Buffer<GlobalId> ids = ask(
+      comm, groups.items, [&](GlobalId id) { return before.owner(id); },
+      [&](GlobalId id) {
+        const auto v = static_cast<LocalId>(id - before.starts[comm.rank()]);
+        const auto place = std::lower_bound(kept.begin(), kept.end(), v);
+        return place == kept.end() || *place != v
+                   ? -1
+                   : after.starts[comm.rank()] + (place - kept.begin());
+      });
+  Lists<GlobalId> result;
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    std::copy_if(ids.begin() + groups.offsets[i], ids.begin() + groups.offsets[i + 1],
+                 std::back_inserter(result.items), [](GlobalId id) { return id >= 0; });
+    result.end_list();
+  }
+  return result;
 }
 
 void require_blocks_fit(const Communicator& comm, const Csr& graph, const Buffer<int>& blocks) {
@@ -69,6 +97,10 @@ void require_independent(Communicator& comm, const Csr& graph, const Mask& chose
 Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wanted wanted)
     : comm_(comm), given_(given), hints_(hints) {
   if (hints.blocks) require_blocks_fit(comm, given, *hints.blocks);
+  for (const GlobalId id : hints.groups ? span_of(hints.groups->items) : Span<const GlobalId>()) {
+    if (id < 0 || id >= given.distribution.total())
+      throw InputError("a group names a vertex that the graph lacks");
+  }
   const bool is_clique = wanted == Wanted::kClique;
   if (hints.initial && is_clique) require_clique(comm, given, *hints.initial);
   if (hints.initial && !is_clique) {
@@ -89,6 +121,8 @@ Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wante
       [&](LocalId v) { return graph.neighbours(v); });
   keep_only(kept, hints_.initial);
   keep_only(kept, hints_.blocks);
+  if (hints_.groups)
+    hints_.groups = renamed(comm, *hints.groups, given.distribution, kept, positive_->distribution);
   way_back_.push(std::make_unique<Selection>(std::move(kept), given.vertices()));
 }
 
@@ -96,6 +130,15 @@ Mask Problem::answer(Mask chosen) const {
   chosen = way_back_.lift(comm_, std::move(chosen));
   if (has_zero_weight_) extend_greedily(comm_, LocalGraph(comm_, given_), Pace{}, chosen);
   return chosen;
+}
+
+Buffer<GlobalId> Problem::callers_ids() const {
+  const Mask kept = way_back_.lift(comm_, Mask(rows().vertices(), 1));
+  Buffer<GlobalId> ids;
+  for (LocalId v = 0; v < kept.size(); ++v) {
+    if (kept[v]) ids.push_back(given_.distribution.starts[comm_.rank()] + v);
+  }
+  return ids;
 }
 
 Weight Problem::verified_weight(const Mask& answer) const {

@@ -25,6 +25,8 @@ class Problem {
   // From a maximal set over rows() to one over the caller's. An independent set gains the vertices
   // of weight 0 that fit.
   [[nodiscard]] Mask answer(Mask chosen) const;
+  // For each of rows(), its id in the caller's graph.
+  [[nodiscard]] Buffer<GlobalId> callers_ids() const;
   // The weight of such an answer. Throws if it is not independent and maximal.
   [[nodiscard]] Weight verified_weight(const Mask& answer) const;
   // Leads back likewise, but adds nothing.

@@ -61,7 +61,7 @@ bool Run::should_stop() {
 }
 
 void Run::add(const ReduceCounts& counts) {
-  counters_ += Counters{counts.rules, {}};
+  counters_ += Counters{counts.rules, {}, {}};
   add(Event::kProposal, counts.border.proposals);
   add(Event::kTieBreak, counts.border.tie_breaks);
   add(Event::kMove, counts.border.moves);
@@ -74,6 +74,12 @@ void Run::add(const ReduceCounts& counts) {
 void Run::add(const PlacementCounts& counts) {
   if (comm.rank() == 0) add(Event::kRegrouping, counts.regroupings);
   largest_share_ = std::max(largest_share_, counts.largest_share);
+}
+
+void Run::add(const SearchCounts& counts) {
+  counters_ += Counters{{}, {}, counts.methods};
+  add(Event::kSolvedComponent, counts.solved_components);
+  add_work(counts.work);
 }
 
 Statistics Run::finish() {

@@ -22,6 +22,7 @@ class Run {
 
   void add(const ReduceCounts& counts);
   void add(const PlacementCounts& counts);
+  void add(const SearchCounts& counts);
   void add(Event event, std::int64_t count) { counters_[event] += count; }
   void add_work(std::int64_t work) { work_ += work; }
 

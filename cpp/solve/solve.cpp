@@ -4,6 +4,7 @@
 
 #include "construct/greedy.hpp"
 #include "solve/auto.hpp"
+#include "solve/threaded.hpp"
 
 namespace disredu {
 namespace {
@@ -15,7 +16,9 @@ void distribute(Run& run, const Problem& problem, Pipeline& input, bool reduces)
   run.monitor.set_vertices_left(problem.rows().distribution.total());
   // Greedy would be done before the move is, and the hints belong to the problem's rows.
   const Hints& hints = problem.hints();
-  if (!options.regroup || options.partition || !reduces || hints.blocks || hints.initial) return;
+  if (!options.regroup || options.partition || !reduces || hints.blocks || hints.initial ||
+      hints.groups)
+    return;
   run.monitor.enter(Phase::kRegroup);
   run.add(regroup_input(run.comm, input, options));
   run.monitor.enter(Phase::kSetup);
@@ -84,6 +87,7 @@ void keep_heavier(std::optional<Candidate>& best, std::optional<Candidate> other
 
 Solution solve(Communicator& comm, const Csr& graph, const Options& options, const Hooks& hooks,
                const Hints& hints) {
+  if (options.threads != 1) return solve_on_threads(solve, comm, graph, options, hooks, hints);
   const bool reduces = options.method != Method::kGreedy;
   Run run(comm, options, hooks, /*may_give_up=*/true);
   const Problem problem(comm, graph, hints);
@@ -114,6 +118,7 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
 
 Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, const Hooks& hooks,
                  const Hints& hints) {
+  if (options.threads != 1) return reduce_on_threads(comm, graph, options, hooks, hints);
   Run run(comm, options, hooks, /*may_give_up=*/false);
   Problem problem(comm, graph, hints);
   Pipeline input(comm, problem.rows());

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "base/monitor.hpp"
+#include "portfolio/settings.hpp"
 #include "reduce/counts.hpp"
 
 namespace disredu {
@@ -28,6 +29,7 @@ inline constexpr std::array<std::string_view, 9> kEventNames = {
 // Counts that are summed over the ranks. Rules count only while reduction is exact.
 struct Counters : RuleCounts {
   std::array<std::int64_t, kEventNames.size()> events{};
+  std::array<MethodCounts, kMethodCount> methods{};
 
   std::int64_t& operator[](Event event) { return events[static_cast<std::size_t>(event)]; }
   Counters& operator+=(const Counters& other) {
@@ -36,6 +38,10 @@ struct Counters : RuleCounts {
       removed[i] += other.removed[i];
     }
     for (std::size_t i = 0; i < events.size(); ++i) events[i] += other.events[i];
+    for (std::size_t i = 0; i < kMethodCount; ++i) {
+      methods[i].seconds += other.methods[i].seconds;
+      methods[i].steps += other.methods[i].steps;
+    }
     return *this;
   }
 };

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from disredu.runtime.errors import InputError as InputError
     from disredu.runtime.errors import MpiSetupError as MpiSetupError
     from disredu.solving.callbacks import Progress as Progress
+    from disredu.solving.certificates import verify_certificate as verify_certificate
     from disredu.solving.config import Config as Config
     from disredu.solving.kernel import Kernel as Kernel
     from disredu.solving.result import Result as Result
@@ -37,6 +38,7 @@ _HOMES = {
     "read_graph": "io",
     "solve": "solving.solver",
     "verify": "solving.verification",
+    "verify_certificate": "solving.certificates",
 }
 
 if not TYPE_CHECKING:

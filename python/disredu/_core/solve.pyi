@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from disredu._core.graph import Csr
 
 RULE_NAMES: list[str]
+METHOD_NAMES: list[str]
 PAPER_RULES: int
 STRONG_RULES: int
 # The settings that the core reads, each with its least and greatest value or with nothing.
@@ -31,6 +32,7 @@ class Statistics(TypedDict):
     applied: dict[str, int]
     removed: dict[str, int]
     events: dict[str, int]
+    methods: dict[str, dict[str, float]]
     seconds: float
     phase_seconds: dict[str, float]
     rounds: int
@@ -57,10 +59,22 @@ def solve(
     callbacks: object,
     initial: _Mask | None,
     blocks: NDArray[np.int32] | None,
+    groups: tuple[_Ids, _Ids] | None,
     wants_clique: bool,
     /,
 ) -> _Solution:
     """Here and below, `weights` take the place of the graph's own."""
+
+def certify(
+    comm: int | None,
+    graph: Csr,
+    weights: _Ids | None,
+    options: Options,
+    callbacks: object,
+    groups: tuple[_Ids, _Ids] | None,
+    /,
+) -> tuple[_Ids, _Ids, _Ids, int]:
+    """Return the offsets and members of cliques, their multipliers, and the shift of those."""
 
 def reduce(
     comm: int | None,
@@ -94,6 +108,6 @@ def verify(
     """An edge within the set, a free vertex, the weight, the size, and whether one is negative."""
 
 def simulate(
-    whole: Csr, ranks: int, options: Options, reduce_only: bool, /
-) -> tuple[int, Statistics]: ...
+    whole: Csr, ranks: int, options: Options, reduce_only: bool, is_timed: bool, /
+) -> tuple[int, Statistics, int | None]: ...
 def sum_neighbour_weights(whole: Csr, /) -> tuple[_Ids, float]: ...

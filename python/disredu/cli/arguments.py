@@ -45,6 +45,7 @@ class Request:
     exclude: str | None
     solutions: int | None
     trace: str | None
+    certificate: str | None
     lift: str | None
     initial: str | None
     blocks: str | None
@@ -97,7 +98,9 @@ def _add_inputs(parser: _Parser) -> None:
     add("--initial", metavar="FILE", help="a solution to start from")
     add("--blocks", metavar="FILE", help="a partition: the rank of each vertex, one a line")
     add("--config", metavar="FILE.toml", help="solver settings; flags override them")
-    add("--verify", metavar="SOLUTION", help="check this solution file instead of solving")
+    add(
+        "--verify", metavar="SOLUTION", help="check this solution or certificate instead of solving"
+    )
     add("--lift", metavar="SOLUTION", help="lift this solution of the kernel in --trace instead")
 
 
@@ -111,6 +114,7 @@ def _add_outputs(parser: _Parser) -> None:
     )
     add("--kernel", metavar="FILE", help="the kernel: weighted METIS, or ParHIP for .parhip")
     add("--trace", metavar="FILE", help="how to lift the kernel's solutions later, with --lift")
+    add("--certificate", metavar="FILE", help="cliques that prove a bound; --verify checks them")
     add("--solutions", type=int, metavar="K", help="the K best; -o a.txt also writes a.2.txt, ...")
     add("--json", metavar="FILE", help="the report; - is standard output")
     add("--plot", metavar="FILE", help="a chart of time per phase and vertices removed per rule")
@@ -191,6 +195,7 @@ def parse(words: Sequence[str]) -> Request:
         "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
         "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions"],
         "solutions": ["initial", "blocks"],
+        "certificate": ["include", "exclude", "lift"],
     }
     for name, others in conflicts.items():
         for other in others:

@@ -19,6 +19,11 @@ _INPUTS = (
     "exclude",
     "lift",
 )
+_OUTPUTS = ("kernel", "trace", "certificate", "json", "plot")
+
+
+def _inputs_of(request: Request) -> list[str]:
+    return [*_INPUTS, *["trace"] * bool(request.lift), *["certificate"] * bool(request.verify)]
 
 
 def _same_file(first: str, second: str) -> bool:
@@ -40,7 +45,7 @@ def numbered(path: str, rank: int) -> str:
 def outputs_of(request: Request, solutions: int) -> list[tuple[str, str]]:
     """Return the flag and the path of each file that is written, with that many solutions."""
     ranks = range(1, solutions + 1) if request.output else ()
-    names = ["kernel", *([] if request.lift else ["trace"]), "json", "plot"]
+    names = [name for name in _OUTPUTS if name not in _inputs_of(request)]
     others = [(name, path) for name in names if (path := getattr(request, name))]
     solved = [("output", numbered(request.output or "", rank)) for rank in ranks]
     return [each for each in solved + others if each != ("json", "-")]
@@ -48,11 +53,12 @@ def outputs_of(request: Request, solutions: int) -> list[tuple[str, str]]:
 
 def check_outputs(request: Request) -> None:
     """Raise InputError if an output cannot be written, or would replace an input or an output."""
-    inputs = (*_INPUTS, "trace") if request.lift else _INPUTS
-    taken = {name: path for name in inputs if (path := getattr(request, name))}
+    taken = {name: path for name in _inputs_of(request) if (path := getattr(request, name))}
     if request.output and is_stream(request.output) and (request.solutions or 1) > 1:
         raise InputError("with --solutions, --output must be a file")
     for name, path in outputs_of(request, request.solutions or 1):
+        if is_stream(path) and name == "certificate":
+            raise InputError("--certificate must be a file, since it is read back and checked")
         if is_stream(path):
             continue
         if path == "-":

@@ -10,9 +10,10 @@ from typing import Any
 
 from disredu.cli import plot
 from disredu.cli.arguments import Request, parse
+from disredu.cli.check import check
 from disredu.cli.display import Display
 from disredu.cli.paths import check_outputs, numbered, outputs_of
-from disredu.cli.summary import describe_run, describe_verdict
+from disredu.cli.summary import describe_run
 from disredu.examples import EXAMPLE_GRAPH
 from disredu.formats.solutions import require_pace_numbers
 from disredu.io import read_graph
@@ -23,13 +24,12 @@ from disredu.runtime.errors import InputError, MpiSetupError
 from disredu.runtime.launch import is_supervised
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import require_same
-from disredu.runtime.version import __version__
+from disredu.solving.certificates import require_certifiable
 from disredu.solving.config import Config
 from disredu.solving.kernel import Kernel
-from disredu.solving.report import Report, describe_input
+from disredu.solving.report import Report
 from disredu.solving.result import require_format_fits
 from disredu.solving.solver import Solver, checkpoint_file, hint_at_clique
-from disredu.solving.verification import verify
 
 
 def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
@@ -47,13 +47,17 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
         if request.output_format == "pace":
             require_pace_numbers(graph)
         if request.verify:
-            report, summary = _verify(graph, request, solver.config.problem)
+            report, summary = check(graph, request, solver.config.problem)
         else:
             report = (
                 _lift(graph, request)
                 if request.lift
                 else _solve(solver, graph, request, display, stop)
             )
+            if request.certificate:
+                report["certified_bound"] = solver.certify(
+                    graph, request.certificate, progress=display.show, stop=stop
+                )
             written = outputs_of(request, len(report.get("solutions", [report])))
             summary = describe_run(report, [path for _, path in written])
     _publish(comm, request, report, summary)
@@ -90,6 +94,8 @@ def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
             "--initial; use --kernel, or another algorithm"
         )
     require_format_fits(solver.config.problem, request.output_format)
+    if request.certificate:
+        require_certifiable(solver.config.problem)
     return request, solver
 
 
@@ -162,21 +168,6 @@ def _lift(graph: Graph, request: Request) -> Report:
     if request.output:
         result.write(request.output, request.output_format)
     return result.report
-
-
-def _verify(graph: Graph, request: Request, problem: str) -> tuple[Report, str]:
-    verdict = verify(
-        graph, request.verify, problem=problem, include=request.include, exclude=request.exclude
-    )
-    report = {
-        "version": __version__,
-        "problem": problem,
-        "input": describe_input(graph),
-        "graph": {"vertices": graph.num_vertices, "edges": graph.num_edges},
-        **dataclasses.asdict(verdict),
-        **{name: getattr(verdict, name) for name in ("valid", "independent", "maximal")},
-    }
-    return report, describe_verdict(report, verdict)
 
 
 def _publish(comm: Ranks, request: Request, report: Report, summary: str) -> None:

@@ -65,10 +65,21 @@ def _ranked(solution: Report) -> str:
     return f"weight {solution['weight']}, {_vertices(solution['size'])} ({proof})"
 
 
+def _certified(report: Report) -> dict[str, str]:
+    if "certified_bound" not in report:
+        return {}
+    if report["certified_bound"] is None:
+        return {"certified": f"NOTHING: {report['certificate_fault']}"}
+    side = "at least" if report["problem"] == "vertex_cover" else "at most"
+    return {"certified": f"the optimum is {side} {report['certified_bound']}"}
+
+
 def describe_run(report: Report, written: list[str]) -> str:
     graph, kernel, seconds = report["graph"], report["kernel"], report["seconds"]
     rows = {"input": _input(report["input"]), "graph": _size(graph)}
     rows["algorithm"] = f"{report['algorithm']} on {_count(report['ranks'], 'rank', 'ranks')}"
+    if (threads := report["config"]["threads"]) > 1:
+        rows["algorithm"] = f"{report['algorithm']} on {threads} threads"
     if report["stopped"]:
         rows["algorithm"] += ", stopped by the time limit or a signal"
     share = kernel["vertices"] / max(graph["vertices"], 1)
@@ -79,6 +90,7 @@ def describe_run(report: Report, written: list[str]) -> str:
         rows["solution"] = f"{_vertices(report['size'])}, verified {words.valid} and {words.best}"
         rows["weight"] = f"{report['weight']} ({_quality(report)})"
     rows |= {f"best {each['rank']}": _ranked(each) for each in report.get("solutions", ())}
+    rows |= _certified(report)
     rows["time"] = ", ".join(f"{name} {taken:.3f} s" for name, taken in seconds.items())
     rows["memory"] = f"{report['peak_memory_bytes'] / 2**20:,.0f} MiB at the peak"
     if written:
@@ -86,7 +98,7 @@ def describe_run(report: Report, written: list[str]) -> str:
     return _table(rows)
 
 
-def describe_verdict(report: Report, verdict: Verdict) -> str:
+def _verdict(report: Report, verdict: Verdict) -> dict[str, str]:
     words = _WORDS[report["problem"]]
     if verdict.conflict is not None:
         first, second = verdict.conflict
@@ -99,6 +111,9 @@ def describe_verdict(report: Report, verdict: Verdict) -> str:
         finding = (
             f"{words.valid}, but not {words.best}: {verdict.free_vertex} could be {words.change}"
         )
-    solution = f"{_vertices(verdict.size)}, {finding}"
+    return {"solution": f"{_vertices(verdict.size)}, {finding}", "weight": str(verdict.weight)}
+
+
+def describe_check(report: Report, verdict: Verdict | None) -> str:
     rows = {"input": _input(report["input"]), "graph": _size(report["graph"])}
-    return _table(rows | {"solution": solution, "weight": str(verdict.weight)})
+    return _table(rows | (_verdict(report, verdict) if verdict else {}) | _certified(report))

@@ -138,6 +138,10 @@ class DistributedGraph:
 
         Like rows, they are an `indptr` and global ids.
         """
+        return self._groups
+
+    @property
+    def _groups(self) -> tuple[Ids, Ids] | None:
         sets = self._data.sets
         return None if sets is None else sets.groups(self._ranks, self.first_vertex)
 

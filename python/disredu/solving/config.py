@@ -84,6 +84,9 @@ class Config:
     algorithm: str = _setting("auto", str, "how to solve", choices=ALGORITHMS)
     problem: str = _setting("independent_set", str, "what to find", choices=PROBLEMS)
     seed: int = _setting(0, int, "seed of all random choices", most=2**64 - 1)
+    threads: int = _setting(
+        1, int, "ranks to run as threads of this one process", least=1, most=1024
+    )
     time_limit: float | None = _setting(
         None, float, "seconds of solving, reading excluded", most=1e9
     )
@@ -96,9 +99,13 @@ class Config:
     search_budget: int | None = _setting(
         None,
         int,
-        "adjacency entries a rank may visit in auto's search, time limit aside",
+        "adjacency entries a rank may visit in auto's search, if there is no time limit",
         most=2**62 - 1,
     )
+    methods: str | Sequence[str] | None = _setting(
+        None, tuple, "the search, bounding and exact methods of auto by name; all by default"
+    )
+    table_bytes: int = _setting(2**29, int, "memory of a rank for dynamic programming")
     checkpoint_interval: float = _setting(
         60.0, float, "seconds between saves of the best solution in a long search", most=math.inf
     )

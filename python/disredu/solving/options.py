@@ -3,31 +3,41 @@
 from __future__ import annotations
 
 import functools
+import operator
+from collections.abc import Iterable, Sequence
 
 from disredu.runtime.mpi import core
 from disredu.runtime.words import choose
 from disredu.solving.config import ALGORITHMS, Config
 
 
+def _bits(kind: str, words: Iterable[str], names: Sequence[str], presets: dict[str, int]) -> int:
+    known = presets | {"none": 0} | {name: 1 << index for index, name in enumerate(names)}
+    return functools.reduce(operator.or_, (known[choose(kind, word, known)] for word in words), 0)
+
+
 def _rule_bits(config: Config) -> int:
-    known = {"paper": core.solve.PAPER_RULES, "strong": core.solve.STRONG_RULES, "none": 0}
-    if config.rules is None:
-        return known["strong" if config.algorithm == "auto" else "paper"]
-    known |= {name: 1 << index for index, name in enumerate(core.solve.RULE_NAMES)}
-    bits = 0
-    for word in config.rules:
-        bits |= known[choose("rule", word, known)]
-    return bits
+    presets = {"paper": core.solve.PAPER_RULES, "strong": core.solve.STRONG_RULES}
+    usual = ["strong" if config.algorithm == "auto" else "paper"]
+    words = usual if config.rules is None else config.rules
+    return _bits("rule", words, core.solve.RULE_NAMES, presets)
+
+
+def _method_bits(config: Config) -> int:
+    names = core.solve.METHOD_NAMES
+    words = ["all"] if config.methods is None else config.methods
+    return _bits("method", words, names, {"all": 2 ** len(names) - 1})
 
 
 @functools.lru_cache(maxsize=16)
 def core_options(config: Config) -> core.solve.Options:
-    """Return the options. Only the core knows the rules, so their names are checked here."""
+    """Return the options. Only the core knows the rules and methods, so they are checked here."""
     method, asynchronous = ALGORITHMS[config.algorithm]
     fields = vars(config) | {
         "method": core.solve.Method.__members__[method or "reduce_and_greedy"],
         "asynchronous": config.asynchronous is not False if asynchronous is None else asynchronous,
         "rating": core.solve.Rating.__members__[config.rating],
         "rules": _rule_bits(config),
+        "methods": _method_bits(config),
     }
     return core.solve.Options(fields)

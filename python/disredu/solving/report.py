@@ -57,6 +57,7 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
             name: {"applied": count, "removed": statistics["removed"][name]}
             for name, count in statistics["applied"].items()
         },
+        "methods": statistics["methods"],
         "events": statistics["events"],
         "communication": {
             "rounds": statistics["rounds"],
@@ -69,5 +70,8 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
             "regrouped_share": statistics["largest_regrouped_share"],
         },
         "history": [],
-        "config": settings | {"rules": None if config.rules is None else list(config.rules)},
+        "config": {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in settings.items()
+        },
     }

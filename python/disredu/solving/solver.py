@@ -11,6 +11,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from disredu.formats.certificate_file import write_certificate
 from disredu.formats.source import extension_of
 from disredu.io.graph import Graph
 from disredu.io.loading import READING_OPTIONS, as_graph
@@ -21,6 +22,7 @@ from disredu.runtime.ranks import Ranks, agreed, collective
 from disredu.runtime.shares import Mask, require_same, warn
 from disredu.solving import ranking
 from disredu.solving.callbacks import Callbacks, Progress, goal_of
+from disredu.solving.certificates import require_certifiable, verify_certificate
 from disredu.solving.config import Config
 from disredu.solving.kernel import Kernel
 from disredu.solving.options import core_options
@@ -55,6 +57,11 @@ class Solver:
                 raise InputError(f"config must be a Config, not {config!r}; pass settings by name")
             self.config = (config or _DEFAULTS).updated(settings)
             core_options(self.config)
+            if self.config.threads > 1 and self._ranks.size > 1:
+                raise InputError(
+                    f"threads cannot be combined with {self._ranks.size} MPI ranks; start one rank "
+                    "for each core instead"
+                )
             if self.config.partition and self._ranks.rank == 0:
                 importlib.import_module("pymetis")
             require_same(self._ranks, **vars(self.config))
@@ -97,7 +104,7 @@ class Solver:
         if checkpoint is not None and not callable(checkpoint):
             checkpoint = checkpoint_file(task.graph, checkpoint, problem=config.problem)
         start = None if initial is None else _starting_set(task, initial)
-        assigned = None if blocks is None else to_blocks(task.graph, blocks)
+        assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
         callbacks = Callbacks(task, config, progress, stop, checkpoint, goal_of(task, config))
         found = task.run(core_options(config), callbacks, start, assigned)
         result = Result(task, config, *confirmed(task, found, callbacks))
@@ -150,7 +157,7 @@ class Solver:
             raise InputError("a clique problem has no kernel; solve it")
         self._agree("reduce", graph, blocks=blocks)
         task = self._task(graph, weights, include, exclude, reading)
-        assigned = None if blocks is None else to_blocks(task.graph, blocks)
+        assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
         callbacks, options = Callbacks(task, self.config, progress, stop), core_options(self.config)
         reduction, rows, figures = core.solve.reduce(
             self._ranks.handle(), task.graph._csr, task.weights, options, callbacks, assigned
@@ -158,6 +165,30 @@ class Solver:
         kernel = Kernel(task, self.config, reduction, rows, figures.as_dict())
         self._log(kernel)
         return kernel
+
+    @collective
+    def certify(
+        self,
+        graph: Any,
+        path: StrPath,
+        *,
+        weights: Any = None,
+        progress: Callable[[Progress], object] | None = None,
+        stop: Callable[[], object] | None = None,
+        **reading: Any,
+    ) -> int | float:
+        """Collective. Write cliques of the input that bound the optimum, and return that bound.
+
+        It works until the bound has settled, or until `time_limit`, `search_budget` or `stop`. The
+        bound is the one that `verify_certificate` finds in the file. Arguments are as in `solve`.
+        """
+        require_same(self._ranks, path=os.fspath(path), **vars(self.config))
+        require_certifiable(self.config.problem)
+        task = self._task(graph, weights, None, None, reading)
+        graph, callbacks = task.graph, Callbacks(task, self.config, progress, stop)
+        arguments = graph._csr, task.weights, core_options(self.config), callbacks, graph._groups
+        write_certificate(graph, path, *core.solve.certify(graph._ranks.handle(), *arguments))
+        return verify_certificate(graph, path, problem=self.config.problem)
 
     def _agree(self, call: str, graph: object, **arguments: object) -> None:
         if call != "reduce" and self.config.reduces_only:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from disredu.io.graph import Graph
 from disredu.runtime.mpi import core
@@ -10,13 +10,25 @@ from disredu.solving.config import Config
 from disredu.solving.options import core_options
 
 
-def simulate(graph: Graph, ranks: int, **settings: Any) -> tuple[int, core.solve.Statistics]:
-    """Run on simulated ranks with equal edge counts. Return the verified weight and the counts.
+class Simulated(NamedTuple):
+    """For an algorithm that only reduces, the weight is the offset."""
 
-    For an algorithm that only reduces, the weight is the offset. Times mean nothing here.
+    weight: int
+    counts: core.solve.Statistics
+    bound: int | None
+
+
+def simulate(graph: Graph, ranks: int, *, is_timed: bool = False, **settings: Any) -> Simulated:
+    """Run on simulated ranks of equal load, and verify the set.
+
+    If it `is_timed`, its times are predictions for the network of cpp/comm/prediction.hpp, and a
+    time limit counts on that clock. If not, delays follow from the seed, and times mean nothing.
     """
     config = Config().updated(settings)
-    return core.solve.simulate(graph._csr, ranks, core_options(config), config.reduces_only)
+    options = core_options(config)
+    return Simulated(
+        *core.solve.simulate(graph._csr, ranks, options, config.reduces_only, is_timed)
+    )
 
 
 def limit_pass_seconds(graph: Graph) -> float:

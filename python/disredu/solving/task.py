@@ -157,8 +157,9 @@ class Task:
     ) -> Found:
         """Collective. Solve in the core."""
         comm, rows = self.graph._ranks, self.graph._csr
+        hints = start, blocks, None if self.is_clique else self.graph._groups
         chosen, weight, bound, history, figures = core.solve.solve(
-            comm.handle(), rows, self.weights, options, callbacks, start, blocks, self.is_clique
+            comm.handle(), rows, self.weights, options, callbacks, *hints, self.is_clique
         )
         if self.is_clique:
             extended = self.extended(chosen)

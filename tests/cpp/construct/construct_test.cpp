@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "comm/simulator.hpp"
+#include "construct/beliefs.hpp"
 #include "construct/greedy.hpp"
 #include "construct/peeler.hpp"
 #include "graph/verify.hpp"
@@ -42,6 +43,46 @@ TEST(Peeling, GivesAMaximalSet) {
         verify(comm, graph.rows(), peel_kernel(comm, graph, options, options, options, monitor));
     EXPECT_FALSE(verdict.conflict || verdict.free_vertex);
   });
+}
+
+TEST(BestSet, BecomesTheBestSetInTheUnion) {
+  on_pieces(trial_count(1000), 30, [](Piece& piece, Weight /*optimum*/) {
+    TestGraph both;
+    both.weights.assign(piece.size(), 0);
+    both.neighbours.resize(piece.size());
+    for (int round = 0; round < 2; ++round) {
+      std::vector<LocalId> set;
+      Mask is_blocked(piece.size(), 0);
+      for (LocalId v = 0; v < piece.size(); ++v) {
+        if (is_blocked[v] || piece.random.below(2) == 0) continue;
+        set.push_back(v);
+        both.weights[v] = piece.weights()[v];
+        for (const LocalId u : piece.graph.neighbours(v)) {
+          is_blocked[u] = 1;
+          both.connect(static_cast<int>(v), static_cast<int>(u));
+        }
+      }
+      piece.best.absorb(span_of(set));
+    }
+    EXPECT_EQ(piece.best.weight(), brute_force(both).weight);
+  });
+}
+
+TEST(Beliefs, BeatPeelingOnARandomGraphOnAnyRanks) {
+  Random random(1);
+  const TestGraph graph = sparse_graph(random, 8000, 40000, 200);
+  for (const int ranks : {1, 4}) {
+    simulate(ranks, 0, [&](Communicator& comm) {
+      const Csr rows = rows_of(graph, even_distribution(graph.size(), ranks), comm.rank());
+      const LocalGraph local(comm, rows);
+      const Watcher nobody;
+      Monitor monitor(std::nullopt, nobody);
+      const Verdict believed = verify(comm, rows, follow_beliefs(comm, local, {}, monitor));
+      EXPECT_FALSE(believed.conflict || believed.free_vertex);
+      EXPECT_GT(believed.weight,
+                verify(comm, rows, peel_kernel(comm, local, {}, {}, {}, monitor)).weight);
+    });
+  }
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "comm/simulator.hpp"
+#include "construct/greedy.hpp"
 #include "graph/stage.hpp"
 #include "graph/verify.hpp"
 #include "solve/solve.hpp"
@@ -41,7 +42,9 @@ void expect_well_formed(const TestGraph& kernel, const KernelSize& size) {
   EXPECT_EQ(2 * size.edges, arcs);
 }
 
-Counters check_exactness(const Trial& trial) {
+// `projections` counts the best sets of a kernel that lose weight on the way to the input and back,
+// and those that do not.
+Counters check_exactness(const Trial& trial, std::array<int, 2>* projections = nullptr) {
   const std::uint64_t seed = trial.options.seed;
   const Weight optimum = brute_force(trial.graph).weight;
   Counters counters;
@@ -63,6 +66,14 @@ Counters check_exactness(const Trial& trial) {
     const Optimum best = brute_force(kernel);
     EXPECT_EQ(best.weight + offset, optimum);
     EXPECT_EQ(lifted(best.chosen), optimum);
+    // There and back again.
+    if (comm.size() == 1 && kernel.size() > 0 && projections != nullptr) {
+      const Mask own = slice(best.chosen, reduction.kernel, 0);
+      const Stages& stages = *reduction.stages;
+      Mask again = stages.carry(comm, stages.lift(comm, own), 0, stages.count());
+      drop_conflicts(comm, LocalGraph(comm, reduction.kernel), again);
+      ++(*projections)[verify(comm, reduction.kernel, again).weight == best.weight ? 1 : 0];
+    }
     const WeightedSet any = random_independent_set(kernel, seed);
     EXPECT_GE(lifted(any.chosen), any.weight + offset);
   });
@@ -93,6 +104,17 @@ TEST(Exactness, SmallGraphsMatchBruteForce) {
 
 TEST(Exactness, LargerGraphsMatchBruteForce) {
   EXPECT_GT(check_many(trial_count(4000), 40)[Event::kChainedMove], 0);
+}
+
+TEST(Exactness, AProjectedSetMostlyKeepsItsWeight) {
+  std::array<int, 2> projections{};
+  for (int seed = 0; seed < trial_count(2000); ++seed) {
+    Trial trial(seed, 40);
+    trial.ranks = 1;
+    trial.distribution = even_distribution(trial.graph.size(), 1);
+    check_exactness(trial, &projections);
+  }
+  EXPECT_GT(projections[1], 20 * projections[0]);
 }
 
 TEST(Exactness, SweepsMatchBruteForceWithNarrowAndWideWeights) {

@@ -69,6 +69,8 @@ INSTANTIATE_TEST_SUITE_P(
                       Example{Rule::kTwin, {{1, 2, 3, 4}, kSquare}, {}},
                       Example{Rule::kBipartiteComponent, {{1, 2, 3, 4}, kSquare}, {}},
                       Example{Rule::kStruction, {{1, 2, 3, 4}, kSquare}, {}},
+                      Example{Rule::kCriticalSet, {{5, 3, 1}, kTriangle}, 3},
+                      Example{Rule::kUnconfined, {{1, 2, 3, 4}, kSquare}, {}},
                       Example{Rule::kCyclicStruction, {{3, 2, 3, 2}, kSquare}, {}}),
     [](const auto& example) {
       return std::string(kRuleNames[static_cast<int>(example.param.rule)]);

@@ -1,36 +1,61 @@
 #include <gtest/gtest.h>
 
-#include <numeric>
-
-#include "graph/verify.hpp"
-#include "search/rounds.hpp"
+#include "graph/whole_graph.hpp"
+#include "search/method.hpp"
+#include "search/regions.hpp"
 #include "support/trials.hpp"
 
 namespace disredu::testing {
 namespace {
 
-TEST(Rounds, KeepTheSetIndependentAndItsWeightRight) {
-  int runs = 0;
-  int optimal = 0;
-  on_positive_graphs(trial_count(600), [&](Communicator& comm, const Trial& trial,
-                                           const LocalGraph& graph, Monitor& /*monitor*/) {
-    Team team(comm, graph, /*replicate=*/trial.options.seed % 2 == 0);
-    Rounds rounds(comm, team, Mask(team.graph().locals(), 0), trial.options.seed);
-    Buffer<LocalId> all(team.graph().locals());
-    std::iota(all.begin(), all.end(), 0);
-    rounds.set_open(std::move(all));
-    Weight best = 0;
-    for (int round = 0; round < 20; ++round) {
-      rounds.run(/*temperature=*/round % 2);
-      const Verdict verdict = verify(comm, graph.rows(), team.to_original(rounds.state().chosen()));
-      EXPECT_FALSE(verdict.conflict);
-      EXPECT_EQ(verdict.weight, comm.sum(team.place() == 0 ? rounds.state().total() : 0));
-      best = std::max(best, verdict.weight);
+TEST(SearchMethods, EachAloneFindsMostOptima) {
+  for (const auto& listed : kSearchMethods) {
+    SCOPED_TRACE(listed.name);
+    int runs = 0;
+    int optimal = 0;
+    on_pieces(trial_count(400), 36, [&](Piece& piece, Weight optimum) {
+      const std::unique_ptr<SearchMethod> method = listed.make(piece);
+      if (!method) return;
+      for (int turn = 0; turn < 200 && (turn < 20 || piece.best.weight() < optimum); ++turn) {
+        const Weight before = piece.best.weight();
+        EXPECT_GT(method->advance(1 + piece.random.below(2000)), piece.is_closed() ? -1 : 0);
+        EXPECT_GE(piece.best.weight(), before);
+      }
+      ++runs;
+      optimal += piece.best.weight() == optimum ? 1 : 0;
+    });
+    // Penalties pay no heed to weights.
+    EXPECT_GT(optimal, runs * (listed.name == "penalties" ? 0.5 : 0.75));
+  }
+}
+
+TEST(Regions, ACrewCoversEachVertexOnceInAPassAndItsBordersMove) {
+  Random random(1);
+  const TestGraph graph = shuffled(random, grid_graph(random, 100, 100, 1));
+  const WholeGraph whole(rows_of(graph, even_distribution(graph.size(), 1), 0));
+  const Watcher nobody;
+  Monitor monitor(std::nullopt, nobody);
+  Piece piece(whole.graph(), Mask(graph.size(), 0), graph.size(), 0, monitor);
+  piece.crew = 3;
+  std::array<std::vector<int>, 2> owners;
+  owners.fill(std::vector<int>(graph.size(), -1));
+  for (piece.place = 0; piece.place < piece.crew; ++piece.place) {
+    Regions regions(piece);
+    for (std::vector<int>& pass : owners) {
+      for (const LocalId v : regions.next()) EXPECT_EQ(std::exchange(pass[v], piece.place), -1);
     }
-    ++runs;
-    optimal += best == brute_force(trial.graph).weight ? 1 : 0;
-  });
-  EXPECT_GT(2 * optimal, runs);
+  }
+  int cut = 0;
+  int cut_twice = 0;
+  for (int v = 0; v < graph.size(); ++v) {
+    EXPECT_NE(owners[0][v], -1);
+    for (const int u : graph.neighbours[v]) {
+      cut += owners[0][u] != owners[0][v] ? 1 : 0;
+      cut_twice += owners[0][u] != owners[0][v] && owners[1][u] != owners[1][v] ? 1 : 0;
+    }
+  }
+  EXPECT_LT(cut, graph.size() / 4);
+  EXPECT_LT(cut_twice, cut * 3 / 4);
 }
 
 }  // namespace

@@ -3,14 +3,17 @@
 #include <gtest/gtest.h>
 
 #include <cstdlib>
+#include <numeric>
 #include <string>
 
 #include "comm/simulator.hpp"
+#include "graph/verify.hpp"
+#include "graph/whole_graph.hpp"
 
 namespace disredu::testing {
 
 int trial_count(int usual) {
-#ifdef __SANITIZE_ADDRESS__
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
   usual = 1 + (usual / 20);
 #endif
   const char* factor = std::getenv("DISREDU_TRIAL_FACTOR");  // NOLINT(concurrency-mt-unsafe)
@@ -50,6 +53,38 @@ void on_positive_graphs(int trials, const PhaseTest& body, int most_ranks) {
       Monitor monitor(std::nullopt, nobody);
       body(comm, trial, LocalGraph(comm, rows), monitor);
     });
+  }
+}
+
+void on_pieces(int trials, int max_vertices, const std::function<void(Piece&, Weight)>& body) {
+  for (int seed = 0; seed < trials && !::testing::Test::HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Random random(seed);
+    TestGraph graph = random_graph(random, max_vertices);
+    if (seed % 3 == 0) {
+      const int size = max_vertices - static_cast<int>(random.below(8));
+      graph = sparse_graph(random, size, size * static_cast<int>(1 + random.below(6)),
+                           seed % 2 == 0 ? 1 : 100);
+    }
+    if (graph.size() == 0) continue;
+    Weight total = 0;
+    for (Weight& weight : graph.weights) total += weight = std::max<Weight>(weight, 1);
+    for (Weight& weight : graph.weights) {
+      if (seed % 5 == 4) weight = (weight * (kMaxWeightSum / total)) - random.below(3);
+    }
+    WholeGraph whole(rows_of(graph, even_distribution(graph.size(), 1), 0));
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    total = std::accumulate(graph.weights.begin(), graph.weights.end(), Weight{0});
+    Piece piece(whole.graph(), Mask(graph.size(), 0), total, seed, monitor);
+    piece.horizon = 1e6;
+    piece.table_bytes = std::int64_t{1} << 24;
+    const Weight optimum = brute_force(graph).weight;
+    body(piece, optimum);
+    const Verdict verdict = verify(whole.comm(), whole.graph().rows(), piece.best.chosen());
+    EXPECT_FALSE(verdict.conflict);
+    EXPECT_EQ(verdict.weight, piece.best.weight());
+    EXPECT_GE(piece.bound, optimum);
   }
 }
 

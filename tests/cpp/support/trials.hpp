@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "construct/piece.hpp"
 #include "graph/local_graph.hpp"
 #include "solve/options.hpp"
 #include "support/graphs.hpp"
@@ -26,6 +27,11 @@ struct Trial {
 // Calls the body on every simulated rank of that many trials, whose weights are made positive.
 using PhaseTest = std::function<void(Communicator&, const Trial&, const LocalGraph&, Monitor&)>;
 void on_positive_graphs(int trials, const PhaseTest& body, int most_ranks = 8);
+
+// Calls body(piece, optimum) on that many whole graphs, some with huge weights. Each piece starts
+// from the empty set and the weight of all vertices. Afterwards its set must be independent, and
+// its bound true.
+void on_pieces(int trials, int max_vertices, const std::function<void(Piece&, Weight)>& body);
 
 // Collective. This rank's part of a set over all vertices.
 Mask slice(const std::vector<bool>& chosen, const Csr& rows, int rank);

@@ -48,6 +48,26 @@ def test_the_benchmark_tabulates_what_it_ran(pytestconfig, tmp_path):
     assert (tmp_path / "weak.png").stat().st_size > 0
 
 
+def test_the_hard_benchmark_verifies_and_compares(pytestconfig, tmp_path):
+    (tmp_path / "hard").mkdir()
+    (tmp_path / "hard/path.clq").write_text("p edge 4 3\ne 1 2\ne 2 3\ne 3 4\n")
+    table = "file\tset\tproblem\tbest_known\npath.clq\tweighted\tclique\t{}\n"
+    command = [sys.executable, pytestconfig.rootpath / "bench/hard.py", "weighted", "auto", "P=./p"]
+    command += ["--seeds", 1, "--cache", ".", "--output", "."]
+
+    def bench(best_known, vertices):
+        (tmp_path / "hard/reference.tsv").write_text(table.format(best_known))
+        answer = json.dumps({"seconds": 1, "vertices": vertices})
+        (tmp_path / "p").write_text(f"#!/bin/sh\necho '{answer}'\n")
+        (tmp_path / "p").chmod(0o755)
+        return run(command, cwd=tmp_path, env={"DISREDU_DATA": str(tmp_path)})
+
+    printed = bench(2, [0]).stdout
+    assert "| auto | 1 | 1 | 0 |" in printed and "| P | 0 | 0 | 0 |" in printed
+    assert "adjacent vertices" in bench(2, [0, 3]).stderr
+    assert "below a known set" in bench(3, [0]).stderr
+
+
 def test_the_limit_pass_sums_neighbour_weights(comm):
     problem = sparse(600, 2.8)
     sums, _ = core.solve.sum_neighbour_weights(problem.spread(comm)._csr)
@@ -59,13 +79,13 @@ def test_the_limit_pass_sums_neighbour_weights(comm):
 
 def test_the_simulator_runs_many_ranks_in_one_process(comm):
     graph = disredu.read_graph(EXAMPLE_GRAPH)
-    alone, _ = simulate(graph, 1, algorithm="RnPS")
+    alone = simulate(graph, 1, algorithm="RnPS").weight
     assert alone == disredu.solve(graph, algorithm="RnPS").weight
-    weight, counts = simulate(graph, 100, algorithm="RnPA", regroup=False)
+    weight, counts, _ = simulate(graph, 100, algorithm="RnPA", regroup=False)
     optimum = gathered(graph).optimum(comm)
     assert 0.9 * optimum < weight <= optimum
     assert counts["messages"] > 100
-    offset, _ = simulate(graph, 1, algorithm="DisReduS")
+    offset = simulate(graph, 1, algorithm="DisReduS").weight
     kernel = disredu.Solver(algorithm="DisReduS").reduce(graph)
     assert offset + gathered(kernel.graph).optimum(comm) == optimum
 

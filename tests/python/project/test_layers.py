@@ -11,6 +11,7 @@ LAYERS = [
     "construct",
     "search bound",
     "exact",
+    "portfolio",
     "solve",
     "bindings",
 ]

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 import disredu
+from disredu.runtime.mpi import core
 from problems import SOLVERS, Problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -28,6 +29,7 @@ WEIGHTS = [
     lambda random: 10 ** random.uniform(-12, 12),
     lambda random: 2**54 + random.randint(0, 3),
 ]
+METHODS = [*core.solve.METHOD_NAMES, "none"]
 SETTINGS = {
     "algorithm": [*SOLVERS, *["auto"] * 8],
     "seed": [0, 1, 2**64 - 1],
@@ -49,6 +51,9 @@ SETTINGS = {
     "imbalance": [0, 0.03, 1],
 }
 POSED_SETTINGS = {
+    "threads": [1, 1, 1, 2, 3],
+    "methods": [None] * 6 + METHODS,
+    "table_bytes": [0, 2**29],
     "problem": ["independent_set", "clique", "vertex_cover"],
     "gap": [None, None, 0, 0.2],
     "target": [None, None, -5, 300.5],
@@ -70,6 +75,10 @@ class Case:
         self.settings = {name: random.choice(values) for name, values in choices.items()}
         if self.settings["algorithm"] != "auto":
             self.settings["asynchronous"] = None
+        if comm.size > 1:
+            self.settings.pop("threads", None)
+        if self.settings.get("methods") and self.settings["search_budget"] is None:
+            self.settings["search_budget"] = 200_000
         self.problem = self.settings.get("problem", "independent_set")
         self.is_cover = self.problem == "vertex_cover"
         # The optimum of disjoint pieces is easy to add up, and their number outlasts a budget.
@@ -186,7 +195,9 @@ class Case:
     def solve(self, initial=None, **changes):
         random, arguments = self.random, dict(self.forced)
         if random.random() < 0.3 and not self.settings["partition"]:
-            blocks = random.choices(range(self.comm.size), k=self.count)
+            blocks = random.choices(
+                range(self.settings.get("threads", self.comm.size)), k=self.count
+            )
             arguments["blocks"] = self.own(blocks).astype(int)
         if random.random() < 0.3:
             calls, last = itertools.count(), random.randint(0, 5)
@@ -249,6 +260,15 @@ def test_a_saved_kernel_lifts_its_optimum_to_the_inputs(comm, tmp_path):
         case.check(lifted)
         assert case.slack or lifted.optimal
         case.check(kernel.lift(disredu.solve(kernel.graph, algorithm="GS")))
+
+
+@pytest.mark.ranks(1, 2, 3)
+def test_a_certificate_bounds_the_optimum(comm, tmp_path):
+    for case in cases(comm, 150, True):
+        if case.problem == "clique" or case.forced:
+            continue
+        bound = case.solver().certify(case.graph, tmp_path / "cliques")
+        assert case.value_of_answer(bound) >= case.maximal_values(case.pieces[0])[0]
 
 
 @pytest.mark.ranks(1, 2)

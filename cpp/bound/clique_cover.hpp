@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "base/monitor.hpp"
+#include "graph/local_graph.hpp"
+
+namespace disredu {
+
+// The first, quick bound. Each vertex's weight is spread over cliques that contain it, and an
+// independent set collects each clique's share at most once.
+class CliqueCover {
+ public:
+  CliqueCover(const LocalGraph& graph, Monitor& monitor);
+
+  // For whole components of the local vertices, each asked at most once. When the monitor says to
+  // stop, the bound may be weaker, but is still true.
+  Weight bound(Span<const LocalId> vertices);
+
+ private:
+  void grow_clique(LocalId v);
+
+  const LocalGraph& graph_;
+  Monitor& monitor_;
+  Buffer<Weight> uncovered_;
+  Mask marks_;
+  std::vector<LocalId> clique_;
+  std::vector<LocalId> candidates_;
+};
+
+}  // namespace disredu

@@ -1,0 +1,51 @@
+#include "bound/ascent.hpp"
+#include "bound/method.hpp"
+
+namespace disredu {
+namespace {
+
+// In mean weights: the temperature below which surpluses mean something, and the shortfall of a
+// vertex that a search may pass over.
+constexpr double kTellingTemperature = 0.04;
+constexpr double kUnlikelyShortfall = 0.25;
+
+class CliqueRelaxation final : public BoundMethod {
+ public:
+  explicit CliqueRelaxation(Piece& piece)
+      : piece_(piece), ascent_(alone_, piece.graph, piece.random.next(), /*uses_cycles=*/true) {}
+
+  std::int64_t advance(std::int64_t work) override {
+    const std::int64_t spent = ascent_.advance(work);
+    if (ascent_.dual()) take(*ascent_.dual());
+    return spent;
+  }
+
+ private:
+  void take(const Dual& dual) {
+    piece_.lower_bound_to(dual.bound());
+    piece_.ruled_out.resize(piece_.size(), 0);
+    for (LocalId v = 0; v < piece_.size(); ++v) {
+      if (dual.bound_with(v) <= piece_.to_beat()) piece_.ruled_out[v] = 1;
+    }
+    if (ascent_.temperature() > kTellingTemperature) return;
+    const std::int64_t shortfall =
+        dual.scale.of_multiplier(kUnlikelyShortfall * ascent_.mean_weight());
+    piece_.unlikely.resize(piece_.size());
+    for (LocalId v = 0; v < piece_.size(); ++v) {
+      piece_.unlikely[v] = dual.surpluses[v] < -shortfall && !piece_.best.chosen()[v];
+    }
+  }
+
+  Piece& piece_;
+  SoloTransport transport_;
+  Communicator alone_{transport_};
+  Ascent ascent_;
+};
+
+}  // namespace
+
+std::unique_ptr<BoundMethod> clique_relaxation(Piece& piece) {
+  return std::make_unique<CliqueRelaxation>(piece);
+}
+
+}  // namespace disredu

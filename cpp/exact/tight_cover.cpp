@@ -1,0 +1,232 @@
+#include <optional>
+#include <queue>
+
+#include "base/interrupt.hpp"
+#include "base/marks.hpp"
+#include "comm/ask.hpp"
+#include "exact/clause_learning.hpp"
+#include "exact/clause_walk.hpp"
+#include "exact/method.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr std::int64_t kLargestLoad = 1 << 21;
+// Weights that vary more are split over so many cliques that no set meets them all.
+constexpr Weight kLargestWeightRatio = 8;
+// A cover is tried as tight if the best set lacks no more than this share of it, or one vertex.
+constexpr double kLargestGap = 0.1;
+// Where elimination leaves under this share of the variables, the graph was a formula in disguise.
+constexpr double kTellingShrinkage = 0.5;
+constexpr double kPessimism = 1e4;
+constexpr std::int64_t kWorkPerWalk = 4;
+
+// Splits the weights exactly over cliques: the largest cliques first, then those around the
+// vertices that have fewest neighbours left.
+class ExactCover {
+ public:
+  explicit ExactCover(const LocalGraph& graph)
+      : graph_(graph),
+        uncovered_(graph.rows().weights),
+        degrees_(graph.locals()),
+        marks_(graph.locals()) {
+    for (LocalId v = 0; v < graph.locals(); ++v) {
+      degrees_[v] = graph.neighbours(v).size();
+      sizes_.push_back(degrees_[v] + 1);
+      offer(v);
+    }
+    for (std::size_t turn = 0; !queue_.empty(); ++turn) {
+      check_interrupt_at(turn);
+      const auto [size, scarcity, v] = queue_.top();
+      queue_.pop();
+      if (uncovered_[v] == 0 || size != sizes_[v] || scarcity != -degrees_[v]) continue;
+      grow(v);
+      sizes_[v] = static_cast<std::int64_t>(clique_.size());
+      if (sizes_[v] >= size) take_clique();
+      offer(v);
+    }
+  }
+
+  Lists<LocalId> cliques;
+  Weight total = 0;
+  std::int64_t work = 0;
+
+ private:
+  void offer(LocalId v) {
+    if (uncovered_[v] > 0) queue_.emplace(sizes_[v], -degrees_[v], v);
+    work += 32;
+  }
+
+  template <class Visit>
+  void scan(LocalId v, Visit visit) {
+    for (const LocalId u : graph_.neighbours(v)) visit(u);
+    work += static_cast<std::int64_t>(graph_.neighbours(v).size());
+  }
+
+  // By most neighbours among v's own, and then by fewest in all.
+  void grow(LocalId v) {
+    constexpr std::size_t kLongestScoredRow = 512;
+    const auto is_short = [&](LocalId u) {
+      return graph_.neighbours(u).size() <= kLongestScoredRow;
+    };
+    std::vector<std::tuple<std::int64_t, std::int64_t, LocalId>> candidates;
+    marks_.clear();
+    scan(v, [&](LocalId u) {
+      if (uncovered_[u] == 0) return;
+      marks_.add(u);
+      candidates.emplace_back(0, -degrees_[u], u);
+    });
+    for (auto& candidate : candidates) {
+      const LocalId u = std::get<2>(candidate);
+      if (is_short(u) && is_short(v))
+        scan(u, [&](LocalId t) { std::get<0>(candidate) += marks_.has(t) ? 1 : 0; });
+    }
+    clique_.assign(1, v);
+    while (!candidates.empty()) {
+      clique_.push_back(std::get<2>(*std::max_element(candidates.begin(), candidates.end())));
+      marks_.clear();
+      if (is_short(clique_.back())) scan(clique_.back(), [&](LocalId t) { marks_.add(t); });
+      const auto is_apart = [&](const auto& each) { return !marks_.has(std::get<2>(each)); };
+      candidates.erase(std::remove_if(candidates.begin(), candidates.end(), is_apart),
+                       candidates.end());
+    }
+  }
+
+  void take_clique() {
+    Weight share = kMaxWeightSum;
+    for (const LocalId v : clique_) share = std::min(share, uncovered_[v]);
+    total += share;
+    cliques.push(clique_);
+    for (const LocalId v : clique_) uncovered_[v] -= share;
+    for (const LocalId v : clique_) {
+      if (uncovered_[v] > 0) continue;
+      scan(v, [&](LocalId u) {
+        --degrees_[u];
+        offer(u);
+      });
+    }
+  }
+
+  const LocalGraph& graph_;
+  Buffer<Weight> uncovered_;
+  Buffer<std::int64_t> degrees_;
+  // Of the clique last found around a vertex.
+  Buffer<std::int64_t> sizes_;
+  Marks marks_;
+  std::vector<LocalId> clique_;
+  std::priority_queue<std::tuple<std::int64_t, std::int64_t, LocalId>> queue_;
+};
+
+// A set weighs as much as an exact cover only if it has a vertex in every clique. That is a
+// question of satisfiability, and graphs that encode formulas or constraint problems pose just this
+// one.
+class TightCover final : public ExactMethod {
+ public:
+  explicit TightCover(Piece& piece) : piece_(piece) {}
+
+  std::int64_t advance(std::int64_t work) override {
+    std::int64_t left = work;
+    if (!cover_) {
+      left -= cover_.emplace(piece_.graph).work;
+      piece_.lower_bound_to(cover_->total);
+    } else if (is_nearly_tight() && !formula_) {
+      left -= pose();
+    } else if (formula_) {
+      decide(left);
+    }
+    spent_ += static_cast<double>(work - left);
+    return std::max(work - left, work / 2);
+  }
+
+  [[nodiscard]] bool is_finished() const override { return cover_ && piece_.bound < cover_->total; }
+
+  // With nothing better to go by, what has taken some time will take as long again.
+  [[nodiscard]] double work_left() const override {
+    if (!cover_ || !is_nearly_tight()) return kHopeless;
+    const bool is_formula =
+        !formula_ || static_cast<double>(formula_->variables()) < kTellingShrinkage * piece_.size();
+    return is_formula ? spent_ : kPessimism * spent_;
+  }
+
+ private:
+  [[nodiscard]] bool is_nearly_tight() const {
+    const auto total = static_cast<double>(cover_->total);
+    return total - static_cast<double>(piece_.to_beat()) <=
+           total * (kLargestGap + (1 / static_cast<double>(cover_->cliques.size())));
+  }
+
+  std::int64_t pose() {
+    const Lists<LocalId>& cliques = cover_->cliques;
+    Formula& formula = formula_.emplace(piece_.size());
+    std::vector<std::size_t> counts(piece_.size(), 0);
+    only_cliques_.assign(piece_.size(), kNoVertex);
+    for (std::size_t c = 0; c < cliques.size(); ++c) {
+      Clause clause;
+      for (const LocalId v : cliques[c]) {
+        clause.push_back(2 * v);
+        only_cliques_[v] = ++counts[v] == 1 ? c : kNoVertex;
+      }
+      formula.add(std::move(clause));
+    }
+    // Of two vertices that serve only the same clique, one can be dropped afterwards.
+    for (LocalId v = 0; v < piece_.size(); ++v) {
+      for (const LocalId u : piece_.graph.neighbours(v)) {
+        const bool are_spares =
+            only_cliques_[v] != kNoVertex && only_cliques_[v] == only_cliques_[u];
+        if (v < u && !are_spares) formula.add({(2 * v) + 1, (2 * u) + 1});
+      }
+    }
+    const std::int64_t work = formula.simplify();
+    learning_.emplace(formula, piece_.random);
+    return work;
+  }
+
+  void decide(std::int64_t& work) {
+    std::int64_t walking = work / kWorkPerWalk;
+    work -= walking;
+    const ClauseLearning::Answer answer = learning_->advance(work);
+    if (answer == ClauseLearning::Answer::kUnsatisfiable) {
+      piece_.lower_bound_to(cover_->total - 1);
+    } else if (answer == ClauseLearning::Answer::kSatisfied) {
+      take(learning_->values());
+    } else {
+      if (!walk_) walk_.emplace(*formula_, piece_.random);
+      if (walk_->advance(walking)) take(walk_->values());
+    }
+    work += walking;
+  }
+
+  void take(const Mask& values) {
+    const Mask chosen = formula_->extend(values);
+    std::vector<bool> is_served(cover_->cliques.size());
+    std::vector<LocalId> set;
+    for (LocalId v = 0; v < piece_.size(); ++v) {
+      const LocalId clique = only_cliques_[v];
+      if (!chosen[v] || (clique != kNoVertex && is_served[clique])) continue;
+      if (clique != kNoVertex) is_served[clique] = true;
+      set.push_back(v);
+    }
+    piece_.best.absorb(span_of(set));
+  }
+
+  Piece& piece_;
+  std::optional<ExactCover> cover_;
+  // For a vertex that is in just one clique, that one.
+  std::vector<LocalId> only_cliques_;
+  std::optional<Formula> formula_;
+  std::optional<ClauseLearning> learning_;
+  std::optional<ClauseWalk> walk_;
+  double spent_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<ExactMethod> tight_cover(Piece& piece) {
+  const auto [lightest, heaviest] =
+      std::minmax_element(piece.weights().begin(), piece.weights().end());
+  const bool suits =
+      load_of(piece.graph.rows()) <= kLargestLoad && *heaviest / *lightest <= kLargestWeightRatio;
+  return suits ? std::make_unique<TightCover>(piece) : nullptr;
+}
+
+}  // namespace disredu

@@ -1,0 +1,222 @@
+#include "portfolio/contest.hpp"
+
+#include "bound/method.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr std::size_t kFirstBound = kSearchMethods.size();
+constexpr std::size_t kFirstExact = kFirstBound + kBoundMethods.size();
+static_assert(kFirstExact + kExactMethods.size() == kMethodCount);
+
+// The searches together have a share of about 1.
+constexpr double kLeastSearchShare = 0.01;
+// Gains come in lumps, so their rates mislead. The first search is seldom far from the best.
+constexpr double kShareOfFirstSearch = 0.6;
+constexpr double kLeastShare = 0.005;
+constexpr double kTrialShare = 0.04;
+constexpr double kLargestBoundShare = 0.3;
+// Below this, a lower bound is worth ever less beside a heavier set.
+constexpr double kSmallGap = 0.05;
+// Of what the most promising exact method has.
+constexpr double kRivalShare = 0.25;
+// A method is judged once it has had this multiple of its cost of entering, and this much more.
+constexpr double kTrialPerEntry = 4;
+constexpr double kLeastTrial = 1 << 18;
+// While nothing is gained, a search that has not matched the best set gets this much of one that
+// has.
+constexpr double kShareOfLaggard = 0.06;
+// Estimates of deep trees are low, so bounds keep some pace with a proof that is not well in reach.
+constexpr double kSafeStrain = 0.05;
+constexpr double kBoundsPerProof = 0.4;
+constexpr double kLeastUrgency = 0.1;
+// Entering costs as much as it would on a graph with this much more load.
+constexpr double kEntryLoad = 128;
+
+template <class Visit>
+constexpr auto with_listed(std::size_t method, Visit visit) {
+  if (method < kFirstBound) return visit(kSearchMethods[method]);
+  if (method < kFirstExact) return visit(kBoundMethods[method - kFirstBound]);
+  return visit(kExactMethods[method - kFirstExact]);
+}
+
+constexpr std::array<std::string_view, kMethodCount> all_names() {
+  std::array<std::string_view, kMethodCount> names{};
+  for (std::size_t i = 0; i < kMethodCount; ++i) {
+    names[i] = with_listed(i, [](const auto& listed) { return listed.name; });
+  }
+  return names;
+}
+
+double entry_cost(std::size_t method, double load) {
+  const auto per_load = static_cast<double>(
+      with_listed(method, [](const auto& listed) { return listed.entry_cost; }));
+  return per_load * (load + kEntryLoad);
+}
+
+}  // namespace
+
+const std::array<std::string_view, kMethodCount> kMethodNames = all_names();
+
+bool SearchSettings::uses(std::string_view method) const {
+  const auto index =
+      std::find(kMethodNames.begin(), kMethodNames.end(), method) - kMethodNames.begin();
+  return ((methods >> index) & 1) != 0;
+}
+
+Contest::Contest(Piece& piece, const SearchSettings& settings, SearchCounts& counts)
+    : piece_(piece), counts_(counts), load_(static_cast<double>(load_of(piece.graph.rows()))) {
+  piece.table_bytes = settings.table_bytes;
+  for (std::size_t method = 0; method < kMethodCount; ++method) {
+    entrants_[method].is_out = !settings.uses(kMethodNames[method]);
+    turns_.add(entry_cost(method, load_));
+  }
+}
+
+void Contest::enter(std::size_t method) {
+  Entrant& entrant = entrants_[method];
+  with_listed(method, [&](const auto& listed) {
+    auto made = listed.make(piece_);
+    using Made = typename decltype(made)::element_type;
+    if constexpr (std::is_same_v<Made, SearchMethod>) entrant.search = made.get();
+    if constexpr (std::is_same_v<Made, ExactMethod>) entrant.exact = made.get();
+    entrant.worker = std::move(made);
+  });
+  entrant.is_out = !entrant.worker;
+}
+
+Tree* Contest::tree(std::size_t method) {
+  return entrants_[method].exact != nullptr ? entrants_[method].exact->tree() : nullptr;
+}
+
+Tree& Contest::join_tree(std::size_t method) {
+  if (!entrants_[method].worker) enter(method);
+  return *tree(method);
+}
+
+bool Contest::may_run(std::size_t method, double horizon) const {
+  const Entrant& entrant = entrants_[method];
+  if (entrant.is_out) return false;
+  if (entrant.worker) {
+    const Tree* tree = entrant.exact != nullptr ? entrant.exact->tree() : nullptr;
+    return tree != nullptr ? tree->has_work() : !entrant.worker->is_finished();
+  }
+  if (entry_cost(method, load_) > horizon) return false;
+  switch (with_listed(method, [](const auto& listed) { return listed.sharing; })) {
+    case Sharing::kEveryRank:
+      return true;
+    case Sharing::kOneRank:
+      return static_cast<int>(method) % piece_.crew == piece_.place;
+    default:
+      return piece_.place == 0;
+  }
+}
+
+bool Contest::is_on_trial(std::size_t method) const {
+  return entrants_[method].spent < kLeastTrial + (kTrialPerEntry * entry_cost(method, load_));
+}
+
+double Contest::work_left(std::size_t method) const {
+  const Entrant& entrant = entrants_[method];
+  if (entrant.exact == nullptr || entrant.exact->is_finished()) return ExactMethod::kHopeless;
+  return entrant.exact->work_left();
+}
+
+double Contest::work_to_proof() const {
+  double least = ExactMethod::kHopeless;
+  for (std::size_t method = kFirstExact; method < kMethodCount; ++method)
+    least = std::min(least, work_left(method));
+  return least;
+}
+
+// By the part of the gap that it would close at its present rate.
+double Contest::share_of_bounding(std::size_t method, double horizon) const {
+  if (is_on_trial(method)) return method < kFirstExact ? kLargestBoundShare : kTrialShare;
+  const auto gap = static_cast<double>(std::max<Weight>(piece_.bound - piece_.to_beat(), 1));
+  const double closed = bound_gains_.rate(method) * std::min(horizon, bound_gains_.spent()) / gap;
+  const double worth = std::min(1.0, gap / (kSmallGap * static_cast<double>(piece_.bound)));
+  return std::max(kLeastShare, worth * worth * std::min(closed, kLargestBoundShare));
+}
+
+// By what each gains, and the longer none has gained, the more by how high each has come.
+void Contest::set_search_shares(double horizon) {
+  Weight highest = 0;
+  for (std::size_t method = 0; method < kFirstBound; ++method)
+    highest = std::max(highest, entrants_[method].peak);
+  const auto merit = [&](std::size_t method) {
+    return entrants_[method].peak == highest ? 1 : kShareOfLaggard;
+  };
+  const double trust = 1 - weight_gains_.idleness();
+  double merits = 0;
+  double rest = 1;
+  for (std::size_t method = 0; method < kFirstBound; ++method) {
+    turns_.shares[method] = 0;
+    if (!may_run(method, horizon)) continue;
+    merits += merit(method);
+    rest -= trust * weight_gains_.part(method);
+  }
+  for (std::size_t method = 0; method < kFirstBound; ++method) {
+    if (!may_run(method, horizon)) continue;
+    double least = is_on_trial(method) ? 2 * kTrialShare : kLeastSearchShare;
+    if (method == 0) least += kShareOfFirstSearch * trust;
+    turns_.shares[method] =
+        least + (trust * weight_gains_.part(method)) + (rest * merit(method) / merits);
+  }
+}
+
+void Contest::set_proof_shares(double horizon) {
+  const double least_left = work_to_proof();
+  const double strain = least_left / (horizon * piece_.crew);
+  const double proof_share = share_of_proof(strain, weight_gains_.idleness());
+  const double pace = 1 + (strain > kSafeStrain ? kBoundsPerProof * proof_share : 0);
+  for (std::size_t method = kFirstBound; method < kMethodCount; ++method) {
+    double& share = turns_.shares[method];
+    share = may_run(method, horizon) ? pace * share_of_bounding(method, horizon) : 0;
+    const double left = work_left(method);
+    if (share == 0 || left == ExactMethod::kHopeless) continue;
+    share =
+        std::max(share, proof_share * (left == least_left ? 1 : kRivalShare * least_left / left));
+  }
+}
+
+double Contest::urgency(double horizon) const {
+  const double trust = 1 - weight_gains_.idleness();
+  const bool is_proof_near = work_to_proof() < kSafeStrain * horizon * piece_.crew;
+  return is_proof_near ? 1 : kLeastUrgency + (trust * trust);
+}
+
+double Contest::take_turn(double work, double horizon) {
+  set_search_shares(horizon);
+  set_proof_shares(horizon);
+  const double total = turns_.total();
+  if (total == 0) return work;
+  const std::size_t method = turns_.next();
+  Entrant& entrant = entrants_[method];
+  piece_.horizon = horizon * turns_.shares[method] / total;
+  piece_.monitor.enter(method < kFirstBound ? Phase::kSearch : Phase::kExact);
+  const Weight weight_before = piece_.best.weight();
+  const Weight bound_before = piece_.bound;
+  const std::int64_t steps_before = entrant.search != nullptr ? entrant.search->steps() : 0;
+  const Meter meter(piece_.monitor);
+  double counted = 0;
+  if (!entrant.worker) {
+    enter(method);
+    counted = entrant.worker ? load_ : 0;
+  }
+  if (entrant.worker) counted += static_cast<double>(entrant.worker->advance(std::llround(work)));
+
+  const double cost = meter.cost(counted);
+  entrant.spent += cost;
+  if (piece_.best.weight() > weight_before) entrant.peak = piece_.best.weight();
+  if (entrant.search != nullptr) entrant.peak = std::max(entrant.peak, entrant.search->peak());
+  turns_.charge(method, cost);
+  weight_gains_.note(method, cost, static_cast<double>(piece_.best.weight() - weight_before));
+  bound_gains_.note(method, cost, static_cast<double>(bound_before - piece_.bound));
+  counts_.work += std::llround(counted);
+  counts_.methods[method].seconds += meter.seconds();
+  if (entrant.search != nullptr)
+    counts_.methods[method].steps += entrant.search->steps() - steps_before;
+  return cost;
+}
+
+}  // namespace disredu

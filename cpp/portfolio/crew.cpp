@@ -1,0 +1,141 @@
+#include "portfolio/crew.hpp"
+
+namespace disredu {
+namespace {
+
+// Each member hands in this many of its largest subproblems every round, and more while the crew is
+// larger than the tree is wide.
+constexpr std::size_t kSpareSubproblems = 2;
+
+void put(Note& note, const std::vector<Subproblem>& subproblems) {
+  note.put(subproblems.size());
+  for (const Subproblem& each : subproblems) {
+    note.put_list(each.chosen);
+    note.put_list(each.open);
+    note.put(each.weight);
+    note.put(each.bound);
+    note.put(each.mass);
+  }
+}
+
+std::vector<Subproblem> get_subproblems(Note& note) {
+  std::vector<Subproblem> subproblems(note.get<std::size_t>());
+  for (Subproblem& each : subproblems) {
+    using Ids = std::vector<LocalId>;
+    each = {note.get_list<Ids>(), note.get_list<Ids>(), note.get<Weight>(), note.get<Weight>(),
+            note.get<double>()};
+  }
+  return subproblems;
+}
+
+}  // namespace
+
+CrewMember::CrewMember(std::unique_ptr<WholeGraph> whole, Mask start, Weight bound, int place,
+                       int crew, bool is_briefed, const SearchSettings& settings,
+                       std::uint64_t seed, Monitor& monitor, SearchCounts& counts)
+    : whole_(std::move(whole)),
+      piece_(whole_->graph(), start, bound, mix(seed, place), monitor),
+      contest_(piece_, settings, counts),
+      is_briefed_(is_briefed),
+      agreed_(std::move(start)) {
+  piece_.place = place;
+  piece_.crew = crew;
+}
+
+void CrewMember::report(Note& note) {
+  own_changes_.clear();
+  if (piece_.best.version() != agreed_version_)
+    own_changes_ = differences(piece_.best.chosen(), agreed_);
+  note.put(is_briefed_);
+  note.put(piece_.best.weight());
+  note.put(piece_.bound);
+  note.put_list(own_changes_);
+  for (std::size_t method = 0; method < kMethodCount; ++method) {
+    Tree* tree = contest_.tree(method);
+    note.put(tree != nullptr);
+    if (tree == nullptr) continue;
+    note.put(tree->share());
+    put(note, tree->give(kSpareSubproblems + (tree->is_narrow() ? piece_.crew : 0)));
+    note.put(tree->mass_left());
+  }
+}
+
+// The heaviest goes first, so that the result is no lighter than any member's set. It is made
+// aside, so that the piece's own set is the best at any moment.
+void CrewMember::recombine(const std::vector<Note*>& reports, const std::vector<Note*>& orders) {
+  std::vector<std::pair<Weight, Buffer<LocalId>>> sets;
+  std::vector<bool> is_briefed;
+  if (!mixed_) mixed_.emplace(piece_.graph, agreed_);
+  for (Note* report : reports) {
+    is_briefed.push_back(report->get<bool>());
+    const auto weight = report->get<Weight>();
+    piece_.bound = std::min(piece_.bound, report->get<Weight>());
+    auto entered = report->get_list<Buffer<LocalId>>();
+    entered.erase(
+        std::remove_if(entered.begin(), entered.end(), [&](LocalId v) { return agreed_[v]; }),
+        entered.end());
+    sets.emplace_back(weight, std::move(entered));
+  }
+  std::stable_sort(sets.begin(), sets.end(),
+                   [](const auto& a, const auto& b) { return a.first > b.first; });
+  const std::int64_t version = mixed_->version();
+  for (const auto& [weight, entered] : sets) mixed_->absorb(span_of(entered));
+  const Buffer<LocalId> changed =
+      mixed_->version() == version ? Buffer<LocalId>() : differences(mixed_->chosen(), agreed_);
+  for (std::size_t place = 0; place < orders.size(); ++place) {
+    orders[place]->put(piece_.bound);
+    orders[place]->put_list(is_briefed[place] ? changed : members_of(mixed_->chosen()));
+  }
+}
+
+// The largest subproblem goes to the member that has least, and so on.
+void CrewMember::balance_tree(const std::vector<Note*>& reports, const std::vector<Note*>& orders) {
+  bool has_begun = false;
+  Tree::Share total;
+  std::vector<Subproblem> spare;
+  std::vector<double> masses(reports.size(), 0);
+  for (std::size_t place = 0; place < reports.size(); ++place) {
+    if (!reports[place]->get<bool>()) continue;
+    has_begun = true;
+    total += reports[place]->get<Tree::Share>();
+    for (Subproblem& each : get_subproblems(*reports[place])) spare.push_back(std::move(each));
+    masses[place] = reports[place]->get<double>();
+  }
+  std::stable_sort(spare.begin(), spare.end(),
+                   [](const Subproblem& a, const Subproblem& b) { return a.mass > b.mass; });
+  std::vector<std::vector<Subproblem>> dealt(reports.size());
+  for (Subproblem& each : spare) {
+    const auto least = std::min_element(masses.begin(), masses.end());
+    *least += each.mass + std::numeric_limits<double>::min();
+    dealt[least - masses.begin()].push_back(std::move(each));
+  }
+  for (std::size_t place = 0; place < orders.size(); ++place) {
+    orders[place]->put(has_begun);
+    if (!has_begun) continue;
+    orders[place]->put(total);
+    put(*orders[place], dealt[place]);
+  }
+}
+
+void CrewMember::lead(const std::vector<Note*>& reports, const std::vector<Note*>& orders) {
+  recombine(reports, orders);
+  for (std::size_t method = 0; method < kMethodCount; ++method) balance_tree(reports, orders);
+}
+
+void CrewMember::obey(Note& orders) {
+  is_briefed_ = true;
+  piece_.bound = orders.get<Weight>();
+  const auto changed = orders.get_list<Buffer<LocalId>>();
+  piece_.best.flip(span_of(own_changes_));
+  piece_.best.flip(span_of(changed));
+  for (const LocalId v : changed) agreed_[v] ^= 1;
+  agreed_version_ = piece_.best.version();
+  for (std::size_t method = 0; method < kMethodCount; ++method) {
+    if (!orders.get<bool>()) continue;
+    Tree& tree = contest_.join_tree(method);
+    tree.conclude(orders.get<Tree::Share>());
+    for (Subproblem& each : get_subproblems(orders)) tree.take(std::move(each));
+  }
+}
+
+}  // namespace disredu

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace disredu {
+
+// The search methods, then the bounds, then the exact methods, each as its method.hpp lists them.
+inline constexpr std::size_t kMethodCount = 12;
+extern const std::array<std::string_view, kMethodCount> kMethodNames;
+
+// Bit i stands for method i.
+using MethodSet = std::uint32_t;
+inline constexpr MethodSet kAllMethods = (MethodSet{1} << kMethodCount) - 1;
+
+struct SearchSettings {
+  // The work of a search with no time limit, in adjacency entries on each rank; by default in
+  // proportion to the graph.
+  std::optional<std::int64_t> search_budget;
+  MethodSet methods = kAllMethods;
+  // What dynamic programming may hold on one rank.
+  std::int64_t table_bytes = std::int64_t{1} << 29;
+
+  [[nodiscard]] bool uses(std::string_view method) const;
+};
+
+struct MethodCounts {
+  double seconds = 0;
+  std::int64_t steps = 0;
+};
+
+// One rank's.
+struct SearchCounts {
+  std::int64_t work = 0;
+  std::int64_t solved_components = 0;
+  std::array<MethodCounts, kMethodCount> methods{};
+};
+
+}  // namespace disredu

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "search/walker.hpp"
+
+namespace disredu {
+
+// Sweeps over some vertices while the temperature falls to 0. It can pause anywhere.
+class Anneal {
+ public:
+  Anneal() = default;
+  Anneal(std::size_t starts, double sweeps, double temperature)
+      : steps_(starts == 0 ? 0 : std::max(1.0, sweeps) * static_cast<double>(starts)),
+        temperature_(temperature) {}
+
+  [[nodiscard]] bool is_over() const { return taken_ >= steps_; }
+
+  void advance(Walker& walker, const SearchState& state, Span<const LocalId> starts,
+               std::int64_t work_end) {
+    constexpr double kTemperatures = 64;
+    // The temperature reaches 0 a little before the end.
+    constexpr double kCoolingSpeed = 1.15;
+    const auto most = static_cast<std::size_t>(1 + (steps_ / kTemperatures));
+    while (!is_over() && state.work < work_end) {
+      const double warmth = std::max(0.0, 1 - (kCoolingSpeed * taken_ / steps_));
+      const LocalId* first = starts.begin() + cursor_;
+      const Span<const LocalId> batch = {first, first + std::min(most, starts.size() - cursor_)};
+      const std::size_t taken = walker.walk(batch, warmth * temperature_, work_end);
+      taken_ += static_cast<double>(taken);
+      cursor_ = (cursor_ + taken) % starts.size();
+    }
+  }
+
+ private:
+  double steps_ = 0;
+  double temperature_ = 0;
+  double taken_ = 0;
+  std::size_t cursor_ = 0;
+};
+
+}  // namespace disredu

@@ -1,0 +1,49 @@
+#include "search/core.hpp"
+
+#include "construct/peeler.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr int kAnneals = 5;
+constexpr std::int64_t kPeelingWorkPerLoad = 24;
+
+Mask peeled(WholeKernel& kernel) {
+  const Watcher nobody;
+  Monitor unlimited(std::nullopt, nobody);
+  return peel_kernel(kernel.comm(), kernel.graph(), {}, {}, {}, unlimited);
+}
+
+}  // namespace
+
+Core::Core(Piece& piece, Subgraphs& subgraphs, Buffer<LocalId> vertices, RuleSet rules,
+           double sweeps, double temperature)
+    : piece_(piece),
+      ids_(std::move(vertices)),
+      kernel_(*subgraphs.on(span_of(ids_)), rules, piece.monitor),
+      starts_(all_vertices(kernel_.graph())),
+      best_(kernel_.graph(), peeled(kernel_)),
+      state_(kernel_.comm(), kernel_.graph(), best_.chosen()),
+      walker_(path_walker(state_, piece.random)),
+      fresh_anneal_(starts_.size(), sweeps, temperature * mean_chosen_weight(state_)),
+      anneal_(fresh_anneal_) {
+  state_.work += kernel_.work() + (kPeelingWorkPerLoad * load_of(kernel_.graph().rows()));
+}
+
+std::int64_t Core::advance(std::int64_t work) {
+  anneal_.advance(*walker_, state_, span_of(starts_), work);
+  if (anneal_.is_over()) {
+    state_.work += best_.absorb(span_of(state_.newcomers()));
+    state_.move_to(best_.chosen());
+    anneal_ = fresh_anneal_;
+    is_over_ = ++anneals_ == kAnneals;
+  }
+  if (is_over_) {
+    Buffer<LocalId> found = kernel_.lift(best_.chosen());
+    for (LocalId& v : found) v = ids_[v];
+    state_.work += piece_.best.absorb(span_of(found));
+  }
+  return std::exchange(state_.work, 0);
+}
+
+}  // namespace disredu

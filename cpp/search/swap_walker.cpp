@@ -1,0 +1,89 @@
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "base/marks.hpp"
+#include "search/journal.hpp"
+#include "search/walker.hpp"
+
+namespace disredu {
+namespace {
+
+// An insertion is tried if it loses less than some share of a chosen vertex's weight. Refilling
+// what it frees often makes up for that.
+constexpr double kTrialTemperature = 0.35;
+constexpr std::size_t kDraws = 4096;
+constexpr std::size_t kStartsPerBatch = 256;
+constexpr std::size_t kStartsPerWork = 4;
+
+// Simulated annealing. Most starts are turned down by one comparison.
+class SwapWalker final : public Walker {
+ public:
+  SwapWalker(SearchState& state, Random& random)
+      : state_(state), random_(random), journal_(state), evicted_(state.graph().locals()) {
+    const double scale = kTrialTemperature * std::max(mean_chosen_weight(state), 0.0);
+    for (std::size_t i = 0; i < kDraws; ++i) {
+      losses_[i] = -std::log(1 - random.unit());
+      least_gains_[i] = -static_cast<Weight>(std::min<double>(scale * losses_[i], kMaxWeightSum));
+    }
+  }
+
+  std::size_t walk(Span<const LocalId> starts, double temperature, std::int64_t work_end) override {
+    std::size_t taken = 0;
+    while (taken < starts.size() && state_.work < work_end) {
+      const std::size_t count = std::min(kStartsPerBatch, starts.size() - taken);
+      const Weight* least = &least_gains_[random_.below(kDraws - count)];
+      for (std::size_t i = 0; i < count; ++i) {
+        const LocalId v = starts[taken + i];
+        if ((state_.slot(v).gain >= least[i]) > state_.in(v)) step(v, temperature);
+      }
+      taken += count;
+      state_.work += static_cast<std::int64_t>(1 + (count / kStartsPerWork));
+    }
+    return taken;
+  }
+
+ private:
+  void insert(LocalId v, bool is_first) {
+    state_.evict_around(v, [&](LocalId rival) {
+      if (is_first) evicted_.add(rival);
+      journal_.note(rival);
+      state_.flip(rival, [&](LocalId u) {
+        if (state_.slot(u).gain > 0) freed_.push_back(u);
+      });
+    });
+    journal_.note(v);
+    state_.flip(v);
+  }
+
+  void step(LocalId start, double temperature) {
+    const Weight before = state_.total();
+    evicted_.clear();
+    insert(start, /*is_first=*/true);
+    // By position: the list grows meanwhile.
+    for (std::size_t i = 0; i < freed_.size(); ++i) {  // NOLINT(modernize-loop-convert)
+      const LocalId v = freed_[i];
+      if (state_.slot(v).gain > 0 && !state_.in(v) && !evicted_.has(v)) insert(v, false);
+    }
+    freed_.clear();
+    const auto loss = static_cast<double>(before - state_.total());
+    journal_.end_step(loss <= temperature * losses_[random_.below(kDraws)]);
+  }
+
+  SearchState& state_;
+  Random& random_;
+  Journal journal_;
+  Marks evicted_;
+  std::vector<LocalId> freed_;
+  // Exponentially distributed.
+  std::array<double, kDraws> losses_{};
+  std::array<Weight, kDraws> least_gains_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Walker> swap_walker(SearchState& state, Random& random) {
+  return std::make_unique<SwapWalker>(state, random);
+}
+
+}  // namespace disredu

@@ -1,0 +1,66 @@
+#include "solve/first_set.hpp"
+
+#include "construct/beliefs.hpp"
+#include "construct/peeler.hpp"
+#include "graph/whole_graph.hpp"
+#include "partition/locality.hpp"
+
+namespace disredu {
+namespace {
+
+// Up to this load for each vertex the rules do most of peeling, which is then as good as beliefs.
+constexpr std::int64_t kSparseLoad = 5;
+// Up to here a set takes milliseconds, and borders would cost more weight than they save time.
+constexpr std::int64_t kLargestCopiedLoad = 1 << 18;
+
+enum class Way : std::uint8_t { kPeel, kBelieve, kPeelByOtherRating };
+
+Mask construct(Way way, Run& run, Communicator& comm, const LocalGraph& graph) {
+  if (way == Way::kBelieve) return follow_beliefs(comm, graph, run.options, run.monitor);
+  PeelSettings peeling = run.options;
+  if (way == Way::kPeelByOtherRating) {
+    peeling.rating = peeling.rating == Rating::kRatio ? Rating::kDifference : Rating::kRatio;
+  }
+  return peel_kernel(comm, graph, run.options, peeling, run.options, run.monitor);
+}
+
+// The ranks try the ways side by side, each on a copy.
+Mask best_of_copies(Run& run, const LocalGraph& kernel, bool looks_random) {
+  Communicator& comm = run.comm;
+  const std::unique_ptr<WholeGraph> copy = copy_to_all(comm, kernel);
+  Mask best;
+  Weight best_weight = -1;
+  const int ways = std::max(comm.size(), looks_random ? 2 : 1);
+  for (int i = comm.rank(); i < ways; i += comm.size()) {
+    Mask chosen = construct(static_cast<Way>(i % 3), run, copy->comm(), copy->graph());
+    const Weight weight = weight_of(copy->graph(), span_of(members_of(chosen)));
+    if (weight > best_weight) best = std::move(chosen);
+    best_weight = std::max(best_weight, weight);
+  }
+  if (comm.max(best_weight == comm.max(best_weight) ? comm.rank() : -1) != comm.rank())
+    best.clear();
+  best = comm.join_on_all(std::move(best));
+  return {best.begin() + kernel.first(), best.begin() + kernel.first() + kernel.locals()};
+}
+
+}  // namespace
+
+Mask first_set(Run& run, const Form& kernel, const LocalGraph& input, bool may_copy) {
+  Communicator& comm = run.comm;
+  run.monitor.enter(Phase::kPeel);
+  // Of the input, since struction adds triangles.
+  const bool looks_random =
+      kernel.load > kSparseLoad * kernel.vertices && !has_short_cycles(comm, input);
+  if (kernel.load <= kLargestCopiedLoad && (may_copy || comm.size() == 1)) {
+    return best_of_copies(run, *kernel.graph, looks_random);
+  }
+  Pipeline even(comm, *kernel.graph);
+  const bool is_ready = run.attempt([&] {
+    if (run.options.rebalance) rebalance(comm, even);
+    even.graph();
+  });
+  if (!is_ready) return even.lift_nothing();
+  return even.lift(construct(looks_random ? Way::kBelieve : Way::kPeel, run, comm, even.graph()));
+}
+
+}  // namespace disredu

@@ -1,0 +1,186 @@
+#include "solve/race.hpp"
+
+#include "construct/greedy.hpp"
+#include "solve/certificate.hpp"
+#include "solve/first_set.hpp"
+
+namespace disredu {
+namespace {
+
+// The search's work on each rank without a time limit. Ranks divide only the load that is beyond
+// what one searches in about two seconds.
+constexpr std::int64_t kLeastBudget = std::int64_t{1} << 25;
+constexpr std::int64_t kBudgetPerLoad = 32;
+constexpr std::int64_t kLargestUndividedLoad = std::int64_t{1} << 24;
+
+// Rounds grow with the run. Several ranks meet more often, to share out a tree.
+constexpr double kRoundsPerRun = 32;
+constexpr double kShortestRound = 1 << 16;
+constexpr double kLongestRound = 1 << 22;
+constexpr double kLongestSharedRound = 1 << 20;
+
+// A form that is gaining has a share of 1 more.
+constexpr double kLeastShare = 0.02;
+constexpr double kTrialShare = 0.12;
+// For each vertex and adjacency entry of a form: its cost of entering, how long it is on trial, and
+// the work between two times that it is given the best set.
+constexpr double kEntryPerLoad = 48;
+constexpr double kTrialPerLoad = 256;
+constexpr double kBriefingPerLoad = 256;
+constexpr double kLeastTrial = 1 << 25;
+constexpr double kMicrosecondsPerSecond = 1e6;
+
+double budget_for(Run& run, const LocalGraph& input) {
+  const std::int64_t load = run.comm.sum(load_of(input.rows()));
+  const std::int64_t counted =
+      std::max(load / run.comm.size(), std::min(load, kLargestUndividedLoad));
+  return static_cast<double>(
+      run.options.search_budget.value_or(kLeastBudget + (kBudgetPerLoad * counted)));
+}
+
+}  // namespace
+
+Race::Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Mask* initial,
+           const Lists<GlobalId>* groups)
+    : run_(run),
+      kernelizer_(kernelizer),
+      input_(input),
+      groups_(groups),
+      budget_(budget_for(run, input)),
+      weight_(kernelizer.size().offset),
+      bound_(kernelizer.bound()) {
+  const Meter meter(run.monitor);
+  for (const Form& form : kernelizer.forms()) {
+    turns_.add(lanes_.empty() ? 0 : kEntryPerLoad * static_cast<double>(form.load));
+    lanes_.emplace_back(form);
+  }
+  turns_.add(0);
+  Lane& kernel = lanes_.front();
+  first_set_ = first_set(run, kernel.form, input, kernelizer.may_copy(kernel.form.load));
+  run.monitor.enter(Phase::kExact);
+  is_stopped_ = !run.attempt([&] { open(kernel, first_set_); });
+  if (is_stopped_) kernel.arena.reset();
+  if (initial != nullptr) {
+    is_stopped_ = !run.attempt([&] { kernel.arena->offer(carry(*initial, 0, kernel.form)); });
+  }
+  take_stock(meter, counts_.work);
+}
+
+Mask Race::carry(Mask chosen, std::size_t from, const Form& to) {
+  chosen = kernelizer_.pipeline().stages().carry(run_.comm, std::move(chosen), from, to.stages);
+  if (from < to.stages) drop_conflicts(run_.comm, *to.graph, chosen);
+  counts_.work += extend_greedily(run_.comm, *to.graph, run_.options, chosen);
+  return chosen;
+}
+
+void Race::open(Lane& lane, const Mask& start) {
+  const double quick_budget =
+      std::min(run_.monitor.deadline() ? horizon() : budget_, static_cast<double>(kMaxWeightSum));
+  lane.arena.emplace(run_.comm, *lane.form.graph, kernelizer_.may_copy(lane.form.load), start,
+                     std::llround(quick_budget / 2), run_.options,
+                     mix(run_.options.seed, lane.form.stages), run_.monitor, counts_);
+}
+
+double Race::horizon() const {
+  const std::optional<double> deadline = run_.monitor.deadline();
+  return deadline ? (*deadline - seconds_) * Meter::kWorkPerSecond : budget_ - gains_.spent();
+}
+
+void Race::set_shares() {
+  const auto work_to_proof = [](const Lane& lane) {
+    return lane.arena ? lane.arena->standing().work_to_proof : ExactMethod::kHopeless;
+  };
+  double least = ExactMethod::kHopeless;
+  // The longer none has gained, the more goes to the kernel.
+  const double trust = 1 - gains_.idleness();
+  double gaining = 0;
+  for (std::size_t i = 0; i < lanes_.size(); ++i) {
+    least = std::min(least, work_to_proof(lanes_[i]));
+    gaining += trust * gains_.part(i);
+  }
+  for (std::size_t i = 0; i < lanes_.size(); ++i) {
+    const Lane& lane = lanes_[i];
+    const auto load = static_cast<double>(lane.form.load);
+    double& share = turns_.shares[i];
+    share = (lane.spent < kLeastTrial + (kTrialPerLoad * load) ? kTrialShare : kLeastShare) +
+            (trust * gains_.part(i)) + (i == 0 ? 1 - gaining : 0);
+    if (lane.arena && work_to_proof(lane) == least)
+      share += share_of_proof(least / horizon(), gains_.idleness());
+    if (!lane.arena && kTrialPerLoad * load > kTrialShare * horizon()) share = 0;
+  }
+  const bool has_groups = groups_ != nullptr && run_.options.uses("relaxation");
+  turns_.shares.back() = !has_groups ? 0 : is_group_bound_lowest_ ? kTrialShare : kLeastShare;
+}
+
+void Race::advance(std::size_t index, double work) {
+  Lane& lane = lanes_[index];
+  const bool is_behind = !lane.arena || lane.form.offset + lane.arena->standing().weight < weight_;
+  if (!lane.arena ||
+      (is_behind && gains_.spent() > lane.briefed_at + (kBriefingPerLoad *
+                                                        static_cast<double>(lane.form.load)))) {
+    const Mask best = carry(lanes_[leader_].arena->best(), lanes_[leader_].form.stages, lane.form);
+    lane.briefed_at = gains_.spent();
+    if (lane.arena) {
+      lane.arena->offer(best);
+    } else {
+      open(lane, best);
+    }
+  }
+  lane.arena->run({work, horizon(), weight_ - lane.form.offset});
+}
+
+void Race::advance_group_bound(double work) {
+  run_.monitor.enter(Phase::kExact);
+  if (!group_bound_)
+    group_bound_.emplace(run_.comm, input_, run_.options.seed, /*uses_cycles=*/false,
+                         local_groups(run_.comm, input_, *groups_));
+  counts_.work += group_bound_->advance(std::llround(work));
+}
+
+// Returns the cost on the busiest rank.
+double Race::take_stock(const Meter& meter, std::int64_t work_before) {
+  const double cost = meter.cost(static_cast<double>(counts_.work - work_before));
+  const Tally total = run_.comm.reduce(
+      {{run_.monitor.should_stop()},
+       {std::llround(run_.monitor.seconds() * kMicrosecondsPerSecond), std::llround(cost)}});
+  seconds_ = static_cast<double>(total.max[0]) / kMicrosecondsPerSecond;
+  for (std::size_t i = 0; i < lanes_.size() && !is_stopped_; ++i) {
+    if (!lanes_[i].arena) continue;
+    const Standing& standing = lanes_[i].arena->standing();
+    if (lanes_[i].form.offset + standing.weight > weight_) leader_ = i;
+    weight_ = std::max(weight_, lanes_[i].form.offset + standing.weight);
+    bound_ = std::min(bound_, lanes_[i].form.offset + standing.bound);
+  }
+  if (group_bound_ && group_bound_->dual() && !is_stopped_) {
+    is_group_bound_lowest_ = group_bound_->dual()->bound() <= bound_;
+    bound_ = std::min(bound_, group_bound_->dual()->bound());
+  }
+  is_stopped_ = is_stopped_ || total.sum[0] > 0;
+  return static_cast<double>(total.max[1]);
+}
+
+void Race::run_round() {
+  set_shares();
+  const std::size_t index = turns_.next();
+  const double longest = run_.comm.size() > 1 ? kLongestSharedRound : kLongestRound;
+  const double work =
+      std::min(std::clamp(gains_.spent() / kRoundsPerRun, kShortestRound, longest), horizon());
+  const Meter meter(run_.monitor);
+  const std::int64_t work_before = counts_.work;
+  const Weight weight_before = weight_;
+  is_stopped_ = !run_.attempt(
+      [&] { index < lanes_.size() ? advance(index, work) : advance_group_bound(work); });
+  // Even a round in which no method could run must use up the budget.
+  const double cost = std::max(take_stock(meter, work_before), work / 2);
+  turns_.charge(index, cost);
+  gains_.note(index, cost, static_cast<double>(weight_ - weight_before));
+  if (index < lanes_.size()) lanes_[index].spent += cost;
+}
+
+Mask Race::best() {
+  Lane& lane = lanes_[leader_];
+  return kernelizer_.pipeline().stages().carry(
+      run_.comm, lane.arena ? lane.arena->best() : first_set_, lane.form.stages, 0);
+}
+
+}  // namespace disredu

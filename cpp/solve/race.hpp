@@ -1,0 +1,75 @@
+#pragma once
+
+#include <deque>
+
+#include "portfolio/arena.hpp"
+#include "solve/kernelizer.hpp"
+
+namespace disredu {
+
+// Lets the forms of a problem race: the kernel, the graph before the strong rules, and the input. A
+// kernel can be harder than what it came from. The forms share their best set and their lowest
+// bound, and the time goes to those that gain or are near a proof. Every function that is not const
+// is collective.
+class Race {
+ public:
+  // Starts from a set that it constructs on the kernel, and from `initial`, a set over the input,
+  // if given. `groups` may be null. If the run gives up meanwhile, the race is over from the
+  // beginning.
+  Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Mask* initial,
+       const Lists<GlobalId>* groups);
+
+  void run_round();
+
+  [[nodiscard]] bool is_over() const { return is_stopped_ || weight_ >= bound_ || horizon() <= 0; }
+  [[nodiscard]] Weight weight() const { return weight_; }
+  [[nodiscard]] Weight bound() const { return bound_; }
+  // The slowest rank's clock at the end of the last round.
+  [[nodiscard]] double seconds() const { return seconds_; }
+  [[nodiscard]] const SearchCounts& counts() const { return counts_; }
+  // Over the input. It may lack maximality.
+  Mask best();
+
+ private:
+  struct Lane {
+    explicit Lane(const Form& own) : form(own) {}
+
+    Form form;
+    std::optional<Arena> arena;
+    // When it was last given the best set.
+    double briefed_at = 0;
+    double spent = 0;
+  };
+
+  Mask carry(Mask chosen, std::size_t from, const Form& to);
+  void open(Lane& lane, const Mask& start);
+  void advance(std::size_t index, double work);
+  void advance_group_bound(double work);
+  [[nodiscard]] double horizon() const;
+  void set_shares();
+  double take_stock(const Meter& meter, std::int64_t work_before);
+
+  Run& run_;
+  Kernelizer& kernelizer_;
+  const LocalGraph& input_;
+  const Lists<GlobalId>* groups_;
+  SearchCounts counts_;
+  // The kernel's comes first. One more contender, the last, is the LP over the caller's groups.
+  std::deque<Lane> lanes_;
+  std::optional<Ascent> group_bound_;
+  Turns turns_;
+  Gains gains_{4};
+  // Stands in for the kernel's arena until that exists.
+  Mask first_set_;
+
+  // Global.
+  double budget_;
+  std::size_t leader_ = 0;
+  Weight weight_;
+  Weight bound_;
+  double seconds_ = 0;
+  bool is_group_bound_lowest_ = true;
+  bool is_stopped_ = false;
+};
+
+}  // namespace disredu

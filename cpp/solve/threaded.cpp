@@ -1,0 +1,115 @@
+#include "solve/threaded.hpp"
+
+#include "base/errors.hpp"
+#include "comm/threads.hpp"
+#include "graph/circuit.hpp"
+#include "graph/slices.hpp"
+
+namespace disredu {
+namespace {
+
+// Collective.
+template <class T>
+Buffer<T> join_on_first(Communicator& comm, Buffer<T> items) {
+  return join(comm.exchange(Parcels<T>{{0, std::move(items)}}));
+}
+
+Buffer<std::int64_t> join_offsets_on_first(Communicator& comm, Buffer<std::int64_t> offsets) {
+  const std::int64_t start = comm.running_totals(offsets.back())[comm.rank()];
+  for (std::int64_t& offset : offsets) offset += start;
+  if (comm.rank() > 0) offsets.erase(offsets.begin());
+  return join_on_first(comm, std::move(offsets));
+}
+
+template <class T>
+std::optional<Buffer<T>> part_of(const std::optional<Buffer<T>>& whole,
+                                 const Distribution& distribution, int rank) {
+  if (!whole) return std::nullopt;
+  if (static_cast<GlobalId>(whole->size()) != distribution.total())
+    throw InputError("a hint must have an entry for each vertex");
+  return Buffer<T>(whole->begin() + distribution.starts[rank],
+                   whole->begin() + distribution.starts[rank + 1]);
+}
+
+Hooks hooks_for(Communicator& comm, const Hooks& given) {
+  Hooks hooks = given;
+  if (comm.rank() > 0) static_cast<Watcher&>(hooks) = {};
+  if (!given.checkpoint) return hooks;
+  hooks.checkpoint = [&comm, &given](const Mask& chosen, Weight weight) {
+    const Mask whole = join_on_first(comm, chosen);
+    if (comm.rank() == 0) given.checkpoint(whole, weight);
+  };
+  return hooks;
+}
+
+// Calls body(comm, rows, options, hooks, hints) on each thread. Returns the seconds that all took.
+template <class Body>
+double on_threads(Communicator& outer, const Csr& graph, const Options& given, const Hooks& hooks,
+                  const Hints& hints, Body body) {
+  check(given);
+  if (outer.size() > 1)
+    throw InputError(
+        "threads cannot be combined with several MPI ranks; start one rank for each core instead");
+  const double start = rank_seconds();
+  const Distribution distribution = equal_load_ranges(graph, given.threads);
+  Options options = given;
+  options.threads = 1;
+  run_on_threads(given.threads, [&](Communicator& comm) {
+    const int rank = comm.rank();
+    Hints own = {part_of(hints.initial, distribution, rank),
+                 part_of(hints.blocks, distribution, rank), std::nullopt};
+    if (hints.groups) own.groups = rank == 0 ? *hints.groups : Lists<GlobalId>();
+    body(comm, slice_of(graph, distribution, rank), options, hooks_for(comm, hooks), own);
+  });
+  return rank_seconds() - start;
+}
+
+void count_all(Statistics& statistics, double seconds) {
+  statistics.phase_seconds[static_cast<std::size_t>(Phase::kSetup)] += seconds - statistics.seconds;
+  statistics.seconds = seconds;
+}
+
+}  // namespace
+
+Solution solve_on_threads(Solver* solver, Communicator& comm, const Csr& graph,
+                          const Options& options, const Hooks& hooks, const Hints& hints) {
+  Solution whole;
+  const double seconds = on_threads(comm, graph, options, hooks, hints,
+                                    [&](Communicator& team, const auto&... problem) {
+                                      Solution own = solver(team, problem...);
+                                      own.chosen = join_on_first(team, std::move(own.chosen));
+                                      if (team.rank() == 0) whole = std::move(own);
+                                    });
+  count_all(whole.statistics, seconds);
+  return whole;
+}
+
+Reduction reduce_on_threads(Communicator& comm, const Csr& graph, const Options& options,
+                            const Hooks& hooks, const Hints& hints) {
+  Reduction whole;
+  Circuit circuit;
+  const double seconds = on_threads(
+      comm, graph, options, hooks, hints, [&](Communicator& team, const auto&... problem) {
+        Reduction own = reduce(team, problem...);
+        Csr& kernel = own.kernel;
+        Circuit way_back = circuit_of(team, *own.stages, kernel.distribution);
+        way_back = {{join_offsets_on_first(team, way_back.gates.offsets),
+                     join_on_first(team, way_back.gates.items)},
+                    join_on_first(team, way_back.outputs)};
+        kernel.distribution.starts = {0, kernel.distribution.total()};
+        kernel.offsets = join_offsets_on_first(team, std::move(kernel.offsets));
+        kernel.weights = join_on_first(team, std::move(kernel.weights));
+        std::visit([&](auto& ids) { ids = join_on_first(team, std::move(ids)); },
+                   kernel.neighbours);
+        if (team.rank() > 0) return;
+        whole = std::move(own);
+        circuit = std::move(way_back);
+      });
+  auto stages = std::make_shared<Stages>();
+  stages->push(stage_of(comm, std::move(circuit), whole.kernel.distribution));
+  whole.stages = std::move(stages);
+  count_all(whole.statistics, seconds);
+  return whole;
+}
+
+}  // namespace disredu

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "solve/solve.hpp"
+
+// The entry points for Options::threads above 1. `comm` must have one rank, whose graph the threads
+// share out as ranks. The hooks that are not asked on all ranks run on the calling thread.
+namespace disredu {
+
+using Solver = Solution(Communicator&, const Csr&, const Options&, const Hooks&, const Hints&);
+
+Solution solve_on_threads(Solver* solver, Communicator& comm, const Csr& graph,
+                          const Options& options, const Hooks& hooks, const Hints& hints);
+
+// The result belongs to `comm`, and needs no threads to be lifted.
+Reduction reduce_on_threads(Communicator& comm, const Csr& graph, const Options& options,
+                            const Hooks& hooks, const Hints& hints);
+
+}  // namespace disredu

@@ -1,0 +1,148 @@
+#include <gtest/gtest.h>
+
+#include "comm/simulator.hpp"
+#include "graph/verify.hpp"
+#include "portfolio/arena.hpp"
+#include "support/trials.hpp"
+
+namespace disredu::testing {
+namespace {
+
+MethodSet only_method(std::string_view name) {
+  return MethodSet{1} << (std::find(kMethodNames.begin(), kMethodNames.end(), name) -
+                          kMethodNames.begin());
+}
+
+struct Outcome {
+  Standing standing;
+  // The ranks that spent a fair part of the busiest one's work.
+  std::int64_t busy_ranks = 0;
+};
+
+// Runs short rounds from the empty set, and checks the set and the bound after each.
+Outcome run_arena(const TestGraph& graph, int ranks, bool may_copy, MethodSet methods, int rounds,
+                  std::uint64_t seed, Weight optimum) {
+  Outcome outcome;
+  Random random(seed);
+  const Distribution distribution = random_distribution(random, graph.size(), ranks);
+  simulate(ranks, seed, [&](Communicator& comm) {
+    const Csr rows = rows_of(graph, distribution, comm.rank());
+    const LocalGraph local(comm, rows);
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    SearchSettings settings;
+    settings.methods = methods;
+    SearchCounts counts;
+    Arena arena(comm, local, may_copy, Mask(rows.vertices(), 0), 0, settings, seed, monitor,
+                counts);
+    for (int round = 0; round < rounds && arena.standing().weight < arena.standing().bound;
+         ++round) {
+      const Standing before = arena.standing();
+      arena.run({1 << 13, 1e9, before.weight});
+      const Verdict verdict = verify(comm, rows, arena.best());
+      EXPECT_FALSE(verdict.conflict);
+      EXPECT_EQ(verdict.weight, arena.standing().weight);
+      EXPECT_GE(verdict.weight, before.weight);
+      EXPECT_LE(arena.standing().bound, before.bound);
+      EXPECT_GE(arena.standing().bound, optimum);
+    }
+    outcome = {arena.standing(), comm.sum(4 * counts.work > comm.max(counts.work) ? 1 : 0)};
+  });
+  return outcome;
+}
+
+void append(TestGraph& graph, const TestGraph& part) {
+  const int first = graph.size();
+  for (int v = 0; v < part.size(); ++v) {
+    graph.weights.push_back(part.weights[v]);
+    graph.neighbours.push_back(part.neighbours[v]);
+    for (int& u : graph.neighbours.back()) u += first;
+  }
+}
+
+// Components of unequal difficulty, so that ranks fall idle and join other crews.
+TEST(Arena, EachTreeIsProvedOnAnyRanksUnderAnyDelays) {
+  for (int seed = 0; seed < trial_count(150) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Random random(seed);
+    TestGraph graph;
+    Weight optimum = 0;
+    for (std::uint32_t parts = 1 + random.below(4); parts > 0; --parts) {
+      const int size = 10 + static_cast<int>(random.below(45));
+      const TestGraph part = sparse_graph(random, size, 5 * size, seed % 2 == 0 ? 2 : 100);
+      optimum += brute_force(part).weight;
+      append(graph, part);
+    }
+    const MethodSet methods = seed % 4 == 3
+                                  ? kAllMethods
+                                  : only_method(std::array{"branch_and_bound", "branch_and_reduce",
+                                                           "branch_and_cut"}[seed % 4]);
+    const Outcome outcome =
+        run_arena(shuffled(random, graph), 1 + static_cast<int>(random.below(9)), true, methods,
+                  1 << 20, seed, optimum);
+    EXPECT_EQ(outcome.standing.weight, optimum);
+    EXPECT_EQ(outcome.standing.bound, optimum);
+  }
+}
+
+TEST(Arena, AllRanksShareOneTree) {
+  Random random(1);
+  const TestGraph graph = sparse_graph(random, 120, 900, 2);
+  const MethodSet methods = only_method("branch_and_bound");
+  const Weight optimum = run_arena(graph, 1, true, methods, 1 << 20, 0, 0).standing.bound;
+  const Outcome shared = run_arena(graph, 12, true, methods, 1 << 20, 1, optimum);
+  EXPECT_EQ(shared.standing.weight, optimum);
+  EXPECT_EQ(shared.busy_ranks, 12);
+}
+
+TEST(Arena, AGraphThatStaysSpreadIsSearchedAndBounded) {
+  int optimal = 0;
+  const int trials = trial_count(60);
+  for (int seed = 0; seed < trials && !HasFailure(); ++seed) {
+    Random random(seed);
+    const TestGraph graph = sparse_graph(random, 40, 30 + (seed % 90), 50);
+    const Weight optimum = brute_force(graph).weight;
+    optimal +=
+        run_arena(graph, 2 + (seed % 4), false, kAllMethods, 150, seed, optimum).standing.weight ==
+                optimum
+            ? 1
+            : 0;
+  }
+  EXPECT_GT(2 * optimal, trials);
+}
+
+TEST(Roster, EveryRankHasADutyAndEveryPieceACrew) {
+  for (int seed = 0; seed < 300; ++seed) {
+    Random random(seed);
+    const int ranks = 1 + static_cast<int>(random.below(40));
+    std::vector<std::int64_t> loads(2 + random.below(30));
+    for (std::int64_t& load : loads) load = 1 + random.below(std::uint64_t{1} << random.below(20));
+    for (int rank = 0; rank < ranks; ++rank) {
+      Roster roster(loads, rank, ranks);
+      EXPECT_FALSE(roster.duties().empty());
+      for (std::size_t piece = 0; piece < loads.size(); ++piece)
+        EXPECT_FALSE(roster.crew(piece).empty());
+      for (std::size_t piece = 1; piece < loads.size(); ++piece) roster.close(piece);
+      roster.employ_idle_ranks();
+      EXPECT_EQ(roster.crew(0).size(), ranks);
+      for (const Roster::Duty& duty : roster.duties())
+        EXPECT_EQ(roster.crew(duty.piece)[duty.place], rank);
+    }
+  }
+}
+
+TEST(Turns, FollowTheSharesAndWaitForTheEntryCost) {
+  Turns turns;
+  for (const double entry_cost : {0, 0, 1000}) turns.add(entry_cost);
+  turns.shares = {3, 1, 1};
+  std::array<int, 3> taken{};
+  for (int turn = 0; turn < 400; ++turn) {
+    const std::size_t next = turns.next();
+    ++taken[next];
+    turns.charge(next, 1);
+  }
+  EXPECT_EQ(taken, (std::array{280, 120, 0}));
+}
+
+}  // namespace
+}  // namespace disredu::testing

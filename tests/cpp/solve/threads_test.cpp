@@ -1,0 +1,115 @@
+#include "comm/threads.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <thread>
+
+#include "base/errors.hpp"
+#include "comm/prediction.hpp"
+#include "graph/verify.hpp"
+#include "graph/whole_graph.hpp"
+#include "solve/solve.hpp"
+#include "support/trials.hpp"
+
+namespace disredu::testing {
+namespace {
+
+TEST(Threads, SolveAndReduceAsRanksDo) {
+  for (int seed = 0; seed < trial_count(600) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Trial trial(seed, 36);
+    trial.options.threads = 2 + (seed % 3);
+    trial.options.method = static_cast<Method>(seed % 4);
+    trial.options.search_budget = 1 << 17;
+    WholeGraph whole(rows_of(trial.graph, even_distribution(trial.graph.size(), 1), 0));
+    const Csr& rows = whole.graph().rows();
+    const Weight optimum = brute_force(trial.graph).weight;
+
+    const Solution solution = solve(whole.comm(), rows, trial.options);
+    const Verdict verdict = verify(whole.comm(), rows, solution.chosen);
+    EXPECT_FALSE(verdict.conflict || verdict.free_vertex);
+    EXPECT_EQ(verdict.weight, solution.weight);
+    EXPECT_GE(solution.upper_bound.value_or(optimum), optimum);
+
+    const Reduction reduction = reduce(whole.comm(), rows, trial.options);
+    const Optimum best = brute_force(gather(whole.comm(), reduction.kernel));
+    EXPECT_EQ(
+        lift(whole.comm(), rows, reduction, Mask(best.chosen.begin(), best.chosen.end())).weight,
+        optimum);
+  }
+}
+
+TEST(Threads, ShareAProofAndCheckpointOnTheCallingThread) {
+  Random random(1);
+  const TestGraph graph = sparse_graph(random, 140, 900, 2);
+  WholeGraph whole(rows_of(graph, even_distribution(graph.size(), 1), 0));
+  Options options;
+  options.method = Method::kAuto;
+  options.search_budget = std::int64_t{1} << 40;
+  const Weight optimum = solve(whole.comm(), whole.graph().rows(), options).weight;
+  Hooks hooks;
+  std::vector<std::size_t> sizes;
+  hooks.checkpoint_interval_seconds = 0;
+  hooks.checkpoint = [&, caller = std::this_thread::get_id()](const Mask& chosen,
+                                                              Weight /*weight*/) {
+    EXPECT_EQ(std::this_thread::get_id(), caller);
+    sizes.push_back(chosen.size());
+  };
+  options.threads = 3;
+  const Solution solution = solve(whole.comm(), whole.graph().rows(), options, hooks);
+  EXPECT_EQ(solution.weight, optimum);
+  EXPECT_EQ(solution.upper_bound, optimum);
+  EXPECT_EQ(sizes.at(0), graph.size());
+}
+
+TEST(Threads, AnErrorOnAnyEndsAll) {
+  for (int failing = 0; failing < 4; ++failing) {
+    const auto program = [failing](Communicator& comm) {
+      for (int round = 0;; ++round) {
+        if (round == 5 && comm.rank() == failing) throw InputError("bad");
+        comm.exchange(std::vector<Words>(comm.size(), Words(1000, 0)));
+      }
+    };
+    EXPECT_THROW(run_on_threads(4, program), InputError);
+  }
+}
+
+#ifndef __SANITIZE_THREAD__
+TEST(Prediction, FollowsTheModelledNetwork) {
+  // So slow that the time of computing is lost in it.
+  const NetworkModel model = {100, 1, 0};
+  std::vector<double> seconds;
+  predict(8, model, [&](Communicator& comm) {
+    const auto timed = [&](auto step) {
+      const double start = rank_seconds();
+      step();
+      if (comm.rank() == 0) seconds.push_back(std::round((rank_seconds() - start) / 100));
+    };
+    timed([&] { EXPECT_EQ(comm.sum(comm.rank()), 28); });
+    timed([&] { comm.exchange(Parcels<std::uint8_t>{{0, Mask(1000, 0)}}); });
+  });
+  // Three hops. Then a hop, seven parcels over one link, a receipt and three hops.
+  EXPECT_EQ(seconds, (std::vector<double>{3, 1 + 70 + 1 + 3}));
+}
+
+TEST(Prediction, RunsTheSolversToTheSameSet) {
+  Random random(1);
+  const TestGraph graph = shuffled(random, grid_graph(random, 40, 40, 50));
+  Options options;
+  options.asynchronous = false;
+  std::vector<Weight> weights;
+  const auto program = [&](Communicator& comm) {
+    const Weight weight =
+        solve(comm, rows_of(graph, even_distribution(graph.size(), 5), comm.rank()), options)
+            .weight;
+    if (comm.rank() == 0) weights.push_back(weight);
+  };
+  predict(5, {}, program);
+  run_on_threads(5, program);
+  EXPECT_EQ(weights.at(0), weights.at(1));
+}
+#endif
+
+}  // namespace
+}  // namespace disredu::testing
