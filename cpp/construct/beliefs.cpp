@@ -13,8 +13,11 @@ constexpr int kPasses = 64;
 constexpr float kFirstTemperature = 0.3F;
 // The share of a belief that is added to itself in the last pass. It forces a decision.
 constexpr float kLastReinforcement = 0.3F;
+// Without it, the two ends of a cut edge would oscillate.
+constexpr float kDamping = 0.3F;
 constexpr double kShareOfTimeLeft = 0.6;
 constexpr LocalId kVerticesPerBlock = 128;
+constexpr LocalId kVerticesPerClockReading = 256 * kVerticesPerBlock;
 constexpr double kProgressUnits = 1e6;
 
 // max(x, 0), with its corner rounded over that width.
@@ -29,7 +32,11 @@ float soft_positive(float x, float width) {
 class Beliefs {
  public:
   Beliefs(const LocalGraph& graph, float unit)
-      : graph_(graph), unit_(unit), beliefs_(graph.size(), 0), costs_(graph.rows().arcs(), 0) {}
+      : graph_(graph),
+        unit_(unit),
+        beliefs_(graph.size(), 0),
+        costs_(graph.rows().arcs(), 0),
+        back_costs_(graph.ghosts() > 0 ? costs_.size() : 0, 0) {}
 
   Buffer<float>& values() { return beliefs_; }
 
@@ -46,8 +53,12 @@ class Beliefs {
                   beliefs_[v]);
     }
     float* costs = costs_.data() + offsets[begin];
-    for (std::size_t i = 0; i < count; ++i) {
-      costs[i] = soft_positive(heads_[i] + soft_positive(tails_[i] + costs[i], width), width);
+    if (back_costs_.empty()) {
+      for (std::size_t i = 0; i < count; ++i) {
+        costs[i] = soft_positive(heads_[i] + soft_positive(tails_[i] + costs[i], width), width);
+      }
+    } else {
+      update_across_ranks(ids, costs, back_costs_.data() + offsets[begin], width);
     }
     for (LocalId v = begin; v < end; ++v) {
       const float own =
@@ -58,10 +69,27 @@ class Beliefs {
   }
 
  private:
+  // The two ends of a cut edge move at the same time, so each keeps both directions as the other
+  // does.
+  void update_across_ranks(const LocalId* ids, float* __restrict costs,
+                           float* __restrict back_costs, float width) {
+    const LocalId locals = graph_.locals();
+    const float* heads = heads_.data();
+    const float* tails = tails_.data();
+    for (std::size_t i = 0; i < heads_.size(); ++i) {
+      const float is_cut = ids[i] >= locals ? 1 : 0;
+      const float back = soft_positive(tails[i] + costs[i], width);
+      const float cost = soft_positive(heads[i] + back + (is_cut * (back_costs[i] - back)), width);
+      costs[i] = cost + (is_cut * kDamping * (costs[i] - cost));
+      back_costs[i] = back + (kDamping * (back_costs[i] - back));
+    }
+  }
+
   const LocalGraph& graph_;
   float unit_;
   Buffer<float> beliefs_;
   Buffer<float> costs_;
+  Buffer<float> back_costs_;
   Buffer<float> heads_;
   Buffer<float> tails_;
 };
@@ -80,15 +108,11 @@ Mask follow_beliefs(Communicator& comm, const LocalGraph& graph, const Pace& pac
   for (int pass = 1; progress < 1; ++pass) {
     const auto width = static_cast<float>((kFirstTemperature * (1 - progress)) + 1e-4);
     const auto reinforcement = static_cast<float>(kLastReinforcement * progress * progress);
-    // Neighbours on different ranks should seldom move at the same time, or they would oscillate.
-    const LocalId stride = comm.size() > 1 ? 4 * kVerticesPerBlock : kVerticesPerBlock;
-    for (LocalId first = 0; first < stride; first += kVerticesPerBlock) {
-      for (LocalId v = first; v < graph.locals() && !monitor.stopped(); v += stride) {
-        vectorised([&] { beliefs.update_block(v, width, reinforcement); });
-        if (v % (kVerticesPerBlock << 8) == 0) monitor.should_stop();
-      }
-      graph.update_ghosts(comm, beliefs.values());
+    for (LocalId v = 0; v < graph.locals() && !monitor.stopped(); v += kVerticesPerBlock) {
+      vectorised([&] { beliefs.update_block(v, width, reinforcement); });
+      if (v % kVerticesPerClockReading == 0) monitor.should_stop();
     }
+    graph.update_ghosts(comm, beliefs.values());
     const double used =
         monitor.should_stop() || allowed <= 0 ? 1 : (monitor.seconds() - start) / allowed;
     progress = std::min(1.0, std::max(used, static_cast<double>(pass) / kPasses));

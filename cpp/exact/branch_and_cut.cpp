@@ -156,7 +156,7 @@ class BranchAndCut final : public Tree {
     const LocalId pivot =
         *std::max_element(node_.open.begin(), node_.open.end(),
                           [&](LocalId a, LocalId b) { return urgency(a) < urgency(b); });
-    branch(std::move(node_), pivot);
+    branch(std::move(node_), pivot, /*dives=*/true);
     return true;
   }
 

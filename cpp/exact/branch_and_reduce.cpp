@@ -196,7 +196,7 @@ class BranchAndReduce final : public Tree {
     if (piece_.crew > 1 && current_.mass * kPartsPerRank * piece_.crew > 1 &&
         !current_.open.empty()) {
       const LocalId pivot = current_.open[vertex_of_highest_degree(whole->graph())];
-      branch(std::move(current_), pivot);
+      branch(std::move(current_), pivot, /*dives=*/false);
       return false;
     }
     path_.push_back(std::make_unique<Node>(

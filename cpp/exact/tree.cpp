@@ -1,10 +1,14 @@
 #include "exact/tree.hpp"
 
+#include <cmath>
+
 namespace disredu {
 namespace {
 
 // Taking a vertex removes its neighbours too, and so leaves the smaller part.
 constexpr double kMassWithVertex = 0.3;
+// The first leaves are the cheap ones, so a small mass is trusted less.
+constexpr double kCaution = 1.2;
 // The estimate before the first leaf, as a multiple of the work so far.
 constexpr double kBlindFactor = 300;
 
@@ -67,7 +71,7 @@ void Tree::conclude(const Share& total) {
 double Tree::work_left() const {
   if (total_.work == 0) return kHopeless;
   if (total_.mass_done <= 0) return kBlindFactor * total_.work;
-  return total_.work * std::max(1 - total_.mass_done, 0.0) / total_.mass_done;
+  return total_.work * std::max(1 - total_.mass_done, 0.0) / std::pow(total_.mass_done, kCaution);
 }
 
 std::vector<Subproblem> Tree::give(std::size_t most) {
@@ -87,7 +91,7 @@ std::vector<Subproblem> Tree::give(std::size_t most) {
   return given;
 }
 
-void Tree::branch(Subproblem subproblem, LocalId v) {
+void Tree::branch(Subproblem subproblem, LocalId v, bool dives) {
   std::vector<LocalId>& open = subproblem.open;
   open.erase(std::find(open.begin(), open.end(), v));
   Subproblem with = {subproblem.chosen,
@@ -102,8 +106,8 @@ void Tree::branch(Subproblem subproblem, LocalId v) {
     if (!is_rival[u]) with.open.push_back(u);
   }
   subproblem.mass -= with.mass;
-  waiting_.push_back(std::move(subproblem));
-  waiting_.push_back(std::move(with));
+  waiting_.push_back(std::move(dives ? subproblem : with));
+  waiting_.push_back(std::move(dives ? with : subproblem));
 }
 
 }  // namespace disredu

@@ -56,8 +56,8 @@ class Tree : public ExactMethod {
   // Takes a part out of it.
   virtual std::optional<Subproblem> split_current() { return std::nullopt; }
 
-  // Hands back the subproblem without the vertex, and then with it, which is taken up first.
-  void branch(Subproblem subproblem, LocalId v);
+  // Hands back the subproblem with the vertex, which is taken up first if it `dives`, and without.
+  void branch(Subproblem subproblem, LocalId v, bool dives);
 
   Piece& piece_;
   double mass_done_ = 0;

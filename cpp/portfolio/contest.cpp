@@ -13,6 +13,7 @@ static_assert(kFirstExact + kExactMethods.size() == kMethodCount);
 constexpr double kLeastSearchShare = 0.01;
 // Gains come in lumps, so their rates mislead. The first search is seldom far from the best.
 constexpr double kShareOfFirstSearch = 0.6;
+constexpr double kLumpiness = 3;
 constexpr double kLeastShare = 0.005;
 constexpr double kTrialShare = 0.04;
 constexpr double kLargestBoundShare = 0.3;
@@ -158,7 +159,8 @@ void Contest::set_search_shares(double horizon) {
   for (std::size_t method = 0; method < kFirstBound; ++method) {
     if (!may_run(method, horizon)) continue;
     double least = is_on_trial(method) ? 2 * kTrialShare : kLeastSearchShare;
-    if (method == 0) least += kShareOfFirstSearch * trust;
+    if (method == 0)
+      least += trust * std::min(kShareOfFirstSearch, kLumpiness * std::sqrt(weight_gains_.part(0)));
     turns_.shares[method] =
         least + (trust * weight_gains_.part(method)) + (rest * merit(method) / merits);
   }
