@@ -15,7 +15,7 @@ constexpr float kFirstTemperature = 0.3F;
 constexpr float kLastReinforcement = 0.3F;
 // Without it, the two ends of a cut edge would oscillate.
 constexpr float kDamping = 0.3F;
-constexpr double kShareOfTimeLeft = 0.6;
+constexpr double kShareOfTimeLeft = 0.9;
 constexpr LocalId kVerticesPerBlock = 128;
 constexpr LocalId kVerticesPerClockReading = 256 * kVerticesPerBlock;
 constexpr double kProgressUnits = 1e6;

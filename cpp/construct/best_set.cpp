@@ -1,5 +1,6 @@
 #include "construct/best_set.hpp"
 
+#include "base/interrupt.hpp"
 #include "reduce/min_cut.hpp"
 
 namespace disredu {
@@ -50,7 +51,10 @@ std::int64_t BestSet::absorb(Span<const LocalId> other) {
     both.weights.push_back(graph_.rows().weights[v]);
     places_[v] = kNoVertex;
   }
-  const Mask best = *solve_bipartite(both, [](std::int64_t /*work*/) { return true; });
+  const Mask best = *solve_bipartite(both, [](std::int64_t /*work*/) {
+    check_interrupt();
+    return true;
+  });
   Buffer<LocalId> changed;
   for (std::size_t i = 0; i < involved.size(); ++i) {
     if (best[i] != chosen_[involved[i]]) changed.push_back(involved[i]);

@@ -10,6 +10,12 @@
 
 namespace disredu {
 
+// For tables whose size is exponential. All pieces of a rank share it.
+struct TableMemory {
+  double bytes = 0;
+  double bytes_in_use = 0;
+};
+
 // A whole graph with positive weights, and what the methods that work on it know together.
 struct Piece {
   Piece(const LocalGraph& whole, Mask start, Weight known_bound, std::uint64_t seed, Monitor& clock)
@@ -43,8 +49,7 @@ struct Piece {
   int crew = 1;
   // About the work that the method in turn will yet get on this rank.
   double horizon = 0;
-  // For tables whose size is exponential.
-  std::int64_t table_bytes = 0;
+  std::shared_ptr<TableMemory> tables = std::make_shared<TableMemory>();
 };
 
 // Something that works on a piece in turns, and keeps its state between them.

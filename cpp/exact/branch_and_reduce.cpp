@@ -8,7 +8,7 @@
 namespace disredu {
 namespace {
 
-constexpr RuleSet kRules = kStrongRules & ~bit(Rule::kCyclicStruction) & ~bit(Rule::kCriticalSet);
+constexpr RuleSet kRules = kStrongRules & ~bit(Rule::kCyclicStruction);
 // Every node on the path holds a copy of its graph.
 constexpr std::int64_t kLargestLoad = 1 << 16;
 // A component this small first gets a short turn of the dense search.

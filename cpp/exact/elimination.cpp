@@ -18,10 +18,14 @@ constexpr std::size_t kBlock = 1 << kBlockBits;
 class Elimination final : public ExactMethod {
  public:
   explicit Elimination(Piece& piece) : piece_(piece) {}
+  ~Elimination() override { piece_.tables->bytes_in_use -= bytes_held_; }
 
   std::int64_t advance(std::int64_t work) override {
     std::int64_t spent = 0;
-    while (spent < work && !is_finished()) spent += is_planning() ? try_plan() : fill_block();
+    while (spent < work && !is_finished()) {
+      if (!is_planning() && !hold_memory()) return work;
+      spent += is_planning() ? try_plan() : fill_block();
+    }
     return spent;
   }
 
@@ -29,7 +33,7 @@ class Elimination final : public ExactMethod {
     return plan_ ? step_ == plan_->order.size() : tries_ >= kMostFruitlessPlans;
   }
   [[nodiscard]] double work_left() const override {
-    return plan_ ? kWorkPerEntry * (plan_->entries - entries_done_) : kHopeless;
+    return plan_ && has_room() ? kWorkPerEntry * (plan_->entries - entries_done_) : kHopeless;
   }
 
  private:
@@ -42,12 +46,21 @@ class Elimination final : public ExactMethod {
   };
 
   [[nodiscard]] bool is_planning() const {
-    return entries_done_ == 0 &&
-           (!plan_ || static_cast<double>(planning_work_) < kPlanningShare * work_left());
+    return entries_done_ == 0 && (!plan_ || static_cast<double>(planning_work_) <
+                                                kPlanningShare * kWorkPerEntry * plan_->entries);
+  }
+
+  [[nodiscard]] bool has_room() const {
+    return bytes_held_ > 0 || piece_.tables->bytes_in_use + plan_->bytes <= piece_.tables->bytes;
+  }
+
+  bool hold_memory() {
+    if (bytes_held_ == 0 && has_room()) piece_.tables->bytes_in_use += bytes_held_ = plan_->bytes;
+    return bytes_held_ > 0;
   }
 
   std::int64_t try_plan() {
-    const auto most_bytes = static_cast<double>(piece_.table_bytes);
+    const auto most_bytes = piece_.tables->bytes;
     std::int64_t work = 1;
     std::optional<EliminationPlan> plan = plan_elimination(
         piece_.graph, tries_, plan_ ? plan_->entries : 8 * most_bytes, piece_.random, work);
@@ -151,6 +164,7 @@ class Elimination final : public ExactMethod {
   int tries_ = 0;
   std::int64_t planning_work_ = 0;
   double entries_done_ = 0;
+  double bytes_held_ = 0;
   std::vector<LocalId> steps_;
   std::vector<std::vector<LocalId>> children_;
   std::vector<Buffer<Weight>> tables_;

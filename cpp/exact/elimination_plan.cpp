@@ -46,7 +46,7 @@ class Planner {
       freed[plan_.homes.back() != step || scope.empty() ? step : scope.front()] += bytes;
       held -= freed[step];
     }
-    plan_.bytes += plan_.entries / 8;
+    plan_.bytes += std::ceil(plan_.entries / 8);
     return std::move(plan_);
   }
 

@@ -25,7 +25,7 @@ void add_multiple(double* sum, double factor, const double* terms, std::size_t c
 }  // namespace
 
 Simplex::Simplex(const Buffer<Weight>& weights, std::uint64_t seed)
-    : vertices_(weights.size()), variables_(weights.size()), inverse_(kMostRows * kMostRows) {
+    : vertices_(weights.size()), variables_(weights.size()) {
   Random random(seed);
   for (std::size_t v = 0; v < vertices_; ++v) {
     variables_[v].cost = static_cast<double>(weights[v]) +
@@ -34,7 +34,17 @@ Simplex::Simplex(const Buffer<Weight>& weights, std::uint64_t seed)
   }
 }
 
+void Simplex::grow() {
+  const std::size_t capacity = std::clamp(2 * capacity_, kMostRows / 16, kMostRows);
+  Buffer<double> inverse(capacity * capacity);
+  for (std::size_t row = 0; row < size(); ++row)
+    std::copy_n(column(row), size(), &inverse[row * capacity]);
+  inverse_ = std::move(inverse);
+  capacity_ = capacity;
+}
+
 void Simplex::add_row(Span<const LocalId> members, std::uint32_t limit) {
+  if (size() == capacity_) grow();
   const std::size_t row = size();
   std::vector<std::size_t> positions;
   for (const LocalId v : members) {

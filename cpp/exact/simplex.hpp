@@ -54,8 +54,9 @@ class Simplex {
   };
 
   // The inverse is stored by columns, one for each row.
-  double* column(std::size_t row) { return &inverse_[row * kMostRows]; }
+  double* column(std::size_t row) { return &inverse_[row * capacity_]; }
   [[nodiscard]] std::size_t size() const { return rows_.size(); }
+  void grow();
   void use_slack_basis();
   void add_column(std::size_t variable, double factor, std::vector<double>& sum);
   double refine_multipliers();
@@ -69,6 +70,7 @@ class Simplex {
   std::vector<Variable> variables_;
   Rows rows_;
   std::vector<std::size_t> basis_;
+  std::size_t capacity_ = 0;
   Buffer<double> inverse_;
   // Estimates of the squared lengths of the inverse's rows.
   std::vector<double> norms_;

@@ -12,7 +12,7 @@ static_assert(kFirstExact + kExactMethods.size() == kMethodCount);
 // The searches together have a share of about 1.
 constexpr double kLeastSearchShare = 0.01;
 // Gains come in lumps, so their rates mislead. The first search is seldom far from the best.
-constexpr double kShareOfFirstSearch = 0.6;
+constexpr double kShareOfFirstSearch = 0.8;
 constexpr double kLumpiness = 3;
 constexpr double kLeastShare = 0.005;
 constexpr double kTrialShare = 0.04;
@@ -67,7 +67,8 @@ bool SearchSettings::uses(std::string_view method) const {
 
 Contest::Contest(Piece& piece, const SearchSettings& settings, SearchCounts& counts)
     : piece_(piece), counts_(counts), load_(static_cast<double>(load_of(piece.graph.rows()))) {
-  piece.table_bytes = settings.table_bytes;
+  piece.tables = counts.tables;
+  piece.tables->bytes = static_cast<double>(settings.table_bytes);
   for (std::size_t method = 0; method < kMethodCount; ++method) {
     entrants_[method].is_out = !settings.uses(kMethodNames[method]);
     turns_.add(entry_cost(method, load_));

@@ -5,6 +5,8 @@
 #include <optional>
 #include <string_view>
 
+#include "construct/piece.hpp"
+
 namespace disredu {
 
 // The search methods, then the bounds, then the exact methods, each as its method.hpp lists them.
@@ -36,6 +38,7 @@ struct SearchCounts {
   std::int64_t work = 0;
   std::int64_t solved_components = 0;
   std::array<MethodCounts, kMethodCount> methods{};
+  std::shared_ptr<TableMemory> tables = std::make_shared<TableMemory>();
 };
 
 }  // namespace disredu

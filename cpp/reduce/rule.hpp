@@ -54,6 +54,8 @@ inline constexpr unsigned kNeighbourhood = 4;
 inline constexpr unsigned kGraph = 8;
 // Steps that may grow the graph, which StrongRules schedules by how much.
 inline constexpr unsigned kGrowth = 16;
+// As kGraph, but only once all other rules are done, since those mostly leave it nothing to do.
+inline constexpr unsigned kLastResort = 32;
 }  // namespace cost
 
 // A rule's file specialises this, with kName, kCosts and apply().

@@ -32,9 +32,13 @@ void StrongRules::consider(LocalId v) {
   }
 }
 
-bool StrongRules::has_work() const {
+bool StrongRules::has_struction() const {
   const int levels = space_.enabled(Rule::kCyclicStruction) ? StructionSchedule::kLevels : 1;
-  return must_try_whole_graph_ || (credit_ > 0 && schedule_.lowest_level() < levels);
+  return credit_ > 0 && schedule_.lowest_level() < levels;
+}
+
+bool StrongRules::has_work() const {
+  return must_try_whole_graph_ || last_resorts_ > 0 || has_struction();
 }
 
 void StrongRules::mind_time() {
@@ -46,13 +50,18 @@ void StrongRules::mind_time() {
 
 bool StrongRules::step() {
   if (space_.graph.in_trial() || !has_work()) return false;
-  // First, since struction would add triangles.
-  if (must_try_whole_graph_) {
+  if (must_try_whole_graph_ || !has_struction()) {
     const std::function<bool()> has_time = [this] {
       return !monitor_.should_stop() && monitor_.share_of_limit() <= kLargestShareOfLimit;
     };
-    must_try_whole_graph_ = false;
-    try_rules<cost::kGraph>(space_, has_time);
+    // First, since struction would add triangles.
+    if (std::exchange(must_try_whole_graph_, false)) {
+      try_rules<cost::kGraph>(space_, has_time);
+    } else {
+      const bool has_changed =
+          space_.totals.live > 0 && try_rules<cost::kLastResort>(space_, has_time);
+      last_resorts_ = has_changed ? last_resorts_ - 1 : 0;
+    }
     return true;
   }
   if (work_seen_ >= 0) {

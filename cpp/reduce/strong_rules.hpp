@@ -26,11 +26,15 @@ class StrongRules {
   void mind_time();
 
  private:
+  [[nodiscard]] bool has_struction() const;
+
   [[nodiscard]] int bottom_level() const { return space_.enabled(Rule::kStruction) ? 0 : 1; }
 
   Workspace& space_;
   Monitor& monitor_;
   bool must_try_whole_graph_ = true;
+  // They are tried again while they succeed, this often at most.
+  int last_resorts_ = 4;
   Struction struction_;
   std::function<bool(std::int64_t)> reduce_until_;
   StructionSchedule schedule_;

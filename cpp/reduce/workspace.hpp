@@ -114,7 +114,7 @@ class Workspace {
   BorderCounts border;
   // Adjacency entries visited.
   std::int64_t work = 0;
-  std::int64_t confinement_tests = 0;
+
   // Struction keeps totals.live_weight below this, so that no sum can overflow on any rank.
   Weight live_weight_limit = 0;
 

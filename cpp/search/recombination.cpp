@@ -129,7 +129,7 @@ class Recombination final : public SearchMethod {
   // Struction is slow where it fails, so it is then tried only now and again.
   void begin_core() {
     const bool is_strong = --cores_until_strong_ < 0;
-    const RuleSet rules = is_strong ? kStrongRules & ~bit(Rule::kCriticalSet) : kPaperRules;
+    const RuleSet rules = is_strong ? kStrongRules : kPaperRules;
     const double sweeps = kCoreSweeps * std::sqrt(sweeps_ / recipe_.first_sweeps);
     core_.emplace(piece_, subgraphs_, std::exchange(varied_, {}), rules, sweeps, kCoreTemperature);
     if (is_strong && core_->share_left() > kShareLeftByFailure)

@@ -60,6 +60,10 @@ Mask first_set(Run& run, const Form& kernel, const LocalGraph& input, bool may_c
     even.graph();
   });
   if (!is_ready) return even.lift_nothing();
+  // Beliefs leave little to complete, so they get half of the time that was kept for that.
+  if (const std::optional<double> limit = run.options.time_limit_seconds; limit && looks_random) {
+    run.monitor.reserve((*limit - *run.monitor.deadline()) / 2);
+  }
   return even.lift(construct(looks_random ? Way::kBelieve : Way::kPeel, run, comm, even.graph()));
 }
 

@@ -30,6 +30,15 @@ constexpr double kBriefingPerLoad = 256;
 constexpr double kLeastTrial = 1 << 25;
 constexpr double kMicrosecondsPerSecond = 1e6;
 
+// Nearly: folding may have joined a few.
+bool has_equal_weights(Communicator& comm, const Csr& rows) {
+  const auto [lightest, heaviest] = std::minmax_element(rows.weights.begin(), rows.weights.end());
+  const bool has_any = rows.vertices() > 0;
+  const Tally total =
+      comm.reduce({{}, {has_any ? *heaviest : 0, has_any ? -*lightest : -kMaxWeightSum}});
+  return total.max[0] / -total.max[1] <= 4;
+}
+
 double budget_for(Run& run, const LocalGraph& input) {
   const std::int64_t load = run.comm.sum(load_of(input.rows()));
   const std::int64_t counted =
@@ -52,7 +61,7 @@ Race::Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Mask
   const Meter meter(run.monitor);
   for (const Form& form : kernelizer.forms()) {
     turns_.add(lanes_.empty() ? 0 : kEntryPerLoad * static_cast<double>(form.load));
-    lanes_.emplace_back(form);
+    lanes_.emplace_back(form).has_equal_weights = has_equal_weights(run.comm, form.graph->rows());
   }
   turns_.add(0);
   Lane& kernel = lanes_.front();
@@ -102,8 +111,10 @@ void Race::set_shares() {
     const Lane& lane = lanes_[i];
     const auto load = static_cast<double>(lane.form.load);
     double& share = turns_.shares[i];
-    share = (lane.spent < kLeastTrial + (kTrialPerLoad * load) ? kTrialShare : kLeastShare) +
-            (trust * gains_.part(i)) + (i == 0 ? 1 - gaining : 0);
+    share = lane.spent < kLeastTrial + (kTrialPerLoad * load) ? kTrialShare : kLeastShare;
+    if (i > 0 && !lane.has_equal_weights && kTrialPerLoad * load > kLeastShare * horizon())
+      share *= 1 - trust;
+    share += (trust * gains_.part(i)) + (i == 0 ? 1 - gaining : 0);
     if (lane.arena && work_to_proof(lane) == least)
       share += share_of_proof(least / horizon(), gains_.idleness());
     if (!lane.arena && kTrialPerLoad * load > kTrialShare * horizon()) share = 0;

@@ -39,6 +39,9 @@ class Race {
     // When it was last given the best set.
     double briefed_at = 0;
     double spent = 0;
+    // Such a graph may encode a formula, which struction would hide. Other large forms wait until
+    // the search stalls.
+    bool has_equal_weights = false;
   };
 
   Mask carry(Mask chosen, std::size_t from, const Form& to);

@@ -14,7 +14,7 @@ namespace disredu {
 template <>
 struct RuleOf<Rule::kCriticalSet> {
   static constexpr std::string_view kName = "critical_set";
-  static constexpr unsigned kCosts = cost::kGraph;
+  static constexpr unsigned kCosts = cost::kLastResort;
 
   // It is seldom the only rule that applies, so it gets a fixed credit.
   static constexpr std::int64_t kCredit = 1 << 21;

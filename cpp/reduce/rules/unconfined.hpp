@@ -1,8 +1,9 @@
 #pragma once
 
 #include <array>
+#include <functional>
 
-#include "reduce/neighbourhood.hpp"
+#include "reduce/workspace.hpp"
 
 namespace disredu {
 
@@ -14,7 +15,7 @@ namespace disredu {
 template <>
 struct RuleOf<Rule::kUnconfined> {
   static constexpr std::string_view kName = "unconfined";
-  static constexpr unsigned kCosts = cost::kNeighbourhood;
+  static constexpr unsigned kCosts = cost::kLastResort;
 
   static constexpr std::size_t kMostMembers = 4;
   static constexpr std::size_t kMostSeen = 32;
@@ -45,15 +46,10 @@ struct RuleOf<Rule::kUnconfined> {
     }
   };
 
-  static bool apply(Workspace& space, Neighbourhood& around) {
+  static bool is_unconfined(Workspace& space, LocalId v) {
     WorkGraph& graph = space.graph;
-    if (graph.in_trial() || around.heaviest_weight() < around.centre_weight) return false;
-    const std::int64_t successes =
-        space.totals.rules.applied[static_cast<std::size_t>(Rule::kUnconfined)];
-    if (space.confinement_tests > kFreeTests + (kTestsPerSuccess * successes)) return false;
-    ++space.confinement_tests;
     Seen seen;
-    LocalId next = around.centre;
+    LocalId next = v;
     for (std::size_t size = 0; size < kMostMembers && next != kNoVertex; ++size) {
       if (!seen.add_member(graph, std::exchange(next, kNoVertex))) return false;
       for (std::size_t i = 0; i < seen.count; ++i) {
@@ -69,12 +65,25 @@ struct RuleOf<Rule::kUnconfined> {
           spare -= graph[t].weight;
           if (++beyond > 1 && spare < 0) break;
         }
-        if (spare >= 0)
-          return space.apply(Rule::kUnconfined, [&] { space.exclude(around.centre); });
+        if (spare >= 0) return true;
         if (beyond == 1) next = outsider;
       }
     }
     return false;
+  }
+
+  static bool apply(Workspace& space, const std::function<bool()>& has_time) {
+    bool has_changed = false;
+    std::int64_t tests = kFreeTests;
+    for (LocalId v = 0; v < space.graph.size() && tests > 0; ++v) {
+      if (v % kFreeTests == 0 && !has_time()) break;
+      if (!space.graph.alive(v)) continue;
+      --tests;
+      if (!is_unconfined(space, v)) continue;
+      has_changed = space.apply(Rule::kUnconfined, [&] { space.exclude(v); });
+      tests += kTestsPerSuccess;
+    }
+    return has_changed;
   }
 };
 

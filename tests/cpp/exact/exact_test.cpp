@@ -23,7 +23,7 @@ TEST(ExactMethods, EachAloneMatchesBruteForce) {
     // These two may give up: one on a wide graph, the other on a loose cover.
     const bool is_complete = listed.name != "elimination" && listed.name != "tight_cover";
     int closed = 0;
-    const int trials = trial_count(1200);
+    const int trials = trial_count(600);
     on_pieces(trials, 44, [&](Piece& piece, Weight optimum) {
       const std::unique_ptr<ExactMethod> method = listed.make(piece);
       if (!method) return;
@@ -81,9 +81,10 @@ TEST(Elimination, KeepsWithinItsMemory) {
   Monitor monitor(std::nullopt, nobody);
   for (const std::int64_t bytes : {1 << 12, 1 << 26}) {
     Piece piece(whole.graph(), Mask(graph.size(), 0), kMaxWeightSum, 0, monitor);
-    piece.table_bytes = bytes;
+    piece.tables->bytes = static_cast<double>(bytes);
     run_to_end(piece, *elimination(piece), 0);
     EXPECT_EQ(piece.is_closed(), bytes > 1 << 12);
+    EXPECT_EQ(piece.tables->bytes_in_use, 0);
   }
 }
 

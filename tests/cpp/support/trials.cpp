@@ -78,7 +78,7 @@ void on_pieces(int trials, int max_vertices, const std::function<void(Piece&, We
     total = std::accumulate(graph.weights.begin(), graph.weights.end(), Weight{0});
     Piece piece(whole.graph(), Mask(graph.size(), 0), total, seed, monitor);
     piece.horizon = 1e6;
-    piece.table_bytes = std::int64_t{1} << 24;
+    piece.tables->bytes = 1 << 24;
     const Weight optimum = brute_force(graph).weight;
     body(piece, optimum);
     const Verdict verdict = verify(whole.comm(), whole.graph().rows(), piece.best.chosen());
