@@ -10,6 +10,10 @@ namespace {
 // A quick proof may cost about what it would to set up all methods for the component.
 constexpr std::size_t kMostQuickVertices = 256;
 constexpr std::int64_t kQuickWorkPerLoad = 256;
+// After this many failures in a row, only the smallest components and a few others are tried.
+constexpr int kQuickFailures = 16;
+constexpr std::size_t kAlwaysQuickVertices = 64;
+constexpr std::uint32_t kRetryInterval = 61;
 constexpr double kLargestEstimate = 1e18;
 
 }  // namespace
@@ -55,6 +59,7 @@ std::vector<Pieces::Open> Arena::sort_out(const Mask& start, std::int64_t quick_
   };
   Buffer<Verdict> verdicts;
   CliqueCover cover(view(), monitor_);
+  int credit = kQuickFailures;
   for (std::uint32_t c = crew_comm().rank(); c < components_.count(); c += crew_comm().size()) {
     const Span<const LocalId> vertices = components_.vertices(c);
     Weight bound = cover.bound(vertices);
@@ -71,7 +76,8 @@ std::vector<Pieces::Open> Arena::sort_out(const Mask& start, std::int64_t quick_
     }
     Weight weight = weight_of(view(), span_of(best));
     if (weight < bound && vertices.size() <= kMostQuickVertices && quick_budget > 0 &&
-        !monitor_.stopped()) {
+        !monitor_.stopped() &&
+        (credit > 0 || vertices.size() <= kAlwaysQuickVertices || c % kRetryInterval == 0)) {
       const std::int64_t allowed = std::min(quick_budget, kQuickWorkPerLoad * load);
       std::int64_t left = allowed;
       const DenseOutcome outcome = search_dense({view(), vertices}, weight, left, monitor_);
@@ -81,6 +87,7 @@ std::vector<Pieces::Open> Arena::sort_out(const Mask& start, std::int64_t quick_
       if (!outcome.members.empty()) best.clear();
       for (const LocalId i : outcome.members) best.push_back(vertices[i]);
       weight = outcome.weight;
+      credit = weight < bound ? credit - 1 : kQuickFailures;
     }
     if (weight < bound) {
       verdicts.push_back({c, bound});

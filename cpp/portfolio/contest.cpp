@@ -21,9 +21,8 @@ constexpr double kLargestBoundShare = 0.3;
 constexpr double kSmallGap = 0.05;
 // Of what the most promising exact method has.
 constexpr double kRivalShare = 0.25;
-// A method is judged once it has had this multiple of its cost of entering, and this much more.
+// A method is judged once it has had this multiple of its cost of entering.
 constexpr double kTrialPerEntry = 4;
-constexpr double kLeastTrial = 1 << 18;
 // While nothing is gained, a search that has not matched the best set gets this much of one that
 // has.
 constexpr double kShareOfLaggard = 0.06;
@@ -31,8 +30,8 @@ constexpr double kShareOfLaggard = 0.06;
 constexpr double kSafeStrain = 0.05;
 constexpr double kBoundsPerProof = 0.4;
 constexpr double kLeastUrgency = 0.1;
-// Entering costs as much as it would on a graph with this much more load.
-constexpr double kEntryLoad = 128;
+// However small the piece, a method needs a few turns to show anything.
+constexpr double kLeastEntryCost = 1 << 16;
 
 template <class Visit>
 constexpr auto with_listed(std::size_t method, Visit visit) {
@@ -52,7 +51,7 @@ constexpr std::array<std::string_view, kMethodCount> all_names() {
 double entry_cost(std::size_t method, double load) {
   const auto per_load = static_cast<double>(
       with_listed(method, [](const auto& listed) { return listed.entry_cost; }));
-  return per_load * (load + kEntryLoad);
+  return per_load > 0 ? kLeastEntryCost + (per_load * load) : 0;
 }
 
 }  // namespace
@@ -115,7 +114,7 @@ bool Contest::may_run(std::size_t method, double horizon) const {
 }
 
 bool Contest::is_on_trial(std::size_t method) const {
-  return entrants_[method].spent < kLeastTrial + (kTrialPerEntry * entry_cost(method, load_));
+  return entrants_[method].spent < kTrialPerEntry * entry_cost(method, load_);
 }
 
 double Contest::work_left(std::size_t method) const {

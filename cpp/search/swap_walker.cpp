@@ -1,4 +1,3 @@
-#include <array>
 #include <cmath>
 #include <vector>
 
@@ -12,7 +11,7 @@ namespace {
 // An insertion is tried if it loses less than some share of a chosen vertex's weight. Refilling
 // what it frees often makes up for that.
 constexpr double kTrialTemperature = 0.35;
-constexpr std::size_t kDraws = 4096;
+constexpr std::size_t kMostDraws = 4096;
 constexpr std::size_t kStartsPerBatch = 256;
 constexpr std::size_t kStartsPerWork = 4;
 
@@ -20,9 +19,14 @@ constexpr std::size_t kStartsPerWork = 4;
 class SwapWalker final : public Walker {
  public:
   SwapWalker(SearchState& state, Random& random)
-      : state_(state), random_(random), journal_(state), evicted_(state.graph().locals()) {
+      : state_(state),
+        random_(random),
+        journal_(state),
+        evicted_(state.graph().locals()),
+        losses_(std::min(kMostDraws, kStartsPerBatch + (4 * std::size_t{state.graph().locals()}))),
+        least_gains_(losses_.size()) {
     const double scale = kTrialTemperature * std::max(mean_chosen_weight(state), 0.0);
-    for (std::size_t i = 0; i < kDraws; ++i) {
+    for (std::size_t i = 0; i < losses_.size(); ++i) {
       losses_[i] = -std::log(1 - random.unit());
       least_gains_[i] = -static_cast<Weight>(std::min<double>(scale * losses_[i], kMaxWeightSum));
     }
@@ -32,7 +36,7 @@ class SwapWalker final : public Walker {
     std::size_t taken = 0;
     while (taken < starts.size() && state_.work < work_end) {
       const std::size_t count = std::min(kStartsPerBatch, starts.size() - taken);
-      const Weight* least = &least_gains_[random_.below(kDraws - count)];
+      const Weight* least = &least_gains_[random_.below(losses_.size() - count)];
       for (std::size_t i = 0; i < count; ++i) {
         const LocalId v = starts[taken + i];
         if ((state_.slot(v).gain >= least[i]) > state_.in(v)) step(v, temperature);
@@ -67,7 +71,7 @@ class SwapWalker final : public Walker {
     }
     freed_.clear();
     const auto loss = static_cast<double>(before - state_.total());
-    journal_.end_step(loss <= temperature * losses_[random_.below(kDraws)]);
+    journal_.end_step(loss <= temperature * losses_[random_.below(losses_.size())]);
   }
 
   SearchState& state_;
@@ -76,8 +80,8 @@ class SwapWalker final : public Walker {
   Marks evicted_;
   std::vector<LocalId> freed_;
   // Exponentially distributed.
-  std::array<double, kDraws> losses_{};
-  std::array<Weight, kDraws> least_gains_{};
+  std::vector<double> losses_;
+  std::vector<Weight> least_gains_;
 };
 
 }  // namespace
