@@ -3,19 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import json
-import subprocess
-import sys
 from pathlib import Path
-from typing import Any
 
+from command import report_of
 from suite import load_suite
-
-
-def _report(graph: Path | str, *flags: str) -> Any:
-    """Only a fresh process has a peak memory of its own."""
-    command = [sys.executable, "-m", "disredu", str(graph), *flags, "--quiet", "--json", "-"]
-    return json.loads(subprocess.check_output(command))
 
 
 def main() -> None:
@@ -29,7 +20,7 @@ def main() -> None:
     print("|---|--:|--:|---|--:|--:|--:|")
     for instance in load_suite(arguments.cache, arguments.graphs):
         clique, peel = (
-            _report(instance.source, "--ranks", arguments.ranks, flag)
+            report_of(instance.source, "--ranks", arguments.ranks, flag)
             for flag in ("--problem=clique", "--algorithm=RnPA")
         )
         seconds = clique["seconds"]["solve"]

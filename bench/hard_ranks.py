@@ -7,16 +7,14 @@ predictions.
 from __future__ import annotations
 
 import argparse
-import json
 import logging
 import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 import disredu
+from command import report_of
 from disredu.runtime.launch import prepare_single_process
 from disredu.solving.studies import simulate
 from hard_sets import SETS, load_set
@@ -34,10 +32,7 @@ def _run(graph: disredu.Graph, ranks: int, limit: float, arguments: argparse.Nam
         return Reached(graph.scale.to_user(weight), counts["seconds"], weight == bound)
     with tempfile.TemporaryDirectory() as folder:
         graph.write(path := Path(folder, "hard.graph"))
-        flags = f"--{arguments.kind} {ranks} --time-limit {limit} --quiet --json -".split()
-        report = json.loads(
-            subprocess.check_output([sys.executable, "-m", "disredu", path, *flags])
-        )
+        report = report_of(path, f"--{arguments.kind}={ranks}", f"--time-limit={limit}")
     return Reached(report["weight"], report["seconds"]["solve"], report["optimal"])
 
 

@@ -14,7 +14,7 @@ from metrics import Metric, columns
 _MARKERS = "osD^vP*Xh<>"
 
 
-def _panels(count: int, per_row: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+def panels_for(count: int, per_row: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
     width, height = min(count, per_row), math.ceil(count / per_row)
     figure = Figure(figsize=(size[0] * width, size[1] * height), layout="constrained")
     panels = [figure.add_subplot(height, width, index + 1) for index in range(count)]
@@ -27,7 +27,7 @@ def _panels(count: int, per_row: int, size: tuple[float, float]) -> tuple[Figure
 def by_graph(metrics: list[Metric], results: list[Series], path: Path) -> None:
     """One panel for each metric, with a mark for each case on each graph."""
     shown = [(metric, found) for metric in metrics if (found := columns(metric, results))]
-    figure, panels = _panels(len(shown), 1, (11, 3.4))
+    figure, panels = panels_for(len(shown), 1, (11, 3.4))
     labels = list(dict.fromkeys(label for series in results for label in series.runs))
     for axes, (metric, found) in zip(panels, shown, strict=True):
         for label, values in found.items():
@@ -44,7 +44,7 @@ def by_graph(metrics: list[Metric], results: list[Series], path: Path) -> None:
 
 def by_ranks(metrics: list[Metric], results: list[Series], path: Path) -> None:
     """One panel for each metric, with a line over the rank counts for each graph family."""
-    figure, panels = _panels(len(metrics), 3, (4.5, 3.6))
+    figure, panels = panels_for(len(metrics), 3, (4.5, 3.6))
     for axes, metric in zip(panels, metrics, strict=True):
         lines: dict[str, dict[int, float]] = {}
         for series in results:
@@ -62,7 +62,7 @@ def by_ranks(metrics: list[Metric], results: list[Series], path: Path) -> None:
 
 def over_time(metrics: list[Metric], results: list[Series], path: Path) -> None:
     """One panel for each graph: the weight against time, beside CHILS at several time limits."""
-    figure, panels = _panels(len(results), 5, (3.6, 2.9))
+    figure, panels = panels_for(len(results), 5, (3.6, 2.9))
     for axes, series in zip(panels, results, strict=True):
         axes.sharex(panels[0])
         best = series.best_known or 1

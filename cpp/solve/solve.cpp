@@ -16,8 +16,9 @@ void distribute(Run& run, const Problem& problem, Pipeline& input, bool reduces)
   run.monitor.set_vertices_left(problem.rows().distribution.total());
   // Greedy would be done before the move is, and the hints belong to the problem's rows.
   const Hints& hints = problem.hints();
+  const bool uses_groups = hints.groups && options.method == Method::kAuto;
   if (!options.regroup || options.partition || !reduces || hints.blocks || hints.initial ||
-      hints.groups)
+      uses_groups)
     return;
   run.monitor.enter(Phase::kRegroup);
   run.add(regroup_input(run.comm, input, options));

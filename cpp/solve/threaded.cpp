@@ -52,14 +52,20 @@ double on_threads(Communicator& outer, const Csr& graph, const Options& given, c
         "threads cannot be combined with several MPI ranks; start one rank for each core instead");
   const double start = rank_seconds();
   const Distribution distribution = equal_load_ranges(graph, given.threads);
-  Options options = given;
-  options.threads = 1;
+
   run_on_threads(given.threads, [&](Communicator& comm) {
     const int rank = comm.rank();
     Hints own = {part_of(hints.initial, distribution, rank),
                  part_of(hints.blocks, distribution, rank), std::nullopt};
     if (hints.groups) own.groups = rank == 0 ? *hints.groups : Lists<GlobalId>();
-    body(comm, slice_of(graph, distribution, rank), options, hooks_for(comm, hooks), own);
+    const Csr rows = slice_of(graph, distribution, rank);
+    Options options = given;
+    options.threads = 1;
+    if (std::optional<double>& limit = options.time_limit_seconds) {
+      const std::vector<double> used = comm.all_gather(rank_seconds() - start);
+      limit = std::max(0.0, *limit - *std::max_element(used.begin(), used.end()));
+    }
+    body(comm, rows, options, hooks_for(comm, hooks), own);
   });
   return rank_seconds() - start;
 }
