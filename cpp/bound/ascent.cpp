@@ -89,7 +89,8 @@ void Ascent::fit(std::size_t row) {
   }
   factor = std::min(factor, headrooms_[row]);
   const double total = factors_[row] * factor;
-  if (!(total < kLargestFactor && total * kLargestFactor > 1)) return;
+  const bool is_in_range = total < kLargestFactor && total * kLargestFactor > 1;
+  if (!is_in_range) return;
   factors_[row] = total;
   headrooms_[row] /= factor;
   if (most == 1) {

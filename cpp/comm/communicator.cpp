@@ -77,29 +77,63 @@ std::optional<Tally> Communicator::test_tally() {
   return total;
 }
 
-void Communicator::send(int target, const void* data, std::size_t bytes) {
-  transport_.start_send(target, tag(), data, bytes);
+void Communicator::send(int target, int tag, const void* data, std::size_t bytes) {
+  transport_.start_send(target, tag, data, bytes);
   ++traffic_.messages;
   traffic_.bytes += static_cast<std::int64_t>(bytes);
 }
 
-// The non-blocking consensus of Hoefler, Siebert and Lumsdaine: a rank joins the reduction once
-// its own sends were received, so when the reduction ends, all of them were.
 Tally Communicator::exchange_bytes(const std::vector<RawParcel>& outgoing, std::size_t item_bytes,
                                    const Receiver& room_for, const Tally& share) {
   check_interrupt();
+  Relay relay(rank_, size_);
+  const auto is_small = [](const RawParcel& parcel) {
+    return parcel.bytes > 0 && parcel.bytes <= Relay::kLargestBytes;
+  };
+  const bool relays = relay.pays_for(std::count_if(outgoing.begin(), outgoing.end(), is_small));
+  std::vector<RawParcel> large;
+  for (std::size_t i = 0; relays && i < outgoing.size(); ++i) {
+    if (is_small(outgoing[i])) {
+      relay.add(outgoing[i].rank, outgoing[i].data, outgoing[i].bytes);
+    } else {
+      large.push_back(outgoing[i]);
+    }
+  }
+  const Tally total = run_phase(relays ? large : outgoing, item_bytes, relay, room_for, share);
+  if (total.bundles > 0) run_phase({}, item_bytes, relay, room_for, {});
+  return total;
+}
+
+// The non-blocking consensus of Hoefler, Siebert and Lumsdaine: a rank joins the reduction once
+// its own sends were received, so when the reduction ends, all of them were.
+Tally Communicator::run_phase(const std::vector<RawParcel>& direct, std::size_t item_bytes,
+                              Relay& relay, const Receiver& room_for, Tally share) {
+  const Parcels<std::uint32_t> bundles = relay.take();
+  share.bundles = static_cast<std::int64_t>(bundles.size());
   std::exception_ptr error;
   try {
     const std::size_t chunk = std::max<std::size_t>(chunk_bytes_ / item_bytes, 1) * item_bytes;
-    for (const RawParcel& parcel : outgoing) {
+    for (const RawParcel& parcel : direct) {
       for (std::size_t done = 0; done < parcel.bytes; done += chunk) {
-        send(parcel.rank, static_cast<const char*>(parcel.data) + done,
+        send(parcel.rank, tag(), static_cast<const char*>(parcel.data) + done,
              std::min(chunk, parcel.bytes - done));
       }
     }
+    for (const auto& [hop, words] : bundles) {
+      send(hop, bundle_tag(), words.data(), words.size() * sizeof(std::uint32_t));
+    }
+    const bool may_get_bundles = relay.pays_for(size_);
     while (true) {
       while (const std::optional<Envelope> envelope = transport_.probe(tag())) {
         transport_.receive(*envelope, room_for(envelope->source, envelope->bytes));
+      }
+      while (const auto envelope =
+                 may_get_bundles ? transport_.probe(bundle_tag()) : std::nullopt) {
+        Words bundle(envelope->bytes / sizeof(std::uint32_t));
+        transport_.receive(*envelope, bundle.data());
+        relay.unpack(bundle, [&](int source, const void* data, std::size_t bytes) {
+          std::memcpy(room_for(source, bytes), data, bytes);
+        });
       }
       if (!tally_is_open_ && transport_.open_sends() == 0) start_tally(share);
       if (const std::optional<Tally> total = tally_is_open_ ? test_tally() : std::nullopt) {
@@ -117,7 +151,7 @@ Tally Communicator::exchange_bytes(const std::vector<RawParcel>& outgoing, std::
 
 void Communicator::post(int target, Words words) {
   posted_.push_back(std::move(words));
-  send(target, posted_.back().data(), posted_.back().size() * sizeof(std::uint32_t));
+  send(target, tag(), posted_.back().data(), posted_.back().size() * sizeof(std::uint32_t));
 }
 
 bool Communicator::poll(Parcel<std::uint32_t>& arrived) {

@@ -10,42 +10,18 @@
 #include <utility>
 #include <vector>
 
-#include "base/buffer.hpp"
+#include "comm/parcel.hpp"
+#include "comm/relay.hpp"
 #include "comm/transport.hpp"
 
 namespace disredu {
 
-// Items for, or from, one rank.
-template <class T>
-struct Parcel {
-  int rank;
-  Buffer<T> items;
-};
-
-template <class T>
-using Parcels = std::vector<Parcel<T>>;
-
-template <class T>
-Buffer<T> join(Parcels<T> parcels) {
-  if (parcels.size() == 1) return std::move(parcels[0].items);
-  std::size_t count = 0;
-  for (const Parcel<T>& parcel : parcels) count += parcel.items.size();
-  Buffer<T> all;
-  all.reserve(count);
-  for (Parcel<T>& parcel : parcels) {
-    all.insert(all.end(), parcel.items.begin(), parcel.items.end());
-    release(parcel.items);
-  }
-  return all;
-}
-
-using Words = Buffer<std::uint32_t>;
-
-// What one rank has sent.
+// What one rank has sent, and the adjacency entries that it has read to build and move graphs.
 struct Traffic {
   std::int64_t rounds = 0;
   std::int64_t messages = 0;
   std::int64_t bytes = 0;
+  std::int64_t work = 0;
 };
 
 // Collective steps and message streams over a Transport. Code that uses it runs inside guarded().
@@ -58,11 +34,13 @@ class Communicator {
       : transport_(transport),
         rank_(transport.rank()),
         size_(transport.size()),
-        chunk_bytes_(chunk_bytes) {}
+        chunk_bytes_(chunk_bytes),
+        places_(size_, 0) {}
 
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] const Traffic& traffic() const { return traffic_; }
+  void count_work(std::int64_t entries) { traffic_.work += entries; }
 
   // Collective. Runs `body`; if it throws on any rank, every rank throws the error of the lowest
   // such rank, and no message is left in flight.
@@ -191,7 +169,9 @@ class Communicator {
   }
   Tally exchange_bytes(const std::vector<RawParcel>& outgoing, std::size_t item_bytes,
                        const Receiver& room_for, const Tally& share);
-  void send(int target, const void* data, std::size_t bytes);
+  Tally run_phase(const std::vector<RawParcel>& direct, std::size_t item_bytes, Relay& relay,
+                  const Receiver& room_for, Tally share);
+  void send(int target, int tag, const void* data, std::size_t bytes);
   // If not even one chunk fits in memory, the ranks cannot agree, and the process ends.
   Tally await_tally_while_discarding() noexcept;
   [[noreturn]] void fail(const std::exception_ptr& error);
@@ -199,11 +179,14 @@ class Communicator {
 
   // A rank can be at most one phase ahead of another, so two tags keep phases apart.
   [[nodiscard]] int tag() const { return phase_ % 2; }
+  [[nodiscard]] int bundle_tag() const { return 2 + tag(); }
 
   Transport& transport_;
   int rank_;
   int size_;
   std::size_t chunk_bytes_;
+  // Where an exchange has put each sender's parcel. Entries may be stale.
+  std::vector<std::size_t> places_;
   int phase_ = 0;
   bool tally_is_open_ = false;
   bool failure_is_agreed_ = false;
@@ -218,19 +201,22 @@ Parcels<T> Communicator::exchange(Parcels<T> outgoing, Tally* tally) {
   for (Parcel<T>& parcel : outgoing) {
     if (parcel.rank == rank_ && !parcel.items.empty()) incoming.push_back(std::move(parcel));
   }
-  const Receiver room_for = [&incoming](int source, std::size_t bytes) -> void* {
-    auto place = std::lower_bound(incoming.begin(), incoming.end(), source,
-                                  [](const Parcel<T>& p, int rank) { return p.rank < rank; });
-    if (place == incoming.end() || place->rank != source) {
-      place = incoming.insert(place, {source, {}});
+  const Receiver room_for = [&](int source, std::size_t bytes) -> void* {
+    std::size_t& place = places_[source];
+    if (place >= incoming.size() || incoming[place].rank != source) {
+      place = incoming.size();
+      incoming.push_back({source, {}});
     }
-    const std::size_t old_size = place->items.size();
-    place->items.resize(old_size + (bytes / sizeof(T)));
-    return place->items.data() + old_size;
+    Buffer<T>& items = incoming[place].items;
+    const std::size_t old_size = items.size();
+    items.resize(old_size + (bytes / sizeof(T)));
+    return items.data() + old_size;
   };
   const Tally total =
       exchange_bytes(for_other_ranks(outgoing), sizeof(T), room_for, tally ? *tally : Tally{});
   if (tally) *tally = total;
+  std::sort(incoming.begin(), incoming.end(),
+            [](const Parcel<T>& a, const Parcel<T>& b) { return a.rank < b.rank; });
   return incoming;
 }
 

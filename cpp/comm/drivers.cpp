@@ -5,6 +5,10 @@
 namespace disredu {
 namespace {
 
+// A busy rank empties its buffers too, so that no peer works on stale news for long. On average
+// that costs at most this many messages for each poll.
+constexpr std::size_t kMessagesPerPoll = 4;
+
 struct Round {
   Status status;
   std::int64_t sent = 0;
@@ -51,28 +55,72 @@ class Termination {
   std::int64_t quiet_count_ = -1;
 };
 
+// Carries an agent's records without blocking, and counts the messages.
+class Post {
+ public:
+  // Collective.
+  Post(Communicator& comm, Agent& agent, std::size_t buffer_bytes)
+      : comm_(comm), agent_(agent), buffer_bytes_(buffer_bytes), relay_(comm.rank(), comm.size()) {
+    agent.outbox().set_threshold(buffer_bytes / sizeof(std::uint32_t));
+    relays_ =
+        relay_.pays_for(comm.size()) &&
+        relay_.pays_for(comm.sum(static_cast<std::int64_t>(agent.outbox().peers())) / comm.size());
+  }
+
+  // Sends the full buffers, or all.
+  void send(bool all) {
+    if (all) agent_.outbox().seal_all();
+    Parcels<std::uint32_t> parcels = agent_.outbox().take_sealed();
+    if (relays_) {
+      for (const auto& [target, words] : parcels) {
+        relay_.add(target, words.data(), words.size() * sizeof(std::uint32_t));
+      }
+      parcels = relay_.take(all ? 1 : buffer_bytes_);
+    }
+    counts.sent += static_cast<std::int64_t>(parcels.size());
+    for (auto& [target, words] : parcels) comm_.post(target, std::move(words));
+  }
+
+  // Returns whether anything came.
+  bool receive() {
+    const std::int64_t before = counts.received;
+    for (; comm_.poll(arrived_); ++counts.received) {
+      if (!relays_) {
+        agent_.receive(arrived_.rank, arrived_.items);
+        continue;
+      }
+      relay_.unpack(arrived_.items, [&](int source, const std::uint32_t* words, std::size_t bytes) {
+        records_.assign(words, words + (bytes / sizeof(std::uint32_t)));
+        agent_.receive(source, records_);
+      });
+    }
+    return counts.received > before;
+  }
+
+  Round counts;
+
+ private:
+  Communicator& comm_;
+  Agent& agent_;
+  std::size_t buffer_bytes_;
+  Relay relay_;
+  bool relays_ = false;
+  Parcel<std::uint32_t> arrived_{};
+  Words records_;
+};
+
 void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
-  Outbox& outbox = agent.outbox();
-  outbox.set_threshold(pace.buffer_bytes / sizeof(std::uint32_t));
-  Round mine;
+  Post post(comm, agent, pace.buffer_bytes);
+  Round& mine = post.counts;
   Termination termination;
-  Parcel<std::uint32_t> arrived{};
-  while (true) {
+  const std::size_t flush_interval = 1 + (agent.outbox().peers() / kMessagesPerPoll);
+  for (std::size_t polls = 0;;) {
     check_interrupt();
     bool busy = agent.work(pace.poll_interval);
-    if (!busy) {
-      agent.settle();
-      outbox.seal_all();
-    }
-    for (auto& parcel : outbox.take_sealed()) {
-      comm.post(parcel.rank, std::move(parcel.items));
-      ++mine.sent;
-    }
-    while (comm.poll(arrived)) {
-      agent.receive(arrived.rank, arrived.items);
-      ++mine.received;
-      busy = true;
-    }
+    const bool flushes = !busy || ++polls % flush_interval == 0;
+    if (flushes) agent.settle();
+    post.send(flushes);
+    busy |= post.receive();
     if (!busy && !comm.tally_is_open()) {
       mine.status = agent.status();
       comm.start_tally(mine.pack());

@@ -28,7 +28,7 @@ class Agent {
   virtual bool work(std::int64_t amount) = 0;
   virtual void receive(int source, const Words& records) = 0;
 
-  // Emits what was held back for merging. Leaves no new local work.
+  // Emits what was held back for merging, also while work remains. Leaves no new local work.
   virtual void settle() {}
   virtual Status status() { return {}; }
   // Takes a round's totals. Returns whether they released new work; all ranks answer alike.

@@ -23,6 +23,8 @@ class Outbox {
   explicit Outbox(std::vector<int> peer_ranks)
       : ranks_(std::move(peer_ranks)), streams_(ranks_.size()) {}
 
+  [[nodiscard]] std::size_t peers() const { return ranks_.size(); }
+
   // A buffer that reaches this size is sealed as a message.
   void set_threshold(std::size_t words) { threshold_words_ = words; }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <ctime>
 #include <limits>
 #include <map>
 #include <queue>
@@ -18,6 +19,37 @@ constexpr double kNever = std::numeric_limits<double>::infinity();
 template <class T>
 using EarliestFirst = std::priority_queue<T, std::vector<T>, std::greater<>>;
 
+// Finds the time in which this thread did not run. Among a thousand ranks, every such pause would
+// land on the critical path. Reading CPU time is a system call, so short stretches go unchecked.
+class Pauses {
+ public:
+  void begin() {
+    start_ = real_seconds();
+    if (start_ > last_reading_ + kShortestChecked) read();
+  }
+  // Since begin().
+  double seconds() {
+    const double length = real_seconds() - start_;
+    return length > kShortestChecked ? std::clamp(read(), 0.0, length) : 0;
+  }
+
+ private:
+  static constexpr double kShortestChecked = 50e-6;
+
+  double read() {
+    timespec cpu{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &cpu);
+    last_reading_ = real_seconds();
+    const double lost =
+        last_reading_ - static_cast<double>(cpu.tv_sec) - (1e-9 * static_cast<double>(cpu.tv_nsec));
+    return lost - std::exchange(lost_, lost);
+  }
+
+  double start_ = 0;
+  double last_reading_ = 0;
+  double lost_ = 0;
+};
+
 class TimedRank;
 
 struct World {
@@ -25,6 +57,7 @@ struct World {
   std::deque<TimedRank> ranks;
   // An entry is stale if the rank's wake-up time has changed since.
   EarliestFirst<std::pair<double, int>> wake_ups{};
+  Pauses pauses{};
   // Of the collective step that is under way.
   std::size_t arrivals = 0;
   double last_arrival = 0;
@@ -141,7 +174,8 @@ class TimedRank final : public Transport {
 
   struct Stopped {
     explicit Stopped(TimedRank& stopped) : rank(stopped) {
-      rank.now_ = std::max(rank.now_, rank_seconds());
+      const double now = rank_seconds();
+      rank.now_ = std::max(rank.now_, now - rank.world_.pauses.seconds());
     }
     Stopped(const Stopped&) = delete;
     Stopped& operator=(const Stopped&) = delete;
@@ -149,7 +183,10 @@ class TimedRank final : public Transport {
     TimedRank& rank;
   };
 
-  void start_clock() const { clock_shift = now_ - real_seconds(); }
+  void start_clock() const {
+    world_.pauses.begin();
+    clock_shift = now_ - real_seconds();
+  }
   [[nodiscard]] double transfer_seconds(std::size_t bytes) const {
     return static_cast<double>(bytes) / world_.model.bytes_per_second;
   }

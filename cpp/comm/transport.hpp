@@ -14,11 +14,14 @@ struct Tally {
   std::array<std::int64_t, 5> sum{};
   std::array<std::int64_t, 2> max{};
   std::int64_t failures = 0;
+  // Of an exchange: bundles whose messages may need a second hop.
+  std::int64_t bundles = 0;
 
   void merge(const Tally& other) {
     for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += other.sum[i];
     for (std::size_t i = 0; i < max.size(); ++i) max[i] = std::max(max[i], other.max[i]);
     failures += other.failures;
+    bundles += other.bundles;
   }
 };
 

@@ -112,6 +112,7 @@ Mask follow_beliefs(Communicator& comm, const LocalGraph& graph, const Pace& pac
       vectorised([&] { beliefs.update_block(v, width, reinforcement); });
       if (v % kVerticesPerClockReading == 0) monitor.should_stop();
     }
+    comm.count_work(graph.rows().arcs());
     graph.update_ghosts(comm, beliefs.values());
     const double used =
         monitor.should_stop() || allowed <= 0 ? 1 : (monitor.seconds() - start) / allowed;

@@ -113,6 +113,7 @@ Mask covered_by(Communicator& comm, const LocalGraph& graph, const Mask& chosen)
     check_interrupt_at(v);
     if (!chosen[v]) continue;
     covered[v] = 1;
+    comm.count_work(load_of(graph.rows(), v));
     for (const LocalId u : graph.neighbours(v)) covered[u] = 1;
   }
   graph.report_ghosts(comm, covered, [](std::uint8_t& own, std::uint8_t told) { own |= told; });

@@ -15,6 +15,9 @@ constexpr float kLeastRating = 0.5F;
 
 // Interface vertices peeled in one round do not see each other, so keep them few.
 constexpr std::int64_t kLivePerBorderPeel = 128;
+constexpr std::int64_t kLivePerLargeBatch = 8;
+// A large batch reaches this many buckets below the highest.
+constexpr std::int64_t kBucketsPerLargeBatch = 16;
 
 constexpr std::size_t kPrefetchDistance = 8;
 
@@ -41,7 +44,7 @@ void prefetch_candidates(const WorkGraph& graph, const Buffer<LocalId>& bucket) 
 // they peel in nearly the order that a single rank would.
 class Peeler final : public Agent {
  public:
-  Peeler(Reducer& reducer, Rating rating, Monitor& monitor);
+  Peeler(Reducer& reducer, Rating rating, Monitor& monitor, Batches batches);
 
   [[nodiscard]] std::int64_t peeled() const { return peeled_; }
 
@@ -62,6 +65,7 @@ class Peeler final : public Agent {
   Workspace& space_;
   Rating rating_;
   Monitor& monitor_;
+  Batches batches_;
   // By the leading bits of the rating. Ratings mostly fall, so entries are re-rated when they
   // come to the top. Bucket 0 stays empty.
   std::vector<Buffer<LocalId>> buckets_;
@@ -71,8 +75,13 @@ class Peeler final : public Agent {
   std::int64_t peeled_ = 0;
 };
 
-Peeler::Peeler(Reducer& reducer, Rating rating, Monitor& monitor)
-    : reducer_(reducer), space_(reducer.space()), rating_(rating), monitor_(monitor), buckets_(1) {
+Peeler::Peeler(Reducer& reducer, Rating rating, Monitor& monitor, Batches batches)
+    : reducer_(reducer),
+      space_(reducer.space()),
+      rating_(rating),
+      monitor_(monitor),
+      batches_(batches),
+      buckets_(1) {
   reducer_.start_peeling(space_.settings.rules & kPaperRules);
   for (LocalId v = 0; space_.totals.live > 0 && v < space_.graph.size(); ++v) {
     if (!space_.graph.alive(v) || space_.graph.is_ghost(v)) continue;
@@ -144,38 +153,43 @@ Status Peeler::status() {
 bool Peeler::advance(const Status& total) {
   reducer_.advance(total);
   if (total.stopping || total.bid == 0) return false;
-  threshold_ = space_.local.peers().empty() ? 1 : total.bid;
-  border_peels_left_ = 1 + (space_.totals.live / kLivePerBorderPeel);
+  const bool is_large = batches_ == Batches::kLarge;
+  const std::int64_t lowest = total.bid - (is_large ? kBucketsPerLargeBatch : 0);
+  threshold_ = space_.local.peers().empty() ? 1 : std::max<std::int64_t>(1, lowest);
+  border_peels_left_ =
+      1 + (space_.totals.live / (is_large ? kLivePerLargeBatch : kLivePerBorderPeel));
   return true;
 }
 
 }  // namespace
 
 PeelCounts peel(Communicator& comm, Reducer& reducer, const PeelSettings& settings,
-                const Pace& pace, Monitor& monitor) {
+                const Pace& pace, Monitor& monitor, Batches batches) {
   // Rating every vertex would only delay the end.
   if (comm.any(monitor.should_stop())) {
     monitor.stop();
     return {};
   }
-  Peeler peeler(reducer, settings.rating, monitor);
+  Peeler peeler(reducer, settings.rating, monitor, batches);
   drive(comm, peeler, pace);
   return {peeler.peeled()};
 }
 
 Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const ReduceSettings& reduction,
-                 const PeelSettings& settings, const Pace& pace, Monitor& monitor) {
+                 const PeelSettings& settings, const Pace& pace, Monitor& monitor, Batches batches,
+                 bool is_reduced) {
   std::optional<Reducer> reducer;
   Mask chosen(kernel.locals(), 0);
   if (!attempt(comm, monitor, [&] { reducer.emplace(comm, kernel, reduction, monitor); })) {
     return chosen;
   }
-  reducer->space().costly.clear();
-  peel(comm, *reducer, settings, pace, monitor);
-  const Step step = reducer->discard().step;
+  if (is_reduced) reducer->space().costly.clear();
+  peel(comm, *reducer, settings, pace, monitor, batches);
+  const auto [step, counts] = reducer->discard();
+  comm.count_work(counts.work);
   reducer.reset();
   chosen = step.way_back->lift(comm, {});
-  extend_greedily(comm, kernel, pace, chosen);
+  comm.count_work(extend_greedily(comm, kernel, pace, chosen));
   return chosen;
 }
 

@@ -44,7 +44,8 @@ class ActivityHeap {
   }
 
   void decay() {
-    if ((step_ /= kDecay) < kLargest) return;
+    step_ /= kDecay;
+    if (step_ < kLargest) return;
     for (double& activity : activities_) activity /= kLargest;
     step_ /= kLargest;
   }

@@ -41,7 +41,8 @@ class ClauseWalk {
         std::size_t breaks = 0;
         for (const std::uint32_t c : occurrences_[literal ^ 1]) breaks += supports_[c] == 1 ? 1 : 0;
         const double odds = odds_[std::min(breaks, odds_.size() - 1)];
-        if (random_.unit() * (sum += odds) < odds) choice = literal;
+        sum += odds;
+        if (random_.unit() * sum < odds) choice = literal;
         work -= static_cast<std::int64_t>(8 + (occurrences_[literal ^ 1].size() / 2));
       }
       make_true(choice);

@@ -58,7 +58,8 @@ class DenseCover {
       ++size;
     }
     clique.members.for_each([&](int v) {
-      if ((vertices[v].uncovered -= clique.share) > 0) return;
+      vertices[v].uncovered -= clique.share;
+      if (vertices[v].uncovered > 0) return;
       left.drop(v);
       covered(v);
     });

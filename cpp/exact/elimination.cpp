@@ -129,7 +129,8 @@ class Elimination final : public ExactMethod {
     }
     const auto work = static_cast<std::int64_t>(32 + (count * (2 + inputs_.size()) / 4));
     entries_done_ += static_cast<double>(count);
-    if ((index_ += count) == table.size()) end_step();
+    index_ += count;
+    if (index_ == table.size()) end_step();
     return work;
   }
 

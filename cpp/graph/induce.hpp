@@ -31,6 +31,7 @@ Csr induce(Communicator& comm, const LocalGraph& local, LocalId size, const Buff
       entries += row_of(kept[i]).size();
     }
     local.update_ghosts(comm, new_ids);
+    comm.count_work(static_cast<std::int64_t>(entries));
     neighbours.resize(entries);
     Id* next = neighbours.data();
     for (std::size_t i = 0; i < kept.size(); ++i) {

@@ -37,6 +37,7 @@ LocalGraph::LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed)
   const auto ghosts = static_cast<std::int64_t>(ghost_index_.ids().size());
   check_limit(locals_ + ghosts, kMaxVerticesPerRank, "vertices, ghosts included");
   ghosts_ = static_cast<LocalId>(ghosts);
+  comm.count_work(static_cast<std::int64_t>(translated_.size()));
   meet_peers(comm);
 }
 

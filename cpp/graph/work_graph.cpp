@@ -22,6 +22,7 @@ WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t 
   const auto entries = static_cast<std::size_t>(rows.arcs() + local.cut_arcs());
   arena_.reserve(entries + (entries / 2) + 64);
   claim(entries);
+  comm.count_work(static_cast<std::int64_t>(entries));
   vertices_.reserve(local.size() + (local.size() / 2));
   vertices_.resize(local.size());
   alive_.assign((local.size() / 64) + 1, ~Bits{0});

@@ -65,6 +65,7 @@ Buffer<GlobalId> find_clusters(Communicator& comm, const Level& level, std::int6
           __builtin_prefetch(&voters[u]);
         }
       }
+      comm.count_work(static_cast<std::int64_t>(std::min(graph.neighbours(v).size(), kMaxVoters)));
       const GlobalId label = elect(level, voters, v);
       if (label < 0 && loners < 0) loners = graph.global_id(v);
       voters[v].label = label < 0 ? loners : label;

@@ -80,6 +80,7 @@ struct CoarseArc {
 Parcels<CoarseArc> send_arcs(Communicator& comm, const Level& level, const Buffer<GlobalId>& ids,
                              const Distribution& coarse) {
   const LocalGraph& graph = level.graph();
+  comm.count_work(2 * graph.rows().arcs());
   std::int64_t crossing = 0;
   for (LocalId v = 0; v < graph.locals(); ++v) {
     check_interrupt_at(v);

@@ -53,7 +53,7 @@ Contraction contract(Communicator& comm, const Level& level, const Buffer<Global
 // Collective. Moves vertices to the block of most of their neighbours, while that has room.
 void refine(Communicator& comm, const Level& level, std::int64_t capacity, Blocks& blocks);
 
-// Collective. The load that each rank would get.
-std::vector<std::int64_t> block_loads(Communicator& comm, const Level& level, const Blocks& blocks);
+// Collective. The most load that a rank would get.
+std::int64_t largest_block(Communicator& comm, const Level& level, const Blocks& blocks);
 
 }  // namespace disredu

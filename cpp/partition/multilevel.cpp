@@ -46,6 +46,7 @@ Blocks split_coarsest(Communicator& comm, const Level& level, int blocks, const 
   const std::vector<GlobalId>& starts = level.graph().rows().distribution.starts;
   Parcels<int> outgoing;
   if (!whole.vertex_weights.empty()) {
+    comm.count_work(kPassesToSplit * static_cast<std::int64_t>(whole.neighbours.size()));
     const std::vector<int> all = split_checked(split, whole, blocks);
     for (int rank = 0; rank < comm.size(); ++rank) {
       outgoing.push_back(

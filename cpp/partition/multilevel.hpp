@@ -17,6 +17,9 @@ struct PartitionGoal {
   std::uint64_t seed;
 };
 
+// About how often rank 0 reads the edges of a graph that it splits.
+inline constexpr std::int64_t kPassesToSplit = 6;
+
 using Splitter = std::function<std::vector<int>(const CoarseGraph&)>;
 
 // Throws unless `split` gives each vertex one of the blocks.

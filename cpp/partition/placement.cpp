@@ -13,14 +13,18 @@ constexpr double kToleratedImbalance = 1.25;
 constexpr std::int64_t kNegligibleLoad = 256;
 constexpr std::int64_t kLeastDefaultLimit = std::int64_t{1} << 22;
 
-// A rank works through this much in some tens of milliseconds, so spreading it thinner would save
-// less than the extra borders cost.
+// A kernel goes to enough ranks that none gets more than a part of what it had of the input. The
+// strong rules lose more at a border, so for them a rank gets what it sweeps in tens of
+// milliseconds.
+constexpr std::int64_t kInputPerKernelShare = 4;
 constexpr std::int64_t kComfortableLoad = std::int64_t{1} << 19;
 // Gathering a kernel this small, or this small a part of a rank's input, is as good as free.
-constexpr std::int64_t kTrivialLoad = std::int64_t{1} << 16;
+constexpr std::int64_t kTrivialLoad = 1 << 16;
 constexpr std::int64_t kInputPerTrivialLoad = 32;
 // A border matters once one input vertex in this many is stuck on it.
 constexpr std::int64_t kVerticesPerStuckVertex = 200;
+// Peeling loses about 1% of the weight on a border, which is harmless below this share.
+constexpr std::int64_t kVerticesPerThickBorder = 20;
 // New blocks would have a border too, and not much less than this.
 constexpr std::int64_t kVerticesPerThinBorder = 10;
 constexpr std::int64_t kVerticesPerModestBorder = 4;
@@ -30,6 +34,8 @@ constexpr double kInputSlack = 1.03;
 // Where segments of ids cut no more of the edges than this, clusters are not worth finding.
 constexpr double kGoodCut = 0.04;
 constexpr double kUsefulShrinkage = 0.9;
+constexpr int kLeastConcentration = 2;
+constexpr double kNegligibleShrinkage = 0.95;
 constexpr std::int64_t kSparseDegree = 4;
 
 std::int64_t limit_of(const PlacementSettings& settings, std::int64_t even_share) {
@@ -95,58 +101,93 @@ Regrouper::Regrouper(Communicator& comm, const Csr& input, const PlacementSettin
       seed_(seed),
       input_vertices_(input.distribution.total()),
       even_share_(comm.sum(load_of(input)) / comm.size()),
-      limit_(limit_of(settings, even_share_)) {}
+      limit_(limit_of(settings, even_share_)),
+      holders_(comm.size()) {}
 
 bool Regrouper::admits_copy(std::int64_t load) const {
   return comm_.size() > 1 && load <= std::min(limit_, kMaxVerticesPerRank);
 }
 
-int Regrouper::ranks_for(std::int64_t load) const {
-  const std::int64_t share = std::min(limit_, kComfortableLoad);
+int Regrouper::ranks_for(std::int64_t load, Aim aim) const {
+  const std::int64_t share =
+      std::min(limit_, aim == Aim::kSmallestKernel
+                           ? kComfortableLoad
+                           : std::max(kTrivialLoad, even_share_ / kInputPerKernelShare));
   if (load <= share) return 1;
   return static_cast<int>(std::min<std::int64_t>(comm_.size(), 1 + (scaled(load, kSlack) / share)));
 }
 
-bool Regrouper::is_worthwhile(const LocalGraph& graph, const Remainder& left, bool thorough) {
-  if (left.interface_vertices == 0 || left.load() / comm_.size() >= limit_) return false;
-  const bool border_matters = thorough || left.unfinished ||
-                              left.interface_vertices > input_vertices_ / kVerticesPerStuckVertex;
-  if (ranks_for(left.load()) == 1) {
-    return border_matters ||
-           left.load() <= std::max(kTrivialLoad, even_share_ / kInputPerTrivialLoad);
-  }
-  if (!border_matters || has_failed_) return false;
-  const bool border_is_thin = left.interface_vertices < left.vertices / kVerticesPerThinBorder;
-  // If the rules hardly apply away from the border either, it is not what stops them.
-  const bool is_irreducible =
-      left.interface_vertices < left.vertices / kVerticesPerModestBorder &&
-      left.vertices > scaled(graph.rows().distribution.total(), kUsefulShrinkage);
-  if ((border_is_thin || is_irreducible) && !thorough && !left.unfinished) return false;
-  if (left.vertices > scaled(vertices_at_last_try_ / 2, 2 * kUsefulShrinkage)) return false;
-  return left.arcs <= kSparseDegree * left.vertices || has_short_cycles(comm_, graph);
+bool Regrouper::is_thick(const Remainder& left) const {
+  return left.interface_vertices > input_vertices_ / kVerticesPerThickBorder;
 }
 
-std::optional<Blocks> Regrouper::choose_blocks(const LocalGraph& kernel, const Remainder& left) {
-  vertices_at_last_try_ = left.vertices;
-  const int ranks = ranks_for(left.load());
-  std::optional<Blocks> blocks = Blocks(kernel.locals(), 0);
-  if (ranks > 1) {
+bool Regrouper::border_matters(const Remainder& left, Aim aim) const {
+  if (aim == Aim::kSmallestKernel || left.unfinished) return true;
+  return aim == Aim::kSpeed ? is_thick(left)
+                            : left.interface_vertices > input_vertices_ / kVerticesPerStuckVertex;
+}
+
+bool Regrouper::would_new_blocks_help(const Remainder& left, Aim aim) const {
+  if (left.vertices > scaled(vertices_at_last_try_ / 2, 2 * kUsefulShrinkage)) return false;
+  if (aim == Aim::kSmallestKernel || left.unfinished) return true;
+  if (left.interface_vertices < left.vertices / kVerticesPerThinBorder) return false;
+  // If the rules hardly apply away from the border either, it is not what stops them.
+  if (left.interface_vertices < left.vertices / kVerticesPerModestBorder) {
+    return left.vertices <= scaled(vertices_before_stage_, kUsefulShrinkage);
+  }
+  return aim != Aim::kSpeed || left.vertices <= scaled(input_vertices_, kNegligibleShrinkage);
+}
+
+std::optional<Regrouper::Plan> Regrouper::plan(const LocalGraph& graph, const Remainder& left,
+                                               Aim aim) {
+  if (left.interface_vertices == 0 || left.load() / comm_.size() >= limit_) return std::nullopt;
+  if (!std::exchange(has_just_cut_ranges_, false)) {
+    vertices_before_stage_ = graph.rows().distribution.total();
+  }
+  const int ranks = ranks_for(left.load(), aim);
+  const bool is_trivial = left.load() <= std::max(kTrivialLoad, even_share_ / kInputPerTrivialLoad);
+  if (ranks == 1 && (is_trivial || border_matters(left, aim))) return Plan{1, true};
+  if (!border_matters(left, aim) || has_failed_) return std::nullopt;
+
+  // Ranks with next to nothing each spend their time on messages, and all of it is border.
+  const bool is_scattered = ranks <= holders_ / kLeastConcentration;
+  if ((is_scattered || would_new_blocks_help(left, aim)) &&
+      (left.arcs <= kSparseDegree * left.vertices || has_short_cycles(comm_, graph))) {
+    return Plan{ranks, is_scattered};
+  }
+  // No cut helps. One rank could still prove what many cannot, such as a bipartite graph.
+  if (aim == Aim::kSmallestKernel && left.load() <= std::min(limit_, kLeastDefaultLimit) &&
+      left.interface_vertices > left.vertices / kVerticesPerModestBorder) {
+    return Plan{1, true};
+  }
+  return std::nullopt;
+}
+
+std::optional<Blocks> Regrouper::choose_blocks(const LocalGraph& kernel, const Remainder& left,
+                                               const Plan& plan) {
+  const int ranks = plan.ranks;
+  std::optional<Blocks> blocks;
+  if (plan.keeps_order) {
+    has_just_cut_ranges_ = true;
+    blocks = even_ranges(comm_, kernel.rows(), ranks);
+  } else {
+    vertices_at_last_try_ = left.vertices;
     const std::int64_t capacity = std::min(limit_, 1 + scaled(left.load() / ranks, kSlack));
     blocks = partition_multilevel(
         comm_, kernel, {ranks, capacity, limit_, ++seed_},
         [&](const CoarseGraph& coarse) { return pack_components(coarse, ranks, capacity); });
   }
-  if (blocks) {
-    const std::vector<std::int64_t> loads = block_loads(comm_, Level(kernel), *blocks);
-    const std::int64_t largest = *std::max_element(loads.begin(), loads.end());
-    if (largest <= limit_) {
-      ++counts_.regroupings;
-      counts_.largest_share = std::max(counts_.largest_share, largest);
-      return blocks;
-    }
+  const std::int64_t largest = blocks ? largest_block(comm_, Level(kernel), *blocks) : 0;
+  if (!blocks || largest > limit_) {
+    has_failed_ = true;
+    return std::nullopt;
   }
-  has_failed_ = true;
-  return std::nullopt;
+  ++counts_.regroupings;
+  counts_.largest_share = std::max(counts_.largest_share, largest);
+  holders_ = ranks;
+  // Ranks with near numbers share a machine, and its memory.
+  for (int& block : *blocks) block *= comm_.size() / ranks;
+  return blocks;
 }
 
 }  // namespace disredu

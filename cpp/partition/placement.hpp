@@ -25,17 +25,30 @@ std::optional<Blocks> partition_input(Communicator& comm, const LocalGraph& grap
                                       const PlacementSettings& settings, std::uint64_t seed,
                                       const Partitioner& partitioner);
 
+// What regrouping is for. Peeling can repair what a border costs, and the strong rules let no
+// border stand that can be removed.
+enum class Aim : std::uint8_t { kSpeed, kSmallKernel, kSmallestKernel };
+
 class Regrouper {
  public:
   Regrouper(Communicator& comm, const Csr& input, const PlacementSettings& settings,
             std::uint64_t seed);
 
-  // Whether regrouping is likely to pay. `graph` is what the stage started from. A `thorough` run
-  // wants the smallest kernel, and lets no border stand that it can remove.
-  bool is_worthwhile(const LocalGraph& graph, const Remainder& left, bool thorough);
+  struct Plan {
+    int ranks;
+    // Whether they get ranges of ids, which cost nothing to find.
+    bool keeps_order;
+  };
+
+  // How to regroup, if that is likely to pay. `graph` is what the stage started from.
+  std::optional<Plan> plan(const LocalGraph& graph, const Remainder& left, Aim aim);
 
   // Better owners for the kernel's vertices, or nothing if none were found within the limit.
-  std::optional<Blocks> choose_blocks(const LocalGraph& kernel, const Remainder& left);
+  std::optional<Blocks> choose_blocks(const LocalGraph& kernel, const Remainder& left,
+                                      const Plan& plan);
+
+  // Whether the border is large enough to cost a peeled set some of its weight.
+  [[nodiscard]] bool is_thick(const Remainder& left) const;
 
   // Whether a rank may be given that much.
   [[nodiscard]] bool admits_copy(std::int64_t load) const;
@@ -43,7 +56,9 @@ class Regrouper {
   [[nodiscard]] const PlacementCounts& counts() const { return counts_; }
 
  private:
-  [[nodiscard]] int ranks_for(std::int64_t load) const;
+  [[nodiscard]] int ranks_for(std::int64_t load, Aim aim) const;
+  [[nodiscard]] bool border_matters(const Remainder& left, Aim aim) const;
+  [[nodiscard]] bool would_new_blocks_help(const Remainder& left, Aim aim) const;
 
   Communicator& comm_;
   std::uint64_t seed_;
@@ -51,6 +66,11 @@ class Regrouper {
   std::int64_t even_share_;
   std::int64_t limit_;
   std::int64_t vertices_at_last_try_ = INT64_MAX;
+  // How many ranks have some of the kernel.
+  int holders_;
+  // New ranges seldom free a rule, so the stage after them does not count as one.
+  std::int64_t vertices_before_stage_ = 0;
+  bool has_just_cut_ranges_ = false;
   bool has_failed_ = false;
   PlacementCounts counts_;
 };

@@ -95,6 +95,7 @@ Blocks even_ranges(Communicator& comm, const Csr& rows, int ranks) {
 }
 
 Step redistribute(Communicator& comm, const LocalGraph& graph, const Blocks& blocks) {
+  comm.count_work(graph.rows().arcs());
   Step result;
   Starts starts(comm.size() + 1, 0);
   std::vector<GlobalId> first_ids = move_heads(comm, graph.rows(), blocks, result.rows, starts);

@@ -48,10 +48,14 @@ class Mover {
   std::int64_t load_ = 0;
 };
 
-}  // namespace
+struct Block {
+  std::int64_t load;
+  // The ranks that have some of it.
+  std::int64_t holders;
+};
 
-std::vector<std::int64_t> block_loads(Communicator& comm, const Level& level,
-                                      const Blocks& blocks) {
+// Collective.
+std::vector<Block> survey_blocks(Communicator& comm, const Level& level, const Blocks& blocks) {
   std::vector<Buffer<std::int64_t>> shares(comm.size());
   for (LocalId v = 0; v < level.graph().locals(); ++v) {
     check_interrupt_at(v);
@@ -59,9 +63,20 @@ std::vector<std::int64_t> block_loads(Communicator& comm, const Level& level,
     if (share.empty()) share.push_back(0);
     share[0] += level.load(v);
   }
-  std::int64_t own = 0;
-  for (const auto& parcel : comm.exchange(std::move(shares))) own += parcel.items[0];
+  Block own = {0, 0};
+  for (const auto& parcel : comm.exchange(std::move(shares))) {
+    own = {own.load + parcel.items[0], own.holders + 1};
+  }
   return comm.all_gather(own);
+}
+
+}  // namespace
+
+std::int64_t largest_block(Communicator& comm, const Level& level, const Blocks& blocks) {
+  std::int64_t largest = 0;
+  for (const Block& block : survey_blocks(comm, level, blocks))
+    largest = std::max(largest, block.load);
+  return largest;
 }
 
 void refine(Communicator& comm, const Level& level, std::int64_t capacity, Blocks& blocks) {
@@ -69,11 +84,16 @@ void refine(Communicator& comm, const Level& level, std::int64_t capacity, Block
   blocks.resize(graph.size());
   // One direction at a time, so that two neighbours on different ranks do not trade places.
   for (const int direction : {1, -1}) {
-    // Each rank may fill an even share of a block's room.
-    std::vector<std::int64_t> room = block_loads(comm, level, blocks);
-    for (std::int64_t& load : room) load = (capacity - load) / comm.size();
+    // A block's room is shared among the ranks that have some of it.
+    const std::vector<Block> all = survey_blocks(comm, level, blocks);
+    std::vector<std::int64_t> room(all.size(), 0);
+    for (LocalId v = 0; v < graph.locals(); ++v) {
+      if (v > 0 && blocks[v] == blocks[v - 1]) continue;
+      room[blocks[v]] = (capacity - all[blocks[v]].load) / all[blocks[v]].holders;
+    }
     Mover<float> mover(std::move(room));
     graph.update_ghosts(comm, blocks);
+    comm.count_work(graph.rows().arcs());
     for (LocalId v = 0; v < graph.locals(); ++v) {
       check_interrupt_at(v);
       const Span<const LocalId> row = graph.neighbours(v);

@@ -9,12 +9,16 @@ namespace {
 
 // Rank 0 splits the segments alone, so their number follows one rank's load.
 constexpr std::int64_t kLoadPerSegment = 2048;
-constexpr std::int64_t kMaxSegments = 1 << 15;
+// On many ranks they are made smaller, until each rank has enough for a good cut.
+constexpr std::int64_t kLeastLoadPerSegment = 64;
+constexpr std::int64_t kWantedSegmentsPerRank = 64;
+constexpr std::int64_t kMaxSegments = 1 << 16;
 constexpr std::int64_t kCellsPerSegment = 24;
 constexpr std::int64_t kLeastSegmentsPerRank = 16;
 constexpr std::int64_t kSamplesPerSegment = 20;
 // Moving the input costs more than a border that holds one edge in this many.
 constexpr std::int64_t kEdgesPerHarmlessCut = 10;
+constexpr std::int64_t kCutSamples = 8192;
 constexpr double kMaxLinksPerArc = 0.9;
 
 // Sampled arcs from one segment to another or, from a segment to itself, its load.
@@ -54,16 +58,28 @@ CellTable cut_into_segments(Communicator& comm, const Csr& rows, std::int64_t pe
 struct Sample {
   Buffer<Link> links;
   std::int64_t arcs = 0;
-  std::int64_t cut_arcs = 0;
 };
 
-// end_of(arc) is the global id that it leads to.
+// Collective. end_of(arc) is the global id that it leads to.
+template <class EndOf>
+bool has_harmless_cut(Communicator& comm, const Csr& rows, EndOf end_of) {
+  const GlobalId first = rows.distribution.starts[comm.rank()];
+  const std::int64_t samples = rows.arcs() == 0 ? 0 : 1 + (kCutSamples / comm.size());
+  std::int64_t cut = 0;
+  for (std::int64_t i = 0; i < samples; ++i) {
+    const GlobalId id = end_of(static_cast<EdgeId>(mix(comm.rank(), i) % rows.arcs()));
+    cut += id < first || id >= first + rows.vertices() ? 1 : 0;
+  }
+  const Tally total =
+      comm.reduce({{rows.arcs(), cut * rows.arcs() / std::max<std::int64_t>(samples, 1)}});
+  return total.sum[1] * kEdgesPerHarmlessCut <= total.sum[0];
+}
+
 template <class EndOf>
 Sample sample_arcs(const Csr& rows, EndOf end_of, int rank, const CellTable& segments,
                    EdgeId stride) {
   Sample sample;
   Random random(rank);
-  const GlobalId first = rows.distribution.starts[rank];
   std::vector<std::size_t> places(segments.numbers.back() + 1, 0);
   Buffer<Link>& links = sample.links;
   EdgeId arc = 0;
@@ -74,7 +90,6 @@ Sample sample_arcs(const Csr& rows, EndOf end_of, int rank, const CellTable& seg
     for (; arc < rows.offsets[end]; arc += 1 + random.below(2 * stride)) {
       const GlobalId id = end_of(arc);
       ++sample.arcs;
-      sample.cut_arcs += id < first || id >= first + rows.vertices() ? 1 : 0;
       const int to = segments.numbers[id >> segments.shift];
       if (to == from) continue;
       if (places[to] <= own) {
@@ -145,21 +160,23 @@ template <class EndOf>
 std::optional<CellTable> choose_owners(Communicator& comm, const Csr& rows, EndOf end_of,
                                        std::int64_t load, const SegmentGoal& goal) {
   const std::int64_t share = 1 + (load / comm.size());
-  const std::int64_t per_rank = std::min(kMaxSegments, share / kLoadPerSegment) / comm.size();
+  const std::int64_t per_rank =
+      std::min(kMaxSegments, std::clamp(kWantedSegmentsPerRank * comm.size(),
+                                        share / kLoadPerSegment, share / kLeastLoadPerSegment)) /
+      comm.size();
   if (per_rank < kLeastSegmentsPerRank) return std::nullopt;
+  if (!goal.max_cut && has_harmless_cut(comm, rows, end_of) && !is_uneven(comm, rows)) {
+    return std::nullopt;
+  }
   const std::int64_t segments = per_rank * comm.size();
   CellTable table = cut_into_segments(comm, rows, per_rank);
 
   const EdgeId stride = 1 + ((load - rows.distribution.total()) / (kSamplesPerSegment * segments));
   Sample sample = sample_arcs(rows, end_of, comm.rank(), table, stride);
-  const Tally total =
-      comm.reduce({{sample.arcs, sample.cut_arcs, static_cast<std::int64_t>(sample.links.size())}});
+  comm.count_work(sample.arcs);
+  const Tally total = comm.reduce({{sample.arcs, static_cast<std::int64_t>(sample.links.size())}});
   // Where nearly every arc leads to yet another segment, the segments are no clusters.
-  if (total.sum[2] - segments > scaled(total.sum[0], kMaxLinksPerArc)) return std::nullopt;
-  if (!goal.max_cut && total.sum[1] * kEdgesPerHarmlessCut <= total.sum[0] &&
-      !is_uneven(comm, rows)) {
-    return std::nullopt;
-  }
+  if (total.sum[1] - segments > scaled(total.sum[0], kMaxLinksPerArc)) return std::nullopt;
 
   const Buffer<Link> links = join(comm.exchange(Parcels<Link>{{0, std::move(sample.links)}}));
   Parcels<int> outgoing;
@@ -167,6 +184,7 @@ std::optional<CellTable> choose_owners(Communicator& comm, const Csr& rows, EndO
     const CoarseGraph graph = graph_of(links, segments);
     const std::int64_t max_cut = goal.max_cut ? scaled(total.sum[0], *goal.max_cut)
                                               : cut_of(links, consecutive_ranges(graph, share)) / 2;
+    comm.count_work(kPassesToSplit * static_cast<std::int64_t>(graph.neighbours.size()));
     std::vector<int> owners = split_checked(goal.split, graph, comm.size());
     const bool is_met = polish(graph, comm.size(), goal.capacity, owners) <= goal.limit &&
                         cut_of(links, owners) < max_cut;

@@ -68,6 +68,7 @@ Renumbering renumber(const Distribution& old, const CellTable& owners, int rank)
 Step move_segments(Communicator& comm, const Csr& rows, const CellTable& owners) {
   std::vector<Stretch> stretches = stretches_of(rows, comm.rank(), owners);
   Renumbering ids = renumber(rows.distribution, owners, comm.rank());
+  comm.count_work(rows.arcs());
   Csr moved;
   moved.distribution = std::move(ids.distribution);
 

@@ -107,6 +107,7 @@ Buffer<Value> LiftLog::lift_in(Communicator& comm, Logic& logic, const Buffer<Va
                  [](Value value) { return value == kAwaited ? Logic::kUnknown : value; });
   for (std::size_t i = 0; i < kernel_vertices_.size(); ++i) values[kernel_vertices_[i]] = after[i];
   Unwinder<Logic> unwinder(*this, logic, values);
+  comm.count_work(static_cast<std::int64_t>(words_.size()));
   drive(comm, unwinder, Pace{});
   values.resize(locals_);
   return values;

@@ -8,17 +8,21 @@
 namespace disredu {
 
 // A long row is searched as if it were sorted. Where it is not, a miss only loses a reduction.
-inline bool is_known_edge(const LocalGraph& graph, LocalId u, LocalId v) {
+inline bool is_known_edge(const LocalGraph& graph, LocalId u, LocalId v, std::int64_t& work) {
   constexpr std::size_t kLongestScannedRow = 32;
   if (graph.neighbours(u).size() > graph.neighbours(v).size()) std::swap(u, v);
   const Span<const LocalId> row = graph.neighbours(u);
-  if (row.size() <= kLongestScannedRow) return std::find(row.begin(), row.end(), v) != row.end();
+  if (row.size() <= kLongestScannedRow) {
+    const LocalId* place = std::find(row.begin(), row.end(), v);
+    work += 1 + (place - row.begin());
+    return place != row.end();
+  }
   // In global order, the ghosts of lower ranks come before the local vertices.
   const auto is_early = [&](LocalId entry) {
     return entry <= v || entry - graph.locals() < graph.lower_ghosts();
   };
   const LocalId* place = row.begin();
-  for (std::size_t count = row.size(); count > 1; count -= count / 2) {
+  for (std::size_t count = row.size(); count > 1; count -= count / 2, ++work) {
     place += is_early(place[count / 2]) ? count / 2 : 0;
   }
   return *place == v;
@@ -31,6 +35,7 @@ struct Survey {
   template <class Stored>
   Survey(Span<const LocalId> row, const Stored* weights, Weight own) : surplus(own) {
     for (const LocalId u : row) {
+      ++entries_read;
       ids[std::min(degree, Most)] = u;
       degree += weights[u] > 0 ? 1 : 0;
       surplus -= weights[u];
@@ -40,13 +45,13 @@ struct Survey {
   }
 
   // Requires degree <= Most.
-  [[nodiscard]] bool is_local_clique(const LocalGraph& graph) const {
+  [[nodiscard]] bool is_local_clique(const LocalGraph& graph, std::int64_t& work) const {
     for (std::uint32_t i = 0; i < degree; ++i) {
       if (ids[i] >= graph.locals()) return false;
     }
     for (std::uint32_t i = 1; i < degree; ++i) {
       for (std::uint32_t j = 0; j < i; ++j) {
-        if (!is_known_edge(graph, ids[i], ids[j])) return false;
+        if (!is_known_edge(graph, ids[i], ids[j], work)) return false;
       }
     }
     return true;
@@ -55,6 +60,7 @@ struct Survey {
   // The vertex's weight less that of the neighbours.
   Weight surplus;
   std::uint32_t degree = 0;
+  std::uint32_t entries_read = 0;
   std::array<LocalId, Most + 1> ids{};
 };
 

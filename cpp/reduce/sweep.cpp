@@ -91,7 +91,8 @@ class Sweeper {
       const Survey<kMaxClique> around = survey<kMaxClique>(v);
       if (weights_[v] == 0 || around.degree <= 1 || around.surplus > 0) {
         by_weights += live / samples;
-      } else if (around.degree <= kMaxClique && around.is_local_clique(graph_)) {
+      } else if (around.degree <= kMaxClique &&
+                 around.is_local_clique(graph_, result_.counts.work)) {
         by_clique += live / samples;
       }
     }
@@ -112,14 +113,14 @@ class Sweeper {
       const LocalId v = live_[i];
       if (weights_[v] == 0) continue;
       const Survey<Most> around = survey<Most>(v);
-      result_.counts.work += 1 + around.degree;
+      result_.counts.work += 1 + around.entries_read;
       if (around.degree == 1) {
         degree_one(v, around.ids[0]);
       } else if (around.surplus > 0) {
         include(v, around.degree);
       } else if (around.degree <= Most &&
                  std::exchange(tested_degrees_[v], around.degree) != around.degree &&
-                 around.is_local_clique(graph_)) {
+                 around.is_local_clique(graph_, result_.counts.work)) {
         transfer(v, {around.ids.data(), around.ids.data() + around.degree});
       }
     }
@@ -153,6 +154,7 @@ class Sweeper {
     result_.counts.offset += std::exchange(weights_[v], 0);
     log_->decide(v, true);
     std::int64_t ghosts = 0;
+    result_.counts.work += degree;
     for (const LocalId u : degree > 0 ? graph_.neighbours(v) : Span<const LocalId>()) {
       if (u >= graph_.locals() && weights_[u] > 0) {
         notices_[graph_.peer_of(u)].push_back({0, v, graph_.id_on_owner(u)});

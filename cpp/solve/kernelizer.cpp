@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "construct/peeler.hpp"
+#include "construct/repair.hpp"
 #include "exact/dense_search.hpp"
 #include "graph/whole_graph.hpp"
 #include "reduce/sweep.hpp"
@@ -78,10 +79,10 @@ Remainder Kernelizer::reduce_here(RuleSet rules, std::int64_t rounds) {
   return reducer_->run(rules, run_.options, rounds);
 }
 
-void Kernelizer::regroup(const Remainder& left) {
+void Kernelizer::regroup(const Remainder& left, const Regrouper::Plan& plan) {
   close();
   run_.attempt([&] {
-    if (const std::optional<Blocks> blocks = regrouper_.choose_blocks(pipeline_.graph(), left)) {
+    if (const auto blocks = regrouper_.choose_blocks(pipeline_.graph(), left, plan)) {
       pipeline_.advance(redistribute(run_.comm, pipeline_.graph(), *blocks));
     }
   });
@@ -95,6 +96,9 @@ bool Kernelizer::should_end(const Remainder& left) {
 }
 
 Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
+  const Aim aim = has_strong_rules(rules) ? Aim::kSmallestKernel
+                  : has_peeling_ahead_    ? Aim::kSpeed
+                                          : Aim::kSmallKernel;
   if (!run_.options.regroup || run_.comm.size() == 1) {
     return reduce_here(rules, Reducer::kUnlimitedRounds);
   }
@@ -102,10 +106,9 @@ Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
     const Remainder left = reduce_here(rules, kRoundsBeforeRegrouping);
     run_.monitor.enter(Phase::kRegroup);
     if (should_end(left)) return left;
-    if (!regrouper_.is_worthwhile(pipeline_.graph(), left, has_strong_rules(rules))) {
-      return left.unfinished ? reduce_here(rules, Reducer::kUnlimitedRounds) : left;
-    }
-    regroup(left);
+    const std::optional<Regrouper::Plan> plan = regrouper_.plan(pipeline_.graph(), left, aim);
+    if (!plan) return left.unfinished ? reduce_here(rules, Reducer::kUnlimitedRounds) : left;
+    regroup(left, *plan);
   }
 }
 
@@ -153,9 +156,11 @@ Remainder Kernelizer::reduce_in_stages(bool may_solve) {
   return reduce_and_regroup(rules);
 }
 
-void Kernelizer::reduce(bool may_solve) {
+void Kernelizer::reduce(Sequel sequel) {
+  const bool may_solve = sequel == Sequel::kSearch;
+  has_peeling_ahead_ = sequel == Sequel::kPeeling;
   has_search_ahead_ = may_solve;
-  const Remainder left = reduce_in_stages(may_solve);
+  left_ = reduce_in_stages(may_solve);
   run_.add(regrouper_.counts());
 
   const Buffer<Weight>& weights = pipeline_.rows().weights;
@@ -163,7 +168,7 @@ void Kernelizer::reduce(bool may_solve) {
   const Weight live = reducer_ ? reducer_->space().totals.live_weight
                                : std::accumulate(weights.begin(), weights.end(), Weight{0});
   const Tally total = run_.comm.reduce({{offset, live}});
-  size_ = {left.vertices, left.arcs / 2, total.sum[0]};
+  size_ = {left_.vertices, left_.arcs / 2, total.sum[0]};
   bound_ = total.sum[0] + total.sum[1];
 }
 
@@ -172,14 +177,25 @@ void Kernelizer::close() {
   if (reducer_ && run_.attempt([&] { closed = reducer_->close(); })) take(std::move(*closed));
 }
 
-void Kernelizer::peel() {
+Mask Kernelizer::peel() {
   run_.monitor.enter(Phase::kPeel);
+  const Options& options = run_.options;
   if (reducer_ && size_.vertices > 0) {
-    const Options& options = run_.options;
+    const Batches batches = options.regroup ? Batches::kLarge : Batches::kSmall;
     run_.add(Event::kPeel,
-             disredu::peel(run_.comm, *reducer_, options, options, run_.monitor).peeled);
+             disredu::peel(run_.comm, *reducer_, options, options, run_.monitor, batches).peeled);
   }
-  discard();
+  if (!reducer_ || !options.regroup || !regrouper_.is_thick(left_)) {
+    discard();
+    return pipeline_.lift_nothing();
+  }
+  const Reduced peeled = reducer_->discard();
+  reducer_.reset();
+  run_.add(peeled.counts);
+  Mask chosen = peeled.step.way_back->lift(run_.comm, {});
+  repair(run_.comm, pipeline_.graph(), options, options, options, run_.monitor, chosen);
+  run_.monitor.enter(Phase::kLift);
+  return pipeline_.lift(std::move(chosen));
 }
 
 void Kernelizer::discard() {

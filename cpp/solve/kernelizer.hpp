@@ -19,6 +19,9 @@ struct Form {
   std::int64_t load;
 };
 
+// What will be done with the kernel.
+enum class Sequel : std::uint8_t { kOther, kPeeling, kSearch };
+
 // Takes a graph to its kernel: decides where it lies, and when to reduce or to regroup. Every
 // function that is not const is collective. Where the run gives up, the pipeline still leads back.
 class Kernelizer {
@@ -30,13 +33,13 @@ class Kernelizer {
   void place(const std::optional<Blocks>& blocks);
 
   // Sweeps and reduces exactly. The last stage stays open, for one of the next three to end it.
-  // If it `may_solve`, an exact method gets a short turn at a small graph before the costly steps,
+  // Before a search, an exact method gets a short turn at a small graph before the costly steps,
   // and a reduction that is slow leaves the time to the search.
-  void reduce(bool may_solve);
+  void reduce(Sequel sequel);
   // Makes the kernel the pipeline's graph.
   void close();
-  // Excludes the kernel's vertices one by one, and reduces on.
-  void peel();
+  // Excludes the kernel's vertices one by one, and reduces on. Returns a set over the input.
+  Mask peel();
   // Leaves the kernel's vertices out.
   void discard();
 
@@ -60,7 +63,7 @@ class Kernelizer {
   Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
   Remainder reduce_in_stages(bool may_solve);
-  void regroup(const Remainder& left);
+  void regroup(const Remainder& left, const Regrouper::Plan& plan);
 
   Run& run_;
   const LocalGraph& input_;
@@ -73,6 +76,8 @@ class Kernelizer {
   std::optional<LocalGraph> plain_graph_;
   Form plain_form_{};
   bool has_search_ahead_ = false;
+  bool has_peeling_ahead_ = false;
+  Remainder left_;
   KernelSize size_;
   Weight bound_ = 0;
 };

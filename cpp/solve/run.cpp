@@ -27,7 +27,7 @@ void add_shares(Communicator& comm, const Share& mine, Statistics& total) {
     total.messages += share.traffic.messages;
     total.bytes += share.traffic.bytes;
     total.busiest_bytes = std::max(total.busiest_bytes, share.traffic.bytes);
-    total.busiest_work = std::max(total.busiest_work, share.work);
+    total.busiest_work = std::max(total.busiest_work, share.work + share.traffic.work);
     total.largest_regrouped_share = std::max(total.largest_regrouped_share, share.regrouped);
     total.stopped = total.stopped || share.stopped;
   }
@@ -87,7 +87,7 @@ Statistics Run::finish() {
   const Traffic& now = comm.traffic();
   const Traffic traffic = {now.rounds - traffic_before_.rounds,
                            now.messages - traffic_before_.messages,
-                           now.bytes - traffic_before_.bytes};
+                           now.bytes - traffic_before_.bytes, now.work - traffic_before_.work};
   add_shares(comm,
              {counters_, monitor.phase_seconds(), monitor.seconds(), traffic, work_, largest_share_,
               monitor.stopped()},

@@ -38,10 +38,7 @@ Mask solve_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Cand
                   Solution& solution) {
   const Method method = run.options.method;
   Pipeline& pipeline = kernelizer.pipeline();
-  if (method == Method::kReduceAndPeel || kernelizer.size().vertices == 0) {
-    kernelizer.peel();
-    return pipeline.lift_nothing();
-  }
+  if (method == Method::kReduceAndPeel || kernelizer.size().vertices == 0) return kernelizer.peel();
   kernelizer.close();
   if (!run.attempt([&] { pipeline.graph(); })) {
     kernelizer.discard();
@@ -61,7 +58,9 @@ Candidate find_set(Run& run, Answers& answers, const Candidate* initial, Solutio
     return answers.weighed(solve_greedily(run, kernelizer.pipeline()));
   }
   run.attempt([&] { kernelizer.place(blocks); });
-  kernelizer.reduce(/*may_solve=*/method == Method::kAuto);
+  kernelizer.reduce(method == Method::kAuto            ? Sequel::kSearch
+                    : method == Method::kReduceAndPeel ? Sequel::kPeeling
+                                                       : Sequel::kOther);
   run.statistics.kernel = kernelizer.size();
   const bool is_solved = kernelizer.size().vertices == 0;
   if (is_solved || method == Method::kAuto) solution.upper_bound = kernelizer.bound();
@@ -127,7 +126,7 @@ Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, c
 
   Kernelizer kernelizer(run, input.graph());
   kernelizer.place(problem.hints().blocks);
-  kernelizer.reduce(/*may_solve=*/false);
+  kernelizer.reduce(Sequel::kOther);
   run.statistics.kernel = kernelizer.size();
   kernelizer.close();
 

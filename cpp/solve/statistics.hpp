@@ -66,7 +66,7 @@ struct Statistics {
   std::int64_t messages = 0;
   std::int64_t bytes = 0;
   std::int64_t busiest_bytes = 0;
-  // Adjacency entries visited.
+  // Adjacency entries visited, in all phases.
   std::int64_t busiest_work = 0;
   // The most vertices plus adjacency entries that regrouping put on one rank.
   std::int64_t largest_regrouped_share = 0;

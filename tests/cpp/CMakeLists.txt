@@ -22,9 +22,9 @@ target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC disredu_core GTest::gtest)
 target_precompile_headers(test_support PRIVATE <gtest/gtest.h>)
 
-# Never built: it tells clang-tidy how to read the file.
-add_library(package_example OBJECT EXCLUDE_FROM_ALL package/path.cpp)
-target_link_libraries(package_example PRIVATE disredu::disredu)
+# Never built: it tells clang-tidy how to read these files.
+add_library(programs OBJECT EXCLUDE_FROM_ALL package/path.cpp simgrid/timed_solve.cpp)
+target_link_libraries(programs PRIVATE disredu::disredu)
 if(NOT DISREDU_SANITIZE)
   add_test(NAME package COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR}
                                 -P ${CMAKE_CURRENT_SOURCE_DIR}/package/check.cmake)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from disredu.formats.writing import write_parts
+from disredu.formats.parts import write_parts
 from disredu.graph.distributed import DistributedGraph
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError

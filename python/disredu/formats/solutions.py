@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disredu.formats import columns, tables
+from disredu.formats.parts import write_parts
 from disredu.formats.source import Source, opened
 from disredu.formats.tables import Table, is_number
-from disredu.formats.writing import write_parts
 from disredu.graph.distributed import DistributedGraph
 from disredu.graph.labels import quoted, spelled
 from disredu.runtime import shares

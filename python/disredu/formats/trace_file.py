@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from disredu.formats.writing import write_parts
+from disredu.formats.parts import write_parts
 from disredu.graph.distributed import DistributedGraph
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath

@@ -1,83 +1,21 @@
-"""Output files. Ranks hand their parts to rank 0 in small pieces, and only it writes."""
+"""Graph files, as METIS or ParHIP."""
 
 from __future__ import annotations
 
-import importlib
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack
-from typing import Any
 
 import numpy as np
 
-from disredu.formats.decoding import COMPRESSIONS
+from disredu.formats.parts import write_parts
 from disredu.formats.source import extension_of
 from disredu.graph.distributed import DistributedGraph
 from disredu.runtime import shares
-from disredu.runtime.atomic import StrPath, explained, replacing_together
+from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
-from disredu.runtime.ranks import Ranks
-from disredu.runtime.signals import raise_deferred
 
 _ITEMS_PER_PIECE = 1 << 17
-
-
-def _send(channel: Any, parts: list[Iterator[bytes]]) -> None:
-    """Ends every part whatever happens, so that rank 0 never waits in vain."""
-    ended = 0
-    try:
-        for part in parts:
-            for piece in part:
-                channel.ssend(piece, dest=0)
-            channel.send(None, dest=0)
-            ended += 1
-    finally:
-        for _ in range(len(parts) - ended):
-            channel.send(None, dest=0)
-
-
-def _collect(
-    channel: Any,
-    ranks: int,
-    parts: list[Iterator[bytes]],
-    path: StrPath,
-    draft: StrPath,
-    compression: str | None,
-) -> None:
-    """Takes every piece whatever happens, so that no sender waits in vain."""
-
-    def received(rank: int) -> Iterator[bytes]:
-        return iter(lambda: channel.recv(source=rank), None)
-
-    remote = [[received(rank) for rank in range(1, ranks)] for _ in parts]
-    try:
-        with explained(path), ExitStack() as stack:
-            file = stack.enter_context(open(draft, "wb"))
-            if compression:
-                file = stack.enter_context(importlib.import_module(compression).open(file, "wb"))
-            for own, others in zip(parts, remote, strict=True):
-                for share in (own, *others):
-                    for piece in share:
-                        raise_deferred()
-                        file.write(piece)
-    finally:
-        for others in remote:
-            for share in others:
-                for _ in share:
-                    pass
-
-
-def write_parts(
-    comm: Ranks, path: StrPath, parts: list[Iterator[bytes]], *, may_compress: bool = True
-) -> None:
-    """Collective. Write each part from all ranks in order, compressed if the extension says so."""
-    compression = COMPRESSIONS.get(os.path.splitext(path)[1].lower()) if may_compress else None
-    with replacing_together(comm, path) as draft, comm.streaming() as channel:
-        if comm.rank == 0:
-            _collect(channel, comm.size, parts, path, draft, compression)
-        else:
-            _send(channel, parts)
 
 
 def _spelled_weight(weight: float) -> str:

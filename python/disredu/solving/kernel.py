@@ -167,6 +167,7 @@ def _require_own_graph(saved: dict[str, Any], graph: Graph) -> None:
 
 def _loaded(file: TraceFile, graph: Graph) -> Kernel:
     comm, statistics = graph._ranks, file.facts["statistics"]
+    statistics.setdefault("methods", {})
     _require_own_graph(file.facts["graph"], graph)
     config = Config().updated(file.facts["config"])
     forced: dict[str, Mask] = {}

@@ -2,11 +2,13 @@
 
 #include <gtest/gtest.h>
 
+#include <numeric>
 #include <string>
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
 #include "comm/attempt.hpp"
+#include "comm/drivers.hpp"
 #include "comm/simulator.hpp"
 
 namespace disredu {
@@ -35,6 +37,79 @@ TEST(Communicator, ExchangesStayApartAndSurviveChunking) {
     };
     simulate(1 + (seed % 7), seed, program, /*chunk_bytes=*/1 + (seed % 40));
   }
+}
+
+// A full grid, a last row of one, and a last row that is nearly full.
+constexpr std::array kRelayedRanks = {121, 111, 131};
+
+TEST(Relay, ExchangesKeepTheirContentInFarFewerMessages) {
+  for (const int ranks : kRelayedRanks) {
+    simulate(ranks, ranks, [](Communicator& comm) {
+      for (int round = 0; round < 3; ++round) exchange_letters(comm, round);
+      EXPECT_LT(comm.traffic().messages, 3 * comm.size() / 2);
+    });
+  }
+}
+
+TEST(Relay, LargeAndOddParcelsArriveBesideRelayedOnes) {
+  const auto text = [](int from, int to) {
+    const std::size_t length = (from + to) % 40 == 0 ? Relay::kLargestBytes + 1 : 1 + (to % 6);
+    return Buffer<char>(from % 3 == 0 && to > 4 ? 0 : length, static_cast<char>(from + to));
+  };
+  simulate(111, 0, [&](Communicator& comm) {
+    std::vector<Buffer<char>> outgoing(comm.size());
+    std::vector<Buffer<char>> incoming(comm.size());
+    for (int to = 0; to < comm.size(); ++to) outgoing[to] = text(comm.rank(), to);
+    for (auto& parcel : comm.exchange(std::move(outgoing))) incoming[parcel.rank] = parcel.items;
+    for (int from = 0; from < comm.size(); ++from)
+      EXPECT_EQ(incoming[from], text(from, comm.rank()));
+  });
+}
+
+// Sends each rank the numbers from 0, in several messages.
+class Counter final : public Agent {
+ public:
+  static constexpr std::uint32_t kCount = 6;
+
+  explicit Counter(const std::vector<int>& peers) : heard(peers.size() + 1, 0), outbox_(peers) {}
+
+  Outbox& outbox() override { return outbox_; }
+  bool work(std::int64_t /*amount*/) override {
+    if (next_ == kCount) return false;
+    for (std::uint32_t peer = 0; peer < outbox_.peers(); ++peer) outbox_.push(peer, {next_});
+    return ++next_ < kCount;
+  }
+  void receive(int source, const Words& records) override {
+    for (const std::uint32_t record : records) EXPECT_EQ(record, heard[source]++);
+  }
+
+  std::vector<std::uint32_t> heard;
+
+ private:
+  Outbox outbox_;
+  std::uint32_t next_ = 0;
+};
+
+TEST(Relay, StreamsArriveWholeAndInOrder) {
+  for (const int ranks : kRelayedRanks) {
+    simulate(ranks, ranks, [](Communicator& comm) {
+      std::vector<int> peers(comm.size());
+      std::iota(peers.begin(), peers.end(), 0);
+      peers.erase(peers.begin() + comm.rank());
+      Counter counter(peers);
+      drive(comm, counter, {true, /*buffer_bytes=*/8, 1});
+      for (const int peer : peers) EXPECT_EQ(counter.heard[peer], Counter::kCount);
+    });
+  }
+}
+
+TEST(Relay, AnErrorBetweenExchangesReachesAll) {
+  const auto program = [](Communicator& comm) {
+    exchange_letters(comm, 0);
+    if (comm.rank() == 7) throw InputError("bad");
+    exchange_letters(comm, 1);
+  };
+  EXPECT_THROW(simulate(111, 0, program), InputError);
 }
 
 TEST(Communicator, ReducesAndGathers) {

@@ -6,6 +6,7 @@
 #include "construct/beliefs.hpp"
 #include "construct/greedy.hpp"
 #include "construct/peeler.hpp"
+#include "construct/repair.hpp"
 #include "graph/verify.hpp"
 #include "support/trials.hpp"
 
@@ -43,6 +44,23 @@ TEST(Peeling, GivesAMaximalSet) {
         verify(comm, graph.rows(), peel_kernel(comm, graph, options, options, options, monitor));
     EXPECT_FALSE(verdict.conflict || verdict.free_vertex);
   });
+}
+
+TEST(Repair, KeepsTheSetIndependentAndNoLighter) {
+  int improved = 0;
+  on_positive_graphs(trial_count(2000), [&](Communicator& comm, const Trial& trial,
+                                            const LocalGraph& graph, Monitor& monitor) {
+    const Options& options = trial.options;
+    Mask chosen;
+    extend_greedily(comm, graph, options, chosen);
+    const Weight before = verify(comm, graph.rows(), chosen).weight;
+    repair(comm, graph, options, options, options, monitor, chosen);
+    const Verdict verdict = verify(comm, graph.rows(), chosen);
+    EXPECT_FALSE(verdict.conflict);
+    EXPECT_GE(verdict.weight, before);
+    improved += verdict.weight > before ? 1 : 0;
+  });
+  EXPECT_GT(improved, 0);
 }
 
 TEST(BestSet, BecomesTheBestSetInTheUnion) {

@@ -5,7 +5,8 @@ import pytest
 
 from disredu import InputError, Solver
 from disredu.runtime.mpi import MPI
-from problems import REDUCERS, SOLVERS, geometric, lift_optimum, medium, path
+from disredu.solving.studies import simulate
+from problems import REDUCERS, SOLVERS, Problem, geometric, lift_optimum, medium, path, sparse
 
 
 def local_blocks(graph, seed):
@@ -112,3 +113,21 @@ def test_a_failing_partitioner_reaches_all_ranks(comm, monkeypatch):
     monkeypatch.setattr("pymetis.part_graph", lambda *arguments, **options: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         Solver(comm, partition=True).solve(geometric(20000, 8).shuffled().spread(comm))
+
+
+@pytest.mark.parametrize("algorithm", ["RnPS", "RnPA"])
+def test_a_graph_without_a_small_cut_keeps_its_weight_on_many_ranks(comm, algorithm):
+    graph = sparse(20000, 8).spread(comm)
+    alone = simulate(graph, 1, algorithm=algorithm).weight
+    assert simulate(graph, 128, algorithm=algorithm).weight > 0.997 * alone
+    assert simulate(graph, 8, algorithm=algorithm, regroup=False).weight < 0.995 * alone
+
+
+@pytest.mark.ranks(2, 3)
+def test_a_bipartite_graph_without_a_small_cut_is_proved_as_on_one_rank(comm):
+    random = np.random.default_rng(0)
+    edges = random.integers(0, 40000, (320000, 2)) + np.array([0, 40000])
+    problem = Problem(edges, random.integers(1, 201, 80000)).shuffled()
+    result = Solver(comm, search_budget=0).solve(problem.spread(comm))
+    problem.check(result)
+    assert result.optimal

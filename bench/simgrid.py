@@ -1,0 +1,80 @@
+"""disredu's predicted times beside those of SimGrid's SMPI, for the same core and network.
+
+Needs Debian's libsimgrid-dev, and the core's static library, which `bash tests/run` builds.
+"""
+
+from __future__ import annotations
+
+import argparse
+import statistics
+import subprocess
+import tempfile
+from pathlib import Path
+
+from disredu.runtime.launch import prepare_single_process
+from disredu.runtime.mpi import MPI
+from disredu.solving.studies import simulate
+from suite import FAMILIES, generated
+
+ROOT = Path(__file__).parent.parent
+# A message crosses two links. Computing takes as long as it does here.
+PLATFORM = """<?xml version='1.0'?>
+<!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
+<platform version="4.1">
+  <cluster id="c" prefix="n" suffix="" radical="0-{last}" speed="1Gf" bw="10GBps" lat="1us"
+           sharing_policy="SPLITDUPLEX"/>
+</platform>
+"""
+SETTINGS = {
+    "smpi/host-speed": "1Gf",
+    "smpi/cpu-threshold": "0",
+    "network/model": "CM02",
+    "network/crosstraffic": "0",
+    "smpi/os": "0:5e-7:0",
+    "smpi/ois": "0:5e-7:0",
+    "smpi/or": "0:5e-7:0",
+    # What an empty poll costs. It grows while a rank waits, or the simulation would take hours.
+    "smpi/iprobe": "1e-7",
+    "smpi/test": "1e-7",
+    "contexts/stack-size": "1024",
+}
+
+
+def simgrid_seconds(folder: Path, ranks: int, family: str, vertices: int) -> float:
+    command = ["smpirun", "-np", str(ranks), "-platform", "platform.xml", "--log=root.thres:error"]
+    command += [f"--cfg={name}:{value}" for name, value in SETTINGS.items()]
+    return float(subprocess.check_output([*command, "./timed", family, str(vertices)], cwd=folder))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--ranks", type=int, default=64)
+    add("--vertices", type=int, default=2**21)
+    add("--families", nargs="+", default=list(FAMILIES))
+    add("--repeats", type=int, default=3, help="runs, of which the median counts")
+    add("--library", type=Path, default=ROOT / "build/tests/libdisredu_core.a")
+    arguments = parser.parse_args()
+    prepare_single_process()
+    ranks, vertices, repeats = arguments.ranks, arguments.vertices, range(arguments.repeats)
+    sources = ROOT / "tests/cpp/simgrid/timed_solve.cpp", ROOT / "cpp/comm/mpi_transport.cpp"
+    print("| family | predicted seconds | SimGrid's | ratio |\n|---|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "platform.xml").write_text(PLATFORM.format(last=ranks - 1))
+        compiler = ["smpicxx", "-std=c++17", "-O2", f"-I{ROOT / 'cpp'}", "-o", f"{name}/timed"]
+        subprocess.run([*compiler, *sources, arguments.library], check=True)
+        for family in arguments.families:
+            graph = generated(family, vertices).load(MPI.COMM_SELF)
+            ours = statistics.median(
+                simulate(graph, ranks, is_timed=True, algorithm="RnPA").counts["seconds"]
+                for _ in repeats
+            )
+            theirs = statistics.median(
+                simgrid_seconds(folder, ranks, family, vertices) for _ in repeats
+            )
+            print(f"| {family} | {ours:.4f} | {theirs:.4f} | {ours / theirs:.2f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
