@@ -24,6 +24,9 @@ def simulate(graph: Graph, ranks: int, *, is_timed: bool = False, **settings: An
     If it `is_timed`, its times are predictions for the network of cpp/comm/prediction.hpp, and a
     time limit counts on that clock. If not, delays follow from the seed, and times mean nothing.
     """
+    if graph._data.core_weights is not None:
+        # The simulator takes the weights from the rows.
+        graph = Graph.from_csr(*graph.local_csr(), comm=graph.comm)
     config = Config().updated(settings)
     options = core_options(config)
     return Simulated(

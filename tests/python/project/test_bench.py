@@ -81,6 +81,9 @@ def test_the_simulator_runs_many_ranks_in_one_process(comm):
     graph = disredu.read_graph(EXAMPLE_GRAPH)
     alone = simulate(graph, 1, algorithm="RnPS").weight
     assert alone == disredu.solve(graph, algorithm="RnPS").weight
+    assert simulate(graph.with_weights(2 * graph.weights), 1, algorithm="GS").weight == (
+        2 * simulate(graph, 1, algorithm="GS").weight
+    )
     weight, counts, _ = simulate(graph, 100, algorithm="RnPA", regroup=False)
     optimum = gathered(graph).optimum(comm)
     assert 0.9 * optimum < weight <= optimum
