@@ -9,7 +9,7 @@
 namespace disredu {
 namespace {
 
-// A vertex came close if its chosen neighbours weigh at most this many times as much.
+// A vertex came close if its chosen neighbours weigh less than this many times as much.
 constexpr double kLargestLoss = 3;
 
 Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, const Mask& chosen) {
@@ -24,7 +24,7 @@ Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, co
   graph.report_ghosts(comm, losses, [](Weight& own, Weight told) { own += told; });
   Buffer<LocalId> close;
   for (LocalId v = 0; v < graph.locals(); ++v) {
-    if (static_cast<double>(losses[v]) <= kLargestLoss * static_cast<double>(weights[v]))
+    if (static_cast<double>(losses[v]) < kLargestLoss * static_cast<double>(weights[v]))
       close.push_back(v);
   }
   return close;

@@ -10,7 +10,7 @@ namespace {
 // Rank 0 splits the segments alone, so their number follows one rank's load.
 constexpr std::int64_t kLoadPerSegment = 2048;
 // On many ranks they are made smaller, until each rank has enough for a good cut.
-constexpr std::int64_t kLeastLoadPerSegment = 64;
+constexpr std::int64_t kLeastLoadPerSegment = 80;
 constexpr std::int64_t kWantedSegmentsPerRank = 96;
 constexpr std::int64_t kMaxSegments = 1 << 16;
 constexpr std::int64_t kCellsPerSegment = 24;
