@@ -13,12 +13,6 @@ namespace {
 constexpr int kMantissaBits = 6;
 constexpr float kLeastRating = 0.5F;
 
-// Interface vertices peeled in one round do not see each other, so keep them few.
-constexpr std::int64_t kLivePerBorderPeel = 128;
-constexpr std::int64_t kLivePerLargeBatch = 8;
-// A large batch reaches this many buckets below the highest.
-constexpr std::int64_t kBucketsPerLargeBatch = 16;
-
 constexpr std::size_t kPrefetchDistance = 8;
 
 std::uint32_t leading_bits(float value) {
@@ -153,11 +147,9 @@ Status Peeler::status() {
 bool Peeler::advance(const Status& total) {
   reducer_.advance(total);
   if (total.stopping || total.bid == 0) return false;
-  const bool is_large = batches_ == Batches::kLarge;
-  const std::int64_t lowest = total.bid - (is_large ? kBucketsPerLargeBatch : 0);
-  threshold_ = space_.local.peers().empty() ? 1 : std::max<std::int64_t>(1, lowest);
-  border_peels_left_ =
-      1 + (space_.totals.live / (is_large ? kLivePerLargeBatch : kLivePerBorderPeel));
+  const std::int64_t lowest = std::max<std::int64_t>(1, total.bid - batches_.buckets);
+  threshold_ = space_.local.peers().empty() ? 1 : lowest;
+  border_peels_left_ = 1 + (space_.totals.live / batches_.live_per_border_peel);
   return true;
 }
 

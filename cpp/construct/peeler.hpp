@@ -6,13 +6,20 @@
 // Both are collective, and peel with the paper's rules among those that are set.
 namespace disredu {
 
-// How much the ranks peel before they hear from each other.
-enum class Batches : std::uint8_t {
-  // Nearly the order of a single rank.
-  kSmall,
-  // Far fewer rounds, where the border is thin or the set will be repaired.
-  kLarge,
+// How much the ranks peel before they agree on the next ratings.
+struct Batches {
+  // Interface vertices of one batch may not see each other, so only one live vertex in this many
+  // may be such.
+  std::int64_t live_per_border_peel;
+  // How far below the highest rating a batch reaches, in 64ths of a factor of two.
+  std::int64_t buckets;
 };
+// Nearly the order of a single rank.
+inline constexpr Batches kSmallBatches = {128, 0};
+// For a set that will be repaired.
+inline constexpr Batches kMediumBatches = {48, 8};
+// For a thin border.
+inline constexpr Batches kLargeBatches = {8, 16};
 
 struct PeelCounts {
   // This rank's share.
@@ -27,6 +34,6 @@ PeelCounts peel(Communicator& comm, Reducer& reducer, const PeelSettings& settin
 // rules need no first try.
 Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const ReduceSettings& reduction,
                  const PeelSettings& settings, const Pace& pace, Monitor& monitor,
-                 Batches batches = Batches::kSmall, bool is_reduced = true);
+                 Batches batches = kSmallBatches, bool is_reduced = true);
 
 }  // namespace disredu

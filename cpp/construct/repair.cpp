@@ -45,7 +45,7 @@ void repair(Communicator& comm, const LocalGraph& graph, const ReduceSettings& r
     core.emplace(comm, rows, LocalGraph::Consume{});
   });
   if (!is_ready) return;
-  const Mask other = peel_kernel(comm, *core, reduction, settings, pace, monitor, Batches::kLarge,
+  const Mask other = peel_kernel(comm, *core, reduction, settings, pace, monitor, kMediumBatches,
                                  /*is_reduced=*/false);
   Weight gain = 0;
   for (std::size_t i = 0; i < kept.size(); ++i)

@@ -180,19 +180,23 @@ void Kernelizer::close() {
 Mask Kernelizer::peel() {
   run_.monitor.enter(Phase::kPeel);
   const Options& options = run_.options;
+  const bool repairs = reducer_ && options.regroup && regrouper_.is_thick(left_);
   if (reducer_ && size_.vertices > 0) {
-    const Batches batches = options.regroup ? Batches::kLarge : Batches::kSmall;
+    const Batches unrepaired = options.regroup ? kLargeBatches : kSmallBatches;
+    const Batches batches = repairs ? kMediumBatches : unrepaired;
     run_.add(Event::kPeel,
              disredu::peel(run_.comm, *reducer_, options, options, run_.monitor, batches).peeled);
   }
-  if (!reducer_ || !options.regroup || !regrouper_.is_thick(left_)) {
+  if (!repairs) {
     discard();
     return pipeline_.lift_nothing();
   }
   const Reduced peeled = reducer_->discard();
   reducer_.reset();
   run_.add(peeled.counts);
+  run_.monitor.enter(Phase::kLift);
   Mask chosen = peeled.step.way_back->lift(run_.comm, {});
+  run_.monitor.enter(Phase::kPeel);
   repair(run_.comm, pipeline_.graph(), options, options, options, run_.monitor, chosen);
   run_.monitor.enter(Phase::kLift);
   return pipeline_.lift(std::move(chosen));
