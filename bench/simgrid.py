@@ -33,9 +33,10 @@ SETTINGS = {
     "smpi/os": "0:5e-7:0",
     "smpi/ois": "0:5e-7:0",
     "smpi/or": "0:5e-7:0",
-    # What an empty poll costs. It grows while a rank waits, or the simulation would take hours.
-    "smpi/iprobe": "1e-7",
-    "smpi/test": "1e-7",
+    # What an empty poll costs, however long a rank has waited.
+    "smpi/grow-injected-times": "0",
+    "smpi/iprobe": "2e-7",
+    "smpi/test": "2e-7",
     "contexts/stack-size": "1024",
 }
 
@@ -49,7 +50,7 @@ def simgrid_seconds(folder: Path, ranks: int, family: str, vertices: int) -> flo
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("--ranks", type=int, default=64)
+    add("--ranks", type=int, default=64, choices=[2**i for i in range(11)])
     add("--vertices", type=int, default=2**21)
     add("--families", nargs="+", default=list(FAMILIES))
     add("--repeats", type=int, default=3, help="runs, of which the median counts")

@@ -66,6 +66,7 @@ Race::Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Mask
   turns_.add(0);
   Lane& kernel = lanes_.front();
   first_set_ = first_set(run, kernel.form, input, kernelizer.may_copy(kernel.form.load));
+  run.monitor.set_vertices_left(kernel.form.vertices);
   run.monitor.enter(Phase::kExact);
   is_stopped_ = !run.attempt([&] { open(kernel, first_set_); });
   if (is_stopped_) kernel.arena.reset();
