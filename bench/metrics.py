@@ -73,6 +73,21 @@ def speedup_over(label: str) -> Metric:
     )
 
 
+def work_speedup_over(label: str) -> Metric:
+    work = Metric("", "", lambda _, run: run.report["busiest_rank"]["work"] if run.report else None)
+    return Metric(
+        f"Work of {label} / the busiest rank's",
+        ".1f",
+        lambda on, run: _share(work.value(on, label), work.of_run(on, run)),
+    )
+
+
+def weight_relative_to(label: str) -> Metric:
+    return Metric(
+        f"Weight / {label}", ".5f", lambda on, run: _share(run.weight, WEIGHT.value(on, label))
+    )
+
+
 def columns(metric: Metric, results: list[Series]) -> dict[str, list[float | None]]:
     """Return each case's value on each graph, leaving out the cases that have none."""
     labels = dict.fromkeys(label for series in results for label in series.runs)

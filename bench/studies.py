@@ -20,6 +20,8 @@ from metrics import (
     Metric,
     speedup_over,
     time_relative_to,
+    weight_relative_to,
+    work_speedup_over,
 )
 from suite import FAMILIES, LARGE_FIVE, Instance, generated, load_suite
 
@@ -83,6 +85,13 @@ def many_ranks(choices: Choices) -> Study:
     return Study(choices.on_suite(["RnPA", *labels]), [KERNEL, QUALITY], repeats=1)
 
 
+def work(choices: Choices) -> Study:
+    """The busiest rank's work and the weight on many real ranks, on the large five."""
+    labels = ["RnPA", *(f"RnPA@{ranks}" for ranks in choices.ranks or [32])]
+    metrics = [work_speedup_over("RnPA"), weight_relative_to("RnPA"), KERNEL]
+    return Study(choices.on_suite(labels, LARGE_FIVE), metrics)
+
+
 def anytime(choices: Choices) -> Study:
     """Weight against time, beside CHILS on one thread."""
     limit = choices.time_limit
@@ -137,5 +146,5 @@ def custom(choices: Choices) -> Study:
 
 STUDIES = {
     study.__name__: study
-    for study in (speed, exact, parallel, many_ranks, anytime, memory, strong, weak, growth)
+    for study in (speed, exact, parallel, many_ranks, work, anytime, memory, strong, weak, growth)
 }
