@@ -51,7 +51,9 @@ def _plot(
     for axes, (title, lines) in zip(all_axes, panels.items(), strict=True):
         for solver, values in lines.items():
             style = "o-" if solver.endswith("A") else "o--"
-            axes.plot(arguments.ranks, values, style, color=f"C{SOLVERS.index(solver) % 3}")
+            axes.plot(
+                arguments.ranks[: len(values)], values, style, color=f"C{SOLVERS.index(solver) % 3}"
+            )
         axes.set(title=title, xscale="log", yscale="log", xlabel="ranks")
         axes.set_xticks(arguments.ranks, map(str, arguments.ranks))
         axes.set_xticks([], minor=True)
@@ -89,6 +91,8 @@ def weak(arguments: argparse.Namespace) -> None:
     for family in arguments.graphs or FAMILIES:
         lines = panels.setdefault(family, {})
         for ranks in arguments.ranks:
+            if family == "gnm" and ranks > arguments.most_gnm_ranks:
+                break
             graph = generated(family, ranks * arguments.edges // 4).load(MPI.COMM_SELF)
             for solver in arguments.solvers:
                 counts = _predicted(graph, ranks, solver, arguments.repeats).counts
@@ -129,6 +133,7 @@ def main() -> None:
     add("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS)
     add("--graphs", nargs="+", help="names from the suite, or families")
     add("--edges", type=int, default=2**17, help="on each rank, of a generated graph")
+    add("--most-gnm-ranks", type=int, default=256, help="in weak: its ghosts fill the memory")
     add("--repeats", type=int, default=1, help="runs, of which the median counts")
     add("--htwis", type=Path, help="the HtWIS binary")
     add("--cache", type=Path, default=results / "graphs", help="folder of uncompressed graphs")

@@ -109,13 +109,15 @@ class Greedy final : public Agent {
 // Marks the local vertices that are chosen or have a chosen neighbour.
 Mask covered_by(Communicator& comm, const LocalGraph& graph, const Mask& chosen) {
   Mask covered(graph.size(), 0);
+  std::int64_t work = 0;
   for (LocalId v = 0; v < graph.locals(); ++v) {
     check_interrupt_at(v);
     if (!chosen[v]) continue;
     covered[v] = 1;
-    comm.count_work(load_of(graph.rows(), v));
+    work += load_of(graph.rows(), v);
     for (const LocalId u : graph.neighbours(v)) covered[u] = 1;
   }
+  comm.count_work(work);
   graph.report_ghosts(comm, covered, [](std::uint8_t& own, std::uint8_t told) { own |= told; });
   return covered;
 }

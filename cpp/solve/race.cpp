@@ -10,7 +10,7 @@ namespace {
 // The search's work on each rank without a time limit. Ranks divide only the load that is beyond
 // what one searches in about two seconds.
 constexpr std::int64_t kLeastBudget = std::int64_t{1} << 25;
-constexpr std::int64_t kBudgetPerLoad = 32;
+constexpr std::int64_t kBudgetPerLoad = 28;
 constexpr std::int64_t kLargestUndividedLoad = std::int64_t{1} << 24;
 
 // Rounds grow with the run. Several ranks meet more often, to share out a tree.
