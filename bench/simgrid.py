@@ -27,7 +27,7 @@ PLATFORM = """<?xml version='1.0'?>
 """
 SETTINGS = {
     "smpi/host-speed": "1Gf",
-    "smpi/cpu-threshold": "0",
+    "smpi/cpu-threshold": "1e-6",
     "network/model": "CM02",
     "network/crosstraffic": "0",
     "smpi/os": "0:5e-7:0",
@@ -35,8 +35,8 @@ SETTINGS = {
     "smpi/or": "0:5e-7:0",
     # What an empty poll costs, however long a rank has waited.
     "smpi/grow-injected-times": "0",
-    "smpi/iprobe": "2e-7",
-    "smpi/test": "2e-7",
+    "smpi/iprobe": "5e-7",
+    "smpi/test": "5e-7",
     "contexts/stack-size": "1024",
 }
 
@@ -52,7 +52,7 @@ def main() -> None:
     add = parser.add_argument
     add("--ranks", type=int, default=64, choices=[2**i for i in range(11)])
     add("--vertices", type=int, default=2**21)
-    add("--families", nargs="+", default=list(FAMILIES))
+    add("--families", nargs="+", choices=FAMILIES, default=["rgg", "rhg"])
     add("--repeats", type=int, default=3, help="runs, of which the median counts")
     add("--library", type=Path, default=ROOT / "build/tests/libdisredu_core.a")
     arguments = parser.parse_args()
