@@ -118,14 +118,14 @@ class Communicator {
     constexpr int kFanOut = 4;
     items = join(exchange(Parcels<T>{{0, std::move(items)}}));
     for (std::int64_t reached = 1; reached < size_; reached *= kFanOut) {
-      Parcels<T> copies;
+      std::vector<RawParcel> copies;
       const std::int64_t end =
           rank_ < reached ? std::min<std::int64_t>(size_, reached * kFanOut) : 0;
       for (std::int64_t target = rank_ + reached; target < end; target += reached) {
-        copies.push_back({static_cast<int>(target), items});
+        copies.push_back({static_cast<int>(target), items.data(), items.size() * sizeof(T)});
       }
-      Parcels<T> arrived = exchange(std::move(copies));
-      if (!arrived.empty()) items = std::move(arrived[0].items);
+      exchange_bytes(copies, sizeof(T),
+                     [&](int /*source*/, std::size_t bytes) { return grow(items, bytes); }, {});
     }
     return items;
   }
@@ -159,6 +159,13 @@ class Communicator {
   // Returns room for that many more bytes from a sender.
   using Receiver = std::function<void*(int source, std::size_t bytes)>;
 
+  // Returns the new room.
+  template <class T>
+  static void* grow(Buffer<T>& items, std::size_t bytes) {
+    const std::size_t old_size = items.size();
+    items.resize(old_size + (bytes / sizeof(T)));
+    return items.data() + old_size;
+  }
   template <class T>
   [[nodiscard]] std::vector<RawParcel> for_other_ranks(const Parcels<T>& parcels) const {
     std::vector<RawParcel> raw;
@@ -207,10 +214,7 @@ Parcels<T> Communicator::exchange(Parcels<T> outgoing, Tally* tally) {
       place = incoming.size();
       incoming.push_back({source, {}});
     }
-    Buffer<T>& items = incoming[place].items;
-    const std::size_t old_size = items.size();
-    items.resize(old_size + (bytes / sizeof(T)));
-    return items.data() + old_size;
+    return grow(incoming[place].items, bytes);
   };
   const Tally total =
       exchange_bytes(for_other_ranks(outgoing), sizeof(T), room_for, tally ? *tally : Tally{});

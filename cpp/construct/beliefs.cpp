@@ -1,5 +1,6 @@
 #include "construct/beliefs.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "base/vectorised.hpp"
@@ -8,14 +9,19 @@
 namespace disredu {
 namespace {
 
-constexpr int kPasses = 64;
+constexpr double kPasses = 64;
+// Across borders, more passes gain more than a search. A time limit buys them for that many ranks.
+constexpr int kMostRanksWithOwnPasses = 8;
 // In mean weights.
 constexpr float kFirstTemperature = 0.3F;
 // The share of a belief that is added to itself in the last pass. It forces a decision.
-constexpr float kLastReinforcement = 0.3F;
+constexpr double kLastReinforcement = 0.3;
+// With more passes than this, less is enough.
+constexpr double kHastyPasses = 32;
 // Without it, the two ends of a cut edge would oscillate.
 constexpr float kDamping = 0.3F;
 constexpr double kShareOfTimeLeft = 0.9;
+constexpr double kShareForMorePasses = 0.7;
 constexpr LocalId kVerticesPerBlock = 128;
 constexpr LocalId kVerticesPerClockReading = 256 * kVerticesPerBlock;
 constexpr double kProgressUnits = 1e6;
@@ -103,11 +109,14 @@ Mask follow_beliefs(Communicator& comm, const LocalGraph& graph, const Pace& pac
   Beliefs beliefs(
       graph, static_cast<float>(graph.rows().distribution.total()) / static_cast<float>(total));
   const double start = monitor.seconds();
-  const double allowed = kShareOfTimeLeft * (monitor.deadline().value_or(1e18) - start);
+  const double time_left = monitor.deadline().value_or(1e18) - start;
+  const double most_passes =
+      kPasses * (monitor.deadline() ? std::min(comm.size(), kMostRanksWithOwnPasses) : 1);
   double progress = 0;
   for (int pass = 1; progress < 1; ++pass) {
     const auto width = static_cast<float>((kFirstTemperature * (1 - progress)) + 1e-4);
-    const auto reinforcement = static_cast<float>(kLastReinforcement * progress * progress);
+    const double haste = std::min(1.0, std::sqrt(kHastyPasses * progress / pass));
+    const auto reinforcement = static_cast<float>(kLastReinforcement * haste * progress * progress);
     for (LocalId v = 0; v < graph.locals() && !monitor.stopped(); v += kVerticesPerBlock) {
       vectorised([&] { beliefs.update_block(v, width, reinforcement); });
       if (v % kVerticesPerClockReading == 0) monitor.should_stop();
@@ -115,8 +124,9 @@ Mask follow_beliefs(Communicator& comm, const LocalGraph& graph, const Pace& pac
     comm.count_work(graph.rows().arcs());
     graph.update_ghosts(comm, beliefs.values());
     const double used =
-        monitor.should_stop() || allowed <= 0 ? 1 : (monitor.seconds() - start) / allowed;
-    progress = std::min(1.0, std::max(used, static_cast<double>(pass) / kPasses));
+        monitor.should_stop() || time_left <= 0 ? 1 : (monitor.seconds() - start) / time_left;
+    progress = std::min({1.0, std::max(used / kShareOfTimeLeft, pass / kPasses),
+                         std::max(used / kShareForMorePasses, pass / most_passes)});
     progress = static_cast<double>(comm.max(static_cast<std::int64_t>(progress * kProgressUnits))) /
                kProgressUnits;
   }

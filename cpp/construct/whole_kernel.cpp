@@ -10,12 +10,11 @@ constexpr std::int64_t kWorkPerLoad = 16;
 
 }  // namespace
 
-WholeKernel::WholeKernel(WholeGraph& whole, RuleSet rules, Monitor& monitor) {
+WholeKernel::WholeKernel(WholeGraph& whole, const ReduceSettings& settings, Monitor& monitor) {
   const Watcher outer = {[&monitor] { return monitor.should_stop(); }, {}};
   Monitor inner(std::nullopt, outer);
-  const ReduceSettings settings;
   Reducer reducer(whole.comm(), whole.graph(), settings, inner);
-  reducer.run(rules, {});
+  reducer.run(settings.rules, {});
   Reduced reduced = reducer.close();
   way_back_ = std::move(reduced.step.way_back);
   kernel_ = std::make_unique<WholeGraph>(std::move(reduced.step.rows));

@@ -3,7 +3,7 @@
 #include "base/monitor.hpp"
 #include "graph/stage.hpp"
 #include "graph/whole_graph.hpp"
-#include "reduce/rule.hpp"
+#include "reduce/settings.hpp"
 
 namespace disredu {
 
@@ -11,7 +11,7 @@ namespace disredu {
 class WholeKernel {
  public:
   // It heeds the monitor's stop, but does not pace itself by the time limit or report progress.
-  WholeKernel(WholeGraph& whole, RuleSet rules, Monitor& monitor);
+  WholeKernel(WholeGraph& whole, const ReduceSettings& settings, Monitor& monitor);
 
   [[nodiscard]] const LocalGraph& graph() const { return kernel_->graph(); }
   Communicator& comm() { return kernel_->comm(); }

@@ -37,7 +37,7 @@ class Node {
         to_beat_(to_beat),
         mass_(mass),
         monitor_(monitor),
-        kernel_(*whole, kRules, monitor),
+        kernel_(*whole, {kRules}, monitor),
         chosen_(graph().locals(), 0),
         bound_(kernel_.offset()) {
     const Components components(graph());

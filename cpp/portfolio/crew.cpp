@@ -30,11 +30,12 @@ std::vector<Subproblem> get_subproblems(Note& note) {
 
 }  // namespace
 
-CrewMember::CrewMember(std::unique_ptr<WholeGraph> whole, Mask start, Weight bound, int place,
-                       int crew, bool is_briefed, const SearchSettings& settings,
-                       std::uint64_t seed, Monitor& monitor, SearchCounts& counts)
-    : whole_(std::move(whole)),
-      piece_(whole_->graph(), start, bound, mix(seed, place), monitor),
+CrewMember::CrewMember(const LocalGraph& graph, std::unique_ptr<WholeGraph> part, Mask start,
+                       Weight bound, int place, int crew, bool is_briefed,
+                       const SearchSettings& settings, std::uint64_t seed, Monitor& monitor,
+                       SearchCounts& counts)
+    : part_(std::move(part)),
+      piece_(part_ ? part_->graph() : graph, start, bound, mix(seed, place), monitor),
       contest_(piece_, settings, counts),
       is_briefed_(is_briefed),
       agreed_(std::move(start)) {

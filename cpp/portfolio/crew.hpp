@@ -12,9 +12,10 @@ namespace disredu {
 class CrewMember {
  public:
   // One that joins later starts with the empty set, and waits for its first orders.
-  CrewMember(std::unique_ptr<WholeGraph> whole, Mask start, Weight bound, int place, int crew,
-             bool is_briefed, const SearchSettings& settings, std::uint64_t seed, Monitor& monitor,
-             SearchCounts& counts);
+  // It works on `part` or, if that is null, on all of `graph`.
+  CrewMember(const LocalGraph& graph, std::unique_ptr<WholeGraph> part, Mask start, Weight bound,
+             int place, int crew, bool is_briefed, const SearchSettings& settings,
+             std::uint64_t seed, Monitor& monitor, SearchCounts& counts);
 
   Piece& piece() { return piece_; }
   Contest& contest() { return contest_; }
@@ -29,7 +30,7 @@ class CrewMember {
   void recombine(const std::vector<Note*>& reports, const std::vector<Note*>& orders);
   void balance_tree(const std::vector<Note*>& reports, const std::vector<Note*>& orders);
 
-  std::unique_ptr<WholeGraph> whole_;
+  std::unique_ptr<WholeGraph> part_;
   Piece piece_;
   Contest contest_;
   bool is_briefed_;

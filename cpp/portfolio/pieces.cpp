@@ -67,8 +67,10 @@ CrewMember& Pieces::member_of(Job& job) {
   const auto& [vertices, bound] = open_[job.duty.piece];
   Mask start(vertices.size());
   for (std::size_t i = 0; i < start.size(); ++i) start[i] = job.is_late ? 0 : chosen_[vertices[i]];
+  const bool is_all = graph_.rows().distribution.starts ==
+                      std::vector<GlobalId>{0, static_cast<GlobalId>(vertices.size())};
   job.member = std::make_unique<CrewMember>(
-      subgraphs_.on(vertices), std::move(start), bound, job.duty.place,
+      graph_, is_all ? nullptr : subgraphs_.on(vertices), std::move(start), bound, job.duty.place,
       static_cast<int>(roster_.crew(job.duty.piece).size()), !job.is_late, settings_,
       mix(seed_, job.duty.piece), monitor_, counts_);
   return *job.member;

@@ -6,7 +6,6 @@ namespace disredu {
 namespace {
 
 constexpr std::int64_t kCreditPerArc = 16;
-constexpr std::int64_t kLeastCredit = 1 << 25;
 constexpr std::int64_t kCreditPerRemovedVertex = 1 << 13;
 
 constexpr double kFreeShareOfLimit = 0.02;
@@ -20,7 +19,7 @@ StrongRules::StrongRules(Workspace& space, Neighbourhood& around, Monitor& monit
       monitor_(monitor),
       struction_(space, around),
       reduce_until_(std::move(reduce_until)),
-      credit_(kLeastCredit + (kCreditPerArc * space.local.rows().arcs())),
+      credit_(space.settings.least_struction_credit + (kCreditPerArc * space.local.rows().arcs())),
       most_credit_(credit_) {}
 
 void StrongRules::consider(LocalId v) {

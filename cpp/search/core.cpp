@@ -8,6 +8,14 @@ namespace {
 constexpr int kAnneals = 5;
 constexpr std::int64_t kPeelingWorkPerLoad = 24;
 
+// Reducing is one step, for which a whole crew waits. Where struction succeeds, it does so soon.
+ReduceSettings impatient(RuleSet rules) {
+  ReduceSettings settings;
+  settings.rules = rules;
+  settings.least_struction_credit = 1 << 18;
+  return settings;
+}
+
 Mask peeled(WholeKernel& kernel) {
   const Watcher nobody;
   Monitor unlimited(std::nullopt, nobody);
@@ -20,7 +28,7 @@ Core::Core(Piece& piece, Subgraphs& subgraphs, Buffer<LocalId> vertices, RuleSet
            double sweeps, double temperature)
     : piece_(piece),
       ids_(std::move(vertices)),
-      kernel_(*subgraphs.on(span_of(ids_)), rules, piece.monitor),
+      kernel_(*subgraphs.on(span_of(ids_)), impatient(rules), piece.monitor),
       starts_(all_vertices(kernel_.graph())),
       best_(kernel_.graph(), peeled(kernel_)),
       state_(kernel_.comm(), kernel_.graph(), best_.chosen()),

@@ -10,6 +10,7 @@ namespace {
 
 // A smaller region is mostly border. A larger one leaves the cache, and is slow to show a gain.
 constexpr std::size_t kLeastRegion = 1 << 10;
+constexpr std::size_t kLeastNeighbourhoods = 32;
 constexpr std::size_t kLargestRegion = 1 << 15;
 constexpr double kGoldenRatio = 0.6180339887;
 
@@ -48,7 +49,9 @@ Regions::Regions(const Piece& piece)
 
 Buffer<LocalId> Regions::next() {
   const std::size_t size = order_.size();
-  const std::size_t shares = std::clamp<std::size_t>(size / kLeastRegion, 1, piece_.crew);
+  const std::size_t mean_degree = piece_.graph.all_neighbours().size() / size;
+  const std::size_t least = std::max(kLeastRegion, kLeastNeighbourhoods * mean_degree);
+  const std::size_t shares = std::clamp<std::size_t>(size / least, 1, piece_.crew);
   if (dealt_ == per_pass_) {
     ++pass_;
     dealt_ = 0;

@@ -18,6 +18,9 @@ constexpr double kRoundsPerRun = 32;
 constexpr double kShortestRound = 1 << 16;
 constexpr double kLongestRound = 1 << 22;
 constexpr double kLongestSharedRound = 1 << 20;
+// A method's single step can be a pass over the graph, and the others must not wait that out.
+constexpr double kSharedRoundPerLoad = 4;
+constexpr double kLongestRoundOnLargeForm = 1 << 24;
 
 // A form that is gaining has a share of 1 more.
 constexpr double kLeastShare = 0.02;
@@ -174,7 +177,11 @@ double Race::take_stock(const Meter& meter, std::int64_t work_before) {
 void Race::run_round() {
   set_shares();
   const std::size_t index = turns_.next();
-  const double longest = run_.comm.size() > 1 ? kLongestSharedRound : kLongestRound;
+  const auto load = static_cast<double>(lanes_[std::min(index, lanes_.size() - 1)].form.load);
+  const double longest =
+      run_.comm.size() == 1
+          ? kLongestRound
+          : std::clamp(kSharedRoundPerLoad * load, kLongestSharedRound, kLongestRoundOnLargeForm);
   const double work =
       std::min(std::clamp(gains_.spent() / kRoundsPerRun, kShortestRound, longest), horizon());
   const Meter meter(run_.monitor);
