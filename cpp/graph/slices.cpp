@@ -24,9 +24,10 @@ Csr slice_of(const Csr& whole, const Distribution& distribution, int rank) {
   Csr rows;
   rows.distribution = distribution;
   rows.weights.assign(whole.weights.begin() + first, whole.weights.begin() + last);
-  for (GlobalId v = first; v < last; ++v) {
-    rows.offsets.push_back(whole.offsets[v + 1] - whole.offsets[first]);
-  }
+  rows.offsets.resize(last - first + 1);
+  std::transform(whole.offsets.begin() + first, whole.offsets.begin() + last + 1,
+                 rows.offsets.begin(),
+                 [base = whole.offsets[first]](EdgeId offset) { return offset - base; });
   std::visit(
       [&](const auto& ids) {
         rows.neighbours = std::decay_t<decltype(ids)>(ids.begin() + whole.offsets[first],

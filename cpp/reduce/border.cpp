@@ -9,12 +9,7 @@ constexpr std::size_t kBatch = 16;
 
 void send_weight(Workspace& space, LocalId v) {
   const Weight weight = space.graph[v].weight;
-  space.outbox.begin_notice();
-  for (const LocalId u : space.graph.entries(v)) {
-    if (!space.graph.is_ghost(u) || !space.graph.alive(u)) continue;
-    space.outbox.notify(space.local.peer_of(u),
-                        {head(Record::kWeight, v), low_word(weight), high_word(weight)});
-  }
+  space.tell_peers(v, {head(Record::kWeight, v), low_word(weight), high_word(weight)});
 }
 
 // Hands a degree-one vertex to the owner of its neighbour. The record carries the weight, since

@@ -24,10 +24,10 @@ void copy_edges(Workspace& space, LocalId keeper, LocalId source) {
 // neighbours are only excluded, and the merged vertex's neighbours gain no ghost.
 bool fold(Workspace& space, Rule rule, LocalId v, Span<const LocalId> merged) {
   WorkGraph& graph = space.graph;
-  const auto at_border = [&](LocalId u) { return graph.at_border(u); };
+  const auto blocks = [&](LocalId u) { return space.blocks_fold(u); };
   const Span<const LocalId> must_be_inner =
       space.settings.wide_border ? merged : graph.neighbours(v);
-  if (at_border(v) || std::any_of(must_be_inner.begin(), must_be_inner.end(), at_border)) {
+  if (graph.at_border(v) || std::any_of(must_be_inner.begin(), must_be_inner.end(), blocks)) {
     return false;
   }
 

@@ -37,9 +37,13 @@ void Workspace::announce(LocalId v, Record record) {
     trial_is_spoilt_ = true;
     return;
   }
+  tell_peers(v, {head(record, v)});
+}
+
+void Workspace::tell_peers(LocalId v, std::initializer_list<std::uint32_t> record) {
   outbox.begin_notice();
   for (const LocalId u : graph.entries(v)) {
-    if (graph.is_ghost(u) && graph.alive(u)) outbox.notify(local.peer_of(u), {head(record, v)});
+    if (graph.is_ghost(u) && graph.alive(u)) outbox.notify(local.peer_of(u), record);
   }
 }
 
@@ -113,10 +117,11 @@ void Workspace::detach(LocalId v) {
     return;
   }
   graph.for_each_live(v, [&](LocalId u) {
-    std::uint16_t& ghosts = update(u).ghost_degree;
-    if (ghosts == Vertex::kManyGhosts) return;
-    // As an interface vertex, it may have blocked a fold around any neighbour.
-    if (--ghosts == 0) touch_neighbours(u);
+    Vertex& neighbour = update(u);
+    if (neighbour.ghost_degree == Vertex::kManyGhosts || --neighbour.ghost_degree > 0) return;
+    // As an interface vertex, it may have blocked a rule around any neighbour. While peeling, only
+    // the folds are worth another look.
+    if (!peeling || neighbour.has(flag::kBlocksFold)) touch_neighbours(u);
   });
 }
 

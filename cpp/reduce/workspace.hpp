@@ -27,6 +27,8 @@ inline constexpr std::uint16_t kProposedAgainst = 1 << 9;
 // What the last fruitless examination saw among the neighbours: no edge, or nearly a clique.
 inline constexpr std::uint16_t kNoTriangle = 1 << 10;
 inline constexpr std::uint16_t kClustered = 1 << 11;
+// An interface vertex that has kept a neighbour from folding.
+inline constexpr std::uint16_t kBlocksFold = 1 << 12;
 }  // namespace flag
 
 // One rank's graph under reduction, and the few changes that rules are made of. Each change keeps
@@ -59,6 +61,14 @@ class Workspace {
     return true;
   }
 
+  // Whether v is at the border, where it cannot be merged. If so, its neighbours are queued again
+  // when it leaves the border.
+  bool blocks_fold(LocalId v) {
+    if (!graph.at_border(v)) return false;
+    graph.edit(v).set(flag::kBlocksFold);
+    return true;
+  }
+
   // Puts a local vertex in the solution, or proposes to if it is an interface vertex.
   void include(LocalId v);
   void exclude(LocalId v);
@@ -72,6 +82,8 @@ class Workspace {
   void connect(LocalId v, LocalId u, LocalId dead = kNoVertex);
   LocalId add_vertex(Weight weight, std::uint32_t capacity);
   void exclude_neighbours(LocalId v);
+  // Sends the record to each rank that owns a live neighbour of v.
+  void tell_peers(LocalId v, std::initializer_list<std::uint32_t> record);
 
   // Passes lowered weights of hubs on to their neighbours' sums, as far as the credit allows.
   bool share_hub_weights() { return !unshared_hubs_.empty() && try_sharing_hub_weights(); }

@@ -21,8 +21,8 @@ struct RuleOf<Rule::kVShapeMiddle> {
     const LocalId x = pair.light;
     const LocalId y = pair.heavy;
     if (pair.weight < pair.light_weight || pair.weight >= pair.heavy_weight) return false;
-    if (!pair.is_fork() || graph.at_border(v) || graph.at_border(y)) return false;
-    if (graph.at_border(x) && !space.settings.wide_border) return false;
+    if (!pair.is_fork() || graph.at_border(v) || space.blocks_fold(y)) return false;
+    if (!space.settings.wide_border && space.blocks_fold(x)) return false;
     if (graph[y].degree > kMaxCopiedEdges || !space.afford(copying_cost(space, x, y))) return false;
     return space.apply(Rule::kVShapeMiddle, [&] {
       space.totals.offset += pair.weight;
