@@ -1,6 +1,7 @@
 """What a second core buys RnPA, as a rank or a thread, beside what two independent runs get of it.
 
-Run it under `mpiexec -n 2 --bind-to none`.
+It also checks the predicted times against the real ones. Run it under
+`mpiexec -n 2 --bind-to none`.
 """
 
 from __future__ import annotations
@@ -12,21 +13,42 @@ from statistics import geometric_mean, median
 
 import disredu
 from disredu.runtime.mpi import MPI
+from disredu.solving.studies import simulate
 from suite import LARGE_FIVE, load_suite
 
 _NAP_SECONDS = 0.005
 
 
-def _seconds(graph: disredu.Graph | None, threads: int = 1) -> float:
-    """Return the longest time of any rank. One with no graph sleeps, and leaves its core free."""
-    seconds = 0.0
-    if graph is not None:
-        solver = disredu.Solver(graph.comm, algorithm="RnPA", threads=threads)
-        seconds = solver.solve(graph).report["seconds"]["solve"]
+def _longest(seconds: float) -> float:
+    """A rank that is done sleeps, and so leaves its core free."""
     done = MPI.COMM_WORLD.Ibarrier()
     while not done.Test():
         time.sleep(_NAP_SECONDS)
     return float(MPI.COMM_WORLD.allreduce(seconds, op=MPI.MAX))
+
+
+def _real(graph: disredu.Graph | None, threads: int = 1) -> float:
+    if graph is None:
+        return _longest(0)
+    solver = disredu.Solver(graph.comm, algorithm="RnPA", threads=threads)
+    return _longest(solver.solve(graph).report["seconds"]["solve"])
+
+
+def _predicted(graph: disredu.Graph | None, ranks: int) -> float:
+    if graph is None:
+        return _longest(0)
+    return _longest(simulate(graph, ranks, is_timed=True, algorithm="RnPA").counts["seconds"])
+
+
+def _ratios(whole: disredu.Graph, spread: disredu.Graph) -> list[float]:
+    """Each is of runs that are close in time, since a machine's speed drifts."""
+    cores = spread.comm.size
+    first = whole if spread.comm.rank == 0 else None
+    predicted_alone, alone = _predicted(first, 1), _real(first)
+    ranks, threads = _real(spread), _real(first, cores)
+    predicted_ranks, side_by_side = _predicted(first, cores), _real(whole)
+    speed_ups = [alone / ranks, alone / threads, cores * alone / side_by_side]
+    return [*speed_ups, predicted_alone / alone, predicted_ranks / ranks]
 
 
 def main() -> None:
@@ -39,16 +61,12 @@ def main() -> None:
     rows = {}
     for instance in load_suite(arguments.cache, arguments.graphs):
         whole, spread = instance.load(MPI.COMM_SELF), instance.load(world)
-        first = whole if world.rank == 0 else None
-        runs = [
-            (_seconds(first), _seconds(spread), _seconds(first, world.size), _seconds(whole))
-            for _ in range(arguments.repeats)
-        ]
-        alone, ranks, threads, side_by_side = map(median, zip(*runs, strict=True))
-        rows[instance.name] = [alone / ranks, alone / threads, world.size * alone / side_by_side]
+        runs = [_ratios(whole, spread) for _ in range(arguments.repeats)]
+        rows[instance.name] = [median(column) for column in zip(*runs, strict=True)]
     rows["mean"] = [geometric_mean(column) for column in zip(*rows.values(), strict=True)]
     if world.rank == 0:
-        print("| speed-up | ranks | threads | independent runs |\n|---|--:|--:|--:|")
+        print("| | speed-up: ranks | threads | independent runs | predicted / real: one | all |")
+        print("|---|" + "--:|" * len(rows["mean"]))
         for name, row in rows.items():
             print(f"| {name} | {' | '.join(f'{value:.2f}' for value in row)} |")
 
