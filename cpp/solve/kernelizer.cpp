@@ -66,13 +66,17 @@ void Kernelizer::sweep_first() {
   if (is_done && swept) take(std::move(*swept));
 }
 
+Remainder Kernelizer::unreduced() {
+  return {pipeline_.rows().distribution.total(), run_.comm.sum(pipeline_.rows().arcs())};
+}
+
 Remainder Kernelizer::reduce_here(RuleSet rules, std::int64_t rounds) {
   run_.monitor.enter(Phase::kSetup);
   if (!reducer_ && !run_.attempt([&] {
         reducer_.emplace(run_.comm, pipeline_.graph(), run_.options, run_.monitor);
       })) {
     reducer_.reset();
-    return {pipeline_.rows().distribution.total(), run_.comm.sum(pipeline_.rows().arcs())};
+    return unreduced();
   }
   run_.monitor.enter(Phase::kReduce);
   if (has_search_ahead_) reducer_->keep_pace_with(input_.rows().distribution.total());
@@ -88,11 +92,14 @@ void Kernelizer::regroup(const Remainder& left, const Regrouper::Plan& plan) {
   });
 }
 
-bool Kernelizer::should_end(const Remainder& left) {
-  if (run_.should_stop()) return true;
+bool Kernelizer::lags(std::int64_t vertices_left) {
   return has_search_ahead_ && run_.monitor.deadline() &&
          run_.comm.any(
-             Reducer::lags(run_.monitor, left.vertices, input_.rows().distribution.total()));
+             Reducer::lags(run_.monitor, vertices_left, input_.rows().distribution.total()));
+}
+
+bool Kernelizer::should_end(const Remainder& left) {
+  return run_.should_stop() || lags(left.vertices);
 }
 
 Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
@@ -146,6 +153,8 @@ Remainder Kernelizer::reduce_in_stages(bool may_solve) {
   may_solve = may_solve && has_strong_rules(rules);
   if (may_solve && solve_at_once(kBudgetBeforeRules)) return {};
   if (run_.options.sweep) sweep_first();
+  // The rules would end before their first step, and setting them up costs the search its time.
+  if (lags(pipeline_.rows().distribution.total())) return unreduced();
   // The strong rules cost more and add edges, so they wait until the others have regrouped.
   const Remainder left = reduce_and_regroup(rules & kPaperRules);
   if (!has_strong_rules(rules) || left.vertices == 0 || should_end(left)) return left;

@@ -58,8 +58,10 @@ class Kernelizer {
   void take(Reduced reduced);
   bool solve_at_once(std::int64_t budget);
   void sweep_first();
+  bool lags(std::int64_t vertices_left);
   bool should_end(const Remainder& left);
   void keep_plain_form(const Remainder& left);
+  Remainder unreduced();
   Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
   Remainder reduce_in_stages(bool may_solve);

@@ -1,4 +1,5 @@
 import os
+import time
 
 import numpy as np
 import pytest
@@ -94,6 +95,20 @@ def test_a_time_limit_is_used_to_improve_on_the_start(comm):
     for weights in [each.weight for each in saved], [w for _, w in result.report["history"]]:
         assert weights == sorted(weights)
         assert start.weight < weights[-1] <= result.weight
+
+
+@pytest.mark.ranks(1, 2, 3)
+def test_a_late_start_leaves_the_rules_out_and_searches_the_input(comm):
+    problem = geometric(200, 30)
+    graph = problem.spread(comm)
+    assert disredu.solve(graph).report["kernel"]["vertices"] < 200
+    naps = [0.4]
+    result = Solver(comm, time_limit=2).solve(
+        graph, progress=lambda _: time.sleep(naps.pop() if naps else 0)
+    )
+    problem.check(result)
+    assert result.report["kernel"]["vertices"] == 200
+    assert result.weight <= problem.optimum(comm) <= result.upper_bound
 
 
 def test_a_larger_search_budget_finds_more(comm):
