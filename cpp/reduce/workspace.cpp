@@ -118,7 +118,8 @@ void Workspace::detach(LocalId v) {
   }
   graph.for_each_live(v, [&](LocalId u) {
     Vertex& neighbour = update(u);
-    if (neighbour.ghost_degree == Vertex::kManyGhosts || --neighbour.ghost_degree > 0) return;
+    if (neighbour.ghost_degree == Vertex::kManyGhosts) return;
+    if (--neighbour.ghost_degree > 0) return;
     // As an interface vertex, it may have blocked a rule around any neighbour. While peeling, only
     // the folds are worth another look.
     if (!peeling || neighbour.has(flag::kBlocksFold)) touch_neighbours(u);
