@@ -26,6 +26,7 @@ target_precompile_headers(test_support PRIVATE <gtest/gtest.h>)
 add_library(programs OBJECT EXCLUDE_FROM_ALL package/path.cpp simgrid/timed_solve.cpp)
 target_link_libraries(programs PRIVATE disredu::disredu)
 if(NOT DISREDU_SANITIZE)
-  add_test(NAME package COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR}
+  # The CMake that pip builds with may be gone when the tests run, so the one on PATH is used.
+  add_test(NAME package COMMAND cmake -DBUILD=${PROJECT_BINARY_DIR}
                                 -P ${CMAKE_CURRENT_SOURCE_DIR}/package/check.cmake)
 endif()
