@@ -5,6 +5,7 @@
 #include <ctime>
 #include <limits>
 #include <map>
+#include <memory_resource>
 #include <queue>
 #include <stdexcept>
 
@@ -54,7 +55,9 @@ class TimedRank;
 
 struct World {
   NetworkModel model;
-  std::deque<TimedRank> ranks;
+  // Apart from the ranks' heap, which would charge them for tidying up after these.
+  std::pmr::unsynchronized_pool_resource messages{};
+  std::deque<TimedRank> ranks{};
   // An entry is stale if the rank's wake-up time has changed since.
   EarliestFirst<std::pair<double, int>> wake_ups{};
   Pauses pauses{};
@@ -239,9 +242,9 @@ class TimedRank final : public Transport {
   double wake_up_ = kNever;
   bool is_asleep_ = false;
   EarliestFirst<double> events_;
-  std::multimap<double, Message> inbox_;
-  std::multimap<double, Message>::iterator probed_;
-  std::deque<double> receipts_;
+  std::pmr::multimap<double, Message> inbox_{&world_.messages};
+  std::pmr::multimap<double, Message>::iterator probed_;
+  std::pmr::deque<double> receipts_{&world_.messages};
   double sent_until_ = 0;
   double received_until_ = 0;
   double collective_end_ = kNever;
@@ -261,14 +264,16 @@ void predict(int ranks, const NetworkModel& model,
       if (rank == 0) error = std::current_exception();
     }
   };
-  World world{model, {}};
+  World world{model};
   for (int rank = 0; rank < ranks; ++rank) world.ranks.emplace_back(world, rank, body).wake_at(0);
   for (TimedRank& rank : world.ranks) comms.emplace_back(rank);
+  clock_is_simulated = true;
   while (!world.wake_ups.empty()) {
     const auto [time, rank] = world.wake_ups.top();
     world.wake_ups.pop();
     world.ranks[rank].resume_if_due(time);
   }
+  clock_is_simulated = false;
   clock_shift = 0;
   for (const TimedRank& rank : world.ranks) {
     if (!rank.has_finished()) throw std::logic_error("the simulated ranks deadlocked");
