@@ -101,6 +101,12 @@ class Communicator {
   template <class T>
   Parcels<T> exchange(Parcels<T> outgoing, Tally* tally = nullptr);
 
+  // The same for items that the caller keeps, and that go to other ranks.
+  template <class T>
+  Parcels<T> exchange_views(const std::vector<RawParcel>& outgoing) {
+    return exchange_adding_to<T>({}, outgoing, nullptr);
+  }
+
   // The same, with outgoing[r] going to rank r.
   template <class T>
   Parcels<T> exchange(std::vector<Buffer<T>> outgoing) {
@@ -133,11 +139,15 @@ class Communicator {
   // An exchange between different ranks, where each knows what will arrive: the items from rank r
   // are written from places[r] on.
   template <class T>
-  void exchange_into(const Parcels<T>& outgoing, std::vector<T*> places) {
+  void exchange_into(const std::vector<RawParcel>& outgoing, std::vector<T*> places) {
     const Receiver room_for = [&places](int source, std::size_t bytes) -> void* {
       return std::exchange(places[source], places[source] + (bytes / sizeof(T)));
     };
-    exchange_bytes(for_other_ranks(outgoing), sizeof(T), room_for, {});
+    exchange_bytes(outgoing, sizeof(T), room_for, {});
+  }
+  template <class T>
+  void exchange_into(const Parcels<T>& outgoing, std::vector<T*> places) {
+    exchange_into(for_other_ranks(outgoing), std::move(places));
   }
 
   // The parts of an asynchronous phase; see run_async(). None of them blocks.
@@ -151,11 +161,6 @@ class Communicator {
   void end_phase();
 
  private:
-  struct RawParcel {
-    int rank;
-    const void* data;
-    std::size_t bytes;
-  };
   // Returns room for that many more bytes from a sender.
   using Receiver = std::function<void*(int source, std::size_t bytes)>;
 
@@ -174,6 +179,9 @@ class Communicator {
     }
     return raw;
   }
+  template <class T>
+  Parcels<T> exchange_adding_to(Parcels<T> incoming, const std::vector<RawParcel>& outgoing,
+                                Tally* tally);
   Tally exchange_bytes(const std::vector<RawParcel>& outgoing, std::size_t item_bytes,
                        const Receiver& room_for, const Tally& share);
   Tally run_phase(const std::vector<RawParcel>& direct, std::size_t item_bytes, Relay& relay,
@@ -203,11 +211,17 @@ class Communicator {
 
 template <class T>
 Parcels<T> Communicator::exchange(Parcels<T> outgoing, Tally* tally) {
-  static_assert(std::is_trivially_copyable_v<T>);
-  Parcels<T> incoming;
+  Parcels<T> own;
   for (Parcel<T>& parcel : outgoing) {
-    if (parcel.rank == rank_ && !parcel.items.empty()) incoming.push_back(std::move(parcel));
+    if (parcel.rank == rank_ && !parcel.items.empty()) own.push_back(std::move(parcel));
   }
+  return exchange_adding_to(std::move(own), for_other_ranks(outgoing), tally);
+}
+
+template <class T>
+Parcels<T> Communicator::exchange_adding_to(Parcels<T> incoming,
+                                            const std::vector<RawParcel>& outgoing, Tally* tally) {
+  static_assert(std::is_trivially_copyable_v<T>);
   const Receiver room_for = [&](int source, std::size_t bytes) -> void* {
     std::size_t& place = places_[source];
     if (place >= incoming.size() || incoming[place].rank != source) {
@@ -216,8 +230,7 @@ Parcels<T> Communicator::exchange(Parcels<T> outgoing, Tally* tally) {
     }
     return grow(incoming[place].items, bytes);
   };
-  const Tally total =
-      exchange_bytes(for_other_ranks(outgoing), sizeof(T), room_for, tally ? *tally : Tally{});
+  const Tally total = exchange_bytes(outgoing, sizeof(T), room_for, tally ? *tally : Tally{});
   if (tally) *tally = total;
   std::sort(incoming.begin(), incoming.end(),
             [](const Parcel<T>& a, const Parcel<T>& b) { return a.rank < b.rank; });

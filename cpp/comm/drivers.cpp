@@ -41,7 +41,8 @@ void run_sync(Communicator& comm, Agent& agent, const Pace& pace) {
 
 // Mattern's four-counter test. A rank joins a wave only when it has no work and no buffered
 // record. If as many messages had been received in one wave as had been sent by the next, nothing
-// was in flight between the two, and nothing can wake a rank again.
+// was in flight between the two, and nothing can wake a rank again. Before the first wave, none had
+// been received.
 class Termination {
  public:
   bool detect(const Round& wave, bool released_work) {
@@ -52,7 +53,7 @@ class Termination {
   }
 
  private:
-  std::int64_t quiet_count_ = -1;
+  std::int64_t quiet_count_ = 0;
 };
 
 // Carries an agent's records without blocking, and counts the messages.

@@ -18,6 +18,13 @@ struct Parcel {
 template <class T>
 using Parcels = std::vector<Parcel<T>>;
 
+// The same for bytes that someone else keeps.
+struct RawParcel {
+  int rank;
+  const void* data;
+  std::size_t bytes;
+};
+
 template <class T>
 Buffer<T> join(Parcels<T> parcels) {
   if (parcels.size() == 1) return std::move(parcels[0].items);

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <cstring>
-#include <map>
 
 #include "comm/parcel.hpp"
 
@@ -60,17 +59,21 @@ class Relay {
     return (bytes + sizeof(std::uint32_t) - 1) / sizeof(std::uint32_t);
   }
 
-  // The last row may be short, and then the column comes first.
-  [[nodiscard]] int next_hop(int target) const {
+  // One for each rank of this row, then for each of this column. The last row may be short, and
+  // then the column comes first.
+  Words& bundle_for(int target) {
     const int column = rank_ % columns_;
     const int target_column = target % columns_;
-    if (column == target_column) return target;
     const int along_row = rank_ - column + target_column;
-    return along_row < ranks_ ? along_row : target - target_column + column;
+    const bool takes_row = column != target_column && along_row < ranks_;
+    if (bundles_.empty()) bundles_.resize(2 * static_cast<std::size_t>(columns_));
+    auto& [hop, words] = bundles_[takes_row ? target_column : columns_ + (target / columns_)];
+    hop = takes_row ? along_row : target - target_column + column;
+    return words;
   }
 
   void add(int source, int target, const void* data, std::size_t bytes) {
-    Words& words = bundles_[next_hop(target)];
+    Words& words = bundle_for(target);
     const std::size_t start = words.size();
     words.resize(start + kHeadWords + words_for(bytes));
     words.back() = 0;
@@ -83,7 +86,7 @@ class Relay {
   int rank_;
   int ranks_;
   int columns_ = 1;
-  std::map<int, Words> bundles_;
+  Parcels<std::uint32_t> bundles_;
 };
 
 }  // namespace disredu

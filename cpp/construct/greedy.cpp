@@ -131,13 +131,14 @@ std::int64_t extend_greedily(Communicator& comm, const LocalGraph& graph, const 
   chosen.resize(locals, 0);
   const Mask covered = covered_by(comm, graph, chosen);
   const auto is_free = [&](LocalId v) { return !covered[v] && weights[v] >= 0; };
-  LocalId first_free = 0;
-  while (first_free < locals && !is_free(first_free)) ++first_free;
-  if (!comm.any(first_free < locals)) return 0;
+  std::int64_t free_vertices = 0;
+  for (LocalId v = 0; v < locals; ++v) free_vertices += is_free(v) ? 1 : 0;
+  free_vertices = comm.sum(free_vertices);
+  if (free_vertices == 0) return 0;
 
   Buffer<Weight> priority(graph.size());
   for (LocalId v = 0; v < locals; ++v) priority[v] = is_free(v) ? weights[v] + 1 : kOut;
-  graph.update_ghosts(comm, priority);
+  graph.update_ghosts(comm, priority, kOut, free_vertices);
   Greedy greedy(graph, priority);
   drive(comm, greedy, pace);
   for (LocalId v = 0; v < locals; ++v) chosen[v] |= priority[v] == kIn ? 1 : 0;

@@ -1,5 +1,6 @@
 #include "graph/id_index.hpp"
 
+#include <array>
 #include <numeric>
 
 namespace disredu {
@@ -17,10 +18,29 @@ void IdIndex::number_blocks() {
   }
 }
 
+// A radix sort, since ghosts may crowd in a few ranges of ids or be strewn over all.
 void IdIndex::sort_into_buckets(GlobalId bound) {
-  std::sort(ids_.begin(), ids_.end());
+  constexpr int kDigitBits = 9;
+  constexpr std::size_t kDigits = 1 << kDigitBits;
+  if (ids_.size() < kDigits / 4) {
+    std::sort(ids_.begin(), ids_.end());
+  } else {
+    Buffer<GlobalId> sorted(ids_.size());
+    for (int shift = 0; shift < 64 && (bound - 1) >> shift > 0; shift += kDigitBits) {
+      const auto digit = [shift](GlobalId id) { return (id >> shift) & (kDigits - 1); };
+      std::array<std::uint32_t, kDigits + 1> starts{};
+      for (const GlobalId id : ids_) ++starts[digit(id) + 1];
+      std::partial_sum(starts.begin(), starts.end(), starts.begin());
+      for (const GlobalId id : ids_) sorted[starts[digit(id)]++] = id;
+      ids_.swap(sorted);
+    }
+  }
   ids_.erase(std::unique(ids_.begin(), ids_.end()), ids_.end());
-  ids_.shrink_to_fit();
+  if (ids_.size() < ids_.capacity() / 2) ids_.shrink_to_fit();
+  count_buckets(bound);
+}
+
+void IdIndex::count_buckets(GlobalId bound) {
   while (static_cast<std::size_t>(bound >> shift_) > ids_.size()) ++shift_;
   buckets_.assign((bound >> shift_) + 2, 0);
   for (const GlobalId id : ids_) ++buckets_[(id >> shift_) + 1];

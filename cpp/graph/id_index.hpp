@@ -52,6 +52,7 @@ class IdIndex {
 
   void number_blocks();
   void sort_into_buckets(GlobalId bound);
+  void count_buckets(GlobalId bound);
 
   Buffer<GlobalId> ids_;
   Buffer<Block> blocks_;     // where the ids are dense

@@ -30,7 +30,7 @@ Csr induce(Communicator& comm, const LocalGraph& local, LocalId size, const Buff
       rows.weights[i] = weight_of(kept[i]);
       entries += row_of(kept[i]).size();
     }
-    local.update_ghosts(comm, new_ids);
+    local.update_ghosts(comm, new_ids, kGone, rows.distribution.total());
     comm.count_work(static_cast<std::int64_t>(entries));
     neighbours.resize(entries);
     Id* next = neighbours.data();

@@ -1,9 +1,11 @@
 #include "graph/local_graph.hpp"
 
+#include <array>
 #include <string>
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "base/vectorised.hpp"
 
 namespace disredu {
 namespace {
@@ -52,20 +54,31 @@ void LocalGraph::translate(const Id* ids) {
   LocalId* translated = translated_.data();
   Buffer<std::uint32_t> cut(arcs + 1);
   std::size_t cut_count = 0;
-  for (std::size_t begin = 0; begin < arcs; begin += kBatch) {
-    const std::size_t end = std::min(begin + kBatch, arcs);
-    check_interrupt_at(begin / kBatch);
+  const auto translate_batch = [=](std::size_t begin, auto length, std::uint32_t* next_cut) {
+    std::array<Offset, kBatch> offsets;  // NOLINT(cppcoreguidelines-pro-type-member-init)
     std::uint32_t outside = 0;
-    for (std::size_t e = begin; e < end; ++e) outside |= ids[e] - own_first >= own_count ? 1 : 0;
+    for (std::size_t i = 0; i < length; ++i) {
+      offsets[i] = ids[begin + i] - own_first;
+      outside += offsets[i] >= own_count ? 1 : 0;
+    }
+    for (std::size_t i = 0; i < length; ++i)
+      translated[begin + i] = static_cast<LocalId>(offsets[i]);
     // Branch-free, since in a graph without locality the test is a coin toss.
-    for (std::size_t e = begin; outside != 0 && e < end; ++e) {
-      cut[cut_count] = static_cast<std::uint32_t>(e);
-      cut_count += ids[e] - own_first >= own_count ? 1 : 0;
+    for (std::size_t i = 0; outside != 0 && i < length; ++i) {
+      *next_cut = static_cast<std::uint32_t>(begin + i);
+      next_cut += offsets[i] >= own_count ? 1 : 0;
     }
-    for (std::size_t e = begin; e < end; ++e) {
-      translated[e] = static_cast<LocalId>(ids[e] - own_first);
+    return outside;
+  };
+  const std::size_t whole = arcs - (arcs % kBatch);
+  vectorised([&] {
+    for (std::size_t begin = 0; begin < whole; begin += kBatch) {
+      check_interrupt_at(begin / kBatch);
+      cut_count +=
+          translate_batch(begin, std::integral_constant<std::size_t, kBatch>(), &cut[cut_count]);
     }
-  }
+  });
+  cut_count += translate_batch(whole, arcs - whole, &cut[cut_count]);
   // A narrow id is got back from its offset, as the original may be overwritten.
   const auto ghost_at = [&](std::size_t i) -> GlobalId {
     if constexpr (sizeof(Id) == sizeof(LocalId)) return translated[cut[i]] + own_first;
@@ -82,24 +95,32 @@ void LocalGraph::translate(const Id* ids) {
 void LocalGraph::meet_peers(Communicator& comm) {
   const Buffer<GlobalId>& ids = ghost_index_.ids();
   const std::vector<GlobalId>& starts = rows_.distribution.starts;
-  Parcels<LocalId> wanted;
-  for (auto begin = ids.begin(); begin != ids.end();) {
-    const int owner = rows_.distribution.owner(*begin);
-    const auto end = std::lower_bound(begin, ids.end(), starts[owner + 1]);
-    peers_.push_back({owner, locals_ + static_cast<LocalId>(begin - ids.begin()), {}});
-    wanted.push_back({owner, Buffer<LocalId>(end - begin)});
-    std::transform(begin, end, wanted.back().items.begin(),
-                   [&](GlobalId id) { return static_cast<LocalId>(id - starts[owner]); });
-    if (owner < rank_) lower_ghosts_ = static_cast<LocalId>(end - ids.begin());
-    begin = end;
+  Buffer<LocalId> ids_there(ids.size());
+  std::vector<RawParcel> wanted;
+  for (std::size_t begin = 0, end = 0; begin < ids.size(); begin = end) {
+    const int owner = rows_.distribution.owner(ids[begin]);
+    for (; end < ids.size() && ids[end] < starts[owner + 1]; ++end)
+      ids_there[end] = static_cast<LocalId>(ids[end] - starts[owner]);
+    peers_.push_back({owner, locals_ + static_cast<LocalId>(begin), 0});
+    wanted.push_back({owner, &ids_there[begin], (end - begin) * sizeof(LocalId)});
+    if (owner < rank_) lower_ghosts_ = static_cast<LocalId>(end);
   }
+  ghost_peers_.reserve(peers_.size() > 1 ? ids.size() : 0);
   for (std::uint32_t p = 0; peers_.size() > 1 && p < peers_.size(); ++p) {
-    ghost_peers_.insert(ghost_peers_.end(), wanted[p].items.size(), p);
+    ghost_peers_.insert(ghost_peers_.end(), wanted[p].bytes / sizeof(LocalId), p);
   }
   // The graph is symmetric, so the ranks that ask are exactly the peers.
-  Parcels<LocalId> asked = comm.exchange(std::move(wanted));
+  Parcels<LocalId> asked = comm.exchange_views<LocalId>(wanted);
+  std::size_t count = 0;
   for (std::size_t p = 0; p < peers_.size(); ++p)
-    peers_[p].interface = std::move(asked.at(p).items);
+    peers_[p].first_shared = std::exchange(count, count + asked.at(p).items.size());
+  shared_ = join(std::move(asked));
+}
+
+LocalId LocalGraph::interface_vertices() const {
+  Mask is_shared(locals_, 0);
+  for (const LocalId v : shared_) is_shared[v] = 1;
+  return static_cast<LocalId>(std::count(is_shared.begin(), is_shared.end(), 1));
 }
 
 std::vector<int> LocalGraph::peer_ranks() const {

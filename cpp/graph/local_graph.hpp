@@ -12,8 +12,8 @@ namespace disredu {
 struct Peer {
   int rank;
   LocalId first_ghost;
-  // The local vertices that are ghosts there, in increasing order.
-  Buffer<LocalId> interface;
+  // Where the local vertices that are ghosts there begin in LocalGraph::shared().
+  std::size_t first_shared;
 };
 
 // A read-only view of one rank's rows in local ids: its own vertices first, then the ghosts in
@@ -35,6 +35,10 @@ class LocalGraph {
   [[nodiscard]] LocalId lower_ghosts() const { return lower_ghosts_; }
   [[nodiscard]] LocalId size() const { return locals_ + ghosts_; }
   [[nodiscard]] EdgeId cut_arcs() const { return cut_arcs_; }
+  // For each peer in turn, the local vertices that are ghosts there, in increasing order.
+  [[nodiscard]] Span<const LocalId> shared() const { return span_of(shared_); }
+  // How many local vertices have a ghost neighbour. It counts them each time.
+  [[nodiscard]] LocalId interface_vertices() const;
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] GlobalId first() const { return rows_.distribution.starts[rank_]; }
 
@@ -77,6 +81,20 @@ class LocalGraph {
   template <class T>
   void update_ghosts(Communicator& comm, Buffer<T>& values) const;
 
+  // The same for the vertices that is_news(v) names. A peer that has none of them gets no message.
+  template <class T, class IsNews>
+  void update_some_ghosts(Communicator& comm, Buffer<T>& values, IsNews is_news) const;
+
+  // The same where all entries are `usual`, but for `unusual` local ones on all ranks together.
+  template <class T>
+  void update_ghosts(Communicator& comm, Buffer<T>& values, T usual, GlobalId unusual) const {
+    // Below this share, naming the vertices is shorter than sending a value for each.
+    constexpr GlobalId kVerticesPerFew = 4;
+    if (unusual >= rows_.distribution.total() / kVerticesPerFew) return update_ghosts(comm, values);
+    std::fill_n(values.begin() + locals_, ghosts_, usual);
+    update_some_ghosts(comm, values, [&](LocalId v) { return values[v] != usual; });
+  }
+
   // Collective, the other way: calls merge(owner's entry, ghost's entry) on each ghost's owner.
   template <class T, class Merge>
   void report_ghosts(Communicator& comm, Buffer<T>& values, Merge merge) const;
@@ -89,6 +107,11 @@ class LocalGraph {
   template <class Id>
   void translate(const Id* ids);
   void meet_peers(Communicator& comm);
+  // Collective. Each peer is sent its part of `sent` and fills its part of `received`. A part
+  // begins where that member of the peer says, and ends with the next or with the array.
+  template <class T, class SentStart, class ReceivedStart>
+  void trade(Communicator& comm, Span<const T> sent, SentStart sent_start, T* received,
+             ReceivedStart received_start) const;
 
   const Csr& rows_;
   int rank_;
@@ -100,38 +123,65 @@ class LocalGraph {
   Buffer<LocalId> translated_;
   IdIndex ghost_index_;
   std::vector<Peer> peers_;
+  Buffer<LocalId> shared_;
   Buffer<std::uint32_t> ghost_peers_;
 };
 
+template <class T, class SentStart, class ReceivedStart>
+void LocalGraph::trade(Communicator& comm, Span<const T> sent, SentStart sent_start, T* received,
+                       ReceivedStart received_start) const {
+  std::vector<RawParcel> outgoing;
+  outgoing.reserve(peers_.size());
+  std::vector<T*> places(comm.size());
+  for (std::size_t p = 0; p < peers_.size(); ++p) {
+    const std::size_t begin = peers_[p].*sent_start;
+    const std::size_t end = p + 1 < peers_.size() ? peers_[p + 1].*sent_start : sent.size();
+    outgoing.push_back({peers_[p].rank, sent.begin() + begin, (end - begin) * sizeof(T)});
+    places[peers_[p].rank] = received + peers_[p].*received_start;
+  }
+  comm.exchange_into(outgoing, std::move(places));
+}
+
 template <class T>
 void LocalGraph::update_ghosts(Communicator& comm, Buffer<T>& values) const {
-  Parcels<T> outgoing;
-  for (const Peer& peer : peers_) {
-    Buffer<T> items(peer.interface.size());
-    for (std::size_t i = 0; i < items.size(); ++i) items[i] = values[peer.interface[i]];
-    outgoing.push_back({peer.rank, std::move(items)});
+  Buffer<T> sent(shared_.size());
+  for (std::size_t i = 0; i < sent.size(); ++i) sent[i] = values[shared_[i]];
+  trade<T>(comm, span_of(sent), &Peer::first_shared, values.data(), &Peer::first_ghost);
+}
+
+template <class T, class IsNews>
+void LocalGraph::update_some_ghosts(Communicator& comm, Buffer<T>& values, IsNews is_news) const {
+  struct News {
+    // Among the ghosts that the peer has of this rank.
+    LocalId place;
+    T value;
+  };
+  Parcels<News> outgoing;
+  Buffer<News> news;
+  for (std::size_t p = 0; p < peers_.size(); ++p) {
+    const std::size_t begin = peers_[p].first_shared;
+    const std::size_t end = p + 1 < peers_.size() ? peers_[p + 1].first_shared : shared_.size();
+    news.resize(end - begin);
+    std::size_t count = 0;
+    for (std::size_t i = begin; i < end; ++i) {
+      news[count] = {static_cast<LocalId>(i - begin), values[shared_[i]]};
+      count += is_news(shared_[i]) ? 1 : 0;
+    }
+    if (count > 0) outgoing.push_back({peers_[p].rank, {news.begin(), news.begin() + count}});
   }
-  auto next = values.begin() + locals_;
-  for (const Parcel<T>& parcel : comm.exchange(std::move(outgoing))) {
-    next = std::copy(parcel.items.begin(), parcel.items.end(), next);
+  auto peer = peers_.begin();
+  for (const Parcel<News>& parcel : comm.exchange(std::move(outgoing))) {
+    while (peer->rank != parcel.rank) ++peer;
+    for (const auto& [place, value] : parcel.items) values[peer->first_ghost + place] = value;
   }
 }
 
 template <class T, class Merge>
 void LocalGraph::report_ghosts(Communicator& comm, Buffer<T>& values, Merge merge) const {
-  Parcels<T> outgoing;
-  for (std::size_t p = 0; p < peers_.size(); ++p) {
-    const LocalId end = p + 1 < peers_.size() ? peers_[p + 1].first_ghost : size();
-    outgoing.push_back(
-        {peers_[p].rank, Buffer<T>(values.begin() + peers_[p].first_ghost, values.begin() + end)});
-  }
-  const Parcels<T> incoming = comm.exchange(std::move(outgoing));
-  for (std::size_t p = 0; p < peers_.size(); ++p) {
-    const Buffer<LocalId>& interface = peers_[p].interface;
-    for (std::size_t i = 0; i < interface.size(); ++i) {
-      merge(values[interface[i]], incoming[p].items[i]);
-    }
-  }
+  Buffer<T> told(shared_.size());
+  trade<T>(comm, {values.data(), values.data() + size()}, &Peer::first_ghost, told.data(),
+           &Peer::first_shared);
+  for (std::size_t i = 0; i < told.size(); ++i) merge(values[shared_[i]], told[i]);
 }
 
 }  // namespace disredu

@@ -47,6 +47,8 @@ class Sweeper {
   std::optional<Reduced> run() {
     Pass next = plan();
     if (next == Pass::kNone) return std::nullopt;
+    told_.resize(graph_.ghosts() > 0 ? graph_.locals() : 0);
+    remember_told();
     log_ = std::make_unique<LiftLog>(graph_.locals(), graph_.locals(), graph_.peer_ranks());
     for (int passes = 1; next != Pass::kNone; ++passes) {
       if (next == Pass::kWithCliques) {
@@ -56,7 +58,7 @@ class Sweeper {
         pass<1>();
       }
       exchange_notices();
-      graph_.update_ghosts(comm_, weights_);
+      tell_weights();
       drop_removed();
       next = passes < kMaxPasses ? plan() : Pass::kNone;
     }
@@ -179,7 +181,8 @@ class Sweeper {
   void exchange_notices() {
     Parcels<Notice> outgoing;
     for (std::size_t p = 0; p < notices_.size(); ++p) {
-      outgoing.push_back({graph_.peers()[p].rank, std::exchange(notices_[p], {})});
+      if (!notices_[p].empty())
+        outgoing.push_back({graph_.peers()[p].rank, std::exchange(notices_[p], {})});
     }
     for (const Parcel<Notice>& parcel : comm_.exchange(std::move(outgoing))) {
       for (const Notice& notice : parcel.items) receive(parcel.rank, notice);
@@ -202,6 +205,15 @@ class Sweeper {
     if (effect.lowers_target) counts.excluded_by_peers += lower(u, notice.weight);
   }
 
+  void tell_weights() {
+    graph_.update_some_ghosts(comm_, weights_, [&](LocalId v) { return weights_[v] != told_[v]; });
+    remember_told();
+  }
+
+  void remember_told() {
+    for (const LocalId v : graph_.shared()) told_[v] = weights_[v];
+  }
+
   void drop_removed() {
     std::size_t kept = 0;
     for (const LocalId v : live_) {
@@ -215,6 +227,8 @@ class Sweeper {
   const LocalGraph& graph_;
   Monitor& monitor_;
   Buffer<Stored> weights_;
+  // What the peers know of the interface vertices' weights.
+  Buffer<Stored> told_;
   Buffer<LocalId> live_;
   // A vertex's degree when its neighbours were last found not to be a clique.
   Buffer<std::uint8_t> tested_degrees_;
