@@ -1,10 +1,7 @@
 #include "construct/repair.hpp"
 
-#include <numeric>
-
-#include "comm/attempt.hpp"
-#include "construct/peeler.hpp"
-#include "graph/induce.hpp"
+#include "base/interrupt.hpp"
+#include "construct/shortlist.hpp"
 
 namespace disredu {
 namespace {
@@ -34,24 +31,13 @@ Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, co
 
 void repair(Communicator& comm, const LocalGraph& graph, const ReduceSettings& reduction,
             const PeelSettings& settings, const Pace& pace, Monitor& monitor, Mask& chosen) {
-  Buffer<LocalId> kept;
-  Csr rows;
-  std::optional<LocalGraph> core;
-  const bool is_ready = !comm.any(monitor.should_stop()) && attempt(comm, monitor, [&] {
-    kept = close_to_joining(comm, graph, chosen);
-    rows = induce(
-        comm, graph, graph.size(), kept, [&](LocalId v) { return graph.rows().weights[v]; },
-        [&](LocalId v) { return graph.neighbours(v); });
-    core.emplace(comm, rows, LocalGraph::Consume{});
-  });
-  if (!is_ready) return;
-  const Mask other = peel_kernel(comm, *core, reduction, settings, pace, monitor, kMediumBatches,
-                                 /*is_reduced=*/false);
+  Mask other = peel_among(
+      comm, graph, [&] { return close_to_joining(comm, graph, chosen); }, reduction, settings, pace,
+      monitor, kMediumBatches);
   Weight gain = 0;
-  for (std::size_t i = 0; i < kept.size(); ++i)
-    gain += (other[i] - chosen[kept[i]]) * rows.weights[i];
-  if (comm.sum(gain) <= 0) return;
-  for (std::size_t i = 0; i < kept.size(); ++i) chosen[kept[i]] = other[i];
+  for (LocalId v = 0; v < graph.locals(); ++v)
+    gain += (other[v] - chosen[v]) * graph.rows().weights[v];
+  if (comm.sum(gain) > 0) chosen = std::move(other);
 }
 
 }  // namespace disredu

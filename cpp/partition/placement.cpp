@@ -121,6 +121,14 @@ bool Regrouper::is_thick(const Remainder& left) const {
   return left.interface_vertices > input_vertices_ / kVerticesPerThickBorder;
 }
 
+bool Regrouper::is_tangled(const LocalGraph& graph, const Remainder& left) {
+  return is_thick(left) && ranks_for(left.load(), Aim::kSpeed) > 1 && looks_random(graph, left);
+}
+
+bool Regrouper::looks_random(const LocalGraph& graph, const Remainder& left) {
+  return left.arcs > kSparseDegree * left.vertices && !has_short_cycles(comm_, graph);
+}
+
 bool Regrouper::border_matters(const Remainder& left, Aim aim) const {
   if (aim == Aim::kSmallestKernel || left.unfinished) return true;
   return aim == Aim::kSpeed ? is_thick(left)
@@ -151,8 +159,7 @@ std::optional<Regrouper::Plan> Regrouper::plan(const LocalGraph& graph, const Re
 
   // Ranks with next to nothing each spend their time on messages, and all of it is border.
   const bool is_scattered = ranks <= holders_ / kLeastConcentration;
-  if ((is_scattered || would_new_blocks_help(left, aim)) &&
-      (left.arcs <= kSparseDegree * left.vertices || has_short_cycles(comm_, graph))) {
+  if ((is_scattered || would_new_blocks_help(left, aim)) && !looks_random(graph, left)) {
     return Plan{ranks, is_scattered};
   }
   // No cut helps. One rank could still prove what many cannot, such as a bipartite graph.
@@ -169,7 +176,7 @@ std::optional<Blocks> Regrouper::choose_blocks(const LocalGraph& kernel, const R
   std::optional<Blocks> blocks;
   if (plan.keeps_order) {
     has_just_cut_ranges_ = true;
-    blocks = even_ranges(comm_, kernel.rows(), ranks);
+    blocks = ranks == 1 ? Blocks(kernel.locals(), 0) : even_ranges(comm_, kernel.rows(), ranks);
   } else {
     vertices_at_last_try_ = left.vertices;
     const std::int64_t capacity = std::min(limit_, 1 + scaled(left.load() / ranks, kSlack));
@@ -177,7 +184,8 @@ std::optional<Blocks> Regrouper::choose_blocks(const LocalGraph& kernel, const R
         comm_, kernel, {ranks, capacity, limit_, ++seed_},
         [&](const CoarseGraph& coarse) { return pack_components(coarse, ranks, capacity); });
   }
-  const std::int64_t largest = blocks ? largest_block(comm_, Level(kernel), *blocks) : 0;
+  const std::int64_t largest =
+      blocks && ranks > 1 ? largest_block(comm_, Level(kernel), *blocks) : left.load();
   if (!blocks || largest > limit_) {
     has_failed_ = true;
     return std::nullopt;
@@ -185,8 +193,7 @@ std::optional<Blocks> Regrouper::choose_blocks(const LocalGraph& kernel, const R
   ++counts_.regroupings;
   counts_.largest_share = std::max(counts_.largest_share, largest);
   holders_ = ranks;
-  // Ranks with near numbers share a machine, and its memory.
-  for (int& block : *blocks) block *= comm_.size() / ranks;
+  space_evenly(*blocks, ranks, comm_.size());
   return blocks;
 }
 

@@ -50,6 +50,9 @@ class Regrouper {
   // Whether the border is large enough to cost a peeled set some of its weight.
   [[nodiscard]] bool is_thick(const Remainder& left) const;
 
+  // Whether the graph looks random, so that any border is thick, and is too large for one rank.
+  bool is_tangled(const LocalGraph& graph, const Remainder& left);
+
   // Whether a rank may be given that much.
   [[nodiscard]] bool admits_copy(std::int64_t load) const;
 
@@ -57,6 +60,7 @@ class Regrouper {
 
  private:
   [[nodiscard]] int ranks_for(std::int64_t load, Aim aim) const;
+  bool looks_random(const LocalGraph& graph, const Remainder& left);
   [[nodiscard]] bool border_matters(const Remainder& left, Aim aim) const;
   [[nodiscard]] bool would_new_blocks_help(const Remainder& left, Aim aim) const;
 

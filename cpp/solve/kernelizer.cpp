@@ -3,8 +3,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "construct/likely.hpp"
 #include "construct/peeler.hpp"
 #include "construct/repair.hpp"
+#include "construct/shortlist.hpp"
 #include "exact/dense_search.hpp"
 #include "graph/whole_graph.hpp"
 #include "reduce/sweep.hpp"
@@ -27,6 +29,10 @@ constexpr std::int64_t kBudgetBeforeStrongRules = 1 << 19;
 constexpr std::int64_t kLargestEarlierForm = std::int64_t{1} << 22;
 constexpr std::int64_t kLargestFormRatio = 32;
 constexpr double kSimilarSize = 0.02;
+
+// In a random graph with fewer vertices of degree 2 or less than this, the rules remove too little
+// to pay for the ghosts' lists.
+constexpr std::int64_t kVerticesPerLowDegree = 20;
 
 }  // namespace
 
@@ -63,7 +69,8 @@ void Kernelizer::sweep_first() {
   std::optional<Reduced> swept;
   const bool is_done = run_.attempt(
       [&] { swept = sweep(run_.comm, pipeline_.graph(), run_.options.rules, run_.monitor); });
-  if (is_done && swept) take(std::move(*swept));
+  has_swept_ = is_done && swept;
+  if (has_swept_) take(std::move(*swept));
 }
 
 Remainder Kernelizer::unreduced() {
@@ -148,6 +155,30 @@ void Kernelizer::keep_plain_form(const Remainder& left) {
                  left.load()};
 }
 
+bool Kernelizer::may_peel_by_beliefs() const {
+  const Options& options = run_.options;
+  return has_peeling_ahead_ && run_.comm.size() > 1 && options.regroup &&
+         options.rating == Rating::kRatio;
+}
+
+std::optional<Remainder> Kernelizer::irreducible_tangle() {
+  // Where sweeps have found work, the other rules will too.
+  if (!may_peel_by_beliefs() || has_swept_ || !run_.options.sweep ||
+      has_strong_rules(run_.options.rules) || !run_.attempt([&] { pipeline_.graph(); })) {
+    return std::nullopt;
+  }
+  const LocalGraph& graph = pipeline_.graph();
+  std::int64_t of_low_degree = 0;
+  for (LocalId v = 0; v < graph.locals(); ++v)
+    of_low_degree += graph.neighbours(v).size() <= 2 ? 1 : 0;
+  const Tally total =
+      run_.comm.reduce({{graph.rows().arcs(), graph.interface_vertices(), of_low_degree}});
+  const Remainder all = {graph.rows().distribution.total(), total.sum[0], total.sum[1]};
+  is_tangled_ =
+      total.sum[2] < all.vertices / kVerticesPerLowDegree && regrouper_.is_tangled(graph, all);
+  return is_tangled_ ? std::optional(all) : std::nullopt;
+}
+
 Remainder Kernelizer::reduce_in_stages(bool may_solve) {
   const RuleSet rules = run_.options.rules;
   may_solve = may_solve && has_strong_rules(rules);
@@ -155,6 +186,7 @@ Remainder Kernelizer::reduce_in_stages(bool may_solve) {
   if (run_.options.sweep) sweep_first();
   // The rules would end before their first step, and setting them up costs the search its time.
   if (lags(pipeline_.rows().distribution.total())) return unreduced();
+  if (const std::optional<Remainder> all = irreducible_tangle()) return *all;
   // The strong rules cost more and add edges, so they wait until the others have regrouped.
   const Remainder left = reduce_and_regroup(rules & kPaperRules);
   if (!has_strong_rules(rules) || left.vertices == 0 || should_end(left)) return left;
@@ -186,8 +218,31 @@ void Kernelizer::close() {
   if (reducer_ && run_.attempt([&] { closed = reducer_->close(); })) take(std::move(*closed));
 }
 
+Mask Kernelizer::peel_by_beliefs() {
+  close();
+  if (!run_.attempt([&] { pipeline_.graph(); })) {
+    discard();
+    return pipeline_.lift_nothing();
+  }
+  const Options& options = run_.options;
+  const LocalGraph& kernel = pipeline_.graph();
+  const auto shortlist = [&] {
+    Buffer<LocalId> likely = likely_vertices(run_.comm, kernel);
+    run_.add(Event::kPeel, kernel.locals() - static_cast<std::int64_t>(likely.size()));
+    return likely;
+  };
+  Mask chosen = peel_among(run_.comm, kernel, shortlist, options, options, options, run_.monitor,
+                           kLargeBatches);
+  run_.monitor.enter(Phase::kLift);
+  return pipeline_.lift(std::move(chosen));
+}
+
 Mask Kernelizer::peel() {
   run_.monitor.enter(Phase::kPeel);
+  if (is_tangled_ ||
+      (reducer_ && may_peel_by_beliefs() && regrouper_.is_tangled(pipeline_.graph(), left_))) {
+    return peel_by_beliefs();
+  }
   const Options& options = run_.options;
   const bool repairs = reducer_ && options.regroup && regrouper_.is_thick(left_);
   if (reducer_ && size_.vertices > 0) {

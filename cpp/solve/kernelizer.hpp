@@ -64,6 +64,10 @@ class Kernelizer {
   Remainder unreduced();
   Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
+  [[nodiscard]] bool may_peel_by_beliefs() const;
+  // The graph's counts, if it looks random and the rules would hardly shrink it.
+  std::optional<Remainder> irreducible_tangle();
+  Mask peel_by_beliefs();
   Remainder reduce_in_stages(bool may_solve);
   void regroup(const Remainder& left, const Regrouper::Plan& plan);
 
@@ -79,6 +83,8 @@ class Kernelizer {
   Form plain_form_{};
   bool has_search_ahead_ = false;
   bool has_peeling_ahead_ = false;
+  bool has_swept_ = false;
+  bool is_tangled_ = false;
   Remainder left_;
   KernelSize size_;
   Weight bound_ = 0;

@@ -5,33 +5,11 @@
 #include "base/errors.hpp"
 #include "construct/greedy.hpp"
 #include "graph/induce.hpp"
+#include "graph/selection.hpp"
 #include "graph/verify.hpp"
 
 namespace disredu {
 namespace {
-
-class Selection final : public StageOf<Selection> {
- public:
-  Selection(Buffer<LocalId> kept, LocalId vertices) : kept_(std::move(kept)), vertices_(vertices) {}
-
-  template <class Logic, class Value>
-  Buffer<Value> lift_in(Communicator& /*comm*/, Logic& /*logic*/,
-                        const Buffer<Value>& after) const {
-    Buffer<Value> before(vertices_, 0);
-    for (std::size_t i = 0; i < kept_.size(); ++i) before[kept_[i]] = after[i];
-    return before;
-  }
-
-  Mask project(Communicator& /*comm*/, const Mask& before) const override {
-    Mask after(kept_.size());
-    for (std::size_t i = 0; i < kept_.size(); ++i) after[i] = before[kept_[i]];
-    return after;
-  }
-
- private:
-  Buffer<LocalId> kept_;
-  LocalId vertices_;
-};
 
 template <class T>
 void keep_only(const Buffer<LocalId>& kept, std::optional<Buffer<T>>& values) {

@@ -5,8 +5,10 @@
 #include "comm/simulator.hpp"
 #include "construct/beliefs.hpp"
 #include "construct/greedy.hpp"
+#include "construct/likely.hpp"
 #include "construct/peeler.hpp"
 #include "construct/repair.hpp"
+#include "construct/shortlist.hpp"
 #include "graph/verify.hpp"
 #include "support/trials.hpp"
 
@@ -61,6 +63,44 @@ TEST(Repair, KeepsTheSetIndependentAndNoLighter) {
     improved += verdict.weight > before ? 1 : 0;
   });
   EXPECT_GT(improved, 0);
+}
+
+TEST(Shortlist, IsPeeledToAnIndependentSetOfItsOwnVertices) {
+  on_positive_graphs(trial_count(2000), [](Communicator& comm, const Trial& trial,
+                                           const LocalGraph& graph, Monitor& monitor) {
+    const Options& options = trial.options;
+    const Buffer<LocalId> likely = likely_vertices(comm, graph);
+    Mask chosen = peel_among(
+        comm, graph, [&] { return Buffer<LocalId>(likely); }, options, options, options, monitor,
+        kLargeBatches);
+    const Verdict verdict = verify(comm, graph.rows(), chosen);
+    EXPECT_FALSE(verdict.conflict);
+    EXPECT_EQ(verdict.weight > 0, trial.graph.size() > 0);
+    for (const LocalId v : likely) chosen[v] = 0;
+    EXPECT_EQ(chosen, Mask(graph.locals(), 0));
+  });
+}
+
+// In a union of random matchings, nearly all vertices look alike.
+TEST(Shortlist, IsShortEvenForARegularGraphWithEqualWeights) {
+  constexpr int kSize = 4000;
+  Random random(2);
+  for (const int degree : {6, 16}) {
+    TestGraph pairs(std::vector<Weight>(kSize, 1), {});
+    TestGraph graph = pairs;
+    for (int v = 0; v < kSize; v += 2) pairs.connect(v, v + 1);
+    for (int i = 0; i < degree; ++i) {
+      const TestGraph matching = shuffled(random, pairs);
+      for (int v = 0; v < kSize; ++v) graph.connect(v, matching.neighbours[v][0]);
+    }
+    simulate(3, 0, [&](Communicator& comm) {
+      const Csr rows = rows_of(graph, even_distribution(kSize, 3), comm.rank());
+      const Buffer<LocalId> likely = likely_vertices(comm, LocalGraph(comm, rows));
+      const std::int64_t count = comm.sum(static_cast<std::int64_t>(likely.size()));
+      EXPECT_GT(count, kSize / (degree + 1));
+      EXPECT_LT(count, 3 * kSize / 5) << "degree " << degree;
+    });
+  }
 }
 
 TEST(BestSet, BecomesTheBestSetInTheUnion) {

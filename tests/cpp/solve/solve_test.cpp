@@ -186,6 +186,70 @@ TEST(Solve, ALimitThatStrikesInAnyPhaseLeavesAMaximalSetAndATrueBound) {
   }
 }
 
+// A smaller or denser one would have too many short cycles to look random.
+TestGraph tangle(Random& random, int degree, Weight max_weight) {
+  constexpr int kSize = 24000;
+  TestGraph graph = sparse_graph(random, kSize, kSize * degree / 2, max_weight);
+  for (Weight& weight : graph.weights) weight = std::max<Weight>(weight, 1);
+  return graph;
+}
+
+// A limit on the load keeps the graph from being gathered, as a larger one's size would.
+Options options_for_a_tangle() {
+  Options options;
+  options.regroup_limit = 1000;
+  return options;
+}
+
+TEST(Solve, RanksKeepOneRanksWeightOnARandomGraphInFewRounds) {
+  Random random(5);
+  for (const auto& [degree, max_weight] : {std::pair{7, 200}, {7, 1}, {5, 200}}) {
+    SCOPED_TRACE("degree " + std::to_string(degree) + ", up to " + std::to_string(max_weight));
+    const TestGraph graph = tangle(random, degree, max_weight);
+    Options options = options_for_a_tangle();
+    options.asynchronous = false;
+    const Weight alone = solve_checked(graph, even_distribution(graph.size(), 1), options).weight;
+    const Distribution spread = even_distribution(graph.size(), 6);
+    const Solution believed = solve_checked(graph, spread, options);
+    EXPECT_GE(believed.weight, alone - (alone / 500));
+    // The rules run first only where they find work.
+    EXPECT_EQ(believed.statistics.kernel.vertices < graph.size(), degree == 5);
+    if (max_weight == 1) continue;
+    options.regroup = false;
+    EXPECT_LT(believed.statistics.rounds,
+              solve_checked(graph, spread, options).statistics.rounds / 2);
+  }
+}
+
+TEST(Solve, AShortlistThatIsStrewnOverManyRanksKeepsTheWeight) {
+  Random random(7);
+  const TestGraph graph = tangle(random, 7, 200);
+  const Options options = options_for_a_tangle();
+  const Weight alone = solve_checked(graph, even_distribution(graph.size(), 1), options).weight;
+  EXPECT_GE(solve_checked(graph, even_distribution(graph.size(), 70), options).weight,
+            alone - (alone / 500));
+}
+
+TEST(Solve, ARandomGraphGetsAMaximalSetUnderAnySettingsAndLimit) {
+  Random random(6);
+  const TestGraph graph = tangle(random, 7, 200);
+  int unreduced = 0;
+  for (int seed = 0; seed < 4 + trial_count(30) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Options options = seed % 2 == 0 ? Options() : Trial(seed, 4).options;
+    options.method = Method::kReduceAndPeel;
+    options.regroup_limit = options_for_a_tangle().regroup_limit;
+    if (seed % 3 == 1) options.time_limit_seconds = 0.03 + (0.003 * seed);
+    const Distribution spread = random_distribution(random, graph.size(), 2 + (seed % 7));
+    const Statistics counts = solve_checked(graph, spread, options, seed).statistics;
+    unreduced += counts.kernel.offset == 0 &&
+                         counts.counters.events[static_cast<std::size_t>(Event::kPeel)] > 0
+                     ? 1
+                     : 0;
+  }
+  EXPECT_GT(unreduced, 0);
+}
+
 TEST(Solve, AResumedSearchIgnoresVerticesThatCannotBeChosen) {
   for (int seed = 0; seed < trial_count(3000) && !HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));

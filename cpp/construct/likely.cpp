@@ -1,0 +1,105 @@
+#include "construct/likely.hpp"
+
+#include <cmath>
+
+#include "base/interrupt.hpp"
+#include "base/random.hpp"
+#include "construct/belief_field.hpp"
+
+namespace disredu {
+namespace {
+
+// The passes stay warm and force little, since the rules make the close decisions afterwards.
+constexpr int kLeastPasses = 9;
+constexpr BeliefField::Pass kFirstPass = {0.3F, 0};
+constexpr BeliefField::Pass kLastUsualPass = {0.15F, 0.25F};
+constexpr float kFirstNoise = 0.5F;
+// They go on while more than one vertex in this many has a belief that is this close to 0, or has
+// just changed sides.
+constexpr std::int64_t kVerticesPerDoubtful = 4;
+constexpr float kDoubt = 0.5F;
+constexpr int kMostPasses = 48;
+// Many neighbours of equal weight keep each other undecided or oscillating, so the extra passes
+// tend towards this.
+constexpr BeliefField::Pass kLastPass = {0.05F, 0.7F, 0.6F};
+// A vertex is ruled out if its belief lies this far below 0, and below a neighbour's. A heavy
+// vertex's belief is less certain, and more is lost with it.
+constexpr float kLeastDeficit = 0.15F;
+constexpr float kDeficitPerWeight = 0.55F;
+// Of two weights that are uniform from 0, the lighter is two thirds of the mean.
+constexpr float kMeanPerLighter = 1.5F;
+
+BeliefField::Pass schedule(int pass) {
+  const bool is_extra = pass > kLeastPasses;
+  const BeliefField::Pass& from = is_extra ? kLastUsualPass : kFirstPass;
+  const BeliefField::Pass& to = is_extra ? kLastPass : kLastUsualPass;
+  const float part = is_extra
+                         ? static_cast<float>(pass - kLeastPasses) / (kMostPasses - kLeastPasses)
+                         : static_cast<float>(pass) / kLeastPasses;
+  return {from.temperature + (part * (to.temperature - from.temperature)),
+          from.reinforcement + (part * part * (to.reinforcement - from.reinforcement)),
+          from.damping + (part * (to.damping - from.damping))};
+}
+
+// Collective. A conflict costs the lighter of two vertices, so the scale comes from random pairs.
+// Unlike the mean, it is not moved by a few very heavy vertices.
+float unit_of(Communicator& comm, const LocalGraph& graph) {
+  const Buffer<Weight>& weights = graph.rows().weights;
+  Random random(comm.rank());
+  Weight sum = 0;
+  for (const Weight weight : weights)
+    sum += std::min(weight, weights[random.below(weights.size())]);
+  return static_cast<float>(graph.rows().distribution.total()) /
+         (kMeanPerLighter * static_cast<float>(comm.sum(sum)));
+}
+
+// Collective. `was_positive` is from the pass before.
+bool has_many_doubts(Communicator& comm, const LocalGraph& graph, const Buffer<float>& beliefs,
+                     const Mask& was_positive) {
+  std::int64_t doubtful = 0;
+  std::int64_t covered = 0;
+  for (LocalId v = 0; v < graph.locals(); ++v) {
+    doubtful += (was_positive[v] ? beliefs[v] : -beliefs[v]) < kDoubt ? 1 : 0;
+    covered += beliefs[v] > 0 ? load_of(graph.rows(), v) : 0;
+  }
+  const Tally total = comm.reduce({{doubtful, covered}});
+  const GlobalId vertices = graph.rows().distribution.total();
+  // Vertices that are all alike may all be sure to stay out, and then no maximal set is in sight.
+  return total.sum[0] > vertices / kVerticesPerDoubtful || total.sum[1] < vertices;
+}
+
+}  // namespace
+
+Buffer<LocalId> likely_vertices(Communicator& comm, const LocalGraph& graph) {
+  const Csr& rows = graph.rows();
+  const float unit = unit_of(comm, graph);
+  BeliefField field(graph, unit, BeliefField::Order::kTogether);
+  const Buffer<float>& beliefs = field.values();
+  field.guess(static_cast<float>(rows.distribution.total()) /
+                  static_cast<float>(std::max<std::int64_t>(1, comm.sum(rows.arcs()))),
+              kFirstNoise);
+  field.share(comm);
+  Mask was_positive(graph.locals());
+  for (int pass = 0; pass < kMostPasses; ++pass) {
+    if (pass >= kLeastPasses && !has_many_doubts(comm, graph, beliefs, was_positive)) break;
+    for (LocalId v = 0; v < graph.locals(); ++v) was_positive[v] = beliefs[v] > 0 ? 1 : 0;
+    field.update(0, graph.locals(), schedule(pass));
+    comm.count_work(rows.arcs());
+    field.share(comm);
+  }
+
+  Buffer<LocalId> likely;
+  for (LocalId v = 0; v < graph.locals(); ++v) {
+    check_interrupt_at(v);
+    const float bar = beliefs[v] + kLeastDeficit +
+                      (kDeficitPerWeight * unit * static_cast<float>(rows.weights[v]));
+    const Span<const LocalId> row = bar > 0 ? Span<const LocalId>() : graph.neighbours(v);
+    const LocalId* rival =
+        std::find_if(row.begin(), row.end(), [&](LocalId u) { return beliefs[u] > bar; });
+    comm.count_work(1 + (rival - row.begin()));
+    if (rival == row.end()) likely.push_back(v);
+  }
+  return likely;
+}
+
+}  // namespace disredu
