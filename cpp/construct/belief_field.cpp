@@ -58,12 +58,13 @@ BeliefField::BeliefField(const LocalGraph& graph, float unit, Order order)
       costs_(graph.rows().arcs(), 0),
       back_costs_(graph.ghosts() > 0 || order == Order::kTogether ? costs_.size() : 0, 0) {}
 
-void BeliefField::guess(float cost, float noise) {
+void BeliefField::guess(float cost, float noise, float lean, const Sides& sides) {
   std::fill(costs_.begin(), costs_.end(), cost);
   std::fill(back_costs_.begin(), back_costs_.end(), cost);
   for (LocalId v = 0; v < graph_.locals(); ++v) {
     const auto draw = static_cast<float>(Random(graph_.first() + v).unit() - 0.5);
-    written()[v] = (static_cast<float>(graph_.rows().weights[v]) * unit_) + (noise * draw) -
+    written()[v] = (static_cast<float>(graph_.rows().weights[v]) * unit_) + (noise * draw) +
+                   (lean * static_cast<float>(sides[v])) -
                    (cost * static_cast<float>(graph_.neighbours(v).size()));
   }
 }

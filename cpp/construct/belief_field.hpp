@@ -1,5 +1,6 @@
 #pragma once
 
+#include "construct/sides.hpp"
 #include "graph/local_graph.hpp"
 
 namespace disredu {
@@ -19,9 +20,9 @@ class BeliefField {
   // Of the local vertices and the ghosts, as of the last share().
   [[nodiscard]] const Buffer<float>& values() const { return beliefs_; }
 
-  // Starts instead as if each neighbour had that cost. Noise of that width is added, without which
-  // vertices that look alike would never come to differ.
-  void guess(float cost, float noise);
+  // Starts instead as if each neighbour had that cost, and adds `lean` times the side. It also adds
+  // noise of that width, without which vertices that look alike would never come to differ.
+  void guess(float cost, float noise, float lean, const Sides& sides);
 
   struct Pass {
     float temperature;

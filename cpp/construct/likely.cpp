@@ -14,6 +14,8 @@ constexpr int kLeastPasses = 9;
 constexpr BeliefField::Pass kFirstPass = {0.3F, 0};
 constexpr BeliefField::Pass kLastUsualPass = {0.15F, 0.25F};
 constexpr float kFirstNoise = 0.5F;
+// From noise alone, a bipartite graph's beliefs would take far more passes to favour one side.
+constexpr float kFirstLean = 1;
 // They go on while more than one vertex in this many has a belief that is this close to 0, or has
 // just changed sides.
 constexpr std::int64_t kVerticesPerDoubtful = 4;
@@ -77,7 +79,7 @@ Buffer<LocalId> likely_vertices(Communicator& comm, const LocalGraph& graph) {
   const Buffer<float>& beliefs = field.values();
   field.guess(static_cast<float>(rows.distribution.total()) /
                   static_cast<float>(std::max<std::int64_t>(1, comm.sum(rows.arcs()))),
-              kFirstNoise);
+              kFirstNoise, kFirstLean, find_sides(comm, graph));
   field.share(comm);
   Mask was_positive(graph.locals());
   for (int pass = 0; pass < kMostPasses; ++pass) {

@@ -9,6 +9,7 @@
 #include "construct/peeler.hpp"
 #include "construct/repair.hpp"
 #include "construct/shortlist.hpp"
+#include "construct/sides.hpp"
 #include "graph/verify.hpp"
 #include "support/trials.hpp"
 
@@ -99,6 +100,36 @@ TEST(Shortlist, IsShortEvenForARegularGraphWithEqualWeights) {
       const std::int64_t count = comm.sum(static_cast<std::int64_t>(likely.size()));
       EXPECT_GT(count, kSize / (degree + 1));
       EXPECT_LT(count, 3 * kSize / 5) << "degree " << degree;
+    });
+  }
+}
+
+TEST(Sides, AreFoundInABipartiteGraphAndNotInARandomOne) {
+  constexpr int kSize = 20000;
+  Random random(3);
+  const TestGraph tangle = sparse_graph(random, kSize, 6 * kSize, 9);
+  TestGraph halves(std::vector<Weight>(kSize, 1), {});
+  for (int v = 0; v < kSize; ++v) {
+    for (const int u : tangle.neighbours[v]) {
+      if ((u + v) % 2 == 1) halves.connect(u, v);
+    }
+  }
+  for (const int heavier : {0, 1}) {
+    for (int v = 0; v < kSize; ++v) halves.weights[v] = v % 2 == heavier ? 3 : 2;
+    const Distribution spread = random_distribution(random, kSize, 4);
+    simulate(4, heavier, [&](Communicator& comm) {
+      const Csr rows = rows_of(halves, spread, comm.rank());
+      const LocalGraph graph(comm, rows);
+      const Sides sides = find_sides(comm, graph);
+      std::int64_t known = 0;
+      for (LocalId v = 0; v < graph.locals(); ++v) {
+        EXPECT_NE(sides[v], rows.weights[v] == 3 ? -1 : 1);
+        known += sides[v] != 0 ? 1 : 0;
+      }
+      EXPECT_GT(comm.sum(known), kSize - (kSize / 100));
+
+      const Csr tangled = rows_of(tangle, spread, comm.rank());
+      EXPECT_EQ(find_sides(comm, LocalGraph(comm, tangled)), Sides(tangled.vertices(), 0));
     });
   }
 }
