@@ -1,6 +1,7 @@
 #include "partition/locality.hpp"
 
 #include <array>
+#include <cmath>
 
 #include "base/random.hpp"
 #include "comm/ask.hpp"
@@ -10,7 +11,10 @@ namespace {
 
 constexpr int kSamples = 256;
 constexpr std::size_t kNeighboursAsked = 12;
-constexpr std::int64_t kSamplesPerCycle = 10;
+// In thousandths of the samples. Where chance alone gives more cycles than this, none is excused.
+constexpr std::int64_t kTellingShare = 100;
+constexpr std::int64_t kLargestChance = 500;
+constexpr std::int64_t kWhole = 1000;
 
 // The start of a row, padded with -1.
 using RowStart = std::array<GlobalId, 32>;
@@ -41,6 +45,7 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph) {
   });
 
   std::int64_t on_cycles = 0;
+  double by_chance = 0;
   std::size_t next = 0;
   for (const LocalId v : centres) {
     std::vector<GlobalId> reached;
@@ -52,9 +57,13 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph) {
     }
     std::sort(reached.begin(), reached.end());
     if (std::adjacent_find(reached.begin(), reached.end()) != reached.end()) ++on_cycles;
+    const double pairs = 0.5 * static_cast<double>(reached.size() * reached.size());
+    by_chance -= std::expm1(-pairs / static_cast<double>(graph.rows().distribution.total()));
   }
-  const Tally total = comm.reduce({{on_cycles, static_cast<std::int64_t>(centres.size())}});
-  return kSamplesPerCycle * total.sum[0] >= total.sum[1];
+  const Tally total = comm.reduce({{static_cast<std::int64_t>(centres.size()), kWhole * on_cycles,
+                                    std::llround(kWhole * by_chance)}});
+  const std::int64_t excused = total.sum[2] <= kLargestChance * total.sum[0] ? total.sum[2] : 0;
+  return total.sum[1] - excused >= kTellingShare * total.sum[0];
 }
 
 }  // namespace disredu

@@ -186,9 +186,8 @@ TEST(Solve, ALimitThatStrikesInAnyPhaseLeavesAMaximalSetAndATrueBound) {
   }
 }
 
-// A smaller or denser one would have too many short cycles to look random.
 TestGraph tangle(Random& random, int degree, Weight max_weight) {
-  constexpr int kSize = 24000;
+  constexpr int kSize = 16000;
   TestGraph graph = sparse_graph(random, kSize, kSize * degree / 2, max_weight);
   for (Weight& weight : graph.weights) weight = std::max<Weight>(weight, 1);
   return graph;
@@ -203,7 +202,7 @@ Options options_for_a_tangle() {
 
 TEST(Solve, RanksKeepOneRanksWeightOnARandomGraphInFewRounds) {
   Random random(5);
-  for (const auto& [degree, max_weight] : {std::pair{7, 200}, {7, 1}, {5, 200}}) {
+  for (const auto& [degree, max_weight] : {std::pair{7, 200}, {12, 1}, {5, 200}}) {
     SCOPED_TRACE("degree " + std::to_string(degree) + ", up to " + std::to_string(max_weight));
     const TestGraph graph = tangle(random, degree, max_weight);
     Options options = options_for_a_tangle();
@@ -230,6 +229,28 @@ TEST(Solve, AShortlistThatIsStrewnOverManyRanksKeepsTheWeight) {
             alone - (alone / 500));
 }
 
+TEST(Solve, RanksFindTheHeavierSideOfANearlyBipartiteRandomGraph) {
+  constexpr int kSize = 40000;
+  Random random(8);
+  for (const int strays : {0, kSize / 50}) {
+    TestGraph graph(std::vector<Weight>(kSize, 100), {});
+    for (int v = 0; v < kSize; v += 2) graph.weights[v] = 101;
+    const auto on_side = [&](int side) {
+      return static_cast<int>(2 * random.below(kSize / 2)) + side;
+    };
+    for (int i = 0; i < 3 * kSize; ++i) graph.connect(on_side(0), on_side(1));
+    for (int i = 0; i < strays; ++i) graph.connect(on_side(i % 2), on_side(i % 2));
+    graph = shuffled(random, graph);
+    // Either side will do with strays, which cost it a vertex each.
+    const Weight side = strays == 0 ? 101 * kSize / 2 : 100 * (kSize - strays) / 2;
+    for (const int ranks : {2, 5}) {
+      const Distribution spread = even_distribution(kSize, ranks);
+      EXPECT_GE(solve_checked(graph, spread, options_for_a_tangle()).weight, side)
+          << strays << " edges within the sides, on " << ranks << " ranks";
+    }
+  }
+}
+
 TEST(Solve, ARandomGraphGetsAMaximalSetUnderAnySettingsAndLimit) {
   Random random(6);
   const TestGraph graph = tangle(random, 7, 200);
@@ -239,7 +260,7 @@ TEST(Solve, ARandomGraphGetsAMaximalSetUnderAnySettingsAndLimit) {
     Options options = seed % 2 == 0 ? Options() : Trial(seed, 4).options;
     options.method = Method::kReduceAndPeel;
     options.regroup_limit = options_for_a_tangle().regroup_limit;
-    if (seed % 3 == 1) options.time_limit_seconds = 0.03 + (0.003 * seed);
+    if (seed % 3 == 1) options.time_limit_seconds = 0.02 + (0.002 * seed);
     const Distribution spread = random_distribution(random, graph.size(), 2 + (seed % 7));
     const Statistics counts = solve_checked(graph, spread, options, seed).statistics;
     unreduced += counts.kernel.offset == 0 &&
