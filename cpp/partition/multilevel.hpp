@@ -39,4 +39,8 @@ std::vector<int> pack_components(const CoarseGraph& graph, int blocks, std::int6
 std::int64_t polish(const CoarseGraph& graph, int blocks, std::int64_t capacity,
                     std::vector<int>& assigned);
 
+// Moves vertices out of the blocks that pass the limit, to the neighbouring block that has room and
+// pulls most. Returns whether none passes it then.
+bool relieve(const CoarseGraph& graph, int blocks, std::int64_t limit, std::vector<int>& assigned);
+
 }  // namespace disredu

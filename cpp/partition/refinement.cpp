@@ -35,6 +35,7 @@ class Mover {
     return best_;
   }
 
+  [[nodiscard]] bool is_overfull(int block) const { return room_[block] < 0; }
   [[nodiscard]] std::int64_t least_room() const {
     return *std::min_element(room_.begin(), room_.end());
   }
@@ -47,6 +48,13 @@ class Mover {
   int best_ = 0;
   std::int64_t load_ = 0;
 };
+
+std::vector<std::int64_t> room_in(const CoarseGraph& graph, int blocks, std::int64_t capacity,
+                                  const std::vector<int>& assigned) {
+  std::vector<std::int64_t> room(blocks, capacity);
+  for (std::size_t v = 0; v < assigned.size(); ++v) room[assigned[v]] -= graph.vertex_weights[v];
+  return room;
+}
 
 struct Block {
   std::int64_t load;
@@ -115,9 +123,7 @@ void refine(Communicator& comm, const Level& level, std::int64_t capacity, Block
 
 std::int64_t polish(const CoarseGraph& graph, int blocks, std::int64_t capacity,
                     std::vector<int>& assigned) {
-  std::vector<std::int64_t> room(blocks, capacity);
-  for (std::size_t v = 0; v < assigned.size(); ++v) room[assigned[v]] -= graph.vertex_weights[v];
-  Mover<std::int64_t> mover(std::move(room));
+  Mover<std::int64_t> mover(room_in(graph, blocks, capacity, assigned));
   for (int pass = 0; pass < kPolishingPasses; ++pass) {
     for (std::size_t v = 0; v < assigned.size(); ++v) {
       mover.pick_up(assigned[v], graph.vertex_weights[v]);
@@ -129,6 +135,23 @@ std::int64_t polish(const CoarseGraph& graph, int blocks, std::int64_t capacity,
     }
   }
   return capacity - mover.least_room();
+}
+
+bool relieve(const CoarseGraph& graph, int blocks, std::int64_t limit, std::vector<int>& assigned) {
+  Mover<std::int64_t> mover(room_in(graph, blocks, limit, assigned));
+  for (std::size_t v = 0; v < assigned.size(); ++v) {
+    const int own = assigned[v];
+    if (!mover.is_overfull(own)) continue;
+    mover.pick_up(own, graph.vertex_weights[v]);
+    for (std::int64_t e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
+      const int block = assigned[graph.neighbours[e]];
+      if (block == own) continue;
+      mover.add_edge(block, graph.edge_weights[e]);
+      mover.consider(block);
+    }
+    assigned[v] = mover.put_down();
+  }
+  return mover.least_room() >= 0;
 }
 
 }  // namespace disredu

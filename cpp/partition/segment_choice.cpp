@@ -18,6 +18,11 @@ constexpr std::int64_t kLeastSegmentsPerRank = 16;
 constexpr std::int64_t kSamplesPerSegment = 20;
 // Moving the input costs more than a border that holds one edge in this many.
 constexpr std::int64_t kEdgesPerHarmlessCut = 10;
+// With yet more ranks, the split costs as much as a rank's part of the solve. It still pays for a
+// worse cut, on an input that is too large to be gathered.
+constexpr std::int64_t kLeastLoadPerCostlySegment = 4;
+constexpr std::int64_t kEdgesPerBearableCut = 4;
+constexpr std::int64_t kLeastCostlyLoad = 1 << 16;
 constexpr std::int64_t kCutSamples = 8192;
 constexpr double kMaxLinksPerArc = 0.9;
 
@@ -58,11 +63,13 @@ CellTable cut_into_segments(Communicator& comm, const Csr& rows, std::int64_t pe
 struct Sample {
   Buffer<Link> links;
   std::int64_t arcs = 0;
+  // Of a segment, on this rank.
+  std::int64_t largest_load = 0;
 };
 
 // Collective. end_of(arc) is the global id that it leads to.
 template <class EndOf>
-bool has_harmless_cut(Communicator& comm, const Csr& rows, EndOf end_of) {
+bool has_small_cut(Communicator& comm, const Csr& rows, EndOf end_of, std::int64_t edges_per_cut) {
   const GlobalId first = rows.distribution.starts[comm.rank()];
   const std::int64_t samples = rows.arcs() == 0 ? 0 : 1 + (kCutSamples / comm.size());
   std::int64_t cut = 0;
@@ -72,7 +79,7 @@ bool has_harmless_cut(Communicator& comm, const Csr& rows, EndOf end_of) {
   }
   const Tally total =
       comm.reduce({{rows.arcs(), cut * rows.arcs() / std::max<std::int64_t>(samples, 1)}});
-  return total.sum[1] * kEdgesPerHarmlessCut <= total.sum[0];
+  return total.sum[1] * edges_per_cut <= total.sum[0];
 }
 
 template <class EndOf>
@@ -86,6 +93,7 @@ Sample sample_arcs(const Csr& rows, EndOf end_of, int rank, const CellTable& seg
   for (const auto& [from, begin, end] : stretches_of(rows, rank, segments)) {
     const std::size_t own = links.size();
     links.push_back({from, from, end - begin + rows.offsets[end] - rows.offsets[begin]});
+    sample.largest_load = std::max(sample.largest_load, links.back().weight);
     // Uneven steps, or a regular graph would show the same place of every row.
     for (; arc < rows.offsets[end]; arc += 1 + random.below(2 * stride)) {
       const GlobalId id = end_of(arc);
@@ -156,25 +164,44 @@ std::vector<int> consecutive_ranges(const CoarseGraph& graph, std::int64_t share
   return owners;
 }
 
+// Collective. 0 if segments are not worth a try.
+template <class EndOf>
+std::int64_t segments_per_rank(Communicator& comm, const Csr& rows, EndOf end_of, std::int64_t load,
+                               const SegmentGoal& goal) {
+  const std::int64_t share = 1 + (load / comm.size());
+  const std::int64_t cheap =
+      std::min(kMaxSegments, std::clamp(kWantedSegmentsPerRank * comm.size(),
+                                        share / kLoadPerSegment, share / kLeastLoadPerSegment)) /
+      comm.size();
+  if (cheap >= kLeastSegmentsPerRank) {
+    const bool is_needed = goal.max_cut ||
+                           !has_small_cut(comm, rows, end_of, kEdgesPerHarmlessCut) ||
+                           is_uneven(comm, rows);
+    return is_needed ? cheap : 0;
+  }
+  const bool is_affordable =
+      load > kLeastCostlyLoad && kLeastSegmentsPerRank * comm.size() <=
+                                     std::min(kMaxSegments, share / kLeastLoadPerCostlySegment);
+  return is_affordable && !goal.max_cut && !has_small_cut(comm, rows, end_of, kEdgesPerBearableCut)
+             ? kLeastSegmentsPerRank
+             : 0;
+}
+
 template <class EndOf>
 std::optional<CellTable> choose_owners(Communicator& comm, const Csr& rows, EndOf end_of,
                                        std::int64_t load, const SegmentGoal& goal) {
   const std::int64_t share = 1 + (load / comm.size());
-  const std::int64_t per_rank =
-      std::min(kMaxSegments, std::clamp(kWantedSegmentsPerRank * comm.size(),
-                                        share / kLoadPerSegment, share / kLeastLoadPerSegment)) /
-      comm.size();
-  if (per_rank < kLeastSegmentsPerRank) return std::nullopt;
-  if (!goal.max_cut && has_harmless_cut(comm, rows, end_of) && !is_uneven(comm, rows)) {
-    return std::nullopt;
-  }
+  const std::int64_t per_rank = segments_per_rank(comm, rows, end_of, load, goal);
+  if (per_rank == 0) return std::nullopt;
   const std::int64_t segments = per_rank * comm.size();
   CellTable table = cut_into_segments(comm, rows, per_rank);
 
   const EdgeId stride = 1 + ((load - rows.distribution.total()) / (kSamplesPerSegment * segments));
   Sample sample = sample_arcs(rows, end_of, comm.rank(), table, stride);
   comm.count_work(sample.arcs);
-  const Tally total = comm.reduce({{sample.arcs, static_cast<std::int64_t>(sample.links.size())}});
+  const Tally total = comm.reduce(
+      {{sample.arcs, static_cast<std::int64_t>(sample.links.size())}, {sample.largest_load}});
+  if (total.max[0] > goal.limit) return std::nullopt;
   // Where nearly every arc leads to yet another segment, the segments are no clusters.
   if (total.sum[1] - segments > scaled(total.sum[0], kMaxLinksPerArc)) return std::nullopt;
 
@@ -186,7 +213,8 @@ std::optional<CellTable> choose_owners(Communicator& comm, const Csr& rows, EndO
                                               : cut_of(links, consecutive_ranges(graph, share)) / 2;
     comm.count_work(kPassesToSplit * static_cast<std::int64_t>(graph.neighbours.size()));
     std::vector<int> owners = split_checked(goal.split, graph, comm.size());
-    const bool is_met = polish(graph, comm.size(), goal.capacity, owners) <= goal.limit &&
+    const bool is_met = (polish(graph, comm.size(), goal.capacity, owners) <= goal.limit ||
+                         relieve(graph, comm.size(), goal.limit, owners)) &&
                         cut_of(links, owners) < max_cut;
     for (int rank = 0; is_met && rank < comm.size(); ++rank) {
       const auto part = owners.begin() + (rank * per_rank);

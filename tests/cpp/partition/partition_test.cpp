@@ -108,6 +108,17 @@ TEST(Multilevel, AVertexWithoutLoadGetsABlock) {
   EXPECT_EQ(pack_components(graph, 2, 3), (std::vector<int>{0, 0, 1}));
 }
 
+TEST(Multilevel, AnOverfullBlockShedsOnlyWhatItMustAndWhatFits) {
+  // A star, whose leaf 3 is heavy.
+  const CoarseGraph graph = {
+      {0, 1, 2, 3, 4, 8}, {4, 4, 4, 4, 0, 1, 2, 3}, {1, 1, 1, 1, 1, 1, 1, 1}, {1, 1, 1, 5, 3}};
+  std::vector<int> blocks = {0, 0, 0, 0, 1};
+  EXPECT_TRUE(relieve(graph, 2, 6, blocks));
+  EXPECT_EQ(blocks, (std::vector<int>{1, 1, 0, 0, 1}));
+  EXPECT_FALSE(relieve(graph, 2, 5, blocks));
+  EXPECT_EQ(blocks, (std::vector<int>{1, 1, 0, 0, 1}));
+}
+
 TEST(Segments, AnyOwnersKeepTheGraphAndLeadBack) {
   for (int seed = 0; seed < trial_count(2000) && !HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
@@ -176,6 +187,10 @@ TEST_F(Trips, SegmentsRemoveTheBorderAndKeepTheOptimum) {
       EXPECT_EQ(verdict.weight, optimum);
     }
   });
+}
+
+TEST_F(Trips, SegmentsAlsoHelpWhereEachRankHasLittle) {
+  EXPECT_LT(reduce_on(40, graph, Options()).cut_edges, edges / 4);
 }
 
 TEST_F(Trips, CheckpointsAreInTheCallersOrder) {
