@@ -10,9 +10,9 @@ namespace disredu {
 namespace {
 
 // The passes stay warm and force little, since the rules make the close decisions afterwards.
-constexpr int kLeastPasses = 9;
+constexpr int kLeastPasses = 8;
 constexpr BeliefField::Pass kFirstPass = {0.3F, 0};
-constexpr BeliefField::Pass kLastUsualPass = {0.15F, 0.25F};
+constexpr BeliefField::Pass kLastUsualPass = {0.15F, 0.2F};
 constexpr float kFirstNoise = 0.5F;
 // From noise alone, a bipartite graph's beliefs would take far more passes to favour one side.
 constexpr float kFirstLean = 1;

@@ -41,7 +41,10 @@ class Levels {
     odd_arcs_ = 0;
     std::int64_t arcs = 0;
     Parcels<LocalId> outgoing;
-    for (const Peer& peer : graph_.peers()) outgoing.push_back({peer.rank, {}});
+    if (!frontier.empty()) {
+      outgoing.reserve(graph_.peers().size());
+      for (const Peer& peer : graph_.peers()) outgoing.push_back({peer.rank, {}});
+    }
     for (std::size_t i = 0; i < frontier.size(); ++i) {
       check_interrupt_at(i);
       for (const LocalId u : graph_.neighbours(frontier[i])) {
