@@ -18,7 +18,9 @@ struct Round {
     return {{sent, received, status.vertices_left}, {status.bid, status.stopping ? 1 : 0}};
   }
   static Round unpack(const Tally& tally) {
-    return {{tally.sum[2], tally.max[0], tally.max[1] != 0}, tally.sum[0], tally.sum[1]};
+    return {{tally.sum[2], tally.max[0], tally.max[1] != 0, tally.sum[0] - tally.sum[1]},
+            tally.sum[0],
+            tally.sum[1]};
   }
 };
 

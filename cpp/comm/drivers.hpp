@@ -13,6 +13,8 @@ struct Status {
   std::int64_t vertices_left = 0;
   std::int64_t bid = 0;
   bool stopping = false;
+  // Set by the driver, in the totals.
+  std::int64_t messages_under_way = 0;
 };
 
 // One rank's part in a distributed phase. It consumes and emits records, and knows no network.

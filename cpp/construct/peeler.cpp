@@ -13,6 +13,11 @@ namespace {
 constexpr int kMantissaBits = 6;
 constexpr float kLeastRating = 0.5F;
 
+// A round that removes one vertex for this many that are left is worth another without peeling.
+constexpr std::int64_t kLeftPerRemoved = 30;
+// The last few vertices are not.
+constexpr std::int64_t kVerticesPerLast = 50;
+
 constexpr std::size_t kPrefetchDistance = 8;
 
 std::uint32_t leading_bits(float value) {
@@ -52,6 +57,7 @@ class Peeler final : public Agent {
  private:
   [[nodiscard]] std::size_t bucket_of(const Vertex& vertex) const;
   void insert(LocalId v);
+  bool awaits_rules(const Status& total);
   // The best candidate in or above that bucket, left in the queue; or kNoVertex.
   LocalId best_candidate(std::size_t lowest_bucket);
 
@@ -67,6 +73,8 @@ class Peeler final : public Agent {
   std::size_t threshold_ = 1;
   std::int64_t border_peels_left_ = 0;
   std::int64_t peeled_ = 0;
+  // On all ranks, at the last round.
+  std::int64_t total_left_ = INT64_MAX;
 };
 
 Peeler::Peeler(Reducer& reducer, Rating rating, Monitor& monitor, Batches batches)
@@ -144,9 +152,18 @@ Status Peeler::status() {
   return status;
 }
 
+bool Peeler::awaits_rules(const Status& total) {
+  const std::int64_t removed =
+      std::exchange(total_left_, total.vertices_left) - total.vertices_left;
+  const GlobalId at_start = space_.local.rows().distribution.total();
+  return batches_.awaits_rules && total.messages_under_way > 0 &&
+         removed > total_left_ / kLeftPerRemoved && total_left_ > at_start / kVerticesPerLast;
+}
+
 bool Peeler::advance(const Status& total) {
   reducer_.advance(total);
   if (total.stopping || total.bid == 0) return false;
+  if (awaits_rules(total)) return true;
   const std::int64_t lowest = std::max<std::int64_t>(1, total.bid - batches_.buckets);
   threshold_ = space_.local.peers().empty() ? 1 : lowest;
   border_peels_left_ = 1 + (space_.totals.live / batches_.live_per_border_peel);

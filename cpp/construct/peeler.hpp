@@ -13,6 +13,8 @@ struct Batches {
   std::int64_t live_per_border_peel;
   // How far below the highest rating a batch reaches, in 64ths of a factor of two.
   std::int64_t buckets;
+  // Whether the next batch waits while reductions still spread from rank to rank.
+  bool awaits_rules = false;
 };
 // Nearly the order of a single rank.
 inline constexpr Batches kSmallBatches = {128, 0};
@@ -20,6 +22,8 @@ inline constexpr Batches kSmallBatches = {128, 0};
 inline constexpr Batches kMediumBatches = {48, 8};
 // For a thin border.
 inline constexpr Batches kLargeBatches = {8, 16};
+// For a graph so sparse that the rules remove most of it, a step for each message.
+inline constexpr Batches kPatientBatches = {8, 16, true};
 
 struct PeelCounts {
   // This rank's share.

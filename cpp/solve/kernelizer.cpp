@@ -232,7 +232,7 @@ Mask Kernelizer::peel_by_beliefs() {
     return likely;
   };
   Mask chosen = peel_among(run_.comm, kernel, shortlist, options, options, options, run_.monitor,
-                           kLargeBatches);
+                           kPatientBatches);
   run_.monitor.enter(Phase::kLift);
   return pipeline_.lift(std::move(chosen));
 }

@@ -73,7 +73,7 @@ TEST(Shortlist, IsPeeledToAnIndependentSetOfItsOwnVertices) {
     const Buffer<LocalId> likely = likely_vertices(comm, graph);
     Mask chosen = peel_among(
         comm, graph, [&] { return Buffer<LocalId>(likely); }, options, options, options, monitor,
-        kLargeBatches);
+        kPatientBatches);
     const Verdict verdict = verify(comm, graph.rows(), chosen);
     EXPECT_FALSE(verdict.conflict);
     EXPECT_EQ(verdict.weight > 0, trial.graph.size() > 0);

@@ -220,6 +220,19 @@ TEST(Solve, RanksKeepOneRanksWeightOnARandomGraphInFewRounds) {
   }
 }
 
+TEST(Solve, LateMessagesCostARandomGraphNoWeight) {
+  Random random(9);
+  const TestGraph graph = tangle(random, 8, 200);
+  Options options = options_for_a_tangle();
+  const Weight alone = solve_checked(graph, even_distribution(graph.size(), 1), options).weight;
+  for (int seed = 0; seed < 4; ++seed) {
+    options.asynchronous = seed > 0;
+    EXPECT_GT(solve_checked(graph, even_distribution(graph.size(), 12), options, seed).weight,
+              alone + (alone / 1000))
+        << "seed " << seed;
+  }
+}
+
 TEST(Solve, AShortlistThatIsStrewnOverManyRanksKeepsTheWeight) {
   Random random(7);
   const TestGraph graph = tangle(random, 7, 200);
