@@ -9,20 +9,29 @@ from __future__ import annotations
 
 import argparse
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
+from typing import NamedTuple
 
 import disredu
-from cases import HTWIS, Case, Outcome
+from cases import HTWIS, Case
 from disredu.runtime.launch import prepare_single_process
 from disredu.runtime.mpi import MPI
-from disredu.solving.studies import Simulated, simulate
+from disredu.solving.studies import simulate
 from peers import Peers
 from plots import panels_for
 from suite import FAMILIES, LARGE_FIVE, generated, load_suite
 
 SOLVERS = ["GS", "RGS", "RnPS", "GA", "RGA", "RnPA"]
+
+
+class _Run(NamedTuple):
+    seconds: float
+    weight: int
+    phase: str = ""  # the longest
 
 
 def _row(*cells: object) -> None:
@@ -34,14 +43,30 @@ def _header(*titles: str) -> None:
     print("|---|" + "--:|" * (len(titles) - 1))
 
 
-def _predicted(graph: disredu.Graph, ranks: int, solver: str, repeats: int) -> Simulated:
-    runs = [simulate(graph, ranks, is_timed=True, algorithm=solver) for _ in range(repeats)]
-    return sorted(runs, key=lambda run: run.counts["seconds"])[(repeats - 1) // 2]
+def _predicted(graph: disredu.Graph, ranks: int, solver: str) -> _Run:
+    run = simulate(graph, ranks, is_timed=True, algorithm=solver)
+    phases = run.counts["phase_seconds"]
+    return _Run(run.counts["seconds"], run.weight, max(phases, key=phases.__getitem__))
 
 
-def _htwis(graph: disredu.Graph, program: Path) -> Outcome:
+def _htwis(graph: disredu.Graph, program: Path) -> _Run:
     with tempfile.TemporaryDirectory() as folder:
-        return Peers(graph, program.resolve(), Path(folder)).htwis(Case(HTWIS))
+        outcome = Peers(graph, program.resolve(), Path(folder)).htwis(Case(HTWIS))
+    return _Run(outcome.seconds, int(outcome.weight or 0))
+
+
+def _in_turn(jobs: list[Callable[[], _Run]], repeats: int) -> list[_Run]:
+    """Return each job's median run. Jobs take turns, since a machine's speed drifts."""
+    rounds = [[job() for job in jobs] for _ in range(repeats)]
+    return [sorted(runs)[(repeats - 1) // 2] for runs in zip(*rounds, strict=True)]
+
+
+def _beside_htwis(
+    graph: disredu.Graph, cases: Iterable[tuple[str, int]], arguments: argparse.Namespace
+) -> list[_Run]:
+    """Return HtWIS's run, then that of each solver and rank count."""
+    ours = (partial(_predicted, graph, ranks, solver) for solver, ranks in cases)
+    return _in_turn([partial(_htwis, graph, arguments.htwis), *ours], arguments.repeats)
 
 
 def _plot(
@@ -62,26 +87,22 @@ def _plot(
     figure.savefig(arguments.output / f"{arguments.study}_scaling.png", dpi=80)
 
 
-def _mean_ratio(tops: Iterable[float], bottoms: Iterable[float]) -> float:
-    return geometric_mean(top / bottom for top, bottom in zip(tops, bottoms, strict=True))
-
-
 def strong(arguments: argparse.Namespace) -> None:
     instances = load_suite(arguments.cache, arguments.graphs or list(LARGE_FIVE))
-    graphs = [each.load(MPI.COMM_SELF) for each in instances]
-    theirs = [_htwis(graph, arguments.htwis).seconds for graph in graphs]
-    best = [each.best_known or 1 for each in instances]
+    cases = list(product(arguments.solvers, arguments.ranks))
+    columns = [_beside_htwis(each.load(MPI.COMM_SELF), cases, arguments) for each in instances]
+    theirs, *rows = zip(*columns, strict=True)
     panels: dict[str, dict[str, list[float]]] = {each.name: {} for each in instances}
-    _header("solver", "ranks", "quality", "HtWIS's time / predicted", *(f"{n}" for n in panels))
-    for solver in arguments.solvers:
-        for ranks in arguments.ranks:
-            runs = [_predicted(graph, ranks, solver, arguments.repeats) for graph in graphs]
-            seconds = [run.counts["seconds"] for run in runs]
-            for lines, own, peer in zip(panels.values(), seconds, theirs, strict=True):
-                lines.setdefault(solver, []).append(peer / own)
-            quality = _mean_ratio((run.weight for run in runs), best)
-            each = (f"{run.weight} in {run.counts['seconds']:.4f} s" for run in runs)
-            _row(solver, ranks, f"{quality:.4f}", f"{_mean_ratio(theirs, seconds):.1f}", *each)
+    _header("solver", "ranks", "quality", "HtWIS's time / predicted", *panels)
+    for (solver, ranks), runs in zip(cases, rows, strict=True):
+        speed_ups = [peer.seconds / run.seconds for peer, run in zip(theirs, runs, strict=True)]
+        for lines, speed_up in zip(panels.values(), speed_ups, strict=True):
+            lines.setdefault(solver, []).append(speed_up)
+        quality = geometric_mean(
+            run.weight / (each.best_known or 1) for run, each in zip(runs, instances, strict=True)
+        )
+        cells = (f"{run.weight} in {run.seconds:.4f} s" for run in runs)
+        _row(solver, ranks, f"{quality:.4f}", f"{geometric_mean(speed_ups):.1f}", *cells)
     _plot(panels, "speed-up over HtWIS", arguments)
 
 
@@ -89,18 +110,22 @@ def weak(arguments: argparse.Namespace) -> None:
     panels: dict[str, dict[str, list[float]]] = {}
     _header("family", "solver", "ranks", "predicted seconds", "efficiency", "longest phase")
     for family in arguments.graphs or FAMILIES:
-        lines = panels.setdefault(family, {})
-        for ranks in arguments.ranks:
-            if family == "gnm" and ranks > arguments.most_gnm_ranks:
-                break
-            graph = generated(family, ranks * arguments.edges // 4).load(MPI.COMM_SELF)
-            for solver in arguments.solvers:
-                counts = _predicted(graph, ranks, solver, arguments.repeats).counts
-                rates = lines.setdefault(solver, [])
-                rates.append(graph.num_edges / counts["seconds"])
-                efficiency = rates[-1] / rates[0] * arguments.ranks[0] / ranks
-                phase = max(counts["phase_seconds"], key=counts["phase_seconds"].__getitem__)
-                _row(family, solver, ranks, f"{counts['seconds']:.4f}", f"{efficiency:.2f}", phase)
+        graphs = {
+            ranks: generated(family, ranks * arguments.edges // 4).load(MPI.COMM_SELF)
+            for ranks in arguments.ranks
+            if family != "gnm" or ranks <= arguments.most_gnm_ranks
+        }
+        cases = list(product(arguments.solvers, graphs))
+        runs = _in_turn(
+            [partial(_predicted, graphs[ranks], ranks, solver) for solver, ranks in cases],
+            arguments.repeats,
+        )
+        for (solver, ranks), run in zip(cases, runs, strict=True):
+            rates = panels.setdefault(family, {}).setdefault(solver, [])
+            rates.append(graphs[ranks].num_edges / run.seconds)
+            efficiency = rates[-1] / rates[0] * arguments.ranks[0] / ranks
+            _row(family, solver, ranks, f"{run.seconds:.4f}", f"{efficiency:.2f}", run.phase)
+        del graphs
     _plot(panels, "edges per second", arguments)
 
 
@@ -109,15 +134,13 @@ def large(arguments: argparse.Namespace) -> None:
     _header("family", "HtWIS's seconds", "over RnPA's", "weight over its", "RnPS's over RnPA's")
     for family in arguments.graphs or FAMILIES:
         graph = generated(family, ranks * arguments.edges // 4).load(MPI.COMM_SELF)
-        theirs = _htwis(graph, arguments.htwis)
-        ours, other = (_predicted(graph, ranks, s, arguments.repeats) for s in ("RnPA", "RnPS"))
-        seconds = ours.counts["seconds"]
+        theirs, ours, other = _beside_htwis(graph, [("RnPA", ranks), ("RnPS", ranks)], arguments)
         _row(
             family,
             f"{theirs.seconds:.2f}",
-            f"{theirs.seconds / seconds:.0f}",
-            f"{ours.weight / (theirs.weight or 1):.4f}",
-            f"{other.counts['seconds'] / seconds:.2f}",
+            f"{theirs.seconds / ours.seconds:.0f}",
+            f"{ours.weight / theirs.weight:.4f}",
+            f"{other.seconds / ours.seconds:.2f}",
         )
 
 
