@@ -2,6 +2,7 @@
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "base/prefetch.hpp"
 
 namespace disredu {
 namespace {
@@ -38,7 +39,7 @@ WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t 
     Weight around = 0;
     std::uint32_t ghost_degree = 0;
     for (const LocalId u : row) {
-      __builtin_prefetch(weights + all[std::min(++ahead, all.size() - 1)]);
+      prefetch_memory(weights + all[std::min(++ahead, all.size() - 1)]);
       around += weights[u];
       ghost_degree += u >= local.locals() ? 1 : 0;
     }
@@ -80,8 +81,8 @@ void WorkGraph::build_ghost_lists(const LocalGraph& local, const Buffer<Weight>&
   for (std::size_t i = 0; i < count; ++i) {
     check_interrupt_at(i);
     if (i + (2 * kPrefetchDistance) < count) {
-      __builtin_prefetch(&next[cut[i + (2 * kPrefetchDistance)].ghost]);
-      __builtin_prefetch(arena_.data() + next[cut[i + kPrefetchDistance].ghost]);
+      prefetch_memory(&next[cut[i + (2 * kPrefetchDistance)].ghost]);
+      prefetch_memory(arena_.data() + next[cut[i + kPrefetchDistance].ghost]);
     }
     arena_[next[cut[i].ghost]++] = cut[i].vertex;
   }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/prefetch.hpp"
 #include "graph/local_graph.hpp"
 
 namespace disredu {
@@ -66,8 +67,8 @@ class WorkGraph {
   template <class Visit>
   void for_each_live(LocalId v, Visit&& visit) const;
 
-  void prefetch(LocalId v) const { __builtin_prefetch(&vertices_[v]); }
-  void prefetch_list(LocalId v) const { __builtin_prefetch(arena_.data() + vertices_[v].start); }
+  void prefetch(LocalId v) const { prefetch_memory(&vertices_[v]); }
+  void prefetch_list(LocalId v) const { prefetch_memory(arena_.data() + vertices_[v].start); }
   void prefetch_live_neighbours(LocalId v) const {
     constexpr std::uint32_t kMostFetched = 16;
     if (vertices_[v].length > kMostFetched) return;

@@ -1,6 +1,7 @@
 #include <array>
 
 #include "base/interrupt.hpp"
+#include "base/prefetch.hpp"
 #include "base/random.hpp"
 #include "partition/level.hpp"
 
@@ -62,7 +63,7 @@ Buffer<GlobalId> find_clusters(Communicator& comm, const Level& level, std::int6
       const LocalId v = turn[i];
       if (i + kPrefetchDistance < turn.size()) {
         for (const LocalId u : graph.neighbours(turn[i + kPrefetchDistance])) {
-          __builtin_prefetch(&voters[u]);
+          prefetch_memory(&voters[u]);
         }
       }
       comm.count_work(static_cast<std::int64_t>(std::min(graph.neighbours(v).size(), kMaxVoters)));

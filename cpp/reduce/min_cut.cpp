@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/bits.hpp"
+#include "base/prefetch.hpp"
 
 namespace disredu {
 namespace {
@@ -100,15 +101,14 @@ class Pseudoflow {
     nodes_[from].excess -= amount;
   }
 
-  // Inlined, since a function that only prefetches counts as having no effect.
-  [[gnu::always_inline]] void prefetch_ahead(const Buffer<LocalId>& queue, std::size_t i) const {
+  void prefetch_ahead(const Buffer<LocalId>& queue, std::size_t i) const {
     if (i + (3 * kPrefetchDistance) >= queue.size()) return;
-    __builtin_prefetch(&nodes_[queue[i + (3 * kPrefetchDistance)]]);
-    __builtin_prefetch(arcs_of(queue[i + (2 * kPrefetchDistance)]).begin());
+    prefetch_memory(&nodes_[queue[i + (3 * kPrefetchDistance)]]);
+    prefetch_memory(arcs_of(queue[i + (2 * kPrefetchDistance)]).begin());
     const Span<const Arc> arcs = arcs_of(queue[i + kPrefetchDistance]);
     for (std::size_t j = 0; j < std::min(arcs.size(), kMostPrefetchedArcs); ++j) {
-      __builtin_prefetch(&nodes_[arcs[j].to]);
-      __builtin_prefetch(&flows_[arcs[j].edge]);
+      prefetch_memory(&nodes_[arcs[j].to]);
+      prefetch_memory(&flows_[arcs[j].edge]);
     }
   }
 
@@ -206,9 +206,9 @@ std::size_t Pseudoflow::cancel_along_forest() {
       const Link link = frontier[bucket][taken[bucket]++];
       if (const std::size_t ahead = taken[bucket] + kPrefetchDistance;
           ahead + kPrefetchDistance < frontier[bucket].size()) {
-        __builtin_prefetch(&nodes_[frontier[bucket][ahead + kPrefetchDistance].child]);
-        __builtin_prefetch(arcs_of(frontier[bucket][ahead].child).begin());
-        __builtin_prefetch(&flows_[frontier[bucket][ahead].up.edge]);
+        prefetch_memory(&nodes_[frontier[bucket][ahead + kPrefetchDistance].child]);
+        prefetch_memory(arcs_of(frontier[bucket][ahead].child).begin());
+        prefetch_memory(&flows_[frontier[bucket][ahead].up.edge]);
       }
       if (taken[bucket] == frontier[bucket].size()) {
         frontier[bucket].clear();
@@ -223,9 +223,9 @@ std::size_t Pseudoflow::cancel_along_forest() {
   for (auto link = forest.rbegin(); link != forest.rend(); ++link) {
     if (forest.rend() - link > static_cast<std::ptrdiff_t>(2 * kPrefetchDistance)) {
       const Link& ahead = link[2 * kPrefetchDistance];
-      __builtin_prefetch(&nodes_[ahead.child]);
-      __builtin_prefetch(&nodes_[ahead.up.to]);
-      __builtin_prefetch(&flows_[ahead.up.edge]);
+      prefetch_memory(&nodes_[ahead.child]);
+      prefetch_memory(&nodes_[ahead.up.to]);
+      prefetch_memory(&flows_[ahead.up.edge]);
     }
     const Weight excess = nodes_[link->child].excess;
     if (excess > 0) send(link->child, link->up, excess);

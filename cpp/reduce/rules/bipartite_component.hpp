@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "base/prefetch.hpp"
 #include "reduce/min_cut.hpp"
 #include "reduce/workspace.hpp"
 
@@ -30,8 +31,8 @@ struct RuleOf<Rule::kBipartiteComponent> {
     for (std::size_t i = 0; i < component.size(); ++i) {
       if ((i + 1) % kVerticesPerClockReading == 0 && !has_time()) return Found::kOutOfTime;
       if (i + (2 * kPrefetchDistance) < component.size()) {
-        __builtin_prefetch(&graph[component[i + (2 * kPrefetchDistance)]]);
-        __builtin_prefetch(graph.entries(component[i + kPrefetchDistance]).begin());
+        prefetch_memory(&graph[component[i + (2 * kPrefetchDistance)]]);
+        prefetch_memory(graph.entries(component[i + kPrefetchDistance]).begin());
       }
       const LocalId v = component[i];
       qualifies &= !graph.at_border(v);
