@@ -38,6 +38,13 @@ constexpr std::array<std::string_view, kRuleCount> names_of(std::index_sequence<
   return {RuleOf<static_cast<Rule>(Index)>::kName...};
 }
 
+// Neighbours with close ids are mostly in the cache already. The first stands for all.
+bool seems_scattered(const WorkGraph& graph, LocalId v) {
+  constexpr LocalId kCloseIds = 4096;
+  const Span<const LocalId> list = graph.entries(v);
+  return list.size() > 0 && list[0] - v + kCloseIds > 2 * kCloseIds;
+}
+
 }  // namespace
 
 const std::array<std::string_view, kRuleCount> kRuleNames =
@@ -135,7 +142,8 @@ LocalId Reducer::take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wante
       graph.prefetch_list(queue.peek_pushed(2 * kPrefetchDistance));
     }
     if (const LocalId near = queue.peek(kPrefetchDistance);
-        near != kNoVertex && graph.alive(near) && wanted(graph[near])) {
+        near != kNoVertex && graph.alive(near) && wanted(graph[near]) &&
+        seems_scattered(graph, near)) {
       graph.prefetch_live_neighbours(near);
     }
     const LocalId v = queue.pop();
