@@ -42,7 +42,7 @@ constexpr std::array<std::string_view, kRuleCount> names_of(std::index_sequence<
 bool seems_scattered(const WorkGraph& graph, LocalId v) {
   constexpr LocalId kCloseIds = 4096;
   const Span<const LocalId> list = graph.entries(v);
-  return list.size() > 0 && list[0] - v + kCloseIds > 2 * kCloseIds;
+  return !list.empty() && list[0] - v + kCloseIds > 2 * kCloseIds;
 }
 
 }  // namespace
