@@ -49,9 +49,8 @@ def _predicted(graph: disredu.Graph, ranks: int, solver: str) -> _Run:
     return _Run(run.counts["seconds"], run.weight, max(phases, key=phases.__getitem__))
 
 
-def _htwis(graph: disredu.Graph, program: Path) -> _Run:
-    with tempfile.TemporaryDirectory() as folder:
-        outcome = Peers(graph, program.resolve(), Path(folder)).htwis(Case(HTWIS))
+def _htwis(peers: Peers) -> _Run:
+    outcome = peers.htwis(Case(HTWIS))
     return _Run(outcome.seconds, int(outcome.weight or 0))
 
 
@@ -66,7 +65,9 @@ def _beside_htwis(
 ) -> list[_Run]:
     """Return HtWIS's run, then that of each solver and rank count."""
     ours = (partial(_predicted, graph, ranks, solver) for solver, ranks in cases)
-    return _in_turn([partial(_htwis, graph, arguments.htwis), *ours], arguments.repeats)
+    with tempfile.TemporaryDirectory() as folder:
+        peers = Peers(graph, arguments.htwis.resolve(), Path(folder))
+        return _in_turn([partial(_htwis, peers), *ours], arguments.repeats)
 
 
 def _plot(
