@@ -2,7 +2,6 @@
 
 #include <functional>
 
-#include "base/prefetch.hpp"
 #include "reduce/min_cut.hpp"
 #include "reduce/workspace.hpp"
 
@@ -31,8 +30,8 @@ struct RuleOf<Rule::kBipartiteComponent> {
     for (std::size_t i = 0; i < component.size(); ++i) {
       if ((i + 1) % kVerticesPerClockReading == 0 && !has_time()) return Found::kOutOfTime;
       if (i + (2 * kPrefetchDistance) < component.size()) {
-        prefetch_memory(&graph[component[i + (2 * kPrefetchDistance)]]);
-        prefetch_memory(graph.entries(component[i + kPrefetchDistance]).begin());
+        graph.prefetch(component[i + (2 * kPrefetchDistance)]);
+        graph.prefetch_list(component[i + kPrefetchDistance]);
       }
       const LocalId v = component[i];
       qualifies &= !graph.at_border(v);
