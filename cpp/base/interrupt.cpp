@@ -19,7 +19,7 @@ InterruptScope::~InterruptScope() { innermost = outer_; }
 
 void InterruptScope::check_if_due(std::chrono::steady_clock::time_point now) {
   if (outer_ != nullptr) outer_->check_if_due(now);
-  if (now < due_) return;
+  if (now < due_ && checks_are_paced) return;
   due_ = now + period_;
   check_();
 }

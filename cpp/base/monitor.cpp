@@ -29,6 +29,7 @@ bool Monitor::should_stop() {
   check_interrupt();
   if (stopped_) return true;
   const double now = seconds();
+  if (!checks_are_paced) next_report_ = next_question_ = now;
   if (watcher_.progress && now >= next_report_) {
     next_report_ = now + kSecondsBetweenReports;
     watcher_.progress(

@@ -8,6 +8,7 @@
 #include "graph/circuit.hpp"
 #include "graph/verify.hpp"
 #include "solve/certificate.hpp"
+#include "solve/run.hpp"
 #include "solve/solve.hpp"
 
 namespace py = pybind11;
@@ -26,7 +27,7 @@ Hooks to_hooks(py::handle callbacks) {
   if (callbacks.is_none()) return hooks;
   if (!callbacks.attr("stop").is_none()) {
     hooks.should_stop = [callbacks] {
-      return in_python([&] { return callbacks.attr("should_stop")().cast<bool>(); });
+      return in_python([&] { return callbacks.attr("stop")().cast<bool>(); });
     };
   }
   if (!callbacks.attr("progress").is_none()) {
@@ -84,6 +85,18 @@ auto on_weighted(CommHandle handle, const Csr& graph, const OptionalWeights& wei
   });
 }
 
+// The same for body(comm, rows, options), with the time limit less what the copy has taken.
+template <class Body>
+auto on_weighted(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
+                 Options options, Body body) {
+  const double start = rank_seconds();
+  return on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
+    if (std::optional<double>& limit = options.time_limit_seconds)
+      limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
+    return body(comm, rows, options);
+  });
+}
+
 py::tuple to_python(Solution solution) {
   py::array_t<bool> chosen(static_cast<py::ssize_t>(solution.chosen.size()));
   std::copy(solution.chosen.begin(), solution.chosen.end(), chosen.mutable_data());
@@ -100,8 +113,8 @@ py::tuple solve_graph(CommHandle handle, const Csr& graph, const OptionalWeights
                       const OptionalBlocks& blocks, const OptionalGroups& groups,
                       bool wants_clique) {
   const Hooks hooks = to_hooks(callbacks);
-  return to_python(on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
-    return (wants_clique ? solve_clique : solve)(comm, rows, options, hooks,
+  return to_python(on_weighted(handle, graph, weights, options, [&](auto&... problem) {
+    return (wants_clique ? solve_clique : solve)(problem..., hooks,
                                                  to_hints(initial, blocks, groups));
   }));
 }
@@ -110,23 +123,20 @@ py::tuple certify_graph(CommHandle handle, const Csr& graph, const OptionalWeigh
                         const Options& options, py::handle callbacks,
                         const OptionalGroups& groups) {
   const Hooks hooks = to_hooks(callbacks);
-  Certificate certificate =
-      on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
-        return certify(comm, rows, options, hooks, to_hints(std::nullopt, std::nullopt, groups));
-      });
-  return py::make_tuple(to_array(std::move(certificate.cliques.offsets)),
-                        to_array(std::move(certificate.cliques.items)),
-                        to_array(std::move(certificate.multipliers)), certificate.shift);
+  Certificate certificate = on_weighted(handle, graph, weights, options, [&](auto&... problem) {
+    return certify(problem..., hooks, to_hints(std::nullopt, std::nullopt, groups));
+  });
+  const py::bytes lines(lines_of(certificate));
+  return py::make_tuple(lines, to_array(std::move(certificate.multipliers)),
+                        to_array(std::move(certificate.paid)), certificate.shift);
 }
 
 py::tuple reduce_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
                        const Options& options, py::handle callbacks, const OptionalBlocks& blocks) {
   const Hooks hooks = to_hooks(callbacks);
-  const auto reduction =
-      on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
-        return std::make_shared<Reduction>(
-            reduce(comm, rows, options, hooks, to_hints(std::nullopt, blocks)));
-      });
+  const auto reduction = on_weighted(handle, graph, weights, options, [&](auto&... problem) {
+    return std::make_shared<Reduction>(reduce(problem..., hooks, to_hints(std::nullopt, blocks)));
+  });
   const std::shared_ptr<Csr> kernel(reduction, &reduction->kernel);
   return py::make_tuple(reduction, kernel, reduction->statistics);
 }
@@ -237,7 +247,12 @@ void bind_solve(py::module_& module) {
       .value("ratio", Rating::kRatio)
       .value("difference", Rating::kDifference);
   const py::class_<Reduction, std::shared_ptr<Reduction>> reduction(module, "Reduction");
-  py::class_<Options>(module, "Options").def(py::init(&bindings::to_options));
+  py::class_<Options>(module, "Options")
+      .def(py::init(&bindings::to_options))
+      .def("within", [](Options options, double seconds) {
+        options.time_limit_seconds = seconds;
+        return options;
+      });
   py::class_<Statistics>(module, "Figures").def("as_dict", &bindings::to_dict);
 
   module.attr("RULE_NAMES") = kRuleNames;
@@ -258,5 +273,6 @@ void bind_solve(py::module_& module) {
   module.def("trace", bindings::trace_reduction);
   module.def("traced_reduction", bindings::traced_reduction);
   module.def("verify", bindings::verify_mask);
+  module.def("pace_checks", [](bool is_paced) { checks_are_paced = is_paced; });
   bindings::bind_studies(module);
 }

@@ -5,6 +5,7 @@
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "graph/verify.hpp"
 
 namespace disredu {
 namespace {
@@ -40,7 +41,7 @@ Ascent::Ascent(Communicator& comm, const LocalGraph& graph, std::uint64_t seed, 
       graph_(graph),
       with_ghosts_(comm.size() > 1 ? with_ghost_rows(comm, graph) : nullptr),
       random_(mix(seed, comm.rank())),
-      separator_(with_ghosts_ ? with_ghosts_->graph() : graph, random_),
+      separator_(with_ghost_edges(), random_),
       uses_cycles_(uses_cycles),
       sweeps_per_level_(kFirstSweepsPerLevel),
       last_temperature_(kFirstLastTemperature) {
@@ -59,11 +60,9 @@ Ascent::Ascent(Communicator& comm, const LocalGraph& graph, std::uint64_t seed, 
                         [](std::uint32_t& own, std::uint32_t theirs) { own += theirs; });
     graph.update_ghosts(comm, copies_);
   }
-  for (std::size_t i = 0; i < groups.size(); ++i) {
-    check_interrupt_at(i);
-    if (!separator_.is_clique(groups[i])) throw InputError("a group is no clique of the graph");
-    rows_.push(groups[i], 1);
-  }
+  if (!are_cliques(with_ghost_edges(), groups))
+    throw InputError("a group is no clique of the graph");
+  rows_ = {groups, Buffer<std::uint32_t>(groups.size(), 1)};
   if (total.sum[1] > 0) cursor_ = graph.locals();
 }
 

@@ -21,6 +21,10 @@ class Ascent {
   // Returns the work of the busiest rank. It ends early when it has evaluated a new dual.
   std::int64_t advance(std::int64_t work);
 
+  // This rank's vertices and ghosts, with all edges among them.
+  [[nodiscard]] const LocalGraph& with_ghost_edges() const {
+    return with_ghosts_ ? with_ghosts_->graph() : graph_;
+  }
   [[nodiscard]] const Rows& rows() const { return rows_; }
   // That of the last call of advance(), if it made one. It is over rows().
   [[nodiscard]] const std::optional<Dual>& dual() const { return dual_; }

@@ -32,17 +32,6 @@ bool Separator::is_hub(LocalId u, LocalId beside) const {
   return graph_.neighbours(u).size() > kHubExcess + graph_.neighbours(beside).size();
 }
 
-bool Separator::is_clique(Span<const LocalId> vertices) {
-  if (std::count(vertices.begin(), vertices.end(), kNoVertex) > 0) return false;
-  marks_.assign(vertices);
-  return std::all_of(vertices.begin(), vertices.end(), [&](LocalId v) {
-    const Span<const LocalId> row = graph_.neighbours(v);
-    const std::size_t inside =
-        std::count_if(row.begin(), row.end(), [&](LocalId u) { return marks_.has(u); });
-    return inside + 1 == vertices.size();
-  });
-}
-
 void Separator::keep_neighbours_of(LocalId u, LocalId seed) {
   marks_.clear();
   if (!is_hub(u, seed)) {

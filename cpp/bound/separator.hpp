@@ -13,8 +13,6 @@ class Separator {
  public:
   Separator(const LocalGraph& graph, Random& random);
 
-  bool is_clique(Span<const LocalId> vertices);
-
   // Each of these looks around one vertex, and appends what it finds to `rows`.
 
   // Large cliques on the edges that none of its earlier ones holds, whatever x is.

@@ -1,9 +1,11 @@
 #include "graph/verify.hpp"
 
+#include <numeric>
 #include <string>
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "base/marks.hpp"
 
 namespace disredu {
 namespace {
@@ -21,7 +23,7 @@ void for_chosen_arcs(const Csr& graph, const Mask& chosen, GlobalId first, Visit
   std::visit(
       [&](const auto& neighbours) {
         for (LocalId v = 0; v < graph.vertices(); ++v) {
-          check_interrupt_at(v);
+          check_interrupt_at(v, load_of(graph, v));
           if (!chosen[v]) continue;
           for (EdgeId e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {
             visit(Edge{first + v, static_cast<GlobalId>(neighbours[e])});
@@ -100,6 +102,36 @@ Verdict verify(Communicator& comm, const Csr& graph, const Weight* weights, cons
     verdict.size += found.size;
   }
   return verdict;
+}
+
+bool are_cliques(const LocalGraph& graph, const Lists<LocalId>& lists) {
+  if (lists.items.empty()) return true;
+  // For each vertex, the lists that hold it.
+  Buffer<std::int64_t> starts(graph.locals() + 1, 0);
+  for (const LocalId v : lists.items) {
+    if (v >= graph.locals()) return false;
+    ++starts[v];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  Buffer<std::size_t> holders(lists.items.size());
+  for (std::size_t i = 0; i < lists.size(); ++i) {
+    check_interrupt_at(i, lists[i].size());
+    for (const LocalId v : lists[i]) holders[--starts[v]] = i;
+  }
+
+  Marks neighbours(graph.size());
+  const auto is_neighbour = [&](LocalId u) { return neighbours.has(u); };
+  for (LocalId v = 0; v < graph.locals(); ++v) {
+    if (starts[v] == starts[v + 1]) continue;
+    neighbours.assign(graph.neighbours(v));
+    for (std::int64_t place = starts[v]; place < starts[v + 1]; ++place) {
+      const Span<const LocalId> list = lists[holders[place]];
+      check_interrupt_at(place, list.size());
+      const std::size_t adjacent = std::count_if(list.begin(), list.end(), is_neighbour);
+      if (adjacent + 1 != list.size()) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace disredu

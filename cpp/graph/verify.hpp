@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "comm/communicator.hpp"
-#include "graph/csr.hpp"
+#include "comm/ask.hpp"
+#include "graph/local_graph.hpp"
 
 namespace disredu {
 
@@ -30,5 +30,9 @@ Verdict verify(Communicator& comm, const Csr& graph, const Weight* weights, cons
 // Collective. For each row, how many of its neighbours are chosen.
 Buffer<std::uint32_t> count_chosen_neighbours(Communicator& comm, const Csr& graph,
                                               const Mask& chosen);
+
+// Whether each list is a clique of a graph that has the rows of all its vertices. It reads each row
+// once, and each list once for each member.
+bool are_cliques(const LocalGraph& graph, const Lists<LocalId>& lists);
 
 }  // namespace disredu

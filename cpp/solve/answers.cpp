@@ -13,7 +13,6 @@ constexpr double kLargestGuessedShare = 0.25;
 // A reserve below this is not worth measuring again.
 constexpr double kNegligibleShare = 0.02;
 constexpr double kMargin = 1.25;
-constexpr double kMicrosecondsPerSecond = 1e6;
 
 }  // namespace
 
@@ -28,22 +27,17 @@ Candidate Answers::completed(Mask chosen) {
   return weighed(std::move(chosen));
 }
 
-double Answers::slowest(double seconds) {
-  const auto own = static_cast<std::int64_t>(seconds * kMicrosecondsPerSecond);
-  return static_cast<double>(run_.comm.max(own)) / kMicrosecondsPerSecond;
-}
-
 std::optional<Candidate> Answers::reserve_time() {
   const std::optional<double> limit = run_.options.time_limit_seconds;
   if (!limit) return std::nullopt;
   double greedy_seconds =
-      slowest(kGuessedGreedySeconds * static_cast<double>(load_of(graph_.rows())));
+      slowest(run_.comm, kGuessedGreedySeconds * static_cast<double>(load_of(graph_.rows())));
   std::optional<Candidate> greedy;
   if (kFinishingPerGreedy * greedy_seconds > kLargestGuessedShare * *limit) {
     run_.monitor.enter(Phase::kGreedy);
     const double start = run_.monitor.seconds();
     greedy = completed({});
-    greedy_seconds = slowest(run_.monitor.seconds() - start);
+    greedy_seconds = slowest(run_.comm, run_.monitor.seconds() - start);
     run_.monitor.enter(Phase::kSetup);
   }
   run_.monitor.reserve(kFinishingPerGreedy * greedy_seconds);
@@ -55,7 +49,7 @@ void Answers::reserve_time_again(const std::function<Mask()>& lift) {
   if (!limit || *limit - *run_.monitor.deadline() <= kNegligibleShare * *limit) return;
   const double start = run_.monitor.seconds();
   to_caller(completed(lift()));
-  run_.monitor.reserve(kMargin * slowest(run_.monitor.seconds() - start));
+  run_.monitor.reserve(kMargin * slowest(run_.comm, run_.monitor.seconds() - start));
 }
 
 }  // namespace disredu

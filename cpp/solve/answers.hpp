@@ -37,8 +37,6 @@ class Answers {
   void reserve_time_again(const std::function<Mask()>& lift);
 
  private:
-  double slowest(double seconds);
-
   Run& run_;
   const Problem& problem_;
   Pipeline& input_;

@@ -1,6 +1,10 @@
 #include "solve/certificate.hpp"
 
+#include <charconv>
+#include <stdexcept>
+
 #include "bound/ascent.hpp"
+#include "graph/verify.hpp"
 #include "solve/problem.hpp"
 #include "solve/run.hpp"
 
@@ -12,6 +16,53 @@ constexpr std::int64_t kWorkPerTurn = 1 << 20;
 constexpr double kSettled = 1e-3;
 constexpr std::size_t kRecentDuals = 12;
 constexpr std::size_t kLeastDuals = 24;
+// Guesses at checking and writing the cliques: for each member, and for each pair of them.
+constexpr double kSecondsPerMember = 150e-9;
+constexpr double kSecondsPerPair = 1e-9;
+
+// The rows of a dual that have a multiplier.
+struct Proof {
+  Lists<LocalId> cliques;
+  Buffer<std::int64_t> multipliers;
+  int shift = 0;
+  double seconds_to_finish = 0;
+};
+
+Proof proof_of(const Ascent& ascent) {
+  const Dual& dual = *ascent.dual();
+  Proof proof{{}, {}, dual.scale.shift()};
+  for (std::size_t row = 0; row < dual.multipliers.size(); ++row) {
+    if (dual.multipliers[row] == 0) continue;
+    proof.cliques.push(ascent.rows().members[row]);
+    proof.multipliers.push_back(dual.multipliers[row]);
+    const auto size = static_cast<double>(ascent.rows().members[row].size());
+    proof.seconds_to_finish += size * (kSecondsPerMember + (size * kSecondsPerPair));
+  }
+  return proof;
+}
+
+// Collective.
+Proof ascend(Run& run, Ascent& ascent) {
+  Proof best;
+  std::vector<Weight> bounds;
+  for (std::int64_t spent = 0;
+       spent < run.options.search_budget.value_or(INT64_MAX) && !run.should_stop();) {
+    if (!run.attempt([&] { spent += ascent.advance(kWorkPerTurn); })) break;
+    if (!ascent.dual()) continue;
+    const Weight bound = ascent.dual()->bound();
+    if (bounds.empty() || bound < bounds.back()) {
+      best = proof_of(ascent);
+      run.monitor.reserve(best.seconds_to_finish);
+    }
+    bounds.push_back(bounds.empty() ? bound : std::min(bounds.back(), bound));
+    if (bounds.size() < kLeastDuals) continue;
+    const auto gain = static_cast<double>(bounds[bounds.size() - kRecentDuals] - bounds.back());
+    if (gain <= kSettled * static_cast<double>(bounds.back())) break;
+  }
+  return best;
+}
+
+void add_capped(std::int64_t& sum, std::int64_t more) { sum += std::min(more, INT64_MAX - sum); }
 
 }  // namespace
 
@@ -36,39 +87,54 @@ Lists<LocalId> local_groups(Communicator& comm, const LocalGraph& graph,
 
 Certificate certify(Communicator& comm, const Csr& graph, const Options& options,
                     const Hooks& hooks, const Hints& hints) {
-  Run run(comm, options, hooks, /*may_give_up=*/false);
+  Run run(comm, options, hooks, /*may_give_up=*/true);
   run.monitor.enter(Phase::kExact);
   const Problem problem(comm, graph, hints);
   const LocalGraph positive(comm, problem.rows());
+  const std::optional<Lists<GlobalId>>& groups = problem.hints().groups;
+  std::optional<Ascent> ascent;
+  const bool is_ready = run.attempt([&] {
+    ascent.emplace(comm, positive, options.seed, /*uses_cycles=*/false,
+                   groups ? local_groups(comm, positive, *groups) : Lists<LocalId>());
+  });
+  Proof proof = is_ready ? ascend(run, *ascent) : Proof();
+  if (is_ready && !are_cliques(ascent->with_ghost_edges(), proof.cliques))
+    throw std::logic_error("the certificate lists something that is no clique");
+
   Buffer<GlobalId> ids = problem.callers_ids();
   ids.resize(positive.size());
   positive.update_ghosts(comm, ids);
-  const std::optional<Lists<GlobalId>>& groups = problem.hints().groups;
-  Ascent ascent(comm, positive, options.seed, /*uses_cycles=*/false,
-                groups ? local_groups(comm, positive, *groups) : Lists<LocalId>());
-
-  Certificate best;
-  std::vector<Weight> bounds;
-  for (std::int64_t spent = 0;
-       spent < options.search_budget.value_or(INT64_MAX) && !run.should_stop();) {
-    spent += ascent.advance(kWorkPerTurn);
-    if (!ascent.dual()) continue;
-    const Dual& dual = *ascent.dual();
-    if (bounds.empty() || dual.bound() < bounds.back()) {
-      best = {{}, {}, dual.scale.shift()};
-      for (std::size_t row = 0; row < dual.multipliers.size(); ++row) {
-        if (dual.multipliers[row] == 0) continue;
-        for (const LocalId v : ascent.rows().members[row]) best.cliques.items.push_back(ids[v]);
-        best.cliques.end_list();
-        best.multipliers.push_back(dual.multipliers[row]);
-      }
+  Buffer<std::int64_t> paid(positive.size(), 0);
+  Certificate certificate{{proof.cliques.offsets, {}},
+                          std::move(proof.multipliers),
+                          proof.shift,
+                          Buffer<std::int64_t>(graph.vertices(), 0)};
+  for (std::size_t i = 0; i < proof.cliques.size(); ++i) {
+    for (const LocalId v : proof.cliques[i]) {
+      certificate.cliques.items.push_back(ids[v]);
+      add_capped(paid[v], certificate.multipliers[i]);
     }
-    bounds.push_back(bounds.empty() ? dual.bound() : std::min(bounds.back(), dual.bound()));
-    if (bounds.size() < kLeastDuals) continue;
-    const auto gain = static_cast<double>(bounds[bounds.size() - kRecentDuals] - bounds.back());
-    if (gain <= kSettled * static_cast<double>(bounds.back())) break;
   }
-  return best;
+  positive.report_ghosts(comm, paid, add_capped);
+  for (LocalId v = 0; v < positive.locals(); ++v)
+    certificate.paid[ids[v] - graph.distribution.starts[comm.rank()]] = paid[v];
+  return certificate;
+}
+
+std::string lines_of(const Certificate& certificate) {
+  std::string text;
+  std::array<char, 24> digits{};
+  const auto append = [&](std::int64_t number) {
+    char* end = std::to_chars(digits.data(), &digits.back(), number).ptr;
+    *end = ' ';
+    text.append(digits.data(), end + 1 - digits.data());
+  };
+  for (std::size_t i = 0; i < certificate.cliques.size(); ++i) {
+    append(certificate.multipliers[i]);
+    for (const GlobalId id : certificate.cliques[i]) append(id + 1);
+    text.back() = '\n';
+  }
+  return text;
 }
 
 }  // namespace disredu

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "comm/ask.hpp"
 #include "graph/local_graph.hpp"
 #include "solve/options.hpp"
@@ -11,10 +13,17 @@ struct Certificate {
   Lists<GlobalId> cliques;
   Buffer<std::int64_t> multipliers;
   int shift = 0;
+  // For each of the caller's rows, the multipliers of its cliques on all ranks. A sum too large for
+  // the type, and so over twice the weight, is cut off.
+  Buffer<std::int64_t> paid;
 };
 
+// As a file has them: a multiplier, and then the vertices from 1.
+std::string lines_of(const Certificate& certificate);
+
 // Collective. Works on the LP over cliques until the bound has settled, or until the time limit,
-// the search budget or a stop request. The graph is not reduced.
+// the search budget or a stop request. The graph is not reduced. The cliques have been checked, and
+// the limit leaves the time to write them.
 Certificate certify(Communicator& comm, const Csr& graph, const Options& options,
                     const Hooks& hooks = {}, const Hints& hints = {});
 

@@ -35,6 +35,12 @@ void add_shares(Communicator& comm, const Share& mine, Statistics& total) {
 
 }  // namespace
 
+double slowest(Communicator& comm, double seconds) {
+  constexpr double kTicksPerSecond = 1e9;
+  const auto own = static_cast<std::int64_t>(seconds * kTicksPerSecond);
+  return static_cast<double>(comm.max(own)) / kTicksPerSecond;
+}
+
 Run::Run(Communicator& communicator, const Options& run_options, const Hooks& run_hooks,
          bool may_give_up)
     : comm(communicator),

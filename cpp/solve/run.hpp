@@ -6,6 +6,9 @@
 
 namespace disredu {
 
+// Collective. The longest of the ranks' times.
+double slowest(Communicator& comm, double seconds);
+
 // What the parts of one solve() or reduce() share: the settings, the clock, and the counts that the
 // phases have returned.
 class Run {

@@ -9,8 +9,6 @@
 namespace disredu {
 namespace {
 
-constexpr double kNanosecondsPerSecond = 1e9;
-
 void distribute(Run& run, const Problem& problem, Pipeline& input, bool reduces) {
   const Options& options = run.options;
   run.monitor.set_vertices_left(problem.rows().distribution.total());
@@ -152,8 +150,7 @@ Solution lift(Communicator& comm, const Csr& graph, const Reduction& reduction,
   const KernelSize& kernel = reduction.statistics.kernel;
   if (kernel.vertices == 0) solution.upper_bound = kernel.offset;
 
-  const auto nanoseconds = static_cast<std::int64_t>(clock.seconds() * kNanosecondsPerSecond);
-  const double seconds = static_cast<double>(comm.max(nanoseconds)) / kNanosecondsPerSecond;
+  const double seconds = slowest(comm, clock.seconds());
   solution.statistics.seconds += seconds;
   solution.statistics.phase_seconds[static_cast<std::size_t>(Phase::kLift)] += seconds;
   return solution;

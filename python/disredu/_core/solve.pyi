@@ -20,6 +20,8 @@ class Rating:
 
 class Options:
     def __init__(self, fields: dict[str, Any], /) -> None: ...
+    def within(self, seconds: float, /) -> Options:
+        """Return a copy with this time limit."""
 
 class Reduction: ...
 
@@ -73,8 +75,8 @@ def certify(
     callbacks: object,
     groups: tuple[_Ids, _Ids] | None,
     /,
-) -> tuple[_Ids, _Ids, _Ids, int]:
-    """Return the offsets and members of cliques, their multipliers, and the shift of those."""
+) -> tuple[bytes, _Ids, _Ids, int]:
+    """Return this rank's lines of the file, their multipliers, each row's pay, and the shift."""
 
 def reduce(
     comm: int | None,
@@ -106,6 +108,9 @@ def verify(
     comm: int | None, graph: Csr, weights: _Ids | None, chosen: _Mask, /
 ) -> tuple[tuple[int, int] | None, int | None, int, int, bool]:
     """An edge within the set, a free vertex, the weight, the size, and whether one is negative."""
+
+def pace_checks(is_paced: bool, /) -> None:
+    """For tests. Without pacing, `stop` and `progress` are called at every check."""
 
 def simulate(
     whole: Csr, ranks: int, options: Options, reduce_only: bool, is_timed: bool, /

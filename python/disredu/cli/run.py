@@ -25,11 +25,15 @@ from disredu.runtime.launch import is_supervised
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import require_same
 from disredu.solving.certificates import require_certifiable
+from disredu.solving.clock import Clock
 from disredu.solving.config import Config
 from disredu.solving.kernel import Kernel
 from disredu.solving.report import Report
-from disredu.solving.result import require_format_fits
+from disredu.solving.result import Result, require_format_fits
 from disredu.solving.solver import Solver, checkpoint_file, hint_at_clique
+
+# Of the time limit, where a certificate is to follow.
+_SHARE_BEFORE_CERTIFYING = 0.5
 
 
 def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
@@ -49,15 +53,7 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
         if request.verify:
             report, summary = check(graph, request, solver.config.problem)
         else:
-            report = (
-                _lift(graph, request)
-                if request.lift
-                else _solve(solver, graph, request, display, stop)
-            )
-            if request.certificate:
-                report["certified_bound"] = solver.certify(
-                    graph, request.certificate, progress=display.show, stop=stop
-                )
+            report = _answer(solver, graph, request, display, stop)
             written = outputs_of(request, len(report.get("solutions", [report])))
             summary = describe_run(report, [path for _, path in written])
     _publish(comm, request, report, summary)
@@ -116,18 +112,53 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
     )
 
 
-def _solve(
+def _within(solver: Solver, clock: Clock, share: float = 1) -> Solver:
+    """Return the solver for a step that may take this share of the time that is left."""
+    left = clock.left()
+    return solver if left is None else Solver(solver.comm, solver.config, time_limit=share * left)
+
+
+def _answer(
     solver: Solver, graph: Graph, request: Request, display: Display, stop: Callable[[], bool]
 ) -> Report:
+    """All steps share one time limit, and each has its seconds in the report."""
+    clock = Clock(graph._ranks, solver.config.time_limit, stop)
+    if request.lift:
+        report, results = _lift(graph, request)
+    else:
+        report, results = _solve(solver, graph, request, display, clock)
+        report["config"]["time_limit"] = solver.config.time_limit
+    seconds, started = report["seconds"], clock.seconds()
+    # Such as for the kernel's file, or for loading a trace.
+    extra = max(started - seconds["solve"] - seconds["verify"], 0)
+    seconds["solve"] += extra
+    report["phases"] = report["phases"] | {"setup": report["phases"]["setup"] + extra}
+    if request.output:
+        for result in results:
+            result.write(numbered(request.output, result.rank), request.output_format)
+        seconds["write"] = clock.seconds() - started
+    if request.certificate:
+        started = clock.seconds()
+        report["certified_bound"] = _within(solver, clock).certify(
+            graph, request.certificate, progress=display.show, stop=stop
+        )
+        seconds["certify"] = clock.seconds() - started
+    return report
+
+
+def _solve(
+    solver: Solver, graph: Graph, request: Request, display: Display, clock: Clock
+) -> tuple[Report, list[Result]]:
+    share = _SHARE_BEFORE_CERTIFYING if request.certificate else 1
     shared: dict[str, Any] = {
         "include": request.include,
         "exclude": request.exclude,
         "progress": display.show,
-        "stop": stop,
+        "stop": clock.stop,
     }
     reduced = None
     if request.kernel or request.trace or solver.config.reduces_only:
-        kernel = solver.reduce(graph, blocks=request.blocks, **shared)
+        kernel = _within(solver, clock, share).reduce(graph, blocks=request.blocks, **shared)
         if request.kernel:
             kernel.graph.write(request.kernel)
         if request.trace:
@@ -135,11 +166,9 @@ def _solve(
         reduced = kernel.report
         del kernel
         if solver.config.reduces_only:
-            return reduced
-        if solver.config.time_limit is not None:
-            left = max(0, solver.config.time_limit - reduced["seconds"]["solve"])
-            solver = Solver(solver.comm, solver.config, time_limit=left)
+            return reduced, []
 
+    solver = _within(solver, clock, share)
     if request.solutions:
         results = solver.best_sets(graph, request.solutions, **shared)
     else:
@@ -149,25 +178,21 @@ def _solve(
                 graph, request.output, request.output_format, problem
             )
         results = [solver.solve(graph, initial=request.initial, blocks=request.blocks, **shared)]
-    for result in results if request.output else ():
-        result.write(numbered(str(request.output), result.rank), request.output_format)
     # The offset must be that of the kernel in the file.
     report = results[0].report | ({"kernel": reduced["kernel"]} if reduced else {})
     if request.solutions:
         names = "rank", "weight", "size", "rank_proved"
         report["solutions"] = [{name: getattr(each, name) for name in names} for each in results]
-    return report
+    return report, results
 
 
-def _lift(graph: Graph, request: Request) -> Report:
+def _lift(graph: Graph, request: Request) -> tuple[Report, list[Result]]:
     kernel = Kernel.load(str(request.trace), graph)
     saved = kernel.report["problem"]
     if Config(problem=saved).updated(request.settings).problem != saved:
         raise InputError(f"{request.trace} was written for --problem {saved.replace('_', '-')}")
     result = kernel.lift(request.lift)
-    if request.output:
-        result.write(request.output, request.output_format)
-    return result.report
+    return result.report, [result]
 
 
 def _publish(comm: Ranks, request: Request, report: Report, summary: str) -> None:

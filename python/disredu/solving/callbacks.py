@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disredu.runtime.shares import Ids, Mask
+from disredu.solving.clock import Clock
 from disredu.solving.config import Config
 from disredu.solving.task import Task
 
@@ -65,8 +66,8 @@ class Callbacks:
 
     task: Task
     config: Config
+    clock: Clock
     progress: Callable[[Progress], object] | None = None
-    stop: Callable[[], object] | None = None
     checkpoint: Callable[[Mask], object] | None = None
     goal: Callable[[int, int], bool] | None = None
 
@@ -74,8 +75,9 @@ class Callbacks:
     def checkpoint_interval(self) -> float:
         return self.config.checkpoint_interval
 
-    def should_stop(self) -> bool:
-        return self.stop is not None and bool(self.stop())
+    @property
+    def stop(self) -> Callable[[], bool] | None:
+        return None if self.clock.stop is None else self.clock.should_stop
 
     def show(
         self, phase: str, vertices_left: int, core_weight: int, core_bound: int | None

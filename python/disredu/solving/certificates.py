@@ -6,10 +6,13 @@ the weight of each member, no set weighs more than the multipliers plus all that
 
 from __future__ import annotations
 
+import functools
 import math
 import os
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from disredu.formats.certificate_file import Clique, read_certificate
 from disredu.graph.labels import quoted
@@ -19,9 +22,13 @@ from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import first_of, require_same
+from disredu.runtime.shares import Array, first_of, require_same
 from disredu.runtime.words import choose
 from disredu.solving.config import PROBLEMS
+
+# A longer row is sorted once, and then searched for each of its cliques.
+_LONGEST_SCANNED_ROW = 128
+_VERTICES_PER_BATCH = 1 << 16
 
 
 class FalseCertificateError(InputError):
@@ -33,9 +40,19 @@ def require_certifiable(problem: str) -> None:
         raise InputError("a certificate bounds an independent set or a cover, not a clique")
 
 
-def _upper_bound(graph: Graph, path: StrPath) -> Fraction:
+def _payments(graph: Graph, path: StrPath) -> tuple[Fraction, int, Array]:
+    """Return the unit, the sum of the multipliers, and what each local vertex is paid."""
     comm, first = graph._ranks, graph.first_vertex
-    offsets, neighbours, weights = graph.local_csr()
+    offsets, neighbours, _ = graph.local_csr()
+    sorted_row = functools.cache(lambda v: np.sort(neighbours[offsets[v] : offsets[v + 1]]))
+
+    def neighbours_near(v: int, members: list[int]) -> Array:
+        """Those among `members`, and maybe others."""
+        if offsets[v + 1] - offsets[v] <= _LONGEST_SCANNED_ROW:
+            return neighbours[offsets[v] : offsets[v + 1]]
+        row = sorted_row(v)
+        return row.take(row.searchsorted(np.array(members, row.dtype)), mode="clip")
+
     unit, cliques = read_certificate(comm, path, graph.num_vertices)
     paid, total = [0] * graph.num_local_vertices, 0
     fault: tuple[Clique, int, int] | None = None
@@ -44,9 +61,7 @@ def _upper_bound(graph: Graph, path: StrPath) -> Fraction:
         members = set(clique.members)
         for v in (member - first for member in members if 0 <= member - first < len(paid)):
             paid[v] += clique.multiplier
-            apart = members.difference(
-                neighbours[offsets[v] : offsets[v + 1]].tolist(), [first + v]
-            )
+            apart = members.difference(neighbours_near(v, clique.members).tolist(), [first + v])
             if apart and fault is None:
                 fault = clique, first + v, min(apart)
     if fault := first_of(comm, fault):
@@ -54,14 +69,40 @@ def _upper_bound(graph: Graph, path: StrPath) -> Fraction:
         raise FalseCertificateError(
             f"line {fault[0].line} is no clique: {one} and {other} are not adjacent"
         )
-    barred = set() if graph._data.forbidden is None else set(graph._data.forbidden.tolist())
-    unpaid = (
-        Fraction(weight) - paid[v] * unit
-        for v, weight in enumerate(weights.tolist())
-        if v not in barred
-    )
-    bound: Fraction = total * unit + comm.allreduce(sum(each for each in unpaid if each > 0))
-    return bound
+    return unit, total, np.array(paid, object)
+
+
+def _over_one_denominator(weights: Array) -> tuple[Array, int]:
+    """Return Python's integers, which cannot overflow."""
+    if weights.dtype.kind != "f":
+        return weights.astype(object), 1
+    mantissas, exponents = np.frexp(weights)
+    lowest = int(exponents.min(initial=0))
+    digits = np.ldexp(mantissas, 53).astype(np.int64).astype(object)
+    return digits << (exponents - lowest).astype(object), 1 << (53 - lowest)
+
+
+def proved_bound(
+    graph: Graph, problem: str, unit: Fraction, total: int, paid: Array
+) -> int | float:
+    """Collective. Return what true cliques prove, whose multipliers sum to `total` units."""
+    is_allowed = np.ones(len(paid), bool)
+    if graph._data.forbidden is not None:
+        is_allowed[graph._data.forbidden] = False
+    own = Fraction(0)
+    for start in range(0, len(paid), _VERTICES_PER_BATCH):
+        batch = slice(start, start + _VERTICES_PER_BATCH)
+        weights, denominator = _over_one_denominator(graph.weights[batch])
+        payments = paid[batch].astype(object) * (unit.numerator * denominator)
+        unpaid = weights * unit.denominator - payments
+        own += Fraction(
+            unpaid[(unpaid > 0) & is_allowed[batch]].sum(), unit.denominator * denominator
+        )
+        if problem == "vertex_cover":
+            own -= Fraction(weights.sum(), denominator)
+    bound = total * unit + graph._ranks.allreduce(own)
+    rounded = math.floor(bound) if graph.scale.integral else _rounded_up(bound)
+    return -rounded if problem == "vertex_cover" else rounded
 
 
 def _rounded_up(value: Fraction) -> float:
@@ -90,10 +131,7 @@ def verify_certificate(
         require_certifiable(problem := choose("problem", problem, PROBLEMS))
         made = as_graph(graph, weights=weights, comm=ranks.mpi, **reading)
         try:
-            bound = _upper_bound(made, path)
+            payments = _payments(made, path)
         except InputError as error:
             raise type(error)(f"{path}: {error}") from None
-        if problem == "vertex_cover":
-            bound -= ranks.allreduce(sum(map(Fraction, made.weights.tolist())))
-        rounded = math.floor(bound) if made.scale.integral else _rounded_up(bound)
-        return -rounded if problem == "vertex_cover" else rounded
+        return proved_bound(made, problem, *payments)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import os
-import time
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, collective
 from disredu.runtime.shares import Mask, require_same, send_to_owners
+from disredu.solving.clock import Clock, lasting
 from disredu.solving.config import Config
 from disredu.solving.report import Report, build_report
 from disredu.solving.result import Result
@@ -45,17 +45,18 @@ class Kernel:
         reduction: core.solve.Reduction,
         rows: core.graph.Csr,
         statistics: core.solve.Statistics,
+        clock: Clock | None = None,
     ) -> None:
         self._task = task
         self._ranks = task.graph._ranks
         self._config = config
         self._reduction = reduction
-        self._statistics = statistics
         self.graph = Graph(task.graph._kernel_data(rows))
         # The kernel's lightest cover is empty if the set can take all of the kernel.
         taken = self._ranks.allreduce(int(rows.weights.sum())) if task.is_cover else 0
         self.offset: int | float = task.weight_of(statistics["offset"] + taken)
-        self.report: Report = build_report(task, config, statistics)
+        self._statistics = statistics if clock is None else lasting(statistics, clock.seconds())
+        self.report: Report = build_report(task, config, self._statistics)
         self.report["kernel"]["offset"] = self.offset
 
     def _set_of(self, given: Any, root: int | None) -> tuple[Mask, int | None]:
@@ -86,12 +87,12 @@ class Kernel:
             root: The one rank that passes a mask, over all kernel vertices.
         """
         task, comm, statistics = self._task, self._ranks, copy.deepcopy(self._statistics)
+        clock = Clock(comm)
         mask, kernel_bound = self._set_of(local_mask, root)
-        started = time.perf_counter()
         chosen, weight, bound, _, _ = core.solve.lift(
             comm.handle(), task.graph._csr, task.weights, self._reduction, mask
         )
-        seconds = comm.allreduce(time.perf_counter() - started, op=MPI.MAX)
+        seconds = clock.seconds()
         statistics["seconds"] += seconds
         statistics["phase_seconds"]["lift"] += seconds
         if kernel_bound is not None:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import hashlib
 import heapq
 import itertools
-import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,20 +18,32 @@ from disredu.runtime.mpi import MPI
 from disredu.runtime.shares import Mask
 from disredu.solving.callbacks import Callbacks
 from disredu.solving.options import core_options
+from disredu.solving.report import build_report
 from disredu.solving.result import Result
 from disredu.solving.rounding import confirmed
 from disredu.solving.task import Found, first_vertex_of, only_vertex
+from disredu.solving.verification import Checked, final_check, seconds_to_check
 
 # Without a time limit the proof may take this much work, of which a solve is at least the second.
 _BUDGET = 1 << 29
 _WORK_PER_SOLVE = 1 << 13
 # With one, a single solve may take this share of what is left.
 _SHARE_PER_SOLVE = 0.25
+# A guess at what it takes to make a result of a set that has been checked.
+_SECONDS_PER_RESULT = 20e-6
 
 
 class _Part(NamedTuple):
     inside: Mask
     outside: Mask
+
+
+class _Known(NamedTuple):
+    # It comes first, since rounding may order the core's weights differently.
+    merit: int | float
+    core_weight: int
+    chosen: Mask
+    checked: Checked
 
 
 class _Ranking:
@@ -41,12 +52,13 @@ class _Ranking:
     def __init__(self, callbacks: Callbacks, count: int) -> None:
         self.task, self.config, self.callbacks = callbacks.task, callbacks.config, callbacks
         self.graph, self.comm, self.count = self.task.graph, self.task.graph._ranks, count
-        self.started = time.perf_counter()
+        self.clock = callbacks.clock
+        self.verify_seconds = 0.0
         self.work = 0
         self.is_stopped = False
         self.nothing = np.zeros(self.graph.num_local_vertices, bool)
         # The best sets so far, by their digests.
-        self.sets: dict[bytes, tuple[int, Mask]] = {}
+        self.sets: dict[bytes, _Known] = {}
         # Negated bounds, with the parts that are still to be solved under each.
         self.open: list[tuple[int, int, Iterator[_Part]]] = []
         self.order = itertools.count()
@@ -54,13 +66,8 @@ class _Ranking:
     def weight_of(self, chosen: Mask) -> int:
         return int(self.comm.allreduce(int(self.task.core_weights[chosen].sum())))
 
-    def seconds(self) -> float:
-        return float(self.comm.allreduce(time.perf_counter() - self.started, op=MPI.MAX))
-
     def must_stop(self) -> bool:
-        limit = self.config.time_limit
-        is_late = limit is not None and time.perf_counter() - self.started >= limit
-        self.is_stopped = bool(self.comm.allreduce(is_late or self.callbacks.should_stop()))
+        self.is_stopped = self.clock.is_over()
         return self.is_stopped
 
     def has_enough(self) -> bool:
@@ -71,26 +78,32 @@ class _Ranking:
     def open_bound(self) -> int:
         return -self.open[0][0] if self.open else -1
 
-    def note(self, chosen: Mask) -> None:
+    def note(self, found: Found) -> None:
+        """Check a maximal set at once, so that this is paid for within the time limit."""
+        chosen = found.chosen
         digest = b"".join(self.comm.allgather(hashlib.sha256(chosen.tobytes()).digest()))
-        self.sets.setdefault(digest, (self.weight_of(chosen), chosen))
+        if digest in self.sets:
+            return
+        weight = self.weight_of(chosen)
+        checked = final_check(self.task, found._replace(core_weight=weight, core_bound=None))
+        self.verify_seconds += checked.seconds
+        merit = -checked.weight if self.task.is_cover else checked.weight
+        self.sets[digest] = _Known(merit, weight, chosen, checked)
         if len(self.sets) > self.count:
-            del self.sets[min(reversed(self.sets), key=lambda key: self.sets[key][0])]
+            del self.sets[min(reversed(self.sets), key=lambda key: self.sets[key][:2])]
+        else:
+            self.clock.reserve(_SECONDS_PER_RESULT)
 
     def solve(self, part: _Part, start: Mask | None = None) -> tuple[Mask, int, Found]:
         """Return the best set found in a part, and a bound on all in it."""
         task, config = self.task, self.config
         weights = task.core_weights.copy()
         weights[part.inside | part.outside | task.has_rival(part.inside)] = -1
-        if config.time_limit is not None:
-            left = max(config.time_limit - self.seconds(), 0)
-            config = config.updated(
-                {"time_limit": left * (_SHARE_PER_SOLVE if self.count > 1 else 1)}
-            )
-        within, progress = task.under(weights), None if self.sets else self.callbacks.progress
-        found = within.run(
-            core_options(config), Callbacks(within, config, progress, self.callbacks.stop), start
+        options = self.clock.limiting(
+            core_options(config), _SHARE_PER_SOLVE if self.count > 1 else 1
         )
+        within, progress = task.under(weights), None if self.sets else self.callbacks.progress
+        found = within.run(options, Callbacks(within, config, self.clock, progress), start)
         size = self.graph.num_vertices + self.graph.num_edges
         self.work += _WORK_PER_SOLVE + size + found.statistics()["busiest_work"]
         bound = self.weight_of(weights > 0) if found.core_bound is None else found.core_bound
@@ -121,7 +134,7 @@ class _Ranking:
     def examine(self, part: _Part) -> Found:
         chosen, bound, found = self.solve(part)
         free = first_vertex_of(self.graph, self.task.free_vertices(chosen))
-        self.note(chosen if free is None else self.task.extended(chosen))
+        self.note(found._replace(chosen=chosen if free is None else self.task.extended(chosen)))
         parts = (
             self.without_each(part, chosen) if free is None else self.with_each_rival(part, free)
         )
@@ -140,13 +153,14 @@ class _Ranking:
             if vertex is None or self.has_enough() or self.must_stop():
                 return
             one = only_vertex(self.graph, vertex)
-            chosen = self.solve(_Part(one, self.nothing), best & ~task.has_rival(one))[0]
-            self.note(chosen)
+            chosen, _, found = self.solve(_Part(one, self.nothing), best & ~task.has_rival(one))
+            self.note(found._replace(chosen=chosen))
             is_untried &= ~chosen
 
     def is_proved(self) -> bool:
-        last = min(weight for weight, _ in self.sets.values())
-        return not self.open or (len(self.sets) == self.count and last >= self.open_bound())
+        if not self.open or len(self.sets) < self.count:
+            return not self.open
+        return min(each.core_weight for each in self.sets.values()) >= self.open_bound()
 
     def split(self) -> None:
         while not (self.is_proved() or self.has_enough() or self.must_stop()):
@@ -159,22 +173,28 @@ class _Ranking:
 def best_sets(callbacks: Callbacks, count: int) -> list[Result]:
     """Collective. See Solver.best_sets."""
     task, ranking = callbacks.task, _Ranking(callbacks, count)
+    ranking.clock.reserve(seconds_to_check(task))
     first = ranking.examine(_Part(ranking.nothing, ranking.nothing))
     first, is_confirmed = confirmed(task, first, callbacks)
     if count > 1:
         ranking.add_neighbouring_sets(first.chosen)
         ranking.split()
 
+    ranked = sorted(ranking.sets.values(), key=lambda each: each[:2], reverse=True)
+    bound = max(ranking.open_bound(), *(each.core_weight for each in ranked))
     statistics = first.statistics()
-    statistics["seconds"], statistics["stopped"] = ranking.seconds(), ranking.is_stopped
-    ranked = sorted(ranking.sets.values(), key=lambda each: -each[0])
-    bound = max(ranked[0][0], ranking.open_bound())
+    statistics["stopped"] = ranking.is_stopped if count > 1 else statistics["stopped"]
+    report = build_report(task, callbacks.config, statistics)
     results = []
-    for rank, (weight, chosen) in enumerate(ranked, 1):
+    for rank, (_, weight, chosen, checked) in enumerate(ranked, 1):
         is_exact = task.graph.scale.exact or (is_confirmed and rank == 1)
-        found = Found(chosen, weight, bound, [], lambda: statistics)
-        result = Result(task, callbacks.config, found, is_exact and weight == bound)
+        found, is_optimal = Found(chosen, weight, bound, [], first.statistics), weight == bound
+        result = Result(task, callbacks.config, found, is_exact and is_optimal, checked, report)
         result.rank, result.rank_proved = rank, is_exact and weight >= ranking.open_bound()
-        result.report |= {"rank": rank, "rank_proved": result.rank_proved}
         results.append(result)
+
+    # All solves but the first were steps of the proof.
+    seconds = ranking.clock.seconds() - ranking.verify_seconds
+    report["phases"]["exact"] += max(seconds - statistics["seconds"], 0)
+    report["seconds"] |= {"solve": sum(report["phases"].values()), "verify": ranking.verify_seconds}
     return results

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import copy
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +10,12 @@ from disredu.io import write_solution
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
-from disredu.runtime.mpi import MPI
 from disredu.runtime.shares import Array, Mask
 from disredu.solving import snapshot
 from disredu.solving.config import Config
 from disredu.solving.report import Report, build_report
 from disredu.solving.task import Found, Task
-from disredu.solving.verification import final_check
+from disredu.solving.verification import Checked, final_check
 
 
 def require_format_fits(problem: str, format: str | None) -> None:
@@ -51,12 +50,20 @@ class Result:
         rank_proved: Every better one is proved to stand before it in that list.
     """
 
-    def __init__(self, task: Task, config: Config, found: Found, is_optimal: bool) -> None:
-        started = time.perf_counter()
+    def __init__(
+        self,
+        task: Task,
+        config: Config,
+        found: Found,
+        is_optimal: bool,
+        checked: Checked | None = None,
+        shared_report: Report | None = None,
+    ) -> None:
+        """Collective, unless the set is `checked` already, and its call has a `shared_report`."""
+        checked = checked or final_check(task, found)
         self.graph = task.graph
         self.problem = task.problem
-        self.local_mask: Mask = task.answer(task.whole_set(found.chosen))
-        self.weight, self.size = final_check(task, found, self.local_mask)
+        self.local_mask, self.weight, self.size, self._verify_seconds = checked
         self.optimal = self.rank_proved = is_optimal
         self.rank = 1
         self.upper_bound: int | float | None = None
@@ -69,9 +76,9 @@ class Result:
             self.gap = task.gap_of(self.weight, bound)
             self.upper_bound, self.lower_bound = (None, bound) if task.is_cover else (bound, None)
         self._run = task, config, found
-        self._verify_seconds = time.perf_counter() - started
+        self._shared_report = shared_report
         # The report is collective. On one rank it can wait, as many small solves never read it.
-        if task.graph._ranks.size > 1:
+        if task.graph._ranks.size > 1 and shared_report is None:
             self.report = self._build_report()
 
     @cached_property
@@ -87,11 +94,14 @@ class Result:
     def _build_report(self) -> Report:
         task, config, found = self._run
         names = "weight", "size", "optimal", "upper_bound", "lower_bound", "gap"
-        report = build_report(task, config, found.statistics())
-        report |= {name: getattr(self, name) for name in names}
-        report["history"] = [[when, task.weight_of(weight)] for when, weight in found.history]
-        report["seconds"]["verify"] = task.graph._ranks.allreduce(self._verify_seconds, op=MPI.MAX)
-        return report
+        if self._shared_report is None:
+            report = build_report(task, config, found.statistics())
+            report["history"] = [[when, task.weight_of(weight)] for when, weight in found.history]
+            report["seconds"]["verify"] = self._verify_seconds
+        else:
+            report = copy.deepcopy(self._shared_report)
+            report |= {"rank": self.rank, "rank_proved": self.rank_proved}
+        return report | {name: getattr(self, name) for name in names}
 
     def vertices(self, root: int = 0) -> list[Any] | None:
         """Collective. Return the vertices as the input names them on `root`, and None elsewhere."""
@@ -115,6 +125,7 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         state: dict[str, Any] = {"report": self.report} | vars(self)
         state.pop("_run", None)
+        state.pop("_shared_report", None)
         if "graph" in state:
             state["_snapshot"] = snapshot.snapshot_of(state.pop("graph"))
         return state

@@ -7,6 +7,7 @@ import numpy as np
 from disredu.graph.weights import bracket
 from disredu.runtime.shares import Mask
 from disredu.solving.callbacks import Callbacks
+from disredu.solving.clock import Clock
 from disredu.solving.config import Config
 from disredu.solving.options import core_options
 from disredu.solving.task import Found, Task
@@ -15,9 +16,7 @@ from disredu.solving.task import Found, Task
 _NEGLIGIBLE_WORK = 1 << 20
 
 
-def _holds_against_rounding(
-    task: Task, chosen: Mask, config: Config, callbacks: Callbacks
-) -> tuple[bool, float]:
+def _holds_against_rounding(task: Task, chosen: Mask, config: Config, clock: Clock) -> bool:
     """A set is optimal if it still is with its own weights rounded down, and all others up."""
     comm = task.graph._ranks
     is_open = task.core_weights > 0
@@ -25,24 +24,22 @@ def _holds_against_rounding(
     weights = np.full(len(chosen), -1, np.int64)
     weights[is_open] = np.where(chosen[is_open], np.maximum(low, 0), high)
     own = comm.allreduce(int(weights[chosen & is_open].sum()))
-    doubting = Callbacks(task, config, stop=callbacks.stop, goal=lambda weight, _: weight > own)
-    again = task.under(weights).run(core_options(config), doubting, chosen)
-    return again.core_bound == own, again.statistics()["seconds"]
+    doubting = Callbacks(task, config, clock, goal=lambda weight, _: weight > own)
+    again = task.under(weights).run(clock.limiting(core_options(config)), doubting, chosen)
+    return bool(again.core_bound == own)
 
 
 def confirmed(task: Task, found: Found, callbacks: Callbacks) -> tuple[Found, bool]:
     """Collective. Tell whether the set is optimal for the user's own weights; count that time."""
     if found.core_bound != found.core_weight or task.graph.scale.exact:
         return found, found.core_bound == found.core_weight
-    config, statistics = callbacks.config, found.statistics()
+    config, clock, statistics = callbacks.config, callbacks.clock, found.statistics()
     is_costly = config.algorithm != "auto" and statistics["busiest_work"] > _NEGLIGIBLE_WORK
-    if config.time_limit is not None:
-        left = config.time_limit - statistics["seconds"]
-        is_costly = is_costly or left < 2 * statistics["seconds"]
-        config = config.updated({"time_limit": max(left, 0)})
-    if is_costly or statistics["stopped"]:
+    before, left = clock.seconds(), clock.left()
+    if is_costly or statistics["stopped"] or (left is not None and left < 2 * before):
         return found, False
-    holds, seconds = _holds_against_rounding(task, found.chosen, config, callbacks)
+    holds = _holds_against_rounding(task, found.chosen, config, clock)
+    seconds = clock.seconds() - before
     statistics["seconds"] += seconds
     statistics["phase_seconds"]["exact"] += seconds
     return found._replace(statistics=lambda: statistics), holds

@@ -11,7 +11,6 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from disredu.formats.certificate_file import write_certificate
 from disredu.formats.source import extension_of
 from disredu.io.graph import Graph
 from disredu.io.loading import READING_OPTIONS, as_graph
@@ -22,14 +21,16 @@ from disredu.runtime.ranks import Ranks, agreed, collective
 from disredu.runtime.shares import Mask, require_same, warn
 from disredu.solving import ranking
 from disredu.solving.callbacks import Callbacks, Progress, goal_of
-from disredu.solving.certificates import require_certifiable, verify_certificate
+from disredu.solving.certificates import require_certifiable
+from disredu.solving.certifying import certify
+from disredu.solving.clock import Clock
 from disredu.solving.config import Config
 from disredu.solving.kernel import Kernel
 from disredu.solving.options import core_options
 from disredu.solving.result import Result, write_answer
 from disredu.solving.rounding import confirmed
 from disredu.solving.task import Task, first_vertex_of
-from disredu.solving.verification import forced_task
+from disredu.solving.verification import forced_task, seconds_to_check
 from disredu.solving.vertex_arrays import to_blocks, to_mask
 
 _DEFAULTS = Config()
@@ -100,14 +101,17 @@ class Solver:
         """
         config = self.config
         self._agree("solve", graph, initial=initial, blocks=blocks, checkpoint=checkpoint)
-        task = self._task(graph, weights, include, exclude, reading)
+        task, clock = self._begin(graph, weights, include, exclude, reading, stop)
         if checkpoint is not None and not callable(checkpoint):
             checkpoint = checkpoint_file(task.graph, checkpoint, problem=config.problem)
         start = None if initial is None else _starting_set(task, initial)
         assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
-        callbacks = Callbacks(task, config, progress, stop, checkpoint, goal_of(task, config))
-        found = task.run(core_options(config), callbacks, start, assigned)
-        result = Result(task, config, *confirmed(task, found, callbacks))
+        callbacks = Callbacks(task, config, clock, progress, checkpoint, goal_of(task, config))
+        clock.reserve(seconds_to_check(task))
+        started = clock.seconds()
+        found = task.run(clock.limiting(core_options(config)), callbacks, start, assigned)
+        found, is_optimal = confirmed(task, found, callbacks)
+        result = Result(task, config, found.between(started, clock.seconds()), is_optimal)
         self._log(result)
         return result
 
@@ -134,8 +138,8 @@ class Solver:
         require_same(self._ranks, count=count)
         if isinstance(count, bool) or not isinstance(count, numbers.Integral) or count < 1:
             raise InputError(f"the number of solutions must be at least 1, not {count!r}")
-        task = self._task(graph, weights, include, exclude, reading)
-        results = ranking.best_sets(Callbacks(task, self.config, progress, stop), int(count))
+        task, clock = self._begin(graph, weights, include, exclude, reading, stop)
+        results = ranking.best_sets(Callbacks(task, self.config, clock, progress), int(count))
         self._log(results[0])
         return results
 
@@ -156,13 +160,14 @@ class Solver:
         if self.config.problem == "clique":
             raise InputError("a clique problem has no kernel; solve it")
         self._agree("reduce", graph, blocks=blocks)
-        task = self._task(graph, weights, include, exclude, reading)
+        task, clock = self._begin(graph, weights, include, exclude, reading, stop)
         assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
-        callbacks, options = Callbacks(task, self.config, progress, stop), core_options(self.config)
+        callbacks = Callbacks(task, self.config, clock, progress)
+        options = clock.limiting(core_options(self.config))
         reduction, rows, figures = core.solve.reduce(
             self._ranks.handle(), task.graph._csr, task.weights, options, callbacks, assigned
         )
-        kernel = Kernel(task, self.config, reduction, rows, figures.as_dict())
+        kernel = Kernel(task, self.config, reduction, rows, figures.as_dict(), clock)
         self._log(kernel)
         return kernel
 
@@ -184,11 +189,8 @@ class Solver:
         """
         require_same(self._ranks, path=os.fspath(path), **vars(self.config))
         require_certifiable(self.config.problem)
-        task = self._task(graph, weights, None, None, reading)
-        graph, callbacks = task.graph, Callbacks(task, self.config, progress, stop)
-        arguments = graph._csr, task.weights, core_options(self.config), callbacks, graph._groups
-        write_certificate(graph, path, *core.solve.certify(graph._ranks.handle(), *arguments))
-        return verify_certificate(graph, path, problem=self.config.problem)
+        task, clock = self._begin(graph, weights, None, None, reading, stop)
+        return certify(Callbacks(task, self.config, clock, progress), path)
 
     def _agree(self, call: str, graph: object, **arguments: object) -> None:
         if call != "reduce" and self.config.reduces_only:
@@ -206,13 +208,21 @@ class Solver:
         if self.config.partition and arguments["blocks"] is not None:
             raise InputError("blocks are a partition already; give either them or `partition`")
 
-    def _task(
-        self, x: Any, weights: Any, include: Any, exclude: Any, reading: dict[str, Any]
-    ) -> Task:
+    def _begin(
+        self,
+        x: Any,
+        weights: Any,
+        include: Any,
+        exclude: Any,
+        reading: dict[str, Any],
+        stop: Callable[[], object] | None,
+    ) -> tuple[Task, Clock]:
+        """Read the input. All that follows counts towards the time limit."""
         graph = as_graph(x, weights=weights, comm=self.comm, **reading)
+        clock = Clock(self._ranks, self.config.time_limit, stop)
         if self._ranks.size == 1 and include is None and exclude is None:
-            return Task(graph, self.config.problem)
-        return forced_task(graph, self.config.problem, include, exclude)
+            return Task(graph, self.config.problem), clock
+        return forced_task(graph, self.config.problem, include, exclude), clock
 
     def _log(self, outcome: Result | Kernel) -> None:
         if self._ranks.rank == 0 and logger.isEnabledFor(logging.INFO):

@@ -20,6 +20,7 @@ from disredu.io.graph import Graph
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.shares import Ids, Mask, first_of
+from disredu.solving.clock import lasting
 
 Number = int | float
 
@@ -32,6 +33,11 @@ class Found(NamedTuple):
     core_bound: int | None
     history: list[tuple[float, int]]
     statistics: Callable[[], core.solve.Statistics]
+
+    def between(self, started: float, ended: float) -> Found:
+        """Return the same on the clock of a call, which showed these times around the core."""
+        history = [(started + when, weight) for when, weight in self.history]
+        return Found(*self[:3], history, lambda: lasting(self.statistics(), ended))
 
 
 def first_vertex_of(graph: Graph, mask: Mask) -> int | None:
@@ -121,10 +127,14 @@ class Task:
         sums = core.graph.sum_over_neighbours(comm.handle(), self.graph._csr, weights)
         return int(comm.allreduce(int(weights.sum()))) - weights - sums if self.is_clique else sums
 
-    def rivals_within(self, chosen: Mask) -> tuple[int, int] | None:
-        """Return the global ids of two rivals in a set, or twice that of a forbidden vertex."""
+    def rivals_within(self, chosen: Mask, has_rival: Mask | None = None) -> tuple[int, int] | None:
+        """Return the global ids of two rivals in a set, or twice that of a forbidden vertex.
+
+        Here and below, `has_rival` saves a pass over the set's edges if it is known already.
+        """
         graph = self.graph
-        if (first := first_vertex_of(graph, chosen & self.has_rival(chosen))) is not None:
+        has_rival = self.has_rival(chosen) if has_rival is None else has_rival
+        if (first := first_vertex_of(graph, chosen & has_rival)) is not None:
             second = first_vertex_of(graph, chosen & self.has_rival(only_vertex(graph, first)))
             assert second is not None
             return first, second
@@ -135,9 +145,10 @@ class Task:
         loop = first_vertex_of(graph, looped)
         return None if loop is None else (loop, loop)
 
-    def free_vertices(self, chosen: Mask) -> Mask:
+    def free_vertices(self, chosen: Mask, has_rival: Mask | None = None) -> Mask:
         """Return the vertices that could join a set, and would not make it lighter."""
-        return ~chosen & ~self.has_rival(chosen) & (self.core_weights >= 0)
+        has_rival = self.has_rival(chosen) if has_rival is None else has_rival
+        return ~chosen & ~has_rival & (self.core_weights >= 0)
 
     def extended(self, chosen: Mask) -> Mask:
         """Return a set made maximal, one heaviest vertex at a time."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,10 @@ from disredu.runtime.words import choose
 from disredu.solving.config import PROBLEMS
 from disredu.solving.task import Found, Task, first_vertex_of
 from disredu.solving.vertex_arrays import listed_vertices, to_mask
+
+# Generous guesses at the final check, for each vertex: of the core's set, and of the problem too.
+_SECONDS_TO_CHECK_SET = 40e-9
+_SECONDS_TO_CHECK_PROBLEM = 120e-9
 
 
 @dataclass(frozen=True)
@@ -62,10 +67,11 @@ def judge(task: Task, answer: Mask) -> Verdict:
     """Collective. Check this rank's mask."""
     graph, chosen = task.graph, task.answer(answer)
     plain = Task(graph, "clique" if task.is_clique else "independent_set")
-    conflict = plain.rivals_within(chosen)
+    has_rival = plain.has_rival(chosen)
+    conflict = plain.rivals_within(chosen, has_rival)
     if conflict is None and not task.is_clique:
         conflict = _shared_element(graph, chosen)
-    free, wrong = plain.free_vertices(chosen), np.zeros_like(chosen)
+    free, wrong = plain.free_vertices(chosen, has_rival), np.zeros_like(chosen)
     if task.outside is not None:
         free &= ~task.outside
         wrong |= task.outside & chosen
@@ -99,18 +105,42 @@ def _fault_in_core_set(task: Task, found: Found) -> tuple[str | None, int]:
     return None, size
 
 
-def final_check(task: Task, found: Found, answer: Mask) -> tuple[int | float, int]:
-    """Collective. Return the answer's weight and size, or raise if it is not all that was asked."""
-    graph, data = task.graph, task.graph._data
+def _is_as_in_core(task: Task) -> bool:
+    data, is_forced = task.graph._data, task.inside is not None or task.outside is not None
+    is_plain = data.forbidden is None and data.sets is None
+    return task.problem == "independent_set" and is_plain and not is_forced
+
+
+def seconds_to_check(task: Task) -> float:
+    """Guess how long `final_check` will take on this rank."""
+    is_quick = _is_as_in_core(task) and task.graph._data.originals is None
+    each = _SECONDS_TO_CHECK_SET if is_quick else _SECONDS_TO_CHECK_PROBLEM
+    return each * task.graph.num_local_vertices
+
+
+class Checked(NamedTuple):
+    """An answer that has passed the final check, and how long that took on the slowest rank."""
+
+    local_mask: Mask
+    weight: int | float
+    size: int
+    seconds: float
+
+
+def final_check(task: Task, found: Found) -> Checked:
+    """Collective. Return the answer that the core's set gives, or raise if it is not as asked."""
+    started, graph = time.perf_counter(), task.graph
+    answer = task.answer(task.whole_set(found.chosen))
     fault, size = _fault_in_core_set(task, found)
-    is_plain = task.problem == "independent_set" and task.inside is None and task.outside is None
-    if not fault and is_plain and data.forbidden is None and data.sets is None:
-        return found.core_weight if data.originals is None else graph.total_weight(answer), size
-    if not fault:
-        if (verdict := judge(task, answer)).maximal:
-            return verdict.weight, verdict.size
-        fault = f"fails its check: {verdict}"
-    raise RuntimeError(f"the solution {fault}; this is a bug in disredu")
+    if not fault and _is_as_in_core(task):
+        weight = found.core_weight if graph._data.originals is None else graph.total_weight(answer)
+    elif not fault and (verdict := judge(task, answer)).maximal:
+        weight, size = verdict.weight, verdict.size
+    else:
+        fault = fault or f"fails its check: {verdict}"
+        raise RuntimeError(f"the solution {fault}; this is a bug in disredu")
+    seconds = graph._ranks.allreduce(time.perf_counter() - started, op=MPI.MAX)
+    return Checked(answer, weight, size, seconds)
 
 
 def forced_task(graph: Graph, problem: str, include: Any, exclude: Any) -> Task:

@@ -1,0 +1,56 @@
+"""The clock of one call, which every step of that call shares."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from time import perf_counter
+
+from disredu.runtime.mpi import MPI, core
+from disredu.runtime.ranks import Ranks
+
+
+class Clock:
+    """Start it as soon as the input is in memory. It holds the time limit and the caller's `stop`.
+
+    All methods but `should_stop` are collective, and go by the slowest rank.
+    """
+
+    def __init__(
+        self, ranks: Ranks, limit: float | None = None, stop: Callable[[], object] | None = None
+    ) -> None:
+        self._ranks, self._limit, self.stop = ranks, limit, stop
+        self._started = perf_counter()
+        self._was_stopped = False
+
+    def seconds(self) -> float:
+        return float(self._ranks.allreduce(perf_counter() - self._started, op=MPI.MAX))
+
+    def reserve(self, seconds: float) -> None:
+        """Bring the limit forward by what this rank will need once the work has stopped."""
+        if self._limit is not None:
+            self._limit -= self._ranks.allreduce(seconds, op=MPI.MAX)
+
+    def left(self) -> float | None:
+        """Return the seconds that work may still take, or None if there is no limit."""
+        return None if self._limit is None else max(self._limit - self.seconds(), 0)
+
+    def limiting(self, options: core.solve.Options, share: float = 1) -> core.solve.Options:
+        """Return the options for a call of the core that may take this share of what is left."""
+        left = self.left()
+        return options if left is None else options.within(share * left)
+
+    def should_stop(self) -> bool:
+        """Ask `stop` on this rank. Once it has been true, that holds for the rest of the call."""
+        self._was_stopped = self._was_stopped or (self.stop is not None and bool(self.stop()))
+        return self._was_stopped
+
+    def is_over(self) -> bool:
+        """Tell whether the time is up, or any rank is to stop."""
+        return self.left() == 0 or bool(self._ranks.allreduce(self.should_stop()))
+
+
+def lasting(statistics: core.solve.Statistics, seconds: float) -> core.solve.Statistics:
+    """Return the core's figures for a call that took this long. The rest was setting it up."""
+    phases = dict(statistics["phase_seconds"])
+    phases["setup"] += max(seconds - sum(phases.values()), 0)
+    return statistics | {"seconds": sum(phases.values()), "phase_seconds": phases}
