@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <stdexcept>
+#include <string_view>
 
 namespace disredu {
 
@@ -10,22 +12,37 @@ class InputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Some rank could not allocate memory. Unlike std::bad_alloc, it says which.
-class OutOfMemory : public std::runtime_error {
+// An error that can be made when no memory is left, since it holds its text itself.
+class FixedTextError : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  using Text = std::array<char, 128>;
+
+  // The base class allocates nothing for an empty text.
+  explicit FixedTextError(std::string_view text) : std::runtime_error("") {
+    text.copy(text_.data(), text_.size() - 1);
+  }
+  [[nodiscard]] const char* what() const noexcept override { return text_.data(); }
+
+ private:
+  Text text_{};
+};
+
+// Some rank could not allocate memory. Unlike std::bad_alloc, it says which, and what may help.
+class OutOfMemory : public FixedTextError {
+ public:
+  using FixedTextError::FixedTextError;
 };
 
 // The user has asked some rank to give up.
-class Interrupted : public std::runtime_error {
+class Interrupted : public FixedTextError {
  public:
-  Interrupted() : std::runtime_error("interrupted") {}
+  Interrupted() : FixedTextError("interrupted") {}
 };
 
 // Some rank has run out of time for a step that the run can do without; see attempt().
-class GivenUp : public std::runtime_error {
+class GivenUp : public FixedTextError {
  public:
-  GivenUp() : std::runtime_error("out of time") {}
+  GivenUp() : FixedTextError("out of time") {}
 };
 
 }  // namespace disredu

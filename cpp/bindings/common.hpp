@@ -15,6 +15,7 @@
 #include "comm/communicator.hpp"
 #include "comm/mpi_transport.hpp"
 #include "comm/solo_transport.hpp"
+#include "comm/threads.hpp"
 
 // Each fills the submodule of its name.
 void bind_generate(pybind11::module_& module);
@@ -60,6 +61,7 @@ void check_signals();
 template <class Body>
 auto collective(CommHandle handle, Body&& body) {
   const pybind11::gil_scoped_release unlocked;
+  claim_thread_variables();
   const std::unique_ptr<Transport> transport =
       handle ? open_mpi_transport(*handle) : std::make_unique<SoloTransport>();
   Communicator comm(*transport, chunk_bytes);

@@ -1,8 +1,9 @@
 #include "comm/communicator.hpp"
 
 #include <array>
+#include <cstdio>
+#include <cstring>
 #include <numeric>
-#include <string>
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
@@ -10,39 +11,58 @@
 namespace disredu {
 namespace {
 
-enum class FailureKind : std::uint8_t { kNone, kInput, kMemory, kInterrupt, kGivenUp, kOther };
+enum class FailureKind : std::uint8_t { kNone, kInput, kMemory, kInterrupt, kOther, kCount };
 
 struct FailureNote {
+  // Giving up is no failure of its own.
   FailureKind kind = FailureKind::kNone;
-  std::array<char, 1023> text{};
+  // A whole number of a tally's sums.
+  std::array<char, 25 * sizeof(Tally::sum)> text{};
 };
 
 FailureNote describe(const std::exception_ptr& error, int rank) {
-  if (!error) return {};
-  const std::string where = "rank " + std::to_string(rank);
   FailureNote note;
-  std::string text;
+  const auto write = [&note](FailureKind kind, const char* format, auto... values) {
+    note.kind = kind;
+    static_cast<void>(std::snprintf(note.text.data(), note.text.size(), format, values...));
+  };
   try {
-    std::rethrow_exception(error);
+    if (error) std::rethrow_exception(error);
   } catch (const InputError& cause) {
-    note.kind = FailureKind::kInput;
-    text = cause.what();
+    write(FailureKind::kInput, "%s", cause.what());
+  } catch (const OutOfMemory& cause) {
+    write(FailureKind::kMemory, "%s", cause.what());
   } catch (const std::bad_alloc&) {
-    note.kind = FailureKind::kMemory;
-    text = where + " ran out of memory; use more nodes, or fewer ranks on each";
+    write(FailureKind::kMemory, "rank %d ran out of memory; use more nodes, or fewer ranks on each",
+          rank);
   } catch (const Interrupted&) {
     note.kind = FailureKind::kInterrupt;
   } catch (const GivenUp&) {
-    note.kind = FailureKind::kGivenUp;
+    note.kind = FailureKind::kNone;
   } catch (const std::exception& cause) {
-    note.kind = FailureKind::kOther;
-    text = where + " failed: " + cause.what();
+    write(FailureKind::kOther, "rank %d failed: %s", rank, cause.what());
   } catch (...) {
-    note.kind = FailureKind::kOther;
-    text = where + " failed";
+    write(FailureKind::kOther, "rank %d failed", rank);
   }
-  text.copy(note.text.data(), note.text.size() - 1);
   return note;
+}
+
+Tally reduce_unchecked(Transport& transport, const Tally& share) {
+  transport.start_tally(share);
+  while (true) {
+    if (const std::optional<Tally> total = transport.test_tally()) return *total;
+    transport.idle();
+  }
+}
+
+// Gives all ranks the sender's text, as sums to which the others add nothing.
+void spread_text(Transport& transport, bool is_sender, FailureNote& note) {
+  for (char* piece = note.text.data();; piece += sizeof(Tally::sum)) {
+    Tally share;
+    if (is_sender) std::memcpy(share.sum.data(), piece, sizeof(Tally::sum));
+    std::memcpy(piece, reduce_unchecked(transport, share).sum.data(), sizeof(Tally::sum));
+    if (std::memchr(piece, 0, sizeof(Tally::sum)) != nullptr) return;
+  }
 }
 
 }  // namespace
@@ -173,13 +193,10 @@ void Communicator::end_phase() {
   ++phase_;
 }
 
-// NOLINTNEXTLINE(bugprone-exception-escape): see the declaration.
-Tally Communicator::await_tally_while_discarding() noexcept {
-  Buffer<char> discarded;
+Tally Communicator::await_tally_while_discarding() {
   while (true) {
     while (const std::optional<Envelope> envelope = transport_.probe(Transport::kAnyTag)) {
-      discarded.resize(envelope->bytes);
-      transport_.receive(*envelope, discarded.data());
+      transport_.receive(*envelope, nullptr);
     }
     if (tally_is_open_) {
       if (const std::optional<Tally> total = transport_.test_tally()) {
@@ -214,22 +231,26 @@ void Communicator::agree_on_failure(const std::exception_ptr& own_error) {
   posted_.clear();
   failure_is_agreed_ = true;
 
-  const FailureNote mine = describe(own_error, rank_);
-  std::vector<FailureNote> notes(size_);
-  transport_.all_gather(&mine, sizeof(FailureNote), notes.data());
+  FailureNote note = describe(own_error, rank_);
+  const bool is_interrupted = note.kind == FailureKind::kInterrupt;
+  // The lowest failed rank has the highest claim, whose remainder is its kind of failure.
+  constexpr auto kKinds = static_cast<std::int64_t>(FailureKind::kCount);
+  const std::int64_t claim = note.kind == FailureKind::kNone
+                                 ? 0
+                                 : ((size_ - rank_) * kKinds) + static_cast<int>(note.kind);
+  const Tally total = reduce_unchecked(transport_, {{is_interrupted ? 1 : 0}, {claim}});
   // The host's reason for an interrupt, such as a request to exit, must not get lost.
-  if (mine.kind == FailureKind::kInterrupt) std::rethrow_exception(own_error);
-  for (const FailureNote& note : notes) {
-    if (note.kind == FailureKind::kInterrupt) throw Interrupted();
-  }
-  const auto first = std::find_if(notes.begin(), notes.end(), [](const FailureNote& note) {
-    return note.kind != FailureKind::kNone && note.kind != FailureKind::kGivenUp;
-  });
-  if (first == notes.end()) throw GivenUp();
-  if (first->kind == FailureKind::kInput) throw InputError(first->text.data());
-  if (first->kind == FailureKind::kMemory) throw OutOfMemory(first->text.data());
-  if (first - notes.begin() == rank_) std::rethrow_exception(own_error);
-  throw std::runtime_error(first->text.data());
+  if (is_interrupted) std::rethrow_exception(own_error);
+  if (total.sum[0] > 0) throw Interrupted();
+  if (total.max[0] == 0) throw GivenUp();
+
+  const bool is_first = claim == total.max[0];
+  spread_text(transport_, is_first, note);
+  const auto kind = static_cast<FailureKind>(total.max[0] % kKinds);
+  if (kind == FailureKind::kInput) throw InputError(note.text.data());
+  if (kind == FailureKind::kMemory) throw OutOfMemory(note.text.data());
+  if (is_first) std::rethrow_exception(own_error);
+  throw std::runtime_error(note.text.data());
 }
 
 }  // namespace disredu

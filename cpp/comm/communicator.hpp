@@ -187,8 +187,8 @@ class Communicator {
   Tally run_phase(const std::vector<RawParcel>& direct, std::size_t item_bytes, Relay& relay,
                   const Receiver& room_for, Tally share);
   void send(int target, int tag, const void* data, std::size_t bytes);
-  // If not even one chunk fits in memory, the ranks cannot agree, and the process ends.
-  Tally await_tally_while_discarding() noexcept;
+  // The way from an error to an agreed one. It allocates nothing, as memory may be what failed.
+  Tally await_tally_while_discarding();
   [[noreturn]] void fail(const std::exception_ptr& error);
   [[noreturn]] void agree_on_failure(const std::exception_ptr& own_error);
 

@@ -1,10 +1,14 @@
 #include "comm/mpi_transport.hpp"
 
 #include <mpi.h>
+#include <sys/mman.h>
 
 #include <deque>
+#include <new>
 #include <stdexcept>
 #include <thread>
+
+#include "comm/communicator.hpp"
 
 namespace disredu {
 namespace {
@@ -61,8 +65,11 @@ class MpiTransport final : public Transport {
   }
 
   void receive(const Envelope& envelope, void* data) override {
-    MPI_Recv(data, static_cast<int>(envelope.bytes), MPI_BYTE, envelope.source, envelope.tag, comm_,
-             MPI_STATUS_IGNORE);
+    if (data == nullptr) {
+      discard(envelope);
+    } else {
+      receive_into(envelope, data);
+    }
     idle_polls_ = 0;
   }
 
@@ -89,6 +96,28 @@ class MpiTransport final : public Transport {
 
  private:
   static constexpr std::int64_t kPollsBeforeYielding = 16;
+  static constexpr std::size_t kLargestPageBytes = 1 << 16;
+
+  void receive_into(const Envelope& envelope, void* data) {
+    MPI_Recv(data, static_cast<int>(envelope.bytes), MPI_BYTE, envelope.source, envelope.tag, comm_,
+             MPI_STATUS_IGNORE);
+  }
+
+  // MPI has no call for this, and Open MPI overruns a buffer that is shorter than the message.
+  void discard(const Envelope& envelope) {
+    // Address space for one chunk, which takes memory only while it is in use.
+    alignas(kLargestPageBytes) static std::array<char, Communicator::kDefaultChunkBytes> bin;
+    if (envelope.bytes <= bin.size()) {
+      receive_into(envelope, bin.data());
+      madvise(bin.data(), envelope.bytes, MADV_DONTNEED);
+    } else if (void* room = ::operator new(envelope.bytes, std::nothrow)) {
+      // Only a queue whose buffer_bytes is set that high sends more.
+      receive_into(envelope, room);
+      ::operator delete(room);
+    } else {
+      MPI_Abort(comm_, 1);
+    }
+  }
 
   static bool is_complete(MPI_Request& request) {
     int complete = 0;

@@ -124,7 +124,7 @@ class TimedRank final : public Transport {
   // Requires that it is the message last probed.
   void receive(const Envelope& envelope, void* data) override {
     const Stopped stopped(*this);
-    std::memcpy(data, probed_->second.data, envelope.bytes);
+    if (data != nullptr) std::memcpy(data, probed_->second.data, envelope.bytes);
     received_until_ = std::max(received_until_ + transfer_seconds(envelope.bytes), probed_->first);
     now_ = std::max(now_, received_until_) + world_.model.seconds_per_message;
     world_.ranks[envelope.source].expect(*probed_->second.receipt =

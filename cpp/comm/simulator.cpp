@@ -98,7 +98,7 @@ class SimulatedRank final : public Transport {
       const Envelope& other = entry.second.envelope;
       return other.source == envelope.source && other.tag == envelope.tag;
     });
-    std::memcpy(data, found->second.data, envelope.bytes);
+    if (data != nullptr) std::memcpy(data, found->second.data, envelope.bytes);
     SimulatedRank& sender = *network_.ranks[envelope.source];
     sender.received_[found->second.number - sender.first_open_send_] = true;
     network_.wake_later(envelope.source);

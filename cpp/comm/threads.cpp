@@ -1,178 +1,198 @@
 #include "comm/threads.hpp"
 
+#include <pthread.h>
+#include <sched.h>
+#include <sys/mman.h>
+
 #include <atomic>
-#include <cstring>
-#include <future>
+#include <condition_variable>
+#include <cstdio>
 #include <mutex>
+#include <string>
+#include <system_error>
 #include <thread>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
+#include "comm/thread_transport.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr std::int64_t kPollsBeforeYielding = 64;
-// A rank that waits this long leaves its core to others.
-constexpr std::int64_t kPollsBeforeSleeping = 1 << 14;
-constexpr std::chrono::microseconds kNap{50};
+constexpr std::chrono::milliseconds kWatchPeriod{50};
+// More than the C library takes for a thread's own variables.
+constexpr std::size_t kBytesBesideStack = std::size_t{2} << 20;
 
-struct Letter {
-  Envelope envelope;
-  const void* data;
-  std::atomic<bool>* is_received;
-};
+using Program = std::function<void(Communicator&, Caller&)>;
 
-// On a cache line of its own, since its owner polls it.
-struct alignas(64) Mailbox {
-  std::mutex lock;
-  std::deque<Letter> letters;
-  std::atomic<std::size_t> count{0};
-};
+// Threads start one by one, each once there is room for it to claim_thread_variables().
+void require_room_for_thread() {
+  pthread_attr_t defaults;
+  std::size_t bytes = 0;
+  pthread_attr_init(&defaults);
+  pthread_attr_getstacksize(&defaults, &bytes);
+  pthread_attr_destroy(&defaults);
+  bytes += kBytesBesideStack;
+  void* room = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED) throw std::bad_alloc();
+  munmap(room, bytes);
+}
 
-struct Shared {
-  explicit Shared(int ranks) : mailboxes(ranks), gathered(ranks) {}
-
-  std::vector<Mailbox> mailboxes;
-  std::mutex tally_lock;
-  // A rank can start the next reduction before another has read the last, but not the one after.
-  std::array<Tally, 2> tallies;
-  std::size_t tally_shares = 0;
-  alignas(64) std::atomic<std::int64_t> finished_tallies{0};
-  std::vector<const void*> gathered;
-};
-
-class ThreadTransport final : public Transport {
+// The ranks' threads, as the calling thread sees them.
+class Team final : public Caller {
  public:
-  ThreadTransport(Shared& shared, int rank)
-      : shared_(shared), mailbox_(shared.mailboxes[rank]), rank_(rank) {}
-
-  [[nodiscard]] int rank() const override { return rank_; }
-  [[nodiscard]] int size() const override { return static_cast<int>(shared_.mailboxes.size()); }
-
-  void start_send(int target, int tag, const void* data, std::size_t bytes) override {
-    Mailbox& theirs = shared_.mailboxes[target];
-    std::atomic<bool>& is_received = sends_.emplace_back(true);
-    const std::scoped_lock locked(theirs.lock);
-    theirs.letters.push_back({{rank_, tag, bytes}, data, &is_received});
-    is_received = false;
-    ++theirs.count;
+  Team(int ranks, const Program& program)
+      : program_(program), transports_(open_thread_transports(ranks)) {
+    for (const auto& transport : transports_) comms_.emplace_back(*transport);
+    threads_.reserve(ranks);
   }
 
-  std::size_t open_sends() override {
-    while (!sends_.empty() && sends_.front()) sends_.pop_front();
-    return sends_.size();
-  }
-
-  std::optional<Envelope> probe(int tag) override {
-    if (mailbox_.count == 0) return std::nullopt;
-    const std::scoped_lock locked(mailbox_.lock);
-    for (const Letter& letter : mailbox_.letters) {
-      if (tag == kAnyTag || tag == letter.envelope.tag) return letter.envelope;
+  // None begins until all exist, or it could wait for a rank that never comes.
+  void start() {
+    try {
+      for (Communicator& comm : comms_) {
+        require_room_for_thread();
+        add_thread(comm);
+        std::unique_lock locked(lock_);
+        news_.wait(locked, [this] { return working_ == threads_.size(); });
+      }
+    } catch (...) {
+      own_error_ = std::current_exception();
     }
-    return std::nullopt;
+    const std::scoped_lock locked(lock_);
+    may_begin_ = !own_error_;
+    orders_.notify_all();
   }
 
-  void receive(const Envelope& envelope, void* data) override {
-    std::unique_lock locked(mailbox_.lock);
-    const auto found =
-        std::find_if(mailbox_.letters.begin(), mailbox_.letters.end(), [&](const Letter& letter) {
-          return letter.envelope.source == envelope.source && letter.envelope.tag == envelope.tag;
-        });
-    const Letter letter = *found;
-    mailbox_.letters.erase(found);
-    --mailbox_.count;
+  // Until all threads have ended.
+  void serve(const std::function<void()>& watch) {
+    std::unique_lock locked(lock_);
+    auto due = std::chrono::steady_clock::now() + kWatchPeriod;
+    while (working_ > 0) {
+      news_.wait_until(locked, due, [this] { return working_ == 0 || task_ != nullptr; });
+      const std::function<void()>* task = task_;
+      locked.unlock();
+      if (task != nullptr) run_here(*task);
+      if (std::chrono::steady_clock::now() >= due) {
+        run_here(check_interrupt);
+        if (watch) run_here(watch);
+        due = std::chrono::steady_clock::now() + kWatchPeriod;
+      }
+      locked.lock();
+      if (task == nullptr) continue;
+      task_ = nullptr;
+      orders_.notify_all();
+    }
     locked.unlock();
-    std::memcpy(data, letter.data, envelope.bytes);
-    *letter.is_received = true;
-    idle_polls_ = 0;
+    for (std::thread& thread : threads_) thread.join();
+    if (own_error_) std::rethrow_exception(own_error_);
+    if (ranks_error_) std::rethrow_exception(ranks_error_);
   }
 
-  void start_tally(const Tally& share) override {
-    const std::scoped_lock locked(shared_.tally_lock);
-    Tally& total = shared_.tallies[++started_tallies_ % 2];
-    if (shared_.tally_shares++ == 0) {
-      total = share;
-    } else {
-      total.merge(share);
-    }
-    if (shared_.tally_shares == shared_.mailboxes.size()) {
-      shared_.tally_shares = 0;
-      ++shared_.finished_tallies;
-    }
-    idle_polls_ = 0;
-  }
-
-  std::optional<Tally> test_tally() override {
-    if (shared_.finished_tallies < started_tallies_) return std::nullopt;
-    return shared_.tallies[started_tallies_ % 2];
-  }
-
-  void all_gather(const void* mine, std::size_t bytes, void* all) override {
-    shared_.gathered[rank_] = mine;
-    wait_for_all();
-    for (int other = 0; other < size() && bytes > 0; ++other) {
-      std::memcpy(static_cast<char*>(all) + (other * bytes), shared_.gathered[other], bytes);
-    }
-    wait_for_all();
-  }
-
-  void idle() override {
-    if (++idle_polls_ > kPollsBeforeSleeping) {
-      std::this_thread::sleep_for(kNap);
-    } else if (idle_polls_ > kPollsBeforeYielding) {
-      std::this_thread::yield();
-    }
+  void run(const std::function<void()>& task) override {
+    const std::scoped_lock in_turn(turn_);
+    std::unique_lock locked(lock_);
+    task_ = &task;
+    news_.notify_one();
+    orders_.wait(locked, [this] { return task_ == nullptr; });
+    if (is_interrupted_) throw Interrupted();
   }
 
  private:
-  void wait_for_all() {
-    for (start_tally({}); !test_tally();) idle();
+  void add_thread(Communicator& comm) {
+    try {
+      threads_.emplace_back([this, &comm] { work(comm); });
+    } catch (const std::system_error& error) {
+      throw InputError("cannot start " + std::to_string(comms_.size()) +
+                       " threads: " + error.what());
+    }
   }
 
-  Shared& shared_;
-  Mailbox& mailbox_;
-  int rank_;
-  std::deque<std::atomic<bool>> sends_;
-  std::int64_t started_tallies_ = 0;
-  std::int64_t idle_polls_ = 0;
+  template <class Task>
+  void run_here(const Task& task) {
+    try {
+      if (!own_error_) task();
+    } catch (...) {
+      own_error_ = std::current_exception();
+      is_interrupted_ = true;
+    }
+  }
+
+  void work(Communicator& comm) {
+    claim_thread_variables();
+    std::unique_lock locked(lock_);
+    ++working_;
+    news_.notify_one();
+    orders_.wait(locked, [this] { return may_begin_.has_value(); });
+    const bool begins = may_begin_.value_or(false);
+    locked.unlock();
+    try {
+      const InterruptScope scope(
+          [this] {
+            if (is_interrupted_) throw Interrupted();
+          },
+          kWatchPeriod);
+      if (begins) comm.guarded([&] { program_(comm, *this); });
+    } catch (...) {
+      if (comm.rank() == 0) ranks_error_ = std::current_exception();
+    }
+    locked.lock();
+    if (--working_ == 0) news_.notify_one();
+  }
+
+  const Program& program_;
+  std::vector<std::unique_ptr<Transport>> transports_;
+  std::deque<Communicator> comms_;
+  std::vector<std::thread> threads_;
+  std::exception_ptr own_error_;
+  std::exception_ptr ranks_error_;
+  std::atomic<bool> is_interrupted_{false};
+  // Held by the rank whose task is under way.
+  std::mutex turn_;
+
+  // Guards the members below. The calling thread waits for news, and the ranks for orders.
+  std::mutex lock_;
+  std::condition_variable news_;
+  std::condition_variable orders_;
+  std::size_t working_ = 0;
+  std::optional<bool> may_begin_;
+  const std::function<void()>* task_ = nullptr;
 };
+
+OutOfMemory out_of_memory_on(int threads) {
+  OutOfMemory::Text text{};
+  static_cast<void>(std::snprintf(
+      text.data(), text.size(),
+      "%d threads ran out of memory; use fewer threads, or let the process have more memory",
+      threads));
+  return OutOfMemory(text.data());
+}
 
 }  // namespace
 
-void run_on_threads(int ranks, const std::function<void(Communicator&)>& program) {
-  Shared shared(ranks);
-  std::deque<ThreadTransport> transports;
-  std::deque<Communicator> comms;
-  for (int rank = 0; rank < ranks; ++rank)
-    comms.emplace_back(transports.emplace_back(shared, rank));
-  std::vector<std::exception_ptr> errors(ranks);
-  const auto run = [&](int rank) {
-    try {
-      comms[rank].guarded([&] { program(comms[rank]); });
-    } catch (...) {
-      errors[rank] = std::current_exception();
-    }
-  };
-
-  // None begins until all exist, or it could wait for a rank that never comes.
-  std::promise<bool> all_exist;
-  const std::shared_future<bool> may_begin = all_exist.get_future().share();
-  std::vector<std::thread> threads;
-  threads.reserve(ranks);
+void run_on_threads(int ranks, const Program& program, const std::function<void()>& watch) {
+  if (watch) watch();
   try {
-    for (int rank = 1; rank < ranks; ++rank) {
-      threads.emplace_back([&run, may_begin, rank] {
-        if (may_begin.get()) run(rank);
-      });
-    }
-  } catch (const std::exception& error) {
-    errors[0] = std::make_exception_ptr(
-        InputError("cannot start " + std::to_string(ranks) + " threads: " + error.what()));
+    Team team(ranks, program);
+    team.start();
+    team.serve(watch);
+  } catch (const std::bad_alloc&) {
+    throw out_of_memory_on(ranks);
+  } catch (const OutOfMemory&) {
+    throw out_of_memory_on(ranks);
   }
-  all_exist.set_value(!errors[0]);
-  if (!errors[0]) run(0);
-  for (std::thread& thread : threads) thread.join();
-  if (errors[0]) std::rethrow_exception(errors[0]);
+}
+
+void claim_thread_variables() {
+  // One of this library, which brings all the others, and one of the C++ library.
+  exchange_innermost_scope(exchange_innermost_scope(nullptr));
+  static_cast<void>(std::current_exception());
+}
+
+int usable_cores() {
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof(cores), &cores) == 0) return CPU_COUNT(&cores);
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
 }
 
 }  // namespace disredu

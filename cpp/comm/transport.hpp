@@ -50,6 +50,7 @@ class Transport {
   // The number of sends, oldest incomplete one to newest.
   virtual std::size_t open_sends() = 0;
   virtual std::optional<Envelope> probe(int tag) = 0;
+  // Null `data` discards the message, which must work when no memory is left.
   virtual void receive(const Envelope& envelope, void* data) = 0;
 
   // A non-blocking reduction over all ranks; at most one is open at a time.

@@ -1,5 +1,8 @@
 #include "solve/threaded.hpp"
 
+#include <atomic>
+#include <string>
+
 #include "base/errors.hpp"
 #include "comm/threads.hpp"
 #include "graph/circuit.hpp"
@@ -31,15 +34,53 @@ std::optional<Buffer<T>> part_of(const std::optional<Buffer<T>>& whole,
                    whole->begin() + distribution.starts[rank + 1]);
 }
 
-Hooks hooks_for(Communicator& comm, const Hooks& given) {
+// The caller's function, made to run on the calling thread.
+template <class Result, class... Arguments>
+std::function<Result(Arguments...)> on_caller(Caller& caller,
+                                              const std::function<Result(Arguments...)>& hook) {
+  if (!hook) return {};
+  return [&caller, &hook](Arguments... arguments) {
+    if constexpr (std::is_void_v<Result>) {
+      caller.run([&] { hook(arguments...); });
+    } else {
+      Result result{};
+      caller.run([&] { result = hook(arguments...); });
+      return result;
+    }
+  };
+}
+
+Hooks hooks_for(Communicator& comm, Caller& caller, const Hooks& given,
+                const std::atomic<bool>& is_stopped) {
   Hooks hooks = given;
-  if (comm.rank() > 0) static_cast<Watcher&>(hooks) = {};
+  if (given.should_stop) hooks.should_stop = [&is_stopped] { return is_stopped.load(); };
+  hooks.progress = comm.rank() == 0 ? on_caller(caller, given.progress) : nullptr;
+  hooks.is_enough = on_caller(caller, given.is_enough);
+  hooks.partitioner = on_caller(caller, given.partitioner);
   if (!given.checkpoint) return hooks;
-  hooks.checkpoint = [&comm, &given](const Mask& chosen, Weight weight) {
+  hooks.checkpoint = [&comm, &caller, &given](const Mask& chosen, Weight weight) {
     const Mask whole = join_on_first(comm, chosen);
-    if (comm.rank() == 0) given.checkpoint(whole, weight);
+    if (comm.rank() == 0) caller.run([&] { given.checkpoint(whole, weight); });
   };
   return hooks;
+}
+
+// Every collective step waits until each thread has had a core, so a crowd of threads misses the
+// time limit. Only a run that must repeat exactly gets all that it asks for.
+int threads_to_start(const Options& options) {
+  constexpr int kMostThreadsPerCore = 16;
+  if (!options.asynchronous && !options.time_limit_seconds) return options.threads;
+  return std::min(options.threads, kMostThreadsPerCore * usable_cores());
+}
+
+// With fewer threads than blocks, each takes several.
+void merge_blocks(Buffer<int>& blocks, int asked, int started) {
+  for (int& block : blocks) {
+    if (block < 0 || block >= asked)
+      throw InputError("the partition names block " + std::to_string(block) +
+                       ", but the threads are 0 to " + std::to_string(asked - 1));
+    block = block * started / asked;
+  }
 }
 
 // Calls body(comm, rows, options, hooks, hints) on each thread. Returns the seconds that all took.
@@ -51,12 +92,16 @@ double on_threads(Communicator& outer, const Csr& graph, const Options& given, c
     throw InputError(
         "threads cannot be combined with several MPI ranks; start one rank for each core instead");
   const double start = rank_seconds();
-  const Distribution distribution = equal_load_ranges(graph, given.threads);
+  const int threads = threads_to_start(given);
+  const Distribution distribution = equal_load_ranges(graph, threads);
 
-  run_on_threads(given.threads, [&](Communicator& comm) {
+  std::atomic<bool> is_stopped = false;
+  const auto watch = [&] { is_stopped = is_stopped || (hooks.should_stop && hooks.should_stop()); };
+  const auto program = [&](Communicator& comm, Caller& caller) {
     const int rank = comm.rank();
     Hints own = {part_of(hints.initial, distribution, rank),
                  part_of(hints.blocks, distribution, rank), std::nullopt};
+    if (own.blocks) merge_blocks(*own.blocks, given.threads, threads);
     if (hints.groups) own.groups = rank == 0 ? *hints.groups : Lists<GlobalId>();
     const Csr rows = slice_of(graph, distribution, rank);
     Options options = given;
@@ -65,8 +110,9 @@ double on_threads(Communicator& outer, const Csr& graph, const Options& given, c
       const std::vector<double> used = comm.all_gather(rank_seconds() - start);
       limit = std::max(0.0, *limit - *std::max_element(used.begin(), used.end()));
     }
-    body(comm, rows, options, hooks_for(comm, hooks), own);
-  });
+    body(comm, rows, options, hooks_for(comm, caller, hooks, is_stopped), own);
+  };
+  run_on_threads(threads, program, watch);
   return rank_seconds() - start;
 }
 

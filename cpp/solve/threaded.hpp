@@ -3,7 +3,7 @@
 #include "solve/solve.hpp"
 
 // The entry points for Options::threads above 1. `comm` must have one rank, whose graph the threads
-// share out as ranks. The hooks that are not asked on all ranks run on the calling thread.
+// share out as ranks. All hooks run on the calling thread.
 namespace disredu {
 
 using Solver = Solution(Communicator&, const Csr&, const Options&, const Hooks&, const Hints&);

@@ -5,17 +5,22 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from disredu.cli.arguments import parse
 from disredu.cli.job import report_alone, run_job
 from disredu.cli.signals import StopRequest
-from disredu.runtime import launch
+from disredu.runtime import descriptors, launch
 from disredu.runtime.errors import InputError, MpiSetupError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. Return 0 for a verified result, 2 for bad input or usage, else 1."""
-    words = list(sys.argv[1:] if argv is None else argv)
+    with nullcontext() if launch.is_supervised() else descriptors.only_those_given():
+        return _start(list(sys.argv[1:] if argv is None else argv))
+
+
+def _start(words: list[str]) -> int:
     rank, launched = launch.launched_place()
     if launched == 1:
         try:

@@ -60,6 +60,7 @@ def check_outputs(request: Request) -> None:
         if is_stream(path) and name == "certificate":
             raise InputError("--certificate must be a file, since it is read back and checked")
         if is_stream(path):
+            check_writable(path)
             continue
         if path == "-":
             raise InputError(f"--{name} needs a file; only --json takes -")

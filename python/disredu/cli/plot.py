@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -51,5 +52,7 @@ def draw(report: Report, path: str) -> None:
         f"{report['algorithm']}: {graph['vertices']:,} vertices, {graph['edges']:,} edges, "
         f"ranks: {report['ranks']}"
     )
+    picture = io.BytesIO()
+    figure.savefig(picture, format=picture_format(path), dpi=130)
     with replacing(path) as draft, explained(path):
-        figure.savefig(draft, format=picture_format(path), dpi=130)
+        draft.write(picture.getvalue())

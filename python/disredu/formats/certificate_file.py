@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from disredu.formats.parts import write_parts
 from disredu.graph.distributed import DistributedGraph
-from disredu.runtime.atomic import StrPath
+from disredu.runtime.atomic import StrPath, is_stream
 from disredu.runtime.errors import InputError
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Ids
@@ -32,6 +32,8 @@ def write_certificate(
     graph: DistributedGraph, path: StrPath, offsets: Ids, members: Ids, multipliers: Ids, shift: int
 ) -> None:
     """Collective. Each rank passes its share of the cliques, in units of the core over 2^shift."""
+    if graph._ranks.bcast(is_stream(path)):
+        raise InputError(f"a certificate is read back and checked, so {path} must be a file")
     unit = Fraction(graph.scale.numerator, graph.scale.denominator << shift)
     header = f"{_TITLE} {VERSION}\nvertices {graph.num_vertices}\n"
     header += f"unit {unit.numerator}/{unit.denominator}\n"

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import os
+import select
 import shutil
 import stat
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from disredu.runtime.descriptors import descriptor_named
 from disredu.runtime.errors import InputError
-from disredu.runtime.ranks import Ranks, agreed
 
 StrPath = str | os.PathLike[str]
 
+_WRITING = os.O_WRONLY | os.O_NOCTTY
+_CHECKED_BYTES = 1 << 20
+
 
 def is_stream(path: StrPath) -> bool:
-    """Tell whether `path` is a device or a pipe, which cannot be replaced or read twice."""
+    """Tell whether `path` is a device, a pipe or an open output: not to replace or read twice."""
+    if (descriptor := descriptor_named(os.fspath(path))) and descriptor.is_writable():
+        return True
     try:
         mode = os.stat(path).st_mode
     except OSError:
@@ -31,6 +38,13 @@ def explained(path: StrPath) -> Iterator[None]:
         yield
     except OSError as error:
         raise OSError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _may_stream(path: StrPath) -> bool:
+    """As `is_stream`, but refuses a descriptor that takes no output."""
+    if (descriptor := descriptor_named(os.fspath(path))) and not descriptor.is_writable():
+        raise InputError(f"cannot write {path}: it is not open for writing")
+    return is_stream(path)
 
 
 def _create_draft(path: StrPath) -> Path:
@@ -49,55 +63,83 @@ def _create_draft(path: StrPath) -> Path:
     return draft
 
 
-def _publish(draft: Path, path: StrPath) -> None:
-    with explained(path):
-        with draft.open("rb") as file:
-            os.fsync(file.fileno())
-        target = os.path.realpath(path)
-        with suppress(FileNotFoundError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
+def _read_back(draft: Path) -> tuple[int, int]:
+    """Return the size and the checksum of what the disk or the file server holds."""
+    size = checksum = 0
+    with draft.open("rb", buffering=0) as file:
+        with suppress(OSError):
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        while piece := file.read(_CHECKED_BYTES):
+            size, checksum = size + len(piece), zlib.crc32(piece, checksum)
+    return size, checksum
+
+
+class Draft:
+    """The next content of `path`, in a hidden file beside it. A stream gets the bytes at once.
+
+    Attributes:
+        hidden: That file, or None for a stream.
+    """
+
+    def __init__(self, path: StrPath) -> None:
+        self._path = path
+        self._size = self._checksum = 0
+        self.hidden = None if _may_stream(path) else _create_draft(path)
+        try:
+            with explained(path):
+                descriptor = descriptor_named(os.fspath(path))
+                number = descriptor.open() if descriptor else os.open(self.hidden or path, _WRITING)
+        except BaseException:
+            self._remove()
+            raise
+        self._file = open(number, "wb", buffering=0)  # noqa: SIM115
+
+    def write(self, data: bytes) -> None:
+        self._size, self._checksum = self._size + len(data), zlib.crc32(data, self._checksum)
+        left = memoryview(data)
+        while left:
+            # Whoever opened a pipe may have set it not to wait.
+            if (count := self._file.write(left)) is None:
+                select.select([], [self._file], [])
+            left = left[count:]
+
+    def write_text(self, text: str) -> None:
+        self.write(text.encode())
+
+    def publish(self) -> None:
+        """Put the draft in the file's place, if it reads back as it was written."""
+        if self.hidden is None:
+            return
+        with explained(self._path):
+            os.fsync(self._file.fileno())
+            self._file.close()
+            if _read_back(self.hidden) != (self._size, self._checksum):
+                raise OSError("the file system gave back other bytes than were written")
+            target = os.path.realpath(self._path)
+            with suppress(FileNotFoundError):
+                shutil.copymode(target, self.hidden)
+            self.hidden.replace(target)
+
+    def _remove(self) -> None:
+        if self.hidden:
+            self.hidden.unlink(missing_ok=True)
+
+    def close(self) -> None:
+        """Give up a draft that was not published."""
+        with suppress(OSError):
+            self._file.close()
+        self._remove()
 
 
 def check_writable(path: StrPath) -> None:
     """Raise InputError unless a file can be put at `path`. Changes nothing."""
-    if not is_stream(path):
+    if not _may_stream(path):
         _create_draft(path).unlink()
 
 
 @contextmanager
-def replacing(path: StrPath) -> Iterator[Path]:
-    """Yield an empty draft that takes the place of `path` once the body has succeeded.
-
-    A device or a pipe is yielded itself.
-    """
-    if is_stream(path):
-        yield Path(path)
-        return
-    draft = _create_draft(path)
-    try:
+def replacing(path: StrPath) -> Iterator[Draft]:
+    """Yield an empty draft that is published once the body has succeeded."""
+    with closing(Draft(path)) as draft:
         yield draft
-        _publish(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def replacing_together(comm: Ranks, path: StrPath) -> Iterator[Path]:
-    """Collective `replacing`: rank 0 owns the draft, and every rank learns its name.
-
-    The body must raise on all ranks or on none; see `agreed`.
-    """
-    owned = None
-    with agreed(comm):
-        if comm.rank == 0 and not is_stream(path):
-            owned = _create_draft(path)
-    try:
-        yield comm.bcast(owned or Path(path))
-        comm.barrier()
-        with agreed(comm):
-            if owned:
-                _publish(owned, path)
-    finally:
-        if owned:
-            owned.unlink(missing_ok=True)
+        draft.publish()

@@ -43,7 +43,7 @@ _scope = _Scope()
 
 
 def _portable(error: BaseException, rank: int) -> BaseException:
-    if isinstance(error, MemoryError) and not str(error).startswith("rank "):
+    if isinstance(error, MemoryError) and "ran out of memory; " not in str(error):
         return MemoryError(f"rank {rank} ran out of memory; use more nodes, or fewer ranks on each")
     try:
         pickle.loads(pickle.dumps(error))

@@ -144,6 +144,23 @@ TEST(Communicator, AnErrorOnOneRankReachesAll) {
   }
 }
 
+TEST(Communicator, TheLowestRanksTextArrivesWhateverItsLength) {
+  for (const std::size_t length : {0, 1, 39, 40, 41, 999, 5000}) {
+    std::string text(length, '\xff');
+    std::iota(text.begin(), text.begin() + std::min<int>(text.size(), 90), '!');
+    try {
+      simulate(4, length, [&](Communicator& comm) {
+        if (comm.rank() == 1) throw GivenUp();
+        if (comm.rank() == 2) throw InputError(text);
+        if (comm.rank() == 3) throw std::bad_alloc();
+      });
+      FAIL();
+    } catch (const InputError& error) {
+      EXPECT_EQ(error.what(), text.substr(0, 999));
+    }
+  }
+}
+
 TEST(Communicator, RunningOutOfMemoryNamesTheRank) {
   try {
     simulate(3, 0, [](Communicator& comm) {

@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import select
+import shlex
 import signal
 import sys
 from contextlib import suppress
@@ -222,3 +223,40 @@ def test_a_full_log_does_not_cost_the_solution(tmp_path):
     with open("/dev/full", "w") as full:
         run(command, stderr=full, cwd=tmp_path)
     assert saved_weight(tmp_path) > 0
+
+
+def in_shell(folder, script, ranks):
+    """Runs bash, in which `solve` is the command on the example."""
+    command = shlex.join([*DISREDU_RUN, "--example", "-a", "GS", "-q", "--ranks", str(ranks)])
+    return run(["bash", "-ec", f'solve() {{ {command} "$@"; }}\n{script}'], cwd=folder)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_outputs_continue_the_logs_that_the_shell_has_opened(tmp_path, ranks):
+    script = """
+    solve -o best --kernel kernel.parhip
+    ln -s /dev/stdout link.parhip
+    echo old > err
+    exec > out 2>> err 3> third
+    for n in 1 2 3; do echo before >&$n; done
+    solve -o /dev/fd/3 --json /dev/stderr --kernel link.parhip --trace >(cat > piped)
+    wait $!
+    solve -o out
+    for n in 1 2 3; do echo after >&$n; done
+    """
+    assert in_shell(tmp_path, script, ranks).returncode == 0
+    files = {path.name: path.read_bytes() for path in tmp_path.glob("[!l]*")}
+    assert files["piped"].startswith(b"disredu trace")
+    assert files["third"] == b"before\n" + files["best"] + b"after\n"
+    assert files["out"] == b"before\n" + files["kernel.parhip"] + files["best"] + b"after\n"
+    report = files["err"].removeprefix(b"old\nbefore\n").removesuffix(b"after\n")
+    assert json.loads(report)["size"] == files["best"].count(b"1")
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("words", ["/dev/fd/3 3>&-", "/dev/fd/5 5< kept"])
+def test_a_descriptor_that_the_command_may_not_write_is_refused(tmp_path, ranks, words):
+    (tmp_path / "kept").write_text("old")
+    finished = in_shell(tmp_path, f"solve -o {words}", ranks)
+    assert (finished.returncode, "not open for writing" in finished.stderr) == (2, True)
+    assert (tmp_path / "kept").read_text() == "old"

@@ -5,8 +5,11 @@ import os
 
 import pytest
 
+import disredu
+from disredu.examples import EXAMPLE_GRAPH
 from disredu.formats import parts
 from disredu.runtime.ranks import Ranks
+from disredu.solving.solver import checkpoint_file
 
 pytestmark = pytest.mark.ranks(1, 3)
 
@@ -30,13 +33,60 @@ def test_parts_come_in_order(comm, tmp_path, monkeypatch, extension, is_shared):
     monkeypatch.setattr(parts, "_COPIED_BYTES", 37)
     if not is_shared and comm.rank == 1:
         monkeypatch.setattr(os, "access", lambda *arguments: False)
-    elif is_shared and comm.size > 1:
-        monkeypatch.delattr(parts, "_collect")
     path = tmp_path / f"out{extension}"
     write(comm, path, [share(part, comm.rank) for part in range(3)])
     pieces = (p for part in range(3) for rank in range(comm.size) for p in share(part, rank))
     assert UNPACK[extension](path.read_bytes()) == b"".join(pieces)
     assert os.listdir(tmp_path) == [path.name]
+
+
+@pytest.fixture
+def best(comm):
+    return disredu.solve(EXAMPLE_GRAPH, comm=comm, algorithm="GS")
+
+
+WRITERS = {
+    "solution": lambda best, path: best.write(path),
+    "graph": lambda best, path: best.graph.write(path, "parhip"),
+    "trace": lambda best, path: disredu.Solver().reduce(best.graph).save(path),
+    "certificate": lambda best, path: disredu.Solver(search_budget=99).certify(best.graph, path),
+    "checkpoint": lambda best, path: checkpoint_file(best.graph, path)(best.local_mask),
+}
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_one_rank_writes_and_a_damaged_draft_replaces_nothing(
+    comm, tmp_path, monkeypatch, caplog, best, kind
+):
+    path, synced = tmp_path / "out", []
+
+    def damage(number):
+        synced.append(os.fstat(number).st_size)
+        os.pwrite(number, b"\xff\xfe", synced[0] // 2)
+
+    write(comm, path, [[b"old"]])
+    monkeypatch.setattr(os, "fsync", damage)
+    try:
+        WRITERS[kind](best, path)
+        complaint = comm.bcast(caplog.text)
+    except OSError as error:
+        complaint = str(error)
+    assert "gave back other bytes" in complaint
+    assert len(synced) == (comm.rank == 0)
+    comm.Barrier()
+    assert (os.listdir(tmp_path), path.read_bytes()) == (["out"], b"old" * comm.size)
+
+
+def test_a_certificate_is_not_sent_where_it_cannot_be_read_back(comm, best):
+    with pytest.raises(disredu.InputError, match="must be a file"):
+        WRITERS["certificate"](best, "/dev/stdout")
+
+
+def test_gzip_headers_have_no_name_and_no_time(comm, tmp_path):
+    write(comm, tmp_path / "out.gz", [[b"same"]])
+    packed = (tmp_path / "out.gz").read_bytes()
+    assert packed[3:8] == bytes(5)
+    assert packed == packed[: len(packed) // comm.size] * comm.size
 
 
 def test_an_empty_file_is_a_valid_archive(comm, tmp_path):

@@ -1,23 +1,27 @@
 """What was released keeps working.
 
-The files in version_1 were written by disredu 0.1.0, and `trace` by 0.2.0. Never write them anew.
+The files in version_1 were written by disredu 0.1.0, and `trace` by 0.2.0. Those in version_2 were
+written by the release 1378f8a. Never write them anew.
 """
 
 import json
+import pickle
 from pathlib import Path
 
 import networkx
 import numpy as np
 import pytest
+import second_manual
 
 import disredu
 from disredu import Graph
 from disredu.io import FORMATS, read_blocks, read_solution, write_solution
-from problems import gathered
+from problems import Problem, gathered
 
 pytestmark = pytest.mark.ranks(1, 2)
 
 STORED = Path(__file__).with_name("version_1")
+SECOND = STORED.with_name("version_2")
 REPORT = json.loads((STORED / "report.json").read_text())
 
 
@@ -143,3 +147,97 @@ def test_a_program_written_against_the_first_manual(comm, tmp_path):
     assert issubclass(disredu.InputError, ValueError) and issubclass(
         disredu.MpiSetupError, Exception
     )
+
+
+def test_a_stored_trace_keeps_its_problem_and_its_forced_vertex(comm):
+    graph = disredu.read_graph(STORED / "graph.metis")
+    kernel = disredu.Kernel.load(SECOND / "cover.trace", graph)
+    stored = gathered(disredu.read_graph(SECOND / "cover_kernel.graph.gz"))
+    assert 0 < len(stored.edges) == kernel.graph.num_edges
+    cover = kernel.lift(~stored.best_mask(), root=0)
+    whole = gathered(graph)
+    without_second = Problem(whole.edges, whole.weights * (np.arange(40) != 1))
+    assert cover.problem == "vertex_cover"
+    assert cover.weight == whole.weights.sum() - without_second.optimum(comm)
+    assert 2 in comm.bcast(cover.vertices())
+
+
+def test_a_stored_certificate_proves_a_stored_pace_solution(comm, tmp_path, command):
+    graph, pace = disredu.read_graph(STORED / "graph.metis"), SECOND / "cover.pace"
+    assert disredu.verify_certificate(graph, SECOND / "certificate") == 1521
+    assert disredu.verify(graph, pace, problem="vertex_cover").size == 31
+    write_solution(graph, read_solution(graph, pace), tmp_path / "again", format="pace")
+    assert (tmp_path / "again").read_bytes() == pace.read_bytes()
+
+    line = f"{STORED / 'graph.metis'} --json - --certificate"
+    verdict = json.loads(command(f"{line} {SECOND / 'certificate'} --verify {pace}")[1])
+    stored = json.loads((SECOND / "verdict.json").read_text())
+    assert keys_of(stored) <= keys_of(verdict)
+    assert all(verdict[key] == stored[key] for key in stored.keys() - {"version", "input"})
+    report = json.loads(command(f"{line} new --solutions 1")[1])
+    stored = json.loads((SECOND / "report.json").read_text())
+    assert keys_of(stored) <= keys_of(report)
+    assert stored["solutions"][0].items() <= report["solutions"][0].items()
+    assert stored["input"].items() <= report["input"].items()
+
+
+@pytest.mark.ranks(1)
+@pytest.mark.parametrize(
+    ("name", "problem", "vertices", "weight", "bounds", "rank"),
+    [
+        ("numbered", "independent_set", [2, 7, 12, 15, 18, 20, 26, 32, 37], 1521, (None, 1521), 1),
+        ("clique", "clique", ["Bern", "Basel", "Zürich"], 1.2, (None, 1.2), 1),
+        ("cover", "vertex_cover", ["Bern", "Basel", "Chur"], 1.0, (1.0, None), 1),
+        ("runner_up", "independent_set", ["x"], 5, (None, 6), 2),
+    ],
+)
+def test_a_pickled_result_opens_whole(
+    comm, tmp_path, name, problem, vertices, weight, bounds, rank
+):
+    stored = pickle.loads((SECOND / "results.pickle").read_bytes())[name]
+    for result in stored, pickle.loads(pickle.dumps(stored)):
+        assert (result.problem, result.vertices(), result.weight) == (problem, vertices, weight)
+        assert (result.lower_bound, result.upper_bound) == bounds
+        assert (result.rank, result.rank_proved, result.optimal) == (rank, True, rank == 1)
+        assert result.size == result.local_mask.sum() == len(result.gather()) == len(vertices)
+        assert (result.report["gap"], result.report["version"]) == (result.gap, "0.2.0")
+        assert f"weight={weight}" in repr(result)
+        result.write(tmp_path / "out")
+        verdict = disredu.verify(result.graph, tmp_path / "out", problem=problem)
+        assert (verdict.valid, verdict.weight) == (True, weight)
+        again = disredu.Solver(problem=problem).solve(result.graph, initial=result)
+        assert again.optimal and again.report["input"]["format"] == result.report["input"]["format"]
+
+
+def test_the_flags_of_the_second_release(comm, command):
+    def report(line, **files):
+        status, printed, _ = command(f"{line} --json -", **files)
+        assert status == 0
+        return json.loads(printed)
+
+    table = "x,y,score\nann,bob,0.9\nbob,cy,0.8\ncy,dee,0.1\n"
+    pairs = "t.csv --columns x,y --header --where 'score>0.5'"
+    forced = report(f"{pairs} --include yes --exclude no", t_csv=table, yes="bob", no="dee")
+    assert forced["size"] == 1
+    assert report(f"{pairs} --problem clique --gap 0 --target 9")["size"] == 2
+    assert (
+        report("e.txt --no-header --problem vertex-cover", e_txt="a b\nb c\n")["lower_bound"] == 1
+    )
+    gml = "graph [ node [ id 0 w 2 ] node [ id 1 w 7 ] edge [ source 0 target 1 ] ]"
+    assert report("g.gml --weight-attribute w", g_gml=gml)["weight"] == 7
+    best = report(f"g.graph --methods paths,relaxation --table-bytes 999 --threads {3 - comm.size}")
+    assert best["weight"] <= best["upper_bound"]
+
+    report("b --format sets --solutions 2 -o a.txt --output-format ids", b="5 n c\n3 c\n3 n\n")
+    assert (Path("a.txt").read_text(), Path("a.2.txt").read_text()) == ("2\n3\n", "1\n")
+    kernel = report("g.graph -a DisReduA --rules degree_one --kernel k.bgf --trace t")["kernel"]
+    inner = report("k.bgf -a RGA -o k.solution")
+    lifted = report("g.graph --trace t --lift k.solution -o best --output-format pace")
+    assert lifted["weight"] >= inner["weight"] + kernel["offset"]
+    assert report("g.graph --verify best")["weight"] == lifted["weight"]
+
+
+@pytest.mark.parametrize("page", second_manual.PAGES, ids=lambda page: page.__name__)
+def test_a_program_written_against_the_second_manual(comm, tmp_path, monkeypatch, page):
+    monkeypatch.chdir(tmp_path)
+    page(comm)

@@ -1,5 +1,7 @@
 import os
+import socket
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -41,6 +43,65 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
         draft.write_text("through")
     assert os.read(reader, 100) == b"through"
     os.close(reader)
+
+
+@pytest.mark.parametrize("damage", [b"n\0w", b"ne", b"new\0"])
+def test_a_draft_that_reads_back_wrong_replaces_nothing(tmp_path, damage):
+    def write():
+        with replacing(tmp_path / "out") as draft:
+            draft.write(b"new")
+            draft.hidden.write_bytes(damage)
+
+    (tmp_path / "out").write_text("old")
+    with pytest.raises(OSError, match=r"cannot write .*out: the file system gave back other"):
+        write()
+    assert (os.listdir(tmp_path), (tmp_path / "out").read_text()) == (["out"], "old")
+
+
+@pytest.mark.parametrize("mode", ["wb", "ab"])
+@pytest.mark.parametrize("folder", ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd", "link"])
+def test_an_open_file_is_continued(tmp_path, mode, folder):
+    with open(tmp_path / "log", mode, buffering=0) as log:
+        (tmp_path / "link").symlink_to("/dev/fd")
+        (tmp_path / "name").symlink_to(f"{folder}/{log.fileno()}")
+        log.write(b"before ")
+        for path in tmp_path / folder / str(log.fileno()), tmp_path / "name":
+            with replacing(path) as draft:
+                draft.write(b"new ")
+        log.write(b"after")
+    assert (tmp_path / "log").read_text() == "before new new after"
+
+
+def test_a_descriptor_that_takes_no_output_is_refused(tmp_path):
+    (tmp_path / "in").write_text("old")
+    with open(tmp_path / "in") as file:
+        for number in file.fileno(), 10**6:
+            with pytest.raises(InputError, match="not open for writing"):
+                check_writable(f"/dev/fd/{number}")
+
+
+def test_a_socket_that_does_not_wait_gets_everything():
+    near, far = socket.socketpair()
+    near.setblocking(False)
+    data = os.urandom(1 << 22)
+    with far, far.makefile("rb") as arriving, ThreadPoolExecutor() as pool:
+        arrived = pool.submit(arriving.read)
+        with near, replacing(f"/dev/fd/{near.fileno()}") as draft:
+            draft.write(data)
+        assert arrived.result() == data
+
+
+def test_what_python_has_printed_comes_first(tmp_path):
+    script = """
+from disredu.runtime.atomic import replacing
+print("before")
+with replacing("/dev/stdout") as draft:
+    draft.write_text("new\\n")
+print("after")
+"""
+    with open(tmp_path / "log", "w") as log:
+        commands.run([sys.executable, "-c", script], stdout=log, env={"PYTHONUNBUFFERED": ""})
+    assert (tmp_path / "log").read_text() == "before\nnew\nafter\n"
 
 
 @pytest.mark.parametrize(
