@@ -7,6 +7,7 @@ namespace {
 constexpr int kCliquesPerVertex = 4;
 constexpr std::size_t kMaxScannedRow = 2048;
 constexpr LocalId kVerticesPerClockReading = 256;
+constexpr std::size_t kLongRow = 256;
 
 }  // namespace
 
@@ -44,8 +45,9 @@ void CliqueCover::grow_clique(LocalId v) {
 Weight CliqueCover::bound(Span<const LocalId> vertices) {
   Weight total = 0;
   for (const LocalId v : vertices) {
-    const bool hurry =
-        v % kVerticesPerClockReading == 0 ? monitor_.should_stop() : monitor_.stopped();
+    const bool reads_clock =
+        v % kVerticesPerClockReading == 0 || graph_.neighbours(v).size() >= kLongRow;
+    const bool hurry = reads_clock ? monitor_.should_stop() : monitor_.stopped();
     for (int left = hurry ? 0 : kCliquesPerVertex; left > 0 && uncovered_[v] > 0; --left) {
       grow_clique(v);
       Weight share = uncovered_[v];

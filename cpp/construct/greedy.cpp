@@ -111,7 +111,7 @@ Mask covered_by(Communicator& comm, const LocalGraph& graph, const Mask& chosen)
   Mask covered(graph.size(), 0);
   std::int64_t work = 0;
   for (LocalId v = 0; v < graph.locals(); ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, graph.neighbours(v).size());
     if (!chosen[v]) continue;
     covered[v] = 1;
     work += load_of(graph.rows(), v);

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "base/bits.hpp"
+#include "base/interrupt.hpp"
 #include "graph/local_graph.hpp"
 
 namespace disredu {
@@ -18,6 +19,7 @@ class DenseGraph {
     reset(vertices.size());
     const bool has_gaps = !vertices.empty() && vertices[vertices.size() - 1] >= vertices.size();
     for (std::size_t i = 0; i < vertices.size(); ++i) {
+      check_interrupt_at(i + 1, graph.neighbours(vertices[i]).size());
       weights[i] = graph.rows().weights[vertices[i]];
       for (const LocalId u : graph.neighbours(vertices[i])) {
         add_arc(i, has_gaps
@@ -42,6 +44,7 @@ class DenseGraph {
   }
   [[nodiscard]] std::size_t words() const { return words_; }
   [[nodiscard]] const Bits* row(std::size_t v) const { return &bits_[v * words_]; }
+  Bits* row(std::size_t v) { return &bits_[v * words_]; }
   template <class Visit>
   void for_each_neighbour(std::size_t v, Visit&& visit) const {
     for (std::size_t i = 0; i < words_; ++i) {

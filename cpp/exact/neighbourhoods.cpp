@@ -67,12 +67,17 @@ std::int64_t Neighbourhoods::pose(LocalId root, Weight to_beat, std::vector<Loca
     around_.weights[i] = weights_[all[i]];
   }
   reach_ = around_.weights;
+  kept_.resize(all.size());
   std::int64_t work = 1;
   for (LocalId i = 0; i < all.size(); ++i) {
     work += 1 + static_cast<std::int64_t>(list_of(all[i]).size());
+    // Without a branch, which at middle density would be a coin toss.
+    std::size_t count = 0;
     for (const LocalId u : list_of(all[i])) {
-      const LocalId j = places_[u];
-      if (j == kNoVertex) continue;
+      kept_[count] = places_[u];
+      count += places_[u] != kNoVertex ? 1 : 0;
+    }
+    for (const LocalId j : Span<const LocalId>{kept_.data(), kept_.data() + count}) {
       around_.add_arc(i, j);
       around_.add_arc(j, i);
       reach_[i] += around_.weights[j];
@@ -87,9 +92,13 @@ std::int64_t Neighbourhoods::pose(LocalId root, Weight to_beat, std::vector<Loca
   for (std::size_t i = 0; i < kept_.size(); ++i) {
     members.push_back(all[kept_[i]]);
     rivals.weights[i] = around_.weights[kept_[i]];
-    for (std::size_t j = 0; j < kept_.size(); ++j) {
-      if (i != j && !around_.has_arc(kept_[i], kept_[j])) rivals.add_arc(i, j);
+    for (std::size_t first = 0; first < kept_.size(); first += 64) {
+      Bits apart = 0;
+      for (std::size_t j = std::min(first + 64, kept_.size()); j-- > first;)
+        apart = (2 * apart) + (around_.has_arc(kept_[i], kept_[j]) ? 0 : 1);
+      rivals.row(i)[first / 64] = apart;
     }
+    rivals.row(i)[i / 64] &= ~only(i % 64);
   }
   return work + static_cast<std::int64_t>(kept_.size() * kept_.size());
 }

@@ -15,7 +15,7 @@ Components::Components(const LocalGraph& graph) : members_(graph.locals()) {
     return v;
   };
   for (LocalId v = 0; v < graph.locals(); ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, graph.neighbours(v).size());
     LocalId root = v;
     for (const LocalId u : graph.neighbours(v)) {
       if (u > v) continue;
@@ -28,7 +28,7 @@ Components::Components(const LocalGraph& graph) : members_(graph.locals()) {
   Buffer<std::uint32_t>& numbers = parents;
   starts_.assign(2, 0);
   for (LocalId v = 0; v < graph.locals(); ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, graph.neighbours(v).size());
     if (parents[v] == v) {
       numbers[v] = count();
       whole_.push_back(true);

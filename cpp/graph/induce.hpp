@@ -35,8 +35,9 @@ Csr induce(Communicator& comm, const LocalGraph& local, LocalId size, const Buff
     neighbours.resize(entries);
     Id* next = neighbours.data();
     for (std::size_t i = 0; i < kept.size(); ++i) {
-      check_interrupt_at(i);
-      for (const LocalId u : row_of(kept[i])) {
+      const auto row = row_of(kept[i]);
+      check_interrupt_at(i, row.size());
+      for (const LocalId u : row) {
         const Id id = new_ids[u];
         *next = id;
         next += id != kGone ? 1 : 0;

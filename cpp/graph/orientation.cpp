@@ -20,8 +20,8 @@ Buffer<std::uint64_t> places_of(Communicator& comm, const LocalGraph& graph) {
   for (std::uint64_t round = 0;; ++round) {
     std::int64_t arcs = 0;
     for (std::size_t i = 0; i < left.size(); ++i) {
-      check_interrupt_at(i);
       const Span<const LocalId> row = graph.neighbours(left[i]);
+      check_interrupt_at(i, row.size());
       const auto is_left = [&](LocalId u) { return places[u] == kUntaken; };
       degrees[i] = round == 0 ? row.size() : std::count_if(row.begin(), row.end(), is_left);
       arcs += degrees[i];
@@ -51,7 +51,7 @@ Lists<LocalId> later_neighbours(Communicator& comm, const LocalGraph& graph) {
   later.offsets.reserve(graph.locals() + 1);
   later.items.reserve(graph.rows().arcs());
   for (LocalId v = 0; v < graph.locals(); ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, graph.neighbours(v).size());
     for (const LocalId u : graph.neighbours(v)) {
       if (places[u] != places[v] ? places[u] > places[v]
                                  : graph.global_id(u) > graph.global_id(v)) {

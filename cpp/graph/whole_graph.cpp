@@ -25,6 +25,7 @@ std::unique_ptr<WholeGraph> Subgraphs::on(Span<const LocalId> vertices) {
   rows.offsets.reserve(vertices.size() + 1);
   EdgeId end = 0;
   for (const LocalId v : vertices) {
+    check_interrupt_at(rows.offsets.size(), graph_.neighbours(v).size());
     for (const LocalId u : graph_.neighbours(v)) {
       ends[end] = places_[u];
       end += places_[u] != kNoVertex ? 1 : 0;
@@ -72,7 +73,7 @@ std::unique_ptr<WholeGraph> with_ghost_rows(Communicator& comm, const LocalGraph
     }
     const Lists<GlobalId> lists = ask_for_lists(comm, batch, owner_of, append_row);
     for (std::size_t i = 0; i < batch.size(); ++i) {
-      check_interrupt_at(i);
+      check_interrupt_at(i, lists[i].size());
       for (const GlobalId id : lists[i]) {
         if (const LocalId u = graph.find(id); u != kNoVertex) ends.push_back(u);
       }

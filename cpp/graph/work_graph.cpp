@@ -33,7 +33,7 @@ WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t 
   flags |= Vertex::kAlive;
   std::size_t ahead = 2 * kPrefetchDistance;
   for (LocalId v = 0; v < locals_; ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, local.neighbours(v).size());
     const auto start = static_cast<std::uint32_t>(rows.offsets[v]);
     const Span<const LocalId> row = local.neighbours(v);
     Weight around = 0;
@@ -61,7 +61,7 @@ void WorkGraph::build_ghost_lists(const LocalGraph& local, const Buffer<Weight>&
   Buffer<CutArc> cut(local.cut_arcs() + 1);
   std::size_t count = 0;
   for (LocalId v = 0; v < locals_; ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, local.neighbours(v).size());
     if (vertices_[v].ghost_degree == 0) continue;
     for (const LocalId u : local.neighbours(v)) {
       cut[count] = {u - locals_, v};

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "base/bit_set.hpp"
+#include "base/interrupt.hpp"
 #include "base/vectorised.hpp"
 #include "search/method.hpp"
 
@@ -12,6 +13,16 @@ namespace disredu {
 // so that a flip costs a few vector operations, whatever the degree.
 class BitState {
  public:
+  static constexpr std::size_t kChunkWords = 4;
+  static constexpr std::size_t kChunkBits = 64 * kChunkWords;
+  static constexpr std::size_t kMostPlanes = 16;
+  static constexpr GlobalId kMostMembers = (GlobalId{1} << kMostPlanes) - 1;
+  using Chunk = BitSet<kChunkWords>;
+
+  static std::size_t chunks_for(std::size_t vertices) {
+    return (vertices + kChunkBits - 1) / kChunkBits;
+  }
+
   // Whether a row of bits is no longer than the average list.
   static bool suits(const Piece& piece) {
     constexpr LocalId kMostVertices = 1 << 14;
@@ -20,23 +31,20 @@ class BitState {
     return size <= kMostVertices && piece.graph.rows().arcs() * kLeastDensityInverse >= size * size;
   }
 
-  explicit BitState(Piece& piece)
-      : piece_(piece),
-        chunks_((piece.size() + kChunkBits - 1) / kChunkBits),
-        rows_(chunks_ * piece.size()),
+  // `rows` has chunks_for(vertices) for each vertex. The weights must outlive it.
+  BitState(const Buffer<Weight>& weights, Buffer<Chunk> rows)
+      : weights_(weights),
+        chunks_(chunks_for(weights.size())),
+        rows_(std::move(rows)),
         outside_(chunks_),
         planes_(chunks_ * kMostPlanes),
-        free_(chunks_),
         swappable_(chunks_) {
-    for (LocalId v = 0; v < piece.size(); ++v) {
-      outside_[v / kChunkBits].add(v % kChunkBits);
-      for (const LocalId u : piece.graph.neighbours(v)) {
-        rows_[(v * chunks_) + (u / kChunkBits)].add(u % kChunkBits);
-      }
-    }
+    for (LocalId v = 0; v < weights.size(); ++v) outside_[v / kChunkBits].add(v % kChunkBits);
     free_ = outside_;
   }
+  explicit BitState(const LocalGraph& whole) : BitState(whole.rows().weights, rows_of(whole)) {}
 
+  [[nodiscard]] const Buffer<Weight>& weights() const { return weights_; }
   [[nodiscard]] const std::vector<LocalId>& members() const { return members_; }
   [[nodiscard]] Weight weight() const { return weight_; }
   [[nodiscard]] bool adjacent(LocalId v, LocalId u) const {
@@ -64,7 +72,7 @@ class BitState {
   void add(LocalId v) {
     members_.push_back(v);
     outside_[v / kChunkBits].drop(v % kChunkBits);
-    weight_ += piece_.weights()[v];
+    weight_ += weights_[v];
     if (members_.size() >> plane_count_ != 0) ++plane_count_;
     count<true>(v);
   }
@@ -72,7 +80,7 @@ class BitState {
     *std::find(members_.begin(), members_.end(), v) = members_.back();
     members_.pop_back();
     outside_[v / kChunkBits].add(v % kChunkBits);
-    weight_ -= piece_.weights()[v];
+    weight_ -= weights_[v];
     count<false>(v);
   }
   // Adds an outsider, and drops its neighbours.
@@ -90,13 +98,20 @@ class BitState {
   std::int64_t flips = 0;
 
  private:
-  static constexpr std::size_t kChunkWords = 4;
-  static constexpr std::size_t kChunkBits = 64 * kChunkWords;
-  static constexpr std::size_t kMostPlanes = 16;
-  using Chunk = BitSet<kChunkWords>;
   using Lanes [[gnu::vector_size(32), gnu::aligned(8), gnu::may_alias]] = Bits;
 
   static Lanes& lanes(Chunk& chunk) { return *reinterpret_cast<Lanes*>(chunk.words.data()); }
+
+  static Buffer<Chunk> rows_of(const LocalGraph& graph) {
+    const std::size_t chunks = chunks_for(graph.locals());
+    Buffer<Chunk> rows(chunks * graph.locals(), Chunk());
+    for (LocalId v = 0; v < graph.locals(); ++v) {
+      check_interrupt_at(v, graph.neighbours(v).size());
+      for (const LocalId u : graph.neighbours(v))
+        rows[(v * chunks) + (u / kChunkBits)].add(u % kChunkBits);
+    }
+    return rows;
+  }
 
   template <class Visit>
   void for_each_in(const std::vector<Chunk>& set, Visit& visit) {
@@ -129,9 +144,9 @@ class BitState {
     ++flips;
   }
 
-  Piece& piece_;
+  const Buffer<Weight>& weights_;
   std::size_t chunks_;
-  std::vector<Chunk> rows_;
+  Buffer<Chunk> rows_;
   std::vector<Chunk> outside_;
   std::vector<Chunk> planes_;
   std::size_t plane_count_ = 1;
@@ -172,7 +187,7 @@ class BitSearch : public SearchMethod {
   [[nodiscard]] Weight peak() const final { return record_; }
 
  private:
-  explicit BitSearch(Piece& piece) : piece_(piece), state_(piece) {}
+  explicit BitSearch(Piece& piece) : piece_(piece), state_(piece.graph) {}
   friend Derived;
 
   Piece& piece_;

@@ -31,7 +31,7 @@ Buffer<LocalId> order_by_balls(const LocalGraph& graph) {
     const std::size_t begin = order.size();
     reach(next_on_rim < rim.size() ? rim[next_on_rim++] : root++, true);
     for (std::size_t i = begin; i < order.size(); ++i) {
-      check_interrupt_at(i);
+      check_interrupt_at(i, graph.neighbours(order[i]).size());
       for (const LocalId u : graph.neighbours(order[i])) {
         reach(u, order.size() < begin + kLeastRegion);
       }

@@ -22,7 +22,7 @@ SearchState::SearchState(Communicator& comm, const LocalGraph& graph, const Mask
   build_adjacency();
   for (LocalId v = 0; v < graph.locals(); ++v) slots_[v] = {worth_[v], 0};
   for (LocalId v = 0; v < graph.locals(); ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, graph_.neighbours(v).size());
     if (chosen[v]) flip(v);
   }
   synchronise(comm);
@@ -65,7 +65,7 @@ void SearchState::build_adjacency() {
   const LocalId locals = graph_.locals();
   offsets_.assign(graph_.size() + 2, 0);
   for (LocalId v = 0; v < locals; ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, graph_.neighbours(v).size());
     for (const LocalId u : graph_.neighbours(v)) {
       ++offsets_[(u < locals ? v : u) + 2];
       if (u >= locals) marks_[v] = kInterface;
@@ -75,7 +75,7 @@ void SearchState::build_adjacency() {
   split_adjacency_.resize(offsets_.back());
   adjacency_ = split_adjacency_.data();
   for (LocalId v = 0; v < locals; ++v) {
-    check_interrupt_at(v);
+    check_interrupt_at(v, graph_.neighbours(v).size());
     for (const LocalId u : graph_.neighbours(v)) {
       split_adjacency_[offsets_[(u < locals ? v : u) + 1]++] = u < locals ? u : v;
     }

@@ -1,5 +1,6 @@
 #include "solve/clique_search.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "base/random.hpp"
@@ -20,6 +21,18 @@ constexpr int kFirstSearchingPass = 2;
 // The ranks compare their results about every millisecond.
 constexpr std::int64_t kWorkPerBatch = 1 << 20;
 constexpr double kMicrosecondsPerSecond = 1e6;
+// The walk leads by a share of what the first pass would cost, which shrinks for a root with fewer
+// later neighbours than kLargeRoot. It also goes on for a multiple of the work to its last gain.
+constexpr double kLeadShare = 0.5;
+constexpr double kLargeRoot = 128;
+constexpr std::int64_t kPatience = 3;
+// After that, the passes get this much work for each unit of the walk's.
+constexpr std::int64_t kWorkPerWalk = 16;
+// Without a regroup limit, its matrix may take this load, or twice a rank's share of the graph.
+constexpr std::int64_t kLeastMatrixLimit = 1 << 23;
+// A milestone costs the caller a few passes over the graph, so it waits for more work than that.
+constexpr std::int64_t kWorkPerLoadBeforeMilestone = 16;
+constexpr int kLastPassWithMilestone = 2;
 
 std::int64_t budget_for(std::size_t members, int pass) {
   const auto first = kFirstBudgetPerMember * static_cast<std::int64_t>(members + 1);
@@ -44,10 +57,12 @@ CliqueSearch::CliqueSearch(Run& run, const LocalGraph& graph, const Mask& start)
 
 void CliqueSearch::list_roots() {
   for (LocalId v = 0; v < graph_.locals(); ++v) {
+    check_interrupt_at(v, neighbourhoods_->later(v).size());
     Weight bound = neighbourhoods_->weight(v);
     for (const LocalId u : neighbourhoods_->later(v)) bound += neighbourhoods_->weight(u);
-    roots_.push_back({bound, v});
+    if (bound > weight_) roots_.push_back({bound, v});
   }
+  next_ = roots_.size();
 }
 
 void CliqueSearch::note(LocalId root, const DenseOutcome& outcome) {
@@ -86,7 +101,7 @@ DenseOutcome CliqueSearch::search_with_rules(std::int64_t budget) {
   return outcome;
 }
 
-void CliqueSearch::examine(Root& root, int pass, bool searches) {
+void CliqueSearch::examine(Root& root, bool searches) {
   const LocalId v = root.vertex;
   const Weight own = neighbourhoods_->weight(v);
   // What is left out can only be in cliques that are no heavier than the best.
@@ -99,7 +114,7 @@ void CliqueSearch::examine(Root& root, int pass, bool searches) {
     take({});
     return;
   }
-  const std::int64_t budget = budget_for(members_.size(), pass);
+  const std::int64_t budget = budget_for(members_.size(), pass_);
   const bool fits = members_.size() <= kMaxDenseVertices;
   if (fits) {
     std::int64_t left = budget;
@@ -109,62 +124,140 @@ void CliqueSearch::examine(Root& root, int pass, bool searches) {
   if (root.bound > weight_ && (searches || !fits)) take(search_with_rules(4 * budget));
 }
 
-std::size_t CliqueSearch::examine_batch(std::size_t begin, int pass, Weight& open_bound) {
+void CliqueSearch::examine_batch(std::int64_t most_work) {
   Buffer<LocalId> batch;
-  for (std::int64_t work = 0; begin + batch.size() < roots_.size() && work < kWorkPerBatch;) {
-    const Root& root = roots_[begin + batch.size()];
+  for (std::int64_t work = 0; next_ + batch.size() < roots_.size() && work < most_work;) {
+    const Root& root = roots_[next_ + batch.size()];
     if (root.bound <= weight_) break;
     batch.push_back(root.vertex);
-    work += budget_for(neighbourhoods_->later(root.vertex).size(), pass);
+    work += budget_for(neighbourhoods_->later(root.vertex).size(), pass_);
   }
   neighbourhoods_->fetch(run_.comm, batch);
   const std::size_t searching =
-      pass < kFirstSearchingPass ? 0 : std::size_t{1} << std::min(pass, 30);
-  for (std::size_t i = begin; i < begin + batch.size(); ++i) {
-    if (roots_[i].bound > weight_ && !run_.monitor.stopped())
-      examine(roots_[i], pass, i < searching);
-    open_bound = std::max(open_bound, roots_[i].bound);
+      pass_ < kFirstSearchingPass ? 0 : std::size_t{1} << std::min(pass_, 30);
+  for (const std::size_t end = next_ + batch.size(); next_ < end; ++next_) {
+    Root& root = roots_[next_];
+    if (root.bound > weight_ && !run_.monitor.stopped()) examine(root, next_ < searching);
+    open_bound_ = std::max(open_bound_, root.bound);
   }
-  return begin + batch.size();
 }
 
-void CliqueSearch::run(const std::function<bool(double)>& go_on) {
+void CliqueSearch::begin_pass() {
+  const auto is_closed = [&](const Root& root) { return root.bound <= weight_; };
+  roots_.erase(std::remove_if(roots_.begin(), roots_.end(), is_closed), roots_.end());
+  std::sort(roots_.begin(), roots_.end(), [](const Root& a, const Root& b) {
+    return std::pair(a.bound, a.vertex) > std::pair(b.bound, b.vertex);
+  });
+  ++pass_;
+  next_ = 0;
+  open_bound_ = 0;
+}
+
+void CliqueSearch::plan_walk(std::int64_t budget) {
   Communicator& comm = run_.comm;
-  if (!run_.attempt([&] { neighbourhoods_.emplace(comm, graph_); })) return;
-  list_roots();
-  run_.monitor.enter(Phase::kExact);
-  const std::int64_t budget = run_.options.search_budget.value_or(
-      kLeastBudget + (kBudgetPerLoad * comm.sum(load_of(graph_.rows())) / comm.size()));
-  // Each rank makes its own passes, so that none waits for another to end one.
-  int pass = -1;
-  std::size_t next = roots_.size();
-  Weight open_bound = 0;
+  const Options& options = run_.options;
+  const std::int64_t load = CliqueWalk::load_for(graph_.rows().distribution.total());
+  const std::int64_t share = comm.sum(load_of(graph_.rows())) / comm.size();
+  may_walk_ = options.uses("tabu") &&
+              load <= options.regroup_limit.value_or(std::max(kLeastMatrixLimit, 2 * share));
+  if (!may_walk_) return;
+  double lead = 0;
+  for (const Root& root : roots_) {
+    const auto size = static_cast<double>(neighbourhoods_->later(root.vertex).size());
+    lead += kLeadShare * size * size * std::min(size / kLargeRoot, 1.0);
+  }
+  lead_ = comm.sum(std::llround(lead)) / comm.size();
+  if (!run_.monitor.deadline()) lead_ = std::min(lead_, budget / 2);
+}
+
+// Not before the walk's turn is longer than it takes to build its matrix.
+void CliqueSearch::open_walk_if_due(std::int64_t total_work) {
+  Communicator& comm = run_.comm;
+  const std::int64_t load = CliqueWalk::load_for(graph_.rows().distribution.total());
+  if (!may_walk_ || walk_ || lead_ + (total_work / comm.size() / kWorkPerWalk) <= load) return;
+  const bool has_best = comm.max(own_weight_ == weight_ ? comm.rank() : -1) == comm.rank();
+  may_walk_ = run_.attempt([&] {
+    walk_.emplace(comm, graph_, has_best ? own_best_ : Buffer<GlobalId>(), run_.options.seed);
+  });
+  if (comm.size() > 1) run_.add(PlacementCounts{0, load});
+}
+
+bool CliqueSearch::is_walk_due() const {
+  return may_walk_ && walk_ && walk_counts_.work < lead_ + (work_ / kWorkPerWalk);
+}
+
+void CliqueSearch::walk() {
+  const double start = run_.monitor.seconds();
+  const BitState& state = walk_->state();
+  std::int64_t& spent = walk_counts_.work;
+  const std::int64_t end = std::min(spent + kWorkPerBatch, lead_ + (work_ / kWorkPerWalk));
+  while (spent < end) {
+    spent += walk_->advance(end - spent, weight_);
+    if (state.weight() <= weight_) continue;
+    weight_ = own_weight_ = state.weight();
+    own_best_.assign(state.members().begin(), state.members().end());
+    lead_ = std::max(lead_, kPatience * spent);
+  }
+  const auto tabu = std::find(kMethodNames.begin(), kMethodNames.end(), "tabu");
+  MethodCounts& counts = walk_counts_.methods[tabu - kMethodNames.begin()];
+  counts = {counts.seconds + run_.monitor.seconds() - start, state.flips};
+}
+
+void CliqueSearch::run(const std::function<bool(double, bool)>& go_on) {
+  Communicator& comm = run_.comm;
+  const bool is_ready = run_.attempt([&] {
+    neighbourhoods_.emplace(comm, graph_);
+    list_roots();
+  });
+  if (!is_ready) return;
+  const std::int64_t load = comm.sum(load_of(graph_.rows()));
+  const std::int64_t budget =
+      run_.options.search_budget.value_or(kLeastBudget + (kBudgetPerLoad * load / comm.size()));
+  plan_walk(budget);
+  std::int64_t total_work = 0;
+  // The lowest pass of any rank at the last milestone, where the walk's lead is pass -1.
+  std::int64_t milestone = -1;
   while (true) {
-    if (next == roots_.size() || roots_[next].bound <= weight_) {
-      const auto is_closed = [&](const Root& root) { return root.bound <= weight_; };
-      roots_.erase(std::remove_if(roots_.begin(), roots_.end(), is_closed), roots_.end());
-      std::sort(roots_.begin(), roots_.end(), [](const Root& a, const Root& b) {
-        return std::pair(a.bound, a.vertex) > std::pair(b.bound, b.vertex);
-      });
-      ++pass;
-      next = 0;
-      open_bound = 0;
-    }
-    next = examine_batch(next, pass, open_bound);
-    const Weight own_bound = std::max(open_bound, next < roots_.size() ? roots_[next].bound : 0);
-    const auto now = static_cast<std::int64_t>(run_.monitor.seconds() * kMicrosecondsPerSecond);
-    const bool is_spent = !run_.monitor.deadline() && work_ > budget;
+    open_walk_if_due(total_work);
+    if (next_ == roots_.size() || roots_[next_].bound <= weight_) begin_pass();
+    const bool walks = is_walk_due();
+    run_.monitor.enter(walks ? Phase::kSearch : Phase::kExact);
+    if (walks) walk();
+    examine_batch(walks ? 0 : kWorkPerBatch);
+
+    const Weight own_bound = std::max(open_bound_, next_ < roots_.size() ? roots_[next_].bound : 0);
+    const std::int64_t work = work_ + walk_counts_.work;
     const Tally total =
-        comm.reduce({{static_cast<std::int64_t>(roots_.size() - (pass == 0 ? next : 0)), is_spent,
-                      run_.monitor.should_stop()},
+        comm.reduce({{static_cast<std::int64_t>(roots_.size() - (pass_ == 0 ? next_ : 0)),
+                      !run_.monitor.deadline() && work > budget, run_.monitor.should_stop(), work},
                      {weight_, own_bound}});
     weight_ = total.max[0];
     bound_ = std::max(weight_, total.max[1]);
+    total_work = total.sum[3];
     run_.monitor.set_vertices_left(total.sum[0]);
-    const bool goes_on = go_on(static_cast<double>(comm.max(now)) / kMicrosecondsPerSecond);
-    if (!goes_on || bound_ == weight_ || total.sum[1] + total.sum[2] > 0) break;
+    const Tally last = comm.reduce({{},
+                                    {std::llround(run_.monitor.seconds() * kMicrosecondsPerSecond),
+                                     work_ == 0 && walks ? 1 : -pass_}});
+    const bool is_over = bound_ == weight_ || total.sum[1] + total.sum[2] > 0;
+    const bool is_milestone = !is_over && -last.max[1] > milestone &&
+                              milestone < kLastPassWithMilestone &&
+                              total_work > kWorkPerLoadBeforeMilestone * load;
+    if (is_milestone) milestone = -last.max[1];
+    if (!go_on(static_cast<double>(last.max[0]) / kMicrosecondsPerSecond, is_milestone) || is_over)
+      break;
   }
   run_.add_work(work_);
+  run_.add(walk_counts_);
+}
+
+Mask CliqueSearch::needed() const {
+  Mask is_needed(graph_.size(), 0);
+  for (const Root& root : roots_) {
+    if (root.bound <= weight_) continue;
+    is_needed[root.vertex] = 1;
+    for (const LocalId u : neighbourhoods_->later(root.vertex)) is_needed[u] = 1;
+  }
+  return is_needed;
 }
 
 Mask CliqueSearch::best() {

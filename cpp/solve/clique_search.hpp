@@ -2,23 +2,28 @@
 
 #include "exact/dense_search.hpp"
 #include "exact/neighbourhoods.hpp"
+#include "search/clique_walk.hpp"
 #include "solve/reporter.hpp"
 
 namespace disredu {
 
 // Finds a heaviest clique root by root, each on the rank that owns it. Every pass gives the roots
-// that are still open a larger budget. All functions that are not const are collective.
+// that are still open a larger budget. Where a matrix of the graph fits, a local search takes turns
+// with that. All functions that are not const are collective.
 class CliqueSearch {
  public:
-  // `start` is a clique, or empty.
+  // `start` is a clique.
   CliqueSearch(Run& run, const LocalGraph& graph, const Mask& start);
 
-  // Calls go_on(seconds) whenever the ranks have compared their results.
-  void run(const std::function<bool(double)>& go_on);
+  // Calls go_on(seconds, is_milestone) whenever the ranks have compared their results. A milestone
+  // is one of a few early moments at which many roots may have been closed.
+  void run(const std::function<bool(double, bool)>& go_on);
 
   [[nodiscard]] Weight weight() const { return weight_; }
   [[nodiscard]] Weight bound() const { return bound_; }
   Mask best();
+  // Marks the local vertices and ghosts that this rank's open roots could have in a clique.
+  [[nodiscard]] Mask needed() const;
 
  private:
   struct Root {
@@ -28,8 +33,13 @@ class CliqueSearch {
   };
 
   void list_roots();
-  std::size_t examine_batch(std::size_t begin, int pass, Weight& open_bound);
-  void examine(Root& root, int pass, bool searches);
+  void begin_pass();
+  void plan_walk(std::int64_t budget);
+  void open_walk_if_due(std::int64_t total_work);
+  [[nodiscard]] bool is_walk_due() const;
+  void walk();
+  void examine_batch(std::int64_t most_work);
+  void examine(Root& root, bool searches);
   void note(LocalId root, const DenseOutcome& outcome);
   DenseOutcome search_with_rules(std::int64_t budget);
 
@@ -39,7 +49,19 @@ class CliqueSearch {
   Buffer<Root> roots_;
   std::vector<LocalId> members_;
   DenseGraph rivals_;
+  // Each rank makes its own passes, so that none waits for another to end one.
+  int pass_ = -1;
+  std::size_t next_ = 0;
+  // On the roots before the next.
+  Weight open_bound_ = 0;
   std::int64_t work_ = 0;
+
+  bool may_walk_ = false;
+  std::optional<CliqueWalk> walk_;
+  // The walk comes first until it has done this much work.
+  std::int64_t lead_ = 0;
+  SearchCounts walk_counts_;
+
   // The heaviest clique that this rank has found, in global ids.
   Buffer<GlobalId> own_best_;
   Weight own_weight_ = 0;

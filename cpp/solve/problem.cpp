@@ -4,6 +4,7 @@
 
 #include "base/errors.hpp"
 #include "construct/greedy.hpp"
+#include "construct/greedy_clique.hpp"
 #include "graph/induce.hpp"
 #include "graph/selection.hpp"
 #include "graph/verify.hpp"
@@ -73,7 +74,7 @@ void require_independent(Communicator& comm, const Csr& graph, const Mask& chose
 }
 
 Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wanted wanted)
-    : comm_(comm), given_(given), hints_(hints) {
+    : comm_(comm), given_(given), wanted_(wanted), hints_(hints) {
   if (hints.blocks) require_blocks_fit(comm, given, *hints.blocks);
   for (const GlobalId id : hints.groups ? span_of(hints.groups->items) : Span<const GlobalId>()) {
     if (id < 0 || id >= given.distribution.total())
@@ -87,8 +88,7 @@ Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wante
   const auto is_weightless = [](Weight weight) { return weight <= 0; };
   if (!comm.any(std::any_of(given.weights.begin(), given.weights.end(), is_weightless))) return;
 
-  has_zero_weight_ =
-      !is_clique && comm.any(std::count(given.weights.begin(), given.weights.end(), 0) > 0);
+  has_zero_weight_ = comm.any(std::count(given.weights.begin(), given.weights.end(), 0) > 0);
   Buffer<LocalId> kept;
   for (LocalId v = 0; v < given.vertices(); ++v) {
     if (given.weights[v] > 0) kept.push_back(v);
@@ -106,7 +106,13 @@ Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wante
 
 Mask Problem::answer(Mask chosen) const {
   chosen = way_back_.lift(comm_, std::move(chosen));
-  if (has_zero_weight_) extend_greedily(comm_, LocalGraph(comm_, given_), Pace{}, chosen);
+  if (!has_zero_weight_) return chosen;
+  const LocalGraph graph(comm_, given_);
+  if (wanted_ == Wanted::kClique) {
+    extend_clique(comm_, graph, given_.weights, chosen);
+  } else {
+    extend_greedily(comm_, graph, Pace{}, chosen);
+  }
   return chosen;
 }
 

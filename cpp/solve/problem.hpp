@@ -22,8 +22,8 @@ class Problem {
   [[nodiscard]] const Csr& rows() const { return positive_ ? *positive_ : given_; }
   [[nodiscard]] const Hints& hints() const { return hints_; }
 
-  // From a maximal set over rows() to one over the caller's. An independent set gains the vertices
-  // of weight 0 that fit.
+  // From a maximal set over rows() to one over the caller's. It gains the vertices of weight 0 that
+  // fit.
   [[nodiscard]] Mask answer(Mask chosen) const;
   // For each of rows(), its id in the caller's graph.
   [[nodiscard]] Buffer<GlobalId> callers_ids() const;
@@ -37,6 +37,7 @@ class Problem {
   const Csr& given_;
   // Unset if that is the whole graph.
   std::optional<Csr> positive_;
+  Wanted wanted_;
   bool has_zero_weight_ = false;
   Hints hints_;
   Stages way_back_;

@@ -101,4 +101,18 @@ Statistics Run::finish() {
   return statistics;
 }
 
+Statistics Run::finish_around(const Statistics& inner) {
+  Statistics total = finish();
+  double& setup = total.phase_seconds[static_cast<std::size_t>(Phase::kSetup)];
+  setup = std::max(setup - inner.seconds, 0.0);
+  for (std::size_t i = 0; i < kPhaseNames.size(); ++i)
+    total.phase_seconds[i] += inner.phase_seconds[i];
+  total.counters += inner.counters;
+  total.busiest_work += inner.busiest_work;
+  total.largest_regrouped_share =
+      std::max(total.largest_regrouped_share, inner.largest_regrouped_share);
+  total.stopped = total.stopped || inner.stopped;
+  return total;
+}
+
 }  // namespace disredu

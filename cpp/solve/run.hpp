@@ -31,6 +31,8 @@ class Run {
 
   // Collective. Stops the clock and sums up the ranks' figures.
   Statistics finish();
+  // The same where another run was a step of this one's setup phase.
+  Statistics finish_around(const Statistics& inner);
 
   Communicator& comm;
   const Options& options;

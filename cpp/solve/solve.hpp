@@ -31,8 +31,7 @@ struct Solution {
 Solution solve(Communicator& comm, const Csr& graph, const Options& options,
                const Hooks& hooks = {}, const Hints& hints = {});
 
-// The same for a clique. It is maximal only if it is proved, and then among positive weights.
-// Hints::initial is a clique, as are the checkpoints.
+// The same for a clique. Hints::initial is one, as are the checkpoints.
 Solution solve_clique(Communicator& comm, const Csr& graph, const Options& options,
                       const Hooks& hooks = {}, const Hints& hints = {});
 

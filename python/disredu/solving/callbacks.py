@@ -94,7 +94,7 @@ class Callbacks:
         assert self.checkpoint is not None
         task, mask = self.task, chosen.view(np.bool_)
         with task.graph._ranks.guarded(afresh=True):
-            whole = task.whole_set(task.extended(mask) if task.is_clique else mask)
+            whole = task.whole_set(mask)
             if task.is_clique and task.rivals_within(whole):
                 raise RuntimeError("the search reached no clique; this is a bug in disredu")
             self.checkpoint(task.answer(whole))

@@ -134,7 +134,8 @@ class _Ranking:
     def examine(self, part: _Part) -> Found:
         chosen, bound, found = self.solve(part)
         free = first_vertex_of(self.graph, self.task.free_vertices(chosen))
-        self.note(found._replace(chosen=chosen if free is None else self.task.extended(chosen)))
+        maximal = chosen if free is None else self.solve(_Part(chosen, self.nothing))[0]
+        self.note(found._replace(chosen=maximal))
         parts = (
             self.without_each(part, chosen) if free is None else self.with_each_rival(part, free)
         )

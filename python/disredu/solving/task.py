@@ -18,7 +18,7 @@ from disredu.graph.labels import quoted
 from disredu.graph.weights import total
 from disredu.io.graph import Graph
 from disredu.runtime.errors import InputError
-from disredu.runtime.mpi import MPI, core
+from disredu.runtime.mpi import core
 from disredu.runtime.shares import Ids, Mask, first_of
 from disredu.solving.clock import lasting
 
@@ -150,15 +150,6 @@ class Task:
         has_rival = self.has_rival(chosen) if has_rival is None else has_rival
         return ~chosen & ~has_rival & (self.core_weights >= 0)
 
-    def extended(self, chosen: Mask) -> Mask:
-        """Return a set made maximal, one heaviest vertex at a time."""
-        while True:
-            weights = np.where(self.free_vertices(chosen), self.core_weights, -1)
-            heaviest = self.graph._ranks.allreduce(int(weights.max(initial=0)), op=MPI.MAX)
-            if (vertex := first_vertex_of(self.graph, weights == heaviest)) is None:
-                return chosen
-            chosen = chosen | only_vertex(self.graph, vertex)
-
     def run(
         self,
         options: core.solve.Options,
@@ -172,10 +163,6 @@ class Task:
         chosen, weight, bound, history, figures = core.solve.solve(
             comm.handle(), rows, self.weights, options, callbacks, *hints, self.is_clique
         )
-        if self.is_clique:
-            extended = self.extended(chosen)
-            weight += comm.allreduce(int(self.core_weights[extended & ~chosen].sum()))
-            chosen = extended
         return Found(chosen, weight, bound, history, figures.as_dict)
 
     def whole_set(self, chosen: Mask) -> Mask:
