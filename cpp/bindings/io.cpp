@@ -81,18 +81,20 @@ void bind_parsers(py::module_& module) {
         return std::make_unique<MetisParser>(layout, lines_before, rows, arcs);
       }))
       .def("finish", finish_metis);
+  py::enum_<PairDialect>(module, "PairDialect")
+      .value("DIMACS", PairDialect::kDimacs)
+      .value("GEOMETRIC_DIMACS", PairDialect::kGeometricDimacs)
+      .value("MATRIX", PairDialect::kMatrix)
+      .value("SKEW_MATRIX", PairDialect::kSkewMatrix);
   py::class_<PairParser, LineParser>(module, "PairParser")
-      .def(py::init([](bool is_matrix, GlobalId vertices, std::int64_t lines_before,
-                       const std::vector<Condition>& where) {
-        const PairDialect dialect = is_matrix ? PairDialect::kMatrix : PairDialect::kDimacs;
-        return std::make_unique<PairParser>(dialect, vertices, lines_before, where);
-      }))
+      .def(py::init<PairDialect, GlobalId, std::int64_t, std::vector<Condition>>())
       .def("finish", finish_pairs);
   py::class_<TableLayout>(module, "TableLayout")
       .def(py::init())
       .def_readwrite("delimiter", &TableLayout::delimiter)
       .def_readwrite("in_brackets", &TableLayout::in_brackets)
       .def_readwrite("has_hash_names", &TableLayout::has_hash_names)
+      .def_readwrite("has_c_comments", &TableLayout::has_c_comments)
       .def_readwrite("first_neighbour", &TableLayout::first_neighbour)
       .def_readwrite("list_separators", &TableLayout::list_separators)
       .def_readwrite("where", &TableLayout::where)
@@ -112,6 +114,7 @@ void bind_parsers(py::module_& module) {
       .def("finish", finish_matrix);
   module.def("split_fields", split_fields);
   module.def("is_number", is_number);
+  module.def("starts_with_cell_error", starts_with_cell_error);
 }
 
 Keys keys_of_integers(const Array<std::int64_t>& numbers) {

@@ -1,5 +1,8 @@
 #include "io/fields.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "io/line_parser.hpp"
 #include "io/tokens.hpp"
 
@@ -7,6 +10,10 @@ namespace disredu {
 namespace {
 
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+// Written by formats/spreadsheets.py.
+constexpr std::string_view kUncalculated = "#FORMULA!";
+constexpr std::array<std::string_view, 9> kCellErrors = {
+    "#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", kUncalculated};
 
 // Padding inside quotes goes too: a spreadsheet quotes a cell for its stray spaces.
 std::string_view unpadded(std::string_view text) {
@@ -28,11 +35,27 @@ std::string_view unpadded(std::string_view text) {
 
 bool starts_remark(std::string_view rest, std::size_t fields_before) {
   if (rest[0] == '{') return fields_before >= 2;
-  return (rest[0] == '#' || rest[0] == '%') &&
-         (fields_before >= 2 || rest.size() == 1 || is_blank(rest[1]));
+  return starts_comment(rest) && (fields_before >= 2 || rest.size() == 1 || is_blank(rest[1]));
 }
 
 }  // namespace
+
+bool starts_with_cell_error(std::string_view text) {
+  return !text.empty() && text[0] == '#' &&
+         std::any_of(kCellErrors.begin(), kCellErrors.end(),
+                     [&](std::string_view error) { return text.substr(0, error.size()) == error; });
+}
+
+bool starts_comment(std::string_view text) {
+  return !text.empty() && (text[0] == '%' || (text[0] == '#' && !starts_with_cell_error(text)));
+}
+
+void require_calculated(std::string_view field) {
+  if (field == kUncalculated) {
+    throw BadLine(
+        "a formula has no stored value; open the file in a spreadsheet program and save it");
+  }
+}
 
 void require_utf8_name(std::string_view field) {
   if (!is_utf8(field)) {

@@ -10,6 +10,15 @@ namespace disredu {
 // The text without any of these characters at its start and at its end.
 std::string_view stripped(std::string_view text, std::string_view first, std::string_view last);
 
+// Whether the text starts with a cell such as #DIV/0!, which is no comment.
+bool starts_with_cell_error(std::string_view text);
+
+// Whether a line or the rest of one starts with # or %, and not with such a cell.
+bool starts_comment(std::string_view text);
+
+// Throws BadLine for the cell that stands for a spreadsheet's formula with no stored value.
+void require_calculated(std::string_view field);
+
 // Throws BadLine.
 void require_utf8_name(std::string_view field);
 

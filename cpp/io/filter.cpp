@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "io/fields.hpp"
 #include "io/tokens.hpp"
 
 namespace disredu {
@@ -11,6 +12,7 @@ namespace {
 
 // NaN for a missing value, and nothing for a word that stands for no number.
 std::optional<double> value_of_word(std::string_view field) {
+  if (starts_with_cell_error(field)) return std::numeric_limits<double>::quiet_NaN();
   std::string word(field);
   for (char& letter : word) letter = static_cast<char>(std::tolower(letter & 0xFF));
   if (word == "true" || word == "yes") return 1;
@@ -25,6 +27,7 @@ std::optional<double> value_of_word(std::string_view field) {
 }  // namespace
 
 bool Filter::meets(const Condition& condition, std::string_view field, std::int64_t line) {
+  require_calculated(field);
   if (!condition.number) return field == condition.text ? condition.if_equal : condition.if_above;
   std::optional<double> value;
   if (field.size() == 1 && is_digit(field[0])) {

@@ -12,7 +12,7 @@ MatrixParser::MatrixParser(MatrixLayout layout, std::int64_t lines_before)
 
 void MatrixParser::parse_line(std::string_view line) {
   Tokens start(line);
-  if (!start.any_left() || start.peek() == '#' || start.peek() == '%') return;
+  if (!start.any_left() || starts_comment(start.rest())) return;
   const std::vector<std::string_view>& fields = splitter_.split(line);
   if (fields.empty()) return;
   const std::size_t first = layout_.first_entry;
@@ -25,6 +25,7 @@ void MatrixParser::parse_line(std::string_view line) {
   if (layout_.has_labels) {
     const std::string_view label = fields[first - 1];
     if (label.empty()) throw BadLine("this row of the matrix has no label");
+    require_calculated(label);
     require_utf8_name(label);
     rows_.labels.emplace_back(label);
   }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 
+#include "io/fields.hpp"
 #include "io/line_parser.hpp"
 #include "io/tokens.hpp"
 
@@ -59,8 +60,17 @@ bool survives_as_real(std::int64_t value) {
   return real < 0x1p63 && static_cast<std::int64_t>(real) == value;
 }
 
+// For a number beyond the range of doubles: 0 or infinity, with its sign.
+double nearest_real(std::string_view plain) {
+  const std::size_t power = std::min(plain.find_first_of("eE"), plain.size());
+  const bool is_tiny = power < plain.size() ? plain[power + 1] == '-'
+                                            : plain.find('.') < plain.find_first_of("123456789");
+  return std::copysign(is_tiny ? 0.0 : HUGE_VAL, plain[0] == '-' ? -1.0 : 1.0);
+}
+
 [[noreturn]] void refuse_number(const std::string& noun, std::string_view text, std::errc error) {
   if (text.empty()) throw BadLine("the " + noun + " is missing");
+  require_calculated(text);
   if (error == std::errc::result_out_of_range) {
     throw BadLine("the " + noun + " " + shown(text) + " is beyond the range of 64-bit floats");
   }
@@ -92,20 +102,26 @@ void NumberColumn::add(std::string_view text, std::int64_t line) {
     add(*whole);
     return;
   }
-  const double value = read_plain(text, plain, line);
-  reals().push_back(value);
-}
-
-double NumberColumn::read(std::string_view text, std::int64_t line) {
-  return read_plain(text, plain_spelling(text), line);
-}
-
-double NumberColumn::read_plain(std::string_view text, const std::string& plain,
-                                std::int64_t line) {
   double value = 0;
   if (const std::errc error = parse_real(plain, value); error != std::errc()) {
     refuse_number(noun_, text, error);
   }
+  note_spelling(text, plain, value, line);
+  reals().push_back(value);
+}
+
+double NumberColumn::read(std::string_view text, std::int64_t line) {
+  const std::string plain = plain_spelling(text);
+  double value = 0;
+  const std::errc error = parse_real(plain, value);
+  if (error == std::errc::result_out_of_range) return nearest_real(plain);
+  if (error != std::errc()) refuse_number(noun_, text, error);
+  note_spelling(text, plain, value, line);
+  return value;
+}
+
+void NumberColumn::note_spelling(std::string_view text, std::string_view plain, double value,
+                                 std::int64_t line) {
   const std::string_view digits = unsigned_part(plain);
   if (digits.find('.') != kNowhere) {
     Mark& mark = text.find(',') == kNowhere ? point_ : comma_;
@@ -114,7 +130,6 @@ double NumberColumn::read_plain(std::string_view text, const std::string& plain,
   } else if (all_digits(digits)) {
     numbers_.rounded |= !holds_every_digit(value, digits);
   }
-  return value;
 }
 
 RealNumbers& NumberColumn::reals() {

@@ -51,7 +51,7 @@ class NumberColumn {
   }
   // Throws BadLine.
   void add(std::string_view text, std::int64_t line);
-  // The same for a number that is wanted now, and not stored.
+  // The same for a number that is only compared, and so may round to 0 or to infinity.
   double read(std::string_view text, std::int64_t line);
 
   // Collective. Throws if the column does not settle what its points and commas mean.
@@ -65,7 +65,8 @@ class NumberColumn {
     bool is_decimal = false;
   };
 
-  double read_plain(std::string_view text, const std::string& plain, std::int64_t line);
+  void note_spelling(std::string_view text, std::string_view plain, double value,
+                     std::int64_t line);
   RealNumbers& reals();
   void add_as_real(std::int64_t value);
 

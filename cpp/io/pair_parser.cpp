@@ -1,5 +1,7 @@
 #include "io/pair_parser.hpp"
 
+#include "io/fields.hpp"
+
 namespace disredu {
 namespace {
 
@@ -25,7 +27,7 @@ PairParser::PairParser(PairDialect dialect, GlobalId vertices, std::int64_t line
 void PairParser::parse_line(std::string_view line) {
   Tokens tokens(line);
   if (at_end_or_comment(tokens)) return;
-  if (dialect_ == PairDialect::kMatrix) {
+  if (dialect_ == PairDialect::kMatrix || dialect_ == PairDialect::kSkewMatrix) {
     parse_pair(tokens, 2);  // a complex entry has two values
   } else if (is_digit(tokens.peek())) {
     parse_pair(tokens, 1);
@@ -33,9 +35,11 @@ void PairParser::parse_line(std::string_view line) {
     const std::string_view kind = tokens.take();
     if (kind == "e" || kind == "a" || kind == "E" || kind == "A") {
       parse_pair(tokens, 1);
-    } else if (kind == "n" || kind == "v" || kind == "N" || kind == "V") {
+    } else if (kind == "n" || kind == "N") {
       parse_weight(tokens);
-    } else {
+    } else if (kind == "v" || kind == "V") {
+      if (dialect_ != PairDialect::kGeometricDimacs) parse_weight(tokens);
+    } else if (kind != "d" && kind != "x" && kind != "D" && kind != "X") {
       throw BadLine("expected an edge, an 'n' weight or a 'c' comment, but found " + shown(line));
     }
   }
@@ -49,12 +53,19 @@ void PairParser::parse_pair(Tokens& tokens, int max_values) {
         if (!filter_.is_set()) return;
         if (at_end_or_comment(tokens)) throw BadLine("the entry has no value to compare");
         --max_values;
-        if (!filter_.admits(tokens.take(), current_line())) ends.resize(ends.size() - 2);
+        if (!admits(tokens.take())) ends.resize(ends.size() - 2);
       },
       ends_);
   ++graph_.pairs;
   for (int i = 0; i < max_values && !at_end_or_comment(tokens); ++i) tokens.take();
   require_end(tokens);
+}
+
+bool PairParser::admits(std::string_view value) {
+  if (filter_.admits(value, current_line())) return true;
+  if (dialect_ != PairDialect::kSkewMatrix || !is_number(value)) return false;
+  const std::string magnitude(stripped(value, "+-", ""));
+  return filter_.admits(value[0] == '-' ? magnitude : "-" + magnitude, current_line());
 }
 
 void PairParser::parse_weight(Tokens& tokens) {

@@ -11,9 +11,14 @@ namespace disredu {
 // The formats that state a vertex count and then list one 1-based pair a line.
 enum class PairDialect : std::uint8_t {
   // DIMACS and PACE: `e u v`, `a u v length`, `u v`, `n v weight`, and `c` comments.
+  // The `d` and `x` lines say how the graph was made, and are skipped.
   kDimacs,
+  // The same with a `d` line, after which the `v` lines hold coordinates and no weights.
+  kGeometricDimacs,
   // Matrix Market: `row column [value]`.
   kMatrix,
+  // The same, where an entry also stands for its negative across the diagonal.
+  kSkewMatrix,
 };
 
 struct PairGraph {
@@ -38,6 +43,7 @@ class PairParser final : public LineParser {
  private:
   void parse_line(std::string_view line) override;
   void parse_pair(Tokens& tokens, int max_values);
+  bool admits(std::string_view value);
   void parse_weight(Tokens& tokens);
 
   PairDialect dialect_;

@@ -5,19 +5,6 @@
 #include "io/tokens.hpp"
 
 namespace disredu {
-namespace {
-
-// Such a cell starts like a comment, but stands where a vertex was.
-void refuse_spreadsheet_error(std::string_view text) {
-  for (const std::string_view error :
-       {"#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}) {
-    if (text.substr(0, error.size()) == error) {
-      throw BadLine(shown(error) + " is a spreadsheet error");
-    }
-  }
-}
-
-}  // namespace
 
 TableParser::TableParser(TableLayout layout, std::int64_t lines_before)
     : LineParser(lines_before,
@@ -34,8 +21,8 @@ TableParser::TableParser(TableLayout layout, std::int64_t lines_before)
 void TableParser::parse_line(std::string_view line) {
   Tokens start(line);
   if (!start.any_left()) return;
-  if (start.peek() == '#' || start.peek() == '%') {
-    const std::string_view text = line.substr(line.find(start.peek()));
+  if (layout_.has_c_comments && start.peek() == 'c') return;
+  if (const std::string_view text = start.rest(); starts_comment(text)) {
     if (!looks_like_row(text)) return;
     if (!layout_.has_hash_names) {
       table_.doubtful_comment.note(current_line(), shown(text));
@@ -82,7 +69,6 @@ void TableParser::parse_line(std::string_view line) {
 }
 
 bool TableParser::looks_like_row(std::string_view line) {
-  refuse_spreadsheet_error(line);
   if (line.size() < 2 || is_blank(line[1]) || line[1] == line[0]) return false;
   try {
     const std::vector<std::string_view>& fields = splitter_.split(line);
@@ -154,7 +140,8 @@ void TableParser::add_key(std::string_view field) {
   Keys& keys = table_.keys;
   keys.add(field);
   if (static_cast<std::size_t>(keys.names.size()) == table_.name_lines.size()) return;
-  if (field[0] == '#') refuse_spreadsheet_error(field);
+  require_calculated(field);
+  if (starts_with_cell_error(field)) throw BadLine(shown(field) + " is a spreadsheet error");
   require_utf8_name(field);
   table_.name_lines.push_back(current_line());
 }

@@ -18,6 +18,8 @@ struct TableLayout {
   bool in_brackets = false;
   // A line that starts with # or % is a row too, if it looks like one.
   bool has_hash_names = false;
+  // A line that starts with c is a comment, as in PACE's files.
+  bool has_c_comments = false;
   // The columns that hold vertices.
   std::vector<std::size_t> key_columns;
   // Every field holds a key, however many a line has, but for a value in the first.

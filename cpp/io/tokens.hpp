@@ -35,6 +35,10 @@ class Tokens {
   // Requires any_left().
   [[nodiscard]] char peek() const { return *next_; }
 
+  [[nodiscard]] std::string_view rest() const {
+    return {next_, static_cast<std::size_t>(end_ - next_)};
+  }
+
   // Empty at the end of the line.
   std::string_view take() {
     any_left();

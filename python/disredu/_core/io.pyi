@@ -62,9 +62,15 @@ class MetisParser(LineParser):
     def finish(self, comm: int | None, /) -> tuple[Built, _Numbers, int]:
         """Collective. The graph, its weights, and the weighted vertices that were blank lines."""
 
+class PairDialect:
+    DIMACS: ClassVar[PairDialect]
+    GEOMETRIC_DIMACS: ClassVar[PairDialect]
+    MATRIX: ClassVar[PairDialect]
+    SKEW_MATRIX: ClassVar[PairDialect]
+
 class PairParser(LineParser):
     def __init__(
-        self, is_matrix: bool, vertices: int, lines_before: int, where: list[Condition], /
+        self, dialect: PairDialect, vertices: int, lines_before: int, where: list[Condition], /
     ) -> None: ...
     def finish(
         self, comm: int | None, are_arcs: bool, /
@@ -75,6 +81,7 @@ class TableLayout:
     delimiter: str
     in_brackets: bool
     has_hash_names: bool
+    has_c_comments: bool
     first_neighbour: int | None
     list_separators: str
     where: list[Condition]
@@ -111,6 +118,7 @@ class MatrixParser(LineParser):
 
 def split_fields(line: bytes, delimiter: str, in_brackets: bool, /) -> list[bytes] | None: ...
 def is_number(text: bytes, /) -> bool: ...
+def starts_with_cell_error(text: bytes, /) -> bool: ...
 def number_keys(comm: int | None, keys: Keys, more: Keys, /) -> tuple[int, _Ids, Keys]:
     """Collective. Empties `keys`. The vertex count, each key's id, and a share of the labels."""
 

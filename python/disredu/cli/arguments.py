@@ -66,6 +66,21 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see --help)")
 
 
+class _Once(argparse.Action):
+    """For a list of vertices, of which a second would silently replace the first."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        value: Any,
+        option_string: str | None = None,
+    ) -> None:
+        if getattr(namespace, self.dest) not in (None, value):
+            parser.error(f"--{self.dest} takes one file; join the two")
+        setattr(namespace, self.dest, value)
+
+
 def number(text: str) -> int | float:
     """Parse a weight. argparse shows this function's name in its error."""
     return int(text) if text.lstrip("+-").isdecimal() else float(text)
@@ -84,8 +99,9 @@ def _add_inputs(parser: _Parser) -> None:
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is one")
     add(
         "--where",
+        action="append",
         metavar="TEST",
-        help="only rows like 'score>0.5', or entries like '>0.5', are edges",
+        help="only rows like 'score>0.5', or entries like '>0.5', are edges; may be repeated",
     )
     add(
         "--self-loops",
@@ -93,8 +109,13 @@ def _add_inputs(parser: _Parser) -> None:
         default="ignore",
         help="drop a loop (default), or never choose its vertex",
     )
-    add("--include", metavar="FILE", help="vertices that must be in the answer, one a line")
-    add("--exclude", metavar="FILE", help="vertices that must not be")
+    add(
+        "--include",
+        action=_Once,
+        metavar="FILE",
+        help="vertices that must be in the answer, one a line",
+    )
+    add("--exclude", action=_Once, metavar="FILE", help="vertices that must not be")
     add("--initial", metavar="FILE", help="a solution to start from")
     add("--blocks", metavar="FILE", help="a partition: the rank of each vertex, one a line")
     add("--config", metavar="FILE.toml", help="solver settings; flags override them")
@@ -176,6 +197,7 @@ def parse(words: Sequence[str]) -> Request:
     if unknown:
         _refuse_unknown(parser, unknown[0])
     values = vars(namespace)
+    values["where"] = values["where"] and " and ".join(values["where"])
     settings = {name: values.pop(name) for name in SETTINGS if name in values}
     request = Request(**values, settings=settings)
 

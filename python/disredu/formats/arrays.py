@@ -9,21 +9,27 @@ import numpy as np
 
 from disredu.formats.assembly import (
     Draft,
+    GivenWeights,
     as_array,
     build_rows,
     first_outside,
     given_weights,
     id_range,
     is_keyed,
+    is_series,
     keys_of,
+    labelled_weights,
     require_loop_policy,
     series_ids,
+    whole_index,
 )
 from disredu.formats.choices import Choices
-from disredu.formats.frames import Ends, Frame, draft_of_square, ends_of, find_square
+from disredu.formats.frames import Ends, ends_of
 from disredu.formats.labelled import Edges, draft_from_edges
+from disredu.formats.squares import read_square
+from disredu.formats.typed_tables import Frame
 from disredu.graph.distributed import GraphData
-from disredu.graph.labels import Labels
+from disredu.graph.labels import Labels, object_array
 from disredu.graph.weights import as_weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -95,17 +101,44 @@ def graph_from_csr(
     return draft.finish(self_loops)
 
 
+def _graph_of_tuples(comm: Ranks, found: Ends, weights: Any, is_weighted: bool) -> Draft:
+    """Each label goes by its repr() until the vertices are numbered."""
+    with agreed(comm):
+        labels, values = labelled_weights(weights)
+        try:
+            own = list(dict.fromkeys([*found.pairs.flat, *labels]))
+        except TypeError as error:
+            raise InputError(f"a vertex must be hashable: {error}") from None
+    names = {label: repr(label) for label in dict.fromkeys(itertools.chain(*comm.allgather(own)))}
+    label_of = {name: label for label, name in names.items()}
+    is_odd = len(label_of) < len(names) or not all(label in names for label in own)
+    shares.refuse_any(
+        comm,
+        "tuples must hold numbers or strings; Graph.from_networkx takes any labels"
+        if is_odd
+        else None,
+    )
+    keys, weighed = (
+        core.io.Keys.of_names(map(names.__getitem__, each)) for each in (found.pairs.flat, labels)
+    )
+    given = GivenWeights(values, weighed) if is_weighted else None
+    draft = draft_from_edges(comm, Edges(keys, found.lone_pairs, found.reading), given)
+    assert draft.labels.values is not None
+    draft.labels = Labels(None, object_array(map(label_of.__getitem__, draft.labels.values)))
+    return draft
+
+
 def _labelled_graph(comm: Ranks, found: Ends, weights: Any, is_weighted: bool) -> Draft:
     ends = found.pairs
+    kinds = set(map(type, ends.flat)) if ends.dtype == object else ()
+    if comm.allreduce(any(issubclass(kind, tuple) for kind in kinds), op=MPI.LOR):
+        return _graph_of_tuples(comm, found, weights, is_weighted)
     with agreed(comm):
         keys = keys_of(ends.ravel())
         given = given_weights(weights, keyed=True) if is_weighted else None
     has_strings = comm.allreduce(ends.size > 0 and isinstance(ends.flat[0], str), op=MPI.LOR)
-    long_numbers = not has_strings and comm.allreduce(keys.name_count) > 0
-    draft = draft_from_edges(comm, Edges(keys, found.lone_pairs, found.reading), given)
-    if long_numbers and draft.labels.values is not None:
-        draft.labels = Labels(None, draft.labels.values.astype(np.int64))
-    return draft
+    edges = Edges(keys, found.lone_pairs, found.reading, are_numbers=not has_strings)
+    return draft_from_edges(comm, edges, given)
 
 
 def _vertex_count(comm: Ranks, num_vertices: object) -> int | None:
@@ -119,15 +152,15 @@ def _vertex_count(comm: Ranks, num_vertices: object) -> int | None:
 
 def _is_by_label(comm: Ranks, weights: Any, ends: Array, is_table: bool) -> bool:
     """Collective. Beside ids, a Series is by label if its index has them all, and others."""
-    is_series = hasattr(weights, "iloc")
-    if comm.allreduce(is_keyed(weights) and (is_table or not is_series), op=MPI.LOR):
+    if comm.allreduce(is_keyed(weights) and (is_table or not is_series(weights)), op=MPI.LOR):
         return True
     index = series_ids(weights)
-    count = comm.allreduce(len(weights) if is_series else 0)
+    count = comm.allreduce(len(weights) if is_series(weights) else 0)
     is_other = index is not None and first_outside(index, count) is not None
     if not comm.allreduce(is_other, op=MPI.LOR):
         return False
-    labels = core.io.Keys.of_integers(np.asarray(weights.index if is_series else [], np.int64))
+    index = whole_index(weights)
+    labels = core.io.Keys() if index is None else core.io.Keys.of_integers(index)
     wanted = keys_of(ends.ravel())
     return not comm.allreduce(int((core.io.find_keys(comm.handle(), labels, wanted) < 0).sum()))
 
@@ -187,11 +220,8 @@ def _numbered_graph(
 def _matrix_graph(
     comm: Ranks, frame: Frame, choices: Choices, weights: Any, vertices: int | None
 ) -> Draft | None:
-    is_whole = comm.allreduce(int(frame.length > 0)) == 1
-    square = find_square(frame, choices) if is_whole and frame.length else None
-    if not comm.allreduce(square is not None, op=MPI.LOR):
+    if (draft := read_square(comm, frame, choices)) is None:
         return None
-    draft = draft_of_square(comm, frame, square, choices)
     if vertices not in (None, draft.vertices):
         raise InputError(f"num_vertices is {vertices}, but the matrix has {draft.vertices} rows")
     if comm.allreduce(weights is not None, op=MPI.LOR):
@@ -226,9 +256,11 @@ def graph_from_edges(
 
     found = ends_of(comm, frame, choices)
     is_table = found.reading.columns is not None
+    if found.reading.header and not comm.allreduce(frame.length):
+        shares.warn(comm, "the table has a header and no rows")
     is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
     has_names = comm.allreduce(
-        any(isinstance(end, str) for end in found.pairs.flat[:2]), op=MPI.LOR
+        any(isinstance(end, str | tuple) for end in found.pairs.flat[:2]), op=MPI.LOR
     )
     by_label = not has_names and _is_by_label(comm, weights, found.pairs, is_table)
     if has_names and vertices is not None:

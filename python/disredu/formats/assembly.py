@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from disredu.graph.distributed import GraphData
-from disredu.graph.labels import Labels, earlier_twins, quoted
+from disredu.graph.labels import Labels, earlier_twins, object_array, quoted
 from disredu.graph.reading import Reading
 from disredu.graph.sets import Sets
 from disredu.graph.weights import Scale, Weights, as_weights, to_core, unify
@@ -255,26 +255,63 @@ def is_keyed(weights: Any) -> bool:
     return isinstance(weights, Mapping) or (hasattr(weights, "index") and hasattr(weights, "iloc"))
 
 
-def series_ids(weights: Any) -> Ids | None:
-    """Return the index of a Series, if it holds integers and does not just count from 0."""
-    if (
-        not is_keyed(weights)
-        or not hasattr(weights, "iloc")
-        or weights.index.dtype.kind not in "iu"
-    ):
+def _items(weights: Any) -> list[tuple[Any, Any]]:
+    """A frame of one column is that column."""
+    if getattr(weights, "ndim", 1) == 2:
+        if weights.shape[1] != 1:
+            raise InputError(
+                f"weights: the frame has {weights.shape[1]} columns; pass one, with the vertices "
+                "as its index"
+            )
+        weights = weights.iloc[:, 0]
+    return list(weights.items())
+
+
+def by_label(weights: Any) -> Mapping[Any, Any]:
+    """Return a mapping or a Series as a mapping, which never takes a label for a position."""
+    if isinstance(weights, Mapping):
+        return weights
+    found: dict[Any, Any] = {}
+    for label, value in _items(weights):
+        if label in found and found[label] != value:
+            raise InputError(f"weights: {quoted(label)} has both {found[label]} and {value}")
+        found[label] = value
+    return found
+
+
+def whole_index(weights: Any) -> Ids | None:
+    """Return the index, if this is a Series and that holds whole numbers in any type."""
+    if not is_series(weights):
         return None
-    ids = np.asarray(weights.index, np.int64)
-    return None if np.array_equal(ids, np.arange(len(ids))) else ids
+    index = np.asarray(weights.index)
+    try:
+        with np.errstate(invalid="ignore"):
+            ids = index.astype(np.int64)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    is_spelled = index.dtype == object and np.array_equal(ids.astype(str), index.astype(str))
+    return ids if index.dtype.kind in "iufO" and (is_spelled or (ids == index).all()) else None
+
+
+def is_series(weights: Any) -> bool:
+    return is_keyed(weights) and not isinstance(weights, Mapping)
+
+
+def series_ids(weights: Any) -> Ids | None:
+    """Return the index of a Series, if it holds whole numbers and does not just count from 0."""
+    ids = whole_index(weights)
+    return None if ids is None or np.array_equal(ids, np.arange(len(ids))) else ids
 
 
 def _shuffled_ids(comm: Ranks, weights: Any, vertices: int) -> Ids | None:
     """Collective. This rank's part of a Series' index, if the whole holds each id once."""
     ids = series_ids(weights)
-    if not comm.allreduce(ids is not None):
+    has_names = is_series(weights) and whole_index(weights) is None
+    if not comm.allreduce(ids is not None or has_names):
         return None
     if ids is None:
         ids = np.arange(0 if weights is None else len(weights))
-    outside = first_outside(ids, vertices) is not None
+    outside = has_names or first_outside(ids, vertices) is not None
     repeats = (earlier_twins(comm, core.io.Keys.of_integers(ids)) >= 0).any()
     if comm.allreduce(len(ids)) == vertices and not comm.allreduce(int(outside or repeats)):
         return ids
@@ -286,12 +323,17 @@ def _shuffled_ids(comm: Ranks, weights: Any, vertices: int) -> Ids | None:
     return None
 
 
+def labelled_weights(weights: Any) -> tuple[Array, Weights]:
+    """Check one rank's mapping or Series, and return its labels and weights. None is empty."""
+    if weights is not None and not is_keyed(weights):
+        raise InputError("these vertices have labels, so weights must be a mapping or a Series")
+    pairs = [] if weights is None else _items(weights)
+    return object_array(label for label, _ in pairs), as_weights([value for _, value in pairs])
+
+
 def given_weights(weights: Any, keyed: bool) -> GivenWeights:
     """Check one rank's weights, which are by label if `keyed`. None is an empty share."""
     if not keyed:
         return GivenWeights(as_weights([] if weights is None else weights))
-    if weights is not None and not is_keyed(weights):
-        raise InputError("these vertices have labels, so weights must be a mapping or a Series")
-    pairs = [] if weights is None else list(weights.items())
-    labels = np.fromiter((label for label, _ in pairs), dtype=object)
-    return GivenWeights(as_weights([value for _, value in pairs]), keys_of(labels))
+    labels, values = labelled_weights(weights)
+    return GivenWeights(values, keys_of(labels))

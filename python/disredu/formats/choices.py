@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from disredu.formats.tables import value_of
+from disredu.formats.tables import is_missing, value_of
+from disredu.graph.labels import object_array
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.shares import Array, Mask
 
 _CONDITION = r"(.*?)\s*(<=|>=|==|!=|<|>|=)\s*([^<>=].*)"
+_AND = r"(?i)\s+and\s+|\s*&&?\s+|&&"
 _ABSOLUTE = r"abs(?:\((.*)\))?|\|(.*)\|"
 
 
@@ -42,20 +44,44 @@ class Condition(NamedTuple):
         return core.io.Condition(column, *self._outcomes(), self.is_absolute, self.number, text)
 
     def holds(self, values: Array) -> Mask:
-        """Return where it holds in an array. It does not for a missing number."""
+        """Return where it holds in an array. It does not for a missing number.
+
+        A float32 is compared in its own precision, as its library does.
+        """
         if_below, if_equal, if_above = self._outcomes()
         if (number := self.number) is None:
             return np.where(values.astype(str) == _unquoted(self.text), if_equal, if_above)
+        numbers = self._numbers(values)
+        numbers = np.abs(numbers) if self.is_absolute else numbers
+        if numbers.dtype.kind == "c" and if_below != if_above:
+            raise InputError("where: complex entries have no order; write it like 'abs>0.5'")
+        with np.errstate(over="ignore"):
+            met: Mask = (numbers < number) & if_below | (numbers > number) & if_above
+            met |= (numbers == number) & if_equal
+        return met
+
+    def _numbers(self, values: Array) -> Array:
+        if values.dtype.kind in "fiuc":
+            return values
         try:
-            numbers = values if values.dtype.kind in "fiu" else values.astype(float)
+            if values.dtype.kind in "OU":
+                values = object_array(map(_as_number, values.tolist()))
+            return values.astype(float)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"where: {self.column or 'an entry'} is not a number: {error}"
             ) from None
-        numbers = np.abs(numbers) if self.is_absolute else numbers
-        met: Mask = (numbers < number) & if_below | (numbers > number) & if_above
-        met |= (numbers == number) & if_equal
-        return met
+
+
+def _as_number(cell: Any) -> Any:
+    """A column of text may still hold scores."""
+    if not isinstance(cell, str):
+        return cell
+    if is_missing(cell):
+        return None
+    # Only a whole column could tell what the comma in 1,234 means.
+    value = None if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) else value_of(cell)
+    return cell if value is None else value
 
 
 NONZERO = Condition("", "!=", "0", False)
@@ -103,7 +129,7 @@ class Choices:
             raise InputError(f"header must be True or False, not {header!r}")
         if not isinstance(where, str | None):
             raise InputError(f"where must be text such as 'score>0.5', not {type(where).__name__}")
-        parts = [] if where is None else re.split(r"\s+and\s+|\s*&&?\s+|&&", where)
+        parts = [] if where is None else re.split(_AND, where)
         return cls(
             None if columns is None else tuple(columns),
             None if header is None else bool(header),
@@ -121,14 +147,30 @@ class Choices:
     def is_for_matrix(self) -> bool:
         return bool(self.conditions) and not any(each.column for each in self.conditions)
 
+    def require_entries(self, what: str, labels: Sequence[str] = ()) -> None:
+        """Refuse conditions on columns. One name that is no label may stand for the entries."""
+        names = {each.column for each in self.conditions} - {""}
+        if len(names) > 1 or any(name.isdecimal() or name in labels for name in names):
+            tests = (
+                f"{'abs' * each.is_absolute}{each.sign}{each.text}" for each in self.conditions
+            )
+            raise InputError(
+                f"{what} has entries, not columns; write where as {' and '.join(tests)!r}"
+            )
+
     def require_unused(self, what: str, *, takes_where: bool = False) -> None:
         """Refuse them for an input that is no table."""
-        if takes_where and self.conditions and not self.is_for_matrix:
-            raise InputError(f"{what} has entries, not columns; write where as in '>0.5'")
+        if takes_where:
+            self.require_entries(what)
         given = {"columns": self.columns, "header": self.header}
         for name, value in (given if takes_where else given | {"where": self.where}).items():
             if value is not None:
                 raise InputError(f"--{name} (in Python, {name}=) has no meaning for {what}")
+
+
+def folded_heading(heading: str) -> str:
+    """Return a heading without its case, and without the # that may start its line."""
+    return heading.removeprefix("#").casefold()
 
 
 def find_column(name: Any, header: Sequence[str] | None, width: int) -> int:
@@ -137,7 +179,7 @@ def find_column(name: Any, header: Sequence[str] | None, width: int) -> int:
     is_position = isinstance(name, int | np.integer) or (text.isdecimal() and text not in headings)
     if is_position and 1 <= int(name) <= width:
         return int(name) - 1
-    for fold in () if is_position else (str, str.casefold):
+    for fold in () if is_position else (str, str.casefold, folded_heading):
         found = [i for i, heading in enumerate(headings) if fold(heading) == fold(text)]
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are called {text!r}; give a position from 1")

@@ -75,9 +75,25 @@ def is_attribute(heading: str) -> bool:
     return _find([heading], _ATTRIBUTE) is not None or is_measure(heading)
 
 
+def is_index(heading: str) -> bool:
+    """Tell whether a column is headed as pandas heads its index."""
+    return _plain(heading) in ("", "unnamed0")
+
+
 def is_measure(heading: str) -> bool:
     """Tell whether a column is called a quantity."""
     return _find([heading], *_WEIGHT_WORDS, _MEASURE) is not None
+
+
+def is_family(heading: str) -> bool:
+    """Tell whether a column is called a group within which ids start anew."""
+    return _find([heading], "(fid|fam(ily)?(id)?|household(id)?|ped(igree)?(id)?)[12ab]?") == 0
+
+
+def end_alike(first: str, second: str) -> bool:
+    """Tell whether two headings end in one word, as `host club` and `guest club` do."""
+    words = [re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+", text) for text in (first, second)]
+    return min(map(len, words)) > 1 and words[0][-1].casefold() == words[1][-1].casefold()
 
 
 def is_interval(first: str, second: str) -> bool:

@@ -1,15 +1,17 @@
-"""Spreadsheets and Parquet files, which are turned into text so that every reader takes them."""
+"""Spreadsheets and Parquet files, and their text for the readers that take nothing else."""
 
 from __future__ import annotations
 
-import csv
-import io
-import warnings
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
+from disredu.formats.typed_tables import Frame, text_of
 from disredu.runtime.errors import InputError
 from disredu.runtime.optional import optional
+
+_NEEDS_QUOTES = re.compile(r'["\t]|^\s*[#%]')
 
 
 def container_of(start: bytes) -> str | None:
@@ -19,52 +21,55 @@ def container_of(start: bytes) -> str | None:
     return "parquet" if start.startswith(b"PAR1\x15") else None
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, bytes):
-        value = value.decode()
-    if isinstance(value, list | tuple):
-        value = ";".join(map(_cell, value))
-    return "" if value is None else " ".join(str(value).splitlines())
-
-
-def _sheet_rows(file: BinaryIO, notes: list[str]) -> Iterator[Iterable[Any]]:
-    openpyxl = optional("openpyxl", "a spreadsheet")
-    with warnings.catch_warnings(action="ignore"):  # of styles that it does not know
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some writers state too small a size
-    filled = [
-        sheet
-        for sheet in book.worksheets
-        if any(cell is not None for row in sheet.iter_rows(values_only=True) for cell in row)
-    ]
-    if len(filled) > 1:
-        notes.append(f"read only the first of {len(filled)} sheets, {filled[0].title!r}")
-    yield from filled[0].iter_rows(values_only=True) if filled else ()
-
-
-def _parquet_rows(file: BinaryIO) -> Iterator[Iterable[Any]]:
-    table = optional("pyarrow.parquet", "a Parquet file").ParquetFile(file)
-    # pandas puts its index last, and a text file has it first.
-    names = sorted(table.schema_arrow.names, key=lambda name: not name.startswith("__index_level"))
-    yield ["" if name.startswith("__index_level") else name for name in names]
-    for batch in table.iter_batches():
-        yield from zip(*(batch.column(name).to_pylist() for name in names), strict=True)
-
-
-def write_as_text(container: str, file: BinaryIO, text: BinaryIO) -> list[str]:
-    """Write the table with tabs between its cells. Returns any warnings."""
-    notes: list[str] = []
-    stream = io.TextIOWrapper(text, encoding="utf-8", newline="")
+@contextmanager
+def _refusing_damage(container: str) -> Iterator[None]:
     try:
-        rows = _sheet_rows(file, notes) if container == "xlsx" else _parquet_rows(file)
-        writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
-        writer.writerows(map(_cell, row) for row in rows)
+        yield
     except (InputError, MemoryError):
         raise
     except Exception as error:  # each library has errors of its own
         raise InputError(f"the file is not valid {container}: {error}") from error
-    finally:
-        stream.flush()
-        stream.detach()
+
+
+def read_parquet(file: BinaryIO) -> Frame:
+    """Return the table with its types, and with the index that pandas gave it."""
+    with _refusing_damage("parquet"):
+        return Frame(optional("pyarrow.parquet", "a Parquet file").ParquetFile(file).read())
+
+
+def _parquet_rows(frame: Frame, is_keyed: bool) -> Iterator[Iterable[Any]]:
+    words = frame.words or [f"column {i + 1}" for i in range(frame.width)]
+    columns = [frame.column(i).tolist() for i in range(frame.width)]
+    if is_keyed and (frame.levels or frame.width == 1):
+        labels = frame.row_labels()
+        if frame.width > 1 or labels != list(range(frame.length)):
+            words, columns = ["".join(frame.level_words) or "name", *words], [labels, *columns]
+    yield words
+    yield from zip(*columns, strict=True)
+
+
+def _line(row: Iterable[Any]) -> str:
+    """Quotes keep a cell that starts with # from being a comment, unless it is a note alone."""
+    cells = [" ".join(text_of(value).splitlines()) for value in row]
+    if not any(cells[1:]) and re.match(r"[#%]+(\s|$)", "".join(cells)):
+        return cells[0]
+    return "\t".join(
+        '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+        for cell in cells
+    )
+
+
+def write_as_text(container: str, file: BinaryIO, text: BinaryIO, is_keyed: bool) -> list[str]:
+    """Write the table with tabs between its cells. Returns any warnings.
+
+    `is_keyed` says that each row starts with a vertex, which may then be the table's index.
+    """
+    from disredu.formats.spreadsheets import sheet_rows
+
+    notes: list[str] = []
+    with _refusing_damage(container):
+        is_sheet = container == "xlsx"
+        rows = sheet_rows(file, notes) if is_sheet else _parquet_rows(read_parquet(file), is_keyed)
+        text.writelines(f"{_line(row)}\n".encode() for row in rows)
+    text.flush()
     return notes

@@ -135,7 +135,7 @@ def detect(source: Source) -> str:
     problem = pairs.problem_line_of(source).text
     has_edge_lines = any(
         re.fullmatch(rb"\s*e\s+\d+\s+\d+", row.text) for row in source.rows
-    ) and all(re.match(rb"\s*(c|[penv]\s)", row.text) for row in source.rows[1:])
+    ) and all(re.match(rb"\s*(c|[penvdx]\s)", row.text) for row in source.rows[1:])
     starts_with_p = source.extension in _DIMACS_EXTENSIONS and re.match(rb"\s*p\s", problem)
     if re.fullmatch(pairs.PROBLEM_LINE, problem) or has_edge_lines or starts_with_p:
         return "dimacs"

@@ -15,6 +15,9 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.optional import optional
 from disredu.runtime.ranks import agreed
 
+_MEMBERS = ("node", "edge", "hyperedge")
+_STRING_OR_POWER = r'"[^"]*"|(?<=\s)([-+]?\d+)([eE][-+]?\d+)\b'
+
 
 def _named(networkx: Any, network: Any, *attributes: str) -> Any:
     """Call the nodes by the first of these attributes that tells all of them apart."""
@@ -27,16 +30,30 @@ def _named(networkx: Any, network: Any, *attributes: str) -> Any:
     return network
 
 
+def _flattened(document: bytes) -> bytes:
+    """Move what the graphs inside nodes hold to the top, where networkx looks for it."""
+    if len(re.findall(rb"<(?:\w+:)?graph[\s>]", document)) < 2:
+        return document
+    from xml.etree import ElementTree
+
+    root = ElementTree.fromstring(document)
+    for top in root.findall("{*}graph"):
+        inner = top.findall(".//{*}graph")
+        members = [each for tag in _MEMBERS for each in top.findall(f".//{{*}}{tag}")]
+        top[:] = top.findall("{*}data") + members
+        for graph in inner:
+            graph.clear()
+    flat: bytes = ElementTree.tostring(root)
+    return flat
+
+
 def _parse_graphml(networkx: Any, source: Source) -> Any:
     # XML declares its own encoding.
-    graphs = list(
-        networkx.readwrite.graphml.GraphMLReader()(path=io.BytesIO(source.whole(decoded=False)))
-    )
+    document = _flattened(source.whole(decoded=False))
+    graphs = list(networkx.readwrite.graphml.GraphMLReader()(path=io.BytesIO(document)))
     if len(graphs) > 1:
         raise InputError(f"the file holds {len(graphs)} graphs, not one")
-    network = (
-        graphs[0] if graphs else networkx.read_graphml(io.BytesIO(source.whole(decoded=False)))
-    )
+    network = graphs[0] if graphs else networkx.read_graphml(io.BytesIO(document))
     for _, attributes in network.nodes(data=True):
         attributes |= network.graph.get("node_default", {}) | attributes
     # igraph numbers the nodes, and keeps their names apart.
@@ -46,6 +63,8 @@ def _parse_graphml(networkx: Any, source: Source) -> Any:
 
 def _parse_gml(networkx: Any, source: Source) -> Any:
     text = source.whole().decode("utf-8-sig")
+    # networkx ends a number like 1e-05 at its e.
+    text = re.sub(_STRING_OR_POWER, lambda m: f"{m[1]}.0{m[2]}" if m[1] else m[0], text)
     # Repeated edges are no error here. Other writers put the bracket on its own line.
     if not re.search(r"\bmultigraph\s+1", text):
         text = re.sub(r"\bmultigraph\s+0", "", text)

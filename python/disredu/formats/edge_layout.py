@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from disredu.formats import columns
-from disredu.formats.choices import Choices, find_column
-from disredu.formats.evidence import READ_LISTS, UnclearError, choose_ends
+from disredu.formats.choices import Choices, find_column, folded_heading
+from disredu.formats.evidence import READ_LISTS, UnclearError, choose_ends, is_stamp, shared_ids
 from disredu.formats.source import Line
 from disredu.formats.tables import (
     BLANKS,
     MAX_TITLE_ROWS,
+    TRUTH_VALUES,
     Row,
     body_of,
     first_column,
+    is_beyond_numbers,
     is_missing,
     is_number,
     split,
@@ -36,6 +38,8 @@ class EdgeLayout:
     # The column of each condition.
     tested: list[int] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    # A comment such as `#IID1 IID2` that is the header.
+    commented_header: Line | None = None
 
 
 def _names(rows: Sequence[Row], ends: Sequence[int]) -> list[str]:
@@ -61,21 +65,26 @@ def _is_known_header(row: Row, later: Sequence[Row]) -> bool:
     # `v1,v2` heads numbers or cities, but is an edge above `v3,v4`.
     stem = words[0][:-1]
     alike = [n for n in names if (n.startswith(stem) if stem else len(n) == 1 and n.isalpha())]
-    return not alike and (
-        bool(names) or (columns.vertex_column([stem]) is not None and len(stem) > 1)
+    is_telling = columns.vertex_column([stem]) is not None or any(
+        map(columns.is_measure, row.fields)
     )
+    return not alike and (bool(names) or (is_telling and len(stem) > 1))
+
+
+def _is_value(text: str) -> bool:
+    return is_number(text) or is_stamp(text) or text.lower() in TRUTH_VALUES
 
 
 def _heads_numbers(row: Row, later: Sequence[Row]) -> bool:
-    """It has a word, and no number, above a column of numbers."""
+    """It has a word, and no number, above a column of numbers, dates or truth values."""
     if any(map(is_number, row.fields)):
         return False
     below = (
         [name for name in _names(later, [column]) if not is_missing(name)]
         for column, text in enumerate(row.fields)
-        if not is_missing(text)
+        if not (is_missing(text) or is_beyond_numbers(text) or _is_value(text))
     )
-    return any(2 * len(cells) > len(later) and all(map(is_number, cells)) for cells in below)
+    return any(2 * len(cells) > len(later) and all(map(_is_value, cells)) for cells in below)
 
 
 def _count_titles(rows: Sequence[Row], delimiter: str) -> int:
@@ -132,9 +141,9 @@ def _told_header(rows: Sequence[Row], delimiter: str, choices: Choices) -> EdgeL
     """The layout that `header`, or a heading in `columns` or `where`, settles."""
     if choices.header is False:
         return EdgeLayout()
-    wanted = {name.casefold() for name in choices.headings}
+    wanted = set(map(folded_heading, choices.headings))
     for index, row in enumerate(rows[:MAX_TITLE_ROWS] if wanted else ()):
-        if wanted <= {text.casefold() for text in row.fields}:
+        if wanted <= set(map(folded_heading, row.fields)):
             return EdgeLayout(index + 1, row)
     if not choices.header or not rows:
         return None
@@ -143,9 +152,7 @@ def _told_header(rows: Sequence[Row], delimiter: str, choices: Choices) -> EdgeL
     return EdgeLayout(index + 1, rows[index], doubts=[] if found.header else found.doubts)
 
 
-def _commented_headings(
-    above: Line | None, data: Sequence[Row], delimiter: str
-) -> list[str] | None:
+def _commented_row(above: Line | None, data: Sequence[Row], delimiter: str) -> Row | None:
     """`#FID1 IID1 ...` is a comment, but still says what the columns are."""
     if above is None or not above.is_comment:
         return None
@@ -155,7 +162,37 @@ def _commented_headings(
         and len(rows[0].fields) == usual_width(data)
         and not any(map(is_number, rows[0].fields))
     )
-    return rows[0].fields if fits else None
+    return rows[0] if fits else None
+
+
+def _commented_start(
+    rows: Sequence[Row], above: Line | None, delimiter: str, choices: Choices
+) -> EdgeLayout | None:
+    """The layout if the header is the comment above the rows."""
+    top = _commented_row(above, rows, delimiter)
+    if above is None or top is None or _find_header(rows, delimiter).skipped:
+        return None
+    has_hash_names = any(text[:1] in ("#", "%") for row in (top, *rows) for text in row.fields)
+    is_evident = not has_hash_names and (
+        _is_known_header(top, rows)
+        or (_heads_numbers(top, rows) and not _heads_numbers(rows[0], rows[1:]))
+    )
+    is_attached = above.text.lstrip()[1:2] not in b" \t#%"
+    if is_evident or (choices.header and is_attached):
+        return EdgeLayout(headings=top.fields, commented_header=above)
+    return None
+
+
+def _refuse_header_of_vertices(layout: EdgeLayout, data: Sequence[Row]) -> None:
+    """A first row like `ann,bob,unknown` stands above numbers too."""
+    assert layout.header is not None
+    words = [word for word in _names([layout.header], layout.ends) if not is_number(word)]
+    names = _names([row for row in data if row.fields != layout.header.fields], layout.ends)
+    if recurring := [word for word in words if word and word in names]:
+        raise UnclearError(
+            f"this may be a header, but {recurring[0]!r} is a vertex below it; pass --header or "
+            "--no-header"
+        )
 
 
 def _refuse_lists(skipped: Sequence[Row], data: Sequence[Row]) -> None:
@@ -186,9 +223,15 @@ def _row_name_shift(header: Row, data: Sequence[Row]) -> int:
     )
 
 
-def find_start(rows: Sequence[Row], delimiter: str, choices: Choices) -> EdgeLayout:
+def find_start(
+    rows: Sequence[Row], above: Line | None, delimiter: str, choices: Choices
+) -> EdgeLayout:
     """Work out only where the data starts."""
-    return _told_header(rows, delimiter, choices) or _find_header(rows, delimiter)
+    return (
+        _commented_start(rows, above, delimiter, choices)
+        or _told_header(rows, delimiter, choices)
+        or _find_header(rows, delimiter)
+    )
 
 
 def _find_ends(
@@ -203,26 +246,34 @@ def _find_ends(
     layout.tested = [
         find_column(each.column, layout.headings, width) for each in choices.conditions
     ]
+    cells = [row.fields for row in data]
     if choices.columns is None:
-        cells = [row.fields for row in data]
         headings = layout.headings if layout.header or width > 2 else None
-        layout.ends = choose_ends(headings, cells, start, layout.tested, is_edge_list=is_edge_list)
-        return
-    first, second = (find_column(name, layout.headings, width) for name in choices.columns)
-    if first == second:
-        raise UnclearError("--columns names one column twice")
-    layout.ends = first, second
+        layout.ends, doubt = choose_ends(
+            headings, cells, start, layout.tested, is_edge_list=is_edge_list
+        )
+    else:
+        first, second = (find_column(name, layout.headings, width) for name in choices.columns)
+        if first == second:
+            raise UnclearError("--columns names one column twice")
+        layout.ends = first, second
+        doubt = shared_ids(layout.headings, cells, layout.ends)
+    if doubt:
+        layout.doubts.append(doubt)
+    if layout.header and choices.header is None and not choices.headings:
+        _refuse_header_of_vertices(layout, data)
 
 
 def edge_layout(
     rows: Sequence[Row], above: Line | None, delimiter: str, choices: Choices, is_edge_list: bool
 ) -> EdgeLayout:
     """Work out the layout from the first rows, and the line `above` them."""
-    layout = find_start(rows, delimiter, choices)
+    layout = find_start(rows, above, delimiter, choices)
     data = rows[layout.skipped :]
     start = first_column(data)
     if layout.header is None:
-        layout.headings = _commented_headings(above, data, delimiter)
+        commented = _commented_row(above, data, delimiter)
+        layout.headings = commented.fields if commented else None
     # Between blanks, headings may have spaces in them.
     elif delimiter != BLANKS or len(layout.header.fields) <= usual_width(data) or not data:
         shift = _row_name_shift(layout.header, data)

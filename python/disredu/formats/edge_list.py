@@ -11,7 +11,7 @@ from disredu.formats.edge_checks import FORCE
 from disredu.formats.edge_layout import EdgeLayout, edge_layout, find_start
 from disredu.formats.labelled import Edges
 from disredu.formats.source import Line, Source
-from disredu.formats.tables import BLANKS, Row, Sample, Table
+from disredu.formats.tables import BLANKS, Row, Sample, Table, is_missing, is_number
 from disredu.graph.reading import Reading
 from disredu.runtime import shares
 from disredu.runtime.mpi import core
@@ -42,6 +42,18 @@ def _refuse_matrix(data: Sequence[Row]) -> None:
         raise data[0].line.refuse(
             f"this looks like an adjacency matrix, but not a square one; if it is one pass "
             f"--format matrix, and if each row is an edge {FORCE}"
+        )
+
+
+def _refuse_pivot(header: Row, data: Sequence[Row]) -> None:
+    """Headings that recur down the first column, beside nothing but numbers."""
+    labels = [row.fields[0] for row in data]
+    shared = {word for word in header.fields[1:] if word in labels and not is_number(word)}
+    cells = (text for row in data for text in row.fields[1:])
+    if len(shared) > 1 and all(is_missing(text) or is_number(text) for text in cells):
+        raise header.line.refuse(
+            "this looks like a matrix whose rows and columns have different labels; give both "
+            f"the same, or if each row is an edge {FORCE}"
         )
 
 
@@ -81,8 +93,14 @@ def _parse(
 
 
 def _check(
-    source: Source, table: Table, layout: EdgeLayout, sample: Sample, choices: Choices, forced: bool
+    source: Source,
+    table: Table,
+    layout: EdgeLayout,
+    sample: Sample,
+    choices: Choices,
+    format: str | None,
 ) -> None:
+    forced, is_edge_list = format is not None or choices.columns is not None, format == "edgelist"
     data = sample.rows[layout.skipped :]
     is_first_unsure = bool(data) and not layout.header and choices.header is None
     if source.comm.allreduce(table.keys.name_count):
@@ -90,7 +108,8 @@ def _check(
         edge_checks.doubt_last_row(source, table, forced)
         edge_checks.doubt_gaps(source, table.keys)
         if is_first_unsure and not layout.headings and not sample.in_brackets:
-            edge_checks.doubt_first_row(source, data[0], layout.ends, table.keys)
+            rows = [[row.fields[i] for i in layout.ends if i < len(row.fields)] for row in data]
+            edge_checks.doubt_first_row(source, data[0].line, rows, table.keys, is_edge_list)
     elif is_first_unsure and not forced and sample.delimiter in (BLANKS, "\t"):
         edge_checks.refuse_counts_row(source, data[0], table.keys)
     for doubt in layout.doubts:
@@ -107,9 +126,11 @@ def read_edge_list(source: Source, sample: Sample, format: str | None, choices: 
     delimiter, rows = sample.delimiter, sample.rows
     above = source.lines[rows[0].line.number - 2] if rows and rows[0].line.number > 1 else None
     if rows and not forced:
-        start = find_start(rows, delimiter, choices)
+        start = find_start(rows, above, delimiter, choices)
         _refuse_matrix(rows[start.skipped :])
-        if not start.header:
+        if start.header:
+            _refuse_pivot(start.header, rows[start.skipped :])
+        else:
             _refuse_adjacency_list(rows[start.skipped :])
     layout = edge_layout(rows, above, delimiter, choices, format == "edgelist")
     shape = _shape(layout, rows[layout.skipped :], delimiter, forced)
@@ -118,13 +139,14 @@ def read_edge_list(source: Source, sample: Sample, format: str | None, choices: 
         each.for_core(i) for each, i in zip(choices.conditions, layout.tested, strict=True)
     ]
     after = rows[layout.skipped - 1].line if layout.skipped else sample.hint
+    after = layout.commented_header or after
     table = _parse(source, shape, after, layout.header is not None)
-    _check(source, table, layout, sample, choices, forced)
+    _check(source, table, layout, sample, choices, format)
 
     names = layout.headings or []
     reading = Reading(
         _FORMAT_OF.get(delimiter, "csv"),
-        header=layout.header is not None,
+        header=layout.header is not None or bool(choices.header),
         columns=tuple(names[i] if i < len(names) and names[i] else i + 1 for i in layout.ends),
         where=choices.where,
     )

@@ -9,9 +9,9 @@ from __future__ import annotations
 import itertools
 import re
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from disredu.formats import columns
 from disredu.formats.tables import TRUTH_VALUES, is_missing, is_number, value_of
@@ -27,9 +27,11 @@ READ_LISTS = (
 )
 # A sign, or one of Cytoscape's interaction types.
 _CONNECTOR = r"[^\w\s]+|pp|pd|pr|rc|cr|gl|pm|mp"
-_STAMP = r"\d{4}-\d\d-\d\d([ T].*)?|\d\d?[./]\d\d?[./]\d{4}( .*)?|\d\d?:\d\d(:\d\d.*)?"
+_STAMP = r"\d{4}[-/]\d\d[-/]\d\d([ T].*)?|\d\d?[./]\d\d?[./]\d{4}( .*)?|\d\d?:\d\d(:\d\d.*)?"
 _LIST_SEPARATORS = ",;|"
 _MOST_COLUMNS = 32
+# So many rows show no pattern by chance.
+_MANY_ROWS = 8
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_LETTERS = 3, 12, 24
 
 
@@ -56,6 +58,17 @@ def _canonical(text: str) -> str:
     return str(int(value)) if value is not None and value.is_integer() else text
 
 
+def is_stamp(text: str) -> bool:
+    """Tell whether a cell is a date or a time."""
+    return re.fullmatch(_STAMP, text) is not None
+
+
+def looks_of(name: str) -> tuple[str, str]:
+    """Return a name with 0 for each number, and that with `Aa` for a word like Bern."""
+    stem = re.sub(r"\d+", "0", name)
+    return stem, re.sub("[A-Z]+", "A", re.sub(r"[^\W\dA-Z]+", "a", stem))
+
+
 def _is_unbalanced(text: str) -> bool:
     steps = ((letter in "([{") - (letter in ")]}") for letter in text)
     depths = list(itertools.accumulate(steps, initial=0))
@@ -63,9 +76,12 @@ def _is_unbalanced(text: str) -> bool:
 
 
 class Column:
-    """The sampled cells of one column."""
+    """The sampled cells of one column, and its `type` if a library states one."""
 
-    def __init__(self, index: int, header: Sequence[str] | None, rows: Cells) -> None:
+    def __init__(
+        self, index: int, header: Sequence[str] | None, rows: Cells, type: str | None = None
+    ) -> None:
+        self.type = type
         self.heading = header[index] if header and index < len(header) else ""
         self.name = repr(self.heading) if self.heading else str(index + 1)
         self.cells = [_canonical(row[index]) if index < len(row) else "" for row in rows]
@@ -74,21 +90,20 @@ class Column:
         ]
         self.values = set(self.filled)
 
-    def _mostly(self, pattern: str) -> bool:
-        return 2 * sum(bool(re.fullmatch(pattern, cell)) for cell in self.filled) > len(self.filled)
-
     @cached_property
     def kind(self) -> str:
         """`ids` and `names` may be vertices."""
         numbers = list(filter(is_number, self.filled))
         if not self.filled:
             return "nothing"
+        if self.type not in (None, "text", "numbers"):
+            return self.type
         if 2 * len(numbers) > len(self.filled):
             fractions = sum(not re.fullmatch(r"[-+]?\d+", cell) for cell in numbers)
             return "fractions" if 2 * fractions >= len(numbers) else "ids"
         if all(cell.lower() in TRUTH_VALUES for cell in self.values):
             return "truth values"
-        return "dates" if self._mostly(_STAMP) else "names"
+        return "dates" if 2 * sum(map(is_stamp, self.filled)) > len(self.filled) else "names"
 
     @property
     def is_connector(self) -> bool:
@@ -105,6 +120,15 @@ class Column:
         starts = {part and (part[1], int(part[2]) - i) for i, part in enumerate(parts)}
         return len(parts) > 1 and len(starts) == 1 and None not in starts
 
+    @cached_property
+    def numbers_rows(self) -> bool:
+        """A counter, also after its table was sorted or filtered."""
+        if self.kind != "ids" or self.repeats or not all(map(str.isdecimal, self.cells)):
+            return False
+        ids = list(map(int, self.cells))
+        is_rising = len(ids) >= _MANY_ROWS and ids == sorted(ids)
+        return len(ids) > 1 and (is_rising or max(ids) - min(ids) < len(ids))
+
     def likeness(self, other: Column) -> float:
         """The share of their values that both have."""
         return len(self.values & other.values) / max(len(self.values | other.values), 1)
@@ -116,8 +140,7 @@ class Column:
 
     @cached_property
     def _looks(self) -> tuple[str, str]:
-        stems = [re.sub(r"\d+", "0", cell) for cell in self.filled]
-        forms = [re.sub("[A-Z]+", "A", re.sub(r"[^\W\dA-Z]+", "a", stem)) for stem in stems]
+        stems, forms = zip(*map(looks_of, self.filled), strict=True)
         return statistics.mode(stems), statistics.mode(forms)
 
     def equal_rows(self, other: Column) -> float:
@@ -154,14 +177,16 @@ def list_separators(owners: Column, lists: Column) -> str:
 
 
 class _Table:
-    def __init__(self, header: Sequence[str] | None, rows: Cells, start: int) -> None:
-        self.header, self.rows, self.start = header, rows, start
+    def __init__(
+        self, header: Sequence[str] | None, rows: Cells, start: int, types: Mapping[int, str]
+    ) -> None:
+        self.header, self.rows, self.start, self.types = header, rows, start, types
         self.width = max(map(len, rows))
         self._columns: dict[int, Column] = {}
 
     def __getitem__(self, index: int) -> Column:
         if index not in self._columns:
-            self._columns[index] = Column(index, self.header, self.rows)
+            self._columns[index] = Column(index, self.header, self.rows, self.types.get(index))
         return self._columns[index]
 
     def share_values(self, pair: Pair) -> bool:
@@ -210,6 +235,26 @@ def _told_by_header(table: _Table, usual: Pair) -> Pair | None:
     return plain[0] if plain and set(plain[0]) & set(usual) else None
 
 
+def _may_count_rows(table: _Table, first: Column, second: Column, third: Column) -> bool:
+    """Whether the second and third of these may be the edge, and the first only its number."""
+    if first.repeats or len(table.rows) < 2:
+        return False
+    if columns.end_alike(second.heading, third.heading) and not columns.end_alike(
+        first.heading, second.heading
+    ):
+        return True
+    own, theirs = first.likeness(second), second.likeness(third)
+    loops = first.equal_rows(second)
+    if not first.numbers_rows or (second.is_counter and not loops):  # that is a path
+        return False
+    if loops > second.equal_rows(third) and (theirs > 0 or loops == 1):
+        return True
+    if table.header:
+        return theirs > own or (second.repeats and (theirs > 0 or own == 0))
+    is_close = len(table.rows) >= _MANY_ROWS and second.repeats and 2 * theirs >= own
+    return first.is_counter and len(table.rows) > 2 and theirs > 0 and (theirs > own or is_close)
+
+
 def _among_ids(table: _Table, usual: Pair, ids: list[int], name_pairs: list[Pair]) -> Pair:
     """Whole numbers in the usual columns are edges by convention, unless others fit better."""
     first, second = table[usual[0]], table[usual[1]]
@@ -219,12 +264,13 @@ def _among_ids(table: _Table, usual: Pair, ids: list[int], name_pairs: list[Pair
         if first.equal_rows(second) == 1 and len(table.rows) > 1 and len(ids) > 3:
             raise table.several(*[(usual[0], i) for i in ids if i > usual[1]])
     rivals = [(i, j) for i, j in itertools.pairwise(ids) if usual[0] == j or usual[1] == i]
-    for rival in rivals if len(table.rows) > 2 else ():
+    for rival in rivals:
         own, theirs = first.likeness(second), table[rival[0]].likeness(table[rival[1]])
-        is_numbering = first.is_counter and rival[0] == usual[1]
-        is_looped = 2 * first.equal_rows(second) >= 1
+        is_numbering = rival[0] == usual[1] and _may_count_rows(
+            table, first, second, table[rival[1]]
+        )
         is_apart = own == 0 and theirs >= 0.5 and not table[min(*usual, *rival)].repeats
-        if is_apart or (is_numbering and theirs > (0 if is_looped else own)):
+        if is_numbering or (is_apart and len(table.rows) > 2):
             raise table.several(usual, rival)
     return usual
 
@@ -297,7 +343,7 @@ def _shown_by_values(table: _Table, usual: Pair, excluded: Sequence[int]) -> Pai
 
 def _require_whole_names(table: _Table, pair: Pair) -> None:
     for column in table[pair[0]], table[pair[1]]:
-        if 2 * sum(map(_is_unbalanced, column.filled)) > len(column.filled):
+        if not column.type and 2 * sum(map(_is_unbalanced, column.filled)) > len(column.filled):
             raise UnclearError(
                 f"names such as {next(filter(_is_unbalanced, column.filled))!r} seem to be parts "
                 "of one in brackets; put double quotes around each name, or take the fields as "
@@ -309,10 +355,22 @@ def _require_vertices(table: _Table, pair: Pair, is_told: bool) -> None:
     first, second = table[pair[0]], table[pair[1]]
     if first.kind == "nothing" or second.kind == "nothing":
         return  # the parser names the row
+    for column in first, second:
+        if column.kind == "lists":
+            raise UnclearError(
+                f"the column {column.name} holds a list in a cell; give each of its items a row, "
+                "as explode() does, or read a file with --format adjlist"
+            )
     if list_separators(first, second):
         raise UnclearError(f"the column {second.name} holds a list in a cell; {READ_LISTS}")
+    # So `a,b;c` falls apart at its semicolon.
+    ends = [cell.rpartition(",")[2] for cell in first.filled if re.search(r"\w,\w", cell)]
+    if not (first.type or is_told) and 2 * sum(map(second.values.__contains__, ends)) > len(ends):
+        raise UnclearError(f"the column {first.name} holds a list in a cell; {READ_LISTS}")
     for column in first, second:
-        is_odd = column.kind in ("fractions", "truth values")
+        is_odd = column.kind in ("fractions", "truth values") and not (
+            is_told and column.type == "text"
+        )
         is_alike = first.kind == second.kind and first.likeness(second) > 0
         if is_odd and not (is_alike and (is_told or table.width - table.start == 2)):
             raise UnclearError(
@@ -341,6 +399,48 @@ def _require_only_two(table: _Table, pair: Pair) -> None:
         )
 
 
+def shared_ids(header: Sequence[str] | None, rows: Cells, pair: Pair) -> str | None:
+    """Say so if one id stands for people of several families, as in the tables of genetics."""
+    if not header or not rows or pair not in columns.all_twins(header):
+        return None
+    groups = [i for i, heading in enumerate(header) if columns.is_family(heading) and i not in pair]
+    if not groups:
+        return None
+    family_of: dict[str, str] = {}
+    for end, group in zip(pair, (groups[0], groups[-1]), strict=True):
+        people, families = Column(end, header, rows), Column(group, header, rows)
+        # In GIS, FID numbers the rows.
+        edges = {frozenset(row[i] for i in pair if i < len(row)) for row in rows}
+        if len(groups) == 1 and families.is_counter and len(edges) == len(rows):
+            return None
+        for person, family in zip(people.cells, families.cells, strict=True):
+            if person and family_of.setdefault(person, family) != family:
+                return (
+                    f"the id {person!r} occurs under both {family_of[person]!r} and {family!r} in "
+                    f"the column {families.name}; if those are two people, join family and id "
+                    "into one name"
+                )
+    return None
+
+
+class Choice(NamedTuple):
+    """The two columns of the vertices, and a warning if only their values speak for them."""
+
+    ends: Pair
+    doubt: str | None = None
+
+
+def _doubt(table: _Table, pair: Pair, excluded: Sequence[int]) -> str | None:
+    first = table.start + bool(table.header and columns.is_index(table[table.start].heading))
+    others = {i for kind in ("ids", "names") for i in table.candidates(kind, excluded)} - {*pair}
+    if pair == (first, first + 1) and max(others, default=-1) < first:
+        return None
+    return (
+        f"took the columns {table[pair[0]].name} and {table[pair[1]].name} for the vertices, "
+        f"judging by their values; to be sure, {NAME_COLUMNS}"
+    )
+
+
 def choose_ends(
     header: Sequence[str] | None,
     rows: Cells,
@@ -348,7 +448,8 @@ def choose_ends(
     excluded: Sequence[int] = (),
     *,
     is_edge_list: bool = False,
-) -> Pair:
+    types: Mapping[int, str] | None = None,
+) -> Choice:
     """Return the two columns, or raise UnclearError.
 
     Args:
@@ -357,12 +458,13 @@ def choose_ends(
         start: The first column that is not empty or a row's name.
         excluded: Columns that are known to hold something else.
         is_edge_list: The user has said that a row is one edge.
+        types: What a library says of each column: text, numbers, or another `Column.kind`.
     """
     first, second = columns.edge_columns(header[start:]) if header else (0, 1)
     usual = start + first, start + second
     if not rows:
-        return usual
-    table = _Table(header, rows, start)
+        return Choice(usual)
+    table = _Table(header, rows, start, types or {})
     if max(table.width, len(header or ())) - start < 2:
         raise UnclearError(
             "a row has one field, not two; for an adjacency list pass --format adjlist"
@@ -370,13 +472,16 @@ def choose_ends(
     _require_whole_names(table, usual)
     if pair := _told_by_header(table, usual):
         _require_vertices(table, pair, is_told=True)
-        return pair
+        if clash := shared_ids(header, rows, pair):
+            raise UnclearError(f"{clash}, and if not, {NAME_COLUMNS}")
+        return Choice(pair)
     if table.width - start > 2:
         pair = _shown_by_values(table, usual, excluded)
         _require_vertices(table, pair, is_told=False)
         if not is_edge_list:
             _require_only_two(table, pair)
-        return pair
+        is_as_stated = is_edge_list and pair == (start, start + 1)
+        return Choice(pair, None if is_as_stated else _doubt(table, pair, excluded))
     if not is_edge_list:
         _require_vertices(table, usual, is_told=False)
         left, right = table[usual[0]], table[usual[1]]
@@ -389,4 +494,4 @@ def choose_ends(
                 f"one column holds {left.kind} and the other {right.kind}, so they may not be two "
                 "vertices; if they are, pass --columns 1,2 (in Python, columns=)"
             )
-    return usual
+    return Choice(usual)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disredu.formats.assembly import Draft, GivenWeights
-from disredu.graph.labels import Labels, object_array
+from disredu.graph.labels import Labels, object_array, spells_integer
 from disredu.graph.reading import Reading
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -24,12 +24,14 @@ class Edges(NamedTuple):
     Attributes:
         ends: Two keys for each pair.
         lone_pairs: The pairs that only mention a vertex.
+        are_numbers: The keys are integers, even those so long that they are held as names.
     """
 
     ends: core.io.Keys
     lone_pairs: Ids
     reading: Reading
     may_repeat: bool = False
+    are_numbers: bool = False
 
 
 def _extremes(comm: Ranks, numbers: Array) -> tuple[int, int]:
@@ -47,6 +49,11 @@ def _labels(comm: Ranks, keys: core.io.Keys, starts: list[int], named: bool) -> 
     if low not in (0, 1) or high - low + 1 != starts[-1]:
         return Labels(None, numbers)
     return Labels(low, numbers if low else None)
+
+
+def _as_numbers(comm: Ranks, names: Array) -> Array:
+    """Collective. They stay names if the weights added one that is no number."""
+    return names if comm.allreduce(not all(map(spells_integer, names))) else names.astype(np.int64)
 
 
 def _keys_by_position(comm: Ranks, ends: core.io.Keys, given: GivenWeights) -> core.io.Keys:
@@ -109,6 +116,8 @@ def draft_from_edges(comm: Ranks, edges: Edges, given: GivenWeights | None) -> D
     built = core.graph.from_edges(comm.handle(), joined, vertices, None)
     draft = Draft(comm, built, reading=edges.reading, may_repeat=edges.may_repeat)
     draft.labels = _labels(comm, label_keys, draft.starts, named)
+    if named and edges.are_numbers and draft.labels.values is not None:
+        draft.labels = Labels(None, _as_numbers(comm, draft.labels.values))
     if given is not None and given.keys is not None:
         _reconcile(draft, draft.weigh_by_id(ids[count:], given), lone, given.origin)
     elif given is not None:

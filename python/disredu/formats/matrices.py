@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,12 @@ from disredu.runtime.shares import Array, Ids
 SAMPLED_SIDE = 40
 
 
-def _is_binary(block: Array) -> bool:
+def is_heading_of(heading: str, label: str) -> bool:
+    """R makes its headings valid names, so that 1 becomes X1, and a-b a.b."""
+    return bool(re.fullmatch("[XV]?" + re.sub(r"\W", ".", label), heading))
+
+
+def is_binary(block: Array) -> bool:
     return bool(np.isin(np.nan_to_num(block), (0, 1)).all())
 
 
@@ -26,8 +33,8 @@ def is_clearly_matrix(block: Array) -> bool:
     if len(block) < 3:
         return False
     # Three rows of `u v weight` may be symmetric by chance, but hardly with a level diagonal too.
-    is_level = len(block) > 3 or np.ptp(block.diagonal()) == 0
-    return _is_binary(block) or bool(is_level and np.allclose(block, block.T, equal_nan=True))
+    is_level = len(block) > 3 or len(np.unique(block.diagonal())) == 1
+    return is_binary(block) or bool(is_level and np.allclose(block, block.T, equal_nan=True))
 
 
 def may_be_matrix(block: Array) -> bool:
@@ -35,15 +42,16 @@ def may_be_matrix(block: Array) -> bool:
     return len(block) >= 3 and not block.diagonal().any()
 
 
-def entry_conditions(block: Array, choices: Choices) -> tuple[tuple[Condition, ...], str | None]:
+def entry_conditions(
+    block: Array, labels: Sequence[str], choices: Choices
+) -> tuple[tuple[Condition, ...], str | None]:
     """Return which entries are edges, and a warning if that is a judgement call."""
-    Choices(choices.columns, None, choices.where, choices.conditions).require_unused(
-        "a matrix", takes_where=True
-    )
-    if choices.conditions or _is_binary(block):
+    Choices(choices.columns).require_unused("a matrix")
+    choices.require_entries("a matrix", labels)
+    if choices.conditions or is_binary(block):
         return choices.conditions or (NONZERO,), None
     fix = "give a cut-off with --where, as in '>0.5' (in Python, where=)"
-    others = block[np.eye(len(block)) == 0]
+    others = block[np.eye(*block.shape) == 0]
     known = others[~np.isnan(others)]
     if len(block) > 2 and known.all() and 2 * len(known) >= len(others):
         raise InputError(f"this is a matrix of scores with no zero, so all would be edges; {fix}")

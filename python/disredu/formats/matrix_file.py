@@ -14,7 +14,7 @@ from disredu.formats.choices import Choices
 from disredu.formats.columns import named_ends
 from disredu.formats.evidence import UnclearError
 from disredu.formats.source import Line, Source
-from disredu.formats.tables import BLANKS, Row, Sample, is_missing, value_of
+from disredu.formats.tables import BLANKS, Row, Sample, is_beyond_numbers, is_missing, value_of
 from disredu.graph.labels import quoted
 from disredu.graph.reading import Reading
 from disredu.runtime.errors import InputError
@@ -50,6 +50,8 @@ def _entries(rows: list[Row], first: int, side: int) -> Array | None:
         for j, text in enumerate(row.fields[first : first + side]):
             if (value := value_of(text)) is not None:
                 block[i, j] = value
+            elif is_beyond_numbers(text):
+                block[i, j] = float(text)
             elif not is_missing(text):
                 return None
     return block
@@ -88,17 +90,16 @@ def _shapes(rows: list[Row], after: Line | None, header: bool | None) -> list[Ma
     return shapes
 
 
-def _is_heading_of(heading: str, label: str) -> bool:
-    """R makes its headings valid names, so that 1 becomes X1, and a-b a.b."""
-    return bool(re.fullmatch("[XV]?" + re.sub(r"\W", ".", label), heading))
-
-
 def _labels_of(shape: MatrixShape, body: list[Row]) -> list[str]:
     return [row.fields[shape.first_entry - 1] for row in body] if shape.has_labels else []
 
 
+def _is_entry(text: str) -> bool:
+    return value_of(text) is not None or is_beyond_numbers(text) or is_missing(text)
+
+
 def _has_names(shape: MatrixShape, labels: list[str]) -> bool:
-    return any(value_of(word) is None for word in [*labels, *(shape.header or ())])
+    return not all(map(_is_entry, [*labels, *(shape.header or ())]))
 
 
 def _has_header_down_first_column(shape: MatrixShape, labels: list[str]) -> bool:
@@ -107,10 +108,23 @@ def _has_header_down_first_column(shape: MatrixShape, labels: list[str]) -> bool
     return is_distinct and header.issuperset(labels)
 
 
-def _is_plausible(shape: MatrixShape, labels: list[str]) -> bool:
+def _is_plausible(shape: MatrixShape, labels: list[str], top: list[str]) -> bool:
     """Numbers are entries, not labels, unless the header and the first column share them."""
-    is_bare = not shape.header and not shape.has_labels
-    return is_bare or _has_names(shape, labels) or _has_header_down_first_column(shape, labels)
+    if not (shape.header or shape.has_labels) or _has_names(shape, labels):
+        return True
+    if not _has_header_down_first_column(shape, labels):
+        return False
+    # The first row and column of a symmetric matrix are equal too. Only the corner tells.
+    corner = top[0] if len(top) > shape.vertices else ""
+    is_ids = all(label.lstrip("-").isdecimal() for label in labels)
+    if corner and not _is_entry(corner):
+        return True
+    return matrices.is_binary(shape.block) if corner else is_ids or _is_rising(labels)
+
+
+def _is_rising(labels: list[str]) -> bool:
+    """As times or positions that label a matrix are."""
+    return bool((np.diff(np.array(list(map(value_of, labels)), float)) > 0).all())
 
 
 def _is_evident(shape: MatrixShape, labels: list[str]) -> bool:
@@ -119,7 +133,7 @@ def _is_evident(shape: MatrixShape, labels: list[str]) -> bool:
         if _has_names(shape, labels) or shape.vertices > 3:
             return True
     elif shape.header and (
-        named_ends(shape.header) or not all(map(_is_heading_of, shape.header, labels))
+        named_ends(shape.header) or not all(map(matrices.is_heading_of, shape.header, labels))
     ):
         return False
     return matrices.is_clearly_matrix(shape.block)
@@ -146,7 +160,7 @@ def find_matrix(
             skipped = titles + (shape.header is not None)
             is_full = count in (None, skipped + shape.vertices)
             labels = _labels_of(shape, rows[skipped:])
-            if not _is_plausible(shape, labels):
+            if not _is_plausible(shape, labels, rows[titles].fields):
                 continue
             # Then a wrong number of rows is a fault in the matrix.
             is_named = shape.header and labels and _has_names(shape, labels)
@@ -160,7 +174,8 @@ def find_matrix(
                 doubtful = shape
         if len(rows[titles].fields) > 1 and len(rows[titles].fields) >= widest - 1:
             break
-    if doubtful and (is_stated or choices.is_for_matrix):
+    # With no header, a name in `where` can only mean the entries.
+    if doubtful and (is_stated or choices.is_for_matrix or choices.headings):
         return doubtful
     if is_stated:
         cause = "this is no square matrix of numbers, with or without labels"
@@ -184,7 +199,7 @@ def _column_order(shape: MatrixShape, labels: list[str], lines: list[int]) -> Ar
     if set(header) == set(labels):
         return np.array([places[label] for label in header])
     for label, heading, line in zip(labels, header, lines, strict=True):
-        if not _is_heading_of(heading, label):
+        if not matrices.is_heading_of(heading, label):
             raise InputError(
                 f"line {line}: this row of the matrix is {quoted(label)}, but its column is "
                 f"{quoted(heading)}"
@@ -200,7 +215,7 @@ def _as_written(labels: list[str]) -> list[Any]:
 def read_matrix_file(source: Source, delimiter: str, shape: MatrixShape, choices: Choices) -> Draft:
     """Collective."""
     comm, after = source.comm, shape.after
-    conditions, doubt = matrices.entry_conditions(shape.block, choices)
+    conditions, doubt = matrices.entry_conditions(shape.block, shape.header or (), choices)
     # Empty cells at the end of a row are not counted.
     may_end_early = shape.is_ragged or (delimiter != BLANKS and bool(np.isnan(shape.block).any()))
     where = [each.for_core() for each in conditions]

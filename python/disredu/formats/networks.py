@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from disredu.formats.arrays import contributes
-from disredu.formats.assembly import Draft, build_rows, is_keyed
+from disredu.formats.assembly import Draft, build_rows, by_label, is_keyed
 from disredu.graph.distributed import GraphData
 from disredu.graph.labels import Labels, label_array, quoted
 from disredu.graph.reading import Reading
@@ -20,6 +21,11 @@ from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Ids, counted
 
+_NUMERIC_PAYLOADS = (
+    "the nodes' payloads are numbers, but every weight is 1; pass weight=lambda payload: payload "
+    "to use them, or weight=None"
+)
+
 
 class _Network(NamedTuple):
     nodes: list[Any]
@@ -28,6 +34,8 @@ class _Network(NamedTuple):
     is_directed: bool
     # The value of each node for an attribute's name or a function, or None where it has none.
     values_of: Callable[[Any], list[Any]]
+    # A warning for a graph that seems to have no weights.
+    doubt: str | None = None
 
 
 def _from_networkx(network: Any) -> _Network:
@@ -63,12 +71,19 @@ def _from_rustworkx(network: Any) -> _Network:
     def values_of(key: Any) -> list[Any]:
         if callable(key):
             return list(map(key, network.nodes()))
-        return [each.get(key) if isinstance(each, dict) else None for each in network.nodes()]
+        return [
+            each.get(key) if isinstance(each, dict) else getattr(each, key, None)
+            for each in network.nodes()
+        ]
 
     # Removed nodes leave gaps.
     nodes = list(network.node_indices())
     ends = np.searchsorted(nodes, np.array(network.edge_list(), np.int64).ravel())
-    return _Network(nodes, ends, hasattr(network, "in_degree"), values_of)
+    payloads = network.nodes()
+    # Numbers are as often the ids of the nodes as their weights.
+    may_weigh = payloads != nodes and all(isinstance(each, Real) for each in payloads)
+    doubt = _NUMERIC_PAYLOADS if may_weigh else None
+    return _Network(nodes, ends, hasattr(network, "in_degree"), values_of, doubt)
 
 
 _LIBRARIES = {"networkx": _from_networkx, "igraph": _from_igraph, "rustworkx": _from_rustworkx}
@@ -90,7 +105,7 @@ def _node_weights(network: _Network, weight: Any) -> tuple[Weights | None, list[
     if isinstance(weight, str) or callable(weight):
         values = network.values_of(weight)
     elif is_keyed(weight):
-        values = [weight.get(node) for node in network.nodes]
+        values = list(map(by_label(weight).get, network.nodes))
     else:
         return as_weights(weight), []
     missing = [node for node, value in zip(network.nodes, values, strict=True) if value is None]
@@ -115,6 +130,8 @@ def draft_of_network(comm: Ranks, given: Any, library: str, weight: Any, root: i
             if missing:
                 those = counted(len(missing), "vertex", "vertices")
                 note = f"no weight for {those} (such as {quoted(missing[0])}); using 1"
+            elif weights is None and weight is not None:
+                note = network.doubt
     labels = label_array(network.nodes)
     facts = labels.dtype, weights is not None, network.is_directed, note
     dtype, is_weighted, is_directed, note = comm.bcast(facts, root=root)

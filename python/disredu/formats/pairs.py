@@ -29,13 +29,18 @@ def banner_of(source: Source) -> Line | None:
 
 
 def problem_line_of(source: Source) -> Line:
-    """Return the first line that is not a DIMACS comment."""
-    rows = (row for row in source.rows if row.text.lstrip()[:1] not in (b"c", b"C"))
+    """Return the first line that is not a DIMACS comment or parameter."""
+    rows = (row for row in source.rows if not re.match(rb"(?i)\s*(c|[dx]\s)", row.text))
     return next(rows, source.rows[0])
 
 
 def _read(
-    source: Source, header: Line, vertices: int, is_matrix: bool, are_arcs: bool, choices: Choices
+    source: Source,
+    header: Line,
+    vertices: int,
+    dialect: core.io.PairDialect,
+    are_arcs: bool,
+    choices: Choices,
 ) -> tuple[Draft, int]:
     comm = source.comm
     try:
@@ -43,7 +48,7 @@ def _read(
     except InputError as error:
         raise header.refuse(f"the header's {error}") from None
     parser = core.io.PairParser(
-        is_matrix, vertices, header.number, [each.for_core() for each in choices.conditions]
+        dialect, vertices, header.number, [each.for_core() for each in choices.conditions]
     )
     source.feed(parser, header.end)
     built, pairs, ids, numbers, lines = parser.finish(comm.handle(), are_arcs)
@@ -70,9 +75,9 @@ def read_dimacs(source: Source, choices: Choices) -> Draft:
     problem, promised = match[1].lower(), int(match[3])
     if problem in _NOT_GRAPHS:
         raise line.refuse(f"{line.shown()} announces another problem than a graph")
-    draft, found = _read(
-        source, line, int(match[2]), is_matrix=False, are_arcs=problem == b"sp", choices=choices
-    )
+    has_points = any(re.match(rb"(?i)\s*d\s", row.text) for row in source.rows)
+    dialect = core.io.PairDialect.GEOMETRIC_DIMACS if has_points else core.io.PairDialect.DIMACS
+    draft, found = _read(source, line, int(match[2]), dialect, problem == b"sp", choices)
     draft.reading = Reading("pace" if problem in (b"td", b"tw") else "dimacs", where=choices.where)
     # Some colouring files count both directions and list one.
     _check_count(source, promised, found, promised == 2 * found and found >= _FEWEST_HALVED_EDGES)
@@ -93,9 +98,13 @@ def read_matrix(source: Source, choices: Choices) -> Draft:
     rows, columns, promised = map(int, match.groups())
     if rows != columns:
         raise line.refuse(f"the matrix is {rows} by {columns}, but that of a graph is square")
-    draft, found = _read(
-        source, line, rows, is_matrix=True, are_arcs=b"general" in words, choices=choices
-    )
+    if banner and b"complex" in words and choices.conditions:
+        raise banner.refuse(
+            "--where cannot compare complex entries; save their magnitudes or their real parts"
+        )
+    is_skew = b"skew-symmetric" in words
+    dialect = core.io.PairDialect.SKEW_MATRIX if is_skew else core.io.PairDialect.MATRIX
+    draft, found = _read(source, line, rows, dialect, b"general" in words, choices)
     draft.reading = Reading("mtx", where=choices.where)
     _check_count(source, promised, found, may_be_halved=False)
     return draft

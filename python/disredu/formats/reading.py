@@ -21,7 +21,7 @@ from disredu.formats.labelled import Edges, draft_from_edges
 from disredu.formats.metis import read_metis
 from disredu.formats.pairs import read_dimacs, read_matrix
 from disredu.formats.set_systems import read_sets
-from disredu.formats.source import Source, opened
+from disredu.formats.source import Role, Source, opened
 from disredu.graph.distributed import GraphData
 from disredu.graph.reading import Reading
 from disredu.runtime import shares
@@ -30,7 +30,13 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks, agreed
 
-_DELIMITERS_OF = {"csv": (";", ","), **dict.fromkeys(("tsv", "xlsx", "parquet"), ("\t",))}
+_DELIMITERS_OF = {"csv": (";", ","), **dict.fromkeys(("tsv", "xlsx"), ("\t",))}
+
+
+def _role(format: str | None) -> Role:
+    if format in (None, "edgelist", "csv", "tsv", "matrix", "parquet"):
+        return "edges"
+    return "keyed rows" if format in ("adjlist", "sif") else "rows"
 
 
 def _read_guessed_metis(source: Source) -> Draft:
@@ -50,6 +56,8 @@ def _read_table(source: Source, format: str, stated: str | None, choices: Choice
     from disredu.formats import adjacency, edge_list, matrix_file, tables
 
     stated = None if stated == source.container else stated
+    if stated != "edgelist":
+        adjacency.refuse_multiline(source)
     if format in ("adjlist", "sif"):
         return adjacency.read_adjacency_list(source, format, choices)
     if stated is None and choices.columns is None and adjacency.has_colons(source):
@@ -66,7 +74,7 @@ def _read_table(source: Source, format: str, stated: str | None, choices: Choice
 def _read_content(
     source: Source, stated: str | None, choices: Choices, weight: str | None
 ) -> Draft | Edges:
-    if source.size == 0:
+    if source.size == 0 and not (source.container == "parquet" and _role(stated) == "edges"):
         raise InputError("the file is empty")
     format = stated or detect(source)
     if format in ("xlsx", "parquet") and format != source.container:
@@ -82,6 +90,10 @@ def _read_content(
         choices.require_unused("a file of sets")
         return read_sets(source)
     if source.container == "parquet":
+        if _role(stated) == "edges":
+            from disredu.formats.parquet import read_parquet
+
+            return read_parquet(source, stated, choices)
         choices = dataclasses.replace(choices, header=True)
     is_guess = not stated and source.extension not in METIS_EXTENSIONS
     if format == "metis" and is_guess and choices != Choices():
@@ -140,12 +152,14 @@ def read_file(
     choices = Choices.of(**table)
     stated = None if format is None else format_named(format)
     given = _given(comm, weights, encoding)
-    with opened(comm, path, encoding) as source:
+    with opened(comm, path, encoding, _role(stated)) as source:
         content = _read_content(source, stated, choices, weight)
     if not isinstance(content, Draft):
         content = _draft_of_table(source, content, given)
     elif given is not None:
         content.weigh(given)
+    if content.reading.header and not content.vertices:
+        source.warn("the table has a header and no rows; reading it as a graph with no vertices")
     if source.container:
         content.reading = content.reading._replace(format=source.container)
     if given is not None:

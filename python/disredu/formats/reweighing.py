@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from disredu.formats.assembly import for_core, is_keyed, series_ids
+from disredu.formats.assembly import by_label, for_core, is_keyed, series_ids
 from disredu.graph.distributed import DistributedGraph, GraphData
 from disredu.graph.labels import quoted
 from disredu.graph.weights import Weights, as_weights, unify
@@ -16,7 +16,7 @@ from disredu.runtime.errors import InputError
 
 def _by_name(graph: DistributedGraph, weights: Any) -> Weights:
     names = graph._labels.names(graph.first_vertex, np.arange(graph.num_local_vertices)).tolist()
-    values = list(map(weights.get, names))
+    values = list(map(by_label(weights).get, names))
     for name, value in zip(names, values, strict=True):
         if value is None:
             raise InputError(f"weights: there is none for the vertex {quoted(name)}")

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from disredu.formats import columns, tables
 from disredu.formats.arrays import contributes
-from disredu.formats.assembly import Draft, is_keyed, keys_of
+from disredu.formats.assembly import Draft, by_label, is_keyed, keys_of
 from disredu.formats.fingerprint import warn_if_different
+from disredu.formats.joined_names import doubt_joined_names
 from disredu.formats.source import Source
+from disredu.formats.spellings import merge_accents, warn_of_lookalike_elements
 from disredu.graph.distributed import GraphData
 from disredu.graph.labels import Labels, label_array, object_array, quoted
 from disredu.graph.reading import Reading
@@ -27,6 +30,7 @@ from disredu.runtime.shares import Array, Ids
 
 # Solving takes about 35 bytes for each edge.
 _BYTES_PER_ARC = 18
+_OWN_FIELDS = "give each element a field of its own, with one separator throughout"
 
 
 def _draft(comm: Ranks, sizes: Ids, keys: core.io.Keys, spreads: bool) -> Draft:
@@ -59,14 +63,28 @@ def read_sets(source: Source) -> Draft:
         if delimiter != tables.BLANKS and any(
             set(text) & set(",;|") - {delimiter} for text in row.fields[1:]
         ):
-            raise row.line.refuse("a cell holds a list; give each element a field of its own")
+            raise row.line.refuse(f"a cell holds a list; {_OWN_FIELDS}")
     table = tables.read_table(source, layout, rows[0].line if has_header else after)
     keys = tables.floats_as_integers(source.comm, table.keys)
+    merge_accents(source.comm, keys, None)
+    are_single = all(len(row.fields) <= 2 for row in rows[has_header:])
+    doubt_joined_names(source, keys, _OWN_FIELDS, fits_lists=are_single)
+    warn_of_lookalike_elements(source, keys)
     draft = _draft(source.comm, np.diff(table.row_ends, prepend=0), keys, spreads=True)
     draft.labels = Labels(base=1)
     draft.reading = Reading("sets", header=has_header)
     draft.weigh_in_order(table.values)
     return draft
+
+
+def _is_incidence(rows: Array) -> bool:
+    """Two columns of 0 and 1 may also be sets of two elements, if they are integers."""
+    may_be_elements = rows.shape[1] <= 2 and rows.dtype.kind not in "bf"
+    return rows.dtype.kind in "biuf" and not may_be_elements and bool(np.isin(rows, (0, 1)).all())
+
+
+def _rows_of_incidence(rows: Array) -> tuple[Ids, Ids]:
+    return np.count_nonzero(rows, axis=1), np.nonzero(rows)[1].astype(np.int64)
 
 
 def _listed(sets: Any) -> tuple[Ids, Array, list[Any] | None]:
@@ -75,13 +93,10 @@ def _listed(sets: Any) -> tuple[Ids, Array, list[Any] | None]:
         rows = sets.tocsr(copy=True)
         rows.eliminate_zeros()
         return np.diff(rows.indptr).astype(np.int64), rows.indices.astype(np.int64), None
-    if (
-        isinstance(sets, np.ndarray)
-        and sets.ndim == 2
-        and sets.shape[1] > 2
-        and np.isin(sets, (0, 1)).all()
-    ):
-        return np.count_nonzero(sets, axis=1), np.nonzero(sets)[1].astype(np.int64), None
+    if isinstance(sets, np.ndarray):
+        sets = np.asarray(sets)  # the rows of np.matrix are matrices again
+        if sets.ndim == 2 and _is_incidence(sets):
+            return *_rows_of_incidence(sets), None
     if not isinstance(sets, Iterable) or isinstance(sets, str) or hasattr(sets, "columns"):
         raise InputError(
             f"expected sets, or a sparse matrix with a row for each, not {type(sets).__name__}"
@@ -95,7 +110,20 @@ def _listed(sets: Any) -> tuple[Ids, Array, list[Any] | None]:
             raise InputError(f"set {index} is {quoted(members)}; put its elements in a list")
         listed.append(list(members))
     sizes = np.fromiter(map(len, listed), np.int64)
-    return sizes, object_array(itertools.chain.from_iterable(listed)), names
+    elements = object_array(itertools.chain.from_iterable(listed))
+    kinds = set(map(type, elements))
+    is_regular = len(elements) > 0 and sizes.min() == sizes.max()
+    if is_regular and all(issubclass(kind, Real | np.bool_) for kind in kinds):
+        if _is_incidence(rows := np.array(listed)):
+            return *_rows_of_incidence(rows), names
+    elif kinds and kinds <= {bool, np.bool_}:
+        raise InputError("the rows of an incidence matrix must all have one length")
+    if any(issubclass(kind, float | np.floating) for kind in kinds):
+        # NaN pads the shorter rows of a table, and equals nothing.
+        is_element = elements == elements
+        owners = np.repeat(np.arange(len(sizes)), sizes)[is_element]
+        return np.bincount(owners, minlength=len(sizes)), elements[is_element], names
+    return sizes, elements, names
 
 
 def _keys(comm: Ranks, elements: Array) -> core.io.Keys:
@@ -127,10 +155,13 @@ def graph_from_sets(comm: Ranks, sets: Any, weights: Any, root: int | None) -> G
         sets, weights = [], None
     sizes, elements, names = _listed(sets)
     if is_keyed(weights) and (names is not None or not hasattr(weights, "iloc")):
+        weights = by_label(weights)
         keys = range(len(sizes)) if names is None else names
         if missing := [name for name in keys if weights.get(name) is None]:
             raise InputError(f"weights: there is none for the set {quoted(missing[0])}")
         weights = [weights.get(name) for name in keys]
+    if comm.allreduce(elements.dtype == object and any(each is None for each in elements)):
+        shares.warn(comm, "None counts as an element, so all sets that hold it conflict")
     share = as_weights([] if weights is None else weights)
     draft = _draft(comm, sizes, _keys(comm, elements), spreads=root is not None)
     if comm.allreduce(names is not None):

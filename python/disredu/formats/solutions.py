@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from disredu.formats import columns, tables
 from disredu.formats.parts import write_parts
-from disredu.formats.source import Source, opened
+from disredu.formats.source import Line, Source, opened
 from disredu.formats.tables import Table, is_number
 from disredu.graph.distributed import DistributedGraph
 from disredu.graph.labels import quoted, spelled
@@ -29,7 +29,7 @@ _LINES_PER_PIECE = 1 << 17
 # A spreadsheet would run these as formulas. An apostrophe in front keeps them text.
 _FORMULA = r"'*[-=+@]"
 _NEEDS_QUOTES = r'[,;"\t]|^[#%\ufeff]|^$|^sep='
-_COVER_HEADER = rb"\s*s\s+vc\s+\d+\s+\d+"
+_COVER_HEADER = rb"\s*s\s+vc\s+(\d{1,18})\s+(\d{1,18})\s*"
 
 
 def _checked_format(graph: DistributedGraph, format: str | None) -> None:
@@ -89,7 +89,7 @@ def write_solution(
 def _read_numbers(source: Source) -> Table:
     """Numbers in any arrangement, after any lines of text."""
     delimiter, rows, after = tables.sample(source)
-    for row in rows[:-1] if source.is_whole and not re.match(_COVER_HEADER, source.head) else rows:
+    for row in rows[:-1] if source.is_whole else rows:
         if any(map(is_number, row.fields[:1])):
             break
         after = row.line
@@ -175,21 +175,41 @@ def _from_one(graph: DistributedGraph, table: Table) -> None:
         table.keys = core.io.Keys.of_integers(codes - 1)
 
 
+def _read_cover(graph: DistributedGraph, source: Source, header: Line) -> Mask:
+    vertices, size = map(int, header.text.split()[2:])
+    # Ids with gaps do not tell how many vertices the graph once had.
+    if vertices != graph.num_vertices and not graph.has_free_labels:
+        raise header.refuse(
+            f"this is a cover of {counted(vertices, 'vertex', 'vertices')}, but the graph has "
+            f"{graph.num_vertices}"
+        )
+    layout = core.io.TableLayout()
+    layout.all_keys = layout.has_c_comments = True
+    table = tables.read_table(source, layout, header)
+    if (count := source.comm.allreduce(len(table.keys))) != size:
+        raise header.refuse(
+            f"the header promises {counted(size, 'vertex', 'vertices')}, the file has {count}"
+        )
+    if graph._labels.base == 0:
+        _from_one(graph, table)
+    return _listed(graph, table)
+
+
 def read_vertices(graph: DistributedGraph, path: StrPath, format: str | None) -> tuple[Mask, bool]:
     """Collective. Return the vertices in a file, and whether it says that they are a cover."""
     comm, labels = graph._ranks, graph._labels.values
     _checked_format(graph, format)
     has_names = comm.allreduce(labels is not None and labels.dtype == object, op=MPI.LOR)
     with opened(comm, path) as source:
-        table = _read_names(source) if has_names and format != "mask" else _read_numbers(source)
-        is_cover = any(re.fullmatch(_COVER_HEADER, row.text) for row in source.rows)
-        if format == "pace" and not is_cover:
+        header = next((row for row in source.rows if re.fullmatch(_COVER_HEADER, row.text)), None)
+        if header and format != "mask":
+            return _read_cover(graph, source, header), True
+        if format == "pace":
             raise InputError("PACE's format starts with a line 's vc n k'")
-        if format == "mask" or (format is None and not is_cover and _is_mask(graph, table)):
+        table = _read_names(source) if has_names and format != "mask" else _read_numbers(source)
+        if format == "mask" or (format is None and _is_mask(graph, table)):
             return _in_vertex_order(graph, table, 2, "0 or 1").astype(bool), False
-        if is_cover and graph._labels.base == 0:
-            _from_one(graph, table)
-        return _listed(graph, table), is_cover
+        return _listed(graph, table), False
 
 
 def read_solution(graph: DistributedGraph, path: StrPath, format: str | None = None) -> Mask:

@@ -10,10 +10,11 @@ import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, Literal, NamedTuple, TypeAlias
 
 from disredu.formats import containers, decoding
 from disredu.formats.decoding import BLOCK_BYTES
+from disredu.formats.typed_tables import Frame
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
@@ -26,6 +27,9 @@ _HEAD_LINES = 300
 _FEWEST_HEAD_LINES = 20
 _CONTENT_LINE = rb"(?m)^[ \t]*(?!c[ \t\r\n])[^\s#%][^\n]*\n"
 
+# What a file should hold. A keyed row starts with a vertex, and goes on to say something of it.
+Role: TypeAlias = Literal["edges", "keyed rows", "rows"]
+
 
 class Line(NamedTuple):
     """A line without its line end. `start` and `end` are positions in the text."""
@@ -37,7 +41,8 @@ class Line(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.text.lstrip()[:1] in (b"#", b"%")
+        text = self.text.lstrip()
+        return text[:1] in (b"#", b"%") and not core.io.starts_with_cell_error(text)
 
     def refuse(self, cause: str) -> InputError:
         """Return the error for this line."""
@@ -122,17 +127,6 @@ def _open(path: str, stack: ExitStack) -> BinaryIO:
     return copy
 
 
-def _unwrapped(file: BinaryIO, stack: ExitStack) -> tuple[BinaryIO, str | None, list[str]]:
-    """Return the file as text, what kind of container it was, and any warnings."""
-    file.seek(0)
-    if (container := containers.container_of(file.read(_HEAD_BYTES))) is None:
-        return file, None, []
-    import tempfile
-
-    text = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    return text, container, containers.write_as_text(container, file, text)
-
-
 def _open_twin(path: str, size: int, stack: ExitStack) -> BinaryIO | None:
     try:
         if os.path.isfile(path) and os.path.getsize(path) == size:
@@ -149,21 +143,23 @@ class Source:
         file: This rank's own handle, if it can see the file.
         is_shared: Every rank can read its own part.
         container: "xlsx" or "parquet", if the text was made from such a file.
+        frame: On rank 0, a Parquet file of edges. There is no text then.
         is_whole: `lines` has all lines of the file.
     """
 
-    def __init__(self, comm: Ranks, path: str, encoding: str | None, stack: ExitStack) -> None:
+    def __init__(
+        self, comm: Ranks, path: str, encoding: str | None, role: Role, stack: ExitStack
+    ) -> None:
         self.comm = comm
         self.path = path
         self.file: BinaryIO | None = None
+        self.frame: Frame | None = None
         survey = None
         with agreed(comm):
             if comm.rank == 0:
-                self.file, container, notes = _unwrapped(_open(path, stack), stack)
+                self.file, container = self._unwrapped(_open(path, stack), role, stack)
                 survey = _survey(self.file, None if container else encoding)
                 survey.container = container
-                for note in notes:
-                    self.warn(note)
         self._survey: _Survey = comm.bcast(survey)
         self.size = self._survey.size
         self.head = self._survey.head
@@ -175,6 +171,23 @@ class Source:
         self.is_shared: bool = comm.allreduce(self.file is not None, op=MPI.LAND)
         self.lines = list(self._head_lines())
         self.rows = [line for line in self.lines if line.text.strip() and not line.is_comment]
+
+    def _unwrapped(
+        self, file: BinaryIO, role: Role, stack: ExitStack
+    ) -> tuple[BinaryIO, str | None]:
+        """Return the file as text, and what kind of container it was."""
+        file.seek(0)
+        if (container := containers.container_of(file.read(_HEAD_BYTES))) is None:
+            return file, None
+        import tempfile
+
+        text = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        if container == "parquet" and role == "edges":
+            self.frame = containers.read_parquet(file)
+        else:
+            for note in containers.write_as_text(container, file, text, role == "keyed rows"):
+                self.warn(note)
+        return text, container
 
     def _head_lines(self) -> Iterator[Line]:
         start = 0
@@ -279,7 +292,9 @@ def extension_of(path: str) -> str:
 
 
 @contextmanager
-def opened(comm: Ranks, path: object, encoding: str | None = None) -> Iterator[Source]:
+def opened(
+    comm: Ranks, path: object, encoding: str | None = None, role: Role = "rows"
+) -> Iterator[Source]:
     """Collective. Yield the file; an InputError from the body gets its name in front."""
     name = os.fsdecode(path) if isinstance(path, str | bytes | os.PathLike) else None
     shares.require_same(comm, path=name)
@@ -287,6 +302,6 @@ def opened(comm: Ranks, path: object, encoding: str | None = None) -> Iterator[S
         raise InputError(f"expected the path of a file, not {type(path).__name__}")
     try:
         with ExitStack() as stack:
-            yield Source(comm, name, encoding, stack)
+            yield Source(comm, name, encoding, role, stack)
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None

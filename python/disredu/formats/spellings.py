@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
 from disredu.formats.assembly import Draft, GivenWeights
+from disredu.formats.source import Source
 from disredu.graph.labels import composed, earlier_twins, quoted
 from disredu.runtime import shares
 from disredu.runtime.mpi import MPI, core
@@ -33,19 +35,31 @@ def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
+def _warn_of_twins(comm: Ranks, names: Sequence[str], origin: str, what: str) -> None:
+    """Each name is on one rank only."""
+    twins = earlier_twins(comm, core.io.Keys.of_names(map(_folded, names)))
+    later = np.flatnonzero(twins >= 0)
+    found = (names[later[0]], int(twins[later[0]])) if len(later) else None
+    start = shares.running_totals(comm, len(names))[comm.rank]
+    if found := shares.first_of(comm, found):
+        index = found[1] - start
+        twin = shares.first_of(comm, names[index] if 0 <= index < len(names) else None)
+        shares.warn(
+            comm,
+            f"{origin}: names such as {quoted(twin)} and {quoted(found[0])} differ only in case, "
+            f"spacing or a final point, and are separate {what}",
+        )
+
+
 def warn_of_lookalikes(draft: Draft, origin: str) -> None:
     """Say so if two vertices differ only as one name typed twice would."""
     names = draft.labels.values
-    if names is None or names.dtype != object:
-        return
-    twins = earlier_twins(draft.comm, core.io.Keys.of_names(map(_folded, names)))
-    later = np.flatnonzero(twins >= 0)
-    found = (quoted(names[later[0]]), int(twins[later[0]])) if len(later) else None
-    if found := shares.first_of(draft.comm, found):
-        index = found[1] - draft.starts[draft.comm.rank]
-        twin = shares.first_of(draft.comm, draft.name(index) if 0 <= index < len(names) else None)
-        shares.warn(
-            draft.comm,
-            f"{origin}: names such as {twin} and {found[0]} differ only in case, spacing or a "
-            "final point, and are separate vertices",
-        )
+    if names is not None and names.dtype == object:
+        _warn_of_twins(draft.comm, names.tolist(), origin, "vertices")
+
+
+def warn_of_lookalike_elements(source: Source, keys: core.io.Keys) -> None:
+    """The same for the elements of sets."""
+    own = core.io.Keys.of_names(keys.names())
+    distinct = core.io.number_keys(source.comm.handle(), own, core.io.Keys())[2]
+    _warn_of_twins(source.comm, distinct.names(), source.path, "elements")

@@ -38,8 +38,14 @@ def is_number(field: str) -> bool:
 
 
 def is_missing(field: str) -> bool:
-    """Tell whether a field is empty, or a word such as NA."""
-    return not field or field.lower() in MISSING_VALUES
+    """Tell whether a field is empty, a word such as NA, or a spreadsheet's error."""
+    is_error = field[:1] == "#" and core.io.starts_with_cell_error(field.encode(errors="replace"))
+    return not field or is_error or field.lower() in MISSING_VALUES
+
+
+def is_beyond_numbers(field: str) -> bool:
+    """Tell whether a field is a float that is not finite."""
+    return bool(re.fullmatch(r"[-+]?(inf|infinity|nan)", field.lower()))
 
 
 def value_of(field: str) -> float | None:
@@ -96,6 +102,18 @@ def first_column(rows: Sequence[Row]) -> int:
     return min((next(i for i, text in enumerate(row.fields) if text) for row in rows), default=0)
 
 
+def _outer_delimiter(lines: Sequence[Line], found: str, candidates: Sequence[str]) -> str:
+    """In `job,others` above `a,b;c`, the comma separates the columns and the semicolon a list."""
+    if all(len(row.fields) > 1 for row in split(lines, found)):
+        return found
+    for other in (each for each in candidates if each not in (found, BLANKS)):
+        rows = split(lines, other)
+        is_even = len({len(row.fields) for row in rows}) == 1 and len(rows[0].fields) > 1
+        if is_even and not any(found in row.fields[0] for row in rows):
+            return other
+    return found
+
+
 def _choose_delimiter(lines: Sequence[Line], candidates: Sequence[str]) -> str:
     bodies = {delimiter: body_of(split(lines, delimiter)) for delimiter in candidates}
     # A comma in rows that all end in a semicolon is a decimal mark.
@@ -115,7 +133,7 @@ def _choose_delimiter(lines: Sequence[Line], candidates: Sequence[str]) -> str:
     for delimiter, rows in bodies.items():
         is_split = rows and 2 * sum(len(row.fields) > 1 for row in rows) >= len(rows)
         if is_split and (delimiter == BLANKS or not is_spaced):
-            return delimiter
+            return _outer_delimiter(lines, delimiter, candidates)
     # One column, perhaps with empty ones after it.
     endings = {chr(line.text[-1]) for line in lines}
     return next((delimiter for delimiter in candidates if delimiter in endings), NO_DELIMITER)
@@ -139,7 +157,8 @@ def _printed_tuples(lines: Sequence[Line]) -> Sample | None:
 
 def sample_edges(source: Source, candidates: Sequence[str]) -> Sample:
     """Like `sample`, for a table whose rows may also be printed tuples."""
-    return _printed_tuples(source.rows[:_SAMPLE_ROWS]) or Sample(*sample(source, candidates))
+    printed = None if source.container else _printed_tuples(source.rows[:_SAMPLE_ROWS])
+    return printed or Sample(*sample(source, candidates))
 
 
 def sample(

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from disredu.formats import columns, tables
 from disredu.formats.assembly import GivenWeights
 from disredu.formats.source import Source, opened
-from disredu.formats.tables import MISSING_VALUES, NO_DELIMITER, Row, is_number
+from disredu.formats.tables import NO_DELIMITER, Row, is_beyond_numbers, is_missing, is_number
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks
@@ -21,7 +21,7 @@ def _is_heading(row: Row, start: int, width: int) -> bool:
     fields = row.fields[start:]
     if width > 1 and len(fields) > 1 and not fields[0]:
         return True  # pandas leaves the index without a heading
-    if any(text.lower().lstrip("+-") in {*MISSING_VALUES, "inf", "infinity"} for text in fields):
+    if any(text and (is_missing(text) or is_beyond_numbers(text)) for text in fields):
         return False
     if len(fields) != width:
         return not fields or not is_number(fields[0])
@@ -84,7 +84,7 @@ def _columns(header: Row | None, data: Sequence[Row]) -> tuple[int | None, int]:
 
 def read_weights(comm: Ranks, path: object, encoding: str | None) -> GivenWeights:
     """Collective."""
-    with opened(comm, path, encoding) as source:
+    with opened(comm, path, encoding, "keyed rows") as source:
         delimiter, rows, excel_line = tables.sample(source)
         if delimiter == "," and _has_decimal_commas(source, rows):
             delimiter = NO_DELIMITER

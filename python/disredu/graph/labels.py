@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -23,6 +24,11 @@ def label_array(nodes: list[Any]) -> Array:
     if all(type(node) is int and -(2**63) <= node < 2**63 for node in nodes):
         return np.array(nodes, np.int64)
     return object_array(nodes)
+
+
+def spells_integer(name: str) -> bool:
+    """Tell whether a name is a 64-bit integer as Python prints it."""
+    return bool(re.fullmatch(r"0|-?[1-9][0-9]{0,18}", name)) and -(2**63) <= int(name) < 2**63
 
 
 def quoted(label: object) -> str:

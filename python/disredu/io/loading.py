@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from disredu.formats.fingerprint import warn_if_different
-from disredu.formats.frames import is_columnar
 from disredu.formats.networks import graph_from_network, library_of
 from disredu.formats.reading import read_file
+from disredu.formats.typed_tables import is_columnar
 from disredu.graph.distributed import SelfLoops
 from disredu.io.graph import Graph, load
 from disredu.runtime.atomic import StrPath
