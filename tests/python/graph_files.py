@@ -8,9 +8,11 @@ import numpy as np
 
 
 def put(comm, path, content):
-    """Write text or bytes on rank 0. In text, `/` between spaces is a line end."""
+    """Write text or bytes on rank 0, or call a writer. In text, ` / ` is a line end."""
     comm.Barrier()
-    if comm.rank == 0:
+    if comm.rank == 0 and callable(content):
+        content(path)
+    elif comm.rank == 0:
         if isinstance(content, str):
             content = content.replace(" / ", "\n").encode()
         path.write_bytes(content)
@@ -40,6 +42,13 @@ def expected(weights, edges):
 
 def unweighted(edges):
     return expected(dict.fromkeys(itertools.chain(*edges), 1), edges)
+
+
+def graph_of(text, lone=""):
+    """`ab bc` are two edges; digits are numbers."""
+    name = {letter: int(letter) if letter.isdigit() else letter for letter in text + lone}
+    edges = [(name[a], name[b]) for a, b in text.split()]
+    return expected(dict.fromkeys([*itertools.chain(*edges), *map(name.get, lone)], 1), edges)
 
 
 def mask_of(graph, labels):

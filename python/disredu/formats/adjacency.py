@@ -18,6 +18,7 @@ _COLON_ROW = rb"\s*[^\s:,;]+:(\s.*)?"
 _SAMPLE_ROWS = 200
 _LIST_HEADINGS = r"(?:^|[^a-zA-Z]|(?=[A-Z]))(?i:neighbou?r|conflict|adjacen|clash|target|edges)"
 _EDGE_WITH_DATA = rb"[^\s,;{]+[\s,;]\{('.*)?\}"
+_TAB_BETWEEN_NAMES = rb"[^\s,;] *\t\s*[^\s,;]"
 _ONE_SEPARATOR = "put one separator throughout, and a tab if the names hold others"
 
 
@@ -66,10 +67,12 @@ def _sample(source: Source, format: str) -> Sample:
     delimiter = BLANKS
     if not has_colons(source):
         # What comes first separates the vertex from a list, which may have its own separator.
-        firsts = (re.search(rb"[\t,;]", re.sub(rb'"[^"]*"', b"", line.text)) for line in lines)
-        found = [match[0].decode() for match in firsts if match]
-        if "\t" in found or (found and format != "sif"):
-            delimiter = max(found, key=lambda each: (each == "\t", found.count(each)))
+        texts = [re.sub(rb'"[^"]*"', b"", line.text) for line in lines]
+        found = [match[0].decode() for text in texts if (match := re.search(rb"[\t,;]", text))]
+        if "\t" in found or any(re.search(_TAB_BETWEEN_NAMES, text) for text in texts):
+            delimiter = "\t"
+        elif found and format != "sif":
+            delimiter = max(found, key=found.count)
     return Sample(delimiter, tables.split(lines, delimiter))
 
 

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 import re
-from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
-from disredu.formats import tables
-from disredu.formats.evidence import Cells, looks_of
+from disredu.formats import columns, tables
+from disredu.formats.evidence import Cells, looks_like_edge
 from disredu.formats.source import Line, Source
 from disredu.formats.tables import MISSING_VALUES, Row, Table, is_number
 from disredu.graph.labels import quoted
@@ -94,33 +91,21 @@ def _occurrences(comm: Ranks, keys: core.io.Keys, *texts: str) -> int:
     return int(comm.allreduce(sum(int(_places_of(keys, text).sum()) for text in set(texts))))
 
 
-def _looks_like_edge(words: Sequence[str], later: Cells) -> bool:
-    """It has names like those below: numbered, single letters, or in edges that are all apart."""
-    names = Counter(itertools.chain(*later))
-    is_apart = 2 * sum(all(names[name] == 1 for name in row) for row in later) >= len(later)
-    forms = {looks_of(name)[1] for name in names}
-    return any(
-        (len(word) == 1 and any(len(name) == 1 for name in names))
-        or (form in forms and (is_apart or "0" in form))
-        for word in words
-        for form in [looks_of(word)[1]]
-    )
-
-
 def doubt_first_row(
-    source: Source, line: Line, rows: Cells, keys: core.io.Keys, is_stated: bool
+    source: Source, line: Line, rows: Cells, keys: core.io.Keys, is_likely: bool
 ) -> None:
     """An unknown header above names looks like an edge that touches no other.
 
-    `rows` are the vertices of the first rows. `is_stated` makes the refusal a warning.
+    `rows` are the vertices of the first rows. An edge that `is_likely` gets only a warning.
     """
     words, *later = rows
-    if any(map(is_number, words)) or source.comm.allreduce(len(keys)) <= 2:
+    is_alone = source.comm.allreduce(len(keys)) <= 2
+    if any(map(is_number, words)) or (is_alone and not columns.twin_ends(words)):
         return
     if _occurrences(source.comm, keys, *words) > 2:
         return
     fix = "if it is a header pass --header, and if not --no-header"
-    if not is_stated and not _looks_like_edge(words, later):
+    if not (is_likely or is_alone or looks_like_edge(words, later)):
         raise line.refuse(f"{line.shown()} would be an edge that touches no other; {fix}")
     source.warn(f"read line {line.number}, {line.shown()}, as an edge that touches no other; {fix}")
 

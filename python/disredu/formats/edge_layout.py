@@ -7,12 +7,18 @@ from dataclasses import dataclass, field
 
 from disredu.formats import columns
 from disredu.formats.choices import Choices, find_column, folded_heading
-from disredu.formats.evidence import READ_LISTS, UnclearError, choose_ends, is_stamp, shared_ids
+from disredu.formats.evidence import (
+    READ_LISTS,
+    UnclearError,
+    choose_ends,
+    is_value,
+    looks_like_edge,
+    shared_ids,
+)
 from disredu.formats.source import Line
 from disredu.formats.tables import (
     BLANKS,
     MAX_TITLE_ROWS,
-    TRUTH_VALUES,
     Row,
     body_of,
     first_column,
@@ -71,10 +77,6 @@ def _is_known_header(row: Row, later: Sequence[Row]) -> bool:
     return not alike and (bool(names) or (is_telling and len(stem) > 1))
 
 
-def _is_value(text: str) -> bool:
-    return is_number(text) or is_stamp(text) or text.lower() in TRUTH_VALUES
-
-
 def _heads_numbers(row: Row, later: Sequence[Row]) -> bool:
     """It has a word, and no number, above a column of numbers, dates or truth values."""
     if any(map(is_number, row.fields)):
@@ -82,9 +84,9 @@ def _heads_numbers(row: Row, later: Sequence[Row]) -> bool:
     below = (
         [name for name in _names(later, [column]) if not is_missing(name)]
         for column, text in enumerate(row.fields)
-        if not (is_missing(text) or is_beyond_numbers(text) or _is_value(text))
+        if not (is_missing(text) or is_beyond_numbers(text) or is_value(text))
     )
-    return any(2 * len(cells) > len(later) and all(map(_is_value, cells)) for cells in below)
+    return any(2 * len(cells) > len(later) and all(map(is_value, cells)) for cells in below)
 
 
 def _count_titles(rows: Sequence[Row], delimiter: str) -> int:
@@ -165,6 +167,12 @@ def _commented_row(above: Line | None, data: Sequence[Row], delimiter: str) -> R
     return rows[0] if fits else None
 
 
+def _starts_with_edge(rows: Sequence[Row]) -> bool:
+    first, *later = (row.fields for row in rows)
+    recurs = any(set(first) & set(fields) for fields in later)
+    return not later or recurs or any(map(is_value, first)) or looks_like_edge(first, later)
+
+
 def _commented_start(
     rows: Sequence[Row], above: Line | None, delimiter: str, choices: Choices
 ) -> EdgeLayout | None:
@@ -177,8 +185,7 @@ def _commented_start(
         _is_known_header(top, rows)
         or (_heads_numbers(top, rows) and not _heads_numbers(rows[0], rows[1:]))
     )
-    is_attached = above.text.lstrip()[1:2] not in b" \t#%"
-    if is_evident or (choices.header and is_attached):
+    if is_evident or (choices.header and above.is_attached and _starts_with_edge(rows)):
         return EdgeLayout(headings=top.fields, commented_header=above)
     return None
 

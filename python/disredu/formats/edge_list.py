@@ -9,6 +9,7 @@ from disredu.formats import edge_checks, tables
 from disredu.formats.choices import Choices
 from disredu.formats.edge_checks import FORCE
 from disredu.formats.edge_layout import EdgeLayout, edge_layout, find_start
+from disredu.formats.evidence import is_value
 from disredu.formats.labelled import Edges
 from disredu.formats.source import Line, Source
 from disredu.formats.tables import BLANKS, Row, Sample, Table, is_missing, is_number
@@ -109,7 +110,8 @@ def _check(
         edge_checks.doubt_gaps(source, table.keys)
         if is_first_unsure and not layout.headings and not sample.in_brackets:
             rows = [[row.fields[i] for i in layout.ends if i < len(row.fields)] for row in data]
-            edge_checks.doubt_first_row(source, data[0].line, rows, table.keys, is_edge_list)
+            is_likely = is_edge_list or any(map(is_value, data[0].fields))
+            edge_checks.doubt_first_row(source, data[0].line, rows, table.keys, is_likely)
     elif is_first_unsure and not forced and sample.delimiter in (BLANKS, "\t"):
         edge_checks.refuse_counts_row(source, data[0], table.keys)
     for doubt in layout.doubts:
@@ -124,7 +126,7 @@ def read_edge_list(source: Source, sample: Sample, format: str | None, choices: 
     """Collective. A stated `format` or `columns` settles doubts that would stop the reading."""
     forced = format is not None or choices.columns is not None
     delimiter, rows = sample.delimiter, sample.rows
-    above = source.lines[rows[0].line.number - 2] if rows and rows[0].line.number > 1 else None
+    above = source.line_above(rows[0].line) if rows else None
     if rows and not forced:
         start = find_start(rows, above, delimiter, choices)
         _refuse_matrix(rows[start.skipped :])

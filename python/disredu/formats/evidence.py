@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 import re
 import statistics
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -58,15 +59,32 @@ def _canonical(text: str) -> str:
     return str(int(value)) if value is not None and value.is_integer() else text
 
 
-def is_stamp(text: str) -> bool:
-    """Tell whether a cell is a date or a time."""
+def _is_stamp(text: str) -> bool:
     return re.fullmatch(_STAMP, text) is not None
 
 
-def looks_of(name: str) -> tuple[str, str]:
+def is_value(text: str) -> bool:
+    """Tell whether a cell is a number, a date, a time or a truth value, as no heading is."""
+    return is_number(text) or _is_stamp(text) or text.lower() in TRUTH_VALUES
+
+
+def _looks_of(name: str) -> tuple[str, str]:
     """Return a name with 0 for each number, and that with `Aa` for a word like Bern."""
     stem = re.sub(r"\d+", "0", name)
     return stem, re.sub("[A-Z]+", "A", re.sub(r"[^\W\dA-Z]+", "a", stem))
+
+
+def looks_like_edge(words: Sequence[str], later: Cells) -> bool:
+    """Tell whether names are like the later ones: numbered, letters, or in edges all apart."""
+    names = Counter(itertools.chain(*later))
+    is_apart = 2 * sum(all(names[name] == 1 for name in row) for row in later) >= len(later)
+    forms = {_looks_of(name)[1] for name in names}
+    return any(
+        (len(word) == 1 and any(len(name) == 1 for name in names))
+        or (form in forms and (is_apart or "0" in form))
+        for word in words
+        for form in [_looks_of(word)[1]]
+    )
 
 
 def _is_unbalanced(text: str) -> bool:
@@ -103,7 +121,7 @@ class Column:
             return "fractions" if 2 * fractions >= len(numbers) else "ids"
         if all(cell.lower() in TRUTH_VALUES for cell in self.values):
             return "truth values"
-        return "dates" if 2 * sum(map(is_stamp, self.filled)) > len(self.filled) else "names"
+        return "dates" if 2 * sum(map(_is_stamp, self.filled)) > len(self.filled) else "names"
 
     @property
     def is_connector(self) -> bool:
@@ -140,7 +158,7 @@ class Column:
 
     @cached_property
     def _looks(self) -> tuple[str, str]:
-        stems, forms = zip(*map(looks_of, self.filled), strict=True)
+        stems, forms = zip(*map(_looks_of, self.filled), strict=True)
         return statistics.mode(stems), statistics.mode(forms)
 
     def equal_rows(self, other: Column) -> float:
@@ -237,11 +255,11 @@ def _told_by_header(table: _Table, usual: Pair) -> Pair | None:
 
 def _may_count_rows(table: _Table, first: Column, second: Column, third: Column) -> bool:
     """Whether the second and third of these may be the edge, and the first only its number."""
-    if first.repeats or len(table.rows) < 2:
+    if first.repeats:
         return False
-    if columns.end_alike(second.heading, third.heading) and not columns.end_alike(
-        first.heading, second.heading
-    ):
+    if columns.end_alike(first.heading, second.heading):
+        return False
+    if columns.end_alike(second.heading, third.heading):
         return True
     own, theirs = first.likeness(second), second.likeness(third)
     loops = first.equal_rows(second)
@@ -249,9 +267,13 @@ def _may_count_rows(table: _Table, first: Column, second: Column, third: Column)
         return False
     if loops > second.equal_rows(third) and (theirs > 0 or loops == 1):
         return True
+    is_from_one = min(map(int, first.cells)) <= 1
     if table.header:
-        return theirs > own or (second.repeats and (theirs > 0 or own == 0))
-    is_close = len(table.rows) >= _MANY_ROWS and second.repeats and 2 * theirs >= own
+        is_doubtful = (own == 0 and is_from_one) or (theirs > 0 and second.repeats)
+        return theirs > own or is_doubtful
+    is_close = (
+        is_from_one and len(table.rows) >= _MANY_ROWS and second.repeats and 2 * theirs >= own
+    )
     return first.is_counter and len(table.rows) > 2 and theirs > 0 and (theirs > own or is_close)
 
 
@@ -409,10 +431,6 @@ def shared_ids(header: Sequence[str] | None, rows: Cells, pair: Pair) -> str | N
     family_of: dict[str, str] = {}
     for end, group in zip(pair, (groups[0], groups[-1]), strict=True):
         people, families = Column(end, header, rows), Column(group, header, rows)
-        # In GIS, FID numbers the rows.
-        edges = {frozenset(row[i] for i in pair if i < len(row)) for row in rows}
-        if len(groups) == 1 and families.is_counter and len(edges) == len(rows):
-            return None
         for person, family in zip(people.cells, families.cells, strict=True):
             if person and family_of.setdefault(person, family) != family:
                 return (
@@ -421,6 +439,13 @@ def shared_ids(header: Sequence[str] | None, rows: Cells, pair: Pair) -> str | N
                     "into one name"
                 )
     return None
+
+
+def _has_feature_ids(table: _Table, pair: Pair) -> bool:
+    """In GIS, FID is no family: it numbers rows that are all different edges."""
+    groups = [table[i] for i in range(table.width) if columns.is_family(table[i].heading)]
+    edges = set(map(frozenset, zip(table[pair[0]].cells, table[pair[1]].cells, strict=True)))
+    return len(groups) == 1 and groups[0].is_counter and len(edges) == len(table.rows)
 
 
 class Choice(NamedTuple):
@@ -472,9 +497,10 @@ def choose_ends(
     _require_whole_names(table, usual)
     if pair := _told_by_header(table, usual):
         _require_vertices(table, pair, is_told=True)
-        if clash := shared_ids(header, rows, pair):
+        clash = shared_ids(header, rows, pair)
+        if clash and not _has_feature_ids(table, pair):
             raise UnclearError(f"{clash}, and if not, {NAME_COLUMNS}")
-        return Choice(pair)
+        return Choice(pair, clash)
     if table.width - start > 2:
         pair = _shown_by_values(table, usual, excluded)
         _require_vertices(table, pair, is_told=False)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from disredu.formats.typed_tables import Frame, is_columnar
 from disredu.runtime import shares
 from disredu.runtime.ranks import Ranks
 
@@ -45,6 +46,9 @@ def fingerprint(x: Any) -> object:
     if hasattr(x, "tocoo"):
         entries = x.tocoo()
         return x.shape, fingerprint(entries.row), fingerprint(entries.col)
+    if is_columnar(x) and hasattr(x, "shape"):  # its columns may have no type in common
+        frame = Frame(x)
+        return x.shape, [fingerprint(frame.column(i, _MOST_ITEMS)) for i in range(frame.width)]
     if hasattr(x, "__array__"):
         array = np.asarray(x)
         if array.dtype.hasobject:

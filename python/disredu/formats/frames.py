@@ -83,10 +83,11 @@ def _choose(sample: _Sample, tested: Sequence[int]) -> Choice:
     if not levels:
         return sample.choose(own, tested)
     words = sample.words or []
-    if _names_ends(words[: sample.width]):
-        return sample.choose(own, tested)
-    if _names_ends([words[i] for i in levels + own]):
-        return sample.choose(levels + own, tested)
+    # Source and target say more than twins such as x and y do.
+    for find_ends in columns.named_ends, columns.twin_ends:
+        for places in own, levels + own:
+            if find_ends([words[i] for i in places]):
+                return sample.choose(places, tested)
     try:
         choice = sample.choose(own, tested)
     except UnclearError:
@@ -94,10 +95,6 @@ def _choose(sample: _Sample, tested: Sequence[int]) -> Choice:
     if rival := _rival_level(sample, choice.ends):
         raise UnclearError(f"the index {rival.name} may hold vertices too; {NAME_COLUMNS}")
     return choice
-
-
-def _names_ends(words: Sequence[str]) -> bool:
-    return bool(columns.named_ends(words) or columns.twin_ends(words))
 
 
 def _sample(comm: Ranks, frame: Frame, words: list[str] | None, width: int, count: int) -> _Sample:

@@ -139,6 +139,21 @@ def _is_evident(shape: MatrixShape, labels: list[str]) -> bool:
     return matrices.is_clearly_matrix(shape.block)
 
 
+def _under_comment(
+    source: Source, rows: list[Row], delimiter: str, count: int | None
+) -> MatrixShape | None:
+    """The matrix whose header starts with #, as `#query a b c` does."""
+    above = source.line_above(rows[0].line)
+    if above is None or not above.is_attached:
+        return None
+    top = tables.split([above._replace(text=above.text.lstrip()[1:])], delimiter, most_bytes=None)
+    for shape in _shapes(top + rows, None, header=True):
+        labels = _labels_of(shape, rows)
+        if count in (None, shape.vertices) and _has_header_down_first_column(shape, labels):
+            return shape
+    return None
+
+
 def find_matrix(
     source: Source, sample: Sample, choices: Choices, is_stated: bool
 ) -> MatrixShape | None:
@@ -153,6 +168,8 @@ def find_matrix(
         return None
     lines = [row.line for row in sample.rows[: matrices.SAMPLED_SIDE + _MOST_TITLE_ROWS]]
     rows = tables.split(lines, sample.delimiter, most_bytes=None)
+    if rows and (shape := _under_comment(source, rows, sample.delimiter, count)):
+        return shape
     doubtful = None
     for titles in range(min(_MOST_TITLE_ROWS, len(rows))):
         after = rows[titles - 1].line if titles else sample.hint

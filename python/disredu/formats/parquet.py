@@ -38,7 +38,8 @@ def read_parquet(source: Source, format: str | None, choices: Choices) -> Draft 
     if format == "matrix":
         raise InputError("this is no square matrix of numbers, with or without labels")
     found = ends_of(comm, frame, choices, in_order=True, is_edge_list=format == "edgelist")
-    keys, are_numbers = _keys(found.pairs.ravel()), comm.bcast(found.pairs.dtype.kind == "i")
+    keys = _keys(found.pairs.ravel())
+    are_numbers = comm.bcast(not any(isinstance(end, str | bytes) for end in found.pairs.flat[:2]))
     return Edges(
         keys, found.lone_pairs, found.reading._replace(header=True), are_numbers=are_numbers
     )

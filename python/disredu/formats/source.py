@@ -44,6 +44,11 @@ class Line(NamedTuple):
         text = self.text.lstrip()
         return text[:1] in (b"#", b"%") and not core.io.starts_with_cell_error(text)
 
+    @property
+    def is_attached(self) -> bool:
+        """Whether it is a comment like `#IID1`, as tools mark their headers."""
+        return self.is_comment and self.text.lstrip()[1:2] not in b" \t#%"
+
     def refuse(self, cause: str) -> InputError:
         """Return the error for this line."""
         return InputError(f"line {self.number}: {cause}")
@@ -201,6 +206,10 @@ class Source:
     def extension(self) -> str:
         """The extension in lower case, under that of any compression."""
         return extension_of(self.path)
+
+    def line_above(self, line: Line) -> Line | None:
+        """Return the line before one of `lines`."""
+        return self.lines[line.number - 2] if line.number > 1 else None
 
     def warn(self, message: str) -> None:
         """Log a warning about this file, once."""

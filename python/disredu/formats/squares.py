@@ -113,7 +113,7 @@ def _doubt_of_labels(frame: Frame, labels: list[Any], block: Array) -> str | Non
         return None
     if all(map(matrices.is_heading_of, words, map(str, labels))):
         return None
-    cause = f"the rows of the matrix start with {quoted(labels[0])}, its columns with {quoted(words[0])}"
+    cause = f"the matrix's rows start with {quoted(labels[0])}, its columns with {quoted(words[0])}"
     if not np.allclose(block, block.T, equal_nan=True) or (is_shifted and frame.words):
         raise InputError(
             f"{cause}; give both the same labels, or for sets and their elements use "

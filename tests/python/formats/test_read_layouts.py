@@ -9,16 +9,9 @@ import pytest
 
 import disredu
 from disredu import InputError, read_graph
-from graph_files import expected, put, unweighted, warnings_of, whole
+from graph_files import expected, graph_of, put, unweighted, warnings_of, whole
 
 pytestmark = pytest.mark.ranks(1, 3)
-
-
-def graph_of(text, lone=""):
-    """`ab bc` are two edges; digits are numbers."""
-    name = {letter: int(letter) if letter.isdigit() else letter for letter in text + lone}
-    edges = [(name[a], name[b]) for a, b in text.split()]
-    return expected(dict.fromkeys([*itertools.chain(*edges), *map(name.get, lone)], 1), edges)
 
 
 TRIANGLE, PATH = graph_of("xy yz xz"), graph_of("ab bc")

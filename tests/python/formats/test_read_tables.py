@@ -91,7 +91,7 @@ def test_ids_without_gaps_are_not_free_labels(comm, tmp_path):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("Wer,Wen / a,b / b,c", "read line 1, 'Wer,Wen', as an edge"),
+        ("v1,v2 / v3,v4 / v4,v5", "read line 1, 'v1,v2', as an edge"),
         ("My roads / a,b / b,c", "skipped line 1, 'My roads', as a title"),
         ("a,b / #tag,b / b,c", "skipped line 2, '#tag,b'"),
         ("Oslo,b / b,c / c,OSLO.", "'Oslo' and 'OSLO.' differ only in case"),
