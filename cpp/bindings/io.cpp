@@ -55,7 +55,8 @@ py::tuple finish_table(TableParser& parser, CommHandle handle) {
 py::tuple finish_matrix(MatrixParser& parser, CommHandle handle) {
   MatrixRows rows = collective(handle, [&](Communicator& comm) { return parser.finish(comm); });
   return py::make_tuple(to_array(std::move(rows.offsets)), to_array(std::move(rows.columns)),
-                        rows.labels, to_array(std::move(rows.lines)), rows.missing_values);
+                        rows.labels, to_array(std::move(rows.lines)), rows.missing_values,
+                        to_array(std::move(rows.sizes)));
 }
 
 py::object split_fields(std::string_view line, char delimiter, bool in_brackets) {
@@ -99,6 +100,8 @@ void bind_parsers(py::module_& module) {
       .def_readwrite("list_separators", &TableLayout::list_separators)
       .def_readwrite("where", &TableLayout::where)
       .def_readwrite("key_columns", &TableLayout::key_columns)
+      .def_readwrite("key_parts", &TableLayout::key_parts)
+      .def_readwrite("has_end_marks", &TableLayout::has_end_marks)
       .def_readwrite("all_keys", &TableLayout::all_keys)
       .def_readwrite("value_column", &TableLayout::value_column)
       .def_readwrite("min_fields", &TableLayout::min_fields)
@@ -108,7 +111,8 @@ void bind_parsers(py::module_& module) {
       .def(py::init<TableLayout, std::int64_t>())
       .def("finish", finish_table);
   py::class_<MatrixLayout>(module, "MatrixLayout")
-      .def(py::init<char, std::size_t, std::size_t, bool, bool, std::vector<Condition>>());
+      .def(py::init<char, std::size_t, std::size_t, bool, bool, std::vector<Condition>>())
+      .def_readwrite("label_bytes", &MatrixLayout::label_bytes);
   py::class_<MatrixParser, LineParser>(module, "MatrixParser")
       .def(py::init<MatrixLayout, std::int64_t>())
       .def("finish", finish_matrix);

@@ -10,10 +10,18 @@ MatrixParser::MatrixParser(MatrixLayout layout, std::int64_t lines_before)
       splitter_(layout_.delimiter),
       filter_(layout_.where, /*expect_comma=*/layout_.delimiter == ';') {}
 
+const std::vector<std::string_view>& MatrixParser::split(std::string_view line) {
+  if (layout_.label_bytes == 0 || is_blank(line[0])) return splitter_.split(line);
+  const std::string_view label = line.substr(0, layout_.label_bytes);
+  fields_ = splitter_.split(line.substr(label.size()));
+  fields_.insert(fields_.begin(), stripped(label, "", " \t"));
+  return fields_;
+}
+
 void MatrixParser::parse_line(std::string_view line) {
   Tokens start(line);
   if (!start.any_left() || starts_comment(start.rest())) return;
-  const std::vector<std::string_view>& fields = splitter_.split(line);
+  const std::vector<std::string_view>& fields = split(line);
   if (fields.empty()) return;
   const std::size_t first = layout_.first_entry;
   const std::size_t entries = fields.size() - std::min(first, fields.size());
@@ -36,6 +44,7 @@ void MatrixParser::parse_line(std::string_view line) {
   }
   rows_.offsets.push_back(static_cast<EdgeId>(rows_.columns.size()));
   rows_.lines.push_back(current_line());
+  rows_.sizes.push_back(static_cast<std::int64_t>(entries));
 }
 
 MatrixRows MatrixParser::finish(Communicator& comm) {

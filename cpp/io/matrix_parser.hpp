@@ -16,6 +16,8 @@ struct MatrixLayout {
   // Whether a row may stop early, as those of a lower triangle do.
   bool is_ragged = false;
   std::vector<Condition> where;
+  // If not 0, the label of a line that is not indented has this many bytes, as in PHYLIP.
+  std::size_t label_bytes = 0;
 };
 
 // One rank's consecutive rows.
@@ -25,6 +27,8 @@ struct MatrixRows {
   Buffer<GlobalId> columns;
   std::vector<std::string> labels;
   Buffer<std::int64_t> lines;
+  // How many entries each row has, edges or not.
+  Buffer<std::int64_t> sizes;
   // On all ranks.
   std::int64_t missing_values = 0;
 };
@@ -39,9 +43,11 @@ class MatrixParser final : public LineParser {
 
  private:
   void parse_line(std::string_view line) override;
+  const std::vector<std::string_view>& split(std::string_view line);
 
   MatrixLayout layout_;
   FieldSplitter splitter_;
+  std::vector<std::string_view> fields_;
   Filter filter_;
   MatrixRows rows_;
 };

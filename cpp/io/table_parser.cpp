@@ -5,6 +5,14 @@
 #include "io/tokens.hpp"
 
 namespace disredu {
+namespace {
+
+void require_no_cell_error(std::string_view field) {
+  require_calculated(field);
+  if (starts_with_cell_error(field)) throw BadLine(shown(field) + " is a spreadsheet error");
+}
+
+}  // namespace
 
 TableParser::TableParser(TableLayout layout, std::int64_t lines_before)
     : LineParser(lines_before,
@@ -41,31 +49,58 @@ void TableParser::parse_line(std::string_view line) {
     return;
   }
   require_width(fields.size(), line);
+  if (layout_.has_end_marks && stripped(line, "", " \t").back() != '#') {
+    throw BadLine(shown(line) + " does not end in #");
+  }
 
   if (layout_.first_neighbour) {
     add_neighbours(fields);
     return;
   }
+  const std::size_t columns = layout_.key_columns.size();
   if (filter_.is_set() && !filter_.admits(fields, current_line())) {
-    for (const std::size_t column : layout_.key_columns) add_lone(fields[column]);
-    return;
-  }
-  if (layout_.all_keys && layout_.value_column) {
-    values_.add(fields[0], current_line());
-    for (std::size_t i = 1; i < fields.size(); ++i) add_key(fields[i]);
-    table_.row_ends.push_back(static_cast<std::int64_t>(table_.keys.codes.size()));
+    for (std::size_t i = 0; i < columns; i += layout_.key_parts) add_lone(key_at(fields, i));
     return;
   }
   if (layout_.all_keys) {
-    for (const std::string_view field : fields) add_key(field);
-    table_.lines.resize(table_.keys.codes.size(), current_line());
-    return;
+    add_all_keys(fields);
+  } else {
+    for (std::size_t i = 0; i < columns; i += layout_.key_parts) add_key(key_at(fields, i));
+    if (columns <= layout_.key_parts) table_.lines.push_back(current_line());
   }
-  for (const std::size_t column : layout_.key_columns) add_key(fields[column]);
   if (const std::optional<std::size_t> column = layout_.value_column) {
     values_.add(*column < fields.size() ? fields[*column] : "", current_line());
   }
-  if (layout_.key_columns.size() < 2) table_.lines.push_back(current_line());
+}
+
+void TableParser::add_all_keys(const std::vector<std::string_view>& fields) {
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    if (i != layout_.value_column) add_key(fields[i]);
+  }
+  if (layout_.value_column) {
+    table_.row_ends.push_back(static_cast<std::int64_t>(table_.keys.codes.size()));
+    table_.lines.push_back(current_line());
+  } else {
+    table_.lines.resize(table_.keys.codes.size(), current_line());
+  }
+}
+
+// The key whose parts start at this entry of `key_columns`. Valid until the next call.
+std::string_view TableParser::key_at(const std::vector<std::string_view>& fields,
+                                     std::size_t first) {
+  if (layout_.key_parts == 1) return fields[layout_.key_columns[first]];
+  joined_.clear();
+  for (std::size_t i = first; i < first + layout_.key_parts; ++i) {
+    const std::string_view part = fields[layout_.key_columns[i]];
+    if (part.empty()) throw BadLine("a part of an id is missing: its field is empty");
+    if (part.find(kPartSeparator) != std::string_view::npos) {
+      throw BadLine(shown(part) + " holds a control character");
+    }
+    require_no_cell_error(part);
+    if (i > first) joined_ += kPartSeparator;
+    joined_ += part;
+  }
+  return joined_;
 }
 
 bool TableParser::looks_like_row(std::string_view line) {
@@ -83,7 +118,8 @@ bool TableParser::looks_like_row(std::string_view line) {
 bool TableParser::is_half_row(const std::vector<std::string_view>& fields,
                               std::string_view line) const {
   const std::vector<std::size_t>& columns = layout_.key_columns;
-  if (columns.size() != 2 || fields.size() != std::min(columns[0], columns[1]) + 1) return false;
+  if (columns.size() != 2 || layout_.key_parts > 1) return false;
+  if (fields.size() != std::min(columns[0], columns[1]) + 1) return false;
   const std::string_view rest = stripped(line, "", "\" ");
   return layout_.delimiter != FieldSplitter::kBlanks && !rest.empty() &&
          rest.back() == layout_.delimiter;
@@ -140,8 +176,7 @@ void TableParser::add_key(std::string_view field) {
   Keys& keys = table_.keys;
   keys.add(field);
   if (static_cast<std::size_t>(keys.names.size()) == table_.name_lines.size()) return;
-  require_calculated(field);
-  if (starts_with_cell_error(field)) throw BadLine(shown(field) + " is a spreadsheet error");
+  require_no_cell_error(field);
   require_utf8_name(field);
   table_.name_lines.push_back(current_line());
 }

@@ -13,6 +13,9 @@
 
 namespace disredu {
 
+// The same as PART_SEPARATOR in graph/labels.py.
+inline constexpr char kPartSeparator = '\x1F';
+
 struct TableLayout {
   char delimiter = FieldSplitter::kBlanks;
   bool in_brackets = false;
@@ -20,9 +23,13 @@ struct TableLayout {
   bool has_hash_names = false;
   // A line that starts with c is a comment, as in PACE's files.
   bool has_c_comments = false;
+  // Every row ends in #, as the bids of CATS do.
+  bool has_end_marks = false;
   // The columns that hold vertices.
   std::vector<std::size_t> key_columns;
-  // Every field holds a key, however many a line has, but for a value in the first.
+  // So many of them in a row make one key, with kPartSeparator between their fields.
+  std::size_t key_parts = 1;
+  // Every field holds a key, however many a line has, but for that of a value.
   bool all_keys = false;
   // If set, the first field is joined to each one from this column on.
   std::optional<std::size_t> first_neighbour;
@@ -43,7 +50,8 @@ struct Table {
   // Row by row.
   Keys keys;
   Numbers values;
-  // The line of each row or, with `all_keys`, of each key. Edge lists are too long to keep them.
+  // The line of each row or, with `all_keys` and no value, of each key. Edge lists are too long
+  // to keep them.
   Buffer<std::int64_t> lines;
   // With `all_keys` and a value: how many keys there are after each row.
   Buffer<std::int64_t> row_ends;
@@ -74,6 +82,8 @@ class TableParser final : public LineParser {
   bool looks_like_row(std::string_view line);
   bool is_half_row(const std::vector<std::string_view>& fields, std::string_view line) const;
   void add_neighbours(const std::vector<std::string_view>& fields);
+  void add_all_keys(const std::vector<std::string_view>& fields);
+  std::string_view key_at(const std::vector<std::string_view>& fields, std::size_t first);
   void add_lone(std::string_view field);
   void require_width(std::size_t fields, std::string_view line) const;
   void add_key(std::string_view field);
@@ -83,6 +93,7 @@ class TableParser final : public LineParser {
   NumberColumn values_;
   Filter filter_;
   std::unordered_set<std::int64_t> lone_codes_;
+  std::string joined_;
   std::int64_t last_row_ = -1;
   Table table_;
 };

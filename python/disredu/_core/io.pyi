@@ -86,6 +86,8 @@ class TableLayout:
     list_separators: str
     where: list[Condition]
     key_columns: list[int]
+    key_parts: int
+    has_end_marks: bool
     all_keys: bool
     value_column: int | None
     min_fields: int
@@ -100,6 +102,7 @@ class TableParser(LineParser):
         """Collective. The members of Table in cpp/io/table_parser.hpp."""
 
 class MatrixLayout:
+    label_bytes: int
     def __init__(
         self,
         delimiter: str,
@@ -113,7 +116,7 @@ class MatrixLayout:
 
 class MatrixParser(LineParser):
     def __init__(self, layout: MatrixLayout, lines_before: int, /) -> None: ...
-    def finish(self, comm: int | None, /) -> tuple[_Ids, _Ids, list[str], _Ids, int]:
+    def finish(self, comm: int | None, /) -> tuple[_Ids, _Ids, list[str], _Ids, int, _Ids]:
         """Collective. The members of MatrixRows in cpp/io/matrix_parser.hpp."""
 
 def split_fields(line: bytes, delimiter: str, in_brackets: bool, /) -> list[bytes] | None: ...

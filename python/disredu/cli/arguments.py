@@ -35,6 +35,7 @@ class Request:
     example: bool
     format: str | None
     weights: str | None
+    vertices: str | None
     encoding: str | None
     columns: str | None
     header: bool | None
@@ -93,9 +94,14 @@ def _add_inputs(parser: _Parser) -> None:
     add("--example", action="store_true", help="the small graph that comes with disredu instead")
     add("--format", metavar="NAME", help="the graph's format, where detection is not wanted")
     add("--weights", metavar="FILE", help="vertex weights: one a line, or vertex,weight rows")
+    add("--vertices", metavar="FILE", help="all of a table's vertices in order, one a line")
     add("--weight-attribute", metavar="NAME", help="that of the nodes in GraphML, GML or JSON")
     add("--encoding", metavar="NAME", help="that of text with no byte-order mark, if not UTF-8")
-    add("--columns", metavar="A,B", help="a table's two vertices, by heading or position from 1")
+    add(
+        "--columns",
+        metavar="A,B",
+        help="a table's two vertices, by heading or position from 1; A+B,C+D joins columns",
+    )
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is one")
     add(
         "--where",
@@ -213,7 +219,7 @@ def parse(words: Sequence[str]) -> Request:
     if request.lift and not request.trace:
         parser.error("--lift needs the --trace that was written with the kernel")
     conflicts = {
-        "generate": ["format", "weights", "encoding", "columns", "header", "where"],
+        "generate": ["format", "weights", "vertices", "encoding", "columns", "header", "where"],
         "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
         "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions"],
         "solutions": ["initial", "blocks"],

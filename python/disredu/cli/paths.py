@@ -11,6 +11,7 @@ from disredu.runtime.errors import InputError
 _INPUTS = (
     "graph",
     "weights",
+    "vertices",
     "config",
     "blocks",
     "verify",

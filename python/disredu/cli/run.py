@@ -103,6 +103,7 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
         comm=comm.mpi,
         format=request.format,
         weights=request.weights,
+        vertices=request.vertices,
         self_loops=request.self_loops,
         encoding=request.encoding,
         columns=request.columns,

@@ -101,6 +101,6 @@ def read_adjacency_list(source: Source, format: str, choices: Choices) -> Edges:
         doubt_joined_names(source, keys, _ONE_SEPARATOR, fits_lists=is_spaced)
     # Two columns of a spreadsheet often have a header.
     is_table = delimiter != BLANKS and format != "sif" and bool(data) and len(data[0]) == 2
-    if is_table and choices.header is None and not has_header:
+    if is_table and choices.header is None and not (has_header or choices.has_list):
         edge_checks.doubt_first_row(source, rows[0].line, data, keys, max(map(len, data)) > 2)
     return Edges(keys, table.lone_pairs, Reading(format, header=has_header), may_repeat=True)

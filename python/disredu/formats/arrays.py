@@ -25,11 +25,12 @@ from disredu.formats.assembly import (
 )
 from disredu.formats.choices import Choices
 from disredu.formats.frames import Ends, ends_of
-from disredu.formats.labelled import Edges, draft_from_edges
+from disredu.formats.labelled import Edges, VertexList, draft_from_edges
 from disredu.formats.squares import read_square
 from disredu.formats.typed_tables import Frame
+from disredu.formats.vertex_lists import beside, listed_labels, path_of, vertex_list
 from disredu.graph.distributed import GraphData
-from disredu.graph.labels import Labels, object_array
+from disredu.graph.labels import object_array
 from disredu.graph.weights import as_weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -101,12 +102,16 @@ def graph_from_csr(
     return draft.finish(self_loops)
 
 
-def _graph_of_tuples(comm: Ranks, found: Ends, weights: Any, is_weighted: bool) -> Draft:
+def _graph_of_tuples(comm: Ranks, found: Ends, weights: Any, keyed: bool, vertices: Any) -> Draft:
     """Each label goes by its repr() until the vertices are numbered."""
+    if path_of(comm, vertices) is not None:
+        raise InputError("these vertices are tuples; pass them as a list, not in a file")
     with agreed(comm):
-        labels, values = labelled_weights(weights)
+        labels, values = labelled_weights(weights if keyed else None)
+        given = None if keyed else given_weights(weights, keyed)
+        listed = listed_labels(vertices)
         try:
-            own = list(dict.fromkeys([*found.pairs.flat, *labels]))
+            own = list(dict.fromkeys([*found.pairs.flat, *labels, *listed]))
         except TypeError as error:
             raise InputError(f"a vertex must be hashable: {error}") from None
     names = {label: repr(label) for label in dict.fromkeys(itertools.chain(*comm.allgather(own)))}
@@ -118,27 +123,38 @@ def _graph_of_tuples(comm: Ranks, found: Ends, weights: Any, is_weighted: bool) 
         if is_odd
         else None,
     )
-    keys, weighed = (
-        core.io.Keys.of_names(map(names.__getitem__, each)) for each in (found.pairs.flat, labels)
+    keys, weighed, order = (
+        core.io.Keys.of_names(map(names.__getitem__, each))
+        for each in (found.pairs.flat, labels, listed)
     )
-    given = GivenWeights(values, weighed) if is_weighted else None
-    draft = draft_from_edges(comm, Edges(keys, found.lone_pairs, found.reading), given)
+    draft = draft_from_edges(
+        comm,
+        Edges(keys, found.lone_pairs, found.reading),
+        (given or GivenWeights(values, weighed)) if comm.allreduce(weights is not None) else None,
+        VertexList(order) if comm.allreduce(vertices is not None) else None,
+    )
     assert draft.labels.values is not None
-    draft.labels = Labels(None, object_array(map(label_of.__getitem__, draft.labels.values)))
+    tuples = object_array(map(label_of.__getitem__, draft.labels.values))
+    draft.labels = draft.labels._replace(values=tuples)
     return draft
 
 
-def _labelled_graph(comm: Ranks, found: Ends, weights: Any, is_weighted: bool) -> Draft:
-    ends = found.pairs
+def _labelled_graph(comm: Ranks, found: Ends, weights: Any, vertices: Any) -> Draft:
+    ends, weights = found.pairs, beside(vertices, weights)
+    keyed = bool(comm.allreduce(is_keyed(weights)) or not comm.allreduce(vertices is not None))
     kinds = set(map(type, ends.flat)) if ends.dtype == object else ()
     if comm.allreduce(any(issubclass(kind, tuple) for kind in kinds), op=MPI.LOR):
-        return _graph_of_tuples(comm, found, weights, is_weighted)
+        return _graph_of_tuples(comm, found, weights, keyed, vertices)
+    has_strings = comm.allreduce(ends.size > 0 and isinstance(ends.flat[0], str), op=MPI.LOR)
+    is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
+    are_numbers = not has_strings and comm.allreduce(ends.size) > 0
     with agreed(comm):
         keys = keys_of(ends.ravel())
-        given = given_weights(weights, keyed=True) if is_weighted else None
-    has_strings = comm.allreduce(ends.size > 0 and isinstance(ends.flat[0], str), op=MPI.LOR)
-    edges = Edges(keys, found.lone_pairs, found.reading, are_numbers=not has_strings)
-    return draft_from_edges(comm, edges, given)
+        edges = Edges(
+            keys, found.lone_pairs, found.reading, are_numbers=are_numbers, parts=found.parts
+        )
+        given = given_weights(weights, keyed, edges.part_count) if is_weighted else None
+    return draft_from_edges(comm, edges, given, vertex_list(comm, vertices, edges))
 
 
 def _vertex_count(comm: Ranks, num_vertices: object) -> int | None:
@@ -213,6 +229,7 @@ def _numbered_graph(
     elif is_weighted:
         draft.weigh_by_position(weights, given.weights)
     elif is_counted:
+        draft.labels = draft.labels._replace(may_lack_some=True)
         _warn_of_unused_ids(draft)
     return draft
 
@@ -243,13 +260,16 @@ def graph_from_edges(
     root: int | None,
     self_loops: str,
     table: dict[str, Any],
+    listed: Any,
 ) -> GraphData:
     """Collective. See Graph.from_edges."""
     if not contributes(comm, root, self_loops):
-        edges = weights = num_vertices = None
+        edges = weights = num_vertices = listed = None
     shares.require_same(comm, **table)
-    choices = Choices.of(**table)
+    choices = Choices.of(**table, has_list=comm.allreduce(listed is not None, op=MPI.LOR))
     vertices = _vertex_count(comm, num_vertices)
+    if choices.has_list and vertices is not None:
+        raise InputError("give either vertices or num_vertices")
     frame = Frame(edges, choices.header)
     if draft := _matrix_graph(comm, frame, choices, weights, vertices):
         return draft.finish(self_loops)
@@ -258,13 +278,15 @@ def graph_from_edges(
     is_table = found.reading.columns is not None
     if found.reading.header and not comm.allreduce(frame.length):
         shares.warn(comm, "the table has a header and no rows")
+    if choices.has_list:
+        return _labelled_graph(comm, found, weights, listed).finish(self_loops)
     is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
-    has_names = comm.allreduce(
+    has_names = bool(found.parts) or comm.allreduce(
         any(isinstance(end, str | tuple) for end in found.pairs.flat[:2]), op=MPI.LOR
     )
     by_label = not has_names and _is_by_label(comm, weights, found.pairs, is_table)
     if has_names and vertices is not None:
-        raise InputError("num_vertices needs integer ids; list isolated names in the weights")
+        raise InputError("num_vertices needs integer ids; list all names with vertices=")
     if has_names or (vertices is None and (by_label or (is_table and not is_weighted))):
-        return _labelled_graph(comm, found, weights, is_weighted).finish(self_loops)
+        return _labelled_graph(comm, found, weights, None).finish(self_loops)
     return _numbered_graph(comm, found, weights, by_label, vertices, root).finish(self_loops)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from disredu.graph.distributed import GraphData
-from disredu.graph.labels import Labels, earlier_twins, object_array, quoted
+from disredu.graph.labels import Labels, earlier_twins, joined, object_array, quoted
 from disredu.graph.reading import Reading
 from disredu.graph.sets import Sets
 from disredu.graph.weights import Scale, Weights, as_weights, to_core, unify
@@ -225,8 +225,17 @@ def require_loop_policy(comm: Ranks, self_loops: str) -> None:
         raise InputError(f'self_loops must be "ignore" or "forbid", not {self_loops!r}')
 
 
-def keys_of(labels: Array) -> core.io.Keys:
-    """Return labels that are all integers or all strings as keys."""
+def _joined_keys(labels: Array, parts: int) -> core.io.Keys:
+    for label in labels:
+        if not isinstance(label, tuple) or len(label) != parts:
+            raise InputError(f"each vertex is a tuple of {parts} parts, but one is {quoted(label)}")
+    return core.io.Keys.of_names(map(joined, labels))
+
+
+def keys_of(labels: Array, parts: int = 1) -> core.io.Keys:
+    """Return labels that are all integers, all strings, or all tuples of `parts`, as keys."""
+    if parts > 1:
+        return _joined_keys(labels, parts)
     if labels.dtype.kind == "i":
         return core.io.Keys.of_integers(labels)
     items = labels.tolist()
@@ -331,9 +340,9 @@ def labelled_weights(weights: Any) -> tuple[Array, Weights]:
     return object_array(label for label, _ in pairs), as_weights([value for _, value in pairs])
 
 
-def given_weights(weights: Any, keyed: bool) -> GivenWeights:
+def given_weights(weights: Any, keyed: bool, parts: int = 1) -> GivenWeights:
     """Check one rank's weights, which are by label if `keyed`. None is an empty share."""
     if not keyed:
         return GivenWeights(as_weights([] if weights is None else weights))
     labels, values = labelled_weights(weights)
-    return GivenWeights(values, keys_of(labels))
+    return GivenWeights(values, keys_of(labels, parts))

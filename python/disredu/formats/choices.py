@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from disredu.formats.tables import is_missing, value_of
 from disredu.graph.labels import object_array
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
-from disredu.runtime.shares import Array, Mask
+from disredu.runtime.shares import Array, Mask, counted
+
+# The two ends of an edge, each by a heading, a position, or several of them.
+Columns: TypeAlias = str | Sequence[str | int | Sequence[str | int]]
 
 _CONDITION = r"(.*?)\s*(<=|>=|==|!=|<|>|=)\s*([^<>=].*)"
 _AND = r"(?i)\s+and\s+|\s*&&?\s+|&&"
@@ -110,15 +113,18 @@ def _condition(text: str) -> Condition:
 
 @dataclass(frozen=True)
 class Choices:
-    """The options `columns`, `header` and `where`, checked."""
+    """The options `columns`, `header` and `where`, checked, and whether `vertices` is given."""
 
     columns: tuple[Any, Any] | None = None
     header: bool | None = None
     where: str | None = None
     conditions: tuple[Condition, ...] = ()
+    has_list: bool = False
 
     @classmethod
-    def of(cls, columns: Any = None, header: Any = None, where: Any = None) -> Choices:
+    def of(
+        cls, columns: Any = None, header: Any = None, where: Any = None, has_list: bool = False
+    ) -> Choices:
         if isinstance(columns, str):
             columns = [_unquoted(name.strip()) for name in columns.split(",")]
         if columns is not None and (not hasattr(columns, "__len__") or len(columns) != 2):
@@ -135,13 +141,34 @@ class Choices:
             None if header is None else bool(header),
             where,
             tuple(map(_condition, parts)),
+            has_list,
         )
 
-    @property
-    def headings(self) -> list[str]:
-        """The columns that it names by a heading, not a position."""
-        names = [*(self.columns or ()), *(each.column for each in self.conditions)]
+    def headings(self, header: Sequence[str] = ()) -> list[str]:
+        """Return the columns that it names by a heading, not a position."""
+        names = [part for end in self.columns or () for part in _parts(end, header)]
+        names += [each.column for each in self.conditions]
         return [name for name in map(str, names) if name and not name.isdecimal()]
+
+    @property
+    def part_count(self) -> int:
+        """How many columns an id has, where there are no headings to ask."""
+        return len(_parts(self.columns[0], ())) if self.columns else 1
+
+    def find_ends(self, header: Sequence[str] | None, width: int) -> tuple[int, ...]:
+        """Return the columns of the first vertex, then as many of the second."""
+        first, second = (
+            [find_column(part, header, width) for part in _parts(end, header or ())]
+            for end in self.columns or ()
+        )
+        if len(first) != len(second) or not first:
+            raise InputError(
+                f"--columns gives one vertex {counted(len(first), 'column')} and the other "
+                f"{len(second)}; write it like FID1+IID1,FID2+IID2"
+            )
+        if first == second:
+            raise InputError("--columns names one column twice")
+        return *first, *second
 
     @property
     def is_for_matrix(self) -> bool:
@@ -162,7 +189,7 @@ class Choices:
         """Refuse them for an input that is no table."""
         if takes_where:
             self.require_entries(what)
-        given = {"columns": self.columns, "header": self.header}
+        given = {"columns": self.columns, "header": self.header, "vertices": self.has_list or None}
         for name, value in (given if takes_where else given | {"where": self.where}).items():
             if value is not None:
                 raise InputError(f"--{name} (in Python, {name}=) has no meaning for {what}")
@@ -171,6 +198,23 @@ class Choices:
 def folded_heading(heading: str) -> str:
     """Return a heading without its case, and without the # that may start its line."""
     return heading.removeprefix("#").casefold()
+
+
+def _parts(end: Any, header: Sequence[str]) -> list[Any]:
+    """`FID+IID` and ("FID", "IID") are two columns, unless one has that heading."""
+    if folded_heading(str(end)) in map(folded_heading, header):
+        return [end]
+    if isinstance(end, tuple | list):
+        return list(end)
+    parts = [part.strip() for part in end.split("+")] if isinstance(end, str) else []
+    return parts if len(parts) > 1 and all(parts) else [end]
+
+
+def reported_ends(ends: Sequence[int], header: Sequence[str] | None) -> tuple[str | int, ...]:
+    """Return the two as the report has them: by heading, or else by position from 1."""
+    names = [header[i] if header and i < len(header) and header[i] else i + 1 for i in ends]
+    halves = names[: len(ends) // 2], names[len(ends) // 2 :]
+    return tuple(names if len(ends) == 2 else ("+".join(map(str, half)) for half in halves))
 
 
 def find_column(name: Any, header: Sequence[str] | None, width: int) -> int:

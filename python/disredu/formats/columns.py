@@ -16,6 +16,7 @@ _LETTER_PAIRS = {("u", "v"), ("i", "j"), ("x", "y")}
 _TWIN_ENDINGS = {("1", "2"), ("0", "1"), ("a", "b"), *_LETTER_PAIRS}
 _ROW_COUNTER = "(edge)?(id|index|no|nr|number)?|row|unnamed0"
 _VERTEX_WORDS = ("(vertex|node)(id|name)?", "id|name|label|v", "vertices|nodes")
+_ITEM = "(sample|item|individual|person|genome)s?(id|name)?"
 _WEIGHT_WORDS = (f"{_NOUN}weights?", "w|wt|value|profit|score|cost|priority")
 _MEASURE = (
     "dist(ance)?|length|size|count|amount|price|duration|capacity|degree|freq(uency)?|age|rating"
@@ -119,6 +120,13 @@ def edge_columns(header: Sequence[str]) -> tuple[int, int]:
 def vertex_column(header: Sequence[str]) -> int | None:
     """Return the column that is called vertex, or the like."""
     return _find(header, *_VERTEX_WORDS)
+
+
+def id_column(header: Sequence[str]) -> int | None:
+    """Return the column of a list of items that is called id, sample or the like."""
+    found = _find(header, "iid", _VERTEX_WORDS[0], "ids?", _ITEM, "names?|vertices|nodes")
+    by_ending = (i for i, word in enumerate(header) if re.fullmatch(r"(?i)[a-z]+[_ ]id", word))
+    return next(by_ending, None) if found is None else found
 
 
 def weight_column(header: Sequence[str]) -> int | None:

@@ -43,7 +43,9 @@ def _parquet_rows(frame: Frame, is_keyed: bool) -> Iterator[Iterable[Any]]:
     if is_keyed and (frame.levels or frame.width == 1):
         labels = frame.row_labels()
         if frame.width > 1 or labels != list(range(frame.length)):
-            words, columns = ["".join(frame.level_words) or "name", *words], [labels, *columns]
+            levels = list(zip(*labels, strict=True)) if len(frame.index) > 1 else [labels]
+            names = [text_of(level.name) or "name" for level in frame.index] or ["name"]
+            words, columns = [*names, *words], [*levels, *columns]
     yield words
     yield from zip(*columns, strict=True)
 

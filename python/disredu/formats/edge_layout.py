@@ -28,6 +28,7 @@ from disredu.formats.tables import (
     split,
     usual_width,
 )
+from disredu.graph.labels import joined
 
 _TITLE_ROWS_OF_ANY_SHAPE = 5
 
@@ -40,12 +41,23 @@ class EdgeLayout:
     header: Row | None = None
     # One for each column. They may come from a comment, which is no header.
     headings: list[str] | None = None
-    ends: tuple[int, int] = (0, 1)
+    # The columns of the first vertex, then as many of the second.
+    ends: tuple[int, ...] = (0, 1)
     # The column of each condition.
     tested: list[int] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     # A comment such as `#IID1 IID2` that is the header.
     commented_header: Line | None = None
+
+    @property
+    def parts(self) -> int:
+        """How many columns an id has."""
+        return len(self.ends) // 2
+
+    def vertices(self, row: Row) -> list[str]:
+        """Return the names in a row, as the parser joins them."""
+        cells = [row.fields[i] for i in self.ends if i < len(row.fields)]
+        return [joined(cells[i : i + self.parts]) for i in range(0, len(cells), self.parts)]
 
 
 def _names(rows: Sequence[Row], ends: Sequence[int]) -> list[str]:
@@ -143,8 +155,8 @@ def _told_header(rows: Sequence[Row], delimiter: str, choices: Choices) -> EdgeL
     """The layout that `header`, or a heading in `columns` or `where`, settles."""
     if choices.header is False:
         return EdgeLayout()
-    wanted = set(map(folded_heading, choices.headings))
-    for index, row in enumerate(rows[:MAX_TITLE_ROWS] if wanted else ()):
+    for index, row in enumerate(rows[:MAX_TITLE_ROWS] if choices.headings() else ()):
+        wanted = set(map(folded_heading, choices.headings(row.fields)))
         if wanted <= set(map(folded_heading, row.fields)):
             return EdgeLayout(index + 1, row)
     if not choices.header or not rows:
@@ -260,14 +272,11 @@ def _find_ends(
             headings, cells, start, layout.tested, is_edge_list=is_edge_list
         )
     else:
-        first, second = (find_column(name, layout.headings, width) for name in choices.columns)
-        if first == second:
-            raise UnclearError("--columns names one column twice")
-        layout.ends = first, second
+        layout.ends = choices.find_ends(layout.headings, width)
         doubt = shared_ids(layout.headings, cells, layout.ends)
     if doubt:
         layout.doubts.append(doubt)
-    if layout.header and choices.header is None and not choices.headings:
+    if layout.header and choices.header is None and not choices.headings():
         _refuse_header_of_vertices(layout, data)
 
 

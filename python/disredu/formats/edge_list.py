@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 
 from disredu.formats import edge_checks, tables
-from disredu.formats.choices import Choices
+from disredu.formats.choices import Choices, reported_ends
 from disredu.formats.edge_checks import FORCE
 from disredu.formats.edge_layout import EdgeLayout, edge_layout, find_start
 from disredu.formats.evidence import is_value
-from disredu.formats.labelled import Edges
+from disredu.formats.labelled import Edges, text_parts
 from disredu.formats.source import Line, Source
 from disredu.formats.tables import BLANKS, Row, Sample, Table, is_missing, is_number
 from disredu.graph.reading import Reading
@@ -64,6 +64,7 @@ def _shape(
     shape = core.io.TableLayout()
     shape.delimiter = delimiter
     shape.key_columns = list(layout.ends)
+    shape.key_parts = layout.parts
     if layout.header:
         shape.header = layout.header.encoded()
     if all(row.has_numbers(layout.ends) for row in data):
@@ -101,18 +102,20 @@ def _check(
     choices: Choices,
     format: str | None,
 ) -> None:
-    forced, is_edge_list = format is not None or choices.columns is not None, format == "edgelist"
+    forced = format is not None or choices.columns is not None
     data = sample.rows[layout.skipped :]
     is_first_unsure = bool(data) and not layout.header and choices.header is None
-    if source.comm.allreduce(table.keys.name_count):
+    has_names = source.comm.allreduce(table.keys.name_count)
+    # A list of the vertices refuses any header, footer or gap that was taken for one.
+    if has_names and not choices.has_list:
         edge_checks.check_names(source, table, forced)
         edge_checks.doubt_last_row(source, table, forced)
         edge_checks.doubt_gaps(source, table.keys)
-        if is_first_unsure and not layout.headings and not sample.in_brackets:
-            rows = [[row.fields[i] for i in layout.ends if i < len(row.fields)] for row in data]
-            is_likely = is_edge_list or any(map(is_value, data[0].fields))
+        if is_first_unsure and not (layout.headings or sample.in_brackets):
+            rows = list(map(layout.vertices, data))
+            is_likely = format == "edgelist" or any(map(is_value, data[0].fields))
             edge_checks.doubt_first_row(source, data[0].line, rows, table.keys, is_likely)
-    elif is_first_unsure and not forced and sample.delimiter in (BLANKS, "\t"):
+    elif is_first_unsure and not (has_names or forced) and sample.delimiter in (BLANKS, "\t"):
         edge_checks.refuse_counts_row(source, data[0], table.keys)
     for doubt in layout.doubts:
         source.warn(doubt)
@@ -145,11 +148,10 @@ def read_edge_list(source: Source, sample: Sample, format: str | None, choices: 
     table = _parse(source, shape, after, layout.header is not None)
     _check(source, table, layout, sample, choices, format)
 
-    names = layout.headings or []
     reading = Reading(
         _FORMAT_OF.get(delimiter, "csv"),
         header=layout.header is not None or bool(choices.header),
-        columns=tuple(names[i] if i < len(names) and names[i] else i + 1 for i in layout.ends),
+        columns=reported_ends(layout.ends, layout.headings),
         where=choices.where,
     )
-    return Edges(table.keys, table.lone_pairs, reading)
+    return Edges(table.keys, table.lone_pairs, reading, parts=text_parts(layout.parts))

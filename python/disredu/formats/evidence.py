@@ -249,6 +249,15 @@ def _told_by_header(table: _Table, usual: Pair) -> Pair | None:
     if usual in plain:
         return usual
     if len(twins) > 1 and not (table.share_values(usual) and min(min(twins)) > max(usual)):
+        groups = [pair for pair in twins if columns.is_family(table[pair[0]].heading)]
+        if groups and plain:
+            both = (
+                f"{table[i].heading}+{table[j].heading}"
+                for i, j in zip(groups[0], plain[0], strict=True)
+            )
+            raise UnclearError(
+                f"for ids within families pass --columns {','.join(both)}, or else {NAME_COLUMNS}"
+            )
         raise table.several(*twins)
     return plain[0] if plain and set(plain[0]) & set(usual) else None
 
@@ -421,7 +430,7 @@ def _require_only_two(table: _Table, pair: Pair) -> None:
         )
 
 
-def shared_ids(header: Sequence[str] | None, rows: Cells, pair: Pair) -> str | None:
+def shared_ids(header: Sequence[str] | None, rows: Cells, pair: tuple[int, ...]) -> str | None:
     """Say so if one id stands for people of several families, as in the tables of genetics."""
     if not header or not rows or pair not in columns.all_twins(header):
         return None
@@ -435,8 +444,8 @@ def shared_ids(header: Sequence[str] | None, rows: Cells, pair: Pair) -> str | N
             if person and family_of.setdefault(person, family) != family:
                 return (
                     f"the id {person!r} occurs under both {family_of[person]!r} and {family!r} in "
-                    f"the column {families.name}; if those are two people, join family and id "
-                    "into one name"
+                    f"the column {families.name}; if those are two people, pass --columns "
+                    f"{header[groups[0]]}+{header[pair[0]]},{header[groups[-1]]}+{header[pair[1]]}"
                 )
     return None
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disredu.formats import columns
-from disredu.formats.choices import Choices, find_column
+from disredu.formats.choices import Choices, find_column, reported_ends
 from disredu.formats.evidence import (
     NAME_COLUMNS,
     Cells,
@@ -20,7 +20,7 @@ from disredu.formats.evidence import (
     shared_ids,
 )
 from disredu.formats.typed_tables import Frame, gaps_in, wrong_shape
-from disredu.graph.labels import object_array, quoted
+from disredu.graph.labels import PART_SEPARATOR, joined, object_array, quoted
 from disredu.graph.reading import Reading
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -36,6 +36,8 @@ class Ends(NamedTuple):
     pairs: Array
     lone_pairs: Ids
     reading: Reading
+    # As in `Edges`. The vertices are then joined names.
+    parts: tuple[bool, ...] = ()
 
 
 class _Sample(NamedTuple):
@@ -109,7 +111,7 @@ def _sample(comm: Ranks, frame: Frame, words: list[str] | None, width: int, coun
 
 def _find_ends(
     comm: Ranks, frame: Frame, choices: Choices, is_edge_list: bool
-) -> tuple[list[int], list[int], Reading]:
+) -> tuple[list[int], list[int], Reading, tuple[bool, ...]]:
     """Collective. All ranks judge by the same rows."""
     facts = frame.array is None, frame.words, frame.level_words, frame.width
     first = shares.first_of(comm, facts if frame.length else None) or comm.bcast(facts)
@@ -120,7 +122,7 @@ def _find_ends(
         with agreed(comm):
             if frame.width != 2:
                 raise wrong_shape((frame.length, frame.width))
-        return [0, 1], [], Reading("arrays")
+        return [0, 1], [], Reading("arrays"), ()
     count = width + len(level_words)
     is_other = frame.length and frame.width + len(frame.levels) != count
     shares.refuse_any(comm, "the ranks' tables differ in their columns" if is_other else None)
@@ -131,10 +133,8 @@ def _find_ends(
     tested = [find_column(each.column, words, count) for each in choices.conditions]
     sample = _sample(comm, frame, words, width, count)._replace(is_edge_list=is_edge_list)
     if choices.columns is not None:
-        one, other = (find_column(name, words, count) for name in choices.columns)
-        if one == other:
-            raise InputError("columns names one column twice")
-        ends, doubt = (one, other), shared_ids(words, sample.rows, (one, other))
+        ends = choices.find_ends(words, count)
+        doubt = shared_ids(words, sample.rows, ends)
     else:
         try:
             ends, doubt = _choose(sample, tested)
@@ -145,8 +145,13 @@ def _find_ends(
             raise InputError(f"the column {column.name} holds lists; give each item a row")
     if doubt:
         shares.warn(comm, doubt)
-    named = tuple(words[i] if words and words[i] else i + 1 for i in ends)
-    return list(ends), tested, Reading("table", own_words is not None, named, choices.where)
+    half = len(ends) // 2
+    parts = tuple(
+        "text" not in (sample.types[i], sample.types[j])
+        for i, j in zip(ends[:half], ends[half:], strict=True)
+    )
+    reading = Reading("table", own_words is not None, reported_ends(ends, words), choices.where)
+    return list(ends), tested, reading, parts if half > 1 else ()
 
 
 def _as_int64(values: Array) -> Array:
@@ -174,10 +179,27 @@ def _distinct(vertices: Array) -> Array:
         raise InputError(f"a cell cannot be a vertex: {error}") from None
 
 
+def _vertices_in(frame: Frame, places: list[int]) -> Array:
+    """An id of several columns is a gap if all of them are."""
+    parts = list(map(frame.column, places))
+    if len(parts) == 1:
+        return parts[0]
+    gaps = np.sum(list(map(gaps_in, parts)), axis=0)
+    if (is_partial := (gaps > 0) & (gaps < len(parts))).any():
+        row = frame.row_labels()[is_partial.argmax()]
+        raise InputError(f"row {quoted(row)} of the data frame lacks a part of an id")
+    names = object_array(map(joined, zip(*(part.tolist() for part in parts), strict=True)))
+    if any(name.count(PART_SEPARATOR) >= len(parts) for name in names):
+        raise InputError("a part of an id holds a control character")
+    names[gaps > 0] = None
+    return names
+
+
 def _own_ends(
     frame: Frame, ends: list[int], tested: list[int], choices: Choices, in_order: bool
 ) -> tuple[Array, Ids, int]:
-    firsts, seconds = map(frame.column, ends)
+    half = len(ends) // 2
+    firsts, seconds = _vertices_in(frame, ends[:half]), _vertices_in(frame, ends[half:])
     if (gaps := gaps_in(firsts)).any():
         row = frame.row_labels()[gaps.argmax()]
         raise InputError(f"row {quoted(row)} of the data frame lacks a vertex")
@@ -212,7 +234,7 @@ def ends_of(
 
     `in_order` puts them first instead, so that all vertices first occur in the order of the rows.
     """
-    ends, tested, reading = _find_ends(comm, frame, choices, is_edge_list)
+    ends, tested, reading, parts = _find_ends(comm, frame, choices, is_edge_list)
     pairs, lone, halves = np.empty((0, 2), np.int64), np.empty(0, np.int64), 0
     if reading.columns is None:
         return Ends(pairs if frame.array is None else frame.array, lone, reading)
@@ -222,4 +244,4 @@ def ends_of(
     if halves := comm.allreduce(halves):
         rows = shares.counted(halves, "row")
         shares.warn(comm, f"read {rows} with no second vertex as a vertex with no edge")
-    return Ends(pairs, lone, reading)
+    return Ends(pairs, lone, reading, parts)

@@ -6,13 +6,11 @@ import itertools
 import re
 from collections import Counter
 
-import numpy as np
-
 from disredu.formats.source import Source
-from disredu.graph.labels import quoted, spells_integer
+from disredu.formats.tables import occurring
+from disredu.graph.labels import quoted
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
-from disredu.runtime.ranks import Ranks
 
 _SEPARATORS = re.compile(r"[,;|\s]+")
 _BRACKETS = "'\"[]{}()"
@@ -21,13 +19,6 @@ _IN_BRACKETS = r".*[(\[{].*[)\]}].*"
 _TIGHT = r"[,;|\xa0](?! )"
 _CUT_OFF = r"[,;|].*|.*[,;|]|[(\[{][^)\]}]*"
 _MOST_NAMES = 2000
-
-
-def _occurring(comm: Ranks, keys: core.io.Keys, texts: set[str]) -> set[str]:
-    """Collective. Those of the texts that are keys on some rank."""
-    numbers = np.array([int(t) for t in texts if spells_integer(t)], int)
-    own = {*texts.intersection(keys.names()), *map(str, numbers[np.isin(numbers, keys.codes())])}
-    return set().union(*comm.allgather(own))
 
 
 def doubt_joined_names(
@@ -47,7 +38,7 @@ def doubt_joined_names(
     if not parts:
         return
     uses = Counter(itertools.chain(*parts.values()))
-    alone = _occurring(comm, keys, set(uses))
+    alone = occurring(comm, keys, set(uses))
     known = alone | {part for part, count in uses.items() if count > 1}
     # A bracket holds its parts together, as in (0, 1).
     plain = [name for name in parts if not re.fullmatch(_IN_BRACKETS, name)]

@@ -1,4 +1,4 @@
-"""Graphs whose vertices are whatever their edges and weights mention."""
+"""Graphs whose vertices are those of a list, or whatever their edges and weights mention."""
 
 from __future__ import annotations
 
@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from disredu.formats.assembly import Draft, GivenWeights
-from disredu.graph.labels import Labels, object_array, spells_integer
+from disredu.graph.labels import (
+    PART_SEPARATOR,
+    Labels,
+    earlier_twins,
+    object_array,
+    quoted,
+    spells_integer,
+)
 from disredu.graph.reading import Reading
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -15,6 +22,7 @@ from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Array, Ids, counted
 
+_MAY_BE_HEADER = "; if that is a header, pass --header"
 _SUM_ROWS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 
@@ -25,6 +33,7 @@ class Edges(NamedTuple):
         ends: Two keys for each pair.
         lone_pairs: The pairs that only mention a vertex.
         are_numbers: The keys are integers, even those so long that they are held as names.
+        parts: For an id of several columns, whether each of them may hold integers.
     """
 
     ends: core.io.Keys
@@ -32,6 +41,23 @@ class Edges(NamedTuple):
     reading: Reading
     may_repeat: bool = False
     are_numbers: bool = False
+    parts: tuple[bool, ...] = ()
+
+    @property
+    def part_count(self) -> int:
+        return len(self.parts) or 1
+
+
+def text_parts(count: int) -> tuple[bool, ...]:
+    """Return `Edges.parts` for a text, in which any column may hold integers."""
+    return (True,) * count if count > 1 else ()
+
+
+class VertexList(NamedTuple):
+    """One rank's consecutive share of all vertices."""
+
+    keys: core.io.Keys
+    origin: str = "vertices"
 
 
 def _extremes(comm: Ranks, numbers: Array) -> tuple[int, int]:
@@ -41,19 +67,35 @@ def _extremes(comm: Ranks, numbers: Array) -> tuple[int, int]:
     return min(ends, default=0), max(ends, default=-1)
 
 
-def _labels(comm: Ranks, keys: core.io.Keys, starts: list[int], named: bool) -> Labels:
-    if named:
-        return Labels(None, shares.reslice(comm, object_array(keys.names()), starts))
+def _labels(
+    comm: Ranks, edges: Edges, keys: core.io.Keys, starts: list[int], named: bool
+) -> Labels:
+    if named or edges.parts:
+        names = shares.reslice(comm, object_array(keys.names()), starts)
+        if edges.parts:
+            return Labels(None, _as_tuples(comm, names, edges.parts), edges.part_count)
+        return Labels(None, _as_numbers(comm, names) if edges.are_numbers else names)
     numbers = shares.reslice(comm, keys.codes(), starts)
-    low, high = _extremes(comm, numbers)
-    if low not in (0, 1) or high - low + 1 != starts[-1]:
+    low = _extremes(comm, numbers)[0]
+    counts = np.array_equal(numbers, np.arange(len(numbers)) + (starts[comm.rank] + low))
+    if low not in (0, 1) or comm.allreduce(not counts):
         return Labels(None, numbers)
     return Labels(low, numbers if low else None)
 
 
 def _as_numbers(comm: Ranks, names: Array) -> Array:
-    """Collective. They stay names if the weights added one that is no number."""
+    """Collective. They stay names if one is no number."""
     return names if comm.allreduce(not all(map(spells_integer, names))) else names.astype(np.int64)
+
+
+def _as_tuples(comm: Ranks, names: Array, parts: tuple[bool, ...]) -> Array:
+    """Collective. Each part is an integer if its column holds only those."""
+    cells = np.array([name.split(PART_SEPARATOR) for name in names], object)
+    columns = [
+        _as_numbers(comm, column) if may_be_numbers else column
+        for column, may_be_numbers in zip(cells.reshape(-1, len(parts)).T, parts, strict=True)
+    ]
+    return object_array(zip(*(column.tolist() for column in columns), strict=True))
 
 
 def _keys_by_position(comm: Ranks, ends: core.io.Keys, given: GivenWeights) -> core.io.Keys:
@@ -81,7 +123,7 @@ def _reconcile(draft: Draft, missing: Array, listed: Ids, origin: str) -> None:
         complaints = (
             f"{origin}: the row {name!r} looks like a sum, and no edge has such a vertex; remove it"
             for name in names[isolated & ~missing]
-            if name.casefold().rstrip(":") in _SUM_ROWS
+            if str(name).casefold().rstrip(":") in _SUM_ROWS
         )
         shares.refuse_any(draft.comm, next(complaints, None))
     without_edges, without_weight = draft.describe(isolated), draft.describe(missing)
@@ -95,30 +137,33 @@ def _reconcile(draft: Draft, missing: Array, listed: Ids, origin: str) -> None:
     draft.warn_of_missing(missing, origin)
 
 
-def draft_from_edges(comm: Ranks, edges: Edges, given: GivenWeights | None) -> Draft:
-    """Collective. Number the vertices and build the rows. Empties `edges.ends`."""
+def _built(comm: Ranks, edges: Edges, ids: Ids, vertices: int) -> Draft:
+    lone = edges.lone_pairs
+    ids = np.delete(ids.reshape(-1, 2), lone, axis=0).ravel() if len(lone) else ids
+    built = core.graph.from_edges(comm.handle(), ids, vertices, None)
+    return Draft(comm, built, reading=edges.reading, may_repeat=edges.may_repeat)
+
+
+def _of_those_mentioned(comm: Ranks, edges: Edges, given: GivenWeights | None) -> Draft:
     ends = edges.ends
     more = core.io.Keys() if given is None or given.keys is None else given.keys
     named = comm.allreduce(ends.name_count + more.name_count) > 0
     if given is not None and given.keys is None:
-        if named:
+        if named or edges.parts:
             raise InputError(
                 f"{given.origin}: the vertices have names, so a bare list of weights has no "
-                "order to follow; give `vertex,weight` rows"
+                "order to follow; give `vertex,weight` rows, or the order with --vertices"
             )
         more = _keys_by_position(comm, ends, given)
 
     count = len(ends)
     vertices, ids, label_keys = core.io.number_keys(comm.handle(), ends, more)
-    pairs = ids[:count].reshape(-1, 2)
-    lone = pairs[edges.lone_pairs, 0]
-    joined = (np.delete(pairs, edges.lone_pairs, axis=0) if len(lone) else pairs).ravel()
-    built = core.graph.from_edges(comm.handle(), joined, vertices, None)
-    draft = Draft(comm, built, reading=edges.reading, may_repeat=edges.may_repeat)
-    draft.labels = _labels(comm, label_keys, draft.starts, named)
-    if named and edges.are_numbers and draft.labels.values is not None:
-        draft.labels = Labels(None, _as_numbers(comm, draft.labels.values))
+    draft = _built(comm, edges, ids[:count], vertices)
+    draft.labels = _labels(comm, edges, label_keys, draft.starts, named)._replace(
+        may_lack_some=True
+    )
     if given is not None and given.keys is not None:
+        lone = ids[2 * edges.lone_pairs]
         _reconcile(draft, draft.weigh_by_id(ids[count:], given), lone, given.origin)
     elif given is not None:
         draft.weigh_in_order(given.weights, given.origin)
@@ -127,3 +172,45 @@ def draft_from_edges(comm: Ranks, edges: Edges, given: GivenWeights | None) -> D
                 comm, f"{given.origin}: the ids have gaps; weights follow their rising order"
             )
     return draft
+
+
+def _places(comm: Ranks, listed: VertexList, keys: core.io.Keys, user: str) -> Ids:
+    """Collective. Return where the list has each key."""
+    ids = core.io.find_keys(comm.handle(), listed.keys, keys)
+    complaints = (
+        f"{listed.origin}: the list lacks {quoted(keys.text(i))}, which is in {user}"
+        for i in np.flatnonzero(ids < 0)[:1].tolist()
+    )
+    shares.refuse_any(comm, next(complaints, None))
+    return ids
+
+
+def _of_those_listed(
+    comm: Ranks, edges: Edges, given: GivenWeights | None, listed: VertexList
+) -> Draft:
+    keys = listed.keys
+    complaints = (
+        f"{listed.origin}: {quoted(keys.text(i))} is listed twice"
+        for i in np.flatnonzero(earlier_twins(comm, keys) >= 0)[:1].tolist()
+    )
+    shares.refuse_any(comm, next(complaints, None))
+    ids = _places(comm, listed, edges.ends, f"a pair{_MAY_BE_HEADER * (not edges.reading.header)}")
+    draft = _built(comm, edges, ids, comm.allreduce(len(keys)))
+    if named := comm.allreduce(edges.ends.name_count + keys.name_count) > 0:
+        keys = core.io.Keys.of_names(map(keys.text, range(len(keys))))
+    draft.labels = _labels(comm, edges, keys, draft.starts, named)
+    if given is not None and given.keys is not None:
+        ids = _places(comm, listed, given.keys, given.origin)
+        draft.warn_of_missing(draft.weigh_by_id(ids, given), given.origin)
+    elif given is not None:
+        draft.weigh_in_order(given.weights, given.origin)
+    return draft
+
+
+def draft_from_edges(
+    comm: Ranks, edges: Edges, given: GivenWeights | None, listed: VertexList | None = None
+) -> Draft:
+    """Collective. Number the vertices and build the rows. May empty `edges.ends`."""
+    if listed is None:
+        return _of_those_mentioned(comm, edges, given)
+    return _of_those_listed(comm, edges, given, listed)

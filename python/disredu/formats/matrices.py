@@ -46,7 +46,7 @@ def entry_conditions(
     block: Array, labels: Sequence[str], choices: Choices
 ) -> tuple[tuple[Condition, ...], str | None]:
     """Return which entries are edges, and a warning if that is a judgement call."""
-    Choices(choices.columns).require_unused("a matrix")
+    Choices(choices.columns, has_list=choices.has_list).require_unused("a matrix")
     choices.require_entries("a matrix", labels)
     if choices.conditions or is_binary(block):
         return choices.conditions or (NONZERO,), None

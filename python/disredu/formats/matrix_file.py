@@ -192,7 +192,7 @@ def find_matrix(
         if len(rows[titles].fields) > 1 and len(rows[titles].fields) >= widest - 1:
             break
     # With no header, a name in `where` can only mean the entries.
-    if doubtful and (is_stated or choices.is_for_matrix or choices.headings):
+    if doubtful and (is_stated or choices.is_for_matrix or choices.headings()):
         return doubtful
     if is_stated:
         cause = "this is no square matrix of numbers, with or without labels"
@@ -241,7 +241,7 @@ def read_matrix_file(source: Source, delimiter: str, shape: MatrixShape, choices
     )
     parser = core.io.MatrixParser(layout, after.number if after else 0)
     source.feed(parser, after.end if after else 0)
-    offsets, columns, own_labels, own_lines, missing = parser.finish(comm.handle())
+    offsets, columns, own_labels, own_lines, missing, _ = parser.finish(comm.handle())
     if (rows := comm.allreduce(len(own_lines))) != shape.vertices:
         raise InputError(
             f"the matrix has {counted(shape.vertices, 'column')}, but {counted(rows, 'row')}"

@@ -41,5 +41,9 @@ def read_parquet(source: Source, format: str | None, choices: Choices) -> Draft 
     keys = _keys(found.pairs.ravel())
     are_numbers = comm.bcast(not any(isinstance(end, str | bytes) for end in found.pairs.flat[:2]))
     return Edges(
-        keys, found.lone_pairs, found.reading._replace(header=True), are_numbers=are_numbers
+        keys,
+        found.lone_pairs,
+        found.reading._replace(header=True),
+        are_numbers=are_numbers,
+        parts=found.parts,
     )

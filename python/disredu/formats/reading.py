@@ -17,11 +17,12 @@ from disredu.formats.assembly import (
 )
 from disredu.formats.choices import Choices
 from disredu.formats.detection import METIS_EXTENSIONS, detect, format_named
-from disredu.formats.labelled import Edges, draft_from_edges
+from disredu.formats.labelled import Edges, VertexList, draft_from_edges, text_parts
 from disredu.formats.metis import read_metis
 from disredu.formats.pairs import read_dimacs, read_matrix
 from disredu.formats.set_systems import read_sets
 from disredu.formats.source import Role, Source, opened
+from disredu.formats.vertex_lists import beside, vertex_list
 from disredu.graph.distributed import GraphData
 from disredu.graph.reading import Reading
 from disredu.runtime import shares
@@ -99,8 +100,9 @@ def _read_content(
     if format == "metis" and is_guess and choices != Choices():
         format = "edgelist"
     if not source.rows and format != "parhip":
-        source.warn("the file has no data; reading it as a graph with no vertices")
-        return Edges(core.io.Keys(), np.empty(0, np.int64), Reading(format))
+        source.warn("the file has no data; reading it as a graph with no edges")
+        parts = text_parts(choices.part_count)
+        return Edges(core.io.Keys(), np.empty(0, np.int64), Reading(format), parts=parts)
     if format in ("dimacs", "pace", "mtx"):
         choices.require_unused(f"a file in the format {format}", takes_where=True)
         return read_matrix(source, choices) if format == "mtx" else read_dimacs(source, choices)
@@ -114,16 +116,20 @@ def _read_content(
     return read_parhip(source)
 
 
-def _draft_of_table(source: Source, edges: Edges, given: GivenWeights | None) -> Draft:
+def _draft_of_table(
+    source: Source, edges: Edges, given: GivenWeights | None, listed: VertexList | None
+) -> Draft:
     from disredu.formats.spellings import merge_accents, warn_of_lookalikes
 
-    merge_accents(source.comm, edges.ends, given)
-    draft = draft_from_edges(source.comm, edges, given)
+    merge_accents(
+        source.comm, edges.ends, given.keys if given else None, listed.keys if listed else None
+    )
+    draft = draft_from_edges(source.comm, edges, given, listed)
     warn_of_lookalikes(draft, source.path)
     return draft
 
 
-def _given(comm: Ranks, weights: Any, encoding: str | None) -> GivenWeights | None:
+def _given(comm: Ranks, weights: Any, encoding: str | None, parts: int) -> GivenWeights | None:
     path = os.fspath(weights) if isinstance(weights, str | os.PathLike) else None
     is_absent, path, keyed = comm.bcast((weights is None, path, is_keyed(weights)))
     if is_absent:
@@ -131,9 +137,9 @@ def _given(comm: Ranks, weights: Any, encoding: str | None) -> GivenWeights | No
     if path is not None:
         from disredu.formats.weight_file import read_weights
 
-        return read_weights(comm, path, encoding)
+        return read_weights(comm, path, encoding, parts)
     with agreed(comm):
-        return given_weights(weights if comm.rank == 0 else None, keyed)
+        return given_weights(weights if comm.rank == 0 else None, keyed, parts)
 
 
 def read_file(
@@ -145,17 +151,23 @@ def read_file(
     encoding: str | None,
     weight: str | None,
     table: dict[str, Any],
+    vertices: Any,
 ) -> GraphData:
     """Collective. See disredu.read_graph."""
     require_loop_policy(comm, self_loops)
     shares.require_same(comm, format=format, encoding=encoding, weight=weight, **table)
-    choices = Choices.of(**table)
+    vertices = vertices if comm.rank == 0 else None
+    weights = beside(vertices, weights)
+    choices = Choices.of(**table, has_list=comm.bcast(vertices is not None))
     stated = None if format is None else format_named(format)
-    given = _given(comm, weights, encoding)
+    # A fault in the weights shows early, unless only the headings can tell the form of an id.
+    given = _given(comm, weights, encoding, 1) if choices.part_count == 1 else None
     with opened(comm, path, encoding, _role(stated)) as source:
         content = _read_content(source, stated, choices, weight)
     if not isinstance(content, Draft):
-        content = _draft_of_table(source, content, given)
+        given = given or _given(comm, weights, encoding, content.part_count)
+        listed = vertex_list(comm, vertices, content, encoding)
+        content = _draft_of_table(source, content, given, listed)
     elif given is not None:
         content.weigh(given)
     if content.reading.header and not content.vertices:

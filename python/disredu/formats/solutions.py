@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import re
 from collections.abc import Iterator
@@ -14,8 +15,9 @@ from disredu.formats import columns, tables
 from disredu.formats.parts import write_parts
 from disredu.formats.source import Line, Source, opened
 from disredu.formats.tables import Table, is_number
+from disredu.formats.vertex_lists import FORMULA, read_names
 from disredu.graph.distributed import DistributedGraph
-from disredu.graph.labels import quoted, spelled
+from disredu.graph.labels import PART_SEPARATOR, Labels, quoted
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
@@ -26,8 +28,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 _LINES_PER_PIECE = 1 << 17
-# A spreadsheet would run these as formulas. An apostrophe in front keeps them text.
-_FORMULA = r"'*[-=+@]"
 _NEEDS_QUOTES = r'[,;"\t]|^[#%\ufeff]|^$|^sep='
 _COVER_HEADER = rb"\s*s\s+vc\s+(\d{1,18})\s+(\d{1,18})\s*"
 
@@ -44,11 +44,14 @@ def require_pace_numbers(graph: DistributedGraph) -> None:
         raise InputError("PACE's format numbers the vertices from 1 to n; for these, write ids")
 
 
-def _cell(label: object) -> str:
-    text = spelled(label)
-    if re.match(_FORMULA, text) and not re.fullmatch(r"-[1-9][0-9]*", text):
+def _cell(text: str) -> str:
+    if re.match(FORMULA, text) and not re.fullmatch(r"-[1-9][0-9]*", text):
         text = f"'{text}"
     return '"' + text.replace('"', '""') + '"' if re.search(_NEEDS_QUOTES, text) else text
+
+
+def _row(labels: Labels, label: object) -> str:
+    return "\t".join(map(_cell, labels.cells(label)))
 
 
 def _solution_pieces(graph: DistributedGraph, mask: Mask, format: str) -> Iterator[bytes]:
@@ -59,8 +62,8 @@ def _solution_pieces(graph: DistributedGraph, mask: Mask, format: str) -> Iterat
         elif part.any():
             names = graph._labels.names(graph.first_vertex, np.flatnonzero(part) + start)
             names = names + 1 if format == "pace" and graph._labels.base == 0 else names
-            cells = map(_cell if names.dtype == object else str, names.tolist())
-            yield ("\n".join(cells) + "\n").encode()
+            spell = functools.partial(_row, graph._labels) if names.dtype == object else str
+            yield ("\n".join(map(spell, names.tolist())) + "\n").encode()
 
 
 def write_solution(
@@ -101,17 +104,13 @@ def _read_numbers(source: Source) -> Table:
     return table
 
 
-def _read_names(source: Source) -> Table:
-    layout = core.io.TableLayout()
-    layout.delimiter = tables.NO_DELIMITER
-    layout.key_columns = [0]
-    table = tables.read_table(source, layout, None)
-    if any(name.startswith("'") for name in table.keys.names()):
-        texts = map(table.keys.text, range(len(table.keys)))
-        table.keys = core.io.Keys.of_names(
-            t[1:] if re.match(f"'{_FORMULA}", t) else t for t in texts
-        )
-    return table
+def _read_ids(source: Source, parts: int) -> Table:
+    if parts == 1:
+        return read_names(source, tables.NO_DELIMITER, [0], None)
+    delimiter, rows, after = tables.sample(source)
+    if rows and all(row.fields in (["0"], ["1"]) for row in rows):
+        return _read_numbers(source)
+    return read_names(source, delimiter, range(parts), after)
 
 
 def _in_vertex_order(
@@ -150,9 +149,13 @@ def _listed(graph: DistributedGraph, table: Table) -> Mask:
     comm, keys = graph._ranks, table.keys
     ids = graph._labels.find(comm, graph.num_vertices, keys)
     is_first = shares.running_totals(comm, len(ids))[comm.rank] == 0 and len(ids) > 0
-    has_header = is_first and ids[0] < 0 and columns.vertex_column([keys.text(0)]) is not None
+    words = keys.text(0).split(PART_SEPARATOR) if is_first and ids[0] < 0 else []
+    has_header = (
+        columns.vertex_column(words) is not None or columns.id_column(words[1:]) is not None
+    )
     complaints = (
         f"line {table.lines[row]}: the graph has no vertex {quoted(keys.text(row))}"
+        + graph._labels.hint
         for row in np.flatnonzero(ids < 0)[int(has_header) :]
     )
     shares.refuse_any(comm, next(complaints, None))
@@ -206,7 +209,8 @@ def read_vertices(graph: DistributedGraph, path: StrPath, format: str | None) ->
             return _read_cover(graph, source, header), True
         if format == "pace":
             raise InputError("PACE's format starts with a line 's vc n k'")
-        table = _read_names(source) if has_names and format != "mask" else _read_numbers(source)
+        is_named = has_names and format != "mask"
+        table = _read_ids(source, graph._labels.parts) if is_named else _read_numbers(source)
         if format == "mask" or (format is None and _is_mask(graph, table)):
             return _in_vertex_order(graph, table, 2, "0 or 1").astype(bool), False
         return _listed(graph, table), False

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from disredu.formats.assembly import Draft, GivenWeights
+from disredu.formats.assembly import Draft
 from disredu.formats.source import Source
-from disredu.graph.labels import composed, earlier_twins, quoted
+from disredu.graph.labels import composed, earlier_twins, joined, quoted
 from disredu.runtime import shares
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks
@@ -20,9 +20,9 @@ def _distinct(comm: Ranks, names: list[str]) -> int:
     return core.io.number_keys(comm.handle(), keys, core.io.Keys())[0]
 
 
-def merge_accents(comm: Ranks, ends: core.io.Keys, given: GivenWeights | None) -> None:
+def merge_accents(comm: Ranks, *given: core.io.Keys | None) -> None:
     """Compose all accents if some name has them both ways; otherwise keep the user's bytes."""
-    tables = [ends] if given is None or given.keys is None else [ends, given.keys]
+    tables = [keys for keys in given if keys is not None]
     names = [name for keys in tables for name in keys.names()]
     if comm.allreduce(all(unicodedata.is_normalized("NFC", name) for name in names), op=MPI.LAND):
         return
@@ -55,7 +55,8 @@ def warn_of_lookalikes(draft: Draft, origin: str) -> None:
     """Say so if two vertices differ only as one name typed twice would."""
     names = draft.labels.values
     if names is not None and names.dtype == object:
-        _warn_of_twins(draft.comm, names.tolist(), origin, "vertices")
+        texts = list(map(joined, names) if draft.labels.parts > 1 else names)
+        _warn_of_twins(draft.comm, texts, origin, "vertices")
 
 
 def warn_of_lookalike_elements(source: Source, keys: core.io.Keys) -> None:

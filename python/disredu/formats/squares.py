@@ -146,7 +146,7 @@ def find_square(frame: Frame, choices: Choices, is_stated: bool) -> Square | Non
     )
     # With no headings, a name in `where` can only mean the entries.
     is_asked = (
-        is_stated or choices.is_for_matrix or (frame.words is None and bool(choices.headings))
+        is_stated or choices.is_for_matrix or (frame.words is None and bool(choices.headings()))
     )
     if kinds == {"b"} or is_tiny or is_asked or matrices.is_clearly_matrix(block):
         doubt = None if is_numbered else _doubt_of_labels(frame, labels, block)

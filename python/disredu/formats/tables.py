@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disredu.formats.source import Line, Source
+from disredu.graph.labels import spells_integer
 from disredu.graph.weights import Weights
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks
@@ -194,6 +195,13 @@ def read_table(source: Source, layout: core.io.TableLayout, after: Line | None) 
     source.feed(parser, after.end if after else 0)
     found = parser.finish(source.comm.handle())
     return Table(found[0], Weights(*found[1]), *found[2:])
+
+
+def occurring(comm: Ranks, keys: core.io.Keys, texts: set[str]) -> set[str]:
+    """Collective. Return those of the texts that are keys on some rank."""
+    numbers = np.array([int(t) for t in texts if spells_integer(t)], int)
+    own = {*texts.intersection(keys.names()), *map(str, numbers[np.isin(numbers, keys.codes())])}
+    return set().union(*comm.allgather(own))
 
 
 def _whole_value(name: str) -> int | None:

@@ -64,26 +64,33 @@ def _has_decimal_commas(source: Source, rows: Sequence[Row]) -> bool:
     return is_decimal
 
 
-def _columns(header: Row | None, data: Sequence[Row]) -> tuple[int | None, int]:
+def _columns(header: Row | None, data: Sequence[Row], parts: int) -> tuple[list[int], int]:
     """The columns of the vertex, if there is one, and of the weight."""
     start, width = tables.first_column(data), tables.usual_width(data)
     if width - start <= 1:
-        return None, start
+        return [], start
+    if parts > 1:
+        named = columns.weight_column(header.fields) if header else None
+        if width - start != parts + 1 and (named or 0) < start + parts:
+            raise data[0].line.refuse(
+                f"expected the {parts} columns of an id and then a weight, or one headed `weight`"
+            )
+        return list(range(start, start + parts)), max(named or 0, start + parts)
     vertex = weight = None
     if header and len(header.fields) >= width:
         vertex, weight = columns.vertex_column(header.fields), columns.weight_column(header.fields)
     if width - start == 2 and max(vertex or 0, weight or 0) < width:
         is_swapped = weight == start or vertex == start + 1
-        return (start + 1, start) if is_swapped else (start, start + 1)
+        return ([start + 1], start) if is_swapped else ([start], start + 1)
     if vertex is None or weight is None:
         raise data[0].line.refuse(
             f"{width - start} columns; add a header that calls one `vertex` and one `weight`"
         )
-    return vertex, weight
+    return [vertex], weight
 
 
-def read_weights(comm: Ranks, path: object, encoding: str | None) -> GivenWeights:
-    """Collective."""
+def read_weights(comm: Ranks, path: object, encoding: str | None, parts: int = 1) -> GivenWeights:
+    """Collective. A vertex has `parts` columns."""
     with opened(comm, path, encoding, "keyed rows") as source:
         delimiter, rows, excel_line = tables.sample(source)
         if delimiter == "," and _has_decimal_commas(source, rows):
@@ -92,14 +99,14 @@ def read_weights(comm: Ranks, path: object, encoding: str | None) -> GivenWeight
         headings = _count_headings(rows)
         header = rows[headings - 1] if headings else None
         data = rows[headings:]
-        vertex, weight = _columns(header, data)
+        vertex, weight = _columns(header, data, parts)
 
         layout = core.io.TableLayout()
         layout.delimiter = delimiter
-        layout.key_columns = [] if vertex is None else [vertex]
+        layout.key_columns, layout.key_parts = vertex, parts
         layout.value_column = weight
         widths = [tables.usual_width(data), weight + 1]
-        if header and delimiter != tables.BLANKS and vertex is not None:
+        if header and delimiter != tables.BLANKS and vertex:
             widths.append(len(header.fields))
         layout.max_fields = max(widths)
         if header:
@@ -107,6 +114,6 @@ def read_weights(comm: Ranks, path: object, encoding: str | None) -> GivenWeight
         table = tables.read_table(source, layout, header.line if header else excel_line)
         if not comm.allreduce(len(table.lines)) and not source.size:
             raise InputError("the file is empty")
-    keys = None if vertex is None else tables.floats_as_integers(comm, table.keys)
+    keys = tables.floats_as_integers(comm, table.keys) if vertex else None
     hint = _COMMA_HINT if delimiter == "," and header is None else ""
     return GivenWeights(table.values, keys, table.lines, source.path, hint)

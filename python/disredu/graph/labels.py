@@ -13,6 +13,9 @@ from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Array, Ids, refuse_any, running_totals
 
+# An id of several columns is one name with this between them, until the vertices are numbered.
+PART_SEPARATOR = "\x1f"
+
 
 def object_array(items: Iterable[object]) -> Array:
     """Return a flat array, also where the items are tuples."""
@@ -31,8 +34,17 @@ def spells_integer(name: str) -> bool:
     return bool(re.fullmatch(r"0|-?[1-9][0-9]{0,18}", name)) and -(2**63) <= int(name) < 2**63
 
 
+def joined(parts: Iterable[object]) -> str:
+    """Return the one name of an id of several columns. The part 7.0 is 7."""
+    return PART_SEPARATOR.join(
+        str(int(part) if isinstance(part, float) and part.is_integer() else part) for part in parts
+    )
+
+
 def quoted(label: object) -> str:
     """Return a label as a message shows it."""
+    if isinstance(label, str) and PART_SEPARATOR in label:
+        label = tuple(label.split(PART_SEPARATOR))
     text = repr(label.item() if isinstance(label, np.generic) else label)
     return text if len(text) <= 80 else f"{text[:77]}..."
 
@@ -60,10 +72,24 @@ class Labels(NamedTuple):
     Attributes:
         base: The number that the input gives its first vertex, if it numbers them without gaps.
         values: The labels in results, if those are not the 0-based ids.
+        parts: If above 1, each value is a tuple that a file has in so many columns.
+        may_lack_some: The input named only the vertices that are in some pair.
     """
 
     base: int | None = 0
     values: Array | None = None
+    parts: int = 1
+    may_lack_some: bool = False
+
+    @property
+    def hint(self) -> str:
+        """The end of a message about a vertex that the graph does not have."""
+        fix = "; to add those that no pair names, list all with --vertices (in Python, vertices=)"
+        return fix if self.may_lack_some else ""
+
+    def cells(self, label: Any) -> list[str]:
+        """Return a label as the columns of a solution file."""
+        return list(map(spelled, label)) if self.parts > 1 else [spelled(label)]
 
     def names(self, first_vertex: int, indices: Ids) -> Array:
         """Return these local vertices as the input names them."""
@@ -86,7 +112,9 @@ class Labels(NamedTuple):
             own = core.io.Keys.of_integers(self.values)
             return core.io.find_keys(comm.handle(), own, keys)
         with agreed(comm):
-            own = core.io.Keys.of_names(composed(spelled(label)) for label in self.values)
+            own = core.io.Keys.of_names(
+                composed(joined(self.cells(label))) for label in self.values
+            )
         complaints = (
             f"two vertices are both spelled {quoted(own.text(index))}; use a mask file"
             for index in np.flatnonzero(earlier_twins(comm, own) >= 0).tolist()

@@ -80,9 +80,10 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int | None = None,
         self_loops: SelfLoops = "ignore",
-        columns: str | Sequence[str | int] | None = None,
+        columns: str | Sequence[Any] | None = None,
         header: bool | None = None,
         where: str | None = None,
+        vertices: Any = None,
     ) -> Graph:
         """Make a graph from any share of the edges on each rank, or from all of them on `root`.
 
@@ -90,11 +91,13 @@ class Graph(DistributedGraph):
         consecutive share of `weights`. Names in place of ids, or a data frame, make a graph with
         the user's own labels, whose `weights` are a mapping or a Series by label.
 
-        `columns`, `header` and `where` are as in `read_graph`. A square array or frame that is
-        clearly an adjacency matrix is read as one.
+        `columns`, `header`, `where` and `vertices` are as in `read_graph`; each rank passes its
+        consecutive share of the last. An array or frame that is clearly a matrix is read as one.
         """
         table = {"columns": columns, "header": header, "where": where}
-        return load(comm, graph_from_edges, edges, weights, num_vertices, root, self_loops, table)
+        return load(
+            comm, graph_from_edges, edges, weights, num_vertices, root, self_loops, table, vertices
+        )
 
     @staticmethod
     def from_scipy(

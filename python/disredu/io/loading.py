@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
 from typing import Any
 
+from disredu.formats.choices import Columns
 from disredu.formats.fingerprint import warn_if_different
 from disredu.formats.networks import graph_from_network, library_of
 from disredu.formats.reading import read_file
@@ -19,7 +19,7 @@ from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.words import choose
 
-_TABLE_OPTIONS = ("self_loops", "columns", "header", "where")
+_TABLE_OPTIONS = ("self_loops", "columns", "header", "where", "vertices")
 _OPTIONS_OF = {
     "Graph": (),
     "path": (*_TABLE_OPTIONS, "format", "encoding", "weight"),
@@ -45,10 +45,11 @@ def read_graph(
     weights: Any = None,
     self_loops: SelfLoops = "ignore",
     encoding: str | None = None,
-    columns: str | Sequence[str | int] | None = None,
+    columns: Columns | None = None,
     header: bool | None = None,
     where: str | None = None,
     weight: str | None = "weight",
+    vertices: Any = None,
 ) -> Graph:
     """Collective. Read a graph; each rank gets consecutive vertices, balanced by edges.
 
@@ -61,15 +62,20 @@ def read_graph(
         self_loops: "forbid" keeps a vertex with a loop out of every solution.
         encoding: That of text with no byte-order mark, if it is not UTF-8.
         columns: The two of a table that hold the vertices, by heading or by position from 1.
+            Each may be several, as in "FID1+IID1" or ("FID1", "IID1"); a vertex is then a tuple.
         header: Whether the first row is one.
         where: Only rows like "score>0.5", or entries of a matrix like ">0.5", are edges.
         weight: The nodes' attribute in GraphML, GML and JSON.
+        vertices: All of a table's vertices in order, also those that no pair names: the path of a
+            file with one a line, or rank 0's list.
 
     Raises:
         InputError: On every rank, naming the file, the line and the cause.
     """
     table = {"columns": columns, "header": header, "where": where}
-    return load(comm, read_file, path, format, weights, self_loops, encoding, weight, table)
+    return load(
+        comm, read_file, path, format, weights, self_loops, encoding, weight, table, vertices
+    )
 
 
 def _kind_of(x: object) -> str:

@@ -196,6 +196,7 @@ Case table_case(Random& random) {
   for (std::size_t column = 0; column < keys; ++column) layout.key_columns.push_back(column);
   if (keys == 0 || (keys == 1 && layout.delimiter != '\n')) layout.value_column = keys;
   layout.all_keys = random.below(8) == 0;
+  if (keys == 2 && random.below(3) == 0) layout.key_parts = 2;
   if (random.below(2) == 0) layout.max_fields = 3;
   layout.header = {"a", "7"};
   std::vector<std::string> names = {"0", "1", "7", "-3", "64", "900", "123456789012"};

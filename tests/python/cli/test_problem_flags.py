@@ -34,6 +34,18 @@ def test_paces_format_lists_the_cover(command, problem):
     assert command(f"k.col --problem {problem} --verify out")[0] == 0
 
 
+def test_people_are_named_by_family_and_id(command):
+    command(
+        "kin --columns FID1+IID1,FID2+IID2 --vertices fam --exclude drop -o keep",
+        kin="#FID1\tIID1\tFID2\tIID2\nA\t1\tB\t1\nB\t1\tB\t2\n",
+        fam="C 1 0 0\nC 2 0 0\nB 2 0 0\nB 1 0 0\nA 1 0 0\n",
+        drop="C 2\n",
+    )
+    assert lines("keep") == ["C\t1", "B\t2", "A\t1"]
+    with pytest.raises(InputError, match="would overwrite the file of --vertices"):
+        command("kin --vertices fam -o fam")
+
+
 def test_forced_vertices_are_named_as_in_the_input(command):
     command("k.col --include keep --exclude drop -o out", k_col=KITE, keep="1\n", drop="4\n")
     assert lines("out") == ["1", "0", "0", "0"]

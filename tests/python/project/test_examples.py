@@ -56,7 +56,7 @@ def test_highs_on_the_kernel_finds_the_optimum(comm, capsys):
 def test_relatives_are_pruned_around_those_who_must_stay(comm, capsys):
     unrelated.main()
     printed = comm.bcast(capsys.readouterr().out)
-    assert printed == "remove 5 of 10 (no fewer will do): S01 S02 S04 S06 S09\n"
+    assert printed == "remove 5 of 10 (no fewer will do): F1:1 F1:2 F1:4 F2:2 F3:2\n"
 
 
 @pytest.mark.ranks(1, 2)
