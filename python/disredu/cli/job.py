@@ -57,6 +57,12 @@ def run_job(body: Callable[[Ranks], int]) -> int:
         ranks = Ranks(None)
     except MpiSetupError as error:
         return report_alone(error)
+    if ranks.size == 1:
+        try:
+            return body(ranks)
+        except Exception as error:
+            _print(error)
+            return _status(error)
     world = ranks.mpi
     # An error reaches all ranks unless it broke into a message. Then they do not all arrive here.
     failed = world.Dup()

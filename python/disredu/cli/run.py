@@ -79,7 +79,7 @@ def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
             check_outputs(request)
             if request.plot:
                 plot.picture_format(request.plot)
-    solver = Solver(comm.mpi, comm.bcast(config), **request.settings)
+    solver = Solver(comm.given, comm.bcast(config), **request.settings)
     if (
         solver.config.reduces_only
         and (request.output or request.initial or request.solutions)
@@ -97,10 +97,10 @@ def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
 
 def _load(comm: Ranks, request: Request, seed: int) -> Graph:
     if request.graph is None:
-        return generate(str(request.generate), comm=comm.mpi, seed=seed)
+        return generate(str(request.generate), comm=comm.given, seed=seed)
     return read_graph(
         request.graph,
-        comm=comm.mpi,
+        comm=comm.given,
         format=request.format,
         weights=request.weights,
         vertices=request.vertices,
@@ -116,7 +116,7 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
 def _within(solver: Solver, clock: Clock, share: float = 1) -> Solver:
     """Return the solver for a step that may take this share of the time that is left."""
     left = clock.left()
-    return solver if left is None else Solver(solver.comm, solver.config, time_limit=share * left)
+    return solver if left is None else Solver(solver._ranks.given, solver.config, time_limit=share * left)
 
 
 def _answer(

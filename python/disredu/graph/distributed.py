@@ -13,7 +13,7 @@ from disredu.graph.sets import Sets
 from disredu.graph.weights import Scale, total
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
-from disredu.runtime.mpi import core
+from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, agreed, collective
 from disredu.runtime.shares import Array, Ids, Mask
 
@@ -48,7 +48,6 @@ class DistributedGraph:
 
     def __init__(self, data: GraphData) -> None:
         """Collective."""
-        self.comm = data.ranks.mpi
         self.scale = data.scale
         self.load_seconds = 0.0
         self._ranks = data.ranks
@@ -75,6 +74,10 @@ class DistributedGraph:
         return GraphData(
             rows, self._ranks, Reading("kernel", weights="argument"), labels, self.scale, originals
         )
+
+    @property
+    def comm(self) -> MPI.Intracomm:
+        return self._ranks.mpi
 
     @property
     def weights(self) -> Array:
@@ -175,5 +178,5 @@ class DistributedGraph:
     def __repr__(self) -> str:
         return (
             f"<Graph with {shares.counted(self.num_vertices, 'vertex', 'vertices')} and "
-            f"{shares.counted(self.num_edges, 'edge')} on {shares.counted(self.comm.size, 'rank')}>"
+            f"{shares.counted(self.num_edges, 'edge')} on {shares.counted(self._ranks.size, 'rank')}>"
         )

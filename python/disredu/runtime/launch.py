@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import re
 import shutil
@@ -24,6 +25,8 @@ _SCHEDULERS = (
     r"(SLURMD?|PBS|LSB|LSF|SGE|PE|LOADL|COBALT|FLUX|PMI)_|JOB_ID$|PMIX_(?!MCA_|INSTALL_PREFIX)"
     r"|OMPI_(COMM_WORLD|UNIVERSE|APP_CTX|FIRST_RANKS|NUM_APP|WORLD)"
 )
+# The same for launchers that belong to no scheduler above.
+_OTHER_LAUNCHERS = r"(PALS|ALPS|JSM|MV2_COMM|MPIRUN|HYDRA|HYDI|MPI_LOCAL|MPI_DRANK|MP_CHILD|MPT)"
 # Each launcher's variables for the number of processes and for this one's place among them.
 _LAUNCHERS = {
     "OMPI_COMM_WORLD_SIZE": "OMPI_COMM_WORLD_RANK",
@@ -77,6 +80,13 @@ def launched_place() -> tuple[int, int]:
             if os.environ.get(size, "").isdecimal():
                 return int(os.environ.get(rank) or 0), int(os.environ[size])
     return 0, 1
+
+
+@functools.cache
+def may_have_peers() -> bool:
+    """Tell whether there is any sign of a launcher or a scheduler. Only MPI then knows the job."""
+    prefixes = re.compile(f"{_SCHEDULERS}|{_OTHER_LAUNCHERS}")
+    return any(map(prefixes.match, os.environ))
 
 
 def is_supervised() -> bool:

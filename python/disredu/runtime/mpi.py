@@ -1,20 +1,30 @@
-"""MPI and the compiled core, both loaded on first use."""
+"""MPI and the compiled core, both loaded on first use. A process on its own never starts MPI."""
 
 from __future__ import annotations
 
+import ctypes
 import functools
-import importlib
+import importlib.util
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 from disredu.runtime.errors import InputError, MpiSetupError
-from disredu.runtime.launch import launched_place, outside_interactive_step, wants_separate_runs
+from disredu.runtime.launch import (
+    launched_place,
+    may_have_peers,
+    outside_interactive_step,
+    wants_separate_runs,
+)
 
-__all__ = ["MPI", "ask_for_threads", "core", "resolve_comm"]
+__all__ = ["MPI", "ask_for_threads", "core", "is_alone", "load_core", "resolve_comm"]
 
+# MPI is called by whichever thread calls disredu, and by no other.
+_THREAD_LEVEL = "serialized"
+_OPERATIONS = ("MAX", "MIN", "SUM", "LAND", "LOR", "BAND", "BOR", "BXOR")
 _REBUILD = (
     "reinstall disredu with `pip install --force-reinstall --no-cache-dir` while the mpicc of the "
     "MPI that you run with is on PATH or named by MPICC"
@@ -46,6 +56,11 @@ def ask_for_threads(level: str) -> None:
         vars(mpi4py.rc).setdefault("thread_level", level)
 
 
+def is_alone() -> bool:
+    """Tell whether the default communicator is known to be this process, without starting MPI."""
+    return "mpi4py.MPI" not in sys.modules and not may_have_peers()
+
+
 def _import_mpi() -> ModuleType:
     try:
         return importlib.import_module("mpi4py.MPI")
@@ -73,8 +88,7 @@ def _start_under_open_mpi_launcher() -> None:
 
 @functools.cache
 def _load_mpi() -> ModuleType:
-    # MPI is called by whichever thread calls disredu, and by no other.
-    ask_for_threads("serialized")
+    ask_for_threads(_THREAD_LEVEL)
     _, launched = launched_place()
     if launched > 1 and "OMPI_COMM_WORLD_SIZE" in os.environ:
         _start_under_open_mpi_launcher()
@@ -86,8 +100,7 @@ def _load_mpi() -> ModuleType:
 
 
 @functools.cache
-def _load_core() -> ModuleType:
-    # The extension has no run path: it binds to the MPI library that mpi4py has loaded.
+def _load_core_on_mpi() -> ModuleType:
     mpi = _load_mpi()
     if not mpi.Is_initialized() or mpi.Is_finalized():
         raise MpiSetupError("MPI is not running; use disredu between MPI.Init and MPI.Finalize")
@@ -103,6 +116,19 @@ def _load_core() -> ModuleType:
     return extension
 
 
+@functools.cache
+def load_core() -> ModuleType:
+    """Return the extension. It has no run path, and binds to the library that mpi4py would load."""
+    # If this fails, the usual way names the cause.
+    with suppress(ImportError, OSError, RuntimeError):
+        if is_alone() and (spec := importlib.util.find_spec("mpi4py.MPI")):
+            ask_for_threads(_THREAD_LEVEL)
+            # This loads the library. Only importing the module would start it.
+            ctypes.CDLL(spec.origin)
+            return importlib.import_module("disredu._core")
+    return _load_core_on_mpi()
+
+
 class _LazyModule:
     def __init__(self, load: Callable[[], ModuleType]) -> None:
         self._load = load
@@ -114,18 +140,26 @@ class _LazyModule:
         return vars(self).setdefault(name, getattr(self._load(), name))
 
 
+class _LazyMpi(_LazyModule):
+    def __getattr__(self, name: str) -> object:
+        # Before MPI starts there is one rank, whose reductions ignore their operation.
+        if name in _OPERATIONS and "mpi4py.MPI" not in sys.modules:
+            return None
+        return super().__getattr__(name)
+
+
 if TYPE_CHECKING:
     from mpi4py import MPI
 
     from disredu import _core as core
 else:
-    MPI = _LazyModule(_load_mpi)
-    core = _LazyModule(_load_core)
+    MPI = _LazyMpi(_load_mpi)
+    core = _LazyModule(load_core)
 
 
 def resolve_comm(comm: MPI.Comm | None) -> MPI.Intracomm:
     """Return `comm` once it is checked, or the default for None."""
-    _load_core()
+    _load_core_on_mpi()
     if comm is None:
         return MPI.COMM_SELF if wants_separate_runs() else MPI.COMM_WORLD
     if not isinstance(comm, MPI.Comm):

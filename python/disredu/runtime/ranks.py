@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 
 from disredu.runtime import signals
 from disredu.runtime.errors import FailedElsewhereError
-from disredu.runtime.mpi import MPI, resolve_comm
+from disredu.runtime.mpi import MPI, is_alone, load_core, resolve_comm
 
 _Value = TypeVar("_Value")
 _Call = TypeVar("_Call", bound=Callable[..., Any])
@@ -56,24 +56,33 @@ class Ranks:
     """The ranks of a communicator. All methods are collective; on one rank they call no MPI.
 
     Attributes:
-        mpi: The caller's communicator.
+        given: What to pass on as `comm`, for the same ranks. It does not start MPI.
     """
 
     def __init__(self, comm: MPI.Comm | None) -> None:
-        self.mpi = resolve_comm(comm)
-        self.rank: int = self.mpi.rank
-        self.size: int = self.mpi.size
+        self.given, self.rank, self.size = comm, 0, 1
+        if comm is None and is_alone():
+            load_core()
+        else:
+            self.given = self.mpi
+            self.rank, self.size = self.mpi.rank, self.mpi.size
 
-    def is_congruent(self, other: MPI.Intracomm) -> bool:
-        """Tell whether a communicator has the same ranks. This does not communicate."""
-        if other is self.mpi or self.size == 1:
-            return other is self.mpi or other.size == 1
-        return MPI.Comm.Compare(other, self.mpi) in (MPI.IDENT, MPI.CONGRUENT)
+    @functools.cached_property
+    def mpi(self) -> MPI.Intracomm:
+        """The caller's communicator. Asking for it starts MPI."""
+        return resolve_comm(self.given)
+
+    def is_same_as(self, other: Ranks) -> bool:
+        """Tell whether these are the same ranks. This does not communicate."""
+        return self.size == other.size and (self.size == 1 or self._is_congruent(other.mpi))
+
+    def _is_congruent(self, other: MPI.Intracomm) -> bool:
+        return other is self.mpi or MPI.Comm.Compare(other, self.mpi) in (MPI.IDENT, MPI.CONGRUENT)
 
     def _guarding(self) -> MPI.Intracomm | None:
         """The communicator of the guard around this call, if it has the same ranks."""
         outer = _scope.guarded
-        return outer if outer is not None and self.is_congruent(outer) else None
+        return outer if outer is not None and self._is_congruent(outer) else None
 
     def _exchange_errors(self, kind: int, own: BaseException | None) -> tuple[int, Any]:
         mine = None if own is None else _portable(own, self.rank)

@@ -129,7 +129,7 @@ def verify_certificate(
     with ranks.guarded():
         require_same(ranks, path=os.fspath(path), problem=problem)
         require_certifiable(problem := choose("problem", problem, PROBLEMS))
-        made = as_graph(graph, weights=weights, comm=ranks.mpi, **reading)
+        made = as_graph(graph, weights=weights, comm=ranks.given, **reading)
         try:
             payments = _payments(made, path)
         except InputError as error:

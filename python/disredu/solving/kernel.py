@@ -141,7 +141,7 @@ class Kernel:
         ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
         with ranks.guarded():
             require_same(ranks, path=os.fspath(path))
-            source = as_graph(graph, weights=weights, comm=ranks.mpi, **reading)
+            source = as_graph(graph, weights=weights, comm=ranks.given, **reading)
             try:
                 return _loaded(TraceFile(ranks, path), source)
             except InputError as error:

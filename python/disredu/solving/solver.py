@@ -52,7 +52,6 @@ class Solver:
         self, comm: MPI.Comm | None = None, config: Config | None = None, **settings: Any
     ) -> None:
         self._ranks = Ranks(comm)
-        self.comm = self._ranks.mpi
         with self._ranks.guarded():
             if not isinstance(config, Config | None):
                 raise InputError(f"config must be a Config, not {config!r}; pass settings by name")
@@ -66,6 +65,11 @@ class Solver:
             if self.config.partition and self._ranks.rank == 0:
                 importlib.import_module("pymetis")
             require_same(self._ranks, **vars(self.config))
+
+    @property
+    def comm(self) -> MPI.Intracomm:
+        """The communicator. Asking for it starts MPI."""
+        return self._ranks.mpi
 
     @collective
     def solve(
@@ -195,7 +199,7 @@ class Solver:
     def _agree(self, call: str, graph: object, **arguments: object) -> None:
         if call != "reduce" and self.config.reduces_only:
             raise InputError(f"{self.config.algorithm} only reduces; call reduce(), not {call}()")
-        if isinstance(graph, Graph) and not self._ranks.is_congruent(graph.comm):
+        if isinstance(graph, Graph) and not self._ranks.is_same_as(graph._ranks):
             raise InputError(
                 f"the graph lives on another communicator ({graph.comm.size} ranks) than the "
                 f"solver ({self.comm.size} ranks); pass the same comm to both"
@@ -218,7 +222,7 @@ class Solver:
         stop: Callable[[], object] | None,
     ) -> tuple[Task, Clock]:
         """Read the input. All that follows counts towards the time limit."""
-        graph = as_graph(x, weights=weights, comm=self.comm, **reading)
+        graph = as_graph(x, weights=weights, comm=self._ranks.given, **reading)
         clock = Clock(self._ranks, self.config.time_limit, stop)
         if self._ranks.size == 1 and include is None and exclude is None:
             return Task(graph, self.config.problem), clock
@@ -233,7 +237,7 @@ class Solver:
         defaults = vars(_DEFAULTS) | {"algorithm": None}
         settings = vars(self.config).items()
         changed = ", ".join(f"{key}={value!r}" for key, value in settings if value != defaults[key])
-        return f"Solver({changed}, ranks={self.comm.size})"
+        return f"Solver({changed}, ranks={self._ranks.size})"
 
 
 def _form(argument: object) -> str:
@@ -303,7 +307,7 @@ def solve(
     `settings` are the fields of `Config`, and the ways of reading that `Solver.solve` takes.
     """
     if comm is None and isinstance(graph, Graph):
-        comm = graph.comm
+        comm = graph._ranks.given
     reading = {name: settings.pop(name) for name in READING_OPTIONS if name in settings}
     solver = Solver(comm, **settings)
     if "problem" not in settings and "config" not in settings:

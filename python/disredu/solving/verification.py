@@ -207,6 +207,6 @@ def verify(
     ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
     with ranks.guarded():
         require_same(ranks, problem=problem, root=root)
-        made = as_graph(graph, weights=weights, comm=ranks.mpi, **reading)
+        made = as_graph(graph, weights=weights, comm=ranks.given, **reading)
         task = forced_task(made, choose("problem", problem, PROBLEMS), include, exclude)
         return judge(task, _answer_mask(task, solution, root, made is not graph))

@@ -131,16 +131,16 @@ disredu.runtime.mpi._import_mpi = lambda: mpich
 
 
 @pytest.mark.parametrize(
-    "stand_in",
+    ("stand_in", "start"),
     [
-        "raise ImportError('libmpich.so.12: cannot open shared object file')",
-        "def mpi_is_running(): return False",
+        ("raise ImportError('libmpich.so.12: cannot open shared object file')", ""),
+        ("def mpi_is_running(): return False", "import mpi4py.MPI"),
     ],
 )
-def test_an_extension_built_for_another_mpi_is_named(tmp_path, stand_in):
+def test_an_extension_built_for_another_mpi_is_named(tmp_path, stand_in, start):
     (tmp_path / "_core.py").write_text(stand_in)
     change = f"import disredu\ndisredu.__path__ = [{str(tmp_path)!r}, *disredu.__path__]"
-    finished = run([*patched(change), "--example"])
+    finished = run([*patched(f"{start}\n{change}"), "--example"])
     (line,) = error_lines(finished)
     assert finished.returncode == 1
     assert "built for another MPI library" in line

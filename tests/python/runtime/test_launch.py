@@ -31,6 +31,36 @@ def test_mpi_is_asked_for_no_more_threads_than_are_used(start, level, ranks):
     assert finished.returncode == 0, finished.stderr
 
 
+ALONE = """
+import sys, disredu
+from disredu.cli import main
+from disredu.examples import EXAMPLE_GRAPH
+
+graph, solver = disredu.read_graph(EXAMPLE_GRAPH), disredu.Solver(threads=2)
+result = disredu.solve(graph)
+result.write("best.txt")
+assert disredu.verify(EXAMPLE_GRAPH, "best.txt").weight == result.report["weight"]
+solver.reduce(graph).save("trace")
+disredu.Kernel.load("trace", EXAMPLE_GRAPH)
+assert disredu.solve([("a", "b"), ("b", "c")], [0.5, 1.25, 0.5]).vertices() == ["b"]
+assert len(solver.best_sets(disredu.Graph.from_sets([{1}, {1, 2}]), 2)) == 2
+assert main(["--example", "-o", "again.txt", "--certificate", "cliques", "--time-limit", "9"]) == 0
+print(graph, solver, "mpi4py.MPI" in sys.modules)
+
+comm = graph.comm
+from mpi4py import MPI
+assert comm is solver.comm is MPI.COMM_WORLD and comm.allreduce(3, op=MPI.MAX) == 3
+assert disredu.Solver(MPI.COMM_SELF).solve(graph).weight == result.weight
+"""
+
+
+@pytest.mark.parametrize(("variables", "starts"), [({}, False), ({"PALS_RANKID": "0"}, True)])
+def test_mpi_starts_only_under_a_launcher_or_for_a_communicator(tmp_path, variables, starts):
+    finished = run([sys.executable, "-c", ALONE], env=variables, cwd=tmp_path)
+    assert finished.returncode == 0, finished.stderr
+    assert finished.stdout.split()[-1] == str(starts)
+
+
 def test_separate_runs_under_the_matching_launcher():
     command = mpiexec(2, *DISREDU_RUN, "--example", "--json", "-", "-q")
     printed = run(command, env={"DISREDU_SEPARATE_RUNS": "1"}).stdout

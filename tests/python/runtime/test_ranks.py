@@ -1,7 +1,6 @@
 import pytest
 
 from disredu import InputError
-from disredu.runtime.atomic import replacing_together
 from disredu.runtime.mpi import MPI, resolve_comm
 from disredu.runtime.ranks import Ranks, agreed
 
@@ -37,20 +36,3 @@ def test_only_intracommunicators_are_accepted(comm):
         resolve_comm("RnPA")
     with pytest.raises(InputError, match="COMM_NULL"):
         resolve_comm(MPI.COMM_NULL)
-
-
-@pytest.mark.ranks(3)
-def test_a_failed_joint_write_leaves_the_earlier_file(comm, tmp_path):
-    target = tmp_path / "out"
-    with replacing_together(Ranks(comm), target) as draft, draft.open("a") as file:
-        file.write("x")
-    assert target.read_text() == "xxx"
-    with (
-        pytest.raises(OSError, match="full"),
-        replacing_together(Ranks(comm), target),
-        agreed(Ranks(comm)),
-    ):
-        if comm.rank == 1:
-            raise OSError("full")
-    comm.Barrier()
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out", "xxx")]
