@@ -1,16 +1,18 @@
-"""Time the whole command on a 10-vertex graph against starting NumPy and MPI alone."""
+"""Time the command and a script's first solve on the example, against importing NumPy alone."""
 
-import os
 import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 from statistics import median
 
-from disredu.runtime.launch import prepare_single_process
+from disredu.examples import EXAMPLE_GRAPH
 
 REPEATS = 15
+COMMANDS = {
+    "import numpy": ["-c", "import numpy"],
+    "the command": ["-m", "disredu", "--example"],
+    "a first solve": ["-c", f"import disredu; disredu.solve({str(EXAMPLE_GRAPH)!r})"],
+}
 
 
 def _seconds(arguments: list[str]) -> float:
@@ -20,18 +22,10 @@ def _seconds(arguments: list[str]) -> float:
 
 
 def main() -> None:
-    # The baseline gets the same start-up shortcuts that the command takes.
-    prepare_single_process()
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    with tempfile.TemporaryDirectory() as folder:
-        cycle = Path(folder, "cycle.graph")
-        cycle.write_text(
-            "10 10\n" + "".join(f"{(v - 1) % 10 + 1} {(v + 1) % 10 + 1}\n" for v in range(10))
-        )
-        commands = [["-c", "import numpy, mpi4py.MPI"], ["-m", "disredu", str(cycle)]]
-        runs = [[_seconds(command) for command in commands] for _ in range(REPEATS)]
-    baseline, whole = (median(column) for column in zip(*runs, strict=True))
-    print(f"imports {baseline:.3f} s, command {whole:.3f} s, difference {whole - baseline:.3f} s")
+    runs = [list(map(_seconds, COMMANDS.values())) for _ in range(REPEATS)]
+    medians = [median(column) for column in zip(*runs, strict=True)]
+    for name, seconds in zip(COMMANDS, medians, strict=True):
+        print(f"{name}: {seconds:.3f} s ({seconds / medians[0]:.1f})")
 
 
 if __name__ == "__main__":

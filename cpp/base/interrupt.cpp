@@ -6,6 +6,7 @@ namespace disredu {
 namespace {
 
 thread_local InterruptScope* innermost = nullptr;
+constexpr auto kBeingChecked = std::chrono::steady_clock::time_point::max();
 
 }  // namespace
 
@@ -19,9 +20,16 @@ InterruptScope::~InterruptScope() { innermost = outer_; }
 
 void InterruptScope::check_if_due(std::chrono::steady_clock::time_point now) {
   if (outer_ != nullptr) outer_->check_if_due(now);
-  if (now < due_ && checks_are_paced) return;
+  // A check may itself pass check_interrupt().
+  if (due_ == kBeingChecked || (now < due_ && checks_are_paced)) return;
+  due_ = kBeingChecked;
+  try {
+    check_();
+  } catch (...) {
+    due_ = now + period_;
+    throw;
+  }
   due_ = now + period_;
-  check_();
 }
 
 InterruptScope* exchange_innermost_scope(InterruptScope* scope) {

@@ -230,6 +230,7 @@ py::dict to_dict(const Statistics& statistics) {
   fields["busiest_bytes"] = statistics.busiest_bytes;
   fields["busiest_work"] = statistics.busiest_work;
   fields["largest_regrouped_share"] = statistics.largest_regrouped_share;
+  fields["threads"] = statistics.threads;
   fields["stopped"] = statistics.stopped;
   return fields;
 }
@@ -249,8 +250,13 @@ void bind_solve(py::module_& module) {
   const py::class_<Reduction, std::shared_ptr<Reduction>> reduction(module, "Reduction");
   py::class_<Options>(module, "Options")
       .def(py::init(&bindings::to_options))
-      .def("within", [](Options options, double seconds) {
-        options.time_limit_seconds = seconds;
+      .def("within",
+           [](Options options, double seconds) {
+             options.time_limit_seconds = seconds;
+             return options;
+           })
+      .def("briefly", [](Options options) {
+        options.is_brief = true;
         return options;
       });
   py::class_<Statistics>(module, "Figures").def("as_dict", &bindings::to_dict);

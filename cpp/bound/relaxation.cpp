@@ -22,7 +22,7 @@ class CliqueRelaxation final : public BoundMethod {
 
  private:
   void take(const Dual& dual) {
-    piece_.lower_bound_to(dual.bound());
+    piece_.bound_all_sets_by(dual.bound());
     piece_.ruled_out.resize(piece_.size(), 0);
     for (LocalId v = 0; v < piece_.size(); ++v) {
       if (dual.bound_with(v) <= piece_.to_beat()) piece_.ruled_out[v] = 1;

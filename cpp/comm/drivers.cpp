@@ -8,19 +8,25 @@ namespace {
 // A busy rank empties its buffers too, so that no peer works on stale news for long. On average
 // that costs at most this many messages for each poll.
 constexpr std::size_t kMessagesPerPoll = 4;
+// Only a wave tells a rank that another has failed or is to stop, so after this much work it joins
+// one although it is busy. Such a wave serves nothing else.
+constexpr std::int64_t kWorkBetweenWaves = 1 << 22;
 
 struct Round {
   Status status;
   std::int64_t sent = 0;
   std::int64_t received = 0;
+  std::int64_t busy_ranks = 0;
 
   [[nodiscard]] Tally pack() const {
-    return {{sent, received, status.vertices_left}, {status.bid, status.stopping ? 1 : 0}};
+    return {{sent, received, status.vertices_left, busy_ranks},
+            {status.bid, status.stopping ? 1 : 0}};
   }
   static Round unpack(const Tally& tally) {
     return {{tally.sum[2], tally.max[0], tally.max[1] != 0, tally.sum[0] - tally.sum[1]},
             tally.sum[0],
-            tally.sum[1]};
+            tally.sum[1],
+            tally.sum[3]};
   }
 };
 
@@ -41,7 +47,7 @@ void run_sync(Communicator& comm, Agent& agent, const Pace& pace) {
   }
 }
 
-// Mattern's four-counter test. A rank joins a wave only when it has no work and no buffered
+// Mattern's four-counter test. A wave counts only if no rank had work or a buffered
 // record. If as many messages had been received in one wave as had been sent by the next, nothing
 // was in flight between the two, and nothing can wake a rank again. Before the first wave, none had
 // been received.
@@ -117,6 +123,7 @@ void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
   Round& mine = post.counts;
   Termination termination;
   const std::size_t flush_interval = 1 + (agent.outbox().peers() / kMessagesPerPoll);
+  std::int64_t work_since_wave = 0;
   for (std::size_t polls = 0;;) {
     check_interrupt();
     bool busy = agent.work(pace.poll_interval);
@@ -124,13 +131,18 @@ void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
     if (flushes) agent.settle();
     post.send(flushes);
     busy |= post.receive();
-    if (!busy && !comm.tally_is_open()) {
-      mine.status = agent.status();
+    work_since_wave += busy ? pace.poll_interval : 0;
+    if (!comm.tally_is_open() && (!busy || work_since_wave >= kWorkBetweenWaves)) {
+      mine.status = busy ? Status() : agent.status();
+      mine.busy_ranks = busy ? 1 : 0;
+      work_since_wave = 0;
       comm.start_tally(mine.pack());
     }
     if (const auto tally = comm.tally_is_open() ? comm.test_tally() : std::nullopt) {
       const Round wave = Round::unpack(*tally);
-      if (termination.detect(wave, agent.advance(wave.status))) break;
+      const bool is_early = wave.busy_ranks > 0;
+      const bool released_work = (!is_early || wave.status.stopping) && agent.advance(wave.status);
+      if (termination.detect(wave, released_work || is_early)) break;
     } else if (!busy) {
       comm.idle();
     }

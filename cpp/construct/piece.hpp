@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <stdexcept>
 #include <string_view>
 
 #include "base/monitor.hpp"
@@ -32,6 +33,12 @@ struct Piece {
   [[nodiscard]] bool is_closed() const { return bound <= to_beat(); }
   // Takes a bound on the sets that beat to_beat().
   void lower_bound_to(Weight proved) { bound = std::min(bound, std::max(proved, to_beat())); }
+  // Takes a bound on all sets, which only a bug can put below one that is known.
+  void bound_all_sets_by(Weight proved) {
+    if (proved < best.weight())
+      throw std::logic_error("a bound is below a known set; this is a bug in disredu");
+    lower_bound_to(proved);
+  }
 
   const LocalGraph& graph;
   Monitor& monitor;

@@ -157,7 +157,7 @@ class Elimination final : public ExactMethod {
     Weight optimum = 0;
     for (std::size_t step = 0; step < step_; ++step)
       optimum += plan_->scopes[step].empty() ? tables_[step][0] : 0;
-    piece_.lower_bound_to(optimum);
+    piece_.bound_all_sets_by(optimum);
   }
 
   Piece& piece_;

@@ -128,7 +128,7 @@ class TightCover final : public ExactMethod {
     std::int64_t left = work;
     if (!cover_) {
       left -= cover_.emplace(piece_.graph).work;
-      piece_.lower_bound_to(cover_->total);
+      piece_.bound_all_sets_by(cover_->total);
     } else if (is_nearly_tight() && !formula_) {
       left -= pose();
     } else if (formula_) {
@@ -186,7 +186,7 @@ class TightCover final : public ExactMethod {
     work -= walking;
     const ClauseLearning::Answer answer = learning_->advance(work);
     if (answer == ClauseLearning::Answer::kUnsatisfiable) {
-      piece_.lower_bound_to(cover_->total - 1);
+      piece_.bound_all_sets_by(cover_->total - 1);
     } else if (answer == ClauseLearning::Answer::kSatisfied) {
       take(learning_->values());
     } else {

@@ -219,8 +219,7 @@ class CliqueSolver {
     }
     run_.monitor.enter(Phase::kLift);
     offer(pipeline_.lift(std::move(inner_->chosen)));
-    if (has_every_better_clique)
-      bound_ = std::clamp(inner_->upper_bound.value_or(bound_), weight_, bound_);
+    if (has_every_better_clique) bound_ = std::min(bound_, inner_->upper_bound.value_or(bound_));
   }
 
   Solution finish() {

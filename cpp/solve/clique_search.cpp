@@ -87,6 +87,7 @@ DenseOutcome CliqueSearch::search_with_rules(std::int64_t budget) {
   options.seed = mix(options.seed, work_);
   options.search_budget = std::min(budget, kMaxWeightSum);
   options.time_limit_seconds.reset();
+  options.is_brief = true;
   Hooks hooks;
   hooks.should_stop = [this] { return run_.monitor.should_stop(); };
   SoloTransport transport;

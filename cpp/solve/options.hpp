@@ -23,8 +23,11 @@ struct Options : Pace, PlacementSettings, ReduceSettings, PeelSettings, SearchSe
   Method method = Method::kReduceAndPeel;
   std::uint64_t seed = 0;
   std::optional<double> time_limit_seconds;
-  // Above 1, a single rank runs that many as threads.
-  int threads = 1;
+  // Above 1, a single rank runs that many as threads. If empty, it runs as many as the usable cores
+  // and the graph's size make worthwhile.
+  std::optional<int> threads = 1;
+  // For one of many solves in a call: the default budget is a fraction of a second's work.
+  bool is_brief = false;
 };
 
 // Calls visit(name, member) for each setting, or visit(name, member, least, most) for a number that

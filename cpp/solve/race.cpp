@@ -12,6 +12,9 @@ namespace {
 constexpr std::int64_t kLeastBudget = std::int64_t{1} << 25;
 constexpr std::int64_t kBudgetPerLoad = 28;
 constexpr std::int64_t kLargestUndividedLoad = std::int64_t{1} << 24;
+// If that leaves a gap, the search goes on to two or three seconds' worth. The methods plan for the
+// first budget until then, so an easy graph does not wait for those that take long to pay off.
+constexpr double kPatientBudget = 3 << 27;
 
 // Rounds grow with the run. Several ranks meet more often, to share out a tree.
 constexpr double kRoundsPerRun = 32;
@@ -52,13 +55,15 @@ double budget_for(Run& run, const LocalGraph& input) {
 
 }  // namespace
 
-Race::Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Mask* initial,
-           const Lists<GlobalId>* groups)
+Race::Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Lists<GlobalId>* groups)
     : run_(run),
       kernelizer_(kernelizer),
       input_(input),
       groups_(groups),
       budget_(budget_for(run, input)),
+      last_budget_(run.options.search_budget || run.options.is_brief
+                       ? budget_
+                       : std::max(budget_, kPatientBudget)),
       weight_(kernelizer.size().offset),
       bound_(kernelizer.bound()) {
   const Meter meter(run.monitor);
@@ -73,9 +78,19 @@ Race::Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Mask
   run.monitor.enter(Phase::kExact);
   is_stopped_ = !run.attempt([&] { open(kernel, first_set_); });
   if (is_stopped_) kernel.arena.reset();
-  if (initial != nullptr) {
-    is_stopped_ = !run.attempt([&] { kernel.arena->offer(carry(*initial, 0, kernel.form)); });
+  take_stock(meter, counts_.work);
+}
+
+void Race::offer(const Candidate& candidate) {
+  const Meter meter(run_.monitor);
+  if (candidate.weight > weight_) {
+    offered_ = candidate.chosen;
+    weight_ = candidate.weight;
   }
+  Lane& kernel = lanes_.front();
+  is_stopped_ = is_stopped_ || !run_.attempt([&] {
+    kernel.arena->offer(carry(candidate.chosen, 0, kernel.form));
+  });
   take_stock(meter, counts_.work);
 }
 
@@ -133,7 +148,8 @@ void Race::advance(std::size_t index, double work) {
   if (!lane.arena ||
       (is_behind && gains_.spent() > lane.briefed_at + (kBriefingPerLoad *
                                                         static_cast<double>(lane.form.load)))) {
-    const Mask best = carry(lanes_[leader_].arena->best(), lanes_[leader_].form.stages, lane.form);
+    auto [found, stages] = best_as_found();
+    const Mask best = carry(std::move(found), stages, lane.form);
     lane.briefed_at = gains_.spent();
     if (lane.arena) {
       lane.arena->offer(best);
@@ -162,8 +178,11 @@ double Race::take_stock(const Meter& meter, std::int64_t work_before) {
   for (std::size_t i = 0; i < lanes_.size() && !is_stopped_; ++i) {
     if (!lanes_[i].arena) continue;
     const Standing& standing = lanes_[i].arena->standing();
-    if (lanes_[i].form.offset + standing.weight > weight_) leader_ = i;
-    weight_ = std::max(weight_, lanes_[i].form.offset + standing.weight);
+    if (const Weight weight = lanes_[i].form.offset + standing.weight; weight > weight_) {
+      leader_ = i;
+      weight_ = weight;
+      offered_.reset();
+    }
     bound_ = std::min(bound_, lanes_[i].form.offset + standing.bound);
   }
   if (group_bound_ && group_bound_->dual() && !is_stopped_) {
@@ -194,12 +213,18 @@ void Race::run_round() {
   turns_.charge(index, cost);
   gains_.note(index, cost, static_cast<double>(weight_ - weight_before));
   if (index < lanes_.size()) lanes_[index].spent += cost;
+  if (gains_.spent() >= budget_) budget_ = last_budget_;
+}
+
+std::pair<Mask, std::size_t> Race::best_as_found() {
+  if (offered_) return {*offered_, 0};
+  Lane& lane = lanes_[leader_];
+  return {lane.arena ? lane.arena->best() : first_set_, lane.form.stages};
 }
 
 Mask Race::best() {
-  Lane& lane = lanes_[leader_];
-  return kernelizer_.pipeline().stages().carry(
-      run_.comm, lane.arena ? lane.arena->best() : first_set_, lane.form.stages, 0);
+  auto [found, stages] = best_as_found();
+  return kernelizer_.pipeline().stages().carry(run_.comm, std::move(found), stages, 0);
 }
 
 }  // namespace disredu

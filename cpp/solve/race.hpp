@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "portfolio/arena.hpp"
+#include "solve/answers.hpp"
 #include "solve/kernelizer.hpp"
 
 namespace disredu {
@@ -13,19 +14,23 @@ namespace disredu {
 // is collective.
 class Race {
  public:
-  // Starts from a set that it constructs on the kernel, and from `initial`, a set over the input,
-  // if given. `groups` may be null. If the run gives up meanwhile, the race is over from the
-  // beginning.
-  Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Mask* initial,
-       const Lists<GlobalId>* groups);
+  // Starts from a set that it constructs on the kernel. `groups` may be null. If the run gives up
+  // meanwhile, the race is over from the beginning.
+  Race(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Lists<GlobalId>* groups);
 
+  // The best set is never lighter than this one from now on.
+  void offer(const Candidate& candidate);
   void run_round();
 
+  [[nodiscard]] bool is_stopped() const { return is_stopped_; }
   [[nodiscard]] bool is_over() const { return is_stopped_ || weight_ >= bound_ || horizon() <= 0; }
   [[nodiscard]] Weight weight() const { return weight_; }
   [[nodiscard]] Weight bound() const { return bound_; }
   // The slowest rank's clock at the end of the last round.
   [[nodiscard]] double seconds() const { return seconds_; }
+  // In units of work: what the rounds have had, and what they may yet have.
+  [[nodiscard]] double spent() const { return gains_.spent(); }
+  [[nodiscard]] double horizon() const;
   [[nodiscard]] const SearchCounts& counts() const { return counts_; }
   // Over the input. It may lack maximality.
   Mask best();
@@ -45,10 +50,11 @@ class Race {
   };
 
   Mask carry(Mask chosen, std::size_t from, const Form& to);
+  // The best set, and the number of stages that lead to the form that it is a set of.
+  std::pair<Mask, std::size_t> best_as_found();
   void open(Lane& lane, const Mask& start);
   void advance(std::size_t index, double work);
   void advance_group_bound(double work);
-  [[nodiscard]] double horizon() const;
   void set_shares();
   double take_stock(const Meter& meter, std::int64_t work_before);
 
@@ -64,9 +70,13 @@ class Race {
   Gains gains_{4};
   // Stands in for the kernel's arena until that exists.
   Mask first_set_;
+  // The best set while no form has its equal, since the way into a form can lose weight.
+  std::optional<Mask> offered_;
 
   // Global.
   double budget_;
+  // What the budget becomes once it is spent.
+  double last_budget_;
   std::size_t leader_ = 0;
   Weight weight_;
   Weight bound_;

@@ -28,6 +28,7 @@ class Run {
   void add(const SearchCounts& counts);
   void add(Event event, std::int64_t count) { counters_[event] += count; }
   void add_work(std::int64_t work) { work_ += work; }
+  [[nodiscard]] std::int64_t work() const { return work_; }
 
   // Collective. Stops the clock and sums up the ranks' figures.
   Statistics finish();

@@ -59,6 +59,8 @@ struct Statistics {
   // The input itself, for an algorithm that does not reduce.
   KernelSize kernel;
   Counters counters;
+  // Those that were started, which may be fewer than were asked for.
+  int threads = 1;
   // On the slowest rank.
   double seconds = 0;
   std::array<double, kPhaseNames.size()> phase_seconds{};

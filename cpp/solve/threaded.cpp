@@ -65,12 +65,31 @@ Hooks hooks_for(Communicator& comm, Caller& caller, const Hooks& given,
   return hooks;
 }
 
+// Reducing pays for a thread only with a large share. A search that may use up a time limit does so
+// on any graph that is not solved at once.
+int worthwhile_threads(const Csr& graph, const Options& options, bool may_search) {
+  constexpr std::int64_t kLoadPerReducingThread = 1 << 20;
+  constexpr std::int64_t kLoadPerSearchingThread = 1 << 10;
+  const bool searches = may_search && options.method == Method::kAuto && options.time_limit_seconds;
+  const std::int64_t shares =
+      load_of(graph) / (searches ? kLoadPerSearchingThread : kLoadPerReducingThread);
+  return static_cast<int>(
+      std::clamp<std::int64_t>(shares, 1, std::min(usable_cores(), kMaxThreads)));
+}
+
+// The options, with a number of threads.
+Options settled(const Communicator& comm, const Csr& graph, Options options, bool may_search) {
+  options.threads = comm.size() > 1 ? 1 : worthwhile_threads(graph, options, may_search);
+  return options;
+}
+
 // Every collective step waits until each thread has had a core, so a crowd of threads misses the
 // time limit. Only a run that must repeat exactly gets all that it asks for.
 int threads_to_start(const Options& options) {
   constexpr int kMostThreadsPerCore = 16;
-  if (!options.asynchronous && !options.time_limit_seconds) return options.threads;
-  return std::min(options.threads, kMostThreadsPerCore * usable_cores());
+  const int asked = options.threads.value_or(1);
+  if (!options.asynchronous && !options.time_limit_seconds) return asked;
+  return std::min(asked, kMostThreadsPerCore * usable_cores());
 }
 
 // With fewer threads than blocks, each takes several.
@@ -101,7 +120,7 @@ double on_threads(Communicator& outer, const Csr& graph, const Options& given, c
     const int rank = comm.rank();
     Hints own = {part_of(hints.initial, distribution, rank),
                  part_of(hints.blocks, distribution, rank), std::nullopt};
-    if (own.blocks) merge_blocks(*own.blocks, given.threads, threads);
+    if (own.blocks) merge_blocks(*own.blocks, given.threads.value_or(1), threads);
     if (hints.groups) own.groups = rank == 0 ? *hints.groups : Lists<GlobalId>();
     const Csr rows = slice_of(graph, distribution, rank);
     Options options = given;
@@ -116,7 +135,8 @@ double on_threads(Communicator& outer, const Csr& graph, const Options& given, c
   return rank_seconds() - start;
 }
 
-void count_all(Statistics& statistics, double seconds) {
+void count_all(Statistics& statistics, const Options& options, double seconds) {
+  statistics.threads = threads_to_start(options);
   statistics.phase_seconds[static_cast<std::size_t>(Phase::kSetup)] += seconds - statistics.seconds;
   statistics.seconds = seconds;
 }
@@ -125,6 +145,8 @@ void count_all(Statistics& statistics, double seconds) {
 
 Solution solve_on_threads(Solver* solver, Communicator& comm, const Csr& graph,
                           const Options& options, const Hooks& hooks, const Hints& hints) {
+  if (!options.threads)
+    return solver(comm, graph, settled(comm, graph, options, /*may_search=*/true), hooks, hints);
   Solution whole;
   const double seconds = on_threads(comm, graph, options, hooks, hints,
                                     [&](Communicator& team, const auto&... problem) {
@@ -132,12 +154,14 @@ Solution solve_on_threads(Solver* solver, Communicator& comm, const Csr& graph,
                                       own.chosen = join_on_first(team, std::move(own.chosen));
                                       if (team.rank() == 0) whole = std::move(own);
                                     });
-  count_all(whole.statistics, seconds);
+  count_all(whole.statistics, options, seconds);
   return whole;
 }
 
 Reduction reduce_on_threads(Communicator& comm, const Csr& graph, const Options& options,
                             const Hooks& hooks, const Hints& hints) {
+  if (!options.threads)
+    return reduce(comm, graph, settled(comm, graph, options, /*may_search=*/false), hooks, hints);
   Reduction whole;
   Circuit circuit;
   const double seconds = on_threads(
@@ -160,7 +184,7 @@ Reduction reduce_on_threads(Communicator& comm, const Csr& graph, const Options&
   auto stages = std::make_shared<Stages>();
   stages->push(stage_of(comm, std::move(circuit), whole.kernel.distribution));
   whole.stages = std::move(stages);
-  count_all(whole.statistics, seconds);
+  count_all(whole.statistics, options, seconds);
   return whole;
 }
 

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from disredu.io.graph import Graph as Graph
     from disredu.runtime.errors import InputError as InputError
     from disredu.runtime.errors import MpiSetupError as MpiSetupError
-    from disredu.solving.callbacks import Progress as Progress
     from disredu.solving.certificates import verify_certificate as verify_certificate
     from disredu.solving.config import Config as Config
     from disredu.solving.kernel import Kernel as Kernel
+    from disredu.solving.progress import Progress as Progress
     from disredu.solving.result import Result as Result
     from disredu.solving.solver import Solver as Solver
     from disredu.solving.solver import solve as solve
@@ -30,7 +30,7 @@ _HOMES = {
     "InputError": "runtime.errors",
     "Kernel": "solving.kernel",
     "MpiSetupError": "runtime.errors",
-    "Progress": "solving.callbacks",
+    "Progress": "solving.progress",
     "Result": "solving.result",
     "Solver": "solving.solver",
     "Verdict": "solving.verification",

@@ -1,4 +1,4 @@
-from typing import Any, ClassVar, TypeAlias, TypedDict, type_check_only
+from typing import Any, ClassVar, NotRequired, TypeAlias, TypedDict, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,8 @@ class Options:
     def __init__(self, fields: dict[str, Any], /) -> None: ...
     def within(self, seconds: float, /) -> Options:
         """Return a copy with this time limit."""
+    def briefly(self) -> Options:
+        """Return a copy for one of many solves in a call, which has a small default budget."""
 
 class Reduction: ...
 
@@ -43,7 +45,10 @@ class Statistics(TypedDict):
     busiest_bytes: int
     busiest_work: int
     largest_regrouped_share: int
+    threads: int
     stopped: bool
+    # Added in Python: it was `stop` that cut the run short, not the time limit.
+    was_asked_to_stop: NotRequired[bool]
 
 class Figures:
     def as_dict(self) -> Statistics: ...

@@ -162,6 +162,11 @@ def _add_settings(parser: _Parser) -> None:
         form: dict[str, Any] = {"metavar": "NAME,..." if setting.kind is tuple else "NAME"}
         if setting.kind is bool:
             form = {"action": argparse.BooleanOptionalAction}
+        elif setting.may_be_auto:
+            form = {
+                "type": lambda word: int(word) if word.removeprefix("-").isdecimal() else word,
+                "metavar": "N",
+            }
         elif setting.kind in (int, float):
             form = {"type": setting.kind, "metavar": "N" if setting.kind is int else "X"}
         elif setting.kind is numbers.Real:

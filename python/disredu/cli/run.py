@@ -116,7 +116,11 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
 def _within(solver: Solver, clock: Clock, share: float = 1) -> Solver:
     """Return the solver for a step that may take this share of the time that is left."""
     left = clock.left()
-    return solver if left is None else Solver(solver._ranks.given, solver.config, time_limit=share * left)
+    return (
+        solver
+        if left is None
+        else Solver(solver._ranks.given, solver.config, time_limit=share * left)
+    )
 
 
 def _answer(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import NamedTuple
 
 from disredu.solving.report import Report
@@ -20,6 +21,16 @@ _WORDS = {
     "clique": _Words("a clique", "maximal", "added", "not adjacent"),
     "vertex_cover": _Words("a cover", "minimal", "removed", "adjacent, and both left out"),
 }
+_ENDINGS = {
+    "time_limit": ", stopped by the time limit",
+    "stopped": ", stopped by a signal",
+    "budget": ", stopped when its search budget was spent",
+    "gap": ", stopped at the gap that was asked for",
+    "target": ", stopped at the target",
+}
+# The next time limit to try, over the time of this run.
+_LONGER = 10
+_NOTICEABLE_SECONDS = 3
 
 
 def _count(number: int, one: str, many: str) -> str:
@@ -74,14 +85,28 @@ def _certified(report: Report) -> dict[str, str]:
     return {"certified": f"the optimum is {side} {report['certified_bound']}"}
 
 
+def _advice(report: Report) -> list[str]:
+    """The flags that would get more out of the next run."""
+    advice, seconds, reason = [], report["seconds"]["solve"], report["stop_reason"]
+    if reason in ("budget", "time_limit") and report["algorithm"] == "auto":
+        limit = _LONGER * max(round(seconds), 1)
+        advice.append(f"--time-limit {limit} to search for longer")
+    elif reason == "finished" and report["weight"] is not None and report["algorithm"] != "auto":
+        advice.append("-a auto for a search and a bound")
+    cores = len(os.sched_getaffinity(0))
+    has_used_one = report["ranks"] == 1 and report["config"]["threads"] == 1
+    if has_used_one and cores > 1 and seconds >= _NOTICEABLE_SECONDS:
+        advice.append(f"--threads auto to use up to {cores} cores")
+    return advice
+
+
 def describe_run(report: Report, written: list[str]) -> str:
     graph, kernel, seconds = report["graph"], report["kernel"], report["seconds"]
     rows = {"input": _input(report["input"]), "graph": _size(graph)}
     rows["algorithm"] = f"{report['algorithm']} on {_count(report['ranks'], 'rank', 'ranks')}"
-    if (threads := report["config"]["threads"]) > 1:
+    if (threads := report["threads"]) > 1:
         rows["algorithm"] = f"{report['algorithm']} on {threads} threads"
-    if report["stopped"]:
-        rows["algorithm"] += ", stopped by the time limit or a signal"
+    rows["algorithm"] += _ENDINGS.get(report["stop_reason"], "")
     share = kernel["vertices"] / max(graph["vertices"], 1)
     if report["problem"] != "clique":
         rows["kernel"] = f"{_size(kernel)} ({share:.1%} of the vertices), offset {kernel['offset']}"
@@ -95,6 +120,8 @@ def describe_run(report: Report, written: list[str]) -> str:
     rows["memory"] = f"{report['peak_memory_bytes'] / 2**20:,.0f} MiB at the peak"
     if written:
         rows["wrote"] = ", ".join(written)
+    if advice := _advice(report):
+        rows["try"] = "; ".join(advice)
     return _table(rows)
 
 

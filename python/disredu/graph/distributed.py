@@ -178,5 +178,6 @@ class DistributedGraph:
     def __repr__(self) -> str:
         return (
             f"<Graph with {shares.counted(self.num_vertices, 'vertex', 'vertices')} and "
-            f"{shares.counted(self.num_edges, 'edge')} on {shares.counted(self._ranks.size, 'rank')}>"
+            f"{shares.counted(self.num_edges, 'edge')} "
+            f"on {shares.counted(self._ranks.size, 'rank')}>"
         )

@@ -43,6 +43,8 @@ _scope = _Scope()
 
 
 def _portable(error: BaseException, rank: int) -> BaseException:
+    if type(error) is KeyboardInterrupt:
+        return error
     if isinstance(error, MemoryError) and "ran out of memory; " not in str(error):
         return MemoryError(f"rank {rank} ran out of memory; use more nodes, or fewer ranks on each")
     try:
@@ -94,7 +96,9 @@ class Ranks:
         kind, first = divmod(lowest[0], self.size)
         if kind == _NOTHING:
             return kind, None
-        shared = meeting.bcast(mine, root=first)
+        # The result that an interrupt carries is this rank's own.
+        sent = KeyboardInterrupt(*mine.args) if type(mine) is KeyboardInterrupt else mine
+        shared = meeting.bcast(sent, root=first)
         # A rank's own copy has its traceback.
         is_same = type(shared) is type(mine) and str(shared) == str(mine)
         return kind, mine if is_same or first == self.rank else shared
@@ -143,12 +147,15 @@ class Ranks:
 
         The body must finish its conversation whatever happens. Signals wait for `raise_deferred`.
         """
-        from mpi4py.util import pkl5
+        duplicate = channel = None
+        if self.size > 1:
+            from mpi4py.util import pkl5
 
-        duplicate = None if self.size == 1 else self._step(self.mpi.Dup)
+            duplicate = self._step(self.mpi.Dup)
+            channel = pkl5.Intracomm(duplicate)
         try:
             with agreed(self, interruptible=False):
-                yield None if duplicate is None else pkl5.Intracomm(duplicate)
+                yield channel
         finally:
             if duplicate is not None:
                 duplicate.Free()

@@ -38,6 +38,12 @@ class _Deferring:
             _state.deferred = _state.deferred or error
 
 
+def interrupts(handler: object) -> bool:
+    """Tell whether this is Python's own handler, which raises KeyboardInterrupt."""
+    own = handler.handler if isinstance(handler, _Deferring) else handler
+    return own is signal.default_int_handler
+
+
 def take_deferred() -> BaseException | None:
     """Return the exception that is being held back, and forget it."""
     error, _state.deferred = _state.deferred, None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,38 +11,8 @@ from numpy.typing import NDArray
 from disredu.runtime.shares import Ids, Mask
 from disredu.solving.clock import Clock
 from disredu.solving.config import Config
+from disredu.solving.progress import Progress
 from disredu.solving.task import Task
-
-
-class _Counts(NamedTuple):
-    phase: str
-    vertices_left: int
-    best_weight: int | float
-
-
-class Progress(_Counts):
-    """The state of a run, over all ranks. It unpacks into its first three attributes.
-
-    Attributes:
-        best_weight: 0 while nothing is known.
-        bound: The upper bound, or for a cover the lower one. None before a search.
-        gap: As that of a `Result`.
-    """
-
-    bound: int | float | None = None
-    gap: float | None = None
-
-    def __new__(
-        cls,
-        phase: str,
-        vertices_left: int,
-        best_weight: int | float,
-        bound: int | float | None = None,
-        gap: float | None = None,
-    ) -> Progress:
-        self = super().__new__(cls, phase, vertices_left, best_weight)
-        self.bound, self.gap = bound, gap
-        return self
 
 
 def goal_of(task: Task, config: Config) -> Callable[[int, int], bool] | None:
@@ -52,10 +21,8 @@ def goal_of(task: Task, config: Config) -> Callable[[int, int], bool] | None:
         return None
 
     def is_enough(core_weight: int, core_bound: int) -> bool:
-        weight, target, gap = task.weight_of(core_weight), config.target, config.gap
-        if target is not None and (weight <= target if task.is_cover else weight >= target):
-            return True
-        return gap is not None and task.gap_of(weight, task.bound_of(core_bound)) <= gap
+        weight = task.weight_of(core_weight)
+        return bool(config.goal_met_by(weight, task.gap_of(weight, task.bound_of(core_bound))))
 
     return is_enough
 
@@ -83,12 +50,13 @@ class Callbacks:
         self, phase: str, vertices_left: int, core_weight: int, core_bound: int | None
     ) -> None:
         assert self.progress is not None
-        task = self.task
+        task, seconds = self.task, self.clock.own_seconds()
         if core_bound is None:
-            self.progress(Progress(phase, vertices_left, 0))
+            self.progress(Progress(phase, vertices_left, 0, seconds=seconds))
         else:
             weight, bound = task.weight_of(core_weight), task.bound_of(core_bound)
-            self.progress(Progress(phase, vertices_left, weight, bound, task.gap_of(weight, bound)))
+            gap = task.gap_of(weight, bound)
+            self.progress(Progress(phase, vertices_left, weight, bound, gap, seconds))
 
     def save(self, chosen: NDArray[np.uint8]) -> None:
         assert self.checkpoint is not None

@@ -12,7 +12,7 @@ from disredu.runtime.ranks import Ranks
 class Clock:
     """Start it as soon as the input is in memory. It holds the time limit and the caller's `stop`.
 
-    All methods but `should_stop` are collective, and go by the slowest rank.
+    All methods but `own_seconds` and `should_stop` are collective, and go by the slowest rank.
     """
 
     def __init__(
@@ -22,8 +22,11 @@ class Clock:
         self._started = perf_counter()
         self._was_stopped = False
 
+    def own_seconds(self) -> float:
+        return perf_counter() - self._started
+
     def seconds(self) -> float:
-        return float(self._ranks.allreduce(perf_counter() - self._started, op=MPI.MAX))
+        return float(self._ranks.allreduce(self.own_seconds(), op=MPI.MAX))
 
     def reserve(self, seconds: float) -> None:
         """Bring the limit forward by what this rank will need once the work has stopped."""
@@ -44,13 +47,22 @@ class Clock:
         self._was_stopped = self._was_stopped or (self.stop is not None and bool(self.stop()))
         return self._was_stopped
 
+    def was_asked_to_stop(self) -> bool:
+        return bool(self._ranks.allreduce(self._was_stopped))
+
     def is_over(self) -> bool:
         """Tell whether the time is up, or any rank is to stop."""
         return self.left() == 0 or bool(self._ranks.allreduce(self.should_stop()))
 
 
-def lasting(statistics: core.solve.Statistics, seconds: float) -> core.solve.Statistics:
+def lasting(
+    statistics: core.solve.Statistics, seconds: float, was_asked_to_stop: bool
+) -> core.solve.Statistics:
     """Return the core's figures for a call that took this long. The rest was setting it up."""
     phases = dict(statistics["phase_seconds"])
     phases["setup"] += max(seconds - sum(phases.values()), 0)
-    return statistics | {"seconds": sum(phases.values()), "phase_seconds": phases}
+    return statistics | {
+        "seconds": sum(phases.values()),
+        "phase_seconds": phases,
+        "was_asked_to_stop": was_asked_to_stop,
+    }

@@ -10,7 +10,7 @@ import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from disredu.runtime.errors import InputError
 from disredu.runtime.words import choose
@@ -46,10 +46,14 @@ class Setting:
     least: float = 0
     most: float = 2**63 - 1
     choices: Collection[str] = ()
+    # Whether "auto" may stand for the number.
+    may_be_auto: bool = False
 
     def checked(self, name: str, value: Any) -> object:
         if self.kind is str:
             return choose(name, value, self.choices)
+        if self.may_be_auto and isinstance(value, str) and value.lower() == "auto":
+            return "auto"
         if self.kind is tuple:
             words = value.replace(",", " ").split() if isinstance(value, str) else value
             if not isinstance(words, Iterable):
@@ -62,6 +66,7 @@ class Setting:
             return bool(value)
         if is_flag or not isinstance(value, numbers.Integral if self.kind is int else numbers.Real):
             wanted = "a whole number" if self.kind is int else "a number"
+            wanted += ' or "auto"' if self.may_be_auto else ""
             raise InputError(f"{name} must be {wanted}, not {value!r}")
         # A whole weight must not lose digits.
         is_whole = self.kind is not float and isinstance(value, numbers.Integral)
@@ -84,8 +89,13 @@ class Config:
     algorithm: str = _setting("auto", str, "how to solve", choices=ALGORITHMS)
     problem: str = _setting("independent_set", str, "what to find", choices=PROBLEMS)
     seed: int = _setting(0, int, "seed of all random choices", most=2**64 - 1)
-    threads: int = _setting(
-        1, int, "ranks to run as threads of this one process", least=1, most=1024
+    threads: int | Literal["auto"] = _setting(
+        1,
+        int,
+        "ranks to run as threads of this one process, or auto",
+        least=1,
+        most=1024,
+        may_be_auto=True,
     )
     time_limit: float | None = _setting(
         None, float, "seconds of solving, reading excluded", most=1e9
@@ -152,6 +162,13 @@ class Config:
     def reduces_only(self) -> bool:
         """Whether the algorithm gives a kernel and no solution."""
         return ALGORITHMS[self.algorithm].method is None
+
+    def goal_met_by(self, weight: float, gap: float) -> str | None:
+        """Return "target" or "gap" if an answer is as good as that setting asks."""
+        target, is_cover = self.target, self.problem == "vertex_cover"
+        if target is not None and (weight <= target if is_cover else weight >= target):
+            return "target"
+        return "gap" if self.gap is not None and gap <= self.gap else None
 
     def updated(self, changes: Mapping[str, Any]) -> Config:
         """Return a copy with these settings changed."""

@@ -55,7 +55,9 @@ class Kernel:
         # The kernel's lightest cover is empty if the set can take all of the kernel.
         taken = self._ranks.allreduce(int(rows.weights.sum())) if task.is_cover else 0
         self.offset: int | float = task.weight_of(statistics["offset"] + taken)
-        self._statistics = statistics if clock is None else lasting(statistics, clock.seconds())
+        if clock is not None:
+            statistics = lasting(statistics, clock.seconds(), clock.was_asked_to_stop())
+        self._statistics = statistics
         self.report: Report = build_report(task, config, self._statistics)
         self.report["kernel"]["offset"] = self.offset
 

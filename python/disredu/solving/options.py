@@ -37,6 +37,7 @@ def core_options(config: Config) -> core.solve.Options:
         "method": core.solve.Method.__members__[method or "reduce_and_greedy"],
         "asynchronous": config.asynchronous is not False if asynchronous is None else asynchronous,
         "rating": core.solve.Rating.__members__[config.rating],
+        "threads": None if config.threads == "auto" else config.threads,
         "rules": _rule_bits(config),
         "methods": _method_bits(config),
     }

@@ -99,9 +99,10 @@ class _Ranking:
         task, config = self.task, self.config
         weights = task.core_weights.copy()
         weights[part.inside | part.outside | task.has_rival(part.inside)] = -1
-        options = self.clock.limiting(
-            core_options(config), _SHARE_PER_SOLVE if self.count > 1 else 1
-        )
+        options, share = core_options(config), 1.0
+        if self.count > 1:
+            options, share = options.briefly(), _SHARE_PER_SOLVE
+        options = self.clock.limiting(options, share)
         within, progress = task.under(weights), None if self.sets else self.callbacks.progress
         found = within.run(options, Callbacks(within, config, self.clock, progress), start)
         size = self.graph.num_vertices + self.graph.num_edges
@@ -185,6 +186,7 @@ def best_sets(callbacks: Callbacks, count: int) -> list[Result]:
     bound = max(ranking.open_bound(), *(each.core_weight for each in ranked))
     statistics = first.statistics()
     statistics["stopped"] = ranking.is_stopped if count > 1 else statistics["stopped"]
+    statistics["was_asked_to_stop"] = ranking.clock.was_asked_to_stop()
     report = build_report(task, callbacks.config, statistics)
     results = []
     for rank, (_, weight, chosen, checked) in enumerate(ranked, 1):
@@ -193,6 +195,10 @@ def best_sets(callbacks: Callbacks, count: int) -> list[Result]:
         result = Result(task, callbacks.config, found, is_exact and is_optimal, checked, report)
         result.rank, result.rank_proved = rank, is_exact and weight >= ranking.open_bound()
         results.append(result)
+    if ranking.is_proved():
+        report["stop_reason"] = "optimal" if results[-1].rank_proved else "finished"
+    elif not statistics["stopped"] and callbacks.config.algorithm == "auto":
+        report["stop_reason"] = "budget"
 
     # All solves but the first were steps of the proof.
     seconds = ranking.clock.seconds() - ranking.verify_seconds

@@ -20,6 +20,21 @@ def describe_input(graph: Graph) -> Report:
     return reading._asdict() | {"columns": reading.columns and list(reading.columns)}
 
 
+def _cut_short_by(statistics: core.solve.Statistics) -> str | None:
+    if not statistics["stopped"]:
+        return None
+    return "stopped" if statistics.get("was_asked_to_stop") else "time_limit"
+
+
+def stop_reason(report: Report, config: Config, has_gap_left: bool) -> str:
+    """Return why a run ended, from the report of its answer."""
+    if report["optimal"]:
+        return "optimal"
+    if report["stopped"] or not has_gap_left or config.algorithm != "auto":
+        return str(report["stop_reason"])
+    return config.goal_met_by(report["weight"], report["gap"]) or "budget"
+
+
 def build_report(task: Task, config: Config, statistics: core.solve.Statistics) -> Report:
     """Collective. Return the report of a run, with the fields of its solution left empty."""
     graph, settings = task.graph, dict(vars(config))
@@ -28,6 +43,7 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
         "algorithm": settings.pop("algorithm"),
         "problem": task.problem,
         "ranks": graph._ranks.size,
+        "threads": statistics.get("threads", 1),
         "input": describe_input(graph),
         "graph": {
             "vertices": graph.num_vertices,
@@ -46,6 +62,7 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
         "lower_bound": None,
         "gap": None,
         "stopped": statistics["stopped"],
+        "stop_reason": _cut_short_by(statistics) or "finished",
         "seconds": {
             "read": graph.load_seconds,
             "solve": statistics["seconds"],

@@ -13,7 +13,7 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.shares import Array, Mask
 from disredu.solving import snapshot
 from disredu.solving.config import Config
-from disredu.solving.report import Report, build_report
+from disredu.solving.report import Report, build_report, stop_reason
 from disredu.solving.task import Found, Task
 from disredu.solving.verification import Checked, final_check
 
@@ -101,7 +101,11 @@ class Result:
         else:
             report = copy.deepcopy(self._shared_report)
             report |= {"rank": self.rank, "rank_proved": self.rank_proved}
-        return report | {name: getattr(self, name) for name in names}
+        report |= {name: getattr(self, name) for name in names}
+        if self._shared_report is None:
+            has_gap_left = found.core_bound not in (None, found.core_weight)
+            report["stop_reason"] = stop_reason(report, config, has_gap_left)
+        return report
 
     def vertices(self, root: int = 0) -> list[Any] | None:
         """Collective. Return the vertices as the input names them on `root`, and None elsewhere."""

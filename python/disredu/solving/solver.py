@@ -20,13 +20,15 @@ from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, agreed, collective
 from disredu.runtime.shares import Mask, require_same, warn
 from disredu.solving import ranking
-from disredu.solving.callbacks import Callbacks, Progress, goal_of
+from disredu.solving.callbacks import Callbacks, goal_of
 from disredu.solving.certificates import require_certifiable
 from disredu.solving.certifying import certify
 from disredu.solving.clock import Clock
 from disredu.solving.config import Config
+from disredu.solving.interruption import CtrlC
 from disredu.solving.kernel import Kernel
 from disredu.solving.options import core_options
+from disredu.solving.progress import Listener, listening
 from disredu.solving.result import Result, write_answer
 from disredu.solving.rounding import confirmed
 from disredu.solving.task import Task, first_vertex_of
@@ -34,6 +36,8 @@ from disredu.solving.verification import forced_task, seconds_to_check
 from disredu.solving.vertex_arrays import to_blocks, to_mask
 
 _DEFAULTS = Config()
+# Such a solve is over before anybody could react.
+_MOST_TINY_VERTICES = 100
 logger = logging.getLogger("disredu")
 
 Checkpoint = Callable[[Mask], object]
@@ -57,7 +61,7 @@ class Solver:
                 raise InputError(f"config must be a Config, not {config!r}; pass settings by name")
             self.config = (config or _DEFAULTS).updated(settings)
             core_options(self.config)
-            if self.config.threads > 1 and self._ranks.size > 1:
+            if self.config.threads not in (1, "auto") and self._ranks.size > 1:
                 raise InputError(
                     f"threads cannot be combined with {self._ranks.size} MPI ranks; start one rank "
                     "for each core instead"
@@ -82,7 +86,7 @@ class Solver:
         initial: ArrayLike | StrPath | Result | None = None,
         blocks: ArrayLike | StrPath | None = None,
         checkpoint: StrPath | Checkpoint | None = None,
-        progress: Callable[[Progress], object] | None = None,
+        progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
     ) -> Result:
@@ -98,10 +102,14 @@ class Solver:
             blocks: The rank that shall work on each of this rank's vertices, or a file of them.
             checkpoint: A file that a long search saves its best set to, or a function that all
                 ranks call together with their mask of it.
-            progress: Called a few times a second.
+            progress: Called a few times a second. True shows a line on standard error instead.
             stop: Asked often. Once it is true on any rank, the best set so far is returned.
             **reading: How to read anything but a `Graph`: `self_loops`, `format`, `encoding`,
                 `columns`, `header`, `where`, or networkx's `weight`.
+
+        Raises:
+            KeyboardInterrupt: After Ctrl-C. If that cut a search short, its attribute `result` is
+                the best answer so far. A second Ctrl-C does not wait for one.
         """
         config = self.config
         self._agree("solve", graph, initial=initial, blocks=blocks, checkpoint=checkpoint)
@@ -110,14 +118,19 @@ class Solver:
             checkpoint = checkpoint_file(task.graph, checkpoint, problem=config.problem)
         start = None if initial is None else _starting_set(task, initial)
         assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
-        callbacks = Callbacks(task, config, clock, progress, checkpoint, goal_of(task, config))
-        clock.reserve(seconds_to_check(task))
-        started = clock.seconds()
-        found = task.run(clock.limiting(core_options(config)), callbacks, start, assigned)
-        found, is_optimal = confirmed(task, found, callbacks)
-        result = Result(task, config, found.between(started, clock.seconds()), is_optimal)
+        is_tiny = task.graph.num_vertices <= _MOST_TINY_VERTICES and config.time_limit is None
+        with (
+            listening(progress, self._ranks.rank) as shown,
+            CtrlC(clock, is_brief=is_tiny) as ctrl_c,
+        ):
+            callbacks = Callbacks(task, config, clock, shown, checkpoint, goal_of(task, config))
+            clock.reserve(seconds_to_check(task))
+            started = clock.seconds()
+            found = task.run(clock.limiting(core_options(config)), callbacks, start, assigned)
+            found, is_optimal = confirmed(task, found, callbacks)
+            result = Result(task, config, found.on(clock, started), is_optimal)
         self._log(result)
-        return result
+        return ctrl_c.passing_on(result, self._ranks)
 
     @collective
     def best_sets(
@@ -128,7 +141,7 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
-        progress: Callable[[Progress], object] | None = None,
+        progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
     ) -> list[Result]:
@@ -143,9 +156,10 @@ class Solver:
         if isinstance(count, bool) or not isinstance(count, numbers.Integral) or count < 1:
             raise InputError(f"the number of solutions must be at least 1, not {count!r}")
         task, clock = self._begin(graph, weights, include, exclude, reading, stop)
-        results = ranking.best_sets(Callbacks(task, self.config, clock, progress), int(count))
+        with listening(progress, self._ranks.rank) as shown, CtrlC(clock) as ctrl_c:
+            results = ranking.best_sets(Callbacks(task, self.config, clock, shown), int(count))
         self._log(results[0])
-        return results
+        return ctrl_c.passing_on(results, self._ranks)
 
     @collective
     def reduce(
@@ -156,7 +170,7 @@ class Solver:
         include: Any = None,
         exclude: Any = None,
         blocks: ArrayLike | StrPath | None = None,
-        progress: Callable[[Progress], object] | None = None,
+        progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
     ) -> Kernel:
@@ -166,11 +180,12 @@ class Solver:
         self._agree("reduce", graph, blocks=blocks)
         task, clock = self._begin(graph, weights, include, exclude, reading, stop)
         assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
-        callbacks = Callbacks(task, self.config, clock, progress)
         options = clock.limiting(core_options(self.config))
-        reduction, rows, figures = core.solve.reduce(
-            self._ranks.handle(), task.graph._csr, task.weights, options, callbacks, assigned
-        )
+        with listening(progress, self._ranks.rank) as shown:
+            callbacks = Callbacks(task, self.config, clock, shown)
+            reduction, rows, figures = core.solve.reduce(
+                self._ranks.handle(), task.graph._csr, task.weights, options, callbacks, assigned
+            )
         kernel = Kernel(task, self.config, reduction, rows, figures.as_dict(), clock)
         self._log(kernel)
         return kernel
@@ -182,7 +197,7 @@ class Solver:
         path: StrPath,
         *,
         weights: Any = None,
-        progress: Callable[[Progress], object] | None = None,
+        progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
     ) -> int | float:
@@ -194,7 +209,8 @@ class Solver:
         require_same(self._ranks, path=os.fspath(path), **vars(self.config))
         require_certifiable(self.config.problem)
         task, clock = self._begin(graph, weights, None, None, reading, stop)
-        return certify(Callbacks(task, self.config, clock, progress), path)
+        with listening(progress, self._ranks.rank) as shown:
+            return certify(Callbacks(task, self.config, clock, shown), path)
 
     def _agree(self, call: str, graph: object, **arguments: object) -> None:
         if call != "reduce" and self.config.reduces_only:
@@ -300,11 +316,15 @@ def solve(
     initial: ArrayLike | StrPath | Result | None = None,
     include: Any = None,
     exclude: Any = None,
+    blocks: ArrayLike | StrPath | None = None,
+    checkpoint: StrPath | Checkpoint | None = None,
+    progress: Listener | bool | None = None,
+    stop: Callable[[], object] | None = None,
     **settings: Any,
 ) -> Result:
     """Collective. Solve a `Graph`, a path, or another library's graph, matrix or table in one call.
 
-    `settings` are the fields of `Config`, and the ways of reading that `Solver.solve` takes.
+    It takes all that `Solver.solve` takes. The other `settings` are the fields of `Config`.
     """
     if comm is None and isinstance(graph, Graph):
         comm = graph._ranks.given
@@ -313,5 +333,14 @@ def solve(
     if "problem" not in settings and "config" not in settings:
         hint_at_clique(solver._ranks, graph, 'problem="clique"')
     return solver.solve(
-        graph, weights=weights, include=include, exclude=exclude, initial=initial, **reading
+        graph,
+        weights=weights,
+        include=include,
+        exclude=exclude,
+        initial=initial,
+        blocks=blocks,
+        checkpoint=checkpoint,
+        progress=progress,
+        stop=stop,
+        **reading,
     )

@@ -20,7 +20,7 @@ from disredu.io.graph import Graph
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.shares import Ids, Mask, first_of
-from disredu.solving.clock import lasting
+from disredu.solving.clock import Clock, lasting
 
 Number = int | float
 
@@ -34,10 +34,11 @@ class Found(NamedTuple):
     history: list[tuple[float, int]]
     statistics: Callable[[], core.solve.Statistics]
 
-    def between(self, started: float, ended: float) -> Found:
-        """Return the same on the clock of a call, which showed these times around the core."""
+    def on(self, clock: Clock, started: float) -> Found:
+        """Collective. Return the same on the clock of a call, which started the core then."""
+        ending = clock.seconds(), clock.was_asked_to_stop()
         history = [(started + when, weight) for when, weight in self.history]
-        return Found(*self[:3], history, lambda: lasting(self.statistics(), ended))
+        return Found(*self[:3], history, lambda: lasting(self.statistics(), *ending))
 
 
 def first_vertex_of(graph: Graph, mask: Mask) -> int | None:

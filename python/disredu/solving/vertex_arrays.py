@@ -76,11 +76,13 @@ def to_mask(
         return mask
 
 
-def to_blocks(graph: Graph, values: ArrayLike | StrPath, threads: int) -> NDArray[np.int32]:
+def to_blocks(graph: Graph, values: ArrayLike | StrPath, threads: int | str) -> NDArray[np.int32]:
     """Return the rank that shall work on each of this rank's vertices."""
+    if isinstance(threads, str) and graph._ranks.size == 1:
+        raise InputError('blocks name the threads, so they need a number of threads, not "auto"')
     given = read_blocks(graph, values) if isinstance(values, str | os.PathLike) else values
     array = _local_share(graph, given, "blocks", None)
-    ranks = graph._ranks.size * threads
+    ranks = graph._ranks.size * (1 if isinstance(threads, str) else threads)
     with agreed(graph._ranks):
         valid = (array >= 0) & (array < ranks) & (array == np.floor(array))
         _require(graph, array, valid, f"on {ranks} ranks, blocks must be numbered 0 to {ranks - 1}")

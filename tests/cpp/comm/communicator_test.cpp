@@ -103,6 +103,45 @@ TEST(Relay, StreamsArriveWholeAndInOrder) {
   }
 }
 
+// Has much to do, and sends nothing.
+class Toiler final : public Agent {
+ public:
+  static constexpr std::int64_t kSteps = 100000;
+
+  explicit Toiler(bool wants_to_stop) : is_stopped_(wants_to_stop) {}
+
+  Outbox& outbox() override { return outbox_; }
+  bool work(std::int64_t /*amount*/) override { return !is_stopped_ && ++steps < kSteps; }
+  void receive(int /*source*/, const Words& /*records*/) override {}
+  Status status() override { return {0, 0, is_stopped_}; }
+  bool advance(const Status& total) override {
+    is_stopped_ = is_stopped_ || total.stopping;
+    return false;
+  }
+
+  std::int64_t steps = 0;
+
+ private:
+  Outbox outbox_{{}};
+  bool is_stopped_;
+};
+
+TEST(Drive, ABusyRankHearsThatAnotherStopsOrFails) {
+  for (const bool fails : {false, true}) {
+    simulate(3, 0, [&](Communicator& comm) {
+      Toiler toiler(comm.rank() == 0);
+      const auto toil = [&] {
+        if (fails && comm.rank() == 0) throw GivenUp();
+        drive(comm, toiler, Pace());
+      };
+      const Watcher nobody;
+      Monitor monitor(std::nullopt, nobody);
+      EXPECT_EQ(attempt(comm, monitor, toil), !fails);
+      EXPECT_LT(toiler.steps, Toiler::kSteps / 10);
+    });
+  }
+}
+
 TEST(Relay, AnErrorBetweenExchangesReachesAll) {
   const auto program = [](Communicator& comm) {
     exchange_letters(comm, 0);

@@ -3,6 +3,7 @@
 #include "bound/method.hpp"
 #include "exact/clause_learning.hpp"
 #include "exact/clause_walk.hpp"
+#include "exact/dense_search.hpp"
 #include "exact/tree.hpp"
 #include "graph/whole_graph.hpp"
 #include "support/trials.hpp"
@@ -51,13 +52,77 @@ TEST(ExactMethods, WhatABoundRulesOutLeavesTheOptimum) {
   EXPECT_GT(ruled_out, 0);
 }
 
-// Too large for brute force, and large enough for every width of set and for reasoning.
+TEST(Piece, OnlyABoundOnBetterSetsMayLieBelowTheBest) {
+  const TestGraph graph({3, 4, 5}, {{0, 1}, {1, 2}});
+  const WholeGraph whole(rows_of(graph, even_distribution(3, 1), 0));
+  const Watcher nobody;
+  Monitor monitor(std::nullopt, nobody);
+  Piece piece(whole.graph(), Mask{1, 0, 1}, 12, 0, monitor);
+  EXPECT_THROW(piece.bound_all_sets_by(7), std::logic_error);
+  // What another form has reached says nothing about this one's sets.
+  piece.floor = 10;
+  piece.bound_all_sets_by(8);
+  EXPECT_EQ(piece.bound, 10);
+  piece.floor = 0;
+  piece.lower_bound_to(7);
+  EXPECT_EQ(piece.bound, 8);
+}
+
+// By listing every clique among the candidates, which are in increasing order, as the rows are.
+Weight heaviest_clique(const TestGraph& graph, const std::vector<int>& candidates) {
+  Weight best = 0;
+  for (auto v = candidates.begin(); v != candidates.end(); ++v) {
+    std::vector<int> common;
+    const std::vector<int>& row = graph.neighbours[*v];
+    std::set_intersection(v + 1, candidates.end(), row.begin(), row.end(),
+                          std::back_inserter(common));
+    best = std::max(best, graph.weights[*v] + heaviest_clique(graph, common));
+  }
+  return best;
+}
+
+// The sets of a nearly complete graph are the cliques of a sparse one, and few enough to list.
+TEST(DenseSearch, MatchesEnumerationAtEveryWidth) {
+  int seed = 0;
+  for (const int size : {64, 128, 256, 512, 1024, 1025, 3073}) {
+    for (const Weight heaviest : {1, 100}) {
+      Random random(++seed);
+      TestGraph apart = sparse_graph(random, size, 20 * size, heaviest);
+      // A hub hands a wide subproblem down.
+      for (int v = 1; v < size; v += 2) apart.connect(0, v);
+      DenseGraph graph;
+      graph.reset(size);
+      std::vector<int> all(size);
+      for (int v = 0; v < size; ++v) {
+        all[v] = v;
+        graph.weights[v] = apart.weights[v] = std::max<Weight>(apart.weights[v], 1);
+        std::vector<int>& row = apart.neighbours[v];
+        std::sort(row.begin(), row.end());
+        for (int u = 0; u < size; ++u) {
+          if (u != v && !std::binary_search(row.begin(), row.end(), u)) graph.add_arc(v, u);
+        }
+      }
+      const Watcher nobody;
+      Monitor monitor(std::nullopt, nobody);
+      std::int64_t budget = INT64_MAX;
+      const DenseOutcome outcome = search_dense(graph, 0, budget, monitor);
+      Weight weight = 0;
+      for (const LocalId v : outcome.members) {
+        weight += graph.weights[v];
+        for (const LocalId u : outcome.members) EXPECT_FALSE(graph.has_arc(v, u));
+      }
+      EXPECT_EQ(weight, heaviest_clique(apart, all)) << size << " vertices";
+      EXPECT_EQ(outcome.bound, weight) << size << " vertices";
+    }
+  }
+}
+
+// Too large for brute force, and large enough for reasoning.
 TEST(ExactMethods, AgreeWithEachOtherOnLargerGraphs) {
   for (int seed = 0; seed < trial_count(24); ++seed) {
     Random random(seed);
-    const int size = seed % 4 == 0 ? 600 : 90;
-    const TestGraph graph = sparse_graph(
-        random, size, seed % 4 == 0 ? size * size * 3 / 2 : 4 * size, seed % 3 == 0 ? 100 : 2);
+    const int size = 90;
+    const TestGraph graph = sparse_graph(random, size, 4 * size, seed % 3 == 0 ? 100 : 2);
     const WholeGraph whole(rows_of(graph, even_distribution(size, 1), 0));
     const Watcher nobody;
     Monitor monitor(std::nullopt, nobody);

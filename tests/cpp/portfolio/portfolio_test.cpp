@@ -8,20 +8,16 @@
 namespace disredu::testing {
 namespace {
 
-MethodSet only_method(std::string_view name) {
-  return MethodSet{1} << (std::find(kMethodNames.begin(), kMethodNames.end(), name) -
-                          kMethodNames.begin());
-}
-
 struct Outcome {
   Standing standing;
   // The ranks that spent a fair part of the busiest one's work.
   std::int64_t busy_ranks = 0;
 };
 
-// Runs short rounds from the empty set, and checks the set and the bound after each.
+// Runs short rounds from the empty set, and checks the set and the bound after each. Another form
+// is taken to have reached the weight `elsewhere`.
 Outcome run_arena(const TestGraph& graph, int ranks, bool may_copy, MethodSet methods, int rounds,
-                  std::uint64_t seed, Weight optimum) {
+                  std::uint64_t seed, Weight optimum, Weight elsewhere = 0) {
   Outcome outcome;
   Random random(seed);
   const Distribution distribution = random_distribution(random, graph.size(), ranks);
@@ -35,10 +31,11 @@ Outcome run_arena(const TestGraph& graph, int ranks, bool may_copy, MethodSet me
     SearchCounts counts;
     Arena arena(comm, local, may_copy, Mask(rows.vertices(), 0), 0, settings, seed, monitor,
                 counts);
-    for (int round = 0; round < rounds && arena.standing().weight < arena.standing().bound;
+    for (int round = 0;
+         round < rounds && std::max(arena.standing().weight, elsewhere) < arena.standing().bound;
          ++round) {
       const Standing before = arena.standing();
-      arena.run({1 << 13, 1e9, before.weight});
+      arena.run({1 << 13, 1e9, std::max(before.weight, elsewhere)});
       const Verdict verdict = verify(comm, rows, arena.best());
       EXPECT_FALSE(verdict.conflict);
       EXPECT_EQ(verdict.weight, arena.standing().weight);
@@ -51,38 +48,46 @@ Outcome run_arena(const TestGraph& graph, int ranks, bool may_copy, MethodSet me
   return outcome;
 }
 
-void append(TestGraph& graph, const TestGraph& part) {
-  const int first = graph.size();
-  for (int v = 0; v < part.size(); ++v) {
-    graph.weights.push_back(part.weights[v]);
-    graph.neighbours.push_back(part.neighbours[v]);
-    for (int& u : graph.neighbours.back()) u += first;
-  }
-}
-
 // Components of unequal difficulty, so that ranks fall idle and join other crews.
 TEST(Arena, EachTreeIsProvedOnAnyRanksUnderAnyDelays) {
   for (int seed = 0; seed < trial_count(150) && !HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     Random random(seed);
-    TestGraph graph;
-    Weight optimum = 0;
-    for (std::uint32_t parts = 1 + random.below(4); parts > 0; --parts) {
-      const int size = 10 + static_cast<int>(random.below(45));
-      const TestGraph part = sparse_graph(random, size, 5 * size, seed % 2 == 0 ? 2 : 100);
-      optimum += brute_force(part).weight;
-      append(graph, part);
-    }
+    const auto [graph, optimum] =
+        small_components(random, 1 + static_cast<int>(random.below(4)), seed % 2 == 0 ? 2 : 100);
     const MethodSet methods = seed % 4 == 3
                                   ? kAllMethods
                                   : only_method(std::array{"branch_and_bound", "branch_and_reduce",
                                                            "branch_and_cut"}[seed % 4]);
-    const Outcome outcome =
-        run_arena(shuffled(random, graph), 1 + static_cast<int>(random.below(9)), true, methods,
-                  1 << 20, seed, optimum);
+    const Outcome outcome = run_arena(graph, 1 + static_cast<int>(random.below(9)), true, methods,
+                                      1 << 20, seed, optimum);
     EXPECT_EQ(outcome.standing.weight, optimum);
     EXPECT_EQ(outcome.standing.bound, optimum);
   }
+}
+
+TEST(Arena, AnotherFormsWeightPrunesButHidesNoBetterSet) {
+  int spared = 0;
+  for (int seed = 0; seed < trial_count(120) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Random random(seed);
+    const auto [graph, optimum] = small_components(random, 1 + (seed % 3), seed % 2 == 0 ? 2 : 100);
+    const MethodSet methods =
+        seed % 5 == 4 ? kAllMethods
+                      : only_method("relaxation") |
+                            only_method(std::array{"branch_and_bound", "branch_and_reduce",
+                                                   "branch_and_cut", "ceilings"}[seed % 5]);
+    const int ranks = 1 + static_cast<int>(random.below(4));
+    const Standing behind =
+        run_arena(graph, ranks, true, methods, 1 << 20, seed, optimum, optimum - 1).standing;
+    EXPECT_EQ(behind.weight, optimum);
+    const Standing level =
+        run_arena(graph, ranks, true, methods, 1 << 20, seed, optimum, optimum).standing;
+    EXPECT_EQ(level.bound, optimum);
+    spared += level.weight < optimum ? 1 : 0;
+  }
+  // It proved the other form's set without finding one as heavy.
+  EXPECT_GT(spared, 0);
 }
 
 TEST(Arena, AllRanksShareOneTree) {

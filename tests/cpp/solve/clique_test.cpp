@@ -33,5 +33,27 @@ TEST(Clique, IsTheBestIndependentSetOfTheComplement) {
   on_positive_graphs(trial_count(2000), check);
 }
 
+TEST(Clique, EveryQuickMethodGivesAMaximalOneAndRunsNoSearch) {
+  const auto check = [](Communicator& comm, const Trial& trial, const LocalGraph& graph, Monitor&) {
+    const TestGraph others = complement_of(trial.graph);
+    const Csr rivals = rows_of(others, trial.distribution, comm.rank());
+    const Weight optimum = brute_force(others).weight;
+    Options options;
+    for (const Method method :
+         {Method::kGreedy, Method::kReduceAndGreedy, Method::kReduceAndPeel}) {
+      options.method = method;
+      const Solution solution = solve_clique(comm, graph.rows(), options);
+      const Verdict verdict = verify(comm, rivals, solution.chosen);
+      EXPECT_FALSE(verdict.conflict);
+      EXPECT_FALSE(verdict.free_vertex);
+      EXPECT_EQ(verdict.weight, solution.weight);
+      EXPECT_GE(solution.upper_bound.value_or(optimum), optimum);
+      for (const Phase phase : {Phase::kExact, Phase::kSearch})
+        EXPECT_EQ(solution.statistics.phase_seconds[static_cast<std::size_t>(phase)], 0);
+    }
+  };
+  on_positive_graphs(trial_count(500), check);
+}
+
 }  // namespace
 }  // namespace disredu::testing

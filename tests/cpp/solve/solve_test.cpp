@@ -2,9 +2,12 @@
 
 #include <gtest/gtest.h>
 
+#include <map>
 #include <numeric>
+#include <set>
 
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 #include "comm/simulator.hpp"
 #include "support/trials.hpp"
 
@@ -169,20 +172,79 @@ TEST_F(HardGraph, CheckpointsRise) {
   EXPECT_GE(final_weight, saved.front());
 }
 
-// The graph is large enough that its steps are given up, each at some of the limits.
-TEST(Solve, ALimitThatStrikesInAnyPhaseLeavesAMaximalSetAndATrueBound) {
-  Random random(3);
-  const TestGraph graph = shuffled(random, grid_graph(random, 300, trial_count(400), 200));
-  const Weight optimum =
-      solve_checked(graph, even_distribution(graph.size(), 1), options_for(Method::kAuto)).weight;
-  for (int run = 0; run < 24; ++run) {
-    Options options = options_for(kMethods[1 + (run % 3)]);
-    options.rules = kPaperRules;
-    options.regroup_limit = run % 2 == 0 ? 1 << 22 : graph.size() * 3;
-    options.time_limit_seconds = 0.05 + (0.01 * run);
-    const Solution solution =
-        solve_checked(graph, even_distribution(graph.size(), 1 + (run % 4)), options, run);
-    EXPECT_GE(solution.upper_bound.value_or(optimum), optimum);
+class EveryCheck : public ::testing::Test {
+ protected:
+  void SetUp() override { checks_are_paced = false; }
+  void TearDown() override { checks_are_paced = true; }
+
+  // Stops at that check of any rank. Notes the phase of each check until then.
+  Solution run(int ranks, const Options& options, std::size_t stopping_check) {
+    phases.clear();
+    Hooks hooks;
+    hooks.progress = [&](const Progress& now) { phases.push_back(now.phase); };
+    hooks.should_stop = [&] { return phases.size() == stopping_check + 1; };
+    return solve_checked(problem.first, even_distribution(problem.first.size(), ranks), options, 0,
+                         hooks);
+  }
+
+  Random random{3};
+  std::pair<TestGraph, Weight> problem = small_components(random, 40, 200);
+  std::vector<std::string_view> phases;
+};
+
+TEST_F(EveryCheck, AStopInAnyPhaseLeavesAMaximalSetAndATrueBound) {
+  constexpr std::size_t kStopsPerPhase = 4;
+  std::set<std::string_view> hit;
+  for (int variant = 0; variant < 9 && !HasFailure(); ++variant) {
+    Options options = options_for(kMethods[1 + (variant % 3)]);
+    const int ranks = variant < 3 ? 1 : 3;
+    if (variant >= 6) options.regroup_limit = problem.first.size();
+    options.least_struction_credit = 1 << 16;
+    options.search_budget = 1 << 19;
+    options.methods = kAllMethods & ~(variant == 2 ? only_method("branch_and_bound") : 0);
+    EXPECT_FALSE(run(ranks, options, SIZE_MAX - 1).statistics.stopped);
+    std::map<std::string_view, std::vector<std::size_t>> checks;
+    for (std::size_t i = 0; i < phases.size(); ++i) checks[phases[i]].push_back(i);
+    for (const auto& [phase, own] : checks) {
+      for (std::size_t i = 0; i < own.size(); i += 1 + (own.size() / kStopsPerPhase)) {
+        SCOPED_TRACE("variant " + std::to_string(variant) + ", check " + std::to_string(own[i]));
+        const Solution solution = run(ranks, options, own[i]);
+        ASSERT_EQ(phases.at(own[i]), phase);
+        EXPECT_TRUE(solution.statistics.stopped);
+        EXPECT_GE(solution.upper_bound.value_or(problem.second), problem.second);
+        hit.insert(phase);
+      }
+    }
+  }
+  EXPECT_EQ(hit,
+            (std::set<std::string_view>{"setup", "reduce", "regroup", "peel", "exact", "search"}));
+}
+
+// A honeycomb with a few odd cycles. Struction leaves a kernel that peels badly.
+TestGraph nearly_bipartite_mesh(Random& random, int side) {
+  TestGraph graph(std::vector<Weight>(static_cast<std::size_t>(side) * side, 1), {});
+  for (int v = 0; v < graph.size(); ++v) {
+    const bool has_right = v % side + 1 < side;
+    if (has_right) graph.connect(v, v + 1);
+    if (v + side >= graph.size()) continue;
+    if ((v % side + v / side) % 2 == 0) graph.connect(v, v + side);
+    if (has_right && random.below(100) == 0) graph.connect(v, v + side + 1);
+  }
+  return graph;
+}
+
+TEST(Solve, AutoIsNeverBelowReduceAndPeel) {
+  for (int seed = 0; seed < 12; ++seed) {
+    Random random(seed);
+    const TestGraph graph =
+        seed % 2 == 0 ? nearly_bipartite_mesh(random, 40) : sparse_graph(random, 1000, 3000, 3);
+    const Distribution whole = even_distribution(graph.size(), 1);
+    Options options = options_for(Method::kAuto);
+    options.least_struction_credit = 1 << 21;
+    options.search_budget = seed % 3 * 100000;
+    EXPECT_GE(solve_checked(graph, whole, options).weight,
+              solve_checked(graph, whole, options_for(Method::kReduceAndPeel)).weight)
+        << "seed " << seed;
   }
 }
 

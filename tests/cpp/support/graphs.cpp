@@ -189,4 +189,21 @@ Optimum brute_force(const TestGraph& graph) {
   return optimum;
 }
 
+std::pair<TestGraph, Weight> small_components(Random& random, int count, Weight max_weight) {
+  TestGraph graph;
+  Weight optimum = 0;
+  for (; count > 0; --count) {
+    const int first = graph.size();
+    const int size = 10 + static_cast<int>(random.below(45));
+    const TestGraph part = sparse_graph(random, size, 5 * size, max_weight);
+    optimum += brute_force(part).weight;
+    for (int v = 0; v < size; ++v) {
+      graph.weights.push_back(part.weights[v]);
+      graph.neighbours.push_back(part.neighbours[v]);
+      for (int& u : graph.neighbours.back()) u += first;
+    }
+  }
+  return {shuffled(random, graph), optimum};
+}
+
 }  // namespace disredu::testing

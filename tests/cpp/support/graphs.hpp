@@ -45,5 +45,8 @@ struct Optimum {
 
 // Plain branching over at most 64 vertices; shares nothing with the product.
 Optimum brute_force(const TestGraph& graph);
+// A shuffled graph of that many parts, which the rules hardly shrink, and its optimum by brute
+// force.
+std::pair<TestGraph, Weight> small_components(Random& random, int count, Weight max_weight);
 
 }  // namespace disredu::testing

@@ -164,7 +164,7 @@ def test_a_full_disk_leaves_the_earlier_file(comm, command, tmp_path, flag):
 
 def test_a_log_gets_a_line_for_each_phase_and_then_few(monkeypatch, capsys):
     clock = iter([0, 0.1, 1, 2, 3, 14])
-    monkeypatch.setattr(display, "monotonic", lambda: next(clock))
+    monkeypatch.setattr("disredu.solving.progress.monotonic", lambda: next(clock))
     with display.Display(quiet=False) as shown:
         for phase in "setup", "reduce", "search", "search", "search":
             shown.show(Progress(phase, 12345, 67 if phase == "search" else 0))

@@ -42,7 +42,7 @@ result.write("best.txt")
 assert disredu.verify(EXAMPLE_GRAPH, "best.txt").weight == result.report["weight"]
 solver.reduce(graph).save("trace")
 disredu.Kernel.load("trace", EXAMPLE_GRAPH)
-assert disredu.solve([("a", "b"), ("b", "c")], [0.5, 1.25, 0.5]).vertices() == ["b"]
+assert disredu.solve([("a", "b"), ("b", "c")], {"a": 0.5, "b": 1.25, "c": 0.5}).vertices() == ["b"]
 assert len(solver.best_sets(disredu.Graph.from_sets([{1}, {1, 2}]), 2)) == 2
 assert main(["--example", "-o", "again.txt", "--certificate", "cliques", "--time-limit", "9"]) == 0
 print(graph, solver, "mpi4py.MPI" in sys.modules)

@@ -1,6 +1,7 @@
 """The portfolio of `auto`, and threads."""
 
 import itertools
+import os
 import threading
 
 import numpy as np
@@ -84,6 +85,24 @@ def test_threads_give_the_set_of_as_many_ranks_and_call_back_on_the_caller(comm)
         )
     with pytest.raises(ZeroDivisionError):
         solver.solve(graph, stop=lambda: 1 / 0)
+
+
+@pytest.mark.ranks(1, 2)
+def test_automatic_threads_follow_the_cores_and_the_graph(comm):
+    def threads(graph, **settings):
+        return disredu.solve(graph, threads="auto", **settings).report["threads"]
+
+    cores = os.sched_getaffinity(0)
+    small, large = (disredu.generate(f"gnm;N={size};M={size + 3}", comm=comm) for size in (9, 17))
+    two = set(sorted(cores)[:2])
+    try:
+        for allowed in {min(cores)}, two:
+            os.sched_setaffinity(0, allowed)
+            most = len(allowed) if comm.size == 1 else 1
+            assert (threads(small, algorithm="GS"), threads(large, algorithm="GS")) == (1, most)
+            assert threads(small, time_limit=0) == most
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 @pytest.mark.ranks(2)

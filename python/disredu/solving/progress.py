@@ -1,0 +1,147 @@
+"""The state of a run, and the line on standard error that shows it."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from time import monotonic
+from typing import NamedTuple
+
+from disredu.runtime.errors import InputError
+from disredu.runtime.launch import TERMINAL_VARIABLE
+
+_SILENT_SECONDS = 0.5
+_LOG_INTERVAL_SECONDS = 10.0
+_NOBODY = nullcontext()
+_ERASE_LINE = "\r\x1b[K"
+
+
+class _Counts(NamedTuple):
+    phase: str
+    vertices_left: int
+    best_weight: int | float
+
+
+class Progress(_Counts):
+    """The state of a run, over all ranks. It unpacks into its first three attributes.
+
+    Attributes:
+        best_weight: 0 while nothing is known.
+        bound: The upper bound, or for a cover the lower one. None before a search.
+        gap: As that of a `Result`.
+        seconds: Since the input was read.
+    """
+
+    bound: int | float | None = None
+    gap: float | None = None
+    seconds: float = 0.0
+
+    def __new__(
+        cls,
+        phase: str,
+        vertices_left: int,
+        best_weight: int | float,
+        bound: int | float | None = None,
+        gap: float | None = None,
+        seconds: float = 0.0,
+    ) -> Progress:
+        self = super().__new__(cls, phase, vertices_left, best_weight)
+        self.bound, self.gap, self.seconds = bound, gap, seconds
+        return self
+
+    def __repr__(self) -> str:
+        names = *self._fields, "bound", "gap", "seconds"
+        return f"Progress({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+
+    def __str__(self) -> str:
+        return _line(self, self.seconds)
+
+
+Listener = Callable[[Progress], object]
+
+
+def _line(progress: Progress, seconds: float) -> str:
+    line = f"{seconds:6.1f} s  {progress.phase:<9} {progress.vertices_left:,} vertices left"
+    if progress.best_weight:
+        line += f", weight {progress.best_weight:,}"
+    if progress.bound is not None and progress.gap is not None:
+        line += f", bound {progress.bound:,}, gap {100 * progress.gap:.3g}%"
+    return line
+
+
+def _write(text: str) -> None:
+    # A closed pipe or a full log is no reason to give up the search.
+    with suppress(OSError):
+        if terminal := os.environ.get(TERMINAL_VARIABLE):
+            with open(os.open(terminal, os.O_WRONLY | os.O_NOCTTY), "w") as file:
+                file.write(text)
+        else:
+            print(text, end="", file=sys.stderr, flush=True)
+
+
+class ProgressLine:
+    """One line that rewrites itself on a terminal, and plain lines in a log."""
+
+    def __init__(self, *, quiet: bool) -> None:
+        is_terminal = sys.stderr.isatty() or TERMINAL_VARIABLE in os.environ
+        self._rewrites = is_terminal and os.environ.get("TERM") != "dumb"
+        self._quiet = quiet
+        self._started = monotonic()
+        self._logged_at = -math.inf
+        self._logged_phases: set[str] = set()
+        self._is_open = False
+
+    def announce(self, activity: str) -> None:
+        """Say on a terminal what is going on while there are no figures yet."""
+        if self._rewrites and not self._quiet:
+            self._is_open = True
+            _write(_ERASE_LINE + activity)
+
+    def show(self, progress: Progress) -> None:
+        seconds = monotonic() - self._started
+        if self._quiet or seconds < _SILENT_SECONDS:
+            return
+        if self._rewrites:
+            self.announce(_line(progress, seconds))
+        elif (
+            progress.phase not in self._logged_phases
+            or seconds - self._logged_at >= _LOG_INTERVAL_SECONDS
+        ):
+            self._logged_at = seconds
+            self._logged_phases.add(progress.phase)
+            self.say(_line(progress, seconds))
+
+    def say(self, text: str) -> None:
+        """Write a line that stays."""
+        self.clear()
+        _write(text + "\n")
+
+    def clear(self) -> None:
+        if self._is_open:
+            self._is_open = False
+            _write(_ERASE_LINE)
+
+
+@contextmanager
+def _shown(rank: int) -> Iterator[Listener]:
+    line = ProgressLine(quiet=rank != 0)
+    try:
+        yield line.show
+    finally:
+        line.clear()
+
+
+def listening(
+    progress: Listener | bool | None, rank: int
+) -> AbstractContextManager[Listener | None]:
+    """Yield the function for what the caller passes as `progress`."""
+    if progress is None or progress is False:
+        return _NOBODY
+    if progress is True:
+        return _shown(rank)
+    if not callable(progress):
+        raise InputError(f"progress must be a function or True, not {progress!r}")
+    return nullcontext(progress)
