@@ -5,7 +5,6 @@
 #include "bindings/common.hpp"
 #include "graph/build.hpp"
 #include "graph/local_graph.hpp"
-#include "graph/packing.hpp"
 #include "graph/verify.hpp"
 
 namespace py = pybind11;
@@ -42,13 +41,6 @@ BuiltGraph from_edges(CommHandle handle, const Ids& ends, GlobalId vertices,
     GlobalIds stored = stored_ids(ends, vertices);
     if (!starts) return build_from_pairs(comm, std::move(stored), Pairs::kEdges, vertices);
     return build_from_pairs(comm, std::move(stored), Pairs::kEdges, Distribution{*starts});
-  });
-}
-
-BuiltGraph from_sets(CommHandle handle, const Array<EdgeId>& offsets, const Ids& elements,
-                     std::int64_t most_arcs) {
-  return collective(handle, [&](Communicator& comm) {
-    return build_from_sets(comm, {to_buffer(offsets), to_buffer(elements)}, most_arcs);
   });
 }
 
@@ -118,7 +110,6 @@ void bind_graph(py::module_& module) {
   disredu::bindings::bind_built(module);
   module.def("from_rows", disredu::bindings::from_rows);
   module.def("from_edges", disredu::bindings::from_edges);
-  module.def("from_sets", disredu::bindings::from_sets);
   module.def("count_chosen_neighbours", disredu::bindings::chosen_neighbours);
   module.def("sum_over_neighbours", disredu::bindings::sum_over_neighbours);
   module.def("require_vertices_fit", disredu::require_vertices_fit);

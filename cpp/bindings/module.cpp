@@ -63,4 +63,5 @@ PYBIND11_MODULE(_core, module) {
   add_submodule(module, "io", bind_io);
   add_submodule(module, "generate", bind_generate);
   add_submodule(module, "solve", bind_solve);
+  add_submodule(module, "items", bind_items);
 }

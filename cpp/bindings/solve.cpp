@@ -21,44 +21,6 @@ using OptionalBlocks = std::optional<Array<int>>;
 using OptionalGroups = std::optional<std::pair<Array<std::int64_t>, Array<GlobalId>>>;
 using OptionalWeights = std::optional<Array<Weight>>;
 
-// `callbacks` is None, or a disredu.solving.callbacks.Callbacks that outlives the hooks.
-Hooks to_hooks(py::handle callbacks) {
-  Hooks hooks;
-  if (callbacks.is_none()) return hooks;
-  if (!callbacks.attr("stop").is_none()) {
-    hooks.should_stop = [callbacks] {
-      return in_python([&] { return callbacks.attr("stop")().cast<bool>(); });
-    };
-  }
-  if (!callbacks.attr("progress").is_none()) {
-    hooks.progress = [callbacks](const Progress& now) {
-      in_python([&] {
-        callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight, now.upper_bound);
-      });
-    };
-  }
-  if (!callbacks.attr("goal").is_none()) {
-    hooks.is_enough = [callbacks](Weight weight, Weight bound) {
-      return in_python([&] { return callbacks.attr("goal")(weight, bound).cast<bool>(); });
-    };
-  }
-  if (!callbacks.attr("checkpoint").is_none()) {
-    hooks.checkpoint_interval_seconds = callbacks.attr("checkpoint_interval").cast<double>();
-    hooks.checkpoint = [callbacks](const Mask& chosen, Weight /*weight*/) {
-      in_python([&] { callbacks.attr("save")(to_array(chosen)); });
-    };
-  }
-  hooks.partitioner = [callbacks](const CoarseGraph& graph, int blocks, double imbalance) {
-    return in_python([&] {
-      const Array<int> assigned = callbacks.attr("partition")(
-          to_array(graph.offsets), to_array(graph.neighbours), to_array(graph.edge_weights),
-          to_array(graph.vertex_weights), blocks, imbalance);
-      return std::vector<int>(assigned.data(), assigned.data() + assigned.size());
-    });
-  };
-  return hooks;
-}
-
 Hints to_hints(const OptionalMask& initial, const OptionalBlocks& blocks,
                const OptionalGroups& groups = {}) {
   Hints hints;
@@ -97,17 +59,6 @@ auto on_weighted(CommHandle handle, const Csr& graph, const OptionalWeights& wei
   });
 }
 
-py::tuple to_python(Solution solution) {
-  py::array_t<bool> chosen(static_cast<py::ssize_t>(solution.chosen.size()));
-  std::copy(solution.chosen.begin(), solution.chosen.end(), chosen.mutable_data());
-  py::list history;
-  for (const Improvement& step : solution.history) {
-    history.append(py::make_tuple(step.seconds, step.weight));
-  }
-  return py::make_tuple(chosen, solution.weight, solution.upper_bound, history,
-                        solution.statistics);
-}
-
 py::tuple solve_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
                       const Options& options, py::handle callbacks, const OptionalMask& initial,
                       const OptionalBlocks& blocks, const OptionalGroups& groups,
@@ -123,12 +74,9 @@ py::tuple certify_graph(CommHandle handle, const Csr& graph, const OptionalWeigh
                         const Options& options, py::handle callbacks,
                         const OptionalGroups& groups) {
   const Hooks hooks = to_hooks(callbacks);
-  Certificate certificate = on_weighted(handle, graph, weights, options, [&](auto&... problem) {
+  return to_python(on_weighted(handle, graph, weights, options, [&](auto&... problem) {
     return certify(problem..., hooks, to_hints(std::nullopt, std::nullopt, groups));
-  });
-  const py::bytes lines(lines_of(certificate));
-  return py::make_tuple(lines, to_array(std::move(certificate.multipliers)),
-                        to_array(std::move(certificate.paid)), certificate.shift);
+  }));
 }
 
 py::tuple reduce_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
@@ -196,6 +144,60 @@ py::dict by_name(const Names& names, const Values& values) {
 }
 
 }  // namespace
+
+Hooks to_hooks(py::handle callbacks) {
+  Hooks hooks;
+  if (callbacks.is_none()) return hooks;
+  if (!callbacks.attr("stop").is_none()) {
+    hooks.should_stop = [callbacks] {
+      return in_python([&] { return callbacks.attr("stop")().cast<bool>(); });
+    };
+  }
+  if (!callbacks.attr("progress").is_none()) {
+    hooks.progress = [callbacks](const Progress& now) {
+      in_python([&] {
+        callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight, now.upper_bound);
+      });
+    };
+  }
+  if (!callbacks.attr("goal").is_none()) {
+    hooks.is_enough = [callbacks](Weight weight, Weight bound) {
+      return in_python([&] { return callbacks.attr("goal")(weight, bound).cast<bool>(); });
+    };
+  }
+  if (!callbacks.attr("checkpoint").is_none()) {
+    hooks.checkpoint_interval_seconds = callbacks.attr("checkpoint_interval").cast<double>();
+    hooks.checkpoint = [callbacks](const Mask& chosen, Weight /*weight*/) {
+      in_python([&] { callbacks.attr("save")(to_array(chosen)); });
+    };
+  }
+  hooks.partitioner = [callbacks](const CoarseGraph& graph, int blocks, double imbalance) {
+    return in_python([&] {
+      const Array<int> assigned = callbacks.attr("partition")(
+          to_array(graph.offsets), to_array(graph.neighbours), to_array(graph.edge_weights),
+          to_array(graph.vertex_weights), blocks, imbalance);
+      return std::vector<int>(assigned.data(), assigned.data() + assigned.size());
+    });
+  };
+  return hooks;
+}
+
+py::tuple to_python(Solution solution) {
+  py::array_t<bool> chosen(static_cast<py::ssize_t>(solution.chosen.size()));
+  std::copy(solution.chosen.begin(), solution.chosen.end(), chosen.mutable_data());
+  py::list history;
+  for (const Improvement& step : solution.history) {
+    history.append(py::make_tuple(step.seconds, step.weight));
+  }
+  return py::make_tuple(chosen, solution.weight, solution.upper_bound, history,
+                        solution.statistics);
+}
+
+py::tuple to_python(Certificate certificate) {
+  const py::bytes lines(lines_of(certificate));
+  return py::make_tuple(lines, to_array(std::move(certificate.multipliers)),
+                        to_array(std::move(certificate.paid)), certificate.shift);
+}
 
 Options to_options(const py::dict& fields) {
   Options options;

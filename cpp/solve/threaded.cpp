@@ -67,19 +67,19 @@ Hooks hooks_for(Communicator& comm, Caller& caller, const Hooks& given,
 
 // Reducing pays for a thread only with a large share. A search that may use up a time limit does so
 // on any graph that is not solved at once.
-int worthwhile_threads(const Csr& graph, const Options& options, bool may_search) {
+int worthwhile_threads(std::int64_t load, const Options& options, bool may_search) {
   constexpr std::int64_t kLoadPerReducingThread = 1 << 20;
   constexpr std::int64_t kLoadPerSearchingThread = 1 << 10;
   const bool searches = may_search && options.method == Method::kAuto && options.time_limit_seconds;
   const std::int64_t shares =
-      load_of(graph) / (searches ? kLoadPerSearchingThread : kLoadPerReducingThread);
+      load / (searches ? kLoadPerSearchingThread : kLoadPerReducingThread);
   return static_cast<int>(
       std::clamp<std::int64_t>(shares, 1, std::min(usable_cores(), kMaxThreads)));
 }
 
 // The options, with a number of threads.
-Options settled(const Communicator& comm, const Csr& graph, Options options, bool may_search) {
-  options.threads = comm.size() > 1 ? 1 : worthwhile_threads(graph, options, may_search);
+Options settled(const Communicator& comm, std::int64_t load, Options options, bool may_search) {
+  options.threads = comm.size() > 1 ? 1 : worthwhile_threads(load, options, may_search);
   return options;
 }
 
@@ -102,9 +102,38 @@ void merge_blocks(Buffer<int>& blocks, int asked, int started) {
   }
 }
 
-// Calls body(comm, rows, options, hooks, hints) on each thread. Returns the seconds that all took.
-template <class Body>
-double on_threads(Communicator& outer, const Csr& graph, const Options& given, const Hooks& hooks,
+struct SharedGraph {
+  [[nodiscard]] Distribution ranges(int threads) const { return equal_load_ranges(whole, threads); }
+  [[nodiscard]] Csr slice(Communicator& team, const Distribution& distribution) const {
+    return slice_of(whole, distribution, team.rank());
+  }
+
+  const Csr& whole;
+};
+
+struct SharedItems {
+  [[nodiscard]] Distribution ranges(int threads) const {
+    Distribution even = {{0}};
+    for (GlobalId next = 1; next <= threads; ++next)
+      even.starts.push_back(next * whole.size() / threads);
+    return even;
+  }
+  [[nodiscard]] std::pair<Conflicts, Buffer<Weight>> slice(Communicator& team,
+                                                           const Distribution& distribution) const {
+    const GlobalId* range = &distribution.starts[team.rank()];
+    const Buffer<LocalId> own(places.begin() + range[0], places.begin() + range[1]);
+    return {whole.among(team, own, 0), {weights.begin() + range[0], weights.begin() + range[1]}};
+  }
+
+  const Conflicts& whole;
+  const Buffer<Weight>& weights;
+  // Of each given item among the own ones.
+  Buffer<LocalId> places;
+};
+
+// Calls body(comm, slice, options, hooks, hints) on each thread. Returns the seconds that all took.
+template <class Shared, class Body>
+double on_threads(Communicator& outer, const Shared& input, const Options& given, const Hooks& hooks,
                   const Hints& hints, Body body) {
   check(given);
   if (outer.size() > 1)
@@ -112,7 +141,7 @@ double on_threads(Communicator& outer, const Csr& graph, const Options& given, c
         "threads cannot be combined with several MPI ranks; start one rank for each core instead");
   const double start = rank_seconds();
   const int threads = threads_to_start(given);
-  const Distribution distribution = equal_load_ranges(graph, threads);
+  const Distribution distribution = input.ranges(threads);
 
   std::atomic<bool> is_stopped = false;
   const auto watch = [&] { is_stopped = is_stopped || (hooks.should_stop && hooks.should_stop()); };
@@ -122,14 +151,14 @@ double on_threads(Communicator& outer, const Csr& graph, const Options& given, c
                  part_of(hints.blocks, distribution, rank), std::nullopt};
     if (own.blocks) merge_blocks(*own.blocks, given.threads.value_or(1), threads);
     if (hints.groups) own.groups = rank == 0 ? *hints.groups : Lists<GlobalId>();
-    const Csr rows = slice_of(graph, distribution, rank);
+    const auto slice = input.slice(comm, distribution);
     Options options = given;
     options.threads = 1;
     if (std::optional<double>& limit = options.time_limit_seconds) {
       const std::vector<double> used = comm.all_gather(rank_seconds() - start);
       limit = std::max(0.0, *limit - *std::max_element(used.begin(), used.end()));
     }
-    body(comm, rows, options, hooks_for(comm, caller, hooks, is_stopped), own);
+    body(comm, slice, options, hooks_for(comm, caller, hooks, is_stopped), own);
   };
   run_on_threads(threads, program, watch);
   return rank_seconds() - start;
@@ -141,14 +170,11 @@ void count_all(Statistics& statistics, const Options& options, double seconds) {
   statistics.seconds = seconds;
 }
 
-}  // namespace
-
-Solution solve_on_threads(Solver* solver, Communicator& comm, const Csr& graph,
-                          const Options& options, const Hooks& hooks, const Hints& hints) {
-  if (!options.threads)
-    return solver(comm, graph, settled(comm, graph, options, /*may_search=*/true), hooks, hints);
+template <class Shared, class Solve>
+Solution joined_solution(Communicator& comm, const Shared& input, const Options& options,
+                         const Hooks& hooks, const Hints& hints, Solve solver) {
   Solution whole;
-  const double seconds = on_threads(comm, graph, options, hooks, hints,
+  const double seconds = on_threads(comm, input, options, hooks, hints,
                                     [&](Communicator& team, const auto&... problem) {
                                       Solution own = solver(team, problem...);
                                       own.chosen = join_on_first(team, std::move(own.chosen));
@@ -158,14 +184,39 @@ Solution solve_on_threads(Solver* solver, Communicator& comm, const Csr& graph,
   return whole;
 }
 
+}  // namespace
+
+Solution solve_on_threads(Solver* solver, Communicator& comm, const Csr& graph,
+                          const Options& options, const Hooks& hooks, const Hints& hints) {
+  if (options.threads)
+    return joined_solution(comm, SharedGraph{graph}, options, hooks, hints, solver);
+  return solver(comm, graph, settled(comm, load_of(graph), options, /*may_search=*/true), hooks,
+                hints);
+}
+
+Solution solve_items_on_threads(Communicator& comm, const Conflicts& conflicts,
+                                const Buffer<Weight>& weights, const Options& options,
+                                const Hooks& hooks, const Hints& hints) {
+  if (!options.threads) {
+    const Options chosen = settled(comm, conflicts.size(), options, /*may_search=*/true);
+    return solve_items(comm, conflicts, weights, chosen, hooks, hints);
+  }
+  const SharedItems input = {conflicts, weights,
+                             conflicts.to_given(comm, all_below(conflicts.size()))};
+  return joined_solution(comm, input, options, hooks, hints,
+                         [](Communicator& team, const auto& slice, const auto&... rest) {
+                           return solve_items(team, slice.first, slice.second, rest...);
+                         });
+}
+
 Reduction reduce_on_threads(Communicator& comm, const Csr& graph, const Options& options,
                             const Hooks& hooks, const Hints& hints) {
   if (!options.threads)
-    return reduce(comm, graph, settled(comm, graph, options, /*may_search=*/false), hooks, hints);
+    return reduce(comm, graph, settled(comm, load_of(graph), options, /*may_search=*/false), hooks, hints);
   Reduction whole;
   Circuit circuit;
   const double seconds = on_threads(
-      comm, graph, options, hooks, hints, [&](Communicator& team, const auto&... problem) {
+      comm, SharedGraph{graph}, options, hooks, hints, [&](Communicator& team, const auto&... problem) {
         Reduction own = reduce(team, problem...);
         Csr& kernel = own.kernel;
         Circuit way_back = circuit_of(team, *own.stages, kernel.distribution);

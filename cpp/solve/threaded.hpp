@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solve/solve.hpp"
+#include "solve/items.hpp"
 
 // The entry points for Options::threads above 1. `comm` must have one rank, whose graph the threads
 // share out as ranks. All hooks run on the calling thread.
@@ -10,6 +10,10 @@ using Solver = Solution(Communicator&, const Csr&, const Options&, const Hooks&,
 
 Solution solve_on_threads(Solver* solver, Communicator& comm, const Csr& graph,
                           const Options& options, const Hooks& hooks, const Hints& hints);
+
+Solution solve_items_on_threads(Communicator& comm, const Conflicts& conflicts,
+                                const Buffer<Weight>& weights, const Options& options,
+                                const Hooks& hooks, const Hints& hints);
 
 // The result belongs to `comm`, and needs no threads to be lifted.
 Reduction reduce_on_threads(Communicator& comm, const Csr& graph, const Options& options,

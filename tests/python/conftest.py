@@ -49,3 +49,22 @@ def tiny_chunks():
     previous = core.set_chunk_bytes(40)
     yield
     core.set_chunk_bytes(previous)
+
+
+@pytest.fixture
+def listing():
+    """Scales the number of edges that count as few, so that small problems seem large."""
+    from disredu.runtime.mpi import core
+
+    yield core.items.set_listing_scale
+    core.items.set_listing_scale(1)
+
+
+@pytest.fixture
+def every_check():
+    """Each check reaches the callbacks, so the Nth is the same on every run."""
+    from disredu.runtime.mpi import core
+
+    core.solve.pace_checks(False)
+    yield
+    core.solve.pace_checks(True)

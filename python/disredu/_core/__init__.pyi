@@ -4,6 +4,7 @@ from numpy.typing import NDArray
 from disredu._core import generate as generate
 from disredu._core import graph as graph
 from disredu._core import io as io
+from disredu._core import items as items
 from disredu._core import solve as solve
 
 def mpi_is_running() -> bool: ...

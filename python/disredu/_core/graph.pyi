@@ -44,11 +44,6 @@ def from_edges(
 ) -> Built:
     """Collective. Requires ids in range. Without `starts`, the rows are balanced by edges."""
 
-def from_sets(
-    comm: int | None, offsets: NDArray[np.int64], elements: NDArray[np.int64], most_arcs: int, /
-) -> Built:
-    """Collective. See cpp/graph/packing.hpp."""
-
 def count_chosen_neighbours(
     comm: int | None, graph: Csr, chosen: NDArray[np.bool_], /
 ) -> NDArray[np.uint32]: ...

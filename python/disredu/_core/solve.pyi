@@ -56,6 +56,7 @@ class Figures:
 _Ids: TypeAlias = NDArray[np.int64]
 _Mask: TypeAlias = NDArray[np.bool_]
 # The set, its weight, the upper bound, the history and the figures.
+_Certificate: TypeAlias = tuple[bytes, _Ids, _Ids, int]
 _Solution: TypeAlias = tuple[_Mask, int, int | None, list[tuple[float, int]], Figures]
 
 def solve(
@@ -80,7 +81,7 @@ def certify(
     callbacks: object,
     groups: tuple[_Ids, _Ids] | None,
     /,
-) -> tuple[bytes, _Ids, _Ids, int]:
+) -> _Certificate:
     """Return this rank's lines of the file, their multipliers, each row's pay, and the shift."""
 
 def reduce(

@@ -20,6 +20,7 @@ _EXAMPLES = """\
 examples:
   disredu-run --example
   disredu-run road.graph --ranks 4 --time-limit 60 -o road.solution
+  disredu-run towns.csv --points lat,lon --metric haversine --radius 50
   mpirun -n 64 disredu-run road.graph -a RnPA --json report.json
 
 Exit status: 0 for a verified result, 2 for bad input or usage, 1 for anything else.
@@ -42,6 +43,12 @@ class Request:
     where: str | None
     self_loops: SelfLoops
     weight_attribute: str | None
+    points: str | None
+    radius: float | None
+    metric: str | None
+    boxes: str | None
+    group: str | None
+    weight_column: str | None
     include: str | None
     exclude: str | None
     solutions: int | None
@@ -131,13 +138,28 @@ def _add_inputs(parser: _Parser) -> None:
     add("--lift", metavar="SOLUTION", help="lift this solution of the kernel in --trace instead")
 
 
+def _add_places(parser: _Parser) -> None:
+    add = parser.add_argument_group("a table of points or boxes").add_argument
+    add("--points", metavar="X,Y", help="the columns of a point, by heading or position from 1")
+    add("--radius", type=float, metavar="R", help="points conflict up to this distance")
+    add(
+        "--metric",
+        choices=["euclidean", "haversine"],
+        help="haversine takes latitude and longitude in degrees, and the radius in km",
+    )
+    add("--boxes", metavar="X0,Y0,X1,Y1", help="the lower, then the upper columns of a box")
+    add("--group", metavar="COLUMN", help="choose at most one row of each label in this column")
+    add("--weight-column", metavar="COLUMN", help="the rows' weights")
+
+
 def _add_outputs(parser: _Parser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="the solution")
     add(
         "--output-format",
-        choices=["mask", "ids", "pace"],
-        help="0 or 1 for each vertex, the chosen ones (default for free labels), or PACE's cover",
+        choices=["mask", "ids", "pace", "rows"],
+        help="0 or 1 for each vertex, the chosen ones (default for free labels), PACE's cover, or "
+        "the chosen rows of a table of points or boxes",
     )
     add("--kernel", metavar="FILE", help="the kernel: weighted METIS, or ParHIP for .parhip")
     add("--trace", metavar="FILE", help="how to lift the kernel's solutions later, with --lift")
@@ -186,6 +208,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"disredu {__version__}")
     parser.add_argument("--ranks", type=int, metavar="N", help="start N ranks on this machine")
     _add_inputs(parser)
+    _add_places(parser)
     _add_outputs(parser)
     _add_settings(parser)
     return parser
@@ -199,6 +222,15 @@ def _refuse_unknown(parser: argparse.ArgumentParser, word: str) -> NoReturn:
     flag = word.partition("=")[0]
     close = difflib.get_close_matches(flag, parser._option_string_actions, n=1)
     parser.error(f"unknown option {flag}" + (f"; did you mean {close[0]}?" if close else ""))
+
+
+def _check_places(parser: argparse.ArgumentParser, values: dict[str, Any]) -> None:
+    if values["points"] and values["radius"] is None:
+        parser.error("--points needs a --radius")
+    for name in ("radius", "metric", "group", "weight_column"):
+        if values[name] is not None and not (values["points"] or values["boxes"]):
+            needed = "--points" if name in ("radius", "metric") else "--points or --boxes"
+            parser.error(f"--{name.replace('_', '-')} needs {needed}")
 
 
 def parse(words: Sequence[str]) -> Request:
@@ -223,7 +255,12 @@ def parse(words: Sequence[str]) -> Request:
         parser.error(f"--solutions must be at least 1, not {request.solutions}")
     if request.lift and not request.trace:
         parser.error("--lift needs the --trace that was written with the kernel")
+    _check_places(parser, values)
+    for_edges = ["generate", "format", "vertices", "columns", "where", "weight_attribute"]
     conflicts = {
+        "points": ["boxes", *for_edges],
+        "boxes": ["radius", "metric", *for_edges],
+        "weight_column": ["weights"],
         "generate": ["format", "weights", "vertices", "encoding", "columns", "header", "where"],
         "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
         "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions"],
@@ -233,5 +270,5 @@ def parse(words: Sequence[str]) -> Request:
     for name, others in conflicts.items():
         for other in others:
             if values[name] and values[other] is not None:
-                parser.error(f"--{other} has no meaning with --{name}")
+                parser.error(f"--{other} has no meaning with --{name}".replace("_", "-"))
     return request

@@ -21,7 +21,7 @@ def check(graph: Graph, request: Request, problem: str) -> tuple[Report, str]:
         "version": __version__,
         "problem": problem,
         "input": describe_input(graph),
-        "graph": {"vertices": graph.num_vertices, "edges": graph.num_edges},
+        "graph": {"vertices": graph.num_vertices, "edges": graph._edges_if_cheap},
         "valid": True,
     }
     path, certificate, verdict = str(request.verify), request.certificate, None

@@ -58,8 +58,6 @@ def check_outputs(request: Request) -> None:
     if request.output and is_stream(request.output) and (request.solutions or 1) > 1:
         raise InputError("with --solutions, --output must be a file")
     for name, path in outputs_of(request, request.solutions or 1):
-        if is_stream(path) and name == "certificate":
-            raise InputError("--certificate must be a file, since it is read back and checked")
         if is_stream(path):
             check_writable(path)
             continue

@@ -15,10 +15,11 @@ from disredu.cli.display import Display
 from disredu.cli.paths import check_outputs, numbered, outputs_of
 from disredu.cli.summary import describe_run
 from disredu.examples import EXAMPLE_GRAPH
+from disredu.formats.geometry import Form
 from disredu.formats.solutions import require_pace_numbers
 from disredu.io import read_graph
 from disredu.io.generators import generate
-from disredu.io.graph import Graph
+from disredu.io.graph import Graph, load
 from disredu.runtime.atomic import explained, is_stream, replacing
 from disredu.runtime.errors import InputError, MpiSetupError
 from disredu.runtime.launch import is_supervised
@@ -48,8 +49,13 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
         ):
             hint_at_clique(comm, request.graph, "--problem clique")
         graph = _load(comm, request, solver.config.seed)
+        _count_edges(graph)
         if request.output_format == "pace":
             require_pace_numbers(graph)
+        if request.output_format == "rows":
+            from disredu.formats.chosen_rows import table_for
+
+            table_for(graph, request.output or "")
         if request.verify:
             report, summary = check(graph, request, solver.config.problem)
         else:
@@ -98,6 +104,15 @@ def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
 def _load(comm: Ranks, request: Request, seed: int) -> Graph:
     if request.graph is None:
         return generate(str(request.generate), comm=comm.given, seed=seed)
+    if coordinates := request.points or request.boxes:
+        from disredu.formats.place_table import PlaceColumns, read_places
+
+        kind = "points" if request.points else "boxes"
+        form = Form(kind, request.radius, request.metric or "euclidean")
+        names = tuple(name.strip() for name in coordinates.split(","))
+        columns = PlaceColumns(names, request.weight_column, request.group)
+        reading = request.header, request.encoding, request.weights
+        return load(comm.given, read_places, request.graph, form, columns, *reading)
     return read_graph(
         request.graph,
         comm=comm.given,
@@ -111,6 +126,13 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
         where=request.where,
         weight=request.weight_attribute or "weight",
     )
+
+
+def _count_edges(graph: Graph) -> None:
+    """The report may need their number, which is part of reading and not of the time limit."""
+    clock = Clock(graph._ranks)
+    if graph._unlisted is not None and graph._unlisted.edges_if_cheap() is not None:
+        graph.load_seconds += clock.seconds()
 
 
 def _within(solver: Solver, clock: Clock, share: float = 1) -> Solver:

@@ -41,8 +41,11 @@ def _vertices(number: int) -> str:
     return _count(number, "vertex", "vertices")
 
 
-def _size(graph: dict[str, int]) -> str:
-    return f"{_vertices(graph['vertices'])}, {_count(graph['edges'], 'edge', 'edges')}"
+def _size(graph: Report) -> str:
+    edges = (
+        "edges not listed" if graph["edges"] is None else _count(graph["edges"], "edge", "edges")
+    )
+    return f"{_vertices(graph['vertices'])}, {edges}"
 
 
 def _input(reading: Report) -> str:
@@ -50,7 +53,8 @@ def _input(reading: Report) -> str:
     if reading["header"] is not None:
         parts.append("with a header" if reading["header"] else "no header")
     if reading["columns"]:
-        parts.append("columns {!r} and {!r}".format(*reading["columns"]))
+        *others, last = map(repr, reading["columns"])
+        parts.append(f"columns {', '.join(others)} and {last}" if others else f"column {last}")
     if reading["where"]:
         parts.append(f"edges where {reading['where']}")
     origins = {None: "all weights 1", "file": "weights from the file", "random": "random weights"}

@@ -23,11 +23,8 @@ def main(picture: str = "labels.png") -> None:
     town = np.repeat(np.arange(TOWNS), 4)
     size = np.outer(np.log10(population[town]) - 1, (4.2, 1.3))
     low = places[town] - size * np.tile([(0, 0), (0, 1), (1, 0), (1, 1)], (TOWNS, 1))
-    high = low + size
-    overlap = ((low[:, None] < high) & (low < high[:, None])).all(axis=2)
-    conflicts = np.argwhere(np.triu(overlap | (town[:, None] == town), k=1))
 
-    graph = disredu.Graph.from_edges(conflicts, population[town], root=0)
+    graph = disredu.Graph.from_boxes(np.hstack((low, low + size)), population[town], groups=town)
     result = disredu.solve(graph)
     chosen = result.gather()
     if chosen is None:

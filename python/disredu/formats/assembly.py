@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from disredu.graph.distributed import GraphData
+from disredu.graph.items import Items
 from disredu.graph.labels import Labels, earlier_twins, joined, object_array, quoted
 from disredu.graph.reading import Reading
-from disredu.graph.sets import Sets
+from disredu.graph.table_rows import TableRows
 from disredu.graph.weights import Scale, Weights, as_weights, to_core, unify
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -54,7 +55,8 @@ class Draft:
     reading: Reading = field(default_factory=lambda: Reading("arrays"))
     # The input lists an edge at both its ends, or may.
     may_repeat: bool = False
-    sets: Sets | None = None
+    items: Items | None = None
+    table: TableRows | None = None
 
     def __post_init__(self) -> None:
         self.csr = self.built.take_csr()
@@ -150,9 +152,8 @@ class Draft:
         reading = self.reading
         if self.weights is not None and reading.weights is None:
             reading = reading._replace(weights="file" if origin else "argument")
-        return GraphData(
-            self.csr, self.comm, reading, self.labels, scale, originals, None, forbidden, self.sets
-        )
+        data = GraphData(self.csr, self.comm, reading, self.labels, scale, originals)
+        return data._replace(forbidden=forbidden, items=self.items, table=self.table)
 
 
 def for_core(

@@ -10,15 +10,14 @@ from typing import NamedTuple
 
 from disredu.formats.parts import write_parts
 from disredu.graph.distributed import DistributedGraph
-from disredu.runtime.atomic import StrPath, is_stream
+from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.ranks import Ranks, agreed
-from disredu.runtime.shares import Ids
 
 VERSION = 1
 _TITLE = "disredu certificate"
 _HEADER = r"vertices (\d{1,18})\nunit (\d{1,999})/([1-9]\d{0,999})"
-_LINES_PER_BATCH = 1 << 14
+_CHARACTERS_PER_BATCH = 1 << 21
 
 
 class Clique(NamedTuple):
@@ -28,27 +27,12 @@ class Clique(NamedTuple):
     members: list[int]
 
 
-def write_certificate(
-    graph: DistributedGraph, path: StrPath, offsets: Ids, members: Ids, multipliers: Ids, shift: int
-) -> None:
-    """Collective. Each rank passes its share of the cliques, in units of the core over 2^shift."""
-    if graph._ranks.bcast(is_stream(path)):
-        raise InputError(f"a certificate is read back and checked, so {path} must be a file")
-    unit = Fraction(graph.scale.numerator, graph.scale.denominator << shift)
+def write_certificate(graph: DistributedGraph, path: StrPath, unit: Fraction, lines: bytes) -> None:
+    """Collective. Each rank passes the lines of its share of the cliques."""
     header = f"{_TITLE} {VERSION}\nvertices {graph.num_vertices}\n"
     header += f"unit {unit.numerator}/{unit.denominator}\n"
-
-    def pieces() -> Iterator[bytes]:
-        if graph._ranks.rank == 0:
-            yield header.encode()
-        for first in range(0, len(multipliers), _LINES_PER_BATCH):
-            rows = range(first, min(first + _LINES_PER_BATCH, len(multipliers)))
-            lines = (
-                [multipliers[i], *(members[offsets[i] : offsets[i + 1]] + 1).tolist()] for i in rows
-            )
-            yield "".join(" ".join(map(str, line)) + "\n" for line in lines).encode()
-
-    write_parts(graph._ranks, path, [pieces()], may_compress=False)
+    pieces = [header.encode(), lines] if graph._ranks.rank == 0 else [lines]
+    write_parts(graph._ranks, path, [iter(pieces)], may_compress=False)
 
 
 def _lines(path: StrPath) -> Iterator[tuple[int, str]]:
@@ -97,8 +81,8 @@ def _clique(number: int, text: str, vertices: int) -> Clique:
 
 def read_certificate(
     comm: Ranks, path: StrPath, vertices: int
-) -> tuple[Fraction, Iterator[Clique]]:
-    """Collective, as is iterating. Every rank gets the unit of the multipliers and all cliques."""
+) -> tuple[Fraction, Iterator[list[Clique]]]:
+    """Collective, as is iterating. Every rank gets the unit, and all cliques in batches."""
     lines = _lines(path)
     unit = None
     with agreed(comm):
@@ -108,10 +92,10 @@ def read_certificate(
     def next_batch() -> list[Clique]:
         batch: list[Clique] = []
         with agreed(comm):
-            if comm.rank == 0:
-                batch = [
-                    _clique(*line, vertices) for line in itertools.islice(lines, _LINES_PER_BATCH)
-                ]
+            room = _CHARACTERS_PER_BATCH if comm.rank == 0 else 0
+            while room > 0 and (line := next(lines, None)):
+                batch.append(_clique(*line, vertices))
+                room -= len(line[1])
         return list(comm.bcast(batch))
 
-    return comm.bcast(unit), itertools.chain.from_iterable(iter(next_batch, []))
+    return comm.bcast(unit), iter(next_batch, [])

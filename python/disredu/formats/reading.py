@@ -129,7 +129,10 @@ def _draft_of_table(
     return draft
 
 
-def _given(comm: Ranks, weights: Any, encoding: str | None, parts: int) -> GivenWeights | None:
+def weights_given(
+    comm: Ranks, weights: Any, encoding: str | None, parts: int
+) -> GivenWeights | None:
+    """Collective. Take the path of a file, or rank 0's array or mapping."""
     path = os.fspath(weights) if isinstance(weights, str | os.PathLike) else None
     is_absent, path, keyed = comm.bcast((weights is None, path, is_keyed(weights)))
     if is_absent:
@@ -161,11 +164,11 @@ def read_file(
     choices = Choices.of(**table, has_list=comm.bcast(vertices is not None))
     stated = None if format is None else format_named(format)
     # A fault in the weights shows early, unless only the headings can tell the form of an id.
-    given = _given(comm, weights, encoding, 1) if choices.part_count == 1 else None
+    given = weights_given(comm, weights, encoding, 1) if choices.part_count == 1 else None
     with opened(comm, path, encoding, _role(stated)) as source:
         content = _read_content(source, stated, choices, weight)
     if not isinstance(content, Draft):
-        given = given or _given(comm, weights, encoding, content.part_count)
+        given = given or weights_given(comm, weights, encoding, content.part_count)
         listed = vertex_list(comm, vertices, content, encoding)
         content = _draft_of_table(source, content, given, listed)
     elif given is not None:

@@ -69,5 +69,5 @@ def reweighed(graph: DistributedGraph, weights: Any) -> GraphData:
         originals,
         scaled.copy(),
         data.forbidden,
-        data.sets,
+        data.items,
     )

@@ -17,34 +17,44 @@ from disredu.formats.joined_names import doubt_joined_names
 from disredu.formats.source import Source
 from disredu.formats.spellings import merge_accents, warn_of_lookalike_elements
 from disredu.graph.distributed import GraphData
+from disredu.graph.items import Description, Items
 from disredu.graph.labels import Labels, label_array, object_array, quoted
 from disredu.graph.reading import Reading
-from disredu.graph.sets import Sets
 from disredu.graph.weights import as_weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
-from disredu.runtime.memory import available_bytes
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Array, Ids
 
-# Solving takes about 35 bytes for each edge.
-_BYTES_PER_ARC = 18
+_MOST_ELEMENTS = 2**31
 _OWN_FIELDS = "give each element a field of its own, with one separator throughout"
 
 
-def _draft(comm: Ranks, sizes: Ids, keys: core.io.Keys, spreads: bool) -> Draft:
-    count, elements, _ = core.io.number_keys(comm.handle(), keys, core.io.Keys())
-    if spreads:
-        total = comm.allreduce(len(sizes))
-        sizes = shares.reslice(
-            comm, sizes, [total * rank // comm.size for rank in range(comm.size + 1)]
-        )
+def draft_of_items(
+    comm: Ranks,
+    sizes: Ids,
+    elements: Ids,
+    spreads: bool,
+    places: Array | None = None,
+    radius: float | None = None,
+) -> Draft:
+    """Collective. Take each rank's consecutive items, and share them out evenly if it `spreads`."""
+    places = np.empty((len(sizes), 0)) if places is None else places
+    if spreads and comm.size > 1:
+        total, width = comm.allreduce(len(sizes)), places.shape[1]
+        starts = [total * rank // comm.size for rank in range(comm.size + 1)]
+        sizes = shares.reslice(comm, sizes, starts)
         elements = shares.reslice(comm, elements, shares.running_totals(comm, int(sizes.sum())))
-    offsets = np.concatenate(([0], np.cumsum(sizes))).astype(np.int64)
-    most_arcs = available_bytes(comm) // _BYTES_PER_ARC
-    built = core.graph.from_sets(comm.handle(), offsets, elements, most_arcs)
-    return Draft(comm, built, reading=Reading("sets"), sets=Sets(offsets, elements, count))
+        places = shares.reslice(comm, places.ravel(), [width * start for start in starts])
+        places = places.reshape(len(sizes), width)
+    offsets = np.concatenate(([0], np.cumsum(sizes)))
+    items = Items(comm, Description(places, radius, offsets, elements))
+    return Draft(comm, items.first_rows(), reading=Reading("sets"), items=items)
+
+
+def _numbers_of(comm: Ranks, keys: core.io.Keys) -> Ids:
+    return core.io.number_keys(comm.handle(), keys, core.io.Keys())[1]
 
 
 def read_sets(source: Source) -> Draft:
@@ -70,7 +80,8 @@ def read_sets(source: Source) -> Draft:
     are_single = all(len(row.fields) <= 2 for row in rows[has_header:])
     doubt_joined_names(source, keys, _OWN_FIELDS, fits_lists=are_single)
     warn_of_lookalike_elements(source, keys)
-    draft = _draft(source.comm, np.diff(table.row_ends, prepend=0), keys, spreads=True)
+    sizes = np.diff(table.row_ends, prepend=0)
+    draft = draft_of_items(source.comm, sizes, _numbers_of(source.comm, keys), spreads=True)
     draft.labels = Labels(base=1)
     draft.reading = Reading("sets", header=has_header)
     draft.weigh_in_order(table.values)
@@ -90,8 +101,10 @@ def _rows_of_incidence(rows: Array) -> tuple[Ids, Ids]:
 def _listed(sets: Any) -> tuple[Ids, Array, list[Any] | None]:
     """The size of each set, all their elements, and the sets' names if they have any."""
     if hasattr(sets, "tocsr"):
-        rows = sets.tocsr(copy=True)
-        rows.eliminate_zeros()
+        rows = sets.tocsr()
+        if not rows.data.all():
+            rows = rows.copy()
+            rows.eliminate_zeros()
         return np.diff(rows.indptr).astype(np.int64), rows.indices.astype(np.int64), None
     if isinstance(sets, np.ndarray):
         sets = np.asarray(sets)  # the rows of np.matrix are matrices again
@@ -146,6 +159,16 @@ def _keys(comm: Ranks, elements: Array) -> core.io.Keys:
     )
 
 
+def numbered(comm: Ranks, elements: Array) -> Ids:
+    """Collective. Return numbers from 0 for integers or any objects, equal where those are."""
+    are_numbers = elements.dtype != object and (
+        not len(elements) or (elements.min() >= 0 and elements.max() < _MOST_ELEMENTS)
+    )
+    if not comm.allreduce(not are_numbers and len(elements) > 0):
+        return elements.astype(np.int64, copy=False)
+    return _numbers_of(comm, _keys(comm, elements))
+
+
 def graph_from_sets(comm: Ranks, sets: Any, weights: Any, root: int | None) -> GraphData:
     """Collective. See Graph.from_sets."""
     is_own = contributes(comm, root, "ignore")
@@ -163,7 +186,7 @@ def graph_from_sets(comm: Ranks, sets: Any, weights: Any, root: int | None) -> G
     if comm.allreduce(elements.dtype == object and any(each is None for each in elements)):
         shares.warn(comm, "None counts as an element, so all sets that hold it conflict")
     share = as_weights([] if weights is None else weights)
-    draft = _draft(comm, sizes, _keys(comm, elements), spreads=root is not None)
+    draft = draft_of_items(comm, sizes, numbered(comm, elements), spreads=root is not None)
     if comm.allreduce(names is not None):
         if names is None and len(sizes):
             raise InputError("the sets have names on some ranks only")

@@ -34,8 +34,8 @@ _COVER_HEADER = rb"\s*s\s+vc\s+(\d{1,18})\s+(\d{1,18})\s*"
 
 def _checked_format(graph: DistributedGraph, format: str | None) -> None:
     shares.require_same(graph._ranks, format=format)
-    if format not in (None, "mask", "ids", "pace"):
-        raise InputError(f'a solution\'s format is "mask", "ids" or "pace", not {format!r}')
+    if format not in (None, "mask", "ids", "pace", "rows"):
+        raise InputError(f'a solution\'s format is "mask", "ids", "pace" or "rows", not {format!r}')
 
 
 def require_pace_numbers(graph: DistributedGraph) -> None:
@@ -73,13 +73,18 @@ def write_solution(
 
     "mask" has 1 or 0 on line i for vertex i. "ids" lists the chosen vertices as the input names
     them, and is the default for a graph with free labels. "pace" lists all the others, as PACE's
-    vertex cover, counting from 1.
+    vertex cover, counting from 1. "rows" repeats the chosen rows of a table of points or boxes.
     """
     with graph._ranks.guarded():
         _checked_format(graph, format)
         shares.require_same(graph._ranks, path=os.fspath(path))
         format = format or ("ids" if graph.has_free_labels else "mask")
         mask = graph._checked_mask(local_mask)
+        if format == "rows":
+            from disredu.formats.chosen_rows import write_rows
+
+            write_rows(graph, mask, path)
+            return
         header = []
         if format == "pace":
             require_pace_numbers(graph)
@@ -204,6 +209,11 @@ def read_vertices(graph: DistributedGraph, path: StrPath, format: str | None) ->
     _checked_format(graph, format)
     has_names = comm.allreduce(labels is not None and labels.dtype == object, op=MPI.LOR)
     with opened(comm, path) as source:
+        if graph._data.table is not None and format in (None, "rows"):
+            from disredu.formats.chosen_rows import read_rows
+
+            if (mask := read_rows(graph, source)) is not None:
+                return mask, False
         header = next((row for row in source.rows if re.fullmatch(_COVER_HEADER, row.text)), None)
         if header and format != "mask":
             return _read_cover(graph, source, header), True

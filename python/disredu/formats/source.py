@@ -10,7 +10,7 @@ import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import BinaryIO, Literal, NamedTuple, TypeAlias
+from typing import BinaryIO, Literal, NamedTuple, Protocol, TypeAlias
 
 from disredu.formats import containers, decoding
 from disredu.formats.decoding import BLOCK_BYTES
@@ -29,6 +29,11 @@ _CONTENT_LINE = rb"(?m)^[ \t]*(?!c[ \t\r\n])[^\s#%][^\n]*\n"
 
 # What a file should hold. A keyed row starts with a vertex, and goes on to say something of it.
 Role: TypeAlias = Literal["edges", "keyed rows", "rows"]
+
+
+class Parser(Protocol):
+    def feed(self, block: bytes | memoryview, /) -> bool:
+        """Take the next bytes. Returns False once a line was bad."""
 
 
 class Line(NamedTuple):
@@ -223,7 +228,7 @@ class Source:
             survey.text(self.file) if decoded else decoding.unpacked(self.file, survey.compression)
         )
 
-    def feed(self, parser: core.io.LineParser, offset: int) -> None:
+    def feed(self, parser: Parser, offset: int) -> None:
         """Collective. Feed each rank's parser its consecutive lines of the text after `offset`."""
         survey = self._survey
         is_plain = survey.encoding == "utf-8" and not (
@@ -256,7 +261,7 @@ class Source:
                 for rank in range(1, self.comm.size):
                     channel.send(None, dest=rank)
 
-    def _read_own_part(self, file: BinaryIO, parser: core.io.LineParser, offset: int) -> None:
+    def _read_own_part(self, file: BinaryIO, parser: Parser, offset: int) -> None:
         """A line belongs to the rank in whose range of bytes it starts."""
         begin, end = (
             offset + (self.size - offset) * rank // self.comm.size

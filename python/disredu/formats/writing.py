@@ -49,6 +49,8 @@ def write_graph(graph: DistributedGraph, path: StrPath, format: str | None) -> N
         shares.warn(
             comm, f"{path}: self-loops are not written, so their vertices become selectable"
         )
+    # Listing the edges is collective, so it cannot wait for this rank's turn to write.
+    graph.local_csr()
     if format.lower() == "metis":
         write_parts(comm, path, [_metis_pieces(graph)])
     else:

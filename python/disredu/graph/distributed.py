@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from disredu.graph.items import Items
 from disredu.graph.labels import Labels
 from disredu.graph.reading import Reading
-from disredu.graph.sets import Sets
+from disredu.graph.table_rows import TableRows
 from disredu.graph.weights import Scale, total
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -30,6 +31,9 @@ class GraphData(NamedTuple):
         originals: This rank's weights as they were given, if the core's differ from them.
         core_weights: What the core takes for them, if the rows have others.
         forbidden: The local vertices that no solution may hold, if any rank has one.
+        items: The sets, points or boxes that the vertices are. Unless they are listed, `csr` has
+            their weights but no edges.
+        table: The one that those were read from.
     """
 
     csr: core.graph.Csr
@@ -40,7 +44,8 @@ class GraphData(NamedTuple):
     originals: Array | None = None
     core_weights: Ids | None = None
     forbidden: Array | None = None
-    sets: Sets | None = None
+    items: Items | None = None
+    table: TableRows | None = None
 
 
 class DistributedGraph:
@@ -52,16 +57,31 @@ class DistributedGraph:
         self.load_seconds = 0.0
         self._ranks = data.ranks
         self._data = data
-        self._csr = data.csr
+        self._unlisted = None if data.items is None or data.items.is_listed else data.items
         self._labels = data.labels
         for weights in data.originals, data.core_weights:
             if weights is not None:
                 weights.setflags(write=False)
         self._starts = data.csr.starts
         self.num_vertices: int = self._starts[-1]
-        self.num_edges: int = data.ranks.allreduce(data.csr.arcs) // 2
+        self._listed_edges: int = data.ranks.allreduce(data.csr.arcs) // 2
         self.first_vertex: int = self._starts[data.ranks.rank]
         self.num_local_vertices: int = self._starts[data.ranks.rank + 1] - self.first_vertex
+
+    @property
+    def num_edges(self) -> int:
+        """The number of edges. For unlisted ones the first use counts them, and is collective."""
+        return self._listed_edges if self._unlisted is None else self._unlisted.count_edges()
+
+    @property
+    def _edges_if_cheap(self) -> int | None:
+        return self._listed_edges if self._unlisted is None else self._unlisted.edges_if_cheap()
+
+    @property
+    def _csr(self) -> core.graph.Csr:
+        """The rows with their edges. For unlisted ones the first use is collective."""
+        rows = self._data.csr
+        return rows if self._unlisted is None else self._unlisted.rows(rows.weights)
 
     def _kernel_data(self, rows: core.graph.Csr) -> GraphData:
         """Describe a kernel of this graph, whose rows have weights in the core's units.
@@ -87,7 +107,8 @@ class DistributedGraph:
     @property
     def _core_weights(self) -> Ids:
         """A forbidden vertex is negative here."""
-        return self._csr.weights if self._data.core_weights is None else self._data.core_weights
+        data = self._data
+        return data.csr.weights if data.core_weights is None else data.core_weights
 
     @property
     def labels(self) -> Array:
@@ -137,7 +158,7 @@ class DistributedGraph:
 
     @collective
     def local_groups(self) -> tuple[Ids, Ids] | None:
-        """Collective. For a graph of sets, return this rank's share of its elements' cliques.
+        """Collective. Return this rank's share of the cliques that elements or groups make, if any.
 
         Like rows, they are an `indptr` and global ids.
         """
@@ -145,8 +166,7 @@ class DistributedGraph:
 
     @property
     def _groups(self) -> tuple[Ids, Ids] | None:
-        sets = self._data.sets
-        return None if sets is None else sets.groups(self._ranks, self.first_vertex)
+        return None if self._data.items is None else self._data.items.holders()
 
     @collective
     def name_of(self, global_id: int) -> object:
@@ -176,8 +196,10 @@ class DistributedGraph:
         return np.concatenate(([0], np.cumsum(degrees))), indices.astype(np.int64), weights
 
     def __repr__(self) -> str:
+        edges = shares.counted(self._listed_edges, "edge")
+        if self._unlisted is not None:
+            edges = f"about {self._unlisted.rough_edges} unlisted edges"
         return (
             f"<Graph with {shares.counted(self.num_vertices, 'vertex', 'vertices')} and "
-            f"{shares.counted(self.num_edges, 'edge')} "
-            f"on {shares.counted(self._ranks.size, 'rank')}>"
+            f"{edges} on {shares.counted(self._ranks.size, 'rank')}>"
         )

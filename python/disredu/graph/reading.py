@@ -11,7 +11,7 @@ class Reading(NamedTuple):
     Attributes:
         format: That of a file, or the kind of object.
         header: Whether a table or a matrix had one.
-        columns: The two that hold a table's vertices, by heading or by position from 1.
+        columns: Those with a table's vertices or coordinates, by heading or by position from 1.
         where: The condition under which a row or an entry is an edge.
         weights: Where they came from: "file" for the graph's own, the path of another file,
             "argument" or "random". None if all are 1.

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from disredu.formats.arrays import graph_from_csr, graph_from_edges
+from disredu.formats.geometry import Form, graph_from_places
 from disredu.formats.interop import (
     graph_from_scipy,
     graph_to_networkx,
@@ -162,9 +163,63 @@ class Graph(DistributedGraph):
 
         `sets` are collections of any hashable elements, a mapping from names to such, or a sparse
         matrix with a row for each set. With `root=None`, each rank passes its consecutive share.
-        A graph that would not fit in memory is refused before it is built.
+        The edges are listed only if they are few.
         """
         return load(comm, graph_from_sets, sets, weights, root)
+
+    @staticmethod
+    def from_points(
+        points: ArrayLike | None,
+        radius: Any,
+        weights: ArrayLike | None = None,
+        *,
+        metric: str = "euclidean",
+        groups: Any = None,
+        comm: MPI.Comm | None = None,
+        root: int | None = 0,
+    ) -> Graph:
+        """Make the graph in which points conflict at a distance of at most `radius`.
+
+        Vertex i is row i. The edges are listed only if they are few.
+
+        Args:
+            points: An (n, d) array or frame of coordinates.
+            radius: A number of at least 0, or a timedelta if the points are times.
+            weights: One for each row; 1 by default.
+            metric: With "haversine" a row is latitude and longitude in degrees, and the radius
+                is in km on a sphere of 6,371 km.
+            groups: A label for each row. At most one row of each label is chosen. None, NaN and
+                the empty string are no label.
+            comm: The ranks that share the graph; MPI.COMM_WORLD by default.
+            root: The rank that passes all rows. With None, each passes its consecutive share.
+
+        Raises:
+            InputError: For a coordinate that is not finite or a latitude past 90, with its row.
+
+        >>> solve(Graph.from_points([(0, 0), (3, 4), (6, 8)], 5)).vertices()
+        [0, 2]
+        """
+        form = Form("points", radius, metric)
+        return load(comm, graph_from_places, points, form, weights, groups, root)
+
+    @staticmethod
+    def from_boxes(
+        boxes: ArrayLike | None,
+        weights: ArrayLike | None = None,
+        *,
+        groups: Any = None,
+        comm: MPI.Comm | None = None,
+        root: int | None = 0,
+    ) -> Graph:
+        """Make the graph in which boxes conflict where their insides overlap. They may touch.
+
+        A row of `boxes` is d lower and then d upper coordinates, so with d = 1 an interval. The
+        other arguments and the errors are as in `from_points`; an inverted box is one too.
+
+        >>> solve(Graph.from_boxes([(0, 2), (1, 3), (2, 4)], [2, 3, 2])).vertices()
+        [0, 2]
+        """
+        return load(comm, graph_from_places, boxes, Form("boxes"), weights, groups, root)
 
     @collective
     def with_weights(self, weights: Any) -> Graph:

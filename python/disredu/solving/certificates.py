@@ -6,7 +6,6 @@ the weight of each member, no set weighs more than the multipliers plus all that
 
 from __future__ import annotations
 
-import functools
 import math
 import os
 from fractions import Fraction
@@ -14,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from disredu.formats.certificate_file import Clique, read_certificate
+from disredu.formats.certificate_file import read_certificate
 from disredu.graph.labels import quoted
 from disredu.io.graph import Graph
 from disredu.io.loading import as_graph
@@ -22,12 +21,11 @@ from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import Array, first_of, require_same
+from disredu.runtime.shares import Array, require_same
 from disredu.runtime.words import choose
+from disredu.solving.clique_checks import clique_check
 from disredu.solving.config import PROBLEMS
 
-# A longer row is sorted once, and then searched for each of its cliques.
-_LONGEST_SCANNED_ROW = 128
 _VERTICES_PER_BATCH = 1 << 16
 
 
@@ -43,32 +41,20 @@ def require_certifiable(problem: str) -> None:
 def _payments(graph: Graph, path: StrPath) -> tuple[Fraction, int, Array]:
     """Return the unit, the sum of the multipliers, and what each local vertex is paid."""
     comm, first = graph._ranks, graph.first_vertex
-    offsets, neighbours, _ = graph.local_csr()
-    sorted_row = functools.cache(lambda v: np.sort(neighbours[offsets[v] : offsets[v + 1]]))
-
-    def neighbours_near(v: int, members: list[int]) -> Array:
-        """Those among `members`, and maybe others."""
-        if offsets[v + 1] - offsets[v] <= _LONGEST_SCANNED_ROW:
-            return neighbours[offsets[v] : offsets[v + 1]]
-        row = sorted_row(v)
-        return row.take(row.searchsorted(np.array(members, row.dtype)), mode="clip")
-
-    unit, cliques = read_certificate(comm, path, graph.num_vertices)
+    check = clique_check(graph)
+    unit, batches = read_certificate(comm, path, graph.num_vertices)
     paid, total = [0] * graph.num_local_vertices, 0
-    fault: tuple[Clique, int, int] | None = None
-    for clique in cliques:
-        total += clique.multiplier
-        members = set(clique.members)
-        for v in (member - first for member in members if 0 <= member - first < len(paid)):
-            paid[v] += clique.multiplier
-            apart = members.difference(neighbours_near(v, clique.members).tolist(), [first + v])
-            if apart and fault is None:
-                fault = clique, first + v, min(apart)
-    if fault := first_of(comm, fault):
-        one, other = (quoted(graph.name_of(vertex)) for vertex in fault[1:])
-        raise FalseCertificateError(
-            f"line {fault[0].line} is no clique: {one} and {other} are not adjacent"
-        )
+    for cliques in batches:
+        if faults := list(filter(None, comm.allgather(check(cliques)))):
+            line, *pair = min(faults)
+            one, other = (quoted(graph.name_of(vertex)) for vertex in pair)
+            raise FalseCertificateError(
+                f"line {line} is no clique: {one} and {other} are not adjacent"
+            )
+        for _, multiplier, members in cliques:
+            total += multiplier
+            for v in (member - first for member in members if 0 <= member - first < len(paid)):
+                paid[v] += multiplier
     return unit, total, np.array(paid, object)
 
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from disredu.formats.certificate_file import _TITLE, VERSION
-from disredu.formats.parts import write_parts
+from disredu.formats.certificate_file import write_certificate
 from disredu.graph.weights import total
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.mpi import core
@@ -20,15 +19,17 @@ _SECONDS_PER_VERTEX = 0.3e-6
 def certify(callbacks: Callbacks, path: StrPath) -> int | float:
     """Collective. See Solver.certify."""
     task, clock, graph = callbacks.task, callbacks.clock, callbacks.task.graph
-    comm, groups = graph._ranks, graph._groups
+    comm = graph._ranks
     clock.reserve(_SECONDS_PER_VERTEX * graph.num_local_vertices)
     options = clock.limiting(core_options(callbacks.config))
-    lines, multipliers, paid, shift = core.solve.certify(
-        comm.handle(), graph._csr, task.weights, options, callbacks, groups
-    )
+    if graph._unlisted is None:
+        lines, multipliers, paid, shift = core.solve.certify(
+            comm.handle(), graph._csr, task.weights, options, callbacks, graph._groups
+        )
+    else:
+        lines, multipliers, paid, shift = core.items.certify(
+            comm.handle(), graph._unlisted.conflicts, task.core_weights, options, callbacks
+        )
     unit = Fraction(graph.scale.numerator, graph.scale.denominator << shift)
-    header = f"{_TITLE} {VERSION}\nvertices {graph.num_vertices}\n"
-    header += f"unit {unit.numerator}/{unit.denominator}\n"
-    pieces = [header.encode(), lines] if comm.rank == 0 else [lines]
-    write_parts(comm, path, [iter(pieces)], may_compress=False)
+    write_certificate(graph, path, unit, lines)
     return proved_bound(graph, task.problem, unit, int(total(comm, multipliers)), paid)

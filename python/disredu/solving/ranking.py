@@ -105,7 +105,7 @@ class _Ranking:
         options = self.clock.limiting(options, share)
         within, progress = task.under(weights), None if self.sets else self.callbacks.progress
         found = within.run(options, Callbacks(within, config, self.clock, progress), start)
-        size = self.graph.num_vertices + self.graph.num_edges
+        size = self.graph.num_vertices + self.graph._listed_edges
         self.work += _WORK_PER_SOLVE + size + found.statistics()["busiest_work"]
         bound = self.weight_of(weights > 0) if found.core_bound is None else found.core_bound
         return found.chosen | part.inside, bound + self.weight_of(part.inside), found

@@ -38,6 +38,12 @@ def stop_reason(report: Report, config: Config, has_gap_left: bool) -> str:
 def build_report(task: Task, config: Config, statistics: core.solve.Statistics) -> Report:
     """Collective. Return the report of a run, with the fields of its solution left empty."""
     graph, settings = task.graph, dict(vars(config))
+    # What is left of unlisted items has no count of its own.
+    is_sifted = (
+        graph._unlisted is not None
+        and statistics["kernel_vertices"] > 0
+        and not statistics["kernel_edges"]
+    )
     return {
         "version": __version__,
         "algorithm": settings.pop("algorithm"),
@@ -47,12 +53,12 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
         "input": describe_input(graph),
         "graph": {
             "vertices": graph.num_vertices,
-            "edges": graph.num_edges,
+            "edges": graph._edges_if_cheap,
             "cut_edges": statistics["cut_edges"],
         },
         "kernel": {
             "vertices": statistics["kernel_vertices"],
-            "edges": statistics["kernel_edges"],
+            "edges": graph._edges_if_cheap if is_sifted else statistics["kernel_edges"],
             "offset": graph.scale.to_user(statistics["offset"]) + task.inside_weight,
         },
         "weight": None,

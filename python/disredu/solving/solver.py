@@ -222,7 +222,7 @@ class Solver:
             )
         if self._ranks.size > 1:
             forms = {name: _form(value) for name, value in arguments.items()}
-            shape = (graph.num_vertices, graph.num_edges) if isinstance(graph, Graph) else None
+            shape = (graph.num_vertices, graph._listed_edges) if isinstance(graph, Graph) else None
             call_facts = {"the call": call, "the graph's size": shape}
             require_same(self._ranks, **call_facts, **forms, **vars(self.config))
         if self.config.partition and arguments["blocks"] is not None:

@@ -115,8 +115,12 @@ class Task:
 
     def has_rival(self, chosen: Mask) -> Mask:
         """Return the vertices that have a rival in a set."""
-        comm = self.graph._ranks
-        counts = core.graph.count_chosen_neighbours(comm.handle(), self.graph._csr, chosen)
+        comm, items = self.graph._ranks, self.graph._data.items
+        counts = (
+            core.graph.count_chosen_neighbours(comm.handle(), self.graph._csr, chosen)
+            if items is None
+            else items.sum_over_rivals(chosen)
+        )
         if self.is_clique:
             size: int = comm.allreduce(int(np.count_nonzero(chosen)))
             return counts + chosen < size
@@ -125,7 +129,11 @@ class Task:
     def rival_weights(self, chosen: Mask) -> Ids:
         """Return for each vertex what its rivals in a set weigh in the core."""
         comm, weights = self.graph._ranks, np.where(chosen, self.core_weights, 0)
-        sums = core.graph.sum_over_neighbours(comm.handle(), self.graph._csr, weights)
+        sums = (
+            core.graph.sum_over_neighbours(comm.handle(), self.graph._csr, weights)
+            if self.graph._unlisted is None
+            else self.graph._unlisted.sum_over_rivals(weights)
+        )
         return int(comm.allreduce(int(weights.sum()))) - weights - sums if self.is_clique else sums
 
     def rivals_within(self, chosen: Mask, has_rival: Mask | None = None) -> tuple[int, int] | None:
@@ -159,11 +167,16 @@ class Task:
         blocks: NDArray[np.int32] | None = None,
     ) -> Found:
         """Collective. Solve in the core."""
-        comm, rows = self.graph._ranks, self.graph._csr
-        hints = start, blocks, None if self.is_clique else self.graph._groups
-        chosen, weight, bound, history, figures = core.solve.solve(
-            comm.handle(), rows, self.weights, options, callbacks, *hints, self.is_clique
-        )
+        graph, comm = self.graph, self.graph._ranks.handle()
+        if graph._unlisted is None or self.is_clique or blocks is not None:
+            hints = start, blocks, None if self.is_clique else graph._groups
+            solution = core.solve.solve(
+                comm, graph._csr, self.weights, options, callbacks, *hints, self.is_clique
+            )
+        else:
+            conflicts, weights = graph._unlisted.conflicts, self.core_weights
+            solution = core.items.solve(comm, conflicts, weights, options, callbacks, start)
+        chosen, weight, bound, history, figures = solution
         return Found(chosen, weight, bound, history, figures.as_dict)
 
     def whole_set(self, chosen: Mask) -> Mask:

@@ -13,7 +13,7 @@ from disredu.io.graph import Graph
 from disredu.io.loading import as_graph
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import Mask, first_of, require_rank, require_same
+from disredu.runtime.shares import Mask, require_rank, require_same
 from disredu.runtime.words import choose
 from disredu.solving.config import PROBLEMS
 from disredu.solving.task import Found, Task, first_vertex_of
@@ -52,25 +52,12 @@ class Verdict:
         return self.valid and self.free_vertex is None
 
 
-def _shared_element(graph: Graph, chosen: Mask) -> tuple[int, int] | None:
-    """Two sets of a packing that overlap, found without the graph that was made from them."""
-    if graph._data.sets is None:
-        return None
-    offsets, members = graph._data.sets.groups(graph._ranks, graph.first_vertex, chosen)
-    crowded = offsets[:-1][np.diff(offsets) > 1]
-    own = tuple(members[crowded[0] : crowded[0] + 2].tolist()) if len(crowded) else None
-    pair: tuple[int, int] | None = first_of(graph._ranks, own)
-    return pair
-
-
 def judge(task: Task, answer: Mask) -> Verdict:
-    """Collective. Check this rank's mask."""
+    """Collective. Check this rank's mask. Sets, points and boxes are checked as such."""
     graph, chosen = task.graph, task.answer(answer)
     plain = Task(graph, "clique" if task.is_clique else "independent_set")
     has_rival = plain.has_rival(chosen)
     conflict = plain.rivals_within(chosen, has_rival)
-    if conflict is None and not task.is_clique:
-        conflict = _shared_element(graph, chosen)
     free, wrong = plain.free_vertices(chosen, has_rival), np.zeros_like(chosen)
     if task.outside is not None:
         free &= ~task.outside
@@ -90,13 +77,13 @@ def judge(task: Task, answer: Mask) -> Verdict:
 def _fault_in_core_set(task: Task, found: Found) -> tuple[str | None, int]:
     graph = task.graph
     conflict, free_vertex, weight, size, has_negative = core.solve.verify(
-        graph._ranks.handle(), graph._csr, task.weights, found.chosen
+        graph._ranks.handle(), graph._data.csr, task.weights, found.chosen
     )
     if has_negative:
         return "holds a vertex that must not be chosen", size
     if conflict is not None and not task.is_clique:
         return f"holds both ends of the edge {conflict}", size
-    if free_vertex is not None and not task.is_clique:
+    if free_vertex is not None and not task.is_clique and graph._unlisted is None:
         return f"leaves out the free vertex {free_vertex}", size
     if weight != found.core_weight:
         return f"weighs {weight}, not {found.core_weight}", size
@@ -107,7 +94,7 @@ def _fault_in_core_set(task: Task, found: Found) -> tuple[str | None, int]:
 
 def _is_as_in_core(task: Task) -> bool:
     data, is_forced = task.graph._data, task.inside is not None or task.outside is not None
-    is_plain = data.forbidden is None and data.sets is None
+    is_plain = data.forbidden is None and data.items is None
     return task.problem == "independent_set" and is_plain and not is_forced
 
 

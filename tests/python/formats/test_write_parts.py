@@ -77,11 +77,6 @@ def test_one_rank_writes_and_a_damaged_draft_replaces_nothing(
     assert (os.listdir(tmp_path), path.read_bytes()) == (["out"], b"old" * comm.size)
 
 
-def test_a_certificate_is_not_sent_where_it_cannot_be_read_back(comm, best):
-    with pytest.raises(disredu.InputError, match="must be a file"):
-        WRITERS["certificate"](best, "/dev/stdout")
-
-
 def test_gzip_headers_have_no_name_and_no_time(comm, tmp_path):
     write(comm, tmp_path / "out.gz", [[b"same"]])
     packed = (tmp_path / "out.gz").read_bytes()

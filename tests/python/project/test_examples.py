@@ -12,6 +12,7 @@ from disredu.examples import (
     distributed_grid,
     exact_with_highs,
     map_labelling,
+    thin_cities,
     unrelated,
 )
 from problems import gathered
@@ -77,3 +78,9 @@ def test_column_generation_colours_the_petersen_graph(comm, capsys):
     colouring.main()
     found, least = (int(word) for word in capsys.readouterr().out.split() if word.isdigit())
     assert least <= found <= least + 1
+
+
+def test_cities_are_thinned_with_a_proof(comm, tmp_path, capsys):
+    thin_cities.main(str(tmp_path / "map.png"), 15_000)
+    assert "proved optimal" in capsys.readouterr().out
+    assert matplotlib.image.imread(tmp_path / "map.png").std() > 0.05

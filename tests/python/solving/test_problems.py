@@ -62,14 +62,6 @@ def test_sets_in_every_form_give_one_graph(comm):
         assert sorted(each for each in groups if len(each) > 1) == [[0, 1], [1, 2]]
 
 
-def test_a_packing_that_would_not_fit_is_refused_with_its_size(comm):
-    count = 10**6
-    with pytest.raises(
-        InputError, match=f"{count * (count - 1) // 2:,}|{count * (count - 1) // 2}"
-    ):
-        Graph.from_sets(csr_array(np.ones((count, 1))))
-
-
 @pytest.mark.parametrize("problem", ["independent_set", "vertex_cover"])
 def test_a_gap_or_a_target_ends_the_search(comm, problem):
     graph = sparse(3000, 12).spread(comm)

@@ -15,9 +15,10 @@ import pytest
 
 import disredu
 from disredu.runtime.mpi import core
+from items import BoxItems, GlobeItems, PointItems, SetItems
 from problems import SOLVERS, Problem
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::UserWarning"), pytest.mark.usefixtures("listing")]
 
 WEIGHTS = [
     lambda random: random.randint(1, 200),
@@ -89,8 +90,8 @@ class Case:
         draw = random.choice(WEIGHTS)
         self.weights = [draw(random) for _ in range(self.count)]
         self.forbidden, self.forced = set(), {}
-        packs = is_posed and random.random() < 0.2
-        self.graph = self.packing() if packs else self.pieces_graph()
+        has_items = is_posed and random.random() < 0.5
+        self.graph = self.items_graph() if has_items else self.pieces_graph()
         self.rivals = networkx.Graph(self.edges)
         self.rivals.add_nodes_from(range(self.count))
         if self.problem == "clique":
@@ -114,11 +115,15 @@ class Case:
         share = np.array(self.weights)[cuts[comm.rank] : cuts[comm.rank + 1]]
         return disredu.Graph.from_edges(edges[comm.rank :: comm.size], share, self_loops=self_loops)
 
-    def packing(self):
-        sets = [set(self.some("abcdefghijklmnop", 0.15)) for _ in range(self.count)]
-        pairs = itertools.combinations(range(self.count), 2)
-        self.edges = [(u, v) for u, v in pairs if sets[u] & sets[v]]
-        return disredu.Graph.from_sets(list(map(sorted, sets)), self.weights)
+    def items_graph(self):
+        random = self.random
+        core.items.set_listing_scale(random.choice([1, 1e-7, 1e-6, 1e-6, 4e-6]))
+        items = random.choice([SetItems, PointItems, GlobeItems, BoxItems])(random, self.count)
+        self.edges = items.edges()
+        cuts = [0, *sorted(random.choices(range(self.count + 1), k=self.comm.size - 1)), self.count]
+        if random.random() < 0.5:
+            return items.graph(self.weights, slice(None), root=0)
+        return items.graph(self.weights, slice(*cuts[self.comm.rank :][:2]), root=None)
 
     def force(self):
         self.inside = self.any_set(0.1)
@@ -223,7 +228,7 @@ def test_every_setting_is_drawn():
 @pytest.mark.ranks(1, 2, 3)
 @pytest.mark.parametrize("is_posed", [False, True], ids=["plain", "posed"])
 def test_weight_optimum_and_bound_are_in_order(comm, is_posed):
-    for case in cases(comm, 160, is_posed):
+    for case in cases(comm, 240 if is_posed else 160, is_posed):
         first = case.solve()
         reached = case.check(first)
         resumed = case.solve(first, search_budget=case.random.choice([1, None]))
@@ -268,6 +273,9 @@ def test_a_certificate_bounds_the_optimum(comm, tmp_path):
         if case.problem == "clique" or case.forced:
             continue
         bound = case.solver().certify(case.graph, tmp_path / "cliques")
+        assert bound == disredu.verify_certificate(
+            case.graph, tmp_path / "cliques", problem=case.problem
+        )
         assert case.value_of_answer(bound) >= case.maximal_values(case.pieces[0])[0]
 
 

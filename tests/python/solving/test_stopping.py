@@ -13,7 +13,6 @@ import pytest
 
 import disredu
 from disredu import Solver
-from disredu.runtime.mpi import core
 from problems import Problem, path, sparse
 
 SETTINGS = {"asynchronous": False, "search_budget": 2 * 10**6, "rules": "paper"}
@@ -94,14 +93,6 @@ CALLS = [
     (reduce, {"problem": "vertex_cover"}, {"reduce"}),
     (certify, {}, {"exact"}),
 ]
-
-
-@pytest.fixture
-def every_check():
-    """Each check reaches the callbacks, so the Nth is the same on every run."""
-    core.solve.pace_checks(False)
-    yield
-    core.solve.pace_checks(True)
 
 
 @pytest.mark.ranks(1, 2)

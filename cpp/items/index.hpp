@@ -1,0 +1,53 @@
+#pragma once
+
+#include "items/tree.hpp"
+
+namespace disredu {
+
+// One rank's items, arranged for finding those that conflict with another: its rivals.
+class Index {
+ public:
+  // Items that have a place are put in the order of the tree.
+  Index(Items items, std::uint64_t seed);
+
+  [[nodiscard]] const Items& items() const { return items_; }
+  [[nodiscard]] const Tree& tree() const { return tree_; }
+  // The items that have an element.
+  [[nodiscard]] Span<const LocalId> holders(LocalId element) const { return holders_[element]; }
+
+ private:
+  Items items_;
+  Tree tree_;
+  Lists<LocalId> holders_;
+};
+
+// Looks up rivals in an index. Each answer lasts until the next question.
+class Rivals {
+ public:
+  // The work is counted for `comm`, which is not used otherwise.
+  Rivals(Communicator& comm, const Index& index);
+
+  // Those of one of the index's own items, which is no rival of itself.
+  Span<const LocalId> of(LocalId v) { return find(index_.items(), v, nullptr); }
+  // Calls visit(i, rivals) for each of some other items.
+  template <class Visit>
+  void of_each(const Items& others, Visit&& visit) {
+    const Buffer<LocalId> own_elements = translated(others.element_ids);
+    for (LocalId v = 0; v < others.size(); ++v) visit(v, find(others, v, &own_elements));
+  }
+  // The items that something between these corners could meet.
+  Span<const LocalId> near(const double* low, const double* high);
+
+ private:
+  [[nodiscard]] Buffer<LocalId> translated(const Buffer<GlobalId>& element_ids) const;
+  Span<const LocalId> find(const Items& items, LocalId v, const Buffer<LocalId>* own_elements);
+  void count(std::int64_t work);
+
+  Communicator& comm_;
+  const Index& index_;
+  Buffer<LocalId> found_;
+  Mask is_found_;
+  std::int64_t unchecked_work_ = 0;
+};
+
+}  // namespace disredu

@@ -1,0 +1,101 @@
+#pragma once
+
+#include "comm/ask.hpp"
+
+// Items are vertices whose edges are not listed, but follow from what the items are.
+namespace disredu {
+
+// What all items of a problem look like in space.
+struct Shape {
+  // A cloud is the box around some points. Two conflict if any points in them would.
+  enum class Kind : std::uint8_t { kNone, kPoints, kBoxes, kClouds };
+
+  // They conflict at a Euclidean distance of at most `radius`.
+  static Shape points(int dimension, double radius);
+  // Lower, then upper coordinates. They conflict where their insides overlap.
+  static Shape boxes(int dimension) { return {Kind::kBoxes, dimension}; }
+
+  [[nodiscard]] bool has_place() const { return kind != Kind::kNone; }
+  // Where the upper corner starts. A point is its own upper corner.
+  [[nodiscard]] int upper() const { return kind == Kind::kPoints ? 0 : dimension; }
+  [[nodiscard]] std::size_t width() const { return dimension + upper(); }
+  [[nodiscard]] double centre(const double* place, int axis) const {
+    return (place[axis] / 2) + (place[upper() + axis] / 2);
+  }
+  // Between the farthest corners.
+  [[nodiscard]] double squared_distance(const double* a, const double* b) const {
+    double sum = 0;
+    for (int axis = 0; axis < dimension; ++axis) {
+      const double gap = std::max(a[upper() + axis] - b[axis], b[upper() + axis] - a[axis]) * scale;
+      sum += gap * gap;
+    }
+    return sum;
+  }
+  [[nodiscard]] bool meet(const double* a, const double* b) const;
+
+  Kind kind = Kind::kNone;
+  int dimension = 0;
+  // Points: a power of two that keeps squares in range, and the largest square of a conflict.
+  double scale = 1;
+  double limit = 0;
+};
+
+// Two items conflict if their places meet, or if they share an element. A set has only elements,
+// and the group of a point or a box is its one element.
+struct Items {
+  [[nodiscard]] LocalId size() const { return static_cast<LocalId>(elements.size()); }
+  [[nodiscard]] const double* place(LocalId v) const {
+    return coordinates.data() + (v * shape.width());
+  }
+  // Takes each item's elements by their global ids, in any order and with any repeats.
+  void set_elements(Span<const std::int64_t> offsets, Span<const GlobalId> ids);
+  // Item i of the result is which[i].
+  [[nodiscard]] Items select(Span<const LocalId> which) const;
+  [[nodiscard]] bool conflict(LocalId a, LocalId b) const;
+
+  Shape shape;
+  Buffer<double> coordinates;
+  // Each list is sorted, and holds positions in `element_ids`, which is sorted too.
+  Lists<LocalId> elements;
+  Buffer<GlobalId> element_ids;
+};
+
+template <class T>
+Buffer<T> select(const Buffer<T>& values, Span<const LocalId> which) {
+  Buffer<T> selected(which.size());
+  for (std::size_t i = 0; i < which.size(); ++i) selected[i] = values[which[i]];
+  return selected;
+}
+
+// The numbers below `count` that pass a test.
+template <class Test>
+Buffer<LocalId> those_with(std::size_t count, Test test) {
+  Buffer<LocalId> passed;
+  for (LocalId v = 0; v < count; ++v) {
+    if (test(v)) passed.push_back(v);
+  }
+  return passed;
+}
+
+inline Buffer<LocalId> those_in(const Mask& mask) {
+  return those_with(mask.size(), [&](LocalId v) { return mask[v] != 0; });
+}
+
+inline Buffer<LocalId> all_below(std::size_t count) {
+  return those_with(count, [](LocalId /*v*/) { return true; });
+}
+
+// For each number below `count`, the values that for_each(add) gives it by add(number, value).
+template <class T, class ForEach>
+Lists<T> grouped(std::size_t count, ForEach for_each) {
+  Lists<T> lists;
+  lists.offsets.assign(count + 2, 0);
+  for_each([&](std::size_t number, T /*value*/) { ++lists.offsets[number + 2]; });
+  for (std::size_t i = 2; i < count + 2; ++i) lists.offsets[i] += lists.offsets[i - 1];
+  lists.items.resize(lists.offsets.back());
+  for_each([&](std::size_t number, T value) { lists.items[lists.offsets[number + 1]++] = value; });
+  lists.offsets.pop_back();
+  return lists;
+}
+
+}  // namespace disredu

@@ -1,0 +1,156 @@
+#include "items/listing.hpp"
+
+#include <numeric>
+
+#include "base/errors.hpp"
+#include "base/interrupt.hpp"
+
+namespace disredu {
+namespace {
+
+// A first sample has this many items. Where the answer matters, a second has the given part of all.
+constexpr double kFirstSample = 256;
+constexpr double kSecondPart = 32;
+constexpr double kFarAbove = 8;
+
+double arcs_by_sample(Communicator& comm, const Conflicts& conflicts, const Mask& among,
+                      const Buffer<LocalId>& members, double share) {
+  Random random(comm.rank());
+  Buffer<LocalId> sample;
+  for (const LocalId v : members) {
+    if (random.unit() < share) sample.push_back(v);
+  }
+  std::int64_t arcs = 0;
+  conflicts.meet(comm, span_of(sample), among, [&](bool /*is_among*/, Span<const LocalId> rivals) {
+    for (const LocalId u : rivals) arcs += among[u];
+  });
+  const Tally total = comm.reduce({{arcs, static_cast<std::int64_t>(sample.size()),
+                                    static_cast<std::int64_t>(members.size())}});
+  return static_cast<double>(total.sum[0]) * static_cast<double>(total.sum[2]) /
+         static_cast<double>(std::max<std::int64_t>(total.sum[1], 1));
+}
+
+// Row i is that of own item order[i], and each item appears in the rows under its name.
+Csr list_rows(Communicator& comm, const Conflicts& conflicts, const Buffer<GlobalId>& names,
+              const Buffer<LocalId>& order) {
+  const Buffer<LocalId> all = all_below(conflicts.size());
+  Lists<LocalId> visits;
+  Buffer<GlobalId> visitors;
+  conflicts.meet_abroad(comm, span_of(all), names, [&](GlobalId name, Span<const LocalId> rivals) {
+    visitors.push_back(name);
+    visits.push(rivals);
+  });
+  const Lists<LocalId> abroad = grouped<LocalId>(all.size(), [&](auto add) {
+    for (LocalId i = 0; i < visitors.size(); ++i) {
+      for (const LocalId v : visits[i]) add(v, i);
+    }
+  });
+  visits = {};
+
+  Csr rows;
+  rows.distribution.starts = comm.running_totals(conflicts.size());
+  rows.neighbours = ids_for(rows.distribution.total());
+  rows.weights.assign(all.size(), 1);
+  Rivals rivals(comm, conflicts.index());
+  const auto fill = [&](auto& ends) {
+    for (const LocalId v : order) {
+      const Span<const LocalId> found = rivals.of(v);
+      ends.resize(ends.size() + found.size() + abroad[v].size());
+      auto* next = ends.data() + rows.offsets.back();
+      for (const LocalId u : found) *next++ = names[u];
+      for (const LocalId i : abroad[v]) *next++ = visitors[i];
+      rows.offsets.push_back(static_cast<EdgeId>(ends.size()));
+      if (rows.arcs() > kMaxArcsPerRank)
+        throw InputError("a rank would hold more than 3 * 2^30 adjacency entries; use more ranks");
+    }
+  };
+  std::visit(fill, rows.neighbours);
+  return rows;
+}
+
+// Fetches each given item's row from the rank that owns the item.
+Csr to_given_ranks(Communicator& comm, const Conflicts& conflicts, const Csr& own) {
+  const Buffer<GlobalId> places = conflicts.to_given(comm, own_ids(comm, conflicts));
+  Lists<GlobalId> lists = ask_for_lists(
+      comm, places, [&](GlobalId id) { return own.distribution.owner(id); },
+      [&](GlobalId id, Buffer<GlobalId>& into) {
+        const EdgeId* range = &own.offsets[id - own.distribution.starts[comm.rank()]];
+        std::visit(
+            [&](const auto& ends) {
+              into.insert(into.end(), ends.begin() + range[0], ends.begin() + range[1]);
+            },
+            own.neighbours);
+      });
+  Csr rows = {conflicts.given(), std::move(lists.offsets), ids_for(own.distribution.total()),
+              Buffer<Weight>(places.size(), 1)};
+  std::visit([&](auto& ends) { ends.assign(lists.items.begin(), lists.items.end()); },
+             rows.neighbours);
+  return rows;
+}
+
+}  // namespace
+
+double estimate_arcs(Communicator& comm, const Conflicts& conflicts, const Mask& among) {
+  const Buffer<LocalId> members = those_in(among);
+  const std::int64_t count = comm.sum(static_cast<std::int64_t>(members.size()));
+  const double share = kFirstSample / static_cast<double>(count + 1);
+  const double rough = arcs_by_sample(comm, conflicts, among, members, share);
+  if (rough > kFarAbove * few_arcs(count) || share * kSecondPart > 1) return rough;
+  return arcs_by_sample(comm, conflicts, among, members, 1 / kSecondPart);
+}
+
+std::int64_t count_arcs(Communicator& comm, const Conflicts& conflicts) {
+  std::int64_t arcs = 0;
+  conflicts.meet(comm, span_of(all_below(conflicts.size())), Mask(conflicts.size(), 0),
+                 [&](bool /*unused*/, Span<const LocalId> rivals) {
+                   arcs += static_cast<std::int64_t>(rivals.size());
+                 });
+  return comm.sum(arcs);
+}
+
+Buffer<GlobalId> own_ids(Communicator& comm, const Conflicts& conflicts) {
+  Buffer<GlobalId> ids(conflicts.size());
+  std::iota(ids.begin(), ids.end(), comm.running_totals(conflicts.size())[comm.rank()]);
+  return ids;
+}
+
+Csr list_own_rows(Communicator& comm, const Conflicts& conflicts) {
+  return list_rows(comm, conflicts, own_ids(comm, conflicts), all_below(conflicts.size()));
+}
+
+Csr list_given_rows(Communicator& comm, const Conflicts& conflicts) {
+  const bool has_moved = comm.size() > 1 && conflicts.items().shape.has_place();
+  const Buffer<LocalId> all = all_below(conflicts.size());
+  Csr rows = list_rows(comm, conflicts, conflicts.given_ids(comm),
+                       has_moved ? all : conflicts.to_given(comm, all));
+  if (has_moved) rows = to_given_ranks(comm, conflicts, rows);
+  const auto sort = [&](auto& ends) {
+    for (LocalId v = 0; v < rows.vertices(); ++v) {
+      check_interrupt_at(std::uint64_t{v} * 64);
+      std::sort(ends.begin() + rows.offsets[v], ends.begin() + rows.offsets[v + 1]);
+    }
+  };
+  std::visit(sort, rows.neighbours);
+  return rows;
+}
+
+Lists<GlobalId> list_holders(Communicator& comm, const Conflicts& conflicts,
+                             const Buffer<GlobalId>& names, Span<const LocalId> elements) {
+  using Holding = std::array<GlobalId, 2>;
+  std::vector<Buffer<Holding>> outgoing(comm.size());
+  for (const LocalId element : elements) {
+    const int first = conflicts.first_holder(comm, element);
+    for (const LocalId v : conflicts.index().holders(element))
+      outgoing[first].push_back({conflicts.items().element_ids[element], names[v]});
+  }
+  Buffer<Holding> arrived = join(comm.exchange(std::move(outgoing)));
+  if (comm.size() > 1) std::sort(arrived.begin(), arrived.end());
+  Lists<GlobalId> holders;
+  for (std::size_t i = 0; i < arrived.size(); ++i) {
+    holders.items.push_back(arrived[i][1]);
+    if (i + 1 == arrived.size() || arrived[i + 1][0] != arrived[i][0]) holders.end_list();
+  }
+  return holders;
+}
+
+}  // namespace disredu

@@ -1,0 +1,92 @@
+#include "sift/beliefs.hpp"
+
+#include <cmath>
+
+#include "base/interrupt.hpp"
+#include "items/element_sums.hpp"
+
+namespace disredu {
+namespace {
+
+// Over all sweeps, a certain set's activity grows by e to this power.
+constexpr double kReinforcement = 5;
+constexpr double kLargestLogActivity = 300;
+// An element's total must keep the digits of what the other sets say.
+constexpr double kLoudestMessage = 1e10;
+// If all sets spoke at once, the beliefs would swing. So ranks hear each other often in a sweep.
+constexpr std::size_t kBatchesPerSweep = 8;
+
+class Propagation {
+ public:
+  Propagation(Communicator& comm, const Conflicts& sets, const Buffer<Weight>& weights,
+              double temperature)
+      : beliefs(sets.size()),
+        comm_(comm),
+        elements_(sets.items().elements),
+        sums_(comm, sets),
+        activities_(sets.size()),
+        messages_(elements_.items.size(), 0),
+        totals_(sets.items().element_ids.size(), 0) {
+    for (LocalId v = 0; v < sets.size(); ++v) {
+      activities_[v] =
+          std::exp(std::min(static_cast<double>(weights[v]) / temperature, kLargestLogActivity));
+    }
+  }
+
+  void sweep(double reinforcement) {
+    const std::size_t batches = comm_.size() > 1 ? kBatchesPerSweep : 1;
+    for (std::size_t batch = 0; batch < batches; ++batch) {
+      Buffer<double> changes = totals_;
+      for (LocalId v = batch; v < beliefs.size(); v += batches) update(v, reinforcement);
+      if (comm_.size() == 1) break;
+      for (std::size_t e = 0; e < totals_.size(); ++e)
+        changes[e] = std::exchange(totals_[e], changes[e]) - changes[e];
+      sums_.combine(changes);
+      for (std::size_t e = 0; e < totals_.size(); ++e) totals_[e] += changes[e];
+    }
+    comm_.count_work(static_cast<std::int64_t>(messages_.size()));
+  }
+
+  Buffer<double> beliefs;
+
+ private:
+  void update(LocalId v, double reinforcement) {
+    check_interrupt_at(v);
+    const Span<const LocalId> elements = elements_[v];
+    double* messages = messages_.data() + elements_.offsets[v];
+    const auto crowding = [&](std::size_t i) {
+      return std::max(1.0, 1 + totals_[elements[i]] - messages[i]);
+    };
+    double product = 1;
+    for (std::size_t i = 0; i < elements.size(); ++i) product *= crowding(i);
+    const double odds = activities_[v] / product;
+    for (std::size_t i = 0; i < elements.size(); ++i) {
+      const double change = (std::min(odds * crowding(i), kLoudestMessage) - messages[i]) / 2;
+      messages[i] += change;
+      totals_[elements[i]] += change;
+    }
+    beliefs[v] = odds;
+    activities_[v] *= 1 + (reinforcement * odds / (1 + odds));
+  }
+
+  Communicator& comm_;
+  const Lists<LocalId>& elements_;
+  ElementSums sums_;
+  Buffer<double> activities_;
+  // From each set to each of its elements: the odds of the set if it did not need that one.
+  Buffer<double> messages_;
+  Buffer<double> totals_;
+};
+
+}  // namespace
+
+Buffer<double> packing_beliefs(Communicator& comm, const Conflicts& sets,
+                               const Buffer<Weight>& weights, double temperature, int sweeps) {
+  constexpr int kSweepsToSettle = 16;
+  Propagation propagation(comm, sets, weights, temperature);
+  for (int sweep = 0; sweep < kSweepsToSettle; ++sweep) propagation.sweep(0);
+  for (int sweep = 0; sweep < sweeps; ++sweep) propagation.sweep(kReinforcement / sweeps);
+  return std::move(propagation.beliefs);
+}
+
+}  // namespace disredu

@@ -1,0 +1,58 @@
+#include "sift/dominance.hpp"
+
+#include "base/interrupt.hpp"
+
+namespace disredu {
+namespace {
+
+// It starts with this much work, and each item that it drops earns more.
+constexpr std::int64_t kFirstCredit = 1 << 20;
+constexpr std::int64_t kCreditPerDrop = 1 << 10;
+// A prime above all counts of items, so that its multiples visit each once, evenly spread.
+constexpr std::uint64_t kStride = 2654435761;
+
+bool lies_inside(const Items& items, LocalId inner, LocalId outer) {
+  const Shape& shape = items.shape;
+  const double* a = items.place(inner);
+  const double* b = items.place(outer);
+  for (int axis = 0; axis < shape.dimension; ++axis) {
+    if (a[axis] < b[axis] || a[shape.upper() + axis] > b[shape.upper() + axis]) return false;
+  }
+  const Span<const LocalId> own = items.elements[inner];
+  const Span<const LocalId> all = items.elements[outer];
+  return std::includes(all.begin(), all.end(), own.begin(), own.end());
+}
+
+// All rivals that the item may lie inside.
+Span<const LocalId> around(const Index& index, Rivals& rivals, LocalId v) {
+  const Span<const LocalId> elements = index.items().elements[v];
+  if (elements.empty()) return rivals.of(v);
+  return index.holders(*std::min_element(
+      elements.begin(), elements.end(),
+      [&](LocalId a, LocalId b) { return index.holders(a).size() < index.holders(b).size(); }));
+}
+
+}  // namespace
+
+void drop_dominated(Communicator& comm, const Index& index, Buffer<Weight>& weights) {
+  const Items& items = index.items();
+  Rivals rivals(comm, index);
+  std::int64_t credit = kFirstCredit;
+  for (std::uint64_t step = 0; step < items.size() && credit > 0; ++step) {
+    const auto v = static_cast<LocalId>(step * kStride % items.size());
+    if (weights[v] <= 0) continue;
+    const Span<const LocalId> others = around(index, rivals, v);
+    check_interrupt_at(step, others.size());
+    const auto work = static_cast<std::int64_t>(4 * (others.size() + 16));
+    comm.count_work(work);
+    credit -= work;
+    for (const LocalId u : others) {
+      if (u == v || weights[u] <= 0 || weights[u] > weights[v] || !lies_inside(items, v, u))
+        continue;
+      weights[u] = 0;
+      credit += kCreditPerDrop;
+    }
+  }
+}
+
+}  // namespace disredu

@@ -1,0 +1,103 @@
+#include "sift/greedy.hpp"
+
+#include <cmath>
+
+namespace disredu {
+namespace {
+
+struct Claim {
+  double key;
+  std::uint64_t tie_break;
+
+  bool operator<(const Claim& other) const {
+    return key != other.key ? key < other.key : tie_break < other.tie_break;
+  }
+};
+
+Buffer<LocalId> in_falling_order(const Buffer<double>& keys, const Mask& is_open) {
+  Buffer<Claim> claims;
+  for (LocalId v = 0; v < keys.size(); ++v) {
+    if (is_open[v]) claims.push_back({-keys[v], v});
+  }
+  std::sort(claims.begin(), claims.end());
+  Buffer<LocalId> order(claims.size());
+  for (std::size_t i = 0; i < order.size(); ++i) order[i] = claims[i].tie_break;
+  return order;
+}
+
+// Of two ranks' picks that conflict, the one with the lower key gives way.
+void drop_outranked(Communicator& comm, const Conflicts& conflicts, const Buffer<Claim>& claims,
+                    Buffer<LocalId>& picks) {
+  Mask has_lost(conflicts.size(), 0);
+  conflicts.meet_abroad(comm, span_of(picks), claims, [&](Claim claim, Span<const LocalId> rivals) {
+    for (const LocalId u : rivals) has_lost[u] |= claims[u] < claim ? 1 : 0;
+  });
+  picks.erase(std::remove_if(picks.begin(), picks.end(), [&](LocalId v) { return has_lost[v]; }),
+              picks.end());
+}
+
+}  // namespace
+
+void extend_by(Communicator& comm, const Conflicts& conflicts, const Buffer<double>& keys,
+               Mask is_open, Mask& chosen) {
+  const auto take = [&](const Buffer<LocalId>& picks) {
+    for (const LocalId v : picks) std::tie(chosen[v], is_open[v]) = std::pair(1, 0);
+    conflicts.meet(comm, span_of(picks), chosen, [&](bool /*is_in*/, Span<const LocalId> rivals) {
+      for (const LocalId u : rivals) is_open[u] = 0;
+    });
+  };
+  take(those_in(chosen));
+  Buffer<LocalId> order = in_falling_order(keys, is_open);
+  Buffer<Claim> claims(comm.size() > 1 ? keys.size() : 0);
+  for (LocalId v = 0; v < claims.size(); ++v)
+    claims[v] = {keys[v], mix((std::uint64_t{v} * comm.size()) + comm.rank())};
+
+  Rivals rivals(comm, conflicts.index());
+  while (comm.any(!order.empty())) {
+    Mask is_free = is_open;
+    Buffer<LocalId> picks;
+    for (const LocalId v : order) {
+      if (!is_free[v]) continue;
+      picks.push_back(v);
+      for (const LocalId u : rivals.of(v)) is_free[u] = 0;
+    }
+    if (comm.size() == 1) {
+      for (const LocalId v : picks) chosen[v] = 1;
+      return;
+    }
+    drop_outranked(comm, conflicts, claims, picks);
+    take(picks);
+    order.erase(std::remove_if(order.begin(), order.end(), [&](LocalId v) { return !is_open[v]; }),
+                order.end());
+  }
+}
+
+Mask greedy_choice(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights) {
+  Mask best;
+  Weight best_weight = -1;
+  Buffer<double> keys(weights.begin(), weights.end());
+  // A set's weight over 1, over the root of its size, and over its size.
+  for (int orders = conflicts.items().shape.has_place() ? 1 : 3; orders > 0; --orders) {
+    Mask chosen(conflicts.size(), 0);
+    extend_by(comm, conflicts, keys, weighing_at_least(weights, 1), chosen);
+    if (const Weight weight = total_weight(comm, weights, chosen); weight > best_weight)
+      std::tie(best, best_weight) = std::pair(std::move(chosen), weight);
+    for (LocalId v = 0; orders > 1 && v < keys.size(); ++v)
+      keys[v] /= std::sqrt(static_cast<double>(conflicts.items().elements[v].size()));
+  }
+  return best;
+}
+
+Weight total_weight(Communicator& comm, const Buffer<Weight>& weights, const Mask& chosen) {
+  Weight sum = 0;
+  for (std::size_t v = 0; v < weights.size(); ++v) sum += chosen[v] ? weights[v] : 0;
+  return comm.sum(sum);
+}
+
+Mask weighing_at_least(const Buffer<Weight>& weights, Weight least) {
+  Mask mask(weights.size());
+  for (std::size_t v = 0; v < weights.size(); ++v) mask[v] = weights[v] >= least ? 1 : 0;
+  return mask;
+}
+
+}  // namespace disredu

@@ -1,0 +1,117 @@
+#include "sift/prices.hpp"
+
+#include <cmath>
+
+#include "base/interrupt.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr double kMomentum = 0.9;
+// On an item's log of use: it is cut off above the first, and counts as none below the second.
+// Below the third it is not looked at for some steps.
+constexpr double kHighest = 30;
+constexpr double kLowest = -14;
+constexpr double kHopeless = -20;
+constexpr int kStepsBetweenSurveys = 8;
+
+}  // namespace
+
+Prices::Prices(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights)
+    : comm_(comm),
+      conflicts_(conflicts),
+      items_(conflicts.items()),
+      weights_(weights),
+      sums_(comm, conflicts),
+      prices_(items_.element_ids.size(), 0) {
+  for (LocalId v = 0; v < items_.size(); ++v) {
+    const Span<const LocalId> elements = items_.elements[v];
+    const double share = static_cast<double>(weights[v]) / static_cast<double>(elements.size());
+    for (const LocalId element : elements) prices_[element] = std::max(prices_[element], share);
+  }
+  sums_.combine(prices_, [](double a, double b) { return std::max(a, b); });
+  landings_ = prices_;
+}
+
+double Prices::coldness(LocalId v) const {
+  return static_cast<double>(items_.elements[v].size()) /
+         (warmth_ * static_cast<double>(weights_[v]));
+}
+
+double Prices::log_use(LocalId v) const {
+  if (weights_[v] <= 0) return -INFINITY;
+  auto surplus = static_cast<double>(weights_[v]);
+  for (const LocalId element : items_.elements[v]) surplus -= prices_[element];
+  return surplus * coldness(v);
+}
+
+Buffer<double> Prices::log_uses() const {
+  Buffer<double> logs(items_.size());
+  for (LocalId v = 0; v < items_.size(); ++v) {
+    check_interrupt_at(v);
+    logs[v] = log_use(v);
+  }
+  comm_.count_work(static_cast<std::int64_t>(items_.elements.items.size() / 2));
+  return logs;
+}
+
+void Prices::step(const Buffer<LocalId>& active) {
+  Buffer<Load> loads(prices_.size(), {0, 0});
+  std::size_t work = 4 * prices_.size();
+  for (const LocalId& v : active) {
+    check_interrupt_at(&v - active.data());
+    const Span<const LocalId> elements = items_.elements[v];
+    work += 4 + (elements.size() / 2);
+    const double log = log_use(v);
+    if (log < kLowest) continue;
+    const double use = std::exp(std::min(log, kHighest));
+    const Load load = {use, use * coldness(v) * static_cast<double>(elements.size())};
+    for (const LocalId element : elements) loads[element] = loads[element] + load;
+  }
+  comm_.count_work(static_cast<std::int64_t>(work));
+  sums_.combine(loads);
+  for (std::size_t e = 0; e < prices_.size(); ++e) {
+    const auto [use, slope] = loads[e];
+    const double change = use > 0 ? std::log(use) * use / slope : -prices_[e] * warmth_ / 8;
+    const double landing = std::max(0.0, prices_[e] + change);
+    const double drift = landing - std::exchange(landings_[e], landing);
+    prices_[e] = std::max(0.0, landing + (kMomentum * drift));
+  }
+}
+
+void Prices::advance(int steps, double cooling) {
+  Buffer<LocalId> active;
+  for (int taken = 0; taken < steps; ++taken) {
+    if (taken % kStepsBetweenSurveys == 0) {
+      const Buffer<double> logs = log_uses();
+      active = those_with(logs.size(), [&](LocalId v) { return logs[v] > kHopeless; });
+    }
+    step(active);
+    warmth_ *= cooling;
+  }
+}
+
+PriceProof Prices::proof() const {
+  using Wide = FixedPoint::Wide;
+  const Weight heaviest =
+      comm_.max(weights_.empty() ? 0 : *std::max_element(weights_.begin(), weights_.end()));
+  PriceProof proof = {FixedPoint(std::max<Weight>(heaviest, 1)), {}, {}};
+  Wide share = 0;
+  for (LocalId element = 0; element < prices_.size(); ++element) {
+    proof.multipliers.push_back(proof.scale.of_multiplier(landings_[element]));
+    if (conflicts_.first_holder(comm_, element) == comm_.rank()) share += proof.multipliers.back();
+  }
+  proof.surpluses.resize(items_.size());
+  for (LocalId v = 0; v < items_.size(); ++v) {
+    check_interrupt_at(v);
+    Wide surplus = proof.scale.of_weight(std::max<Weight>(weights_[v], 0));
+    for (const LocalId element : items_.elements[v]) surplus -= proof.multipliers[element];
+    proof.surpluses[v] = static_cast<std::int64_t>(std::max<Wide>(surplus, INT64_MIN));
+    share += std::max<Wide>(surplus, 0);
+  }
+  comm_.count_work(static_cast<std::int64_t>(items_.elements.items.size()));
+  for (const Wide each : comm_.all_gather(share)) proof.total += each;
+  return proof;
+}
+
+}  // namespace disredu

@@ -1,0 +1,84 @@
+#include "sift/promise.hpp"
+
+#include <cmath>
+
+namespace disredu {
+namespace {
+
+// Items compete within stretches of the tree that hold this many chosen ones.
+constexpr std::size_t kChosenPerStretch = 2;
+constexpr double kSampleSize = 1 << 14;
+
+void add_best_of_all(Communicator& comm, const Buffer<double>& promise, double breadth,
+                     Mask& members) {
+  const auto others =
+      those_with(members.size(), [&](LocalId v) { return !members[v] && promise[v] > -INFINITY; });
+  Buffer<double> sample = sample_on_all<double>(
+      comm, others.size(), kSampleSize, 0,
+      [&](std::size_t i, Buffer<double>& into) { into.push_back(promise[others[i]]); });
+  const Tally counts = comm.reduce(
+      {{std::count(members.begin(), members.end(), 1), static_cast<std::int64_t>(others.size())}});
+  const double share =
+      breadth * static_cast<double>(counts.sum[0]) / static_cast<double>(counts.sum[1] + 1);
+  const double passed = share * static_cast<double>(sample.size());
+  double least = -INFINITY;
+  if (passed < static_cast<double>(sample.size())) {
+    const auto last = sample.begin() + static_cast<std::ptrdiff_t>(passed);
+    std::nth_element(sample.begin(), last, sample.end(), std::greater());
+    least = *last;
+  }
+  for (const LocalId v : others) members[v] = promise[v] >= least ? 1 : 0;
+}
+
+void add_best_nearby(const Buffer<double>& promise, double breadth, Mask& members) {
+  Buffer<LocalId> others;
+  std::size_t chosen = 0;
+  for (LocalId v = 0; v < members.size(); ++v) {
+    chosen += members[v];
+    if (!members[v] && promise[v] > -INFINITY) others.push_back(v);
+    if (chosen < kChosenPerStretch && v + 1 < members.size()) continue;
+    const auto last =
+        others.begin() + static_cast<std::ptrdiff_t>(std::min(breadth * kChosenPerStretch,
+                                                              static_cast<double>(others.size())));
+    std::nth_element(others.begin(), last, others.end(),
+                     [&](LocalId a, LocalId b) { return promise[a] > promise[b]; });
+    std::for_each(others.begin(), last, [&](LocalId u) { members[u] = 1; });
+    others.clear();
+    chosen = 0;
+  }
+}
+
+}  // namespace
+
+Buffer<double> promise_beside(Communicator& comm, const Conflicts& conflicts,
+                              const Buffer<Weight>& weights, const Mask& chosen) {
+  Buffer<Weight> at_stake(weights.size(), 0);
+  for (const LocalId v : those_in(chosen)) at_stake[v] = std::max<Weight>(weights[v], 0);
+  const Buffer<Weight> losses = conflicts.sum_over_rivals(comm, at_stake);
+  Buffer<double> promise(conflicts.size(), -INFINITY);
+  for (LocalId v = 0; v < conflicts.size(); ++v) {
+    if (weights[v] > 0)
+      promise[v] = std::log(static_cast<float>(weights[v]) / static_cast<float>(losses[v] + 1));
+  }
+  comm.count_work(std::int64_t{4} * conflicts.size());
+  return promise;
+}
+
+void add_noise(Buffer<double>& promise, const Communicator& comm, std::uint64_t seed,
+               double width) {
+  Random random(mix(seed, comm.rank()));
+  for (double& each : promise) each += width * random.unit();
+}
+
+Mask most_promising(Communicator& comm, const Conflicts& conflicts, const Buffer<double>& promise,
+                    const Mask& chosen, double breadth) {
+  Mask members = chosen;
+  if (conflicts.items().shape.has_place()) {
+    add_best_nearby(promise, breadth, members);
+  } else {
+    add_best_of_all(comm, promise, breadth, members);
+  }
+  return members;
+}
+
+}  // namespace disredu

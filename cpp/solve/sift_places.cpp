@@ -1,0 +1,196 @@
+#include "sift/cells.hpp"
+#include "sift/greedy.hpp"
+#include "sift/prices.hpp"
+#include "sift/promise.hpp"
+#include "solve/sifting.hpp"
+
+namespace disredu {
+namespace {
+
+// A first working set has this many items for each chosen one. That grows as a root of the passes,
+// and by a leap after a pass that was in vain or hardly worth preparing.
+constexpr double kFirstBreadth = 8;
+constexpr double kBreadthExponent = 0.2;
+constexpr double kLeap = 1.5;
+constexpr double kNoise = 0.4;
+// Work for each item and arc of a working set: of the search, and of all that a pass takes.
+constexpr double kSearchPerLoad = 28;
+constexpr double kPassPerLoad = 64;
+// The bound's part of all effort is the first, or the second once the gap is small or the
+// search has stalled.
+constexpr double kBoundShare = 0.1;
+constexpr double kProofShare = 0.6;
+constexpr double kSmallGap = 0.02;
+// Work on the cells: to make them, for each item, and at first for each cell and arc.
+constexpr double kCellsPerItem = 100;
+constexpr double kBoundPerLoad = 200;
+constexpr double kBoundGrowth = 1.3;
+// Before each solve, the cells of more promise than this are split.
+constexpr double kPromiseToSplit = -0.3;
+
+// The cells, as items of their own.
+struct Coarse {
+  Coarse(Sifting& sifting, const Cells& cells)
+      : conflicts(sifting.comm, cells.as_items(), sifting.next_seed()),
+        heaviest(cells.heaviest_members()),
+        weights(conflicts.to_own(sifting.comm, select(sifting.live, span_of(heaviest)))),
+        chosen(conflicts.to_own(sifting.comm, select(sifting.chosen(), span_of(heaviest)))),
+        arcs(estimate_arcs(sifting.comm, conflicts, Mask(conflicts.size(), 1))) {}
+
+  Conflicts conflicts;
+  Buffer<LocalId> heaviest;
+  Buffer<Weight> weights;
+  Mask chosen;
+  double arcs;
+};
+
+class PlaceSifter {
+ public:
+  explicit PlaceSifter(Sifting& sifting)
+      : sifting_(sifting),
+        run_(sifting.run),
+        comm_(sifting.comm),
+        effort_(sifting.effort),
+        total_(effort_.left()),
+        next_bound_cost_(kCellsPerItem * per_rank(sifting.conflicts.given().total())) {}
+
+  void run() {
+    if (run_.options.method != Method::kAuto) return pass();
+    run_.attempt([&] {
+      sifting_.tighten(Prices(comm_, sifting_.conflicts, sifting_.live).proof().bound());
+    });
+    while (sifting_.goes_on()) {
+      const double before = effort_.spent();
+      if (passes_ == 0 || on_bound_ > bound_share() * before || !is_bound_affordable()) {
+        pass();
+        continue;
+      }
+      bound_by_cells();
+      effort_.take_stock();
+      on_bound_ += effort_.spent() - before;
+    }
+  }
+
+ private:
+  template <class Number>
+  [[nodiscard]] double per_rank(Number total) const {
+    return static_cast<double>(total) / comm_.size();
+  }
+
+  [[nodiscard]] double bound_share() const {
+    const bool is_near = static_cast<double>(sifting_.weight()) >
+                         (1 - kSmallGap) * static_cast<double>(sifting_.bound());
+    return is_near || has_stalled_ ? kProofShare : kBoundShare;
+  }
+
+  [[nodiscard]] bool is_bound_affordable() const {
+    return next_bound_cost_ < std::min((bound_share() * total_) - on_bound_, effort_.left());
+  }
+
+  void pass() {
+    const double start = effort_.spent();
+    const Weight before = sifting_.weight();
+    const Conflicts& conflicts = sifting_.conflicts;
+    Mask among;
+    double arcs = 0;
+    bool is_all = false;
+    const bool is_ready = run_.attempt([&] {
+      Buffer<double> promise = promise_beside(comm_, conflicts, sifting_.live, sifting_.chosen());
+      add_noise(promise, comm_, sifting_.next_seed(), kNoise);
+      among = most_promising(comm_, conflicts, promise, sifting_.chosen(), breadth_);
+      arcs = estimate_arcs(comm_, conflicts, among);
+      is_all = sifting_.holds_all_live(among) && WorkingSet::is_whole(conflicts, arcs);
+    });
+    if (!is_ready) return;
+    effort_.take_stock();
+    const double preparing = effort_.spent() - start;
+    const double load =
+        per_rank(arcs) + per_rank(comm_.sum(std::count(among.begin(), among.end(), 1)));
+    sifting_.improve(among, arcs,
+                     {is_all ? effort_.left() : kSearchPerLoad * load, true, is_all, is_all});
+    ++passes_;
+    has_stalled_ = sifting_.weight() == before;
+    const bool leaps = has_stalled_ || kPassPerLoad * load < preparing;
+    const double growth = leaps ? kLeap : std::pow(1 + (1 / passes_), kBreadthExponent);
+    if (kPassPerLoad * load * growth * growth < effort_.left()) breadth_ *= growth;
+  }
+
+  void bound_by_cells() {
+    run_.monitor.enter(Phase::kExact);
+    if (!cells_) {
+      run_.attempt([&] { make_cells(); });
+    } else if (run_.attempt([&] { split_cells(); }) && is_bound_affordable()) {
+      solve_cells();
+    }
+  }
+
+  void make_cells() {
+    cells_.emplace(sifting_.conflicts.index(), sifting_.live, sifting_.chosen());
+    const Buffer<Weight> weights = select(sifting_.live, span_of(cells_->heaviest_members()));
+    sifting_.tighten(total_weight(comm_, weights, Mask(weights.size(), 1)));
+    describe_cells();
+  }
+
+  void describe_cells() {
+    coarse_.emplace(sifting_, *cells_);
+    next_bound_cost_ =
+        work_per_load_ *
+        per_rank(coarse_->arcs + static_cast<double>(coarse_->conflicts.given().total()));
+  }
+
+  void split_cells() {
+    const Buffer<double> promise =
+        promise_beside(comm_, coarse_->conflicts, coarse_->weights, coarse_->chosen);
+    Mask is_too_coarse(promise.size());
+    for (std::size_t i = 0; i < promise.size(); ++i)
+      is_too_coarse[i] = promise[i] > kPromiseToSplit ? 1 : 0;
+    cells_->refine(coarse_->conflicts.to_given(comm_, is_too_coarse));
+    describe_cells();
+  }
+
+  void solve_cells() {
+    std::optional<WorkingSet> listed;
+    const bool is_listed = run_.attempt([&] {
+      listed.emplace(run_, coarse_->conflicts, all_below(coarse_->conflicts.size()),
+                     coarse_->weights, coarse_->arcs, sifting_.next_seed());
+    });
+    if (!is_listed || !listed) return;
+    const WorkingSet::Outcome outcome = listed->bound(coarse_->chosen, {next_bound_cost_});
+    listed.reset();
+    sifting_.tighten(outcome.bound);
+    // The heaviest items of the best cells have few conflicts, so the best set among them and the
+    // chosen ones is soon found.
+    const Mask taken = coarse_->conflicts.to_given(comm_, outcome.chosen);
+    Mask among = sifting_.chosen();
+    for (const LocalId cell : those_in(taken)) among[coarse_->heaviest[cell]] = 1;
+    double arcs = 0;
+    const bool is_ready = run_.attempt([&] {
+      arcs = estimate_arcs(comm_, sifting_.conflicts, among);
+      cells_->refine(taken);
+    });
+    if (is_ready) sifting_.improve(among, arcs, {kBoundPerLoad * per_rank(arcs)});
+    if (total_weight(comm_, coarse_->weights, outcome.chosen) < outcome.bound)
+      work_per_load_ *= kBoundGrowth;
+    run_.attempt([&] { describe_cells(); });
+  }
+
+  Sifting& sifting_;
+  Run& run_;
+  Communicator& comm_;
+  Effort& effort_;
+  double total_;
+  double passes_ = 0;
+  double breadth_ = kFirstBreadth;
+  bool has_stalled_ = false;
+  double on_bound_ = 0;
+  double next_bound_cost_;
+  double work_per_load_ = kBoundPerLoad;
+  std::optional<Cells> cells_;
+  std::optional<Coarse> coarse_;
+};
+
+}  // namespace
+
+void sift_places(Sifting& sifting) { PlaceSifter(sifting).run(); }
+
+}  // namespace disredu

@@ -1,0 +1,156 @@
+#include "sift/beliefs.hpp"
+#include "sift/greedy.hpp"
+#include "sift/prices.hpp"
+#include "sift/promise.hpp"
+#include "solve/sifting.hpp"
+
+namespace disredu {
+namespace {
+
+// Prices move in batches of steps. The first are warm, and tell which sets have promise.
+constexpr int kStepsPerBatch = 16;
+constexpr int kWarmBatches = 2;
+constexpr double kCooling = 0.97;
+constexpr double kColdest = 1e-3;
+// Cooling pauses when a batch closes less than this part of the gap.
+constexpr double kLeastNarrowing = 0.02;
+// Noise on the promise: at first, and after each working set.
+constexpr double kTieBreak = 1e-6;
+constexpr double kNoise = 1;
+// Parts of all effort.
+constexpr double kWarmingShare = 0.25;
+constexpr double kBeliefShare = 0.02;
+constexpr double kCoolingShare = 0.3;
+// Belief propagation: its sets for each chosen one, its temperature over their mean weight, and the
+// work of a sweep for each element of a set.
+constexpr double kBeliefBreadth = 40;
+constexpr double kBeliefTemperature = 0.1;
+constexpr double kWorkPerMessage = 2;
+constexpr double kLeastSweeps = 32;
+constexpr double kMostSweeps = 4096;
+// A working set is as large as can have this much work for each arc, and never gets more than the
+// second. After that, another is drawn.
+constexpr double kWorkPerArc = 480;
+constexpr double kMostWorkPerArc = 4000;
+// It never has more than this part of the arcs that count as few.
+constexpr double kLargestPart = 0.4;
+
+class SetSifter {
+ public:
+  explicit SetSifter(Sifting& sifting)
+      : sifting_(sifting),
+        run_(sifting.run),
+        comm_(sifting.comm),
+        effort_(sifting.effort),
+        total_(effort_.left()),
+        prices_(comm_, sifting.conflicts, sifting.live) {}
+
+  void run() {
+    if (!run_.attempt([&] { warm(); })) return;
+    if (sifting_.goes_on()) run_.attempt([&] { follow_beliefs(); });
+    if (run_.options.method != Method::kAuto) return;
+    for (double growth = 1; sifting_.goes_on(); growth *= 2) {
+      cool();
+      if (!sifting_.goes_on()) return;
+      search(std::min(growth * effort_.left() / kWorkPerArc, kLargestPart * few_arcs(0)));
+      add_noise(promise_, comm_, sifting_.next_seed(), kNoise);
+    }
+  }
+
+ private:
+  void warm() {
+    for (int batch = 0; batch < kWarmBatches; ++batch) {
+      prices_.advance(kStepsPerBatch, 1);
+      effort_.take_stock();
+      if (total_ - effort_.left() > kWarmingShare * total_) break;
+    }
+    promise_ = prices_.log_uses();
+    add_noise(promise_, comm_, sifting_.next_seed(), kTieBreak);
+    rule_out();
+  }
+
+  void rule_out() {
+    const PriceProof proof = prices_.proof();
+    sifting_.tighten(proof.bound());
+    for (LocalId v = 0; v < promise_.size(); ++v) {
+      if (proof.bound_with(v) <= sifting_.weight()) sifting_.live[v] = 0;
+    }
+  }
+
+  void cool() {
+    run_.monitor.enter(Phase::kExact);
+    const double end = effort_.spent() + (kCoolingShare * total_);
+    for (double last = INFINITY; prices_.warmth() > kColdest && effort_.spent() < end;) {
+      const bool is_done = run_.attempt([&] {
+        prices_.advance(kStepsPerBatch, kCooling);
+        rule_out();
+      });
+      const auto gap = static_cast<double>(sifting_.bound() - sifting_.weight());
+      // Warm prices may prove less than those that they started from.
+      const bool has_slowed = gap < last && gap > (1 - kLeastNarrowing) * last;
+      if (!is_done || !sifting_.goes_on() || has_slowed) return;
+      last = gap;
+    }
+  }
+
+  Mask members(double breadth) {
+    for (LocalId v = 0; v < promise_.size(); ++v) {
+      if (sifting_.live[v] <= 0) promise_[v] = -INFINITY;
+    }
+    return most_promising(comm_, sifting_.conflicts, promise_, sifting_.chosen(), breadth);
+  }
+
+  void follow_beliefs() {
+    run_.monitor.enter(Phase::kPeel);
+    const Buffer<LocalId> likely = those_in(members(kBeliefBreadth));
+    const Conflicts sets = sifting_.conflicts.among(comm_, likely, 0);
+    const Mask& chosen = sifting_.chosen();
+    const Tally total =
+        comm_.reduce({{std::count(chosen.begin(), chosen.end(), 1)},
+                      {static_cast<std::int64_t>(sets.items().elements.items.size()) + 1}});
+    const double mean = static_cast<double>(sifting_.weight()) / static_cast<double>(total.sum[0]);
+    const double sweeps =
+        kBeliefShare * total_ / kWorkPerMessage / static_cast<double>(total.max[0]);
+    const Buffer<double> beliefs = packing_beliefs(
+        comm_, sets, select(sifting_.weights, span_of(likely)), kBeliefTemperature * mean,
+        static_cast<int>(std::clamp(sweeps, kLeastSweeps, kMostSweeps)));
+    Mask packing(likely.size(), 0);
+    extend_by(comm_, sets, beliefs, Mask(likely.size(), 1), packing);
+    sifting_.offer_part(packing, likely);
+  }
+
+  void search(double wanted_arcs) {
+    Mask among;
+    double arcs = 0;
+    bool is_all = false;
+    const bool is_ready = run_.attempt([&] {
+      // Arcs grow about as the square of the sets.
+      double breadth = kBeliefBreadth;
+      for (int guess = 0; guess < 3; ++guess) {
+        among = members(breadth);
+        arcs = estimate_arcs(comm_, sifting_.conflicts, among);
+        breadth = std::max(1.0, breadth * std::sqrt(wanted_arcs / (arcs + 1)));
+      }
+      is_all = sifting_.holds_all_live(among);
+    });
+    effort_.take_stock();
+    // Among sets this dense, rules find nothing, and a bound on some of them says nothing.
+    const double work = is_all ? effort_.left() : kMostWorkPerArc * (arcs + 1);
+    if (is_ready)
+      sifting_.improve(among, arcs, {std::min(work, effort_.left()), is_all, is_all, true});
+  }
+
+  Sifting& sifting_;
+  Run& run_;
+  Communicator& comm_;
+  Effort& effort_;
+  double total_;
+  Prices prices_;
+  Buffer<double> promise_;
+};
+
+}  // namespace
+
+void sift_sets(Sifting& sifting) { SetSifter(sifting).run(); }
+
+}  // namespace disredu

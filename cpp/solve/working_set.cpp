@@ -1,0 +1,142 @@
+#include "solve/working_set.hpp"
+
+#include <numeric>
+
+#include "comm/solo_transport.hpp"
+#include "portfolio/shares.hpp"
+
+namespace disredu {
+namespace {
+
+// Of the arcs that count as few, a whole graph may have this part, and a region
+// the second. A smaller region stays in the cache, but has more border.
+constexpr double kWholePart = 0.25;
+constexpr double kRegionPart = 1.0 / 32;
+
+}  // namespace
+
+WorkingSet::WorkingSet(Run& run, const Conflicts& all, const Buffer<LocalId>& members,
+                       const Buffer<Weight>& all_weights, double arcs, std::uint64_t seed)
+    : run_(run),
+      conflicts_(all.among(run.comm, members, seed)),
+      weights_(conflicts_.to_own(run.comm, select(all_weights, span_of(members)))),
+      arcs_(arcs),
+      seed_(seed) {
+  if (!is_whole(all, arcs)) return;
+  whole_ = list_own_rows(run.comm, conflicts_);
+  whole_->weights = weights_;
+}
+
+bool WorkingSet::is_whole(const Conflicts& all, double arcs) {
+  return !all.items().shape.has_place() || arcs <= kWholePart * few_arcs(0);
+}
+
+Options WorkingSet::options_for(Communicator& comm, const Plan& plan) const {
+  Options options = run_.options;
+  options.seed = seed_;
+  options.is_brief = true;
+  options.partition = false;
+  options.search_budget = std::llround(std::clamp<double>(plan.work, 0, 0x1p60));
+  options.time_limit_seconds.reset();
+  if (const std::optional<double> deadline = run_.monitor.deadline();
+      deadline && plan.may_use_clock) {
+    const double left = *deadline - slowest(comm, run_.monitor.seconds());
+    options.time_limit_seconds = std::max(0.0, std::min(plan.work / Meter::kWorkPerSecond, left));
+  }
+  if (!plan.proves) {
+    options.rules &= plan.reduces ? kPaperRules : 0;
+    // The other searches cost more to start than they gain here.
+    constexpr MethodSet kFirstSearch = 1;
+    if ((options.methods & kFirstSearch) != 0) options.methods = kFirstSearch;
+  }
+  return options;
+}
+
+Solution WorkingSet::solve_rows(Communicator& comm, const Csr& rows, Mask start, const Plan& plan,
+                                Hooks hooks) {
+  hooks.should_stop = [this] { return run_.monitor.should_stop(); };
+  const std::int64_t counted_before = run_.comm.traffic().work;
+  Solution solution = solve(comm, rows, options_for(comm, plan), hooks, {std::move(start), {}, {}});
+  const std::int64_t counted = run_.comm.traffic().work - counted_before;
+  run_.comm.count_work(solution.statistics.busiest_work - counted);
+  if (comm.rank() == 0) run_.add(SearchCounts{0, 0, solution.statistics.counters.methods});
+  return solution;
+}
+
+WorkingSet::Outcome WorkingSet::solve_whole(const Mask& start, const Plan& plan,
+                                            const Hooks& hooks) {
+  Communicator& comm = run_.comm;
+  Hooks inner = hooks;
+  inner.checkpoint_interval_seconds = run_.hooks.checkpoint_interval_seconds;
+  if (hooks.checkpoint) {
+    inner.checkpoint = [&](const Mask& chosen, Weight weight) {
+      hooks.checkpoint(conflicts_.to_given(comm, chosen), weight);
+    };
+  }
+  const Solution solution = solve_rows(comm, *whole_, conflicts_.to_own(comm, start), plan, inner);
+  return {conflicts_.to_given(comm, solution.chosen), solution.upper_bound.value_or(kMaxWeightSum)};
+}
+
+// Of two rivals on different ranks only one may enter: the chosen one, or else the one whose rank
+// has precedence this time.
+Mask WorkingSet::barred_by_other_ranks(const Mask& chosen) const {
+  Communicator& comm = run_.comm;
+  const std::uint64_t precedence = mix(seed_, comm.rank());
+  Buffer<std::uint64_t> claims(chosen.size());
+  for (std::size_t v = 0; v < claims.size(); ++v) claims[v] = chosen[v] ? UINT64_MAX : precedence;
+  Mask is_barred(chosen.size(), 0);
+  conflicts_.meet_abroad(comm, span_of(all_below(chosen.size())), claims,
+                         [&](std::uint64_t claim, Span<const LocalId> rivals) {
+                           for (const LocalId u : rivals) is_barred[u] |= claim > claims[u] ? 1 : 0;
+                         });
+  return is_barred;
+}
+
+WorkingSet::Outcome WorkingSet::solve_regions(const Mask& start, const Plan& plan,
+                                              bool keeps_borders) {
+  Communicator& comm = run_.comm;
+  Mask chosen = conflicts_.to_own(comm, start);
+  const Mask is_barred = keeps_borders ? barred_by_other_ranks(chosen) : Mask(chosen.size(), 0);
+  const double items_per_arc = static_cast<double>(conflicts_.given().total()) / (arcs_ + 1);
+  const Tree& tree = conflicts_.index().tree();
+  Rivals rivals(comm, conflicts_.index());
+  Weight bound = 0;
+  for (const LocalId node : tree.parts(std::llround(kRegionPart * few_arcs(0) * items_per_arc))) {
+    const auto [first, last] = tree.range_of(node);
+    if (run_.monitor.should_stop()) {
+      bound = std::accumulate(weights_.begin() + first, weights_.end(), bound);
+      break;
+    }
+    Csr rows = {{{0, last - first}}, {0}, NarrowIds(), {}};
+    auto& ends = std::get<NarrowIds>(rows.neighbours);
+    for (LocalId v = first; v < last; ++v) {
+      bool may_enter = !is_barred[v];
+      for (const LocalId u : rivals.of(v)) {
+        const bool is_inside = u >= first && u < last;
+        if (is_inside) ends.push_back(u - first);
+        may_enter = may_enter && (is_inside || !keeps_borders || !chosen[u]);
+      }
+      rows.offsets.push_back(static_cast<EdgeId>(ends.size()));
+      rows.weights.push_back(may_enter ? weights_[v] : -1);
+    }
+    Plan part = plan;
+    part.work *= static_cast<double>(last - first) / conflicts_.size();
+    SoloTransport transport;
+    Communicator alone(transport);
+    const Solution solution =
+        solve_rows(alone, rows, {chosen.begin() + first, chosen.begin() + last}, part, {});
+    std::copy(solution.chosen.begin(), solution.chosen.end(), chosen.begin() + first);
+    bound += solution.upper_bound.value_or(0);
+  }
+  return {conflicts_.to_given(comm, chosen), keeps_borders ? kMaxWeightSum : comm.sum(bound)};
+}
+
+WorkingSet::Outcome WorkingSet::improve(const Mask& start, const Plan& plan, const Hooks& hooks) {
+  return whole_ ? solve_whole(start, plan, hooks) : solve_regions(start, plan, true);
+}
+
+WorkingSet::Outcome WorkingSet::bound(const Mask& start, const Plan& plan) {
+  return whole_ ? solve_whole(start, plan, {}) : solve_regions(start, plan, false);
+}
+
+}  // namespace disredu

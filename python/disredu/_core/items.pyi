@@ -1,0 +1,52 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from disredu._core.graph import Built
+from disredu._core.solve import Options, _Certificate, _Solution
+
+class Conflicts:
+    """See cpp/items/conflicts.hpp. Each function that takes a `comm` is collective."""
+
+def make(
+    comm: int | None,
+    places: NDArray[np.float64],
+    radius: float | None,
+    offsets: NDArray[np.int64],
+    elements: NDArray[np.int64],
+    /,
+) -> Conflicts:
+    """Places are points if there is a radius, and else boxes. Sets have no column there."""
+
+def given_items(
+    comm: int | None, conflicts: Conflicts, /
+) -> tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]: ...
+def survey(comm: int | None, conflicts: Conflicts, /) -> tuple[float, bool]:
+    """About how many arcs there are, and whether listing them is the best way to solve."""
+
+def count_arcs(comm: int | None, conflicts: Conflicts, /) -> int: ...
+def rows(comm: int | None, conflicts: Conflicts, has_edges: bool, /) -> Built: ...
+def holders(
+    comm: int | None, conflicts: Conflicts, /
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
+def sum_over_rivals(
+    comm: int | None, conflicts: Conflicts, values: NDArray[np.int64], /
+) -> NDArray[np.int64]: ...
+def solve(
+    comm: int | None,
+    conflicts: Conflicts,
+    weights: NDArray[np.int64],
+    options: Options,
+    callbacks: object,
+    initial: NDArray[np.bool_] | None,
+    /,
+) -> _Solution: ...
+def certify(
+    comm: int | None,
+    conflicts: Conflicts,
+    weights: NDArray[np.int64],
+    options: Options,
+    callbacks: object,
+    /,
+) -> _Certificate: ...
+def set_listing_scale(scale: float, /) -> float:
+    """Scale the number of arcs that count as few. Returns the previous scale."""

@@ -1,0 +1,94 @@
+"""Random sets, points and boxes, and their conflicts by the plainest test."""
+
+import itertools
+import math
+
+import numpy as np
+
+from disredu import Graph
+
+
+class SetItems:
+    def __init__(self, random, count):
+        share = random.choice([0.05, 0.15, 0.3])
+        self.rows = [{e for e in range(16) if random.random() < share} for _ in range(count)]
+        self.groups = None
+
+    def meet(self, one, other):
+        return bool(one & other)
+
+    def edges(self):
+        groups = self.groups or [None] * len(self.rows)
+        return [
+            (u, v)
+            for u, v in itertools.combinations(range(len(self.rows)), 2)
+            if self.meet(self.rows[u], self.rows[v]) or None is not groups[u] == groups[v]
+        ]
+
+    def graph(self, weights, share, root):
+        return Graph.from_sets(list(map(sorted, self.rows[share])), weights[share], root=root)
+
+
+class PointItems(SetItems):
+    """On a coarse lattice, so that many are equal, or exactly a radius apart."""
+
+    metric = "euclidean"
+
+    def __init__(self, random, count):
+        self.dimension, self.radius = random.choice([1, 2, 2, 3, 7]), random.choice([0, 1, 3, 5, 9])
+        self.fill(random, count, lambda: [random.randint(-5, 5) for _ in range(self.dimension)])
+
+    def fill(self, random, count, draw):
+        self.rows = [draw() for _ in range(count)]
+        labels = random.choice([None, None, range(count // 2 + 1), [None, None, "a", "b", "c"]])
+        self.groups = labels and [random.choice(labels) for _ in range(count)]
+
+    def meet(self, one, other):
+        return sum((a - b) ** 2 for a, b in zip(one, other, strict=True)) <= self.radius**2
+
+    def arguments(self, weights, share, root):
+        return {
+            "weights": weights[share],
+            "groups": self.groups and self.groups[share],
+            "root": root,
+        }
+
+    def graph(self, weights, share, root):
+        rows = np.reshape(self.rows[share], (-1, self.dimension))
+        arguments = self.arguments(weights, share, root)
+        return Graph.from_points(rows, self.radius, metric=self.metric, **arguments)
+
+
+class GlobeItems(PointItems):
+    metric, dimension = "haversine", 2
+
+    def __init__(self, random, count):
+        self.radius = random.choice([1, 700, 3000, 12_000, 30_000])
+        latitudes, longitudes = [-90, 90, 87, 0, 3, 40], [-180, 180, 179, -178, 0, 360, 25]
+        self.fill(random, count, lambda: [random.choice(latitudes), random.choice(longitudes)])
+
+    def meet(self, one, other):
+        (a, x), (b, y) = np.radians([one, other])
+        square = math.sin((a - b) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin((x - y) / 2) ** 2
+        return 2 * 6371 * math.asin(min(square, 1) ** 0.5) <= self.radius
+
+
+class BoxItems(PointItems):
+    """Many touch, and some are flat."""
+
+    def __init__(self, random, count):
+        self.dimension = random.choice([1, 2, 2, 3])
+
+        def draw():
+            low = [random.randint(0, 7) for _ in range(self.dimension)]
+            return low + [each + random.choice([0, 1, 2, 3, 4, 5, 6]) for each in low]
+
+        self.fill(random, count, draw)
+
+    def meet(self, one, other):
+        d = self.dimension
+        return all(max(one[i], other[i]) < min(one[d + i], other[d + i]) for i in range(d))
+
+    def graph(self, weights, share, root):
+        rows = np.reshape(self.rows[share], (-1, 2 * self.dimension))
+        return Graph.from_boxes(rows, **self.arguments(weights, share, root))
