@@ -10,6 +10,7 @@ import argparse
 import ast
 import json
 import pickle
+import resource
 import runpy
 import subprocess
 import sys
@@ -29,8 +30,9 @@ from suite import data_folder
 PROBLEMS = ["routes:100000:10000", "routes:500000:10000", "routes:500000:1000"]
 PROBLEMS += ["auction:100000:10000", "cities:100", "cities:300", "clustered:500000:6"]
 PROBLEMS += ["labels:9", "labels:6"]
-# A peer that overruns its limit is ended after this long.
-PATIENCE_SECONDS = 120
+# A peer is ended if it needs more than these.
+PATIENCE_SECONDS = 60
+PEER_BYTES = 8 << 30
 
 
 def _make(name: str) -> tuple[str, dict[str, Any]]:
@@ -61,6 +63,7 @@ def _measure(path: Path, run: str, limit: float) -> None:
     Path("/proc/self/clear_refs").write_text("5")
     before, started = peak_resident_bytes(), time.perf_counter()
     if run == "greedy" or hasattr(item_peers, run):
+        resource.setrlimit(resource.RLIMIT_AS, (PEER_BYTES, PEER_BYTES))
         peer = getattr(item_peers, f"greedy_{kind}" if run == "greedy" else run)
         chosen, bound = peer(*arguments.values(), *[limit] * (run != "greedy"))
         built, ended, peak = started, time.perf_counter(), peak_resident_bytes()
@@ -96,7 +99,9 @@ def _outcome(path: Path, run: str, limit: float) -> list[Any] | None:
             env=launch_environment(int(ranks or 1)) | {"OMP_NUM_THREADS": "1"},
             timeout=PATIENCE_SECONDS if hasattr(item_peers, run) else None,
         )
-    except subprocess.TimeoutExpired:
+    except subprocess.SubprocessError:
+        if not hasattr(item_peers, run):
+            raise
         return None
     return list(json.loads(printed.splitlines()[-1]))
 
@@ -121,7 +126,7 @@ def main() -> None:
         first = None
         for run in arguments.runs:
             if (outcome := _outcome(path, run, arguments.limit)) is None:
-                print(f"| {name} | {run} | no answer in {PATIENCE_SECONDS} s |", flush=True)
+                print(f"| {name} | {run} | out of time or memory |", flush=True)
                 continue
             weight, bound, building, solving, mebibytes = outcome
             first = first or weight
