@@ -66,6 +66,14 @@ def is_parhip(start: bytes) -> bool:
     return len(start) >= 8 and int.from_bytes(start[:8], "little") < 64
 
 
+def bitmap_preamble(start: bytes) -> bytes | None:
+    """Return the text at the start of a file in DIMACS's binary form, if it is one."""
+    if not (length := re.match(rb" *(\d{1,9})\r?\n", start)):
+        return None
+    text = start[: length.end() + int(length[1])]
+    return text if re.search(rb"(?m)^p[ \t]+[a-zA-Z]+[ \t]+\d+[ \t]+\d", text) else None
+
+
 def encoding_of(start: bytes, stated: str | None) -> str:
     """Return the encoding that the file marks, or else the stated one, or else UTF-8."""
     for mark, encoding in _MARKS.items():

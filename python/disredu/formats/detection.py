@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from disredu.formats import decoding, metis, pairs
+from disredu.formats import decoding, metis, packings, pairs, phylip
 from disredu.formats.source import Source
 from disredu.runtime.errors import InputError
 
@@ -21,6 +21,9 @@ FORMATS = (
     "adjlist",
     "sif",
     "sets",
+    "orlib",
+    "cats",
+    "phylip",
     "graphml",
     "gml",
     "json",
@@ -29,6 +32,8 @@ FORMATS = (
 )
 _ALIASES = {
     "nodelink": "json",
+    "orlibrary": "orlib",
+    "dimacsbinary": "dimacs",
     "excel": "xlsx",
     "matrixmarket": "mtx",
     "edges": "edgelist",
@@ -112,6 +117,8 @@ def detect(source: Source) -> str:
     """Return the entry of FORMATS that the file is in."""
     if decoding.is_parhip(source.head) or (not source.rows and source.extension == ".parhip"):
         return "parhip"
+    if decoding.bitmap_preamble(source.head):
+        return "dimacs"
     if marked := source.container or decoding.document_of(source.head):
         return marked
     if not source.rows:
@@ -124,6 +131,10 @@ def detect(source: Source) -> str:
             raise InputError(f"the file looks like {what}; the formats are {', '.join(FORMATS)}")
     if source.extension in (".adjlist", ".sif", ".sets"):
         return source.extension[1:]
+    if packings.is_cats(source):
+        return "cats"
+    if phylip.is_lower_triangle(source):
+        return "phylip"
     if pairs.banner_of(source):
         # Some collections put the banner above a bare edge list.
         is_dense = b"array" in source.head[: first.start].partition(b"\n")[0].lower()

@@ -58,7 +58,8 @@ def entry_conditions(
     return (NONZERO,), f"read every nonzero entry of the matrix as an edge; otherwise {fix}"
 
 
-def _labels(comm: Ranks, names: list[Any], starts: list[int]) -> Labels:
+def labels_of(comm: Ranks, names: list[Any], starts: list[int]) -> Labels:
+    """Return this rank's labels, from the names of all vertices."""
     values = label_array(names)
     own = values[starts[comm.rank] : starts[comm.rank + 1]]
     for base in (0, 1) if values.dtype != object else ():
@@ -80,5 +81,5 @@ def draft_of_matrix(
         offsets, columns = np.concatenate(([0], np.cumsum(is_kept)))[offsets], columns[is_kept]
     draft = Draft(comm, build_rows(comm, offsets, columns, balance=True))
     if names is not None:
-        draft.labels = _labels(comm, names, draft.starts)
+        draft.labels = labels_of(comm, names, draft.starts)
     return draft

@@ -94,12 +94,13 @@ def _labels_of(shape: MatrixShape, body: list[Row]) -> list[str]:
     return [row.fields[shape.first_entry - 1] for row in body] if shape.has_labels else []
 
 
-def _is_entry(text: str) -> bool:
+def is_entry(text: str) -> bool:
+    """Tell whether a cell is a number, a truth value or a gap."""
     return value_of(text) is not None or is_beyond_numbers(text) or is_missing(text)
 
 
 def _has_names(shape: MatrixShape, labels: list[str]) -> bool:
-    return not all(map(_is_entry, [*labels, *(shape.header or ())]))
+    return not all(map(is_entry, [*labels, *(shape.header or ())]))
 
 
 def _has_header_down_first_column(shape: MatrixShape, labels: list[str]) -> bool:
@@ -117,7 +118,7 @@ def _is_plausible(shape: MatrixShape, labels: list[str], top: list[str]) -> bool
     # The first row and column of a symmetric matrix are equal too. Only the corner tells.
     corner = top[0] if len(top) > shape.vertices else ""
     is_ids = all(label.lstrip("-").isdecimal() for label in labels)
-    if corner and not _is_entry(corner):
+    if corner and not is_entry(corner):
         return True
     return matrices.is_binary(shape.block) if corner else is_ids or _is_rising(labels)
 
@@ -224,7 +225,8 @@ def _column_order(shape: MatrixShape, labels: list[str], lines: list[int]) -> Ar
     return None
 
 
-def _as_written(labels: list[str]) -> list[Any]:
+def as_written(labels: list[str]) -> list[Any]:
+    """Return the labels as integers if all are."""
     is_numeric = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", label) for label in labels)
     return list(map(int, labels)) if is_numeric else labels
 
@@ -260,7 +262,7 @@ def read_matrix_file(source: Source, delimiter: str, shape: MatrixShape, choices
         source.warn(f"{counted(missing, 'missing entry', 'missing entries')} gave no edge")
     is_plain = not choices.conditions and not doubt
     draft = matrices.draft_of_matrix(
-        comm, offsets, columns, labels and _as_written(labels), is_plain
+        comm, offsets, columns, labels and as_written(labels), is_plain
     )
     draft.reading = Reading("matrix", header=shape.header is not None, where=choices.where)
     return draft

@@ -12,7 +12,7 @@ from disredu.graph.reading import Reading
 from disredu.graph.weights import Weights
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
-from disredu.runtime.shares import counted
+from disredu.runtime.shares import Ids, counted
 
 PROBLEM_LINE = rb"(?i)\s*p\s+([a-z]+)\s+(\d{1,18})\s+(\d{1,18})(?:\s+\d+)*\s*"
 SIZE_LINE = rb"\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})\s*"
@@ -34,6 +34,19 @@ def problem_line_of(source: Source) -> Line:
     return next(rows, source.rows[0])
 
 
+def dimacs_dialect(source: Source) -> core.io.PairDialect:
+    """Return the one in which `v` lines are points if there is a `d` line."""
+    has_points = any(re.match(rb"(?i)\s*d\s", row.text) for row in source.rows)
+    return core.io.PairDialect.GEOMETRIC_DIMACS if has_points else core.io.PairDialect.DIMACS
+
+
+def weigh_by_lines(source: Source, draft: Draft, ids: Ids, weights: Weights, lines: Ids) -> None:
+    """Collective. Take the weights of the `n` lines, if there are any."""
+    if source.comm.allreduce(len(ids)):
+        given = GivenWeights(weights, lines=lines, origin="")
+        draft.warn_of_missing(draft.weigh_by_id(ids, given), source.path)
+
+
 def _read(
     source: Source,
     header: Line,
@@ -53,9 +66,7 @@ def _read(
     source.feed(parser, header.end)
     built, pairs, ids, numbers, lines = parser.finish(comm.handle(), are_arcs)
     draft = Draft(comm, built, Labels(base=1))
-    if comm.allreduce(len(ids)):
-        given = GivenWeights(Weights(*numbers), lines=lines, origin="")
-        draft.warn_of_missing(draft.weigh_by_id(ids, given), source.path)
+    weigh_by_lines(source, draft, ids, Weights(*numbers), lines)
     return draft, pairs
 
 
@@ -75,8 +86,7 @@ def read_dimacs(source: Source, choices: Choices) -> Draft:
     problem, promised = match[1].lower(), int(match[3])
     if problem in _NOT_GRAPHS:
         raise line.refuse(f"{line.shown()} announces another problem than a graph")
-    has_points = any(re.match(rb"(?i)\s*d\s", row.text) for row in source.rows)
-    dialect = core.io.PairDialect.GEOMETRIC_DIMACS if has_points else core.io.PairDialect.DIMACS
+    dialect = dimacs_dialect(source)
     draft, found = _read(source, line, int(match[2]), dialect, problem == b"sp", choices)
     draft.reading = Reading("pace" if problem in (b"td", b"tw") else "dimacs", where=choices.where)
     # Some colouring files count both directions and list one.

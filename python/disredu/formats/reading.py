@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from disredu.formats import decoding, packings, phylip
 from disredu.formats.assembly import (
     Draft,
     GivenWeights,
@@ -69,6 +70,8 @@ def _read_table(source: Source, format: str, stated: str | None, choices: Choice
         shape := matrix_file.find_matrix(source, sample, choices, format == "matrix")
     ):
         return matrix_file.read_matrix_file(source, sample.delimiter, shape, choices)
+    if stated is None and choices.is_for_matrix and phylip.has_count(source):
+        return phylip.read_phylip(source, choices)
     return edge_list.read_edge_list(source, sample, stated, choices)
 
 
@@ -87,6 +90,13 @@ def _read_content(
         return read_document(source, format, weight)
     if weight != "weight":
         raise InputError(f"a file in the format {format} has no attribute to take weights from")
+    if decoding.bitmap_preamble(source.head):
+        from disredu.formats.bitmaps import read_bitmap
+
+        if format != "dimacs":
+            raise InputError(f"the file is binary DIMACS, not {format}")
+        choices.require_unused("a binary DIMACS file")
+        return read_bitmap(source)
     if format == "sets":
         choices.require_unused("a file of sets")
         return read_sets(source)
@@ -103,6 +113,11 @@ def _read_content(
         source.warn("the file has no data; reading it as a graph with no edges")
         parts = text_parts(choices.part_count)
         return Edges(core.io.Keys(), np.empty(0, np.int64), Reading(format), parts=parts)
+    if format == "phylip":
+        return phylip.read_phylip(source, choices)
+    if format in ("cats", "orlib"):
+        choices.require_unused(f"a file in the format {format}")
+        return packings.read_cats(source) if format == "cats" else packings.read_orlib(source)
     if format in ("dimacs", "pace", "mtx"):
         choices.require_unused(f"a file in the format {format}", takes_where=True)
         return read_matrix(source, choices) if format == "mtx" else read_dimacs(source, choices)

@@ -57,6 +57,13 @@ def _numbers_of(comm: Ranks, keys: core.io.Keys) -> Ids:
     return core.io.number_keys(comm.handle(), keys, core.io.Keys())[1]
 
 
+def draft_of_sets(comm: Ranks, sizes: Ids, keys: core.io.Keys) -> Draft:
+    """Collective. Take each rank's consecutive sets of a file, and number them from 1."""
+    draft = draft_of_items(comm, sizes, _numbers_of(comm, keys), spreads=True)
+    draft.labels = Labels(base=1)
+    return draft
+
+
 def read_sets(source: Source) -> Draft:
     """Collective. A line has a set's weight, then its elements. The sets are numbered from 1."""
     delimiter, rows, after = tables.sample(source)
@@ -80,9 +87,7 @@ def read_sets(source: Source) -> Draft:
     are_single = all(len(row.fields) <= 2 for row in rows[has_header:])
     doubt_joined_names(source, keys, _OWN_FIELDS, fits_lists=are_single)
     warn_of_lookalike_elements(source, keys)
-    sizes = np.diff(table.row_ends, prepend=0)
-    draft = draft_of_items(source.comm, sizes, _numbers_of(source.comm, keys), spreads=True)
-    draft.labels = Labels(base=1)
+    draft = draft_of_sets(source.comm, np.diff(table.row_ends, prepend=0), keys)
     draft.reading = Reading("sets", header=has_header)
     draft.weigh_in_order(table.values)
     return draft

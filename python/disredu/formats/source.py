@@ -89,6 +89,9 @@ def _survey(file: BinaryIO, encoding: str | None) -> _Survey:
     if decoding.is_parhip(start):
         survey.head = start[:24]
         return survey
+    if preamble := decoding.bitmap_preamble(start):
+        survey.head = preamble
+        return survey
     survey.encoding = decoding.encoding_of(start, encoding)
     start = next(survey.text(file), b"")
     if decoding.document_of(start):
@@ -300,9 +303,11 @@ class Source:
 
 
 def extension_of(path: str) -> str:
-    """Return the extension in lower case, under that of any compression."""
+    """Return the extension in lower case, under that of any compression and DIMACS's `.b`."""
     stem, extension = os.path.splitext(path.lower())
-    return os.path.splitext(stem)[1] if extension in decoding.COMPRESSIONS else extension
+    if extension in decoding.COMPRESSIONS:
+        stem, extension = os.path.splitext(stem)
+    return os.path.splitext(stem)[1] if extension == ".b" else extension
 
 
 @contextmanager
