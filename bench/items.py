@@ -72,7 +72,7 @@ def _measure(path: Path, run: str, limit: float) -> None:
         )
         weight = verdict.weight if verdict.valid else 0
     else:
-        settings = {
+        settings: dict[str, Any] = {
             name: ast.literal_eval(value) if value[0].isdigit() else value
             for name, value in (each.split("=") for each in run.split(","))
         }

@@ -18,10 +18,12 @@
 #include "comm/threads.hpp"
 
 // Each fills the submodule of its name.
+void bind_around(pybind11::module_& module);
 void bind_generate(pybind11::module_& module);
 void bind_graph(pybind11::module_& module);
 void bind_io(pybind11::module_& module);
 void bind_items(pybind11::module_& module);
+void bind_small(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
 
 namespace disredu::bindings {

@@ -257,11 +257,19 @@ void bind_solve(py::module_& module) {
              options.time_limit_seconds = seconds;
              return options;
            })
+      .def("greedily",
+           [](Options options) {
+             options.method = Method::kGreedy;
+             options.time_limit_seconds.reset();
+             options.threads = 1;
+             options.partition = false;
+             return options;
+           })
       .def("briefly", [](Options options) {
         options.is_brief = true;
         return options;
       });
-  py::class_<Statistics>(module, "Figures").def("as_dict", &bindings::to_dict);
+  py::class_<Statistics>(module, "Figures").def(py::init()).def("as_dict", &bindings::to_dict);
 
   module.attr("RULE_NAMES") = kRuleNames;
   module.attr("METHOD_NAMES") = kMethodNames;

@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from disredu.io import read_graph as read_graph
     from disredu.io.generators import generate as generate
     from disredu.io.graph import Graph as Graph
+    from disredu.runtime.errors import InfeasibleError as InfeasibleError
     from disredu.runtime.errors import InputError as InputError
     from disredu.runtime.errors import MpiSetupError as MpiSetupError
     from disredu.solving.certificates import verify_certificate as verify_certificate
     from disredu.solving.config import Config as Config
     from disredu.solving.kernel import Kernel as Kernel
     from disredu.solving.progress import Progress as Progress
+    from disredu.solving.ranking import SetsAbove as SetsAbove
     from disredu.solving.result import Result as Result
     from disredu.solving.solver import Solver as Solver
     from disredu.solving.solver import solve as solve
@@ -27,11 +29,13 @@ if TYPE_CHECKING:
 _HOMES = {
     "Config": "solving.config",
     "Graph": "io.graph",
+    "InfeasibleError": "runtime.errors",
     "InputError": "runtime.errors",
     "Kernel": "solving.kernel",
     "MpiSetupError": "runtime.errors",
     "Progress": "solving.progress",
     "Result": "solving.result",
+    "SetsAbove": "solving.ranking",
     "Solver": "solving.solver",
     "Verdict": "solving.verification",
     "generate": "io.generators",

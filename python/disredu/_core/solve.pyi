@@ -24,6 +24,8 @@ class Options:
         """Return a copy with this time limit."""
     def briefly(self) -> Options:
         """Return a copy for one of many solves in a call, which has a small default budget."""
+    def greedily(self) -> Options:
+        """Return a copy for a greedy solve on this thread, with no time limit."""
 
 class Reduction: ...
 
@@ -51,6 +53,7 @@ class Statistics(TypedDict):
     was_asked_to_stop: NotRequired[bool]
 
 class Figures:
+    def __init__(self) -> None: ...
     def as_dict(self) -> Statistics: ...
 
 _Ids: TypeAlias = NDArray[np.int64]

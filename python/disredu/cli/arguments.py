@@ -51,7 +51,14 @@ class Request:
     weight_column: str | None
     include: str | None
     exclude: str | None
+    max_size: int | None
+    exact_size: int | None
+    costs: str | None
+    budget: int | float | None
+    priority: str | None
+    near: str | None
     solutions: int | None
+    above: int | float | None
     trace: str | None
     certificate: str | None
     lift: str | None
@@ -67,6 +74,11 @@ class Request:
     quiet: bool
     ranks: int | None
     settings: dict[str, Any]
+
+    def posed(self, *more: str) -> dict[str, Any]:
+        """Return the arguments that restrict the answer, and these, as `solve` takes them."""
+        names = "include", "exclude", "max_size", "exact_size", "costs", "budget", *more
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -152,19 +164,30 @@ def _add_places(parser: _Parser) -> None:
     add("--weight-column", metavar="COLUMN", help="the rows' weights")
 
 
+def _add_wishes(parser: _Parser) -> None:
+    add = parser.add_argument_group("limits and preferences").add_argument
+    add("--max-size", type=int, metavar="K", help="at most K vertices")
+    add("--exact-size", type=int, metavar="K", help="exactly K vertices")
+    add("--costs", metavar="FILE", help="the vertices' costs, in the form of --weights")
+    add("--budget", type=number, metavar="B", help="the most that the chosen vertices may cost")
+    add("--priority", metavar="FILE", help="among equally heavy answers, the highest sum of these")
+    add("--near", metavar="FILE", help="an earlier solution to repair, and to change little")
+
+
 def _add_outputs(parser: _Parser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="the solution")
     add(
         "--output-format",
-        choices=["mask", "ids", "pace", "rows"],
-        help="0 or 1 for each vertex, the chosen ones (default for free labels), PACE's cover, or "
-        "the chosen rows of a table of points or boxes",
+        choices=["mask", "ids", "pace", "rows", "blockers"],
+        help="0 or 1 for each vertex, the chosen ones (default for free labels), PACE's cover, the "
+        "chosen rows of a table of points or boxes, or what displaced each vertex left out",
     )
     add("--kernel", metavar="FILE", help="the kernel: weighted METIS, or ParHIP for .parhip")
     add("--trace", metavar="FILE", help="how to lift the kernel's solutions later, with --lift")
     add("--certificate", metavar="FILE", help="cliques that prove a bound; --verify checks them")
     add("--solutions", type=int, metavar="K", help="the K best; -o a.txt also writes a.2.txt, ...")
+    add("--above", type=number, metavar="W", help="with --solutions: any K that weigh more than W")
     add("--json", metavar="FILE", help="the report; - is standard output")
     add("--plot", metavar="FILE", help="a chart of time per phase and vertices removed per rule")
     add("-q", "--quiet", action="store_true", help="no summary and no progress")
@@ -209,6 +232,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--ranks", type=int, metavar="N", help="start N ranks on this machine")
     _add_inputs(parser)
     _add_places(parser)
+    _add_wishes(parser)
     _add_outputs(parser)
     _add_settings(parser)
     return parser
@@ -255,7 +279,13 @@ def parse(words: Sequence[str]) -> Request:
         parser.error(f"--solutions must be at least 1, not {request.solutions}")
     if request.lift and not request.trace:
         parser.error("--lift needs the --trace that was written with the kernel")
+    if request.above is not None and request.solutions is None:
+        parser.error("--above needs --solutions")
+    if (request.costs is None) != (request.budget is None):
+        parser.error("--costs and --budget go together; give both or neither")
     _check_places(parser, values)
+    limits = ["max_size", "exact_size", "budget"]
+    wishes = [*limits, "priority", "near"]
     for_edges = ["generate", "format", "vertices", "columns", "where", "weight_attribute"]
     conflicts = {
         "points": ["boxes", *for_edges],
@@ -263,12 +293,17 @@ def parse(words: Sequence[str]) -> Request:
         "weight_column": ["weights"],
         "generate": ["format", "weights", "vertices", "encoding", "columns", "header", "where"],
         "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
-        "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions"],
-        "solutions": ["initial", "blocks"],
-        "certificate": ["include", "exclude", "lift"],
+        "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions", *wishes],
+        "solutions": ["initial", "blocks", *wishes],
+        "certificate": ["include", "exclude", "lift", *limits],
+        "kernel": wishes,
+        "trace": wishes,
+        "max_size": ["exact_size"],
+        "near": [*limits, "priority", "initial", "verify"],
+        "priority": ["verify"],
     }
     for name, others in conflicts.items():
         for other in others:
-            if values[name] and values[other] is not None:
+            if values[name] is not None and values[other] is not None:
                 parser.error(f"--{other} has no meaning with --{name}".replace("_", "-"))
     return request

@@ -28,9 +28,7 @@ def check(graph: Graph, request: Request, problem: str) -> tuple[Report, str]:
     if certificate is None and graph._ranks.bcast(not is_stream(path) and is_certificate(path)):
         certificate = path
     else:
-        verdict = verify(
-            graph, path, problem=problem, include=request.include, exclude=request.exclude
-        )
+        verdict = verify(graph, path, problem=problem, **request.posed())
         report |= dataclasses.asdict(verdict)
         report |= {name: getattr(verdict, name) for name in ("valid", "independent", "maximal")}
     if certificate is not None:

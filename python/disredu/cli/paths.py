@@ -16,6 +16,9 @@ _INPUTS = (
     "blocks",
     "verify",
     "initial",
+    "near",
+    "costs",
+    "priority",
     "include",
     "exclude",
     "lift",
@@ -64,8 +67,9 @@ def check_outputs(request: Request) -> None:
         if path == "-":
             raise InputError(f"--{name} needs a file; only --json takes -")
         for other, other_path in taken.items():
-            # A run that resumes may update its own file, since it never returns a lighter set.
-            if _same_file(path, other_path) and (name, other) != ("output", "initial"):
+            # A run that goes on from an answer may update that answer's file.
+            is_update = name == "output" and other in ("initial", "near")
+            if _same_file(path, other_path) and not is_update:
                 role = "the graph" if other == "graph" else f"the file of --{other}"
                 raise InputError(f"--{name} {path} would overwrite {role}")
         check_writable(path)

@@ -6,7 +6,6 @@ import dataclasses
 import json
 import sys
 from collections.abc import Callable
-from typing import Any
 
 from disredu.cli import plot
 from disredu.cli.arguments import Request, parse
@@ -177,12 +176,8 @@ def _solve(
     solver: Solver, graph: Graph, request: Request, display: Display, clock: Clock
 ) -> tuple[Report, list[Result]]:
     share = _SHARE_BEFORE_CERTIFYING if request.certificate else 1
-    shared: dict[str, Any] = {
-        "include": request.include,
-        "exclude": request.exclude,
-        "progress": display.show,
-        "stop": clock.stop,
-    }
+    shared = request.posed("priority", "near")
+    shared.update(progress=display.show, stop=clock.stop)
     reduced = None
     if request.kernel or request.trace or solver.config.reduces_only:
         kernel = _within(solver, clock, share).reduce(graph, blocks=request.blocks, **shared)
@@ -196,7 +191,12 @@ def _solve(
             return reduced, []
 
     solver = _within(solver, clock, share)
-    if request.solutions:
+    results: list[Result]
+    if request.solutions and request.above is not None:
+        results = above = solver.sets_above(graph, request.above, request.solutions, **shared)
+        if not above:
+            return above.report | {"solutions": []}, []
+    elif request.solutions:
         results = solver.best_sets(graph, request.solutions, **shared)
     else:
         if request.output and not graph._ranks.bcast(is_stream(request.output)):

@@ -116,9 +116,16 @@ def describe_run(report: Report, written: list[str]) -> str:
         rows["kernel"] = f"{_size(kernel)} ({share:.1%} of the vertices), offset {kernel['offset']}"
     if report["weight"] is not None:
         words = _WORDS[report["problem"]]
-        rows["solution"] = f"{_vertices(report['size'])}, verified {words.valid} and {words.best}"
+        extent = "within the limits" if report["limits"] else words.best
+        rows["solution"] = f"{_vertices(report['size'])}, verified {words.valid} and {extent}"
         rows["weight"] = f"{report['weight']} ({_quality(report)})"
+        rows |= {
+            name: str(report[name]) for name in ("cost", "priority") if report[name] is not None
+        }
     rows |= {f"best {each['rank']}": _ranked(each) for each in report.get("solutions", ())}
+    if "exhausted" in report:
+        others = "no other exists, proved" if report["exhausted"] else "others may exist"
+        rows["above"] = f"{len(report['solutions'])} heavier than {report['threshold']}; {others}"
     rows |= _certified(report)
     rows["time"] = ", ".join(f"{name} {taken:.3f} s" for name, taken in seconds.items())
     rows["memory"] = f"{report['peak_memory_bytes'] / 2**20:,.0f} MiB at the peak"
@@ -134,6 +141,8 @@ def _verdict(report: Report, verdict: Verdict) -> dict[str, str]:
     if verdict.conflict is not None:
         first, second = verdict.conflict
         finding = f"NOT {words.valid}: {first} and {second} are {words.fault}"
+    elif verdict.broken_limit is not None:
+        finding = f"NOT as --{verdict.broken_limit.replace('_', '-')} demands"
     elif not verdict.valid:
         finding = f"NOT as --include and --exclude demand for {verdict.misplaced}"
     elif verdict.maximal:

@@ -15,6 +15,9 @@ import disredu
 
 # The prices are rounded down to whole multiples of its inverse, so the solver's sums are exact.
 SCALE = 10**9
+# A set improves the LP if its prices sum to more than 1.
+THRESHOLD = SCALE + 1000
+COLUMNS_PER_ROUND = 5
 
 
 def colour(graph: disredu.Graph) -> tuple[NDArray[np.intp], int]:
@@ -24,16 +27,16 @@ def colour(graph: disredu.Graph) -> tuple[NDArray[np.intp], int]:
     while True:
         master = linprog(np.ones(len(columns)), -columns.T, -np.ones(graph.num_vertices))
         prices = (np.maximum(-master.ineqlin.marginals, 0) * SCALE).astype(np.int64)
-        best = solver.solve(graph.with_weights(prices))
-        if best.weight <= SCALE * (1 + 1e-6):
+        better = solver.sets_above(graph.with_weights(prices), THRESHOLD, COLUMNS_PER_ROUND)
+        if not better:
             break
-        columns = np.vstack([columns, best.local_mask])
+        columns = np.vstack([columns, *(each.local_mask for each in better)])
 
     covering = LinearConstraint(columns.T, lb=1)
     used = milp(np.ones(len(columns)), constraints=covering, integrality=1, bounds=Bounds(0, 1))
-    # No colour holds more of the prices than the bound.
-    assert best.upper_bound is not None
-    return columns[used.x > 0.5].argmax(axis=0), math.ceil(prices.sum() / best.upper_bound)
+    # Then no colour holds more of the prices than the threshold.
+    needed = math.ceil(prices.sum() / THRESHOLD) if better.exhausted else 1
+    return columns[used.x > 0.5].argmax(axis=0), needed
 
 
 def main() -> None:

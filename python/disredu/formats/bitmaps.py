@@ -1,4 +1,4 @@
-"""DIMACS's binary form: a line with a length, a preamble of so many bytes, and a triangle of bits."""
+"""DIMACS's binary form: a line with a length, a preamble of that length, and a triangle of bits."""
 
 from __future__ import annotations
 

@@ -92,7 +92,7 @@ def _key(line: bytes, delimiter: str) -> tuple[bytes, ...]:
     return tuple(cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)])
 
 
-def read_rows(graph: DistributedGraph, source: Source) -> Mask | None:
+def read_rows(graph: DistributedGraph, source: Source, is_stale: bool) -> Mask | None:
     """Collective. Return the rows that a file repeats, or None if it is no such table."""
     comm, table = graph._ranks, graph._data.table
     if table is None or not source.lines:
@@ -121,5 +121,9 @@ def read_rows(graph: DistributedGraph, source: Source) -> Mask | None:
             if rank == comm.rank:
                 mask[i] = wanted[key] >= 0
     for key in +wanted:
-        raise InputError(f"the table has no such row: {b', '.join(key).decode(errors='replace')}")
+        complaint = f"the table has no such row: {b', '.join(key).decode(errors='replace')}"
+        if not is_stale:
+            raise InputError(complaint)
+        source.warn(f"skipped the rows that are gone or have changed; {complaint}")
+        break
     return mask

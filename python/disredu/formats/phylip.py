@@ -1,4 +1,4 @@
-"""PHYLIP's distances: a count, then for each item its name and its row of a triangle or a square."""
+"""PHYLIP's distances: a count, then each item's name and its row of a triangle or a square."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ class _Lines(NamedTuple):
 
 
 class _Shape(NamedTuple):
-    """For each row its first column, and how many words there are before it. The last is the end."""
+    """For each row its first column, and how many words come before it. The last is the end."""
 
     first_columns: Ids
     starts: Ids
@@ -84,10 +84,9 @@ class _Shape(NamedTuple):
 def _shapes(count: int) -> list[_Shape]:
     """The lower triangle without and with its diagonal, the upper one, and the square."""
     rows = np.arange(count)
-    spans = [(0 * rows, rows), (0 * rows, rows + 1), (rows + 1, count), (0 * rows, count)]
-    return [
-        _Shape(first, np.concatenate(([0], np.cumsum(1 + end - first)))) for first, end in spans
-    ]
+    zeros, ends = 0 * rows, np.full(count, count)
+    spans = [(zeros, rows), (zeros, rows + 1), (rows + 1, ends), (zeros, ends)]
+    return [_Shape(first, np.cumsum(np.r_[0, 1 + end - first])) for first, end in spans]
 
 
 def _find_shape(count: int, lines: _Lines) -> _Shape:

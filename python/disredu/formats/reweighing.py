@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,40 @@ def _by_name(graph: DistributedGraph, weights: Any) -> Weights:
     return as_weights(values)
 
 
-def _own_share(graph: DistributedGraph, weights: Any) -> Weights:
+def _from_file(graph: DistributedGraph, path: str) -> Weights:
+    from disredu.formats.weight_file import read_weights
+
+    comm, count = graph._ranks, graph.num_vertices
+    given = read_weights(comm, path, None, graph._labels.parts)
+    weights = unify(comm, given.weights)
+    if given.keys is None:
+        if graph.has_free_labels and graph._labels.may_lack_some:
+            raise InputError(f"{path}: these vertices have names, so each row needs one")
+        if (found := comm.allreduce(len(weights.values))) != count:
+            raise InputError(f"{path}: {shares.counted(found, 'value')} for {count} vertices")
+        return Weights(shares.reslice(comm, weights.values, graph._starts), weights.rounded)
+    ids = graph._labels.find(comm, count, given.keys)
+    complaints = (
+        f"{given.place(given.all_lines()[row])}the graph has no vertex "
+        f"{quoted(given.keys.text(row))}{graph._labels.hint}{given.hint}"
+        for row in np.flatnonzero(ids < 0).tolist()
+    )
+    shares.refuse_any(comm, next(complaints, None))
+    local, values = shares.send_to_owners(comm, graph._starts, ids, weights.values)
+    rows = np.bincount(local, minlength=graph.num_local_vertices)
+    complaints = (
+        f"{path}: vertex {quoted(graph._labels.name(graph.first_vertex, i))} has {rows[i]} rows"
+        for i in np.flatnonzero(rows != 1).tolist()
+    )
+    shares.refuse_any(comm, next(complaints, None))
+    return Weights(values, weights.rounded)
+
+
+def own_share(graph: DistributedGraph, weights: Any) -> Weights:
+    """Collective. Return this rank's from its own, rank 0's for all, a mapping or a file."""
+    path = os.fspath(weights) if isinstance(weights, str | os.PathLike) else None
+    if (path := shares.first_of(graph._ranks, path)) is not None:
+        return _from_file(graph, path)
     comm = graph._ranks
     counts_rows = (
         hasattr(weights, "iloc")
@@ -51,7 +85,7 @@ def reweighed(graph: DistributedGraph, weights: Any) -> GraphData:
     data = graph._data
     scaled, scale, originals = for_core(
         graph._ranks,
-        _own_share(graph, weights),
+        own_share(graph, weights),
         data.forbidden,
         lambda index: quoted(data.labels.name(graph.first_vertex, index)),
     )

@@ -50,7 +50,8 @@ def _cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(_NEEDS_QUOTES, text) else text
 
 
-def _row(labels: Labels, label: object) -> str:
+def row_of(labels: Labels, label: object) -> str:
+    """Return a vertex as a line of `ids` has it."""
     return "\t".join(map(_cell, labels.cells(label)))
 
 
@@ -62,7 +63,7 @@ def _solution_pieces(graph: DistributedGraph, mask: Mask, format: str) -> Iterat
         elif part.any():
             names = graph._labels.names(graph.first_vertex, np.flatnonzero(part) + start)
             names = names + 1 if format == "pace" and graph._labels.base == 0 else names
-            spell = functools.partial(_row, graph._labels) if names.dtype == object else str
+            spell = functools.partial(row_of, graph._labels) if names.dtype == object else str
             yield ("\n".join(map(spell, names.tolist())) + "\n").encode()
 
 
@@ -119,7 +120,7 @@ def _read_ids(source: Source, parts: int) -> Table:
 
 
 def _in_vertex_order(
-    graph: DistributedGraph, table: Table, limit: int, what: str
+    graph: DistributedGraph, table: Table, limit: int, what: str, is_stale: bool = False
 ) -> NDArray[np.int64]:
     """One number below `limit` for each vertex."""
     values = table.keys.codes()
@@ -128,12 +129,14 @@ def _in_vertex_order(
         for row in np.flatnonzero((values < 0) | (values >= limit)).tolist()
     )
     shares.refuse_any(graph._ranks, next(complaints, None))
-    if (count := graph._ranks.allreduce(len(values))) != graph.num_vertices:
+    count = graph._ranks.allreduce(len(values))
+    if count > graph.num_vertices or (count < graph.num_vertices and not is_stale):
         raise InputError(
             f"the file has {counted(count, 'entry', 'entries')}, but the graph has "
             f"{counted(graph.num_vertices, 'vertex', 'vertices')}"
         )
-    return shares.reslice(graph._ranks, values, graph._starts)
+    own = shares.reslice(graph._ranks, values, graph._starts)
+    return np.pad(own, (0, graph.num_local_vertices - len(own)))
 
 
 def _is_mask(graph: DistributedGraph, table: Table) -> bool:
@@ -150,7 +153,7 @@ def _is_mask(graph: DistributedGraph, table: Table) -> bool:
     return sorted(ids) != list(range(count))
 
 
-def _listed(graph: DistributedGraph, table: Table) -> Mask:
+def _listed(graph: DistributedGraph, table: Table, is_stale: bool) -> Mask:
     comm, keys = graph._ranks, table.keys
     ids = graph._labels.find(comm, graph.num_vertices, keys)
     is_first = shares.running_totals(comm, len(ids))[comm.rank] == 0 and len(ids) > 0
@@ -163,7 +166,10 @@ def _listed(graph: DistributedGraph, table: Table) -> Mask:
         + graph._labels.hint
         for row in np.flatnonzero(ids < 0)[int(has_header) :]
     )
-    shares.refuse_any(comm, next(complaints, None))
+    if (unknown := shares.first_of(comm, next(complaints, None))) is not None:
+        if not is_stale:
+            raise InputError(unknown)
+        shares.warn(comm, f"skipped the earlier answer's vertices that are gone: {unknown}")
     local, lines = shares.send_to_owners(comm, graph._starts, ids[ids >= 0], table.lines[ids >= 0])
     complaints = (
         f"line {lines[i + 1]}: vertex {quoted(graph._labels.name(graph.first_vertex, local[i]))} "
@@ -183,10 +189,10 @@ def _from_one(graph: DistributedGraph, table: Table) -> None:
         table.keys = core.io.Keys.of_integers(codes - 1)
 
 
-def _read_cover(graph: DistributedGraph, source: Source, header: Line) -> Mask:
+def _read_cover(graph: DistributedGraph, source: Source, header: Line, is_stale: bool) -> Mask:
     vertices, size = map(int, header.text.split()[2:])
     # Ids with gaps do not tell how many vertices the graph once had.
-    if vertices != graph.num_vertices and not graph.has_free_labels:
+    if vertices != graph.num_vertices and not graph.has_free_labels and not is_stale:
         raise header.refuse(
             f"this is a cover of {counted(vertices, 'vertex', 'vertices')}, but the graph has "
             f"{graph.num_vertices}"
@@ -200,11 +206,16 @@ def _read_cover(graph: DistributedGraph, source: Source, header: Line) -> Mask:
         )
     if graph._labels.base == 0:
         _from_one(graph, table)
-    return _listed(graph, table)
+    return _listed(graph, table, is_stale)
 
 
-def read_vertices(graph: DistributedGraph, path: StrPath, format: str | None) -> tuple[Mask, bool]:
-    """Collective. Return the vertices in a file, and whether it says that they are a cover."""
+def read_vertices(
+    graph: DistributedGraph, path: StrPath, format: str | None, is_stale: bool = False
+) -> tuple[Mask, bool]:
+    """Collective. Return the vertices in a file, and whether it says that they are a cover.
+
+    A file that `is_stale` may name vertices that are gone, or lack the last ones.
+    """
     comm, labels = graph._ranks, graph._labels.values
     _checked_format(graph, format)
     has_names = comm.allreduce(labels is not None and labels.dtype == object, op=MPI.LOR)
@@ -212,18 +223,18 @@ def read_vertices(graph: DistributedGraph, path: StrPath, format: str | None) ->
         if graph._data.table is not None and format in (None, "rows"):
             from disredu.formats.chosen_rows import read_rows
 
-            if (mask := read_rows(graph, source)) is not None:
+            if (mask := read_rows(graph, source, is_stale)) is not None:
                 return mask, False
         header = next((row for row in source.rows if re.fullmatch(_COVER_HEADER, row.text)), None)
         if header and format != "mask":
-            return _read_cover(graph, source, header), True
+            return _read_cover(graph, source, header, is_stale), True
         if format == "pace":
             raise InputError("PACE's format starts with a line 's vc n k'")
         is_named = has_names and format != "mask"
         table = _read_ids(source, graph._labels.parts) if is_named else _read_numbers(source)
         if format == "mask" or (format is None and _is_mask(graph, table)):
-            return _in_vertex_order(graph, table, 2, "0 or 1").astype(bool), False
-        return _listed(graph, table), False
+            return _in_vertex_order(graph, table, 2, "0 or 1", is_stale).astype(bool), False
+        return _listed(graph, table, is_stale), False
 
 
 def read_solution(graph: DistributedGraph, path: StrPath, format: str | None = None) -> Mask:

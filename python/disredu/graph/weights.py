@@ -247,6 +247,15 @@ def to_core(comm: Ranks, weights: Weights, name_of: Callable[[int], object]) -> 
     return core, scale
 
 
+def signed_to_core(comm: Ranks, weights: Weights) -> tuple[Ids, Scale]:
+    """Collective. The same for finite weights of which the negative ones count too."""
+    values = weights.values
+    if values.dtype.kind == "i" and comm.allreduce(int(values.min(initial=0)) == -(2**63)):
+        values = values.astype(object)
+    units, scale = to_core(comm, Weights(np.abs(values), weights.rounded), str)
+    return np.where(values < 0, (not scale.exact) - units, units), scale
+
+
 def bracket(comm: Ranks, positive: Array, scale: Scale) -> tuple[Ids, Ids]:
     """Collective. Return positive weights rounded down and up, in one unit that suits the core."""
     whole = total(comm, positive)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from time import perf_counter
 
@@ -32,6 +33,14 @@ class Clock:
         """Bring the limit forward by what this rank will need once the work has stopped."""
         if self._limit is not None:
             self._limit -= self._ranks.allreduce(seconds, op=MPI.MAX)
+
+    def within(self, seconds: float) -> Clock:
+        """Return the clock of a step that may take that long, if this one has a limit."""
+        step = copy.copy(self)
+        step.stop = self.stop and self.should_stop
+        if self._limit is not None:
+            step._limit = min(self._limit, self.seconds() + seconds)
+        return step
 
     def left(self) -> float | None:
         """Return the seconds that work may still take, or None if there is no limit."""

@@ -59,7 +59,7 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
         "kernel": {
             "vertices": statistics["kernel_vertices"],
             "edges": graph._edges_if_cheap if is_sifted else statistics["kernel_edges"],
-            "offset": graph.scale.to_user(statistics["offset"]) + task.inside_weight,
+            "offset": task.scale.to_user(statistics["offset"]) + task.inside_weight,
         },
         "weight": None,
         "size": None,
@@ -67,6 +67,9 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
         "upper_bound": None,
         "lower_bound": None,
         "gap": None,
+        "limits": task.limits.posed() if task.limits else {},
+        "cost": None,
+        "priority": None,
         "stopped": statistics["stopped"],
         "stop_reason": _cut_short_by(statistics) or "finished",
         "seconds": {

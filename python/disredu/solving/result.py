@@ -6,6 +6,7 @@ import copy
 from functools import cached_property
 from typing import Any
 
+from disredu.formats.blockers import blockers_of, write_blockers
 from disredu.io import write_solution
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import StrPath
@@ -22,6 +23,8 @@ def require_format_fits(problem: str, format: str | None) -> None:
     """Refuse a format that cannot hold the answer."""
     if format == "pace" and problem == "clique":
         raise InputError("PACE's format holds a vertex cover, not a clique")
+    if format == "blockers" and problem == "clique":
+        raise InputError("blockers are for an independent set or a cover, not for a clique")
 
 
 def write_answer(
@@ -29,6 +32,9 @@ def write_answer(
 ) -> None:
     """Collective. PACE's format always lists the cover."""
     require_format_fits(problem, format)
+    if format == "blockers":
+        write_blockers(graph, ~answer if problem == "vertex_cover" else answer, path)
+        return
     lists_others = format == "pace" and problem == "vertex_cover"
     write_solution(graph, ~answer if lists_others else answer, path, format=format)
 
@@ -46,9 +52,13 @@ class Result:
         lower_bound: No cover is lighter than this. None likewise, and for the others.
         gap: The share of the larger of weight and bound that lies between them, or None.
         optimal: True only when proved.
+        cost, priority: The sums of the `costs` and of the `priority`, or None without them.
         rank: Its place in the list of `Solver.best_sets`, from 1.
         rank_proved: Every better one is proved to stand before it in that list.
     """
+
+    cost: int | float | None = None
+    priority: int | float | None = None
 
     def __init__(
         self,
@@ -58,6 +68,7 @@ class Result:
         is_optimal: bool,
         checked: Checked | None = None,
         shared_report: Report | None = None,
+        priority: int | float | None = None,
     ) -> None:
         """Collective, unless the set is `checked` already, and its call has a `shared_report`."""
         checked = checked or final_check(task, found)
@@ -65,7 +76,8 @@ class Result:
         self.problem = task.problem
         self.local_mask, self.weight, self.size, self._verify_seconds = checked
         self.optimal = self.rank_proved = is_optimal
-        self.rank = 1
+        self.rank, self.priority = 1, priority
+        self.cost = task.limits.cost_of(task.answer(self.local_mask)) if task.limits else None
         self.upper_bound: int | float | None = None
         self.lower_bound: int | float | None = None
         self.gap: float | None = None
@@ -93,7 +105,7 @@ class Result:
 
     def _build_report(self) -> Report:
         task, config, found = self._run
-        names = "weight", "size", "optimal", "upper_bound", "lower_bound", "gap"
+        names = "weight", "size", "optimal", "upper_bound", "lower_bound", "gap", "cost", "priority"
         if self._shared_report is None:
             report = build_report(task, config, found.statistics())
             report["history"] = [[when, task.weight_of(weight)] for when, weight in found.history]
@@ -122,8 +134,23 @@ class Result:
         cover = self.local_mask if self.problem == "vertex_cover" else ~self.local_mask
         return self.graph.gather_vertices(cover, root=root)
 
+    def blockers(self, root: int = 0) -> dict[Any, Any] | None:
+        """Collective. Tell which kept vertex displaced each one that was left out.
+
+        Returns:
+            On `root`, a dict from each vertex left out to its heaviest chosen neighbour, or to None
+            if it has none. For a cover, the vertices of the cover are those left out. Vertices are
+            named as in the input. The other ranks get None.
+
+        >>> solve([("a", "b"), ("b", "c")], {"a": 2, "b": 4, "c": 3}).blockers()
+        {'b': 'c'}
+        """
+        require_format_fits(self.problem, "blockers")
+        with self.graph._ranks.guarded():
+            return blockers_of(self.graph, self.local_mask ^ (self.problem == "vertex_cover"), root)
+
     def write(self, path: StrPath, format: str | None = None) -> None:
-        """Collective. Write a 0/1 `mask`, the `ids` of the vertices, or the cover for `pace`."""
+        """Collective. Write it as "mask", "ids", "pace", "rows" or "blockers"; see the manual."""
         write_answer(self.graph, self.problem, self.local_mask, path, format)
 
     def __getstate__(self) -> dict[str, Any]:

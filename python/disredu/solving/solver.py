@@ -7,6 +7,7 @@ import logging
 import numbers
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -19,7 +20,7 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, agreed, collective
 from disredu.runtime.shares import Mask, require_same, warn
-from disredu.solving import ranking
+from disredu.solving import limited, ranking
 from disredu.solving.callbacks import Callbacks, goal_of
 from disredu.solving.certificates import require_certifiable
 from disredu.solving.certifying import certify
@@ -27,17 +28,21 @@ from disredu.solving.clock import Clock
 from disredu.solving.config import Config
 from disredu.solving.interruption import CtrlC
 from disredu.solving.kernel import Kernel
+from disredu.solving.limits import Limits
+from disredu.solving.nearby import earlier_set, solve_near
 from disredu.solving.options import core_options
 from disredu.solving.progress import Listener, listening
 from disredu.solving.result import Result, write_answer
 from disredu.solving.rounding import confirmed
 from disredu.solving.task import Task, first_vertex_of
+from disredu.solving.ties import SHARE_BEFORE_PRIORITY, Priority
 from disredu.solving.verification import forced_task, seconds_to_check
-from disredu.solving.vertex_arrays import to_blocks, to_mask
+from disredu.solving.vertex_arrays import answer_mask, to_blocks, to_values
 
 _DEFAULTS = Config()
 # Such a solve is over before anybody could react.
 _MOST_TINY_VERTICES = 100
+_ONLY_FOR_SOLVE = ("max_size", "exact_size", "budget", "costs", "priority", "near", "initial")
 logger = logging.getLogger("disredu")
 
 Checkpoint = Callable[[Mask], object]
@@ -83,7 +88,13 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
-        initial: ArrayLike | StrPath | Result | None = None,
+        max_size: int | None = None,
+        exact_size: int | None = None,
+        costs: Any = None,
+        budget: float | None = None,
+        priority: Any = None,
+        near: Any = None,
+        initial: Any = None,
         blocks: ArrayLike | StrPath | None = None,
         checkpoint: StrPath | Checkpoint | None = None,
         progress: Listener | bool | None = None,
@@ -92,31 +103,36 @@ class Solver:
     ) -> Result:
         """Collective. Return a good answer to the `problem`. The GIL is released meanwhile.
 
-        Args:
-            graph: A `Graph`, a path, or a graph, matrix or table of another library.
-            weights: Vertex weights, for anything but a `Graph`.
-            include, exclude: Vertices that must be in the answer, and out of it: a list of them
-                as the input names them, or a file. Bounds and `optimal` then refer to that.
-            initial: An answer that the result is never worse than: this rank's mask,
-                a solution file or an earlier result.
-            blocks: The rank that shall work on each of this rank's vertices, or a file of them.
-            checkpoint: A file that a long search saves its best set to, or a function that all
-                ranks call together with their mask of it.
-            progress: Called a few times a second. True shows a line on standard error instead.
-            stop: Asked often. Once it is true on any rank, the best set so far is returned.
-            **reading: How to read anything but a `Graph`: `self_loops`, `format`, `encoding`,
-                `columns`, `header`, `where`, or networkx's `weight`.
+        The arguments, the result and the errors are those of `disredu.solve`, but for `comm` and
+        the settings, which the solver has already.
 
-        Raises:
-            KeyboardInterrupt: After Ctrl-C. If that cut a search short, its attribute `result` is
-                the best answer so far. A second Ctrl-C does not wait for one.
+        >>> Solver(time_limit=1).solve([(0, 1), (1, 2)], weights=[2, 3, 2]).vertices()
+        [0, 2]
         """
         config = self.config
-        self._agree("solve", graph, initial=initial, blocks=blocks, checkpoint=checkpoint)
+        self._agree("solve", graph, {}, blocks=blocks, checkpoint=checkpoint)
+        named = {"max_size": max_size, "exact_size": exact_size, "costs": costs, "budget": budget}
+        named |= {"priority": priority, "near": near, "initial": initial}
+        own = [name for name, value in named.items() if value is not None]
+        given = list(dict.fromkeys(self._ranks.allreduce(own)))
+        if "near" in given and len(given) > 1:
+            _refuse_together("near", next(name for name in given if name != "near"))
         task, clock = self._begin(graph, weights, include, exclude, reading, stop)
+        if given and (
+            limits := Limits.of(task.graph, task.is_cover, max_size, exact_size, costs, budget)
+        ):
+            task = task.within(limits)
         if checkpoint is not None and not callable(checkpoint):
             checkpoint = checkpoint_file(task.graph, checkpoint, problem=config.problem)
-        start = None if initial is None else _starting_set(task, initial)
+        start = (
+            _starting_set(task, initial, task.graph is not graph) if "initial" in given else None
+        )
+        earlier = earlier_set(task, near) if "near" in given else None
+        ties = None
+        if "priority" in given:
+            ties = Priority(task, to_values(task.graph, priority, "priority"))
+            task = ties.narrowed()
+            start = None if start is None else start & task.is_open
         assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
         is_tiny = task.graph.num_vertices <= _MOST_TINY_VERTICES and config.time_limit is None
         with (
@@ -126,9 +142,19 @@ class Solver:
             callbacks = Callbacks(task, config, clock, shown, checkpoint, goal_of(task, config))
             clock.reserve(seconds_to_check(task))
             started = clock.seconds()
-            found = task.run(clock.limiting(core_options(config)), callbacks, start, assigned)
+            if earlier is not None:
+                found = solve_near(callbacks, *earlier)
+            elif ties is not None:
+                first_clock = clock.within(SHARE_BEFORE_PRIORITY * (clock.left() or 0))
+                found = limited.run(replace(callbacks, clock=first_clock), start, assigned)
+            else:
+                found = limited.run(callbacks, start, assigned)
             found, is_optimal = confirmed(task, found, callbacks)
-            result = Result(task, config, found.on(clock, started), is_optimal)
+            favour = None
+            if ties is not None:
+                found, is_optimal = ties.raised(callbacks, found, is_optimal)
+                favour = ties.sum_of(task.answer(task.whole_set(found.chosen)))
+            result = Result(task, config, found.on(clock, started), is_optimal, priority=favour)
         self._log(result)
         return ctrl_c.passing_on(result, self._ranks)
 
@@ -151,15 +177,58 @@ class Solver:
         only if no more exist, or if the time limit or `stop` came first. The arguments are as in
         `solve`; `gap` and `target` have no effect.
         """
-        self._agree("best_sets", graph, blocks=None)
-        require_same(self._ranks, count=count)
-        if isinstance(count, bool) or not isinstance(count, numbers.Integral) or count < 1:
-            raise InputError(f"the number of solutions must be at least 1, not {count!r}")
+        self._agree("best_sets", graph, reading, blocks=None)
+        self._require_count(count)
         task, clock = self._begin(graph, weights, include, exclude, reading, stop)
         with listening(progress, self._ranks.rank) as shown, CtrlC(clock) as ctrl_c:
             results = ranking.best_sets(Callbacks(task, self.config, clock, shown), int(count))
         self._log(results[0])
         return ctrl_c.passing_on(results, self._ranks)
+
+    @collective
+    def sets_above(
+        self,
+        graph: Any,
+        threshold: float,
+        k: int,
+        *,
+        weights: Any = None,
+        include: Any = None,
+        exclude: Any = None,
+        progress: Listener | bool | None = None,
+        stop: Callable[[], object] | None = None,
+        **reading: Any,
+    ) -> ranking.SetsAbove:
+        """Collective. Return up to `k` distinct maximal sets that are heavier than `threshold`.
+
+        It returns as soon as it has `k`, so they need not be the best. That suits column
+        generation. The other arguments are as in `solve`; `gap` and `target` have no effect.
+
+        Returns:
+            A list of results, best first. Its attribute `exhausted` is true only when it is proved
+            that no other such set exists.
+
+        Raises:
+            InputError: For bad input, and for a vertex cover.
+
+        >>> found = Solver().sets_above([(0, 1), (1, 2)], 3, 5, weights=[2, 3, 2])
+        >>> [each.vertices() for each in found], found.exhausted
+        ([[0, 2]], True)
+        """
+        self._agree("sets_above", graph, reading, blocks=None)
+        self._require_count(k)
+        require_same(self._ranks, threshold=threshold)
+        if not isinstance(threshold, numbers.Real) or threshold != threshold:
+            raise InputError(f"the threshold must be a number, not {threshold!r}")
+        if self.config.problem == "vertex_cover":
+            _refuse_together("sets_above", "vertex_cover")
+        threshold = int(threshold) if isinstance(threshold, numbers.Integral) else float(threshold)
+        task, clock = self._begin(graph, weights, include, exclude, reading, stop)
+        with listening(progress, self._ranks.rank) as shown, CtrlC(clock) as ctrl_c:
+            found = ranking.sets_above(
+                Callbacks(task, self.config, clock, shown), threshold, int(k)
+            )
+        return ctrl_c.passing_on(found, self._ranks)
 
     @collective
     def reduce(
@@ -177,7 +246,7 @@ class Solver:
         """Collective. Return what exact reductions leave. Arguments are as in `solve`."""
         if self.config.problem == "clique":
             raise InputError("a clique problem has no kernel; solve it")
-        self._agree("reduce", graph, blocks=blocks)
+        self._agree("reduce", graph, reading, blocks=blocks)
         task, clock = self._begin(graph, weights, include, exclude, reading, stop)
         assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
         options = clock.limiting(core_options(self.config))
@@ -212,7 +281,17 @@ class Solver:
         with listening(progress, self._ranks.rank) as shown:
             return certify(Callbacks(task, self.config, clock, shown), path)
 
-    def _agree(self, call: str, graph: object, **arguments: object) -> None:
+    def _require_count(self, count: object) -> None:
+        require_same(self._ranks, count=count)
+        if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+            raise InputError(f"the number of solutions must be at least 1, not {count!r}")
+
+    def _agree(
+        self, call: str, graph: object, reading: dict[str, Any], **arguments: object
+    ) -> None:
+        for name in _ONLY_FOR_SOLVE if reading else ():
+            if reading.pop(name, None) is not None:
+                _refuse_together(call, name)
         if call != "reduce" and self.config.reduces_only:
             raise InputError(f"{self.config.algorithm} only reduces; call reduce(), not {call}()")
         if isinstance(graph, Graph) and not self._ranks.is_same_as(graph._ranks):
@@ -256,18 +335,22 @@ class Solver:
         return f"Solver({changed}, ranks={self._ranks.size})"
 
 
+def _refuse_together(first: str, second: str) -> None:
+    raise InputError(f"{first} cannot be combined with {second}")
+
+
 def _form(argument: object) -> str:
     if argument is None:
         return "unset"
     return "a path" if isinstance(argument, str | os.PathLike) else "set"
 
 
-def _starting_set(task: Task, initial: ArrayLike | StrPath | Result) -> Mask:
+def _starting_set(task: Task, initial: Any, may_be_whole: bool) -> Mask:
     graph, what = task.graph, "the initial solution"
     if isinstance(initial, Result):
         is_other_side = (initial.problem == "vertex_cover") != task.is_cover
         initial = ~initial.local_mask if is_other_side else initial.local_mask
-    chosen = task.answer(to_mask(graph, initial, what, is_cover=task.is_cover))
+    chosen = task.answer(answer_mask(graph, initial, what, task.is_cover, None, may_be_whole))
     if pair := task.rivals_within(task.whole_set(chosen)):
         faults = {
             "independent_set": "is not independent: it holds the adjacent",
@@ -281,7 +364,9 @@ def _starting_set(task: Task, initial: ArrayLike | StrPath | Result) -> Mask:
     if wrong is not None:
         fault = "lacks the included" if task.is_cover else "holds the excluded"
         raise InputError(f"{what} {fault} vertex {graph.name_of(wrong)}")
-    return chosen & (task.core_weights >= 0)
+    if task.limits and (broken := task.limits.broken_by(task.whole_set(chosen))):
+        raise InputError(f"{what} does not keep to {broken}")
+    return chosen & task.is_open
 
 
 def checkpoint_file(
@@ -313,18 +398,63 @@ def solve(
     weights: Any = None,
     *,
     comm: MPI.Comm | None = None,
-    initial: ArrayLike | StrPath | Result | None = None,
+    initial: Any = None,
     include: Any = None,
     exclude: Any = None,
+    max_size: int | None = None,
+    exact_size: int | None = None,
+    costs: Any = None,
+    budget: float | None = None,
+    priority: Any = None,
+    near: Any = None,
     blocks: ArrayLike | StrPath | None = None,
     checkpoint: StrPath | Checkpoint | None = None,
     progress: Listener | bool | None = None,
     stop: Callable[[], object] | None = None,
     **settings: Any,
 ) -> Result:
-    """Collective. Solve a `Graph`, a path, or another library's graph, matrix or table in one call.
+    """Collective. Find a heavy independent set or clique, or a light vertex cover.
 
-    It takes all that `Solver.solve` takes. The other `settings` are the fields of `Config`.
+    Args:
+        graph: A `Graph`, a path, a graph of networkx, igraph or rustworkx, a SciPy sparse matrix,
+            or pairs in a list, an array or a data frame.
+        weights: For anything but a `Graph`: an array, or a mapping by vertex. Each is 1 by default.
+        comm: The ranks that take part; those of a `Graph`, or else MPI.COMM_WORLD.
+        include, exclude: Vertices that must be in the answer, and out of it: a list of them as the
+            input names them, or a file. Bounds and `optimal` then refer to that problem.
+        max_size, exact_size: The answer has at most, or exactly, so many vertices.
+        costs, budget: The costs of its vertices sum to at most the budget. Costs are given as
+            weights are, or as a file, and are at least 0.
+        priority: Given likewise. Among equally heavy answers, the highest sum of these wins.
+        near: An earlier answer, which need not fit any more: a `Result`, a mask, a list or a file.
+            It is repaired, and changed only where that gains weight.
+        initial: An answer in one of those forms, which the result is never worse than.
+        blocks: The rank that shall work on each of this rank's vertices, or a file of them.
+        checkpoint: A file that a long search saves its best set to, or a function that all ranks
+            call together with their mask of it.
+        progress: A function that gets a `Progress` a few times a second. True shows a line on
+            standard error instead.
+        stop: A function that is asked often. Once it is true on any rank, the best answer so far is
+            returned.
+        **settings: Fields of `Config`, such as `time_limit` in seconds (none by default),
+            `problem` ("independent_set", "clique" or "vertex_cover"), `algorithm` ("auto"),
+            `threads` (1) and `seed` (0). Also how to read anything but a `Graph`, as in
+            `read_graph`: `format`, `encoding`, `columns`, `header`, `where`, `vertices`,
+            `self_loops` and `weight`.
+
+    Returns:
+        A `Result` that has been verified on the input. It has the `weight`, the `vertices()`, an
+        `upper_bound`, and `optimal`, which is true only when proved.
+
+    Raises:
+        InputError: On every rank, for bad input or a bad setting.
+        InfeasibleError: If no answer within the limits on size and cost was found.
+        KeyboardInterrupt: After Ctrl-C. If that cut a search short, its attribute `result` is the
+            best answer so far. A second Ctrl-C does not wait for one.
+
+    >>> result = solve([("a", "b"), ("b", "c")], {"a": 2, "b": 3, "c": 2})
+    >>> result.vertices(), result.weight, result.optimal
+    (['a', 'c'], 4, True)
     """
     if comm is None and isinstance(graph, Graph):
         comm = graph._ranks.given
@@ -337,6 +467,12 @@ def solve(
         weights=weights,
         include=include,
         exclude=exclude,
+        max_size=max_size,
+        exact_size=exact_size,
+        costs=costs,
+        budget=budget,
+        priority=priority,
+        near=near,
         initial=initial,
         blocks=blocks,
         checkpoint=checkpoint,

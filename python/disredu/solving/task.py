@@ -15,12 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disredu.graph.labels import quoted
-from disredu.graph.weights import total
+from disredu.graph.weights import Weights, signed_to_core, total
 from disredu.io.graph import Graph
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
-from disredu.runtime.shares import Ids, Mask, first_of
+from disredu.runtime.shares import Array, Ids, Mask, first_of
 from disredu.solving.clock import Clock, lasting
+from disredu.solving.limits import Limits
 
 Number = int | float
 
@@ -59,8 +60,12 @@ class Task:
     Attributes:
         inside, outside: The vertices that must be in the set, and those that must not.
         weights: What the core gets in place of the rows' own. Every vertex that is decided, or
-            ruled out by one that is, is negative there.
+            ruled out by one that is, is negative there, unless the task has limits.
+        scale: How those relate to the user's.
     """
+
+    limits: Limits | None = None
+    _is_open: Mask | None = None
 
     def __init__(
         self, graph: Graph, problem: str, inside: Mask | None = None, outside: Mask | None = None
@@ -70,7 +75,7 @@ class Task:
         self.is_clique = problem == "clique"
         self.is_cover = problem == "vertex_cover"
         self.inside, self.outside = inside, outside
-        self.weights = graph._data.core_weights
+        self.weights, self.scale = graph._data.core_weights, graph.scale
         self.inside_weight: Number = 0
         self._whole_weight: Number = total(graph._ranks, graph.weights) if self.is_cover else 0
         if inside is None and outside is None:
@@ -109,12 +114,40 @@ class Task:
         task.weights = weights
         return task
 
+    def without(self, unwanted: Mask) -> Task:
+        """Return the same task with more vertices that must not be in the set."""
+        unwanted = unwanted & self.is_open
+        task = self.under(np.where(unwanted, -1, self.core_weights))
+        task.outside = unwanted if self.outside is None else self.outside | unwanted
+        return task
+
+    def within(self, limits: Limits) -> Task:
+        """Return the same task under limits, which may call for a vertex of negative weight."""
+        graph, task = self.graph, copy.copy(self)
+        is_open = np.ones(graph.num_local_vertices, bool)
+        if graph._data.forbidden is not None:
+            is_open[graph._data.forbidden] = False
+        if self.outside is not None:
+            is_open &= ~self.outside
+        if self.inside is not None:
+            is_open &= ~(self.inside | self.has_rival(self.inside))
+        was_rounded = graph.scale.approximate_floats and not graph.scale.exact
+        given = Weights(graph.weights * is_open, was_rounded)
+        task.weights, task.scale = signed_to_core(graph._ranks, given)
+        task.limits, task._is_open = limits, is_open
+        return task
+
+    @property
+    def is_open(self) -> Mask:
+        """The vertices that the core may choose."""
+        return self.core_weights >= 0 if self._is_open is None else self._is_open
+
     @property
     def core_weights(self) -> Ids:
         return self.graph._core_weights if self.weights is None else self.weights
 
-    def has_rival(self, chosen: Mask) -> Mask:
-        """Return the vertices that have a rival in a set."""
+    def rival_counts(self, chosen: Mask) -> Array:
+        """Return for each vertex how many rivals it has in a set."""
         comm, items = self.graph._ranks, self.graph._data.items
         counts = (
             core.graph.count_chosen_neighbours(comm.handle(), self.graph._csr, chosen)
@@ -122,19 +155,26 @@ class Task:
             else items.sum_over_rivals(chosen)
         )
         if self.is_clique:
-            size: int = comm.allreduce(int(np.count_nonzero(chosen)))
-            return counts + chosen < size
-        return counts > 0
+            return int(comm.allreduce(int(np.count_nonzero(chosen)))) - counts - chosen
+        return counts
+
+    def has_rival(self, chosen: Mask) -> Mask:
+        """Return the vertices that have a rival in a set."""
+        return self.rival_counts(chosen) > 0
+
+    def rival_sums(self, values: Ids) -> Ids:
+        """Return for each vertex the sum of its rivals' values."""
+        comm = self.graph._ranks
+        sums = (
+            core.graph.sum_over_neighbours(comm.handle(), self.graph._csr, values)
+            if self.graph._unlisted is None
+            else self.graph._unlisted.sum_over_rivals(values)
+        )
+        return int(comm.allreduce(int(values.sum()))) - values - sums if self.is_clique else sums
 
     def rival_weights(self, chosen: Mask) -> Ids:
         """Return for each vertex what its rivals in a set weigh in the core."""
-        comm, weights = self.graph._ranks, np.where(chosen, self.core_weights, 0)
-        sums = (
-            core.graph.sum_over_neighbours(comm.handle(), self.graph._csr, weights)
-            if self.graph._unlisted is None
-            else self.graph._unlisted.sum_over_rivals(weights)
-        )
-        return int(comm.allreduce(int(weights.sum()))) - weights - sums if self.is_clique else sums
+        return self.rival_sums(np.where(chosen, self.core_weights, 0))
 
     def rivals_within(self, chosen: Mask, has_rival: Mask | None = None) -> tuple[int, int] | None:
         """Return the global ids of two rivals in a set, or twice that of a forbidden vertex.
@@ -157,7 +197,8 @@ class Task:
     def free_vertices(self, chosen: Mask, has_rival: Mask | None = None) -> Mask:
         """Return the vertices that could join a set, and would not make it lighter."""
         has_rival = self.has_rival(chosen) if has_rival is None else has_rival
-        return ~chosen & ~has_rival & (self.core_weights >= 0)
+        free = ~chosen & ~has_rival & (self.core_weights >= 0)
+        return free if self._is_open is None else free & self._is_open
 
     def run(
         self,
@@ -189,13 +230,13 @@ class Task:
 
     def weight_of(self, core_weight: int) -> Number:
         """Return the answer's weight for that of the core's set, to within any rounding."""
-        weight = self.graph.scale.to_user(core_weight) + self.inside_weight
+        weight = self.scale.to_user(core_weight) + self.inside_weight
         return self._whole_weight - weight if self.is_cover else weight
 
     def bound_of(self, core_bound: int) -> Number:
         """Return a true bound on the answer: an upper one, or for a cover a lower one."""
-        bound = self.graph.scale.upper_bound_to_user(core_bound)
-        if self.inside is None and not self.is_cover:
+        bound = self.scale.upper_bound_to_user(core_bound)
+        if self.inside is None and not self.is_cover and self.limits is None:
             return bound
         if isinstance(bound, float):
             # Each sum of floats is rounded once, and may stand for one of decimals.

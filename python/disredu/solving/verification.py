@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,11 +12,12 @@ from disredu.io.graph import Graph
 from disredu.io.loading import as_graph
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import Mask, require_rank, require_same
+from disredu.runtime.shares import Mask, require_same
 from disredu.runtime.words import choose
 from disredu.solving.config import PROBLEMS
+from disredu.solving.limits import Limits
 from disredu.solving.task import Found, Task, first_vertex_of
-from disredu.solving.vertex_arrays import listed_vertices, to_mask
+from disredu.solving.vertex_arrays import answer_mask, listed_vertices
 
 # Generous guesses at the final check, for each vertex: of the core's set, and of the problem too.
 _SECONDS_TO_CHECK_SET = 40e-9
@@ -36,10 +36,12 @@ class Verdict:
     """A vertex of weight at least 0 that could be added, or taken from a cover; or None."""
     misplaced: object = None
     """A vertex that is not where `include` or `exclude` wants it, or None."""
+    broken_limit: str | None = None
+    """Which of `max_size`, `exact_size` and `budget` it does not keep to, or None."""
 
     @property
     def valid(self) -> bool:
-        return self.conflict is None and self.misplaced is None
+        return self.conflict is None and self.misplaced is None and self.broken_limit is None
 
     @property
     def independent(self) -> bool:
@@ -64,6 +66,8 @@ def judge(task: Task, answer: Mask) -> Verdict:
         wrong |= task.outside & chosen
     if task.inside is not None:
         wrong |= task.inside & ~chosen
+    if task.limits is not None:
+        free &= task.limits.could_join(chosen)
     free_vertex, misplaced = (first_vertex_of(graph, each) for each in (free, wrong))
     return Verdict(
         graph.total_weight(answer),
@@ -71,6 +75,7 @@ def judge(task: Task, answer: Mask) -> Verdict:
         conflict and (graph.name_of(conflict[0]), graph.name_of(conflict[1])),
         None if free_vertex is None else graph.name_of(free_vertex),
         None if misplaced is None else graph.name_of(misplaced),
+        task.limits.broken_by(chosen) if task.limits else None,
     )
 
 
@@ -79,11 +84,11 @@ def _fault_in_core_set(task: Task, found: Found) -> tuple[str | None, int]:
     conflict, free_vertex, weight, size, has_negative = core.solve.verify(
         graph._ranks.handle(), graph._data.csr, task.weights, found.chosen
     )
-    if has_negative:
+    if has_negative and task.limits is None:
         return "holds a vertex that must not be chosen", size
     if conflict is not None and not task.is_clique:
         return f"holds both ends of the edge {conflict}", size
-    if free_vertex is not None and not task.is_clique and graph._unlisted is None:
+    if free_vertex is not None and not (task.is_clique or graph._unlisted or task.limits):
         return f"leaves out the free vertex {free_vertex}", size
     if weight != found.core_weight:
         return f"weighs {weight}, not {found.core_weight}", size
@@ -95,7 +100,7 @@ def _fault_in_core_set(task: Task, found: Found) -> tuple[str | None, int]:
 def _is_as_in_core(task: Task) -> bool:
     data, is_forced = task.graph._data, task.inside is not None or task.outside is not None
     is_plain = data.forbidden is None and data.items is None
-    return task.problem == "independent_set" and is_plain and not is_forced
+    return task.problem == "independent_set" and is_plain and not (is_forced or task.limits)
 
 
 def seconds_to_check(task: Task) -> float:
@@ -140,37 +145,6 @@ def forced_task(graph: Graph, problem: str, include: Any, exclude: Any) -> Task:
     return Task.forcing(graph, problem, *masks)
 
 
-def _is_mask(solution: Any, lengths: tuple[int, ...]) -> bool:
-    """A list of vertices holds no bool or fraction, and no more than one 0 and one 1."""
-    is_flat = isinstance(solution, list | tuple) and all(map(np.isscalar, solution))
-    if not is_flat and not hasattr(solution, "__array__"):
-        return False
-    values = np.asarray(solution)
-    if values.dtype.kind not in "iuf":
-        return values.dtype.kind == "b"
-    is_binary = bool(np.isin(values, (0, 1)).all())
-    return bool((values % 1).any()) or (is_binary and (len(values) > 2 or len(values) in lengths))
-
-
-def _answer_mask(task: Task, solution: Any, root: int | None, was_made_here: bool) -> Mask:
-    graph, comm = task.graph, task.graph._ranks
-    solution = getattr(solution, "local_mask", solution)
-    if not isinstance(solution, str | os.PathLike):
-        if root is not None:
-            require_rank(comm, root)
-        solution = solution if root in (None, comm.rank) else None
-        # An empty share may be of either kind.
-        is_empty = solution is None or (hasattr(solution, "__len__") and len(solution) == 0)
-        is_mask = not is_empty and _is_mask(
-            solution, (graph.num_vertices, graph.num_local_vertices)
-        )
-        if comm.allreduce(not is_mask and not is_empty) or not comm.allreduce(is_mask):
-            return listed_vertices(graph, solution, "the solution")
-        misfits = comm.allreduce(solution is None or len(solution) != graph.num_local_vertices)
-        root = 0 if root is None and was_made_here and misfits else root
-    return to_mask(graph, solution, "the solution", root, is_cover=task.is_cover)
-
-
 def verify(
     graph: Any,
     solution: Any,
@@ -181,6 +155,10 @@ def verify(
     problem: str = "independent_set",
     include: Any = None,
     exclude: Any = None,
+    max_size: int | None = None,
+    exact_size: int | None = None,
+    costs: Any = None,
+    budget: float | None = None,
     **reading: Any,
 ) -> Verdict:
     """Collective. Check any solver's answer.
@@ -189,11 +167,15 @@ def verify(
         graph: Anything that `solve` takes, with its `weights`, `comm` and ways of `reading`.
         solution: A file, a `Result`, this rank's mask, or vertices as the input names them.
         root: The one rank that passes the solution, whose mask is then over all vertices.
-        problem, include, exclude: As for `solve`.
+        problem, include, exclude, max_size, exact_size, costs, budget: As for `solve`.
     """
     ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
     with ranks.guarded():
         require_same(ranks, problem=problem, root=root)
         made = as_graph(graph, weights=weights, comm=ranks.given, **reading)
         task = forced_task(made, choose("problem", problem, PROBLEMS), include, exclude)
-        return judge(task, _answer_mask(task, solution, root, made is not graph))
+        if limits := Limits.of(made, task.is_cover, max_size, exact_size, costs, budget):
+            task = task.within(limits)
+        given = getattr(solution, "local_mask", solution)
+        answer = answer_mask(made, given, "the solution", task.is_cover, root, made is not graph)
+        return judge(task, answer)

@@ -4,20 +4,32 @@ from __future__ import annotations
 
 import itertools
 import os
+import re
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from disredu.formats.reweighing import own_share
 from disredu.formats.solutions import read_blocks, read_vertices
 from disredu.graph.labels import quoted
+from disredu.graph.weights import Weights
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import agreed
-from disredu.runtime.shares import Array, Mask, first_of, require_rank, reslice, send_to_owners
+from disredu.runtime.shares import (
+    Array,
+    Mask,
+    first_of,
+    refuse_any,
+    require_rank,
+    reslice,
+    send_to_owners,
+    warn,
+)
 
 # Integer programming solvers return their zeros and ones to within about this.
 _MASK_TOLERANCE = 1e-5
@@ -109,7 +121,8 @@ def _is_id(vertex: Any) -> bool:
 
 def _find_numbers(graph: Graph, wanted: list[Any]) -> tuple[Mask, list[Any]]:
     comm = graph._ranks
-    is_id = np.fromiter(map(_is_id, wanted), bool)
+    are_ids = set(map(type, wanted)) == {int} and max(map(abs, wanted)) < 2**63
+    is_id = np.ones(len(wanted), bool) if are_ids else np.fromiter(map(_is_id, wanted), bool)
     keys = core.io.Keys.of_integers(np.array(list(itertools.compress(wanted, is_id)), np.int64))
     ids = np.full(len(wanted), -1)
     ids[is_id] = graph._labels.find(comm, graph.num_vertices, keys)
@@ -118,10 +131,11 @@ def _find_numbers(graph: Graph, wanted: list[Any]) -> tuple[Mask, list[Any]]:
     return mask, list(itertools.compress(wanted, ids < 0))
 
 
-def listed_vertices(graph: Graph, vertices: Any, what: str) -> Mask:
+def listed_vertices(graph: Graph, vertices: Any, what: str, is_stale: bool = False) -> Mask:
     """Return this rank's mask of the vertices that any rank lists, as the input names them.
 
-    They may also be in a file, or be this rank's array of bools.
+    They may also be in a file, or be this rank's array of bools. A list that `is_stale` may name
+    vertices that are gone.
     """
     comm, labels = graph._ranks, graph._labels.values
     path = os.fspath(vertices) if isinstance(vertices, str | os.PathLike) else None
@@ -131,12 +145,92 @@ def listed_vertices(graph: Graph, vertices: Any, what: str) -> Mask:
         return to_mask(graph, vertices, what)
     if vertices is not None and not isinstance(vertices, Iterable):
         raise InputError(f"{what} must list vertices, as in [{quoted(vertices)}]")
+    vertices = vertices.tolist() if isinstance(vertices, np.ndarray) else vertices
     wanted = [] if vertices is None else list(vertices)
     has_objects = comm.allreduce(labels is not None and labels.dtype == object)
     mask, unknown = (_find_objects if has_objects else _find_numbers)(graph, wanted)
-    if unknown:
-        known = ""
+    if is_stale:
+        if (gone := first_of(comm, unknown[:1] or None)) is not None:
+            warn(comm, f"{what}: skipped vertices that the graph lacks, such as {quoted(gone[0])}")
+    elif unknown:
+        known = graph._labels.hint
         if (base := graph._labels.base) is not None:
-            known = f"; the input names them {base} to {base + graph.num_vertices - 1}"
+            known += f"; the input names them {base} to {base + graph.num_vertices - 1}"
         raise InputError(f"{what}: the graph has no vertex {quoted(unknown[0])}{known}")
     return mask
+
+
+def _is_mask(solution: Any, lengths: tuple[int, ...]) -> bool:
+    """A list of vertices holds no bool or fraction, and no more than one 0 and one 1."""
+    is_flat = isinstance(solution, list | tuple) and all(map(np.isscalar, solution))
+    if not is_flat and not hasattr(solution, "__array__"):
+        return False
+    values = np.asarray(solution)
+    if values.dtype.kind not in "iuf":
+        return values.dtype.kind == "b"
+    is_binary = bool(np.isin(values, (0, 1)).all())
+    return bool((values % 1).any()) or (is_binary and (len(values) > 2 or len(values) in lengths))
+
+
+def _stale_mask(graph: Graph, values: Any, what: str) -> Mask:
+    """It may lack the last vertices, and be cut into other shares or be whole on rank 0."""
+    comm = graph._ranks
+    share = np.asarray([] if values is None else values)
+    if comm.allreduce(len(share)) > graph.num_vertices:
+        share = share[: len(share) * (comm.rank == 0)]
+    if (count := comm.allreduce(len(share))) > graph.num_vertices:
+        raise InputError(
+            f"{what} has {count} entries, but the graph has {graph.num_vertices} vertices; to say "
+            "which are gone, list the chosen ones"
+        )
+    share = reslice(comm, share, graph._starts)
+    return to_mask(graph, np.pad(share, (0, graph.num_local_vertices - len(share))), what)
+
+
+def answer_mask(
+    graph: Graph,
+    given: Any,
+    what: str,
+    is_cover: bool,
+    root: int | None = None,
+    may_be_whole: bool = False,
+    *,
+    is_stale: bool = False,
+) -> Mask:
+    """Return this rank's mask from a file, a mask, or vertices as the input names them.
+
+    Only `root` passes it, if that is set. A mask that `may_be_whole` is rank 0's for all vertices,
+    unless each rank's fits its share. One that `is_stale` is for an earlier state of the graph.
+    """
+    comm = graph._ranks
+    if isinstance(given, str | os.PathLike):
+        listed, lists_cover = read_vertices(graph, given, None, is_stale)
+        return ~listed if lists_cover and not is_cover else listed
+    if root is not None:
+        require_rank(comm, root)
+    given = given if root in (None, comm.rank) else None
+    # An empty share may be of either kind.
+    is_empty = given is None or (hasattr(given, "__len__") and len(given) == 0)
+    is_mask = not is_empty and _is_mask(given, (graph.num_vertices, graph.num_local_vertices))
+    if comm.allreduce(not is_mask and not is_empty) or not comm.allreduce(is_mask):
+        return listed_vertices(graph, given, what, is_stale)
+    if is_stale:
+        return _stale_mask(graph, given, what)
+    misfits = comm.allreduce(given is None or len(given) != graph.num_local_vertices)
+    return to_mask(graph, given, what, 0 if root is None and may_be_whole and misfits else root)
+
+
+def to_values(graph: Graph, given: Any, what: str) -> Weights:
+    """Return a finite number for each of this rank's vertices, from any form that weights have."""
+    try:
+        values = own_share(graph, given)
+    except InputError as error:
+        cause = re.sub(r"\bweights\b", "values", str(error).removeprefix("weights: "))
+        raise InputError(f"{what}: {cause}") from None
+    is_wrong = ~np.isfinite(values.values) if values.values.dtype.kind == "f" else np.zeros(0)
+    complaints = (
+        f"{what}: vertex {quoted(graph._labels.name(graph.first_vertex, i))} has {values.values[i]}"
+        for i in np.flatnonzero(is_wrong).tolist()
+    )
+    refuse_any(graph._ranks, next(complaints, None))
+    return values

@@ -81,6 +81,6 @@ def test_column_generation_colours_the_petersen_graph(comm, capsys):
 
 
 def test_cities_are_thinned_with_a_proof(comm, tmp_path, capsys):
-    thin_cities.main(str(tmp_path / "map.png"), 15_000)
+    thin_cities.main(str(tmp_path / "map.png"), least_population=15_000)
     assert "proved optimal" in capsys.readouterr().out
     assert matplotlib.image.imread(tmp_path / "map.png").std() > 0.05

@@ -1,0 +1,119 @@
+// Questions about a set and its surroundings, for listed edges and for items alike.
+#include "bindings/common.hpp"
+#include "graph/local_graph.hpp"
+#include "items/listing.hpp"
+#include "search/misfits.hpp"
+
+namespace py = pybind11;
+
+namespace disredu::bindings {
+namespace {
+
+// Of two claims the heavier wins, and then the one with the lower id.
+struct Claim {
+  Weight key = INT64_MIN;
+  GlobalId id = -1;
+
+  void raise_to(const Claim& other) {
+    if (id < 0 || (other.id >= 0 && std::tie(other.key, id) > std::tie(key, other.id)))
+      *this = other;
+  }
+};
+
+Buffer<Claim> claims_of(const Array<bool>& chosen, const Array<Weight>& keys, GlobalId first,
+                        std::size_t count) {
+  if (chosen.size() != keys.size() || static_cast<std::size_t>(keys.size()) != count)
+    throw std::length_error("one value for each vertex");
+  Buffer<Claim> claims(count, Claim{});
+  for (LocalId v = 0; v < count; ++v) {
+    if (chosen.data()[v]) claims[v] = {keys.data()[v], first + v};
+  }
+  return claims;
+}
+
+py::array ids_of(const Buffer<Claim>& claims) {
+  Buffer<GlobalId> ids;
+  for (const Claim& claim : claims) ids.push_back(claim.id);
+  return to_array(std::move(ids));
+}
+
+py::array heaviest_neighbours(CommHandle handle, const Csr& rows, const Array<bool>& chosen,
+                              const Array<Weight>& keys) {
+  return ids_of(collective(handle, [&](Communicator& comm) {
+    const LocalGraph graph(comm, rows);
+    Buffer<Claim> claims = claims_of(chosen, keys, graph.first(), graph.locals());
+    claims.resize(graph.size());
+    graph.update_ghosts(comm, claims);
+    Buffer<Claim> best(graph.locals(), Claim{});
+    for (LocalId v = 0; v < graph.locals(); ++v) {
+      for (const LocalId u : graph.neighbours(v)) best[v].raise_to(claims[u]);
+    }
+    return best;
+  }));
+}
+
+py::array heaviest_rivals(CommHandle handle, const Conflicts& conflicts, const Array<bool>& chosen,
+                          const Array<Weight>& keys) {
+  return ids_of(collective(handle, [&](Communicator& comm) {
+    const GlobalId* starts = &conflicts.given().starts[comm.rank()];
+    const Buffer<Claim> claims =
+        conflicts.to_own(comm, claims_of(chosen, keys, starts[0], starts[1] - starts[0]));
+    Buffer<Claim> best(claims.size(), Claim{});
+    const auto shown = those_with(claims.size(), [&](LocalId v) { return claims[v].id >= 0; });
+    conflicts.meet(comm, span_of(shown), claims, [&](const Claim& claim, Span<const LocalId> rivals) {
+      for (const LocalId u : rivals) best[u].raise_to(claim);
+    });
+    return conflicts.to_given(comm, best);
+  }));
+}
+
+py::array outweighed_vertices(CommHandle handle, const Csr& rows, const Array<bool>& chosen,
+                              const Array<Weight>& offers) {
+  if (chosen.size() != rows.vertices() || offers.size() != rows.vertices())
+    throw std::length_error("one value for each vertex");
+  return to_array(collective(handle, [&](Communicator& comm) {
+    const LocalGraph graph(comm, rows);
+    const auto neighbours = [&](LocalId v) { return graph.neighbours(v); };
+    const auto are_adjacent = [&](LocalId a, LocalId b) {
+      return std::find(neighbours(a).begin(), neighbours(a).end(), b) != neighbours(a).end();
+    };
+    return outweighed(to_mask(chosen), to_buffer(offers), neighbours, are_adjacent);
+  }));
+}
+
+py::array outweighed_items(CommHandle handle, const Conflicts& conflicts, const Array<bool>& chosen,
+                           const Array<Weight>& offers) {
+  return to_array(collective(handle, [&](Communicator& comm) {
+    conflicts.require_given(comm, chosen.size());
+    conflicts.require_given(comm, offers.size());
+    const Mask own = conflicts.to_own(comm, to_mask(chosen));
+    Rivals rivals(comm, conflicts.index());
+    const Mask found = outweighed(
+        own, conflicts.to_own(comm, to_buffer(offers)), [&](LocalId v) { return rivals.of(v); },
+        [&](LocalId a, LocalId b) { return conflicts.items().conflict(a, b); });
+    return conflicts.to_given(comm, found);
+  }));
+}
+
+// Each rank gets the rows of some members: their global ids, offsets, and their neighbours as
+// positions among the rows of all ranks.
+py::tuple rows_among(CommHandle handle, const Conflicts& conflicts, const Array<bool>& among) {
+  auto [ids, rows] = collective(handle, [&](Communicator& comm) {
+    conflicts.require_given(comm, among.size());
+    const Buffer<LocalId> members = those_in(conflicts.to_own(comm, to_mask(among)));
+    Buffer<GlobalId> own = select(conflicts.given_ids(comm), span_of(members));
+    return std::pair(std::move(own), list_given_rows(comm, conflicts.among(comm, members, 0)));
+  });
+  return py::make_tuple(to_array(std::move(ids)), to_array(std::move(rows.offsets)),
+                        to_array(std::move(std::get<NarrowIds>(rows.neighbours))));
+}
+
+}  // namespace
+}  // namespace disredu::bindings
+
+void bind_around(py::module_& module) {
+  using namespace disredu::bindings;
+  module.def("heaviest_rivals", heaviest_neighbours).def("heaviest_rivals", heaviest_rivals);
+  module.def("outweighed", outweighed_vertices).def("outweighed", outweighed_items);
+  module.def("rows_among", rows_among);
+}
