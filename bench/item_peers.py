@@ -102,8 +102,8 @@ def libmpopt(uses: Any, weights: Any, limit: float) -> Answer:
     model = mwis.Model()
     for weight in weights.tolist():
         model.add_node(weight)
-    for holders in _holders(uses):
-        model.add_clique(holders)
+    # add_clique would also list every edge, which its solver does not need.
+    model.cliques = list(map(tuple, _holders(uses)))
     solver = mwis.construct_solver(model, "bregman_exp")
     end = time.perf_counter() + limit
     while time.perf_counter() < end:

@@ -1,8 +1,7 @@
 // Questions about a set and its surroundings, for listed edges and for items alike.
 #include "bindings/common.hpp"
-#include "graph/local_graph.hpp"
+#include "graph/induce.hpp"
 #include "items/listing.hpp"
-#include "search/misfits.hpp"
 
 namespace py = pybind11;
 
@@ -67,31 +66,13 @@ py::array heaviest_rivals(CommHandle handle, const Conflicts& conflicts, const A
   }));
 }
 
-py::array outweighed_vertices(CommHandle handle, const Csr& rows, const Array<bool>& chosen,
-                              const Array<Weight>& offers) {
-  if (chosen.size() != rows.vertices() || offers.size() != rows.vertices())
-    throw std::length_error("one value for each vertex");
-  return to_array(collective(handle, [&](Communicator& comm) {
+std::shared_ptr<Csr> induced(CommHandle handle, const Csr& rows, const Array<bool>& among) {
+  if (among.size() != rows.vertices()) throw std::length_error("one value for each vertex");
+  return std::make_shared<Csr>(collective(handle, [&](Communicator& comm) {
     const LocalGraph graph(comm, rows);
-    const auto neighbours = [&](LocalId v) { return graph.neighbours(v); };
-    const auto are_adjacent = [&](LocalId a, LocalId b) {
-      return std::find(neighbours(a).begin(), neighbours(a).end(), b) != neighbours(a).end();
-    };
-    return outweighed(to_mask(chosen), to_buffer(offers), neighbours, are_adjacent);
-  }));
-}
-
-py::array outweighed_items(CommHandle handle, const Conflicts& conflicts, const Array<bool>& chosen,
-                           const Array<Weight>& offers) {
-  return to_array(collective(handle, [&](Communicator& comm) {
-    conflicts.require_given(comm, chosen.size());
-    conflicts.require_given(comm, offers.size());
-    const Mask own = conflicts.to_own(comm, to_mask(chosen));
-    Rivals rivals(comm, conflicts.index());
-    const Mask found = outweighed(
-        own, conflicts.to_own(comm, to_buffer(offers)), [&](LocalId v) { return rivals.of(v); },
-        [&](LocalId a, LocalId b) { return conflicts.items().conflict(a, b); });
-    return conflicts.to_given(comm, found);
+    return induce(
+        comm, graph, graph.size(), those_in(to_mask(among)),
+        [&](LocalId v) { return rows.weights[v]; }, [&](LocalId v) { return graph.neighbours(v); });
   }));
 }
 
@@ -114,6 +95,6 @@ py::tuple rows_among(CommHandle handle, const Conflicts& conflicts, const Array<
 void bind_around(py::module_& module) {
   using namespace disredu::bindings;
   module.def("heaviest_rivals", heaviest_neighbours).def("heaviest_rivals", heaviest_rivals);
-  module.def("outweighed", outweighed_vertices).def("outweighed", outweighed_items);
+  module.def("induced", induced);
   module.def("rows_among", rows_among);
 }

@@ -9,14 +9,8 @@ def heaviest_rivals(
 ) -> NDArray[np.int64]:
     """Collective. The global id of each vertex's chosen rival with the highest key, or -1."""
 
-def outweighed(
-    comm: int | None,
-    graph: Csr | Conflicts,
-    chosen: NDArray[np.bool_],
-    offers: NDArray[np.int64],
-    /,
-) -> NDArray[np.uint8]:
-    """Collective. See cpp/search/misfits.hpp."""
+def induced(comm: int | None, graph: Csr, among: NDArray[np.bool_], /) -> Csr:
+    """Collective. The graph on some vertices, which stay on their ranks and in their order."""
 
 def rows_among(
     comm: int | None, conflicts: Conflicts, among: NDArray[np.bool_], /

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from disredu.graph.weights import total
+from disredu.graph.distributed import GraphData
 from disredu.io.graph import Graph
 from disredu.runtime import shares
 from disredu.runtime.mpi import core
-from disredu.runtime.shares import Array, Ids, Mask
+from disredu.runtime.shares import Array, Mask
 from disredu.solving.callbacks import Callbacks
 from disredu.solving.result import Result
 from disredu.solving.steps import Steps
@@ -53,81 +53,105 @@ def earlier_set(task: Task, near: Any) -> tuple[Mask, Mask | None]:
     return np.pad(kept, added), np.pad(has_changed, added, constant_values=True)
 
 
-def _misfits(task: Task, kept: Mask, rivals: Array, reweighed: Mask | None) -> Mask:
-    """The vertices that are in conflict or free, and those where weights ask for a change."""
-    misfits: Mask = task.is_open & (kept == (rivals > 0))
-    if reweighed is not None:
-        return misfits | reweighed
-    weights, graph = np.where(task.is_open, task.core_weights, 0), task.graph
-    offers = weights * (kept | (rivals == 1))
-    conflicts = graph._csr if graph._unlisted is None else graph._unlisted.conflicts
-    outweighed = core.around.outweighed(graph._ranks.handle(), conflicts, kept, offers)
-    return misfits | (outweighed > 0) | (~kept & (weights > task.rival_weights(kept)))
+def _touching(task: Task, chosen: Mask) -> Mask:
+    """The same as `has_rival`, but for few vertices of a graph it reads only their rows."""
+    graph, members = task.graph, np.flatnonzero(chosen)
+    if graph._unlisted is not None or task.is_clique:
+        return task.has_rival(chosen)
+    offsets, neighbours, _ = graph.local_csr()
+    degrees = offsets[members + 1] - offsets[members]
+    skipped = np.repeat(offsets[members + 1] - np.cumsum(degrees), degrees)
+    reached = neighbours[np.arange(len(skipped)) + skipped].astype(np.int64)
+    mask = np.zeros(len(chosen), bool)
+    mask[shares.send_to_owners(graph._ranks, graph._starts, reached)[0]] = True
+    return mask
 
 
-def _around(task: Task, seeds: Mask) -> Mask:
-    region = edge = seeds
-    for _ in range(_HOPS):
-        edge = task.has_rival(edge) & task.is_open & ~region
-        region = region | edge
-    return region
+class _Repair:
+    """All methods are collective."""
 
+    def __init__(self, callbacks: Callbacks, earlier: Mask) -> None:
+        self.task, self.steps, self.earlier = callbacks.task, Steps(callbacks), earlier
+        self.graph, self.comm = self.task.graph, self.task.graph._ranks
+        self.is_open, self.weights = self.task.is_open, self.task.core_weights
 
-def _completed(steps: Steps, task: Task, chosen: Mask) -> Mask:
-    free = task.free_vertices(chosen)
-    if not task.graph._ranks.allreduce(int(free.any())):
-        return chosen
-    return chosen | steps.solve(np.where(free, task.core_weights, -1), None).chosen
+    def count(self, mask: Mask) -> int:
+        return int(self.comm.allreduce(int(np.count_nonzero(mask))))
 
+    def weight_of(self, chosen: Mask) -> int:
+        return int(self.comm.allreduce(int(self.weights @ chosen)))
 
-def _no_lighter(
-    steps: Steps, task: Task, chosen: Mask, fixed: Mask, joined: Ids, share: float
-) -> Mask:
-    """Solve under the joined weights, whose rounding may hide a loss of weight."""
-    found = fixed | steps.solve(joined, share, chosen & ~fixed).chosen
-    gain = total(task.graph._ranks, task.core_weights, found & ~chosen)
-    return found if gain >= total(task.graph._ranks, task.core_weights, chosen & ~found) else chosen
+    def around(self, seeds: Mask) -> Mask:
+        region = edge = seeds
+        for _ in range(_HOPS):
+            edge = _touching(self.task, edge) & self.is_open & ~region
+            region = region | edge
+        return region
 
+    def completed(self, chosen: Mask) -> Mask:
+        free = self.task.free_vertices(chosen)
+        if not self.count(free):
+            return chosen
+        return chosen | self.steps.solve(np.where(free, self.weights, -1), None).chosen
 
-def _anew(steps: Steps, task: Task, kept: Mask, joined: Ids) -> Found:
-    """Solve the whole graph, which gives a bound, and then undo the changes that gain nothing."""
-    comm, nothing = task.graph._ranks, np.zeros_like(kept)
-    best = steps.solve(task.core_weights, _SHARE, kept)
-    has_gained = best.core_weight > total(comm, task.core_weights, kept)
-    chosen = _no_lighter(steps, task, best.chosen if has_gained else kept, nothing, joined, 1)
-    chosen = _completed(steps, task, chosen)
-    weight = int(total(comm, task.core_weights, chosen))
-    steps.figures["stopped"] = best.statistics()["stopped"]
-    return steps.found(chosen, weight, best.core_bound)
+    def improved(self, chosen: Mask, among: Mask, share: float) -> Mask:
+        """Choose anew among some vertices, for weight first and then for the fewest changes."""
+        places, graph = np.flatnonzero(among), self.graph
+        weights, changes = self.weights[places], np.where(self.earlier[places], 1, -1)
+        pairs = (weights, weights), (changes, changes)
+        joined = joined_weights(self.comm, *pairs, among[places])[1].clip(0)
+        if graph._unlisted is None and not self.task.is_clique:
+            rows = core.around.induced(self.comm.handle(), graph._csr, among)
+            part = Graph(GraphData(rows, self.comm, graph._data.reading))
+            taken = self.steps.solve(joined, share, chosen[places], part=part).chosen
+        else:
+            spread = np.full(len(among), -1)
+            spread[places] = joined
+            taken = self.steps.solve(spread, share, chosen & among).chosen[places]
+        # Rounding the joined weights may have hidden a loss.
+        if self.comm.allreduce(int(weights @ taken) - int(weights @ chosen[places])) < 0:
+            return self.completed(chosen)
+        found = chosen.copy()
+        found[places] = taken
+        return found
+
+    def anew(self, kept: Mask) -> Found:
+        """Solve the whole graph, which gives a bound, and undo the changes that gain nothing."""
+        best = self.steps.solve(self.weights, _SHARE, kept)
+        self.steps.figures["stopped"] = best.statistics()["stopped"]
+        chosen = best.chosen if best.core_weight > self.weight_of(kept) else kept
+        chosen = self.completed(self.improved(chosen, self.is_open, 1))
+        return self.steps.found(chosen, self.weight_of(chosen), best.core_bound)
+
+    def outwards(self, chosen: Mask, misfits: Mask) -> Found:
+        """Solve around the misfits, and then around each change that has reached further."""
+        seeds, region = misfits, np.zeros_like(misfits)
+        while True:
+            last, region = region, self.around(seeds)
+            if 2 * self.count(region) > self.count(self.is_open):
+                return self.anew(chosen)
+            if not self.count(region & ~last):
+                break
+            fixed = _touching(self.task, region) & chosen & ~region
+            among = region & self.is_open & ~_touching(self.task, fixed)
+            before, chosen = chosen, self.improved(chosen, among, _SHARE)
+            seeds = chosen ^ before
+            if self.steps.is_over() or self.steps.is_spent():
+                chosen = self.completed(chosen)
+                break
+        return self.steps.found(chosen, self.weight_of(chosen), None)
 
 
 def solve_near(callbacks: Callbacks, earlier: Mask, reweighed: Mask | None) -> Found:
     """Collective. Return the heaviest set found, and among those the one that changes least."""
-    task, steps = callbacks.task, Steps(callbacks)
-    graph, comm = task.graph, task.graph._ranks
-    kept = earlier & task.is_open
-    rivals = task.rival_counts(kept)
-    chosen = kept & (rivals == 0)
+    task, graph, repair = callbacks.task, callbacks.task.graph, _Repair(callbacks, earlier)
+    kept = earlier & repair.is_open
+    has_rival = task.has_rival(kept)
     is_small = graph._unlisted is None and graph.num_vertices + graph._listed_edges <= _SMALL_SIZE
-    region = task.is_open
-    if not (is_small or task.is_clique):
-        region = _around(task, _misfits(task, kept, rivals, reweighed))
-    while count := comm.allreduce(int(np.count_nonzero(region))):
-        is_all = 2 * count >= comm.allreduce(int(np.count_nonzero(task.is_open)))
-        fixed = chosen & ~region & (not is_all)
-        among = task.is_open & (region | is_all) & ~task.has_rival(fixed)
-        places = np.flatnonzero(among)
-        weights, changes = task.core_weights[places], np.where(earlier[places], 1, -1)
-        pairs = (weights, weights), (changes, changes)
-        joined = np.full(len(among), -1)
-        joined[places] = joined_weights(comm, *pairs, among[places])[1].clip(0)
-        if is_all:
-            return _anew(steps, task, chosen, joined)
-        before, chosen = chosen, _no_lighter(steps, task, chosen, fixed, joined, _SHARE)
-        beyond = _around(task, chosen ^ before)
-        is_cut_short = steps.is_over() or steps.is_spent()
-        if is_cut_short or not comm.allreduce(int((beyond & ~region).any())):
-            break
-        region = beyond
-    chosen = _completed(steps, task, chosen)
-    return steps.found(chosen, int(total(comm, task.core_weights, chosen)), None)
+    if is_small or task.is_clique:
+        return repair.anew(kept & ~has_rival)
+    if reweighed is None:
+        reweighed = ~kept & (repair.weights > task.rival_weights(kept))
+    # In a conflict or free, or with a weight that may ask for a change.
+    misfits = repair.is_open & (kept == has_rival) | reweighed | earlier & ~kept
+    return repair.outwards(kept & ~has_rival, misfits)

@@ -13,7 +13,7 @@ from disredu.runtime.mpi import core
 from disredu.runtime.shares import Ids, Mask
 from disredu.solving.callbacks import Callbacks
 from disredu.solving.options import core_options
-from disredu.solving.task import Found
+from disredu.solving.task import Found, Task
 
 # Without a time limit a run may take this much work, of which a solve is at least the second.
 _BUDGET = 1 << 29
@@ -57,7 +57,6 @@ class Steps:
     def __init__(self, callbacks: Callbacks, blocks: NDArray[np.int32] | None = None) -> None:
         self._callbacks, self._clock, self._blocks = callbacks, callbacks.clock, blocks
         graph = callbacks.task.graph
-        self._size = graph.num_vertices + graph._listed_edges
         self.work = 0
         self.figures = blank_figures(graph)
         self._started = self._saved_at = self._shown_at = self._clock.seconds()
@@ -73,16 +72,22 @@ class Steps:
         goal: Callable[[int, int], bool] | None = None,
         *,
         is_brief: bool = False,
+        part: Graph | None = None,
     ) -> Found:
-        """Solve in this share of the time that is left, or without a share greedily."""
-        config, task = self._callbacks.config, self._callbacks.task.under(weights)
+        """Solve in this share of the time that is left, or without a share greedily.
+
+        The weights and the sets are those of `part`, if that stands in for the whole graph.
+        """
+        config, task = self._callbacks.config, self._callbacks.task
+        task = (task if part is None else Task(part, "independent_set")).under(weights)
         options = core_options(config).briefly() if is_brief else core_options(config)
         options = options.greedily() if share is None else self._clock.limiting(options, share)
         callbacks = Callbacks(task, config, self._clock, goal=goal)
         found = task.run(options, callbacks, start, None if share is None else self._blocks)
         figures = found.statistics()
         add_figures(self.figures, figures)
-        self.work += _WORK_PER_SOLVE + self._size + figures["busiest_work"]
+        size = task.graph.num_vertices + task.graph._listed_edges
+        self.work += _WORK_PER_SOLVE + size + figures["busiest_work"]
         return found
 
     def is_over(self) -> bool:

@@ -58,13 +58,8 @@ def subgraph_on(graph: Graph, among: Mask) -> Subgraph:
         sources = np.repeat(places, _joined(comm, np.diff(offsets)))
         order = np.argsort(sources, kind="stable")
         return _of_arcs(graph, among, ids, sources[order], places[_joined(comm, ends)][order])
-    offsets, neighbours, _ = graph.local_csr()
-    if comm.size == 1 and len(members) == len(among):
-        return Subgraph(graph, among, ids, offsets, neighbours)
-    degrees = offsets[members + 1] - offsets[members]
-    rows = np.repeat(members, degrees)
-    skipped = np.repeat(offsets[members + 1] - np.cumsum(degrees), degrees)
-    reached = neighbours[np.arange(len(rows)) + skipped]
-    is_inside = np.isin(reached, ids)
-    arcs = np.searchsorted(ids, [rows[is_inside] + graph.first_vertex, reached[is_inside]])
-    return _of_arcs(graph, among, ids, *_joined(comm, arcs))
+    rows = graph._csr
+    if len(ids) < graph.num_vertices:
+        rows = core.around.induced(comm.handle(), rows, among)
+    offsets = np.cumsum(np.r_[0, _joined(comm, np.diff(rows.offsets))])
+    return Subgraph(graph, among, ids, offsets, _joined(comm, rows.neighbours))
