@@ -126,7 +126,7 @@ def main() -> None:
         first = None
         for run in arguments.runs:
             if (outcome := _outcome(path, run, arguments.limit)) is None:
-                print(f"| {name} | {run} | out of time or memory |", flush=True)
+                print(f"| {name} | {run} | no answer |", flush=True)
                 continue
             weight, bound, building, solving, mebibytes = outcome
             first = first or weight

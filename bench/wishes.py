@@ -30,7 +30,7 @@ def timed(call: Callable[[], _Value], repeats: int = 1) -> tuple[_Value, float]:
 
 
 def _highs(graph: disredu.Graph, costs: Any, budget: float) -> float:
-    matrix, weights = graph.to_scipy() or (None, None)
+    matrix, weights = graph.to_scipy() or (None, np.zeros(0))
     ends = np.ravel(triu(matrix).nonzero(), "F")
     edges = coo_array(
         (np.ones(len(ends)), (np.arange(len(ends)) // 2, ends)), (len(ends) // 2, len(costs))
@@ -117,8 +117,9 @@ def assignment(seed: int) -> None:
         results, seconds = timed(partial(disredu.Solver().best_sets, graph, 20))
         table = scores.reshape(20, 20)
         best = table[linear_sum_assignment(table, maximize=True)].sum()
+        proved = sum(each.rank_proved for each in results)
         print(
-            f"scores {name}: {sum(each.rank_proved for each in results)} proved in {seconds:.3f} s; "
+            f"scores {name}: {proved} proved in {seconds:.3f} s; "
             f"the first has {results[0].weight / best:.6f} of SciPy's weight"
         )
 

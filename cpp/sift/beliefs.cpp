@@ -15,6 +15,9 @@ constexpr double kLargestLogActivity = 300;
 constexpr double kLoudestMessage = 1e10;
 // If all sets spoke at once, the beliefs would swing. So ranks hear each other often in a sweep.
 constexpr std::size_t kBatchesPerSweep = 8;
+constexpr std::size_t kWorkPerMessage = 2;
+constexpr std::size_t kWorkPerExchange = 1 << 13;
+constexpr std::size_t kWorkPerExchangedElement = 3;
 
 class Propagation {
  public:
@@ -79,6 +82,13 @@ class Propagation {
 };
 
 }  // namespace
+
+std::int64_t work_per_sweep(const Communicator& comm, const Conflicts& sets) {
+  const std::size_t exchange =
+      kWorkPerExchange + (kWorkPerExchangedElement * sets.items().element_ids.size());
+  return static_cast<std::int64_t>(1 + (kWorkPerMessage * sets.items().elements.items.size()) +
+                                   (comm.size() > 1 ? kBatchesPerSweep * exchange : 0));
+}
 
 Buffer<double> packing_beliefs(Communicator& comm, const Conflicts& sets,
                                const Buffer<Weight>& weights, double temperature, int sweeps) {

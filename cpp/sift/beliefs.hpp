@@ -10,4 +10,7 @@ namespace disredu {
 Buffer<double> packing_beliefs(Communicator& comm, const Conflicts& sets,
                                const Buffer<Weight>& weights, double temperature, int sweeps);
 
+// This rank's, with its messages to the others. Not collective.
+std::int64_t work_per_sweep(const Communicator& comm, const Conflicts& sets);
+
 }  // namespace disredu

@@ -21,11 +21,9 @@ constexpr double kNoise = 1;
 constexpr double kWarmingShare = 0.25;
 constexpr double kBeliefShare = 0.02;
 constexpr double kCoolingShare = 0.3;
-// Belief propagation: its sets for each chosen one, its temperature over their mean weight, and the
-// work of a sweep for each element of a set.
+// Belief propagation: its sets for each chosen one, and its temperature over their mean weight.
 constexpr double kBeliefBreadth = 40;
 constexpr double kBeliefTemperature = 0.1;
-constexpr double kWorkPerMessage = 2;
 constexpr double kLeastSweeps = 32;
 constexpr double kMostSweeps = 4096;
 // A working set is as large as can have this much work for each arc, and never gets more than the
@@ -105,12 +103,10 @@ class SetSifter {
     const Buffer<LocalId> likely = those_in(members(kBeliefBreadth));
     const Conflicts sets = sifting_.conflicts.among(comm_, likely, 0);
     const Mask& chosen = sifting_.chosen();
-    const Tally total =
-        comm_.reduce({{std::count(chosen.begin(), chosen.end(), 1)},
-                      {static_cast<std::int64_t>(sets.items().elements.items.size()) + 1}});
+    const Tally total = comm_.reduce(
+        {{std::count(chosen.begin(), chosen.end(), 1)}, {work_per_sweep(comm_, sets)}});
     const double mean = static_cast<double>(sifting_.weight()) / static_cast<double>(total.sum[0]);
-    const double sweeps =
-        kBeliefShare * total_ / kWorkPerMessage / static_cast<double>(total.max[0]);
+    const double sweeps = kBeliefShare * total_ / static_cast<double>(total.max[0]);
     const Buffer<double> beliefs = packing_beliefs(
         comm_, sets, select(sifting_.weights, span_of(likely)), kBeliefTemperature * mean,
         static_cast<int>(std::clamp(sweeps, kLeastSweeps, kMostSweeps)));

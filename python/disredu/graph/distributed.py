@@ -136,12 +136,26 @@ class DistributedGraph:
 
     @collective
     def total_weight(self, local_mask: ArrayLike) -> int | float:
-        """Collective. Sum the original weights of a set; integers give an exact Python int."""
+        """Collective. Sum the original weights of a set; integers give an exact Python int.
+
+        `local_mask` says which of this rank's vertices are in the set.
+
+        >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
+        >>> path.total_weight([True, False, True])
+        4
+        """
         return total(self._ranks, self.weights, self._checked_mask(local_mask))
 
     @collective
     def gather_vertices(self, local_mask: ArrayLike, root: int = 0) -> Array | None:
-        """Collective. Return the `labels` of a set on `root`, and None elsewhere."""
+        """Collective. Return the `labels` of a set on `root`, and None elsewhere.
+
+        `local_mask` says which of this rank's vertices are in the set.
+
+        >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
+        >>> path.gather_vertices([True, False, True])
+        array([0, 2])
+        """
         shares.require_rank(self._ranks, root)
         chosen = np.flatnonzero(self._checked_mask(local_mask))
         values = self._labels.values
@@ -150,7 +164,13 @@ class DistributedGraph:
 
     @collective
     def name_vertices(self, local_mask: ArrayLike, root: int = 0) -> list[Any] | None:
-        """Collective. Return a set as the input names it on `root`, and None elsewhere."""
+        """Collective. Return a set as the input names it on `root`, and None elsewhere.
+
+        `local_mask` says which of this rank's vertices are in the set.
+
+        >>> Graph.from_edges([("a", "b")]).name_vertices([False, True])
+        ['b']
+        """
         shares.require_rank(self._ranks, root)
         chosen = np.flatnonzero(self._checked_mask(local_mask))
         names = shares.gather(self._ranks, self._labels.names(self.first_vertex, chosen), root)
@@ -161,6 +181,10 @@ class DistributedGraph:
         """Collective. Return this rank's share of the cliques that elements or groups make, if any.
 
         Like rows, they are an `indptr` and global ids.
+
+        >>> offsets, ids = Graph.from_sets([{"x"}, {"x"}]).local_groups()
+        >>> ids.tolist()
+        [0, 1]
         """
         return self._groups
 
@@ -170,7 +194,13 @@ class DistributedGraph:
 
     @collective
     def name_of(self, global_id: int) -> object:
-        """Collective. Return a vertex as the input names it, so 1-based for a METIS file."""
+        """Collective. Return a vertex as the input names it, so 1-based for a METIS file.
+
+        `global_id` counts from 0 over all ranks. One that is out of range raises `InputError`.
+
+        >>> Graph.from_edges([("a", "b")]).name_of(1)
+        'b'
+        """
         if not 0 <= global_id < self.num_vertices:
             raise InputError(f"there is no vertex {global_id} among {self.num_vertices}")
         owner = bisect.bisect_right(self._starts, global_id) - 1
@@ -180,12 +210,22 @@ class DistributedGraph:
         return self._ranks.bcast(name, root=owner)
 
     def local_csr(self) -> tuple[Ids, Array, Array]:
-        """Return read-only views of this rank's `indptr`, global `indices` and `weights`."""
+        """Return read-only views of this rank's `indptr`, global `indices` and `weights`.
+
+        >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
+        >>> path.local_csr()[0].tolist()
+        [0, 1, 3, 4]
+        """
         return self._csr.offsets, self._csr.neighbours, self.weights
 
     @collective
     def to_csr(self, root: int = 0) -> tuple[Ids, Ids, Array] | None:
-        """Collective. Return the whole `indptr`, `indices` and `weights` on `root`, else None."""
+        """Collective. Return the whole `indptr`, `indices` and `weights` on `root`, else None.
+
+        >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
+        >>> path.to_csr()[1].tolist()
+        [1, 0, 2, 1]
+        """
         shares.require_rank(self._ranks, root)
         degrees, indices, weights = (
             shares.gather(self._ranks, share, root)

@@ -90,6 +90,9 @@ def generate(
         **options: The vertices as `n` or as the exponent `N`. The edges as `m`, `M`, `avg_degree`
             or, for rgg2d, `radius`; the count is exact for gnm and expected otherwise. `gamma`
             for rhg (2.8). `min_weight` and `max_weight` of the uniform weights (1 and 200).
+
+    >>> generate("gnm", n=100, m=300).num_edges
+    300
     """
     return load(comm, _generate, spec, seed, options)
 

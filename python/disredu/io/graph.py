@@ -69,6 +69,18 @@ class Graph(DistributedGraph):
         """Make a graph from each rank's own consecutive rows, with global 0-based `indices`.
 
         With `root`, that rank passes the whole graph, and the others' arrays are ignored.
+
+        Args:
+            indptr, indices: The neighbours of row i are `indices[indptr[i]:indptr[i + 1]]`.
+            weights: One for each row; 1 by default.
+            comm: The ranks that share the graph; MPI.COMM_WORLD by default.
+            self_loops: "ignore" drops a loop, and "forbid" keeps its vertex out of every solution.
+
+        Raises:
+            InputError: On every rank, for bad input.
+
+        >>> Graph.from_csr([0, 1, 3, 4], [1, 0, 2, 1]).num_edges
+        2
         """
         return load(comm, graph_from_csr, indptr, indices, weights, root, self_loops)
 
@@ -94,6 +106,17 @@ class Graph(DistributedGraph):
 
         `columns`, `header`, `where` and `vertices` are as in `read_graph`; each rank passes its
         consecutive share of the last. An array or frame that is clearly a matrix is read as one.
+
+        Args:
+            num_vertices: Their number, where neither the weights nor the highest id tell it.
+            comm: The ranks that share the graph; MPI.COMM_WORLD by default.
+            self_loops: "ignore" drops a loop, and "forbid" keeps its vertex out of every solution.
+
+        Raises:
+            InputError: On every rank, for bad input.
+
+        >>> Graph.from_edges([("a", "b")], {"a": 1, "b": 2, "c": 3}).num_vertices
+        3
         """
         table = {"columns": columns, "header": header, "where": where}
         return load(
@@ -113,6 +136,19 @@ class Graph(DistributedGraph):
         """Make a graph from the nonzero entries of the square matrix on `root`.
 
         With `where`, such as ">0.5", only those entries off the diagonal are edges.
+
+        Args:
+            matrix: Any SciPy sparse matrix or array.
+            weights: One for each row; 1 by default.
+            comm: The ranks that share the graph; MPI.COMM_WORLD by default.
+            self_loops: "ignore" drops a loop, and "forbid" keeps its vertex out of every solution.
+
+        Raises:
+            InputError: On every rank, for bad input.
+
+        >>> from scipy.sparse import csr_array
+        >>> Graph.from_scipy(csr_array([[0, 0.9], [0.9, 0]]), where=">0.5").num_edges
+        1
         """
         return load(comm, graph_from_scipy, matrix, weights, root, self_loops, where)
 
@@ -128,6 +164,18 @@ class Graph(DistributedGraph):
         """Make a graph from any kind of networkx graph on `root`; results use its nodes.
 
         `weight` is a node attribute, a mapping by node, a sequence in node order, or None.
+
+        Args:
+            G: The graph. Directions and parallel edges are dropped.
+            comm: The ranks that share the graph; MPI.COMM_WORLD by default.
+            self_loops: "ignore" drops a loop, and "forbid" keeps its vertex out of every solution.
+
+        Raises:
+            InputError: On every rank, for bad input.
+
+        >>> import networkx
+        >>> solve(Graph.from_networkx(networkx.path_graph("abc"))).vertices()
+        ['a', 'c']
         """
         return load(comm, graph_from_network, G, "networkx", weight, root, self_loops)
 
@@ -140,7 +188,14 @@ class Graph(DistributedGraph):
         root: int = 0,
         self_loops: SelfLoops = "ignore",
     ) -> Graph:
-        """Like `from_networkx`. Results use the attribute `name`, or else the ids."""
+        """Make a graph from igraph's. Results use the attribute `name`, or else the ids.
+
+        The arguments are as in `from_networkx`.
+
+        >>> import igraph
+        >>> solve(Graph.from_igraph(igraph.Graph([(0, 1), (1, 2)]))).vertices()
+        [0, 2]
+        """
         return load(comm, graph_from_network, G, "igraph", weight, root, self_loops)
 
     @staticmethod
@@ -152,7 +207,14 @@ class Graph(DistributedGraph):
         root: int = 0,
         self_loops: SelfLoops = "ignore",
     ) -> Graph:
-        """Like `from_networkx`. Results use indices; `weight` may be a function of a payload."""
+        """Make a graph from rustworkx's. Results use its indices.
+
+        The arguments are as in `from_networkx`, and `weight` may be a function of a payload.
+
+        >>> import rustworkx
+        >>> solve(Graph.from_rustworkx(rustworkx.generators.path_graph(3))).vertices()
+        [0, 2]
+        """
         return load(comm, graph_from_network, G, "rustworkx", weight, root, self_loops)
 
     @staticmethod
@@ -164,6 +226,12 @@ class Graph(DistributedGraph):
         `sets` are collections of any hashable elements, a mapping from names to such, or a sparse
         matrix with a row for each set. With `root=None`, each rank passes its consecutive share.
         The edges are listed only if they are few.
+
+        `weights` has one for each set, or is a mapping by name; each is 1 by default. `comm` and
+        the errors are as in `from_points`.
+
+        >>> solve(Graph.from_sets([{1, 2}, {2, 3}, {3, 4}], [2, 3, 2])).vertices()
+        [0, 2]
         """
         return load(comm, graph_from_sets, sets, weights, root)
 
@@ -226,20 +294,46 @@ class Graph(DistributedGraph):
         """Collective. Return a graph that shares these edges and labels, under other weights.
 
         They are this rank's own, all of them on rank 0, or a mapping by the input's names.
+
+        >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
+        >>> solve(path.with_weights([1, 3, 1])).vertices()
+        [1]
         """
         return Graph(reweighed(self, weights))
 
     @collective
     def to_scipy(self, root: int = 0) -> tuple[Any, Array] | None:
-        """Collective. Return the adjacency `csr_array` and the weights on `root`, else None."""
+        """Collective. Return the adjacency `csr_array` and the weights on `root`, else None.
+
+        >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
+        >>> matrix, weights = path.to_scipy()
+        >>> matrix.shape, weights.tolist()
+        ((3, 3), [2, 3, 2])
+        """
         return graph_to_scipy(self, root)
 
     @collective
     def to_networkx(self, root: int = 0, weight: str = "weight") -> Any:
-        """Collective. Return a `networkx.Graph` on the `labels` on `root`, else None."""
+        """Collective. Return a `networkx.Graph` on the `labels` on `root`, else None.
+
+        `weight` names the nodes' attribute that gets the weights.
+
+        >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
+        >>> path.to_networkx().nodes[1]
+        {'weight': 3}
+        """
         return graph_to_networkx(self, root, weight)
 
     @collective
     def write(self, path: StrPath, format: str | None = None) -> None:
-        """Collective. Write the graph as "metis" or "parhip"; the default follows the extension."""
+        """Collective. Write the graph as "metis" or "parhip"; the default follows the extension.
+
+        The file at `path` appears whole or not at all, or `OSError` is raised. `format` overrides
+        the extension.
+
+        >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
+        >>> path.write("path.graph")
+        >>> read_graph("path.graph").num_edges
+        2
+        """
         write_graph(self, path, format)

@@ -71,6 +71,11 @@ def read_graph(
 
     Raises:
         InputError: On every rank, naming the file, the line and the cause.
+
+    >>> from pathlib import Path
+    >>> _ = Path("pairs.csv").write_text("source,target\\nann,bob\\n")
+    >>> read_graph("pairs.csv").num_vertices
+    2
     """
     table = {"columns": columns, "header": header, "where": where}
     return load(

@@ -110,6 +110,13 @@ def verify_certificate(
     """Collective. Return the upper bound that a certificate proves, or for a cover the lower one.
 
     `graph` is anything that `solve` takes. A file that proves nothing raises `InputError`.
+
+    `path` is the certificate. The other arguments are as in `solve`.
+
+    >>> Solver().certify([(0, 1), (1, 2)], "cliques.txt")
+    2
+    >>> verify_certificate([(0, 1), (1, 2)], "cliques.txt")
+    2
     """
     ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
     with ranks.guarded():

@@ -84,7 +84,10 @@ def _setting(default: object, kind: type, help: str, **limits: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
-    """Every setting of a `Solver`. A bad value raises `InputError`."""
+    """Every setting of a `Solver`. A bad value raises `InputError`.
+
+    `disredu-run --help` describes each, with its default.
+    """
 
     algorithm: str = _setting("auto", str, "how to solve", choices=ALGORITHMS)
     problem: str = _setting("independent_set", str, "what to find", choices=PROBLEMS)
@@ -164,14 +167,24 @@ class Config:
         return ALGORITHMS[self.algorithm].method is None
 
     def goal_met_by(self, weight: float, gap: float) -> str | None:
-        """Return "target" or "gap" if an answer is as good as that setting asks."""
+        """Return "target" or "gap" if an answer is as good as that setting asks.
+
+        >>> Config(target=10).goal_met_by(weight=12, gap=0.5)
+        'target'
+        """
         target, is_cover = self.target, self.problem == "vertex_cover"
         if target is not None and (weight <= target if is_cover else weight >= target):
             return "target"
         return "gap" if self.gap is not None and gap <= self.gap else None
 
     def updated(self, changes: Mapping[str, Any]) -> Config:
-        """Return a copy with these settings changed."""
+        """Return a copy with these settings changed.
+
+        `changes` has their names and values. A bad one raises `InputError`.
+
+        >>> Config().updated({"seed": 7}).seed
+        7
+        """
         named: dict[str, Any] = {}
         for key, value in changes.items():
             name = choose("setting", key, SETTINGS)
@@ -182,7 +195,15 @@ class Config:
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> Config:
-        """Read settings from the top-level keys of a TOML file."""
+        """Read settings from the top-level keys of a TOML file.
+
+        A `path` that cannot be read, an unknown key and a bad value raise `InputError`.
+
+        >>> from pathlib import Path
+        >>> _ = Path("settings.toml").write_text("seed = 7")
+        >>> Config.from_toml("settings.toml").seed
+        7
+        """
         import tomllib
 
         try:

@@ -87,6 +87,13 @@ class Kernel:
             local_mask: A 0 or 1 for each of this rank's kernel vertices, a solution file, or the
                 `Result` of solving `self.graph`, whose proof of optimality carries over.
             root: The one rank that passes a mask, over all kernel vertices.
+
+        Raises:
+            InputError: If that is no independent set, or cover, of the kernel.
+
+        >>> kernel = Solver().reduce([(0, 1), (1, 2)])
+        >>> kernel.lift(solve(kernel.graph)).vertices()
+        [0, 2]
         """
         task, comm, statistics = self._task, self._ranks, copy.deepcopy(self._statistics)
         clock = Clock(comm)
@@ -105,7 +112,13 @@ class Kernel:
 
     @collective
     def save(self, path: StrPath) -> None:
-        """Collective. Write the kernel and the way back as a trace, whole or not at all."""
+        """Collective. Write the kernel and the way back as a trace, whole or not at all.
+
+        `load` reads the file at `path` again.
+
+        >>> kernel = Solver().reduce([(0, 1), (1, 2)])
+        >>> kernel.save("trace")
+        """
         comm, task, rows = self._ranks, self._task, self.graph._csr
         require_same(comm, path=os.fspath(path))
         gate_offsets, gate_inputs, outputs = core.solve.trace(comm.handle(), self._reduction)
@@ -139,6 +152,12 @@ class Kernel:
         """Collective. Read what `save` wrote, on any number of ranks.
 
         `graph` is the one that was reduced, in any form that `solve` takes. Another is refused.
+
+        `path` is the trace. The other arguments are as in `solve`.
+
+        >>> Solver().reduce([(0, 1), (1, 2)]).save("trace")
+        >>> Kernel.load("trace", [(0, 1), (1, 2)]).offset
+        2
         """
         ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
         with ranks.guarded():

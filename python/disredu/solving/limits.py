@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,34 @@ import numpy as np
 from disredu.graph.weights import Weights, to_core, total
 from disredu.io.graph import Graph
 from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import MPI
+from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Array, Ids, Mask, first_of, refuse_any, require_same
 from disredu.solving.vertex_arrays import to_values
+
+# Decimals of this many digits survive the way through a float.
+_DIGITS = 15
+
+
+def _as_decimals(comm: Ranks, costs: Array, budget: float) -> tuple[Array, Any]:
+    """Count costs such as 0.1 in a decimal unit, in which 0.1 + 0.2 is 0.3."""
+    largest = max(comm.allreduce(float(costs.max(initial=0)), op=MPI.MAX), 1e-7)
+    places = max(_DIGITS - 1 - math.floor(math.log10(largest)), 0)
+    whole = np.rint(costs * 10.0**places)
+    if comm.allreduce(places == 0 or not np.array_equal(whole / 10.0**places, costs)):
+        return costs, budget
+    return whole.astype(np.int64), Fraction(repr(budget)) * 10**places
 
 
 def _whole_costs(graph: Graph, costs: Array, budget: Any) -> tuple[Ids, int, bool]:
     """Return both as integers, and whether those are exact. If not, they allow a little more."""
     comm = graph._ranks
     if costs.dtype.kind == "f":
-        budget = float(budget)
         # All that exceed the budget are alike, and must not coarsen the unit of the others.
-        costs = np.where(costs > budget, 2 * budget or 1, costs)
-    else:
-        budget = math.floor(budget)
+        costs = np.minimum(costs, float(f"{4 * budget or 1:.0e}"))
+        costs, budget = _as_decimals(comm, costs, float(budget))
+    if costs.dtype.kind != "f":
+        budget = min(math.floor(budget), total(comm, costs))
         costs = costs if budget < 2**63 else costs.astype(object)
     own_budget = np.array([budget * (comm.rank == 0)], costs.dtype)
     units, scale = to_core(comm, Weights(np.concatenate([costs, own_budget])), str)

@@ -120,15 +120,31 @@ class Result:
         return report
 
     def vertices(self, root: int = 0) -> list[Any] | None:
-        """Collective. Return the vertices as the input names them on `root`, and None elsewhere."""
+        """Collective. Return the vertices as the input names them on `root`, and None elsewhere.
+
+        >>> solve([("a", "b"), ("b", "c")]).vertices()
+        ['a', 'c']
+        """
         return self.graph.name_vertices(self.local_mask, root=root)
 
     def gather(self, root: int = 0) -> Array | None:
-        """Collective. The same as an array of `Graph.labels`, where METIS's 1..n count from 0."""
+        """Collective. Return the vertices as an array of `Graph.labels` on `root`, else None.
+
+        Numbered vertices count from 0 here, even where the file counts from 1.
+
+        >>> solve([(0, 1), (1, 2)]).gather()
+        array([0, 2])
+        """
         return self.graph.gather_vertices(self.local_mask, root=root)
 
     def vertex_cover(self, root: int = 0) -> Array | None:
-        """Collective. Return the cover, or all that an independent set leaves, as `gather` does."""
+        """Collective. Return the cover, or all that an independent set leaves, as `gather` does.
+
+        Only `root` gets it. A clique raises `InputError`.
+
+        >>> solve([(0, 1), (1, 2)]).vertex_cover()
+        array([1])
+        """
         if self.problem == "clique":
             raise InputError("a clique gives no vertex cover")
         cover = self.local_mask if self.problem == "vertex_cover" else ~self.local_mask
@@ -150,7 +166,15 @@ class Result:
             return blockers_of(self.graph, self.local_mask ^ (self.problem == "vertex_cover"), root)
 
     def write(self, path: StrPath, format: str | None = None) -> None:
-        """Collective. Write it as "mask", "ids", "pace", "rows" or "blockers"; see the manual."""
+        """Collective. Write the answer to `path`, whole or not at all.
+
+        `format` is "mask", "ids", "pace", "rows" or "blockers". The default is "mask" for numbered
+        vertices, and else "ids". A file that cannot be written raises `OSError`.
+
+        >>> solve([(0, 1), (1, 2)]).write("chosen.txt")
+        >>> verify([(0, 1), (1, 2)], "chosen.txt").size
+        2
+        """
         write_answer(self.graph, self.problem, self.local_mask, path, format)
 
     def __getstate__(self) -> dict[str, Any]:

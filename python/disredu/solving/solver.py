@@ -103,7 +103,7 @@ class Solver:
     ) -> Result:
         """Collective. Return a good answer to the `problem`. The GIL is released meanwhile.
 
-        The arguments, the result and the errors are those of `disredu.solve`, but for `comm` and
+        The arguments, the result and the errors are as in `disredu.solve`, but for `comm` and
         the settings, which the solver has already.
 
         >>> Solver(time_limit=1).solve([(0, 1), (1, 2)], weights=[2, 3, 2]).vertices()
@@ -174,8 +174,11 @@ class Solver:
         """Collective. Return the `count` best distinct answers that were found, best first.
 
         Each is maximal, or a minimal cover, and says whether its rank is proved. There are fewer
-        only if no more exist, or if the time limit or `stop` came first. The arguments are as in
-        `solve`; `gap` and `target` have no effect.
+        only if no more exist, or if the time limit or `stop` came first. The other arguments are
+        as in `solve`; `gap` and `target` have no effect.
+
+        >>> [each.weight for each in Solver().best_sets([(0, 1), (1, 2)], 5, weights=[2, 3, 2])]
+        [4, 3]
         """
         self._agree("best_sets", graph, reading, blocks=None)
         self._require_count(count)
@@ -243,7 +246,14 @@ class Solver:
         stop: Callable[[], object] | None = None,
         **reading: Any,
     ) -> Kernel:
-        """Collective. Return what exact reductions leave. Arguments are as in `solve`."""
+        """Collective. Return what exact reductions leave. Arguments are as in `solve`.
+
+        The graph's optimum is the kernel's plus its `offset`. A clique problem raises `InputError`.
+
+        >>> kernel = Solver().reduce([(0, 1), (1, 2)])
+        >>> kernel.graph.num_vertices, kernel.offset
+        (0, 2)
+        """
         if self.config.problem == "clique":
             raise InputError("a clique problem has no kernel; solve it")
         self._agree("reduce", graph, reading, blocks=blocks)
@@ -274,6 +284,9 @@ class Solver:
 
         It works until the bound has settled, or until `time_limit`, `search_budget` or `stop`. The
         bound is the one that `verify_certificate` finds in the file. Arguments are as in `solve`.
+
+        >>> Solver().certify([(0, 1), (1, 2)], "cliques.txt")
+        2
         """
         require_same(self._ranks, path=os.fspath(path), **vars(self.config))
         require_certifiable(self.config.problem)

@@ -168,6 +168,12 @@ def verify(
         solution: A file, a `Result`, this rank's mask, or vertices as the input names them.
         root: The one rank that passes the solution, whose mask is then over all vertices.
         problem, include, exclude, max_size, exact_size, costs, budget: As for `solve`.
+
+    Returns:
+        A `Verdict`, which names the evidence if the answer is not valid or not maximal.
+
+    >>> verify([(0, 1), (1, 2)], [1, 2]).conflict
+    (1, 2)
     """
     ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
     with ranks.guarded():

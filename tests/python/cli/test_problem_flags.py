@@ -78,3 +78,37 @@ def test_a_kernel_is_solved_apart_and_lifted(command, problem):
     )
     with pytest.raises(InputError, match="belongs to another graph"):
         report("k.graph --trace trace --lift inner")
+
+
+def test_limits_and_priorities_come_from_flags_and_files(command):
+    _, out, _ = command("k.col --max-size 1 -o one", k_col=KITE)
+    assert lines("one") == ["0", "0", "1", "0"] and "within the limits" in out
+    _, out, _ = command(
+        "k.col --costs c --budget 2.5 -o cheap --json -", c="4,1\n3,3\n2,2\n1,1.5\n"
+    )
+    assert lines("cheap") == ["1", "0", "0", "1"] and json.loads(out)["cost"] == 2.5
+    assert command("k.col --verify cheap --costs c --budget 2.5")[0] == 0
+    status, out, _ = command("k.col --verify cheap --exact-size 1")
+    assert status == 1 and "NOT as --exact-size demands" in out
+    command("k.col --weights w --priority p -o first", w="1\n1\n1\n1\n", p="0\n5\n9\n1\n")
+    assert lines("first") == ["0", "1", "0", "1"]
+    with pytest.raises(InputError, match="no independent set with exact_size 3; that is proved"):
+        command("k.col --exact-size 3")
+    with pytest.raises(InputError, match="costs: short: vertex 3 has 0 rows"):
+        command("k.col --costs short --budget 1", short="1,1\n2,1\n4,1\n")
+    with pytest.raises(InputError, match="--max-size has no meaning with --solutions"):
+        command("k.col --max-size 0 --solutions 2")
+
+
+@pytest.mark.parametrize("stale", ["0\n1\n0\n", "2\n4\n9\n", "s vc 3 2\n1\n3\n"])
+def test_an_earlier_answer_need_not_fit(command, stale):
+    command("k.col --weights w --near old -o old", k_col=KITE, w="1\n1\n1\n1\n", old=stale)
+    assert lines("old") == ["0", "1", "0", "1"]
+
+
+def test_blockers_and_sets_above_a_threshold(command):
+    command("k.col --exclude drop --output-format blockers -o why", k_col=KITE, drop="3\n4\n")
+    assert lines("why") == ["# disredu blockers 1", "1\t2", "3\t2", "4\t"]
+    _, out, _ = command("k.col --solutions 3 --above 4 -o heavy")
+    assert lines("heavy") == ["0", "1", "0", "1"] and "1 heavier than 4; no other exists" in out
+    assert "0 heavier than 5; no other exists" in command("k.col --solutions 3 --above 5")[1]

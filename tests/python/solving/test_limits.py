@@ -1,0 +1,154 @@
+"""Limits, priorities and updates beyond brute force, and what they refuse."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+import disredu
+from disredu import Graph, InputError, Solver
+from problems import Problem, geometric, path, sparse
+
+pytestmark = pytest.mark.ranks(1, 2)
+
+
+def by_highs(problem, costs, least, most):
+    ends = problem.edges.ravel()
+    edges = coo_array(
+        (np.ones(len(ends)), (np.arange(len(ends)) // 2, ends)), (len(ends) // 2, len(costs))
+    )
+    rows = [LinearConstraint(edges, ub=1), LinearConstraint(costs, least, most)]
+    options = {"mip_rel_gap": 0}
+    found = milp(
+        -problem.weights, constraints=rows, integrality=1, bounds=Bounds(0, 1), options=options
+    )
+    return round(-found.fun)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        geometric(300, 6),
+        sparse(400, 3, weights=(-20, 30)),
+        sparse(60, 10),
+        sparse(300, 2, weights=(1, 1)),
+    ],
+)
+def test_the_optimum_within_limits_is_that_of_highs(comm, problem):
+    graph, count = problem.spread(comm), len(problem.weights)
+    size = disredu.solve(graph).size
+    costs = abs(problem.weights) + np.random.default_rng(0).integers(1, 30, count)
+    for limits, *rows in (
+        ({"max_size": size // 2}, np.ones(count), 0, size // 2),
+        ({"exact_size": size}, np.ones(count), size, size),
+        ({"costs": costs, "budget": 1000}, costs, 0, 1000),
+    ):
+        result = disredu.solve(graph, **limits)
+        assert (result.weight, result.optimal) == (by_highs(problem, *rows), True)
+        assert result.report["limits"].items() <= limits.items()
+
+
+def test_a_size_that_no_set_has_is_refused_with_or_without_a_proof(comm):
+    graph = path([1, 5, 1, 5, 1]).spread(comm)
+    assert disredu.solve(graph, exact_size=3).weight == 3
+    with pytest.raises(disredu.InfeasibleError, match="exact_size 4; that is proved") as caught:
+        disredu.solve(graph, exact_size=4)
+    assert caught.value.proved
+    with pytest.raises(disredu.InfeasibleError, match="not proved that none exists") as caught:
+        disredu.solve(sparse(400, 20).spread(comm), exact_size=90, algorithm="GA")
+    assert not caught.value.proved
+
+
+def test_decimal_costs_count_as_they_are_written(comm):
+    graph = Problem([], [1, 1, 1]).spread(comm)
+    assert disredu.solve(graph, costs=[0.1, 0.2, 0.3], budget=0.3).size == 2
+
+
+def test_a_limited_search_reports_saves_and_stops(comm, every_check):
+    graph, saved = sparse(400, 20).spread(comm), []
+    settings = {"max_size": 60, "checkpoint_interval": 0, "time_limit": 1e4}
+    result = disredu.solve(graph, checkpoint=saved.append, stop=lambda: saved, **settings)
+    assert result.report["stop_reason"] == "stopped" and result.upper_bound > result.weight
+    assert disredu.verify(graph, saved[0], max_size=60).valid
+    assert disredu.solve(graph, target=1, **settings).report["stop_reason"] == "target"
+
+
+def test_a_priority_keeps_the_weight_of_a_search_without_a_proof(comm):
+    problem = sparse(500, 12, weights=(1, 1))
+    graph, priority = problem.spread(comm), np.random.default_rng(0).random(500)
+    solver = Solver(comm, search_budget=10**6, asynchronous=False)
+    plain, favoured = solver.solve(graph), solver.solve(graph, priority=priority)
+    problem.check(favoured)
+    assert favoured.weight >= plain.weight and favoured.upper_bound == plain.upper_bound
+    assert favoured.priority > priority[comm.bcast(plain.gather())].sum()
+
+
+def test_an_update_changes_only_what_is_near(comm):
+    problem = geometric(20_000, 6)
+    old = disredu.solve(problem.spread(comm))
+    chosen = comm.bcast(old.gather())
+    weights = np.append(problem.weights, 500)
+    weights[chosen[100]] = 1
+    changed = Problem([*problem.edges, chosen[:2], (20_000, chosen[-1])], weights)
+    graph = changed.spread(comm)
+    best = disredu.solve(graph, exclude=[chosen[500]])
+    for near in old, old.local_mask, chosen.tolist():
+        result = disredu.solve(graph, near=near, exclude=[chosen[500]])
+        assert 4 <= len(set(comm.bcast(result.gather())) ^ set(chosen)) < 30
+        assert result.weight == best.weight or (
+            near is not old and result.weight > best.weight - 200
+        )
+
+
+def test_an_earlier_result_is_matched_by_name(comm):
+    old = disredu.solve([("a", "b"), ("c", "d"), ("e", "f")], include=["b", "d", "f"])
+    new = disredu.solve([("d", "c"), ("x", "y"), ("a", "b")], near=old)
+    assert {"b", "d"} < set(comm.bcast(new.vertices()))
+
+
+def test_an_initial_answer_may_list_its_vertices(comm):
+    graph = Graph.from_edges([("a", "b"), ("b", "c")], {"a": 2, "b": 3, "c": 2}, root=0)
+    assert disredu.solve(graph, algorithm="GS").weight == 3
+    assert disredu.solve(graph, algorithm="GS", initial=["c", "a"]).weight == 4
+
+
+def test_the_twenty_best_assignments_are_those_of_enumeration(comm):
+    scores = np.random.default_rng(0).integers(1, 100, (8, 8))
+    graph = Graph.from_sets([(i, 8 + j) for i in range(8) for j in range(8)], scores.ravel())
+    truth = np.sort(scores[range(8), list(itertools.permutations(range(8)))].sum(axis=1))[:-21:-1]
+    results = Solver(comm).best_sets(graph, 20)
+    assert [(each.weight, each.rank_proved) for each in results] == [(w, True) for w in truth]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"max_size": 1, "exact_size": 1}, "max_size and exact_size cannot be combined"),
+        ({"max_size": -1}, "max_size must be an integer of at least 0"),
+        ({"exact_size": 1.5}, "exact_size must be an integer"),
+        ({"budget": 3}, "costs and budget go together"),
+        ({"costs": [1, 1, 1], "budget": float("nan")}, "budget must be a finite number"),
+        ({"costs": [1, -1, 1], "budget": 3}, "costs: that of vertex 1 is negative"),
+        ({"costs": [1, 1, 1, 1], "budget": 3}, "costs: the graph has 3 vertices"),
+        ({"priority": [1, float("inf"), 1]}, "priority: vertex 1 has inf"),
+        ({"near": [0], "max_size": 1}, "near cannot be combined with max_size"),
+        ({"near": [0], "initial": [0]}, "near cannot be combined with initial"),
+        ({"near": [True] * 4}, "near has 4 entries"),
+        ({"initial": [0, 2], "max_size": 1}, "does not keep to max_size"),
+    ],
+)
+def test_refusals(comm, arguments, message):
+    with pytest.raises(InputError, match=message):
+        disredu.solve(path([1, 1, 1]).spread(comm), **arguments)
+
+
+def test_other_calls_name_what_they_cannot_take(comm):
+    graph = path([1, 1, 1]).spread(comm)
+    with pytest.raises(InputError, match="best_sets cannot be combined with max_size"):
+        Solver(comm).best_sets(graph, 2, max_size=1)
+    with pytest.raises(InputError, match="sets_above cannot be combined with vertex_cover"):
+        Solver(comm, problem="vertex_cover").sets_above(graph, 0, 1)
+    with pytest.raises(InputError, match=r"blockers are .* not for a clique"):
+        disredu.solve(graph, problem="clique").blockers()
