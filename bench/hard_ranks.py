@@ -1,7 +1,6 @@
 """What more ranks buy `auto` on graphs that do not reduce: the same weight, or proof, sooner.
 
-Each graph is first solved on one rank. More than `--real` ranks are simulated, so their times are
-predictions.
+Each graph is first solved on one rank. Each rank needs a core of its own.
 """
 
 from __future__ import annotations
@@ -16,7 +15,6 @@ from typing import NamedTuple
 import disredu
 from command import report_of
 from disredu.runtime.launch import prepare_single_process
-from disredu.solving.studies import simulate
 from hard_sets import SETS, load_set
 
 
@@ -27,9 +25,6 @@ class Reached(NamedTuple):
 
 
 def _run(graph: disredu.Graph, ranks: int, limit: float, arguments: argparse.Namespace) -> Reached:
-    if ranks > arguments.real:
-        weight, counts, bound = simulate(graph, ranks, is_timed=True, time_limit=limit)
-        return Reached(graph.scale.to_user(weight), counts["seconds"], weight == bound)
     with tempfile.TemporaryDirectory() as folder:
         graph.write(path := Path(folder, "hard.graph"))
         report = report_of(path, f"--{arguments.kind}={ranks}", f"--time-limit={limit}")
@@ -57,8 +52,7 @@ def main() -> None:
     add = parser.add_argument
     add("graphs", help="a regular expression that their names must match")
     add("--ranks", nargs="+", type=int, default=[2])
-    add("--real", type=int, default=2, help="the most ranks that have a core each")
-    add("--kind", choices=["ranks", "threads"], default="ranks", help="of the real ones")
+    add("--kind", choices=["ranks", "threads"], default="ranks")
     add("--limit", type=float, default=10.0, help="seconds for one rank")
     add("--speed-ups", nargs="+", type=float, default=[2, 1.6, 1.3, 1], help="highest first")
     add("--cache", type=Path, default=Path(__file__).parent / "results" / "graphs")
@@ -66,7 +60,7 @@ def main() -> None:
     arguments.cache.mkdir(parents=True, exist_ok=True)
     prepare_single_process()
     logging.disable(logging.WARNING)
-    kinds = (f"{n} ranks" + ", predicted" * (n > arguments.real) for n in arguments.ranks)
+    kinds = (f"{n} ranks" for n in arguments.ranks)
     print(f"| graph | one rank | {' | '.join(kinds)} |\n|---|--:|" + "--:|" * len(arguments.ranks))
     for hard in (hard for name in SETS for hard in load_set(name, arguments.cache)):
         if re.search(arguments.graphs, hard.name):

@@ -13,7 +13,7 @@ import numpy as np
 import disredu
 from suite import data_folder, load_suite
 
-SETS = ("pace", "weighted", "search", "conflicts", "open")
+SETS = ("pace", "weighted", "search", "conflicts", "open", "structured")
 _OPEN_IN_SUITE = ["wave", "bcsstk29", "gnm"]
 
 
@@ -50,8 +50,9 @@ def load_set(name: str, cache: Path) -> list[HardGraph]:
         if not all(path.exists() for path in paths):
             subprocess.run([sys.executable, folder / "make_conflicts.py", cache], check=True)
         return [HardGraph(path.stem, name, path) for path in paths]
+    folder = data_folder() / name if name == "structured" else folder
     with (folder / "reference.tsv").open() as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["set"] == name]
+        rows = [row for row in csv.DictReader(file, delimiter="\t") if row.get("set", name) == name]
     return [
         HardGraph(
             Path(Path(row["file"]).stem).stem,

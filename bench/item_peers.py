@@ -6,7 +6,6 @@ Each returns the chosen items and any bound. Building a peer's model is not part
 from __future__ import annotations
 
 import itertools
-import time
 from collections import defaultdict
 from typing import Any
 
@@ -93,19 +92,3 @@ def cp_sat(uses: Any, weights: Any, limit: float) -> Answer:
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return [], None
     return [v for v, each in enumerate(chosen) if solver.value(each)], solver.best_objective_bound
-
-
-def libmpopt(uses: Any, weights: Any, limit: float) -> Answer:
-    """Its default method, for whole batches of iterations until the time is up."""
-    from mpopt import mwis
-
-    model = mwis.Model()
-    for weight in weights.tolist():
-        model.add_node(weight)
-    # add_clique would also list every edge, which its solver does not need.
-    model.cliques = list(map(tuple, _holders(uses)))
-    solver = mwis.construct_solver(model, "bregman_exp")
-    end = time.perf_counter() + limit
-    while time.perf_counter() < end:
-        solver.run(mwis.DEFAULT_BATCH_SIZE, 1, mwis.DEFAULT_GREEDY_GENERATIONS)
-    return np.flatnonzero(solver.assignment()), None

@@ -1,6 +1,6 @@
 """Sets, points and boxes, beside greedy and other solvers. Each run has a new process.
 
-A run is greedy, highs, cp_sat, libmpopt, or disredu's settings, such as time_limit=5,threads=2.
+A run is greedy, highs, cp_sat, or disredu's settings, such as time_limit=5,threads=2.
 With @8 after those, that many ranks share the cores.
 """
 

@@ -1,7 +1,6 @@
 """What a second core buys RnPA, as a rank or a thread, beside what two independent runs get of it.
 
-It also checks the predicted times against the real ones. Run it under
-`mpiexec -n 2 --bind-to none`.
+Run it under `mpiexec -n 2 --bind-to none`.
 """
 
 from __future__ import annotations
@@ -13,7 +12,6 @@ from statistics import geometric_mean, median
 
 import disredu
 from disredu.runtime.mpi import MPI
-from disredu.solving.studies import simulate
 from suite import LARGE_FIVE, load_suite
 
 _NAP_SECONDS = 0.005
@@ -34,21 +32,12 @@ def _real(graph: disredu.Graph | None, threads: int = 1) -> float:
     return _longest(solver.solve(graph).report["seconds"]["solve"])
 
 
-def _predicted(graph: disredu.Graph | None, ranks: int) -> float:
-    if graph is None:
-        return _longest(0)
-    return _longest(simulate(graph, ranks, is_timed=True, algorithm="RnPA").counts["seconds"])
-
-
 def _ratios(whole: disredu.Graph, spread: disredu.Graph) -> list[float]:
     """Each is of runs that are close in time, since a machine's speed drifts."""
     cores = spread.comm.size
     first = whole if spread.comm.rank == 0 else None
-    predicted_alone, alone = _predicted(first, 1), _real(first)
-    ranks, threads = _real(spread), _real(first, cores)
-    predicted_ranks, side_by_side = _predicted(first, cores), _real(whole)
-    speed_ups = [alone / ranks, alone / threads, cores * alone / side_by_side]
-    return [*speed_ups, predicted_alone / alone, predicted_ranks / ranks]
+    alone, ranks, threads = _real(first), _real(spread), _real(first, cores)
+    return [alone / ranks, alone / threads, cores * alone / _real(whole)]
 
 
 def main() -> None:
@@ -65,7 +54,7 @@ def main() -> None:
         rows[instance.name] = [median(column) for column in zip(*runs, strict=True)]
     rows["mean"] = [geometric_mean(column) for column in zip(*rows.values(), strict=True)]
     if world.rank == 0:
-        print("| | speed-up: ranks | threads | independent runs | predicted / real: one | all |")
+        print("| | speed-up: ranks | threads | independent runs |")
         print("|---|" + "--:|" * len(rows["mean"]))
         for name, row in rows.items():
             print(f"| {name} | {' | '.join(f'{value:.2f}' for value in row)} |")

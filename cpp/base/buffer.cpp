@@ -2,10 +2,6 @@
 
 #include <sys/mman.h>
 
-#include <algorithm>
-
-#include "base/clock.hpp"
-
 namespace disredu {
 namespace {
 
@@ -22,32 +18,10 @@ std::size_t whole_pages(std::size_t bytes) {
   return (bytes + kHugePageBytes - 1) / kHugePageBytes * kHugePageBytes;
 }
 
-// Simulated ranks share a heap, which now and then tidies up after all of them at once. Together
-// they also need memory that a virtual machine must first get from its host. A rank is charged at
-// most what the call usually takes.
-constexpr double kLongestHeapCallSeconds = 10e-6;
-constexpr double kLongestPageClearingSeconds = 250e-6;
-
-class CappedCharge {
- public:
-  explicit CappedCharge(double seconds) : end_(clock_is_simulated ? real_seconds() + seconds : 0) {}
-  CappedCharge(const CappedCharge&) = delete;
-  CappedCharge& operator=(const CappedCharge&) = delete;
-  ~CappedCharge() {
-    if (end_ != 0) clock_shift -= std::max(0.0, real_seconds() - end_);
-  }
-
- private:
-  double end_;
-};
-
 }  // namespace
 
 void* allocate_block(std::size_t bytes) {
-  if (bytes < kSmallestMappedBytes) {
-    const CappedCharge charge(kLongestHeapCallSeconds);
-    return ::operator new(bytes);
-  }
+  if (bytes < kSmallestMappedBytes) return ::operator new(bytes);
   const std::size_t size = whole_pages(bytes);
   void* mapping = mmap(nullptr, size + kHugePageBytes, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -62,16 +36,11 @@ void* allocate_block(std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   madvise(block, size, MADV_HUGEPAGE);
 #endif
-  if (clock_is_simulated) {
-    const CappedCharge charge(kLongestPageClearingSeconds);
-    *static_cast<volatile char*>(block) = 0;
-  }
   return block;
 }
 
 void free_block(void* block, std::size_t bytes) noexcept {
   if (bytes < kSmallestMappedBytes) {
-    const CappedCharge charge(kLongestHeapCallSeconds);
     ::operator delete(block);
   } else {
     munmap(block, whole_pages(bytes));

@@ -136,6 +136,10 @@ py::tuple verify_mask(CommHandle handle, const Csr& graph, const OptionalWeights
   return py::make_tuple(conflict, verdict.free_vertex, verdict.weight, verdict.size, has_negative);
 }
 
+py::tuple fields_of(const LogEntry& entry) {
+  return py::make_tuple(entry.seconds, entry.method, entry.value, entry.is_bound);
+}
+
 template <class Names, class Values>
 py::dict by_name(const Names& names, const Values& values) {
   py::dict named;
@@ -158,6 +162,11 @@ Hooks to_hooks(py::handle callbacks) {
       in_python([&] {
         callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight, now.upper_bound);
       });
+    };
+  }
+  if (callbacks.attr("wants_log").cast<bool>()) {
+    hooks.log = [callbacks](const LogEntry& entry) {
+      in_python([&] { callbacks.attr("log")(fields_of(entry)); });
     };
   }
   if (!callbacks.attr("goal").is_none()) {
@@ -234,6 +243,9 @@ py::dict to_dict(const Statistics& statistics) {
   fields["largest_regrouped_share"] = statistics.largest_regrouped_share;
   fields["threads"] = statistics.threads;
   fields["stopped"] = statistics.stopped;
+  py::list log;
+  for (const LogEntry& entry : statistics.log) log.append(fields_of(entry));
+  fields["log"] = log;
   return fields;
 }
 

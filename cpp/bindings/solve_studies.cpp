@@ -3,9 +3,9 @@
 #include <chrono>
 #include <stdexcept>
 
+#include "base/check.hpp"
 #include "base/errors.hpp"
 #include "bindings/solve.hpp"
-#include "comm/prediction.hpp"
 #include "comm/simulator.hpp"
 #include "graph/slices.hpp"
 #include "graph/verify.hpp"
@@ -23,17 +23,14 @@ void require_whole(const Csr& graph) {
 }
 
 // Returns the verified weight, or the offset if `reduce_only`, the statistics and the bound. The
-// times are predictions if `is_timed`, and else mean nothing.
-py::tuple simulate_ranks(const Csr& whole, int ranks, const Options& options, bool reduce_only,
-                         bool is_timed) {
+// times mean nothing.
+py::tuple simulate_ranks(const Csr& whole, int ranks, const Options& options, bool reduce_only) {
   require_whole(whole);
   if (ranks < 1) throw InputError("a simulation needs at least one rank");
   const Distribution distribution = equal_load_ranges(whole, ranks);
   Solution solution;
   const auto program = [&](Communicator& comm) {
     const Csr rows = slice_of(whole, distribution, comm.rank());
-    // As after reading, the ranks start together.
-    comm.reduce({});
     if (reduce_only) {
       solution.statistics = reduce(comm, rows, options).statistics;
       solution.weight = solution.statistics.kernel.offset;
@@ -48,9 +45,21 @@ py::tuple simulate_ranks(const Csr& whole, int ranks, const Options& options, bo
   };
   {
     const py::gil_scoped_release unlocked;
-    is_timed ? predict(ranks, {}, program) : simulate(ranks, options.seed, program);
+    simulate(ranks, options.seed, program);
   }
   return py::make_tuple(solution.weight, to_dict(solution.statistics), solution.upper_bound);
+}
+
+// Returns the weight, the bound, the steps that were checked, and whether the audit lost track.
+py::tuple audit(const Csr& whole, const Options& options, const Array<bool>& optimum) {
+  require_whole(whole);
+  const Solution solution = collective(std::nullopt, [&](Communicator& comm) {
+    Hints hints;
+    hints.optimum = to_mask(optimum);
+    return solve(comm, whole, options, {}, hints);
+  });
+  return py::make_tuple(solution.weight, solution.upper_bound, solution.statistics.audited_steps,
+                        solution.statistics.audit_has_lost_track);
 }
 
 // The least that any reducer must do. Returns each vertex's sum, and the seconds taken.
@@ -77,6 +86,8 @@ py::tuple sum_neighbour_weights(const Csr& whole) {
 
 void bind_studies(py::module_& module) {
   module.def("simulate", simulate_ranks);
+  module.def("audit", audit);
+  module.def("check_costly_invariants", [] { costly_checks_are_on = true; });
   module.def("sum_neighbour_weights", sum_neighbour_weights);
 }
 

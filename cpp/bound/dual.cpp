@@ -1,5 +1,6 @@
 #include "bound/dual.hpp"
 
+#include "base/check.hpp"
 #include "base/interrupt.hpp"
 
 namespace disredu {
@@ -44,6 +45,7 @@ Dual::Dual(Communicator& comm, const LocalGraph& graph, const Rows& rows,
       multipliers[i] += static_cast<std::int64_t>(change);
       for (const LocalId v : row) surpluses[v] -= change;
     }
+    expect(multipliers[i] >= 0, "a multiplier is negative");
     share += Wide{multipliers[i]} * rows.limits[i];
   }
   surpluses.resize(graph.locals());

@@ -1,5 +1,8 @@
+#include <numeric>
+
 #include "bound/ascent.hpp"
 #include "bound/method.hpp"
+#include "bound/priced_rows.hpp"
 
 namespace disredu {
 namespace {
@@ -27,7 +30,11 @@ class CliqueRelaxation final : public BoundMethod {
     for (LocalId v = 0; v < piece_.size(); ++v) {
       if (dual.bound_with(v) <= piece_.to_beat()) piece_.ruled_out[v] = 1;
     }
+    piece_.report_narrowing([&](const Mask& set) {
+      return std::inner_product(set.begin(), set.end(), piece_.ruled_out.begin(), 0) == 0;
+    });
     if (ascent_.temperature() > kTellingTemperature) return;
+    if (!lowest_ || dual.total < *lowest_) publish(dual);
     const std::int64_t shortfall =
         dual.scale.of_multiplier(kUnlikelyShortfall * ascent_.mean_weight());
     piece_.unlikely.resize(piece_.size());
@@ -36,7 +43,20 @@ class CliqueRelaxation final : public BoundMethod {
     }
   }
 
+  void publish(const Dual& dual) {
+    lowest_ = dual.total;
+    auto priced = std::make_shared<PricedRows>(PricedRows{dual.scale, {}, {}});
+    const Rows& rows = ascent_.rows();
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+      if (dual.multipliers[r] == 0) continue;
+      priced->rows.push(rows.members[r], rows.limits[r]);
+      priced->multipliers.push_back(dual.multipliers[r]);
+    }
+    piece_.priced_rows = std::move(priced);
+  }
+
   Piece& piece_;
+  std::optional<Dual::Wide> lowest_;
   SoloTransport transport_;
   Communicator alone_{transport_};
   Ascent ascent_;

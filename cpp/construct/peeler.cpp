@@ -172,33 +172,32 @@ bool Peeler::advance(const Status& total) {
 
 }  // namespace
 
-PeelCounts peel(Communicator& comm, Reducer& reducer, const PeelSettings& settings,
-                const Pace& pace, Monitor& monitor, Batches batches) {
+std::int64_t peel(Communicator& comm, Reducer& reducer, const PeelSettings& settings,
+                Monitor& monitor, Batches batches) {
   // Rating every vertex would only delay the end.
   if (comm.any(monitor.should_stop())) {
     monitor.stop();
-    return {};
+    return 0;
   }
   Peeler peeler(reducer, settings.rating, monitor, batches);
-  drive(comm, peeler, pace);
-  return {peeler.peeled()};
+  drive(comm, peeler, settings);
+  return peeler.peeled();
 }
 
-Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const ReduceSettings& reduction,
-                 const PeelSettings& settings, const Pace& pace, Monitor& monitor, Batches batches,
+Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const PeelSettings& settings, Monitor& monitor, Batches batches,
                  bool is_reduced) {
   std::optional<Reducer> reducer;
   Mask chosen(kernel.locals(), 0);
-  if (!attempt(comm, monitor, [&] { reducer.emplace(comm, kernel, reduction, monitor); })) {
+  if (!attempt(comm, monitor, [&] { reducer.emplace(comm, kernel, settings, monitor); })) {
     return chosen;
   }
   if (is_reduced) reducer->space().costly.clear();
-  peel(comm, *reducer, settings, pace, monitor, batches);
+  peel(comm, *reducer, settings, monitor, batches);
   const auto [step, counts] = reducer->discard();
   comm.count_work(counts.work);
   reducer.reset();
   chosen = step.way_back->lift(comm, {});
-  comm.count_work(extend_greedily(comm, kernel, pace, chosen));
+  comm.count_work(extend_greedily(comm, kernel, settings, chosen));
   return chosen;
 }
 

@@ -25,19 +25,14 @@ inline constexpr Batches kLargeBatches = {8, 16};
 // For a graph so sparse that the rules remove most of it, a step for each message.
 inline constexpr Batches kPatientBatches = {8, 16, true};
 
-struct PeelCounts {
-  // This rank's share.
-  std::int64_t peeled = 0;
-};
-
-// Goes on with a stage of reduction until no vertex is left, or the monitor says to stop.
-PeelCounts peel(Communicator& comm, Reducer& reducer, const PeelSettings& settings,
-                const Pace& pace, Monitor& monitor, Batches batches);
+// Goes on with a stage of reduction until no vertex is left, or the monitor says to stop. Returns
+// how many this rank has peeled.
+std::int64_t peel(Communicator& comm, Reducer& reducer, const PeelSettings& settings,
+                Monitor& monitor, Batches batches);
 
 // A set that is maximal unless there was no time to begin. If the graph `is_reduced`, the costly
 // rules need no first try.
-Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const ReduceSettings& reduction,
-                 const PeelSettings& settings, const Pace& pace, Monitor& monitor,
+Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const PeelSettings& settings, Monitor& monitor,
                  Batches batches = kSmallBatches, bool is_reduced = true);
 
 }  // namespace disredu

@@ -29,10 +29,9 @@ Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, co
 
 }  // namespace
 
-void repair(Communicator& comm, const LocalGraph& graph, const ReduceSettings& reduction,
-            const PeelSettings& settings, const Pace& pace, Monitor& monitor, Mask& chosen) {
+void repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings, Monitor& monitor, Mask& chosen) {
   Mask other = peel_among(
-      comm, graph, [&] { return close_to_joining(comm, graph, chosen); }, reduction, settings, pace,
+      comm, graph, [&] { return close_to_joining(comm, graph, chosen); }, settings,
       monitor, kMediumBatches);
   Weight gain = 0;
   for (LocalId v = 0; v < graph.locals(); ++v)

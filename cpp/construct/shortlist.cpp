@@ -30,8 +30,7 @@ void concentrate(Communicator& comm, Pipeline& graph) {
 }  // namespace
 
 Mask peel_among(Communicator& comm, const LocalGraph& graph,
-                const std::function<Buffer<LocalId>()>& shortlist, const ReduceSettings& reduction,
-                const PeelSettings& settings, const Pace& pace, Monitor& monitor, Batches batches) {
+                const std::function<Buffer<LocalId>()>& shortlist, const PeelSettings& settings, Monitor& monitor, Batches batches) {
   Pipeline core(comm, graph);
   const auto prepare = [&] {
     Buffer<LocalId> kept = shortlist();
@@ -40,7 +39,7 @@ Mask peel_among(Communicator& comm, const LocalGraph& graph,
         [&](LocalId v) { return graph.neighbours(v); });
     core.advance({std::move(rows), std::make_unique<Selection>(std::move(kept), graph.locals())});
     if (auto swept =
-            reduction.sweep ? sweep(comm, core.graph(), reduction.rules, monitor) : std::nullopt) {
+            settings.sweep ? sweep(comm, core.graph(), settings.rules, monitor) : std::nullopt) {
       comm.count_work(swept->counts.work);
       core.advance(std::move(swept->step));
     }
@@ -50,7 +49,7 @@ Mask peel_among(Communicator& comm, const LocalGraph& graph,
   if (comm.any(monitor.should_stop()) || !attempt(comm, monitor, prepare)) {
     return core.lift_nothing();
   }
-  return core.lift(peel_kernel(comm, core.graph(), reduction, settings, pace, monitor, batches,
+  return core.lift(peel_kernel(comm, core.graph(), settings, monitor, batches,
                                /*is_reduced=*/false));
 }
 

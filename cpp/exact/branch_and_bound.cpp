@@ -30,7 +30,7 @@ class BranchAndBound final : public Tree {
 
   bool solve(std::int64_t& work) override {
     const bool is_finished = advance_on(piece_, search_, work, piece_.to_beat());
-    mass_done_ += search_.take_mass_done();
+    fraction_done_ += search_.take_fraction_done();
     return is_finished;
   }
 

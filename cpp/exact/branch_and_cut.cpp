@@ -32,7 +32,7 @@ class BranchAndCut final : public Tree {
     for (LocalId v = 0; v < piece_.size(); ++v) simplex_.set_range(v, 0, 0);
     for (const LocalId v : node_.open) simplex_.set_range(v, 0, 1);
     for (const LocalId v : node_.chosen) simplex_.set_range(v, 1, 1);
-    patience_ = node_.mass == 1 ? kPatienceAtRoot : 1;
+    patience_ = node_.fraction == 1 ? kPatienceAtRoot : 1;
     last_total_.reset();
     restart();
   }
@@ -138,7 +138,7 @@ class BranchAndCut final : public Tree {
     round_off(support);
     const Wide total = tighten();
     if (node_.bound <= piece_.to_beat() || node_.open.empty()) {
-      mass_done_ += node_.mass;
+      fraction_done_ += node_.fraction;
       return true;
     }
     const auto gap = static_cast<double>(total - (Wide{piece_.to_beat()} << scale_.shift()));

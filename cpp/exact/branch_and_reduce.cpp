@@ -31,11 +31,11 @@ LocalId vertex_of_highest_degree(const LocalGraph& graph) {
 class Node {
  public:
   // `ids` names its vertices in the parent's kernel.
-  Node(std::unique_ptr<WholeGraph> whole, Buffer<LocalId> ids, Weight to_beat, double mass,
+  Node(std::unique_ptr<WholeGraph> whole, Buffer<LocalId> ids, Weight to_beat, double fraction,
        Monitor& monitor, std::int64_t& work)
       : ids_(std::move(ids)),
         to_beat_(to_beat),
-        mass_(mass),
+        fraction_(fraction),
         monitor_(monitor),
         kernel_(*whole, {kRules}, monitor),
         chosen_(graph().locals(), 0),
@@ -82,7 +82,7 @@ class Node {
   [[nodiscard]] bool has_succeeded() const { return bound_ > to_beat_; }
   [[nodiscard]] Weight bound() const { return std::max(bound_, to_beat_); }
   // What its children have not been given.
-  [[nodiscard]] double mass() const { return mass_; }
+  [[nodiscard]] double fraction() const { return fraction_; }
 
   Buffer<LocalId> set() {
     Buffer<LocalId> members = kernel_.lift(chosen_);
@@ -134,16 +134,16 @@ class Node {
     for (const LocalId v : parts_.back().vertices) {
       if (!is_gone[v]) kept.push_back(v);
     }
-    const double mass = parts_.size() > 1 ? 0 : mass_ * (has_pivot ? 1 : 0.7);
-    mass_ -= mass;
+    const double fraction = parts_.size() > 1 ? 0 : fraction_ * (has_pivot ? 1 : 0.7);
+    fraction_ -= fraction;
     std::unique_ptr<WholeGraph> whole = Subgraphs(graph()).on(span_of(kept));
     const Weight to_beat = part_weight_ - (has_pivot ? graph().rows().weights[pivot_] : 0);
-    return std::make_unique<Node>(std::move(whole), std::move(kept), to_beat, mass, monitor_, work);
+    return std::make_unique<Node>(std::move(whole), std::move(kept), to_beat, fraction, monitor_, work);
   }
 
   Buffer<LocalId> ids_;
   Weight to_beat_;
-  double mass_;
+  double fraction_;
   Monitor& monitor_;
   WholeKernel kernel_;
   Mask chosen_;
@@ -174,7 +174,7 @@ class BranchAndReduce final : public Tree {
       }
       const std::unique_ptr<Node> decided = std::move(path_.back());
       path_.pop_back();
-      mass_done_ += decided->mass();
+      fraction_done_ += decided->fraction();
       if (!path_.empty()) {
         path_.back()->take_result(*decided);
         continue;
@@ -193,7 +193,7 @@ class BranchAndReduce final : public Tree {
   bool open_root(std::int64_t& work) {
     std::unique_ptr<WholeGraph> whole = subgraphs_.on(span_of(current_.open));
     work -= load_of(whole->graph().rows());
-    if (piece_.crew > 1 && current_.mass * kPartsPerRank * piece_.crew > 1 &&
+    if (piece_.crew > 1 && current_.fraction * kPartsPerRank * piece_.crew > 1 &&
         !current_.open.empty()) {
       const LocalId pivot = current_.open[vertex_of_highest_degree(whole->graph())];
       branch(std::move(current_), pivot, /*dives=*/false);
@@ -201,7 +201,7 @@ class BranchAndReduce final : public Tree {
     }
     path_.push_back(std::make_unique<Node>(
         std::move(whole), Buffer<LocalId>(current_.open.begin(), current_.open.end()),
-        piece_.to_beat() - current_.weight, current_.mass, piece_.monitor, work));
+        piece_.to_beat() - current_.weight, current_.fraction, piece_.monitor, work));
     return true;
   }
 

@@ -19,7 +19,7 @@ class ClauseLearning {
   [[nodiscard]] const Mask& values() const { return phases_; }
 
  private:
-  // A clause in the arena is its size, the number of levels that it spanned when learnt (0 for the
+  // A clause in the solver is its size, the number of levels that it spanned when learnt (0 for the
   // formula's own), and its literals. The first two are watched.
   using Reference = std::uint32_t;
   static constexpr Reference kNone = UINT32_MAX;

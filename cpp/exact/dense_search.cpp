@@ -37,8 +37,8 @@ constexpr std::size_t kBranchesForReordering = 6;
 constexpr std::size_t kBranchesForNarrowing = 3;
 constexpr std::size_t kLeastReorderedSize = 40;
 constexpr std::int64_t kWorkPerClockReading = 1 << 16;
-// Below this, a node's mass is shared evenly.
-constexpr double kNegligibleMass = 1e-6;
+// Below this, a node's fraction is shared evenly.
+constexpr double kNegligibleFraction = 1e-6;
 
 // From the back, each vertex has the highest degree among itself and those before it. So cliques
 // grow from the vertices that have fewest to choose from.
@@ -97,7 +97,7 @@ class LevelOf final : public Level {
                          {},
                          node.weight,
                          node.bound,
-                         node.mass};
+                         node.fraction};
       part.chosen.push_back(ids_[branches_[frame.end].vertex]);
       node.open.for_each([&](int v) { part.open.push_back(ids_[v]); });
       return part;
@@ -115,13 +115,13 @@ class LevelOf final : public Level {
     Set open;
     Weight weight;
     Weight bound;
-    double mass;
+    double fraction;
   };
   // The sets with this vertex, and with none of the frame's later branches.
   struct Branch {
     int vertex;
     Weight bound;
-    double mass;
+    double fraction;
   };
   struct Frame {
     Set open;
@@ -154,7 +154,7 @@ class LevelOf final : public Level {
     const Branch& branch = branches_[--frame.end];
     const auto& vertex = cover_.vertices[branch.vertex];
     frame.open.drop(branch.vertex);
-    return {frame.open - vertex.row, frame.weight + vertex.weight, branch.bound, branch.mass};
+    return {frame.open - vertex.row, frame.weight + vertex.weight, branch.bound, branch.fraction};
   }
 
   // Covers the branches' vertices too, so that the bound falls as they are finished.
@@ -172,7 +172,7 @@ class LevelOf final : public Level {
   }
 
   // A subtree grows like a power of its number of vertices, and the higher the deeper it is.
-  void weigh_branches(const Frame& frame, double mass, Weight needed) {
+  void weigh_branches(const Frame& frame, double fraction, Weight needed) {
     Weight total = 0;
     frame.open.for_each([&](int v) { total += cover_.vertices[v].weight; });
     const auto size = static_cast<double>(frame.open.count());
@@ -183,10 +183,10 @@ class LevelOf final : public Level {
     for (std::size_t i = frame.end; i-- > frame.begin;) {
       const auto left =
           static_cast<double>((open - cover_.vertices[branches_[i].vertex].row).count());
-      sum += branches_[i].mass = std::pow(left / size, power);
+      sum += branches_[i].fraction = std::pow(left / size, power);
       open.drop(branches_[i].vertex);
     }
-    for (std::size_t i = frame.begin; i < frame.end; ++i) branches_[i].mass *= mass / sum;
+    for (std::size_t i = frame.begin; i < frame.end; ++i) branches_[i].fraction *= fraction / sum;
   }
 
   // Returns false if it hands the node down instead.
@@ -198,7 +198,7 @@ class LevelOf final : public Level {
     const Set left = cover_.cover(node.open, common.to_beat - node.weight);
     const std::size_t count = left.count();
     if (count == 0) {
-      common.mass_done += node.mass;
+      common.fraction_done += node.fraction;
       return true;
     }
     const std::size_t size = node.open.count();
@@ -207,19 +207,19 @@ class LevelOf final : public Level {
       Subproblem& part = common.handed_down;
       part.open.clear();
       node.open.for_each([&](int v) { part.open.push_back(ids_[v]); });
-      std::tie(part.weight, part.bound, part.mass) = std::tie(node.weight, node.bound, node.mass);
+      std::tie(part.weight, part.bound, part.fraction) = std::tie(node.weight, node.bound, node.fraction);
       return false;
     }
     const std::size_t begin = frames_.empty() ? 0 : frames_.back().end;
     branches_.resize(begin);
     left.for_each([&](int v) {
-      branches_.push_back({v, node.bound, node.mass / static_cast<double>(count)});
+      branches_.push_back({v, node.bound, node.fraction / static_cast<double>(count)});
     });
     frames_.push_back({node.open, node.weight, static_cast<std::ptrdiff_t>(common.path.size()),
                        begin, branches_.size()});
-    if (is_root && node.mass > kNegligibleMass) {
+    if (is_root && node.fraction > kNegligibleFraction) {
       bound_branches(frames_.back(), left, common.to_beat);
-      weigh_branches(frames_.back(), node.mass, common.to_beat - node.weight);
+      weigh_branches(frames_.back(), node.fraction, common.to_beat - node.weight);
     }
     return true;
   }
@@ -228,7 +228,7 @@ class LevelOf final : public Level {
     Node node{};
     bool is_root = std::exchange(must_enter_, false);
     if (is_root) {
-      node = {{}, common.handed_down.weight, common.handed_down.bound, common.handed_down.mass};
+      node = {{}, common.handed_down.weight, common.handed_down.bound, common.handed_down.fraction};
       for (std::size_t v = 0; v < ids_.size(); ++v) node.open.add(v);
     }
     for (;; is_root = false) {
@@ -242,7 +242,7 @@ class LevelOf final : public Level {
         common.path.push_back(ids_[branches_[frame.end].vertex]);
       }
       if (node.bound <= common.to_beat) {
-        common.mass_done += node.mass;
+        common.fraction_done += node.fraction;
       } else if (!enter(common, node, is_root)) {
         return Stop::kHandsDown;
       }

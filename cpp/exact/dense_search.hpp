@@ -21,7 +21,7 @@ class DenseSearch {
     Weight to_beat = 0;
     std::vector<LocalId> path{};
     std::vector<LocalId> found{};
-    double mass_done = 0;
+    double fraction_done = 0;
     std::int64_t work = 0;
     // For the next level. Its chosen vertices are the path.
     Subproblem handed_down{};
@@ -38,7 +38,7 @@ class DenseSearch {
 
   // The last set that beat all before it, unless it has been taken.
   std::vector<LocalId> take_found() { return std::exchange(common_.found, {}); }
-  double take_mass_done() { return std::exchange(common_.mass_done, 0); }
+  double take_fraction_done() { return std::exchange(common_.fraction_done, 0); }
   [[nodiscard]] Weight to_beat() const { return common_.to_beat; }
   // On what is left.
   [[nodiscard]] Weight bound() const;

@@ -1,97 +1,235 @@
-#include "exact/frontier.hpp"
+#include <cmath>
 
-#include <numeric>
-
-#include "base/bit_set.hpp"
-#include "base/interrupt.hpp"
+#include "base/vectorised.hpp"
+#include "exact/method.hpp"
+#include "exact/slots.hpp"
+#include "exact/sweep_order.hpp"
 
 namespace disredu {
 namespace {
 
-// A vertex has a slot from when a neighbour is decided until it is itself.
-using Slots = BitSet<4>;
-constexpr LocalId kSlotCount = 256;
+constexpr std::size_t kWords = 2;
+using Slots = FrontierSlots<kWords>;
+using Blocked = BitSet<kWords>;
 
-// Next is the vertex of the frontier that adds least to it. Nothing if the slots run out.
-std::optional<std::vector<LocalId>> narrow_order(const LocalGraph& graph) {
-  std::vector<LocalId> unseen_neighbours(graph.locals());
-  for (LocalId v = 0; v < graph.locals(); ++v) unseen_neighbours[v] = graph.neighbours(v).size();
-  const auto adds_less = [&](LocalId a, LocalId b) {
-    return unseen_neighbours[a] < unseen_neighbours[b];
-  };
-  std::vector<LocalId> starts(graph.locals());
-  std::iota(starts.begin(), starts.end(), 0);
-  std::stable_sort(starts.begin(), starts.end(), adds_less);
-  Mask is_seen(graph.locals(), 0);
-  std::vector<LocalId> frontier;
-  const auto see = [&](LocalId v) {
-    if (std::exchange(is_seen[v], 1)) return;
-    frontier.push_back(v);
-    for (const LocalId u : graph.neighbours(v)) --unseen_neighbours[u];
-  };
-  std::vector<LocalId> order;
-  for (const LocalId start : starts) {
-    for (see(start); !frontier.empty();) {
-      const auto next = std::min_element(frontier.begin(), frontier.end(), adds_less);
-      order.push_back(*next);
-      frontier.erase(next);
-      for (const LocalId u : graph.neighbours(order.back())) see(u);
-      if (frontier.size() >= kSlotCount) return std::nullopt;
+constexpr std::int64_t kLargestLoad = 1 << 20;
+// The states are thinned out once they have grown by this factor, and at least this often.
+constexpr double kGrowthBeforeThinning = 2;
+constexpr std::size_t kLongestStretch = 32;
+constexpr std::int64_t kWorkPerSortedState = 32;
+// The work grows as this power of the number of states.
+constexpr double kWorkExponent = 1.5;
+
+// Tells whether any of the sets that it has been given lies within another. For each slot, a block
+// has a bit for each of its sets that holds it.
+class SubsetIndex {
+ public:
+  void add(const Blocked& set) {
+    const std::size_t place = size_++ % kBlockSize;
+    if (place == 0) {
+      blocks_.emplace_back();
+      commons_.push_back(set);
     }
+    commons_.back() &= set;
+    blocks_.back().is_used.add(place);
+    set.for_each([&](int slot) { blocks_.back().holders[slot].add(place); });
+    ever_held_ |= set;
   }
-  return order;
-}
+
+  bool has_subset_of(const Blocked& set, std::int64_t& work) const {
+    std::array<std::uint8_t, Slots::kCount> lacking{};
+    std::size_t count = 0;
+    (ever_held_ - set).for_each([&](int slot) { lacking[count++] = slot; });
+    work += static_cast<std::int64_t>(8 + (blocks_.size() / 4));
+    for (std::size_t i = blocks_.size(); i-- > 0;) {
+      if (!is_empty(commons_[i] - set)) continue;
+      Members left = blocks_[i].is_used;
+      for (std::size_t next = 0; next < count && !is_empty(left); work += 2) {
+        for (const std::size_t end = std::min(next + 4, count); next < end; ++next)
+          left = left - blocks_[i].holders[lacking[next]];
+      }
+      if (!is_empty(left)) return true;
+    }
+    return false;
+  }
+
+ private:
+  static constexpr std::size_t kBlockSize = 256;
+  using Members = BitSet<kBlockSize / 64>;
+  struct Block {
+    Members is_used;
+    std::array<Members, Slots::kCount> holders;
+  };
+
+  template <std::size_t Words>
+  static bool is_empty(const BitSet<Words>& set) {
+    return std::accumulate(set.words.begin(), set.words.end(), Bits{0}, std::bit_or()) == 0;
+  }
+
+  std::size_t size_ = 0;
+  std::vector<Block> blocks_;
+  // What all sets of a block hold.
+  std::vector<Blocked> commons_;
+  Blocked ever_held_;
+};
+
+// Dynamic programming along a sweep, after Andrist et al. (2023). A state is a way to decide the
+// vertices so far, of which only its weight and the later vertices that it blocks matter. A state
+// is dropped if another weighs as much and blocks no more. Where the frontier is wide but dense, as
+// in geometric graphs, few are left.
+class Frontier final : public ExactMethod {
+ public:
+  explicit Frontier(Piece& piece) : piece_(piece), slots_(piece.graph) {}
+  ~Frontier() override { hold_memory(0); }
+
+  std::int64_t advance(std::int64_t work) override {
+    std::int64_t spent = 0;
+    if (order_.vertices.empty()) {
+      order_ = find_sweep_order(piece_.graph, Slots::kCount, piece_.random, spent);
+      is_finished_ = *std::max_element(order_.widths.begin(), order_.widths.end()) >= Slots::kCount - 1;
+    }
+    while (spent < work && !is_finished_) {
+      if (index_) {
+        vectorised([&] { thin_out(spent, work); });
+      } else {
+        spent += decide_next();
+      }
+    }
+    return spent;
+  }
+
+  [[nodiscard]] bool is_finished() const override { return is_finished_; }
+  [[nodiscard]] double work_left() const override { return work_left_; }
+
+ private:
+  struct State {
+    Blocked blocked;
+    Weight weight;
+    // Where the trail has its earlier choices, and a bit for each choice since.
+    std::uint32_t trail;
+    std::uint32_t taken;
+  };
+  struct Stretch {
+    std::uint32_t before;
+    std::uint32_t taken;
+    LocalId first;
+  };
+
+  bool hold_memory(double bytes) {
+    TableMemory& tables = *piece_.tables;
+    tables.bytes_in_use += bytes - std::exchange(bytes_held_, bytes);
+    return tables.bytes_in_use <= tables.bytes;
+  }
+
+  void end() {
+    is_finished_ = true;
+    release(states_);
+    release(trail_);
+    hold_memory(0);
+  }
+
+  std::int64_t decide_next() {
+    const std::size_t count = states_.size();
+    // With room for the index, and for lists that double.
+    if (!hold_memory(static_cast<double>((8 * count * sizeof(State)) + (2 * trail_.size() * sizeof(Stretch)))) ||
+        trail_.size() + (2 * count) > UINT32_MAX) {
+      end();
+      return 1;
+    }
+    const LocalId v = order_.vertices[decided_];
+    const auto [own, rivals] = slots_.decide(v);
+    for (std::size_t i = 0; i < count; ++i) {
+      State with = states_[i];
+      states_[i].blocked.drop(own);
+      if (states_[i].blocked.words != with.blocked.words) continue;
+      with.blocked |= rivals;
+      with.weight += piece_.weights()[v];
+      with.taken |= 1U << (decided_ - stretch_start_);
+      states_.push_back(with);
+    }
+    auto work = static_cast<std::int64_t>(load_of(piece_.graph.rows(), v) + (2 * count));
+    if (++decided_ < piece_.size() && decided_ - stretch_start_ < kLongestStretch &&
+        static_cast<double>(states_.size()) <= kGrowthBeforeThinning * static_cast<double>(kept_))
+      return work;
+    // A state then comes after all that could replace it.
+    std::sort(states_.begin(), states_.end(), [](const State& a, const State& b) {
+      return std::tie(b.weight, a.blocked.words) < std::tie(a.weight, b.blocked.words);
+    });
+    index_.emplace();
+    examined_ = kept_ = 0;
+    return stretch_work_ = work + (kWorkPerSortedState * static_cast<std::int64_t>(states_.size()));
+  }
+
+  void thin_out(std::int64_t& spent, std::int64_t most) {
+    const std::int64_t before = spent;
+    for (; examined_ < states_.size() && spent < most; ++examined_) {
+      State state = states_[examined_];
+      if (index_->has_subset_of(state.blocked, spent)) continue;
+      index_->add(state.blocked);
+      if (state.taken != 0) {
+        trail_.push_back({state.trail, std::exchange(state.taken, 0), stretch_start_});
+        state.trail = trail_.size() - 1;
+      }
+      states_[kept_++] = state;
+    }
+    stretch_work_ += spent - before;
+    if (examined_ < states_.size()) return;
+    states_.resize(kept_);
+    index_.reset();
+    estimate();
+    stretch_start_ = decided_;
+    if (decided_ == piece_.size()) conclude();
+  }
+
+  // The logarithm of the number of states follows the width of the frontier.
+  void estimate() {
+    const auto widest = order_.widths.begin() + decided_;
+    peak_ = std::max(peak_, static_cast<double>(kept_));
+    const double width = 1 + *std::max_element(order_.widths.begin(), widest);
+    const double growth = kWorkExponent * std::log(peak_) / width;
+    const double last = static_cast<double>(stretch_work_) / (decided_ - stretch_start_);
+    work_left_ = 0;
+    const std::size_t stride = 1 + (piece_.size() / kLongestStretch);
+    for (std::size_t i = decided_; i < piece_.size(); i += stride)
+      work_left_ += static_cast<double>(stride) * last * std::exp(growth * std::max(order_.widths[i] - width, 0.0));
+  }
+
+  void conclude() {
+    std::vector<LocalId> best;
+    for (std::uint32_t place = states_[0].trail; place > 0; place = trail_[place].before) {
+      for_each_bit(trail_[place].taken,
+                   [&](int i) { best.push_back(order_.vertices[trail_[place].first + i]); });
+    }
+    piece_.best.absorb(span_of(best));
+    piece_.bound_all_sets_by(states_[0].weight);
+    end();
+  }
+
+  Piece& piece_;
+  SweepOrder order_;
+  Slots slots_;
+  Buffer<State> states_ = {State{}};
+  Buffer<Stretch> trail_ = {Stretch{}};
+  LocalId decided_ = 0;
+  LocalId stretch_start_ = 0;
+  // Set while the states are being thinned out.
+  std::optional<SubsetIndex> index_;
+  std::size_t examined_ = 0;
+  std::size_t kept_ = 1;
+  bool is_finished_ = false;
+  double bytes_held_ = 0;
+  double peak_ = 1;
+  std::int64_t stretch_work_ = 0;
+  double work_left_ = kHopeless;
+};
 
 }  // namespace
 
-std::optional<FrontierDiagram> FrontierDiagram::of(const LocalGraph& graph,
-                                                   std::size_t most_nodes) {
-  std::optional<std::vector<LocalId>> order = narrow_order(graph);
-  if (!order) return std::nullopt;
-  FrontierDiagram diagram = {std::move(*order), {}};
-  std::vector<LocalId> slots(graph.locals(), kNoVertex);
-  std::vector<LocalId> free_slots(kSlotCount);
-  std::iota(free_slots.begin(), free_slots.end(), 0);
-  const auto slot_of = [&](LocalId v) {
-    if (slots[v] == kNoVertex) {
-      slots[v] = free_slots.back();
-      free_slots.pop_back();
-    }
-    return slots[v];
-  };
-  Mask is_decided(graph.locals(), 0);
-  std::vector<Slots> states(1);
-  std::vector<std::pair<decltype(Slots::words), LocalId*>> arcs;
-  std::size_t nodes = 0;
-  for (const LocalId v : diagram.order) {
-    check_interrupt_at(diagram.layers.size(), states.size());
-    nodes += states.size();
-    if (nodes > most_nodes) return std::nullopt;
-    const LocalId own = slot_of(v);
-    Slots rivals;
-    for (const LocalId u : graph.neighbours(v)) {
-      if (!is_decided[u]) rivals.add(slot_of(u));
-    }
-    std::vector<Node>& layer = diagram.layers.emplace_back(states.size(), Node{0, kNoVertex});
-    arcs.clear();
-    for (std::size_t i = 0; i < states.size(); ++i) {
-      Slots state = states[i];
-      state.drop(own);
-      arcs.emplace_back(state.words, &layer[i].without);
-      if (state.words != states[i].words) continue;
-      state |= rivals;
-      arcs.emplace_back(state.words, &layer[i].with);
-    }
-    std::sort(arcs.begin(), arcs.end());
-    states.clear();
-    for (const auto& [words, target] : arcs) {
-      if (states.empty() || states.back().words != words) states.push_back({words});
-      *target = states.size() - 1;
-    }
-    is_decided[v] = 1;
-    free_slots.push_back(own);
-  }
-  return diagram;
+std::unique_ptr<ExactMethod> frontier(Piece& piece) {
+  const std::int64_t load = load_of(piece.graph.rows());
+  const bool may_be_narrow =
+      load <= std::min<std::int64_t>(kLargestLoad, Slots::kCount * piece.size());
+  return may_be_narrow ? std::make_unique<Frontier>(piece) : nullptr;
 }
 
 }  // namespace disredu

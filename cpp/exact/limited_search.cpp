@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "base/interrupt.hpp"
-#include "exact/frontier.hpp"
+#include "exact/diagram.hpp"
 
 namespace disredu {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 #include <limits>
 
-#include "construct/piece.hpp"
+#include "component/piece.hpp"
 
 namespace disredu {
 
@@ -23,14 +23,16 @@ class ExactMethod : public Worker {
 using MakeExactMethod = std::unique_ptr<ExactMethod>(Piece&);
 
 MakeExactMethod branch_and_bound, ceilings, branch_and_reduce, branch_and_cut, elimination,
-    tight_cover;
-inline constexpr std::array<Listed<ExactMethod>, 6> kExactMethods = {{
+    tight_cover, frontier, parts;
+inline constexpr std::array<Listed<ExactMethod>, 8> kExactMethods = {{
     {"branch_and_bound", branch_and_bound, 2, Sharing::kTree},
     {"ceilings", ceilings, 16, Sharing::kOneRank},
     {"branch_and_reduce", branch_and_reduce, 128, Sharing::kTree},
     {"branch_and_cut", branch_and_cut, 64, Sharing::kTree},
     {"elimination", elimination, 128, Sharing::kOneRank},
     {"tight_cover", tight_cover, 8},
+    {"frontier", frontier, 64, Sharing::kOneRank},
+    {"parts", parts, 64, Sharing::kOneRank},
 }};
 
 }  // namespace disredu

@@ -14,7 +14,7 @@ struct Subproblem {
   Weight weight = 0;
   Weight bound = kMaxWeightSum;
   // Its estimated share of the whole tree's work.
-  double mass = 1;
+  double fraction = 1;
 };
 
 }  // namespace disredu

@@ -6,11 +6,32 @@ namespace disredu {
 namespace {
 
 // Taking a vertex removes its neighbours too, and so leaves the smaller part.
-constexpr double kMassWithVertex = 0.3;
-// The first leaves are the cheap ones, so a small mass is trusted less.
+constexpr double kFractionWithVertex = 0.3;
+// The first leaves are the cheap ones, so a small fraction is trusted less.
 constexpr double kCaution = 1.2;
 // The estimate before the first leaf, as a multiple of the work so far.
 constexpr double kBlindFactor = 300;
+
+bool holds(const Subproblem& subproblem, const Mask& set) {
+  const auto is_in = [&](LocalId v) { return set[v] != 0; };
+  const auto& chosen = subproblem.chosen;
+  const auto more = std::count_if(subproblem.open.begin(), subproblem.open.end(), is_in);
+  return std::all_of(chosen.begin(), chosen.end(), is_in) &&
+         std::count(set.begin(), set.end(), 1) == more + static_cast<std::ptrdiff_t>(chosen.size());
+}
+
+bool is_sound(const Piece& piece, const Subproblem& subproblem) {
+  Mask is_barred(piece.size(), 0);
+  Weight weight = 0;
+  for (const LocalId v : subproblem.chosen) {
+    if (std::exchange(is_barred[v], 1)) return false;
+    weight += piece.weights()[v];
+    for (const LocalId u : piece.graph.neighbours(v)) is_barred[u] = 1;
+  }
+  return weight == subproblem.weight &&
+         std::none_of(subproblem.open.begin(), subproblem.open.end(),
+                      [&](LocalId v) { return is_barred[v]; });
+}
 
 }  // namespace
 
@@ -26,7 +47,7 @@ Subproblem root_of(const Piece& piece) {
 void Tree::Share::operator+=(const Share& other) {
   subproblems += other.subproblems;
   bound = std::max(bound, other.bound);
-  mass_done += other.mass_done;
+  fraction_done += other.fraction_done;
   work += other.work;
 }
 
@@ -42,12 +63,18 @@ std::int64_t Tree::advance(std::int64_t work) {
       waiting_.pop_back();
       left -= static_cast<std::int64_t>(1 + next.open.size());
       if (next.bound <= piece_.to_beat()) {
-        mass_done_ += next.mass;
+        fraction_done_ += next.fraction;
         continue;
       }
+      expect_in_tests([&] { return is_sound(piece_, next); }, "a subproblem is malformed");
       begin(std::move(next));
     }
     is_solving_ = !solve(left);
+    if (is_solving_) continue;
+    piece_.report_narrowing([&](const Mask& set) {
+      return std::any_of(waiting_.begin(), waiting_.end(),
+                         [&](const Subproblem& each) { return holds(each, set); });
+    });
   }
   work_ += static_cast<double>(work - left);
   if (piece_.crew == 1) conclude(share());
@@ -56,7 +83,7 @@ std::int64_t Tree::advance(std::int64_t work) {
 
 Tree::Share Tree::share() const {
   Share own = {static_cast<std::int64_t>(waiting_.size()) + (is_solving_ ? 1 : 0),
-               is_solving_ ? bound_of_current() : 0, mass_done_, work_};
+               is_solving_ ? bound_of_current() : 0, fraction_done_, work_};
   for (const Subproblem& each : waiting_) own.bound = std::max(own.bound, each.bound);
   // What this rank has pruned, it has pruned against this.
   own.bound = std::max(own.bound, piece_.to_beat());
@@ -70,13 +97,13 @@ void Tree::conclude(const Share& total) {
 
 double Tree::work_left() const {
   if (total_.work == 0) return kHopeless;
-  if (total_.mass_done <= 0) return kBlindFactor * total_.work;
-  return total_.work * std::max(1 - total_.mass_done, 0.0) / std::pow(total_.mass_done, kCaution);
+  if (total_.fraction_done <= 0) return kBlindFactor * total_.work;
+  return total_.work * std::max(1 - total_.fraction_done, 0.0) / std::pow(total_.fraction_done, kCaution);
 }
 
 std::vector<Subproblem> Tree::give(std::size_t most) {
   std::vector<Subproblem> given;
-  const auto is_smaller = [](const Subproblem& a, const Subproblem& b) { return a.mass < b.mass; };
+  const auto is_smaller = [](const Subproblem& a, const Subproblem& b) { return a.fraction < b.fraction; };
   while (given.size() < most && waiting_.size() > (is_solving_ ? 0 : 1)) {
     const auto largest = std::max_element(waiting_.begin(), waiting_.end(), is_smaller);
     given.push_back(std::move(*largest));
@@ -87,7 +114,7 @@ std::vector<Subproblem> Tree::give(std::size_t most) {
     if (!part) break;
     given.push_back(std::move(*part));
   }
-  for (const Subproblem& each : given) mass_held_ -= each.mass;
+  for (const Subproblem& each : given) fraction_held_ -= each.fraction;
   return given;
 }
 
@@ -98,14 +125,14 @@ void Tree::branch(Subproblem subproblem, LocalId v, bool dives) {
                      {},
                      subproblem.weight + piece_.weights()[v],
                      subproblem.bound,
-                     kMassWithVertex * subproblem.mass};
+                     kFractionWithVertex * subproblem.fraction};
   with.chosen.push_back(v);
   std::vector<bool> is_rival(piece_.size());
   for (const LocalId u : piece_.graph.neighbours(v)) is_rival[u] = true;
   for (const LocalId u : open) {
     if (!is_rival[u]) with.open.push_back(u);
   }
-  subproblem.mass -= with.mass;
+  subproblem.fraction -= with.fraction;
   waiting_.push_back(std::move(dives ? subproblem : with));
   waiting_.push_back(std::move(dives ? with : subproblem));
 }

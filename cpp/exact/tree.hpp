@@ -15,7 +15,7 @@ class Tree : public ExactMethod {
     std::int64_t subproblems = 0;
     // On those.
     Weight bound = 0;
-    double mass_done = 0;
+    double fraction_done = 0;
     double work = 0;
 
     void operator+=(const Share& other);
@@ -27,8 +27,8 @@ class Tree : public ExactMethod {
 
   [[nodiscard]] bool has_work() const { return is_solving_ || !waiting_.empty(); }
   [[nodiscard]] Share share() const;
-  [[nodiscard]] double mass_left() const {
-    return has_work() ? std::max(mass_held_ - mass_done_, 0.0) : 0;
+  [[nodiscard]] double fraction_left() const {
+    return has_work() ? std::max(fraction_held_ - fraction_done_, 0.0) : 0;
   }
   // Whether, when last concluded, it had too few subproblems to keep its crew busy.
   [[nodiscard]] bool is_narrow() const {
@@ -40,7 +40,7 @@ class Tree : public ExactMethod {
   // Up to that many of its largest subproblems. It keeps some work for itself.
   std::vector<Subproblem> give(std::size_t most);
   void take(Subproblem subproblem) {
-    mass_held_ += subproblem.mass;
+    fraction_held_ += subproblem.fraction;
     waiting_.push_back(std::move(subproblem));
   }
 
@@ -60,13 +60,13 @@ class Tree : public ExactMethod {
   void branch(Subproblem subproblem, LocalId v, bool dives);
 
   Piece& piece_;
-  double mass_done_ = 0;
+  double fraction_done_ = 0;
 
  private:
   std::vector<Subproblem> waiting_;
   bool is_solving_ = false;
   // Taken and not given away, whether done or not.
-  double mass_held_ = 0;
+  double fraction_held_ = 0;
   double work_ = 0;
   Share total_;
 };

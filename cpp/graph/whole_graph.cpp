@@ -12,7 +12,7 @@ constexpr LocalId kGhostsPerBatch = 1 << 15;
 
 }  // namespace
 
-std::unique_ptr<WholeGraph> Subgraphs::on(Span<const LocalId> vertices) {
+Csr Subgraphs::rows_on(Span<const LocalId> vertices) {
   Csr rows;
   NarrowIds& ends = rows.neighbours.emplace<NarrowIds>();
   std::size_t entries = 0;
@@ -35,7 +35,7 @@ std::unique_ptr<WholeGraph> Subgraphs::on(Span<const LocalId> vertices) {
   }
   ends.resize(end);
   for (const LocalId v : vertices) places_[v] = kNoVertex;
-  return std::make_unique<WholeGraph>(std::move(rows));
+  return rows;
 }
 
 std::unique_ptr<WholeGraph> copy_to_all(Communicator& comm, const LocalGraph& graph) {

@@ -34,7 +34,10 @@ class Subgraphs {
   explicit Subgraphs(const LocalGraph& graph) : graph_(graph), places_(graph.size(), kNoVertex) {}
 
   // Its vertex i is vertices[i].
-  std::unique_ptr<WholeGraph> on(Span<const LocalId> vertices);
+  Csr rows_on(Span<const LocalId> vertices);
+  std::unique_ptr<WholeGraph> on(Span<const LocalId> vertices) {
+    return std::make_unique<WholeGraph>(rows_on(vertices));
+  }
 
  private:
   const LocalGraph& graph_;

@@ -9,6 +9,7 @@
 namespace disredu {
 namespace {
 
+constexpr std::int64_t kSparseDegree = 4;
 constexpr int kSamples = 256;
 constexpr std::size_t kNeighboursAsked = 12;
 // In thousandths of the samples. Where chance alone gives more cycles than this, none is excused.
@@ -64,6 +65,10 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph) {
                                     std::llround(kWhole * by_chance)}});
   const std::int64_t excused = total.sum[2] <= kLargestChance * total.sum[0] ? total.sum[2] : 0;
   return total.sum[1] - excused >= kTellingShare * total.sum[0];
+}
+
+bool looks_random(Communicator& comm, const LocalGraph& graph, const Remainder& left) {
+  return left.arcs > kSparseDegree * left.vertices && !has_short_cycles(comm, graph);
 }
 
 }  // namespace disredu

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "graph/local_graph.hpp"
+#include "graph/remainder.hpp"
 
 namespace disredu {
 
@@ -9,5 +10,9 @@ namespace disredu {
 // them, unless it is very sparse, looks like a random one, where every assignment to ranks cuts
 // most edges.
 bool has_short_cycles(Communicator& comm, const LocalGraph& graph);
+
+// Collective. Whether what is `left` of the graph has few short cycles, which most rules need, and is
+// too dense for the others.
+bool looks_random(Communicator& comm, const LocalGraph& graph, const Remainder& left);
 
 }  // namespace disredu

@@ -24,7 +24,7 @@ constexpr std::int64_t kInputPerTrivialLoad = 32;
 // A border matters once one input vertex in this many is stuck on it.
 constexpr std::int64_t kVerticesPerStuckVertex = 200;
 // Peeling loses about 1% of the weight on a border, which is harmless below this share.
-constexpr std::int64_t kVerticesPerThickBorder = 20;
+constexpr std::int64_t kVerticesPerLargeBorder = 20;
 // New blocks would have a border too, and not much less than this.
 constexpr std::int64_t kVerticesPerThinBorder = 10;
 constexpr std::int64_t kVerticesPerModestBorder = 4;
@@ -36,7 +36,6 @@ constexpr double kGoodCut = 0.04;
 constexpr double kUsefulShrinkage = 0.9;
 constexpr int kLeastConcentration = 2;
 constexpr double kNegligibleShrinkage = 0.95;
-constexpr std::int64_t kSparseDegree = 4;
 
 std::int64_t limit_of(const PlacementSettings& settings, std::int64_t even_share) {
   return settings.regroup_limit.value_or(std::max(kLeastDefaultLimit, 2 * even_share));
@@ -117,21 +116,13 @@ int Regrouper::ranks_for(std::int64_t load, Aim aim) const {
   return static_cast<int>(std::min<std::int64_t>(comm_.size(), 1 + (scaled(load, kSlack) / share)));
 }
 
-bool Regrouper::is_thick(const Remainder& left) const {
-  return left.interface_vertices > input_vertices_ / kVerticesPerThickBorder;
-}
-
-bool Regrouper::is_tangled(const LocalGraph& graph, const Remainder& left) {
-  return is_thick(left) && ranks_for(left.load(), Aim::kSpeed) > 1 && looks_random(graph, left);
-}
-
-bool Regrouper::looks_random(const LocalGraph& graph, const Remainder& left) {
-  return left.arcs > kSparseDegree * left.vertices && !has_short_cycles(comm_, graph);
+bool Regrouper::has_large_border(const Remainder& left) const {
+  return left.interface_vertices > input_vertices_ / kVerticesPerLargeBorder;
 }
 
 bool Regrouper::border_matters(const Remainder& left, Aim aim) const {
   if (aim == Aim::kSmallestKernel || left.unfinished) return true;
-  return aim == Aim::kSpeed ? is_thick(left)
+  return aim == Aim::kSpeed ? has_large_border(left)
                             : left.interface_vertices > input_vertices_ / kVerticesPerStuckVertex;
 }
 
@@ -159,7 +150,7 @@ std::optional<Regrouper::Plan> Regrouper::plan(const LocalGraph& graph, const Re
 
   // Ranks with next to nothing each spend their time on messages, and all of it is border.
   const bool is_scattered = ranks <= holders_ / kLeastConcentration;
-  if ((is_scattered || would_new_blocks_help(left, aim)) && !looks_random(graph, left)) {
+  if ((is_scattered || would_new_blocks_help(left, aim)) && !looks_random(comm_, graph, left)) {
     return Plan{ranks, is_scattered};
   }
   // No cut helps. One rank could still prove what many cannot, such as a bipartite graph.

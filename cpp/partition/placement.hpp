@@ -48,10 +48,7 @@ class Regrouper {
                                       const Plan& plan);
 
   // Whether the border is large enough to cost a peeled set some of its weight.
-  [[nodiscard]] bool is_thick(const Remainder& left) const;
-
-  // Whether the graph looks random, so that any border is thick, and is too large for one rank.
-  bool is_tangled(const LocalGraph& graph, const Remainder& left);
+  [[nodiscard]] bool has_large_border(const Remainder& left) const;
 
   // Whether a rank may be given that much.
   [[nodiscard]] bool admits_copy(std::int64_t load) const;
@@ -60,7 +57,6 @@ class Regrouper {
 
  private:
   [[nodiscard]] int ranks_for(std::int64_t load, Aim aim) const;
-  bool looks_random(const LocalGraph& graph, const Remainder& left);
   [[nodiscard]] bool border_matters(const Remainder& left, Aim aim) const;
   [[nodiscard]] bool would_new_blocks_help(const Remainder& left, Aim aim) const;
 

@@ -7,23 +7,23 @@ namespace {
 // larger than the tree is wide.
 constexpr std::size_t kSpareSubproblems = 2;
 
-void put(Note& note, const std::vector<Subproblem>& subproblems) {
-  note.put(subproblems.size());
+void put(Message& message, const std::vector<Subproblem>& subproblems) {
+  message.put(subproblems.size());
   for (const Subproblem& each : subproblems) {
-    note.put_list(each.chosen);
-    note.put_list(each.open);
-    note.put(each.weight);
-    note.put(each.bound);
-    note.put(each.mass);
+    message.put_list(each.chosen);
+    message.put_list(each.open);
+    message.put(each.weight);
+    message.put(each.bound);
+    message.put(each.fraction);
   }
 }
 
-std::vector<Subproblem> get_subproblems(Note& note) {
-  std::vector<Subproblem> subproblems(note.get<std::size_t>());
+std::vector<Subproblem> get_subproblems(Message& message) {
+  std::vector<Subproblem> subproblems(message.get<std::size_t>());
   for (Subproblem& each : subproblems) {
     using Ids = std::vector<LocalId>;
-    each = {note.get_list<Ids>(), note.get_list<Ids>(), note.get<Weight>(), note.get<Weight>(),
-            note.get<double>()};
+    each = {message.get_list<Ids>(), message.get_list<Ids>(), message.get<Weight>(), message.get<Weight>(),
+            message.get<double>()};
   }
   return subproblems;
 }
@@ -32,42 +32,41 @@ std::vector<Subproblem> get_subproblems(Note& note) {
 
 CrewMember::CrewMember(const LocalGraph& graph, std::unique_ptr<WholeGraph> part, Mask start,
                        Weight bound, int place, int crew, bool is_briefed,
-                       const SearchSettings& settings, std::uint64_t seed, Monitor& monitor,
-                       SearchCounts& counts)
+                       std::uint64_t seed, const SearchContext& context)
     : part_(std::move(part)),
-      piece_(part_ ? part_->graph() : graph, start, bound, mix(seed, place), monitor),
-      contest_(piece_, settings, counts),
+      piece_(part_ ? part_->graph() : graph, start, bound, mix(seed, place), context.monitor),
+      methods_(piece_, context),
       is_briefed_(is_briefed),
       agreed_(std::move(start)) {
   piece_.place = place;
   piece_.crew = crew;
 }
 
-void CrewMember::report(Note& note) {
+void CrewMember::report(Message& message) {
   own_changes_.clear();
   if (piece_.best.version() != agreed_version_)
     own_changes_ = differences(piece_.best.chosen(), agreed_);
-  note.put(is_briefed_);
-  note.put(piece_.best.weight());
-  note.put(piece_.bound);
-  note.put_list(own_changes_);
+  message.put(is_briefed_);
+  message.put(piece_.best.weight());
+  message.put(piece_.bound);
+  message.put_list(own_changes_);
   for (std::size_t method = 0; method < kMethodCount; ++method) {
-    Tree* tree = contest_.tree(method);
-    note.put(tree != nullptr);
+    Tree* tree = methods_.tree(method);
+    message.put(tree != nullptr);
     if (tree == nullptr) continue;
-    note.put(tree->share());
-    put(note, tree->give(kSpareSubproblems + (tree->is_narrow() ? piece_.crew : 0)));
-    note.put(tree->mass_left());
+    message.put(tree->share());
+    put(message, tree->give(kSpareSubproblems + (tree->is_narrow() ? piece_.crew : 0)));
+    message.put(tree->fraction_left());
   }
 }
 
 // The heaviest goes first, so that the result is no lighter than any member's set. It is made
 // aside, so that the piece's own set is the best at any moment.
-void CrewMember::recombine(const std::vector<Note*>& reports, const std::vector<Note*>& orders) {
+void CrewMember::recombine(const std::vector<Message*>& reports, const std::vector<Message*>& orders) {
   std::vector<std::pair<Weight, Buffer<LocalId>>> sets;
   std::vector<bool> is_briefed;
   if (!mixed_) mixed_.emplace(piece_.graph, agreed_);
-  for (Note* report : reports) {
+  for (Message* report : reports) {
     is_briefed.push_back(report->get<bool>());
     const auto weight = report->get<Weight>();
     piece_.bound = std::min(piece_.bound, report->get<Weight>());
@@ -90,25 +89,25 @@ void CrewMember::recombine(const std::vector<Note*>& reports, const std::vector<
 }
 
 // The largest subproblem goes to the member that has least, and so on.
-void CrewMember::balance_tree(const std::vector<Note*>& reports, const std::vector<Note*>& orders) {
+void CrewMember::balance_tree(const std::vector<Message*>& reports, const std::vector<Message*>& orders) {
   bool has_begun = false;
   Tree::Share total;
   std::vector<Subproblem> spare;
-  std::vector<double> masses(reports.size(), 0);
+  std::vector<double> fractions(reports.size(), 0);
   for (std::size_t place = 0; place < reports.size(); ++place) {
     if (!reports[place]->get<bool>()) continue;
     has_begun = true;
     total += reports[place]->get<Tree::Share>();
     for (Subproblem& each : get_subproblems(*reports[place])) spare.push_back(std::move(each));
-    masses[place] = reports[place]->get<double>();
+    fractions[place] = reports[place]->get<double>();
   }
   std::stable_sort(spare.begin(), spare.end(),
-                   [](const Subproblem& a, const Subproblem& b) { return a.mass > b.mass; });
+                   [](const Subproblem& a, const Subproblem& b) { return a.fraction > b.fraction; });
   std::vector<std::vector<Subproblem>> dealt(reports.size());
   for (Subproblem& each : spare) {
-    const auto least = std::min_element(masses.begin(), masses.end());
-    *least += each.mass + std::numeric_limits<double>::min();
-    dealt[least - masses.begin()].push_back(std::move(each));
+    const auto least = std::min_element(fractions.begin(), fractions.end());
+    *least += each.fraction + std::numeric_limits<double>::min();
+    dealt[least - fractions.begin()].push_back(std::move(each));
   }
   for (std::size_t place = 0; place < orders.size(); ++place) {
     orders[place]->put(has_begun);
@@ -118,12 +117,12 @@ void CrewMember::balance_tree(const std::vector<Note*>& reports, const std::vect
   }
 }
 
-void CrewMember::lead(const std::vector<Note*>& reports, const std::vector<Note*>& orders) {
+void CrewMember::lead(const std::vector<Message*>& reports, const std::vector<Message*>& orders) {
   recombine(reports, orders);
   for (std::size_t method = 0; method < kMethodCount; ++method) balance_tree(reports, orders);
 }
 
-void CrewMember::obey(Note& orders) {
+void CrewMember::obey(Message& orders) {
   is_briefed_ = true;
   piece_.bound = orders.get<Weight>();
   const auto changed = orders.get_list<Buffer<LocalId>>();
@@ -133,7 +132,7 @@ void CrewMember::obey(Note& orders) {
   agreed_version_ = piece_.best.version();
   for (std::size_t method = 0; method < kMethodCount; ++method) {
     if (!orders.get<bool>()) continue;
-    Tree& tree = contest_.join_tree(method);
+    Tree& tree = methods_.join_tree(method);
     tree.conclude(orders.get<Tree::Share>());
     for (Subproblem& each : get_subproblems(orders)) tree.take(std::move(each));
   }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "graph/whole_graph.hpp"
-#include "portfolio/contest.hpp"
-#include "portfolio/note.hpp"
+#include "portfolio/method_scheduler.hpp"
+#include "portfolio/message.hpp"
 
 namespace disredu {
 
@@ -14,25 +14,24 @@ class CrewMember {
   // One that joins later starts with the empty set, and waits for its first orders.
   // It works on `part` or, if that is null, on all of `graph`.
   CrewMember(const LocalGraph& graph, std::unique_ptr<WholeGraph> part, Mask start, Weight bound,
-             int place, int crew, bool is_briefed, const SearchSettings& settings,
-             std::uint64_t seed, Monitor& monitor, SearchCounts& counts);
+             int place, int crew, bool is_briefed, std::uint64_t seed, const SearchContext& context);
 
   Piece& piece() { return piece_; }
-  Contest& contest() { return contest_; }
+  MethodScheduler& methods() { return methods_; }
   [[nodiscard]] bool is_briefed() const { return is_briefed_; }
 
-  void report(Note& note);
-  // For the first member. Both have a note for each place.
-  void lead(const std::vector<Note*>& reports, const std::vector<Note*>& orders);
-  void obey(Note& orders);
+  void report(Message& message);
+  // For the first member. Both have a message for each place.
+  void lead(const std::vector<Message*>& reports, const std::vector<Message*>& orders);
+  void obey(Message& orders);
 
  private:
-  void recombine(const std::vector<Note*>& reports, const std::vector<Note*>& orders);
-  void balance_tree(const std::vector<Note*>& reports, const std::vector<Note*>& orders);
+  void recombine(const std::vector<Message*>& reports, const std::vector<Message*>& orders);
+  void balance_tree(const std::vector<Message*>& reports, const std::vector<Message*>& orders);
 
   std::unique_ptr<WholeGraph> part_;
   Piece piece_;
-  Contest contest_;
+  MethodScheduler methods_;
   bool is_briefed_;
   // The set after the last orders, and its version here.
   Mask agreed_;

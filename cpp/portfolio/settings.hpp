@@ -5,13 +5,15 @@
 #include <optional>
 #include <string_view>
 
-#include "construct/piece.hpp"
+#include "component/piece.hpp"
 
 namespace disredu {
 
 // The search methods, then the bounds, then the exact methods, each as its method.hpp lists them.
-inline constexpr std::size_t kMethodCount = 12;
+inline constexpr std::size_t kMethodCount = 14;
 extern const std::array<std::string_view, kMethodCount> kMethodNames;
+
+std::size_t method_index(std::string_view name);
 
 // Bit i stands for method i.
 using MethodSet = std::uint32_t;
@@ -35,10 +37,12 @@ struct MethodCounts {
 
 // One rank's.
 struct SearchCounts {
-  std::int64_t work = 0;
   std::int64_t solved_components = 0;
   std::array<MethodCounts, kMethodCount> methods{};
   std::shared_ptr<TableMemory> tables = std::make_shared<TableMemory>();
+  // The last methods that have found a heavier set, and a lower bound; or -1.
+  std::int64_t finder = -1;
+  std::int64_t prover = -1;
 };
 
 }  // namespace disredu

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "base/check.hpp"
 #include "base/monitor.hpp"
 
 namespace disredu {
@@ -41,6 +42,7 @@ class Turns {
     for (std::size_t i = 0; i < shares.size(); ++i) {
       if (shares[i] > 0 && (best == SIZE_MAX || credits_[i] > credits_[best])) best = i;
     }
+    expect(best != SIZE_MAX, "nobody may take a turn");
     return best;
   }
   [[nodiscard]] double total() const {

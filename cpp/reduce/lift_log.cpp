@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "base/check.hpp"
 #include "comm/drivers.hpp"
 
 namespace disredu {
@@ -102,6 +103,7 @@ void LiftLog::truncate(const Mark& mark) {
 
 template <class Logic, class Value>
 Buffer<Value> LiftLog::lift_in(Communicator& comm, Logic& logic, const Buffer<Value>& after) const {
+  expect(after.size() >= kernel_vertices_.size(), "a set is lifted from another graph");
   Buffer<Value> values(values_.size());
   std::transform(values_.begin(), values_.end(), values.begin(),
                  [](Value value) { return value == kAwaited ? Logic::kUnknown : value; });

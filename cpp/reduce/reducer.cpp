@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/check.hpp"
 #include "graph/induce.hpp"
 #include "reduce/border.hpp"
 #include "reduce/rules.hpp"
@@ -65,6 +66,7 @@ Remainder Reducer::run(RuleSet rules, const Pace& pace, std::int64_t rounds) {
   use_rules(rules);
   rounds_left_ = rounds;
   drive(comm_, *this, pace);
+  expect_in_tests([&] { return space_.is_consistent(); }, "the rules' cached sums are wrong");
   std::int64_t arcs = 0;
   std::int64_t interface = 0;
   for_each_live(space_, [&](LocalId v) {
@@ -80,6 +82,7 @@ void Reducer::start_peeling(RuleSet rules) {
   use_rules(rules);
   rounds_left_ = kUnlimitedRounds;
   space_.peeling = true;
+  space_.observer = nullptr;
   counts_while_exact_ = {space_.totals.rules, space_.border, space_.totals.offset};
 }
 

@@ -1,5 +1,7 @@
 #include "reduce/workspace.hpp"
 
+#include "base/check.hpp"
+
 namespace disredu {
 namespace {
 
@@ -32,6 +34,34 @@ void Workspace::reserve_queues() {
   }
 }
 
+void Workspace::note_with_neighbours(LocalId v) {
+  unreported_.push_back(v);
+  graph.for_each_live(v, [&](LocalId u) { unreported_.push_back(u); });
+}
+
+void Workspace::report(Rule rule) {
+  observer->reduced(kRuleNames[static_cast<std::size_t>(rule)], graph, span_of(unreported_),
+                    totals.offset);
+  unreported_.clear();
+}
+
+bool Workspace::is_consistent() const {
+  Totals counted;
+  for (LocalId v = 0; v < graph.size(); ++v) {
+    if (!graph.alive(v) || graph.is_ghost(v)) continue;
+    ++counted.live;
+    counted.live_weight += graph[v].weight;
+    std::uint32_t degree = 0;
+    Weight around = 0;
+    graph.for_each_live(v, [&](LocalId u) {
+      ++degree;
+      around += graph[u].weight;
+    });
+    if (graph[v].weight <= 0 || graph[v].degree != degree || graph[v].around < around) return false;
+  }
+  return counted.live == totals.live && counted.live_weight == totals.live_weight;
+}
+
 void Workspace::announce(LocalId v, Record record) {
   if (graph.in_trial()) {
     trial_is_spoilt_ = true;
@@ -49,6 +79,8 @@ void Workspace::tell_peers(LocalId v, std::initializer_list<std::uint32_t> recor
 
 // The neighbours' sums need no update, since they all go.
 void Workspace::include(LocalId v) {
+  expect(graph.alive(v), "a rule includes a vertex that is gone");
+  note(v);
   const Vertex& vertex = graph.kill(v);
   if (vertex.ghost_degree > 0) {
     announce(v, Record::kProposed);
@@ -96,6 +128,8 @@ void Workspace::remove(LocalId v) {
 }
 
 void Workspace::take_out(LocalId v) {
+  expect(graph.alive(v), "a rule removes a vertex twice");
+  note(v);
   const Vertex& vertex = graph.kill(v);
   if (graph.is_ghost(v)) return;
   --totals.live;
@@ -138,6 +172,8 @@ void Workspace::lower_sums_around(LocalId v, Weight amount) {
 }
 
 void Workspace::lower(LocalId v, Weight amount) {
+  expect(amount >= 0 && amount < graph[v].weight, "a rule leaves a vertex no weight");
+  note(v);
   Vertex& vertex = graph.edit(v);
   if (!vertex.has(flag::kWeightUnshared)) {
     if (vertex.length <= kHubLength || graph.in_trial()) {
@@ -161,6 +197,8 @@ void Workspace::lower(LocalId v, Weight amount) {
 }
 
 void Workspace::raise(LocalId v, Weight amount) {
+  expect(!graph.at_border(v), "a rule raises a weight that a peer knows");
+  note(v);
   lower_sums_around(v, -amount);
   Vertex& vertex = graph.edit(v);
   vertex.weight += amount;
@@ -183,6 +221,8 @@ bool Workspace::try_sharing_hub_weights() {
 }
 
 void Workspace::connect(LocalId v, LocalId u, LocalId dead) {
+  expect_in_tests([&] { return u != v && !graph.adjacent(u, v); }, "a rule repeats an edge");
+  if (observer != nullptr) unreported_.insert(unreported_.end(), {v, u});
   graph.append(v, u);
   graph.append(u, v, dead);
   for (const auto& [end, other] : {std::pair{v, u}, std::pair{u, v}}) {
@@ -199,12 +239,14 @@ LocalId Workspace::add_vertex(Weight weight, std::uint32_t capacity) {
   log->add_vertex();
   const LocalId v = graph.add_vertex(weight, capacity);
   reserve_queues();
+  note(v);
   touch(v, graph.edit(v));
   if (peeling) rerated.push_back(v);
   return v;
 }
 
 void Workspace::begin_trial() {
+  expect(cheap.empty() && costly.empty(), "a trial would lose queued vertices");
   graph.begin_trial();
   totals_before_trial_ = totals;
   log_before_trial_ = log->mark();

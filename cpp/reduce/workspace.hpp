@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "comm/outbox.hpp"
-#include "graph/work_graph.hpp"
+#include "graph/observer.hpp"
 #include "reduce/counts.hpp"
 #include "reduce/lift_log.hpp"
 #include "reduce/record.hpp"
@@ -47,8 +47,14 @@ class Workspace {
     const std::int64_t before = totals.live;
     change();
     totals.rules.count(rule, before - totals.live);
+    if (observer != nullptr && !graph.in_trial()) report(rule);
     return true;
   }
+
+  // Tells the observer of all changes since the last time.
+  void report(Rule rule);
+  // Whether the cached degrees, sums and totals agree with the lists.
+  [[nodiscard]] bool is_consistent() const;
 
   // Scans of long lists are paid from a credit in proportion to the graph, so that no hub is
   // scanned once per neighbour. Returns whether the scan may go ahead.
@@ -119,6 +125,7 @@ class Workspace {
   const LocalGraph& local;
   const ReduceSettings& settings;
   RuleSet rules = 0;
+  Observer* observer = nullptr;
   WorkGraph graph;
   std::unique_ptr<LiftLog> log;
   Outbox outbox;
@@ -147,6 +154,10 @@ class Workspace {
   [[nodiscard]] Weight shared_weight(LocalId v) const {
     return graph[v].has(flag::kWeightUnshared) ? shared_weights_[v] : graph[v].weight;
   }
+  void note(LocalId v) {
+    if (observer != nullptr) note_with_neighbours(v);
+  }
+  void note_with_neighbours(LocalId v);
   void lower_sums_around(LocalId v, Weight amount);
   void take_out(LocalId v);
   void detach(LocalId v);
@@ -156,6 +167,7 @@ class Workspace {
   void announce(LocalId v, Record record);
 
   std::vector<LocalId> leaving_;
+  Buffer<LocalId> unreported_;
   std::int64_t scan_credit_;
   Buffer<LocalId> unshared_hubs_;
   Buffer<Weight> shared_weights_;  // written for hubs only

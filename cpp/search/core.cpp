@@ -19,7 +19,7 @@ ReduceSettings impatient(RuleSet rules) {
 Mask peeled(WholeKernel& kernel) {
   const Watcher nobody;
   Monitor unlimited(std::nullopt, nobody);
-  return peel_kernel(kernel.comm(), kernel.graph(), {}, {}, {}, unlimited);
+  return peel_kernel(kernel.comm(), kernel.graph(), {}, unlimited);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "construct/piece.hpp"
+#include "component/piece.hpp"
 #include "construct/whole_kernel.hpp"
 #include "search/anneal.hpp"
 

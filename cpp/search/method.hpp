@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "construct/piece.hpp"
+#include "component/piece.hpp"
 
 namespace disredu {
 

@@ -23,7 +23,7 @@ Candidate Answers::weighed(Mask maximal) {
 }
 
 Candidate Answers::completed(Mask chosen) {
-  run_.add_work(extend_greedily(run_.comm, graph_, run_.options, chosen));
+  run_.comm.count_work(extend_greedily(run_.comm, graph_, run_.options, chosen));
   return weighed(std::move(chosen));
 }
 

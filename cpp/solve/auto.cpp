@@ -1,6 +1,7 @@
 #include "solve/auto.hpp"
 
-#include "solve/race.hpp"
+#include "solve/form_scheduler.hpp"
+#include "solve/peeling.hpp"
 #include "solve/reporter.hpp"
 
 namespace disredu {
@@ -24,12 +25,12 @@ class Baseline {
     is_pending_ = !run.options.is_brief;
   }
 
-  [[nodiscard]] bool is_due(const Race& race) const {
-    if (!is_pending_ || race.weight() >= race.bound() || race.is_stopped()) return false;
-    const double horizon = race.horizon();
-    if (!run_.monitor.deadline()) return race.spent() >= std::min(kHeadStart * cost_, horizon);
+  [[nodiscard]] bool is_due(const FormScheduler& forms) const {
+    if (!is_pending_ || forms.weight() >= forms.bound() || forms.is_stopped()) return false;
+    const double horizon = forms.horizon();
+    if (!run_.monitor.deadline()) return forms.spent() >= std::min(kHeadStart * cost_, horizon);
     if (has_kernel_grown_) return cost_ < horizon;
-    return race.spent() >= kHeadStart * cost_ && cost_ < kNegligibleShare * horizon;
+    return forms.spent() >= kHeadStart * cost_ && cost_ < kNegligibleShare * horizon;
   }
 
   std::optional<Candidate> find() {
@@ -43,12 +44,11 @@ class Baseline {
     std::optional<Candidate> found;
     run_.monitor.enter(Phase::kPeel);
     const bool is_done = run_.attempt([&] {
-      Kernelizer kernelizer(inner, answers_.graph());
+      Kernelizer kernelizer(inner, answers_.graph(), NextPhase::kPeeling);
       kernelizer.place(answers_.problem().hints().blocks);
-      kernelizer.reduce(Sequel::kPeeling);
-      found = answers_.completed(kernelizer.peel());
+      kernelizer.reduce();
+      found = answers_.completed(peel_to_the_end(inner, kernelizer));
     });
-    run_.add_work(inner.work());
     return is_done ? found : std::nullopt;
   }
 
@@ -66,33 +66,39 @@ Mask search_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Can
                    Solution& solution) {
   const std::optional<Lists<GlobalId>>& groups = answers.problem().hints().groups;
   Reporter reporter(run, initial != nullptr ? initial->weight : -1, solution.history);
-  Race race(run, kernelizer, answers.graph(), groups ? &*groups : nullptr);
-  if (initial != nullptr) race.offer(*initial);
+  FormScheduler forms(run, kernelizer, answers.graph(), groups ? &*groups : nullptr);
+  if (initial != nullptr) {
+    run.note(forms.seconds(), forms.weight(), std::nullopt);
+    run.credit.finder = "recombination";
+    forms.offer(*initial);
+  }
   Baseline baseline(run, answers, kernelizer.size());
   const auto fetch = [&] {
-    const Mask answer = answers.to_caller(answers.completed(race.best()));
+    const Mask answer = answers.to_caller(answers.completed(forms.best()));
     return std::pair(answer, answers.problem().verified_weight(answer));
   };
-  if (!race.is_over()) answers.reserve_time_again([&] { return race.best(); });
-  while (reporter.observe(race.weight(), race.bound(), race.seconds(), fetch)) {
-    if (baseline.is_due(race)) {
+  if (!forms.is_over()) answers.reserve_time_again([&] { return forms.best(); });
+  while (reporter.observe(forms.weight(), forms.bound(), forms.seconds(), fetch)) {
+    if (baseline.is_due(forms)) {
       const std::optional<Candidate> peeled = baseline.find();
       if (!peeled) break;
-      race.offer(*peeled);
-    } else if (race.is_over()) {
+      run.credit.finder = "reduce_and_peel";
+      forms.offer(*peeled);
+    } else if (forms.is_over()) {
       break;
     } else {
-      race.run_round();
+      forms.run_round();
     }
   }
   // The slowest rank's clock may have reached the deadline before any rank asked its own.
-  if (run.monitor.deadline() && race.seconds() >= *run.monitor.deadline() &&
-      race.weight() < race.bound())
+  if (run.monitor.deadline() && forms.seconds() >= *run.monitor.deadline() &&
+      forms.weight() < forms.bound())
     run.monitor.stop();
-  run.add(race.counts());
-  solution.upper_bound = race.bound();
+  run.add(forms.counts());
+  solution.upper_bound = forms.bound();
+  run.credit.finder = "greedy";
   run.monitor.enter(Phase::kLift);
-  return race.best();
+  return forms.best();
 }
 
 }  // namespace disredu

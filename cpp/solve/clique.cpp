@@ -65,7 +65,10 @@ class CliqueSolver {
     bound_ = total.sum[2];
 
     run_.monitor.enter(Phase::kGreedy);
-    if (problem_.hints().initial) offer(*problem_.hints().initial);
+    if (problem_.hints().initial) {
+      offer(*problem_.hints().initial);
+      run_.note({0, "initial", weight_, /*is_bound=*/false});
+    }
     reporter_.emplace(run_, weight_, solution_.history);
     offer(Mask());
     if (method != Method::kGreedy && goes_on() && run_.attempt([&] { peel(); }) && goes_on()) {
@@ -78,7 +81,7 @@ class CliqueSolver {
   // Takes a clique of the input, and makes it maximal.
   void offer(Mask clique) {
     const Buffer<Weight>& weights = input_.rows().weights;
-    run_.add_work(extend_clique(comm_, input_, weights, clique));
+    run_.comm.count_work(extend_clique(comm_, input_, weights, clique));
     const Weight weight =
         comm_.sum(std::inner_product(weights.begin(), weights.end(), clique.begin(), Weight{0}));
     if (weight <= weight_) return;
@@ -126,10 +129,11 @@ class CliqueSolver {
     CliquePeeling peeling(comm_, input_);
     // The heaviest vertex may have few neighbours.
     Mask clique;
-    run_.add_work(extend_clique(comm_, input_, peeling.reaches(), clique));
+    run_.comm.count_work(extend_clique(comm_, input_, peeling.reaches(), clique));
     offer(std::move(clique));
     peeling.remove_up_to(weight_, best_);
     bound_ = peeling.bound();
+    run_.credit.prover = "reductions";
     if (weight_ == bound_) return;
     const Remainder& left = peeling.left();
     if (is_much_smaller(left) || (is_dense(left) && left.vertices < size_.vertices)) keep(peeling);
@@ -156,7 +160,7 @@ class CliqueSolver {
     } else if (run_.options.method == Method::kReduceAndGreedy) {
       run_.monitor.enter(Phase::kGreedy);
       Mask clique;
-      run_.add_work(extend_clique(comm_, pipeline_.graph(), pipeline_.rows().weights, clique));
+      run_.comm.count_work(extend_clique(comm_, pipeline_.graph(), pipeline_.rows().weights, clique));
       offer(pipeline_.lift(std::move(clique)));
     } else if (run_.attempt([&] { thin_out(); })) {
       solve_complement(/*has_every_better_clique=*/false);
@@ -211,6 +215,10 @@ class CliqueSolver {
       };
     }
     const double start = slowest(comm_, run_.monitor.seconds());
+    hooks.log = [&](LogEntry entry) {
+      entry.seconds += start;
+      if (has_every_better_clique || !entry.is_bound) run_.note(entry);
+    };
     Options options = run_.options;
     if (auto& limit = options.time_limit_seconds) *limit = std::max(*limit - start, 0.0);
     inner_ = disredu::solve(comm_, complement, options, hooks, hints);
@@ -218,6 +226,7 @@ class CliqueSolver {
       if (weight > weight_) solution_.history.push_back({start + seconds, weight});
     }
     run_.monitor.enter(Phase::kLift);
+    run_.credit.finder = "greedy";
     offer(pipeline_.lift(std::move(inner_->chosen)));
     if (has_every_better_clique) bound_ = std::min(bound_, inner_->upper_bound.value_or(bound_));
   }
@@ -229,6 +238,7 @@ class CliqueSolver {
     const Method method = run_.options.method;
     if (method == Method::kAuto || (method != Method::kGreedy && weight_ == bound_))
       solution_.upper_bound = bound_;
+    run_.note(slowest(comm_, run_.monitor.seconds()), weight_, solution_.upper_bound);
     run_.statistics.kernel = {size_.vertices, size_.arcs / 2, 0};
     solution_.statistics = inner_ ? run_.finish_around(inner_->statistics) : run_.finish();
     if (method == Method::kAuto)

@@ -184,13 +184,13 @@ void CliqueSearch::open_walk_if_due(std::int64_t total_work) {
 }
 
 bool CliqueSearch::is_walk_due() const {
-  return may_walk_ && walk_ && walk_counts_.work < lead_ + (work_ / kWorkPerWalk);
+  return may_walk_ && walk_ && walk_work_ < lead_ + (work_ / kWorkPerWalk);
 }
 
 void CliqueSearch::walk() {
   const double start = run_.monitor.seconds();
   const BitState& state = walk_->state();
-  std::int64_t& spent = walk_counts_.work;
+  std::int64_t& spent = walk_work_;
   const std::int64_t end = std::min(spent + kWorkPerBatch, lead_ + (work_ / kWorkPerWalk));
   while (spent < end) {
     spent += walk_->advance(end - spent, weight_);
@@ -199,8 +199,7 @@ void CliqueSearch::walk() {
     own_best_.assign(state.members().begin(), state.members().end());
     lead_ = std::max(lead_, kPatience * spent);
   }
-  const auto tabu = std::find(kMethodNames.begin(), kMethodNames.end(), "tabu");
-  MethodCounts& counts = walk_counts_.methods[tabu - kMethodNames.begin()];
+  MethodCounts& counts = walk_counts_.methods[method_index("tabu")];
   counts = {counts.seconds + run_.monitor.seconds() - start, state.flips};
 }
 
@@ -227,11 +226,12 @@ void CliqueSearch::run(const std::function<bool(double, bool)>& go_on) {
     examine_batch(walks ? 0 : kWorkPerBatch);
 
     const Weight own_bound = std::max(open_bound_, next_ < roots_.size() ? roots_[next_].bound : 0);
-    const std::int64_t work = work_ + walk_counts_.work;
+    const std::int64_t work = work_ + walk_work_;
     const Tally total =
         comm.reduce({{static_cast<std::int64_t>(roots_.size() - (pass_ == 0 ? next_ : 0)),
                       !run_.monitor.deadline() && work > budget, run_.monitor.should_stop(), work},
                      {weight_, own_bound}});
+    run_.credit = {comm.any(walks && own_weight_ == total.max[0]) ? "tabu" : "neighbourhoods", "neighbourhoods"};
     weight_ = total.max[0];
     bound_ = std::max(weight_, total.max[1]);
     total_work = total.sum[3];
@@ -247,7 +247,7 @@ void CliqueSearch::run(const std::function<bool(double, bool)>& go_on) {
     if (!go_on(static_cast<double>(last.max[0]) / kMicrosecondsPerSecond, is_milestone) || is_over)
       break;
   }
-  run_.add_work(work_);
+  run_.comm.count_work(work_ + walk_work_);
   run_.add(walk_counts_);
 }
 

@@ -61,6 +61,7 @@ class CliqueSearch {
   // The walk comes first until it has done this much work.
   std::int64_t lead_ = 0;
   SearchCounts walk_counts_;
+  std::int64_t walk_work_ = 0;
 
   // The heaviest clique that this rank has found, in global ids.
   Buffer<GlobalId> own_best_;

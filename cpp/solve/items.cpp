@@ -18,7 +18,7 @@ void start_from(Sifting& sifting, const Mask& initial) {
   const Buffer<Weight> rivals = conflicts.sum_over_rivals(comm, {chosen.begin(), chosen.end()});
   if (total_weight(comm, rivals, chosen) > 0)
     throw InputError("the starting solution is not independent");
-  sifting.offer_part(chosen, all_below(conflicts.size()));
+  sifting.offer_part("initial", chosen, all_below(conflicts.size()));
 }
 
 }  // namespace
@@ -36,12 +36,12 @@ Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffe
   const bool is_greedy = options.method == Method::kGreedy;
   if (!is_greedy && are_intervals(comm, conflicts)) {
     run.monitor.enter(Phase::kExact);
-    sifting.offer(best_intervals(comm, conflicts, sifting.weights));
+    sifting.offer("intervals", best_intervals(comm, conflicts, sifting.weights));
     sifting.live.assign(conflicts.size(), 0);
-    sifting.tighten(0);
+    sifting.tighten("intervals", 0);
     return sifting.finish();
   }
-  sifting.offer(greedy_choice(comm, conflicts, sifting.weights));
+  sifting.offer("greedy", greedy_choice(comm, conflicts, sifting.weights));
   // What a working set has found must be completed, which is quicker than that.
   run.monitor.reserve(slowest(comm, run.monitor.seconds()) / 2);
   if (!is_greedy && sifting.goes_on()) {

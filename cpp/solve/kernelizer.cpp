@@ -1,14 +1,10 @@
 #include "solve/kernelizer.hpp"
 
-#include <cmath>
 #include <numeric>
 
-#include "construct/likely.hpp"
-#include "construct/peeler.hpp"
-#include "construct/repair.hpp"
-#include "construct/shortlist.hpp"
 #include "exact/dense_search.hpp"
 #include "graph/whole_graph.hpp"
+#include "partition/locality.hpp"
 #include "reduce/sweep.hpp"
 
 namespace disredu {
@@ -24,23 +20,21 @@ constexpr std::size_t kMostVerticesSolvedAtOnce = 128;
 constexpr std::int64_t kBudgetBeforeRules = 1 << 12;
 constexpr std::int64_t kBudgetBeforeStrongRules = 1 << 19;
 
-// An earlier graph is searched beside the kernel up to this load, and this multiple of the
-// kernel's, unless its size is within this share of the next one's.
-constexpr std::int64_t kLargestEarlierForm = std::int64_t{1} << 22;
-constexpr std::int64_t kLargestFormRatio = 32;
-constexpr double kSimilarSize = 0.02;
-
 // In a random graph with fewer vertices of degree 2 or less than this, the rules remove too little
 // to pay for the ghosts' lists.
 constexpr std::int64_t kVerticesPerLowDegree = 20;
+// Below this load, finding a shortlist takes longer than peeling.
+constexpr std::int64_t kLeastShortlistedLoad = 1 << 16;
 
 }  // namespace
 
-Kernelizer::Kernelizer(Run& run, const LocalGraph& input)
+Kernelizer::Kernelizer(Run& run, const LocalGraph& input, NextPhase next)
     : run_(run),
       input_(input),
+      next_(next),
       pipeline_(run.comm, input),
-      regrouper_(run.comm, input.rows(), run.options, run.options.seed) {}
+      regrouper_(run.comm, input.rows(), run.options, run.options.seed),
+      earlier_(run.comm, input) {}
 
 void Kernelizer::place(const std::optional<Blocks>& blocks) {
   Communicator& comm = run_.comm;
@@ -52,25 +46,34 @@ void Kernelizer::place(const std::optional<Blocks>& blocks) {
         blocks ? blocks
                : partition_input(comm, pipeline_.graph(), options, options.seed,
                                  run_.hooks.partitioner);
-    if (chosen) pipeline_.advance(redistribute(comm, pipeline_.graph(), *chosen));
+    if (chosen) advance("partition", redistribute(comm, pipeline_.graph(), *chosen), 0);
   }
   run_.statistics.cut_edges = comm.sum(pipeline_.graph().cut_arcs()) / 2;
 }
 
-void Kernelizer::take(Reduced reduced) {
-  reducer_.reset();
-  run_.add(reduced.counts);
-  closed_offset_ += reduced.counts.offset;
-  pipeline_.advance(std::move(reduced.step));
+void Kernelizer::advance(std::string_view method, Step step, Weight offset) {
+  const Stage& stage = *step.way_back;
+  closed_offset_ += offset;
+  pipeline_.advance(std::move(step));
+  if (run_.audit() == nullptr || method.empty()) return;
+  // The pipeline's own view would take the rows' neighbours over.
+  run_.audit()->advanced(method, stage, LocalGraph(run_.comm, pipeline_.rows()), offset);
 }
 
-void Kernelizer::sweep_first() {
+// Without a method, the stage is no exact one.
+void Kernelizer::take(std::string_view method, Reduced reduced) {
+  reducer_.reset();
+  run_.add(reduced.counts);
+  advance(method, std::move(reduced.step), reduced.counts.offset);
+}
+
+bool Kernelizer::sweep_first() {
   run_.monitor.enter(Phase::kReduce);
   std::optional<Reduced> swept;
   const bool is_done = run_.attempt(
       [&] { swept = sweep(run_.comm, pipeline_.graph(), run_.options.rules, run_.monitor); });
-  has_swept_ = is_done && swept;
-  if (has_swept_) take(std::move(*swept));
+  if (is_done && swept) take("sweep", std::move(*swept));
+  return is_done && swept;
 }
 
 Remainder Kernelizer::unreduced() {
@@ -86,7 +89,8 @@ Remainder Kernelizer::reduce_here(RuleSet rules, std::int64_t rounds) {
     return unreduced();
   }
   run_.monitor.enter(Phase::kReduce);
-  if (has_search_ahead_) reducer_->keep_pace_with(input_.rows().distribution.total());
+  reducer_->space().observer = run_.audit();
+  if (next_ == NextPhase::kSearch) reducer_->keep_pace_with(input_.rows().distribution.total());
   return reducer_->run(rules, run_.options, rounds);
 }
 
@@ -100,7 +104,7 @@ void Kernelizer::regroup(const Remainder& left, const Regrouper::Plan& plan) {
 }
 
 bool Kernelizer::lags(std::int64_t vertices_left) {
-  return has_search_ahead_ && run_.monitor.deadline() &&
+  return next_ == NextPhase::kSearch && run_.monitor.deadline() &&
          run_.comm.any(
              Reducer::lags(run_.monitor, vertices_left, input_.rows().distribution.total()));
 }
@@ -111,7 +115,7 @@ bool Kernelizer::should_end(const Remainder& left) {
 
 Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
   const Aim aim = has_strong_rules(rules) ? Aim::kSmallestKernel
-                  : has_peeling_ahead_    ? Aim::kSpeed
+                  : next_ == NextPhase::kPeeling ? Aim::kSpeed
                                           : Aim::kSmallKernel;
   if (!run_.options.regroup || run_.comm.size() == 1) {
     return reduce_here(rules, Reducer::kUnlimitedRounds);
@@ -138,70 +142,54 @@ bool Kernelizer::solve_at_once(std::int64_t budget) {
   const LocalGraph& graph = pipeline_.graph();
   const DenseOutcome outcome =
       search_dense({graph, span_of(all_vertices(graph))}, 0, left, run_.monitor);
-  run_.add_work(allowed - left);
+  run_.comm.count_work(allowed - left);
   if (outcome.weight < outcome.bound) return false;
   auto log = std::make_unique<LiftLog>(size, size, std::vector<int>());
   for (const LocalId v : outcome.members) log->decide(v, true);
-  closed_offset_ += outcome.weight;
+  run_.credit = {"branch_and_bound", "branch_and_bound"};
   run_.add(Event::kSolvedComponent, 1);
-  pipeline_.advance({empty_rows(1), std::move(log)});
+  advance("branch_and_bound", {empty_rows(1), std::move(log)}, outcome.weight);
   return true;
 }
 
-void Kernelizer::keep_plain_form(const Remainder& left) {
-  if (left.load() > kLargestEarlierForm || run_.should_stop()) return;
-  plain_rows_ = pipeline_.rows();
-  plain_form_ = {nullptr, pipeline_.stages().count(), run_.comm.sum(closed_offset_), left.vertices,
-                 left.load()};
-}
-
-bool Kernelizer::may_peel_by_beliefs() const {
+bool Kernelizer::suits_shortlist() {
   const Options& options = run_.options;
-  return has_peeling_ahead_ && run_.comm.size() > 1 && options.regroup &&
-         options.rating == Rating::kRatio;
+  return next_ == NextPhase::kPeeling && options.regroup && options.rating == Rating::kRatio &&
+         left_.load() > std::min(kLeastShortlistedLoad, options.regroup_limit.value_or(INT64_MAX)) && run_.attempt([&] { pipeline_.graph(); }) &&
+         looks_random(run_.comm, pipeline_.graph(), left_);
 }
 
-std::optional<Remainder> Kernelizer::irreducible_tangle() {
-  // Where sweeps have found work, the other rules will too.
-  if (!may_peel_by_beliefs() || has_swept_ || !run_.options.sweep ||
-      has_strong_rules(run_.options.rules) || !run_.attempt([&] { pipeline_.graph(); })) {
-    return std::nullopt;
-  }
-  const LocalGraph& graph = pipeline_.graph();
+// Whether the rules would hardly shrink the graph, and a shortlist is to follow anyway.
+bool Kernelizer::resists_rules() {
+  if (next_ != NextPhase::kPeeling || has_strong_rules(run_.options.rules)) return false;
+  const Csr& rows = pipeline_.rows();
   std::int64_t of_low_degree = 0;
-  for (LocalId v = 0; v < graph.locals(); ++v)
-    of_low_degree += graph.neighbours(v).size() <= 2 ? 1 : 0;
-  const Tally total =
-      run_.comm.reduce({{graph.rows().arcs(), graph.interface_vertices(), of_low_degree}});
-  const Remainder all = {graph.rows().distribution.total(), total.sum[0], total.sum[1]};
-  is_tangled_ =
-      total.sum[2] < all.vertices / kVerticesPerLowDegree && regrouper_.is_tangled(graph, all);
-  return is_tangled_ ? std::optional(all) : std::nullopt;
+  for (LocalId v = 0; v < rows.vertices(); ++v) of_low_degree += load_of(rows, v) <= 3 ? 1 : 0;
+  left_ = unreduced();
+  return run_.comm.sum(of_low_degree) < left_.vertices / kVerticesPerLowDegree && suits_shortlist();
 }
 
-Remainder Kernelizer::reduce_in_stages(bool may_solve) {
+Remainder Kernelizer::reduce_in_stages() {
   const RuleSet rules = run_.options.rules;
-  may_solve = may_solve && has_strong_rules(rules);
+  const bool may_solve = next_ == NextPhase::kSearch && has_strong_rules(rules);
   if (may_solve && solve_at_once(kBudgetBeforeRules)) return {};
-  if (run_.options.sweep) sweep_first();
+  // Where sweeps have found work, the other rules will too.
+  if (run_.options.sweep && !sweep_first() && resists_rules()) return unreduced();
   // The rules would end before their first step, and setting them up costs the search its time.
   if (lags(pipeline_.rows().distribution.total())) return unreduced();
-  if (const std::optional<Remainder> all = irreducible_tangle()) return *all;
   // The strong rules cost more and add edges, so they wait until the others have regrouped.
   const Remainder left = reduce_and_regroup(rules & kPaperRules);
   if (!has_strong_rules(rules) || left.vertices == 0 || should_end(left)) return left;
   // A fresh copy is dense in memory, and starts with every vertex queued.
   close();
-  if (may_solve) keep_plain_form(left);
+  if (may_solve && !run_.should_stop()) earlier_.keep_plain(pipeline_, run_.comm.sum(closed_offset_));
   if (may_solve && solve_at_once(kBudgetBeforeStrongRules)) return {};
   return reduce_and_regroup(rules);
 }
 
-void Kernelizer::reduce(Sequel sequel) {
-  const bool may_solve = sequel == Sequel::kSearch;
-  has_peeling_ahead_ = sequel == Sequel::kPeeling;
-  has_search_ahead_ = may_solve;
-  left_ = reduce_in_stages(may_solve);
+void Kernelizer::reduce() {
+  run_.credit = {"reductions", "reductions"};
+  left_ = reduce_in_stages();
   run_.add(regrouper_.counts());
 
   const Buffer<Weight>& weights = pipeline_.rows().weights;
@@ -215,81 +203,19 @@ void Kernelizer::reduce(Sequel sequel) {
 
 void Kernelizer::close() {
   std::optional<Reduced> closed;
-  if (reducer_ && run_.attempt([&] { closed = reducer_->close(); })) take(std::move(*closed));
-}
-
-Mask Kernelizer::peel_by_beliefs() {
-  close();
-  if (!run_.attempt([&] { pipeline_.graph(); })) {
-    discard();
-    return pipeline_.lift_nothing();
-  }
-  const Options& options = run_.options;
-  const LocalGraph& kernel = pipeline_.graph();
-  const auto shortlist = [&] {
-    Buffer<LocalId> likely = likely_vertices(run_.comm, kernel);
-    run_.add(Event::kPeel, kernel.locals() - static_cast<std::int64_t>(likely.size()));
-    return likely;
-  };
-  Mask chosen = peel_among(run_.comm, kernel, shortlist, options, options, options, run_.monitor,
-                           kPatientBatches);
-  run_.monitor.enter(Phase::kLift);
-  return pipeline_.lift(std::move(chosen));
-}
-
-Mask Kernelizer::peel() {
-  run_.monitor.enter(Phase::kPeel);
-  if (is_tangled_ ||
-      (reducer_ && may_peel_by_beliefs() && regrouper_.is_tangled(pipeline_.graph(), left_))) {
-    return peel_by_beliefs();
-  }
-  const Options& options = run_.options;
-  const bool repairs = reducer_ && options.regroup && regrouper_.is_thick(left_);
-  if (reducer_ && size_.vertices > 0) {
-    const Batches unrepaired = options.regroup ? kLargeBatches : kSmallBatches;
-    const Batches batches = repairs ? kMediumBatches : unrepaired;
-    run_.add(Event::kPeel,
-             disredu::peel(run_.comm, *reducer_, options, options, run_.monitor, batches).peeled);
-  }
-  if (!repairs) {
-    discard();
-    return pipeline_.lift_nothing();
-  }
-  const Reduced peeled = reducer_->discard();
-  reducer_.reset();
-  run_.add(peeled.counts);
-  run_.monitor.enter(Phase::kLift);
-  Mask chosen = peeled.step.way_back->lift(run_.comm, {});
-  run_.monitor.enter(Phase::kPeel);
-  repair(run_.comm, pipeline_.graph(), options, options, options, run_.monitor, chosen);
-  run_.monitor.enter(Phase::kLift);
-  return pipeline_.lift(std::move(chosen));
+  if (reducer_ && run_.attempt([&] { closed = reducer_->close(); })) take("reductions", std::move(*closed));
 }
 
 void Kernelizer::discard() {
   run_.monitor.enter(Phase::kLift);
-  if (reducer_) take(reducer_->discard());
+  if (reducer_) take({}, reducer_->discard());
 }
 
-std::vector<Form> Kernelizer::forms() {
-  const std::int64_t load = size_.vertices + (2 * size_.edges);
-  std::vector<Form> forms = {
-      {&pipeline_.graph(), pipeline_.stages().count(), size_.offset, size_.vertices, load}};
-  const auto differ = [](std::int64_t a, std::int64_t b) {
-    return static_cast<double>(std::abs(a - b)) > kSimilarSize * static_cast<double>(a);
-  };
-  const auto is_worthwhile = [&](const Form& form) {
-    return form.load <= std::min(kLargestEarlierForm, kLargestFormRatio * load) &&
-           (differ(form.vertices, forms.back().vertices) || differ(form.load, forms.back().load));
-  };
-  if (plain_rows_ && is_worthwhile(plain_form_)) {
-    plain_form_.graph = &plain_graph_.emplace(run_.comm, *plain_rows_, LocalGraph::Consume{});
-    forms.push_back(plain_form_);
-  }
-  const Form input = {&input_, 0, 0, input_.rows().distribution.total(),
-                      run_.comm.sum(load_of(input_.rows()))};
-  if (is_worthwhile(input)) forms.push_back(input);
-  return forms;
+Mask Kernelizer::abandon_stage() {
+  const Reduced peeled = reducer_->discard();
+  reducer_.reset();
+  run_.add(peeled.counts);
+  return peeled.step.way_back->lift(run_.comm, {});
 }
 
 bool Kernelizer::may_copy(std::int64_t load) {

@@ -19,7 +19,7 @@ inline constexpr int kMaxThreads = 1024;
 enum class Method : std::uint8_t { kGreedy, kReduceAndGreedy, kReduceAndPeel, kAuto };
 
 // The same on every rank. Each phase is given only its own part.
-struct Options : Pace, PlacementSettings, ReduceSettings, PeelSettings, SearchSettings {
+struct Options : PlacementSettings, PeelSettings, SearchSettings {
   Method method = Method::kReduceAndPeel;
   std::uint64_t seed = 0;
   std::optional<double> time_limit_seconds;
@@ -68,6 +68,8 @@ struct Hooks : Watcher {
   // Set on all ranks or none, and answers alike on all. Asked when a search has a better set or
   // bound; true ends the search.
   std::function<bool(Weight weight, Weight bound)> is_enough;
+  // Hears of each better set and bound. It may be set on some ranks only.
+  std::function<void(const LogEntry&)> log;
   // Needed for Options::partition.
   Partitioner partitioner;
 };
@@ -81,6 +83,8 @@ struct Hints {
   std::optional<Buffer<int>> blocks;
   // Any share of some cliques, such as the sets that hold one element of a packing.
   std::optional<Lists<GlobalId>> groups = std::nullopt;
+  // An optimal set, which solve() holds each of its steps against; see Audit.
+  std::optional<Mask> optimum = std::nullopt;
 };
 
 }  // namespace disredu

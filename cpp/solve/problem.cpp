@@ -1,7 +1,6 @@
 #include "solve/problem.hpp"
 
-#include <stdexcept>
-
+#include "base/check.hpp"
 #include "base/errors.hpp"
 #include "construct/greedy.hpp"
 #include "construct/greedy_clique.hpp"
@@ -85,6 +84,7 @@ Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wante
   if (hints.initial && !is_clique) {
     require_independent(comm, given, *hints.initial, "the starting solution");
   }
+  if (hints.optimum) require_independent(comm, given, *hints.optimum, "the optimal set");
   const auto is_weightless = [](Weight weight) { return weight <= 0; };
   if (!comm.any(std::any_of(given.weights.begin(), given.weights.end(), is_weightless))) return;
 
@@ -99,6 +99,7 @@ Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wante
       [&](LocalId v) { return graph.neighbours(v); });
   keep_only(kept, hints_.initial);
   keep_only(kept, hints_.blocks);
+  keep_only(kept, hints_.optimum);
   if (hints_.groups)
     hints_.groups = renamed(comm, *hints.groups, given.distribution, kept, positive_->distribution);
   way_back_.push(std::make_unique<Selection>(std::move(kept), given.vertices()));
@@ -127,9 +128,8 @@ Buffer<GlobalId> Problem::callers_ids() const {
 
 Weight Problem::verified_weight(const Mask& answer) const {
   const Verdict verdict = verify(comm_, given_, answer);
-  if (verdict.conflict || verdict.free_vertex) {
-    throw std::logic_error("the search reached a set that is not independent and maximal");
-  }
+  expect(!verdict.conflict && !verdict.free_vertex,
+         "the search reached a set that is not independent and maximal");
   return verdict.weight;
 }
 

@@ -33,6 +33,7 @@ bool Reporter::observe(Weight weight, Weight bound, double seconds, const Fetch&
   const bool has_changed = weight > best_ || bound != bound_;
   if (weight > best_) record(weight, seconds);
   bound_ = bound;
+  if (has_changed) run_.note(seconds, weight, bound);
   run_.monitor.set_best_weight(best_);
   run_.monitor.set_bound(bound);
   if (has_changed && run_.hooks.is_enough) is_enough_ = run_.hooks.is_enough(best_, bound);

@@ -1,5 +1,7 @@
 #include "solve/run.hpp"
 
+#include "base/check.hpp"
+#include "base/errors.hpp"
 #include "comm/attempt.hpp"
 
 namespace disredu {
@@ -11,7 +13,6 @@ struct Share {
   std::array<double, kPhaseNames.size()> phase_seconds;
   double seconds;
   Traffic traffic;
-  std::int64_t work;
   std::int64_t regrouped;
   bool stopped;
 };
@@ -27,7 +28,7 @@ void add_shares(Communicator& comm, const Share& mine, Statistics& total) {
     total.messages += share.traffic.messages;
     total.bytes += share.traffic.bytes;
     total.busiest_bytes = std::max(total.busiest_bytes, share.traffic.bytes);
-    total.busiest_work = std::max(total.busiest_work, share.work + share.traffic.work);
+    total.busiest_work = std::max(total.busiest_work, share.traffic.work);
     total.largest_regrouped_share = std::max(total.largest_regrouped_share, share.regrouped);
     total.stopped = total.stopped || share.stopped;
   }
@@ -48,7 +49,8 @@ Run::Run(Communicator& communicator, const Options& run_options, const Hooks& ru
       hooks(run_hooks),
       monitor(options.time_limit_seconds, hooks),
       may_give_up_(may_give_up),
-      traffic_before_(comm.traffic()) {
+      traffic_before_(comm.traffic()),
+      log_(hooks.log) {
   check(options);
 }
 
@@ -74,7 +76,7 @@ void Run::add(const ReduceCounts& counts) {
   add(Event::kCrossingMove, counts.border.crossing_moves);
   add(Event::kChainedMove, counts.border.chained_moves);
   add(Event::kExcludedByPeer, counts.border.excluded_by_peers);
-  add_work(counts.work);
+  comm.count_work(counts.work);
 }
 
 void Run::add(const PlacementCounts& counts) {
@@ -85,7 +87,23 @@ void Run::add(const PlacementCounts& counts) {
 void Run::add(const SearchCounts& counts) {
   counters_ += Counters{{}, {}, counts.methods};
   add(Event::kSolvedComponent, counts.solved_components);
-  add_work(counts.work);
+}
+
+void Run::note(double seconds, Weight weight, std::optional<Weight> bound) {
+  note({seconds, credit.finder, weight, /*is_bound=*/false});
+  if (bound) note({seconds, credit.prover, *bound, /*is_bound=*/true});
+  expect(weight <= bound.value_or(weight), "a set is heavier than its bound");
+}
+
+void Run::note(const LogEntry& entry) {
+  for (Observer* observer : {audit(), static_cast<Observer*>(&log_)}) {
+    if (observer != nullptr) observer->progressed(entry);
+  }
+}
+
+void Run::begin_audit(const Csr& input, const Mask& optimum) {
+  if (comm.size() > 1) throw InputError("an audit needs a single rank");
+  audit_.emplace(input, optimum);
 }
 
 Statistics Run::finish() {
@@ -95,9 +113,12 @@ Statistics Run::finish() {
                            now.messages - traffic_before_.messages,
                            now.bytes - traffic_before_.bytes, now.work - traffic_before_.work};
   add_shares(comm,
-             {counters_, monitor.phase_seconds(), monitor.seconds(), traffic, work_, largest_share_,
+             {counters_, monitor.phase_seconds(), monitor.seconds(), traffic, largest_share_,
               monitor.stopped()},
              statistics);
+  statistics.log = std::move(log_.entries);
+  statistics.audited_steps = audit_ ? audit_->steps_checked() : 0;
+  statistics.audit_has_lost_track = audit_ && audit_->has_lost_track();
   return statistics;
 }
 
@@ -108,7 +129,6 @@ Statistics Run::finish_around(const Statistics& inner) {
   for (std::size_t i = 0; i < kPhaseNames.size(); ++i)
     total.phase_seconds[i] += inner.phase_seconds[i];
   total.counters += inner.counters;
-  total.busiest_work += inner.busiest_work;
   total.largest_regrouped_share =
       std::max(total.largest_regrouped_share, inner.largest_regrouped_share);
   total.stopped = total.stopped || inner.stopped;

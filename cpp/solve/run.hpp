@@ -1,6 +1,8 @@
 #pragma once
 
 #include "partition/settings.hpp"
+#include "solve/audit.hpp"
+#include "solve/log.hpp"
 #include "solve/options.hpp"
 #include "solve/statistics.hpp"
 
@@ -27,8 +29,15 @@ class Run {
   void add(const PlacementCounts& counts);
   void add(const SearchCounts& counts);
   void add(Event event, std::int64_t count) { counters_[event] += count; }
-  void add_work(std::int64_t work) { work_ += work; }
-  [[nodiscard]] std::int64_t work() const { return work_; }
+
+  // Tells the observers how the run stands, in the name of those who have the credit. The figures
+  // must be the same on all ranks.
+  void note(double seconds, Weight weight, std::optional<Weight> bound);
+  void note(const LogEntry& entry);
+  // From now on, every step is held against this optimal set. Requires one rank.
+  void begin_audit(const Csr& input, const Mask& optimum);
+  // Null unless one has begun.
+  Observer* audit() { return audit_ ? &*audit_ : nullptr; }
 
   // Collective. Stops the clock and sums up the ranks' figures.
   Statistics finish();
@@ -41,13 +50,19 @@ class Run {
   Monitor monitor;
   // The conductor fills in the figures that are global already.
   Statistics statistics;
+  // Who has found the latest set, and who has proved the latest bound.
+  struct Credit {
+    std::string_view finder = "greedy";
+    std::string_view prover = "total_weight";
+  } credit;
 
  private:
   bool may_give_up_;
   bool has_given_up_ = false;
   Traffic traffic_before_;
   Counters counters_;
-  std::int64_t work_ = 0;
+  Log log_;
+  std::optional<Audit> audit_;
   std::int64_t largest_share_ = 0;
 };
 

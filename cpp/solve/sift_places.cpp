@@ -57,7 +57,7 @@ class PlaceSifter {
   void run() {
     if (run_.options.method != Method::kAuto) return pass();
     run_.attempt([&] {
-      sifting_.tighten(Prices(comm_, sifting_.conflicts, sifting_.live).proof().bound());
+      sifting_.tighten("prices", Prices(comm_, sifting_.conflicts, sifting_.live).proof().bound());
     });
     while (sifting_.goes_on()) {
       const double before = effort_.spent();
@@ -127,7 +127,7 @@ class PlaceSifter {
   void make_cells() {
     cells_.emplace(sifting_.conflicts.index(), sifting_.live, sifting_.chosen());
     const Buffer<Weight> weights = select(sifting_.live, span_of(cells_->heaviest_members()));
-    sifting_.tighten(total_weight(comm_, weights, Mask(weights.size(), 1)));
+    sifting_.tighten("cells", total_weight(comm_, weights, Mask(weights.size(), 1)));
     describe_cells();
   }
 
@@ -157,7 +157,7 @@ class PlaceSifter {
     if (!is_listed || !listed) return;
     const WorkingSet::Outcome outcome = listed->bound(coarse_->chosen, {next_bound_cost_});
     listed.reset();
-    sifting_.tighten(outcome.bound);
+    sifting_.tighten("cells", outcome.bound);
     // The heaviest items of the best cells have few conflicts, so the best set among them and the
     // chosen ones is soon found.
     const Mask taken = coarse_->conflicts.to_given(comm_, outcome.chosen);

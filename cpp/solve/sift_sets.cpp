@@ -69,7 +69,7 @@ class SetSifter {
 
   void rule_out() {
     const PriceProof proof = prices_.proof();
-    sifting_.tighten(proof.bound());
+    sifting_.tighten("prices", proof.bound());
     for (LocalId v = 0; v < promise_.size(); ++v) {
       if (proof.bound_with(v) <= sifting_.weight()) sifting_.live[v] = 0;
     }
@@ -112,7 +112,7 @@ class SetSifter {
         static_cast<int>(std::clamp(sweeps, kLeastSweeps, kMostSweeps)));
     Mask packing(likely.size(), 0);
     extend_by(comm_, sets, beliefs, Mask(likely.size(), 1), packing);
-    sifting_.offer_part(packing, likely);
+    sifting_.offer_part("beliefs", packing, likely);
   }
 
   void search(double wanted_arcs) {

@@ -31,16 +31,23 @@ Mask Sifting::answer() const {
   return conflicts.to_given(comm, has_zero ? completed(chosen_, 0) : chosen_);
 }
 
-void Sifting::offer(Mask maximal) {
+void Sifting::offer(std::string_view method, Mask maximal) {
   const Weight found = total_weight(comm, weights, maximal);
   if (found >= weight_) std::tie(chosen_, weight_) = std::pair(std::move(maximal), found);
+  run.note({slowest(comm, run.monitor.seconds()), method, found, /*is_bound=*/false});
 }
 
-void Sifting::offer_part(const Mask& part, const Buffer<LocalId>& members) {
+void Sifting::tighten(std::string_view method, Weight bound_on_live) {
+  if (std::max(bound_on_live, weight_) >= bound_) return;
+  bound_ = std::max(bound_on_live, weight_);
+  run.credit.prover = method;
+}
+
+void Sifting::offer_part(std::string_view method, const Mask& part, const Buffer<LocalId>& members) {
   Mask whole(conflicts.size(), 0);
   for (std::size_t i = 0; i < members.size(); ++i)
     whole[members[i]] = part[i] && weights[members[i]] > 0 ? 1 : 0;
-  offer(completed(std::move(whole), 1));
+  offer(method, completed(std::move(whole), 1));
 }
 
 void Sifting::improve(const Mask& among, double arcs, const WorkingSet::Plan& plan) {
@@ -49,18 +56,19 @@ void Sifting::improve(const Mask& among, double arcs, const WorkingSet::Plan& pl
   std::optional<WorkingSet> listed;
   if (!run.attempt([&] { listed.emplace(run, conflicts, members, weights, arcs, next_seed()); }))
     return;
+  run.credit.finder = "working_set";
   Hooks hooks;
   hooks.is_enough = [&](Weight found, Weight /*bound*/) { return !report(found); };
   if (run.hooks.checkpoint) {
     hooks.checkpoint = [&](const Mask& part, Weight found) {
-      offer_part(part, members);
+      offer_part("working_set", part, members);
       report(found);
     };
   }
   const WorkingSet::Outcome outcome =
       listed->improve(select(chosen_, span_of(members)), plan, hooks);
-  offer_part(outcome.chosen, members);
-  if (holds_all_live(among)) tighten(outcome.bound);
+  offer_part("working_set", outcome.chosen, members);
+  if (holds_all_live(among)) tighten("working_set", outcome.bound);
 }
 
 bool Sifting::holds_all_live(const Mask& among) {
@@ -86,8 +94,10 @@ Solution Sifting::finish() {
   const bool searches = run.options.method == Method::kAuto;
   const auto is_live = [](Weight weight) { return weight > 0; };
   run.statistics.kernel.vertices = comm.sum(std::count_if(live.begin(), live.end(), is_live));
+  const bool has_bound = searches || bound_ == weight_;
+  run.note(slowest(comm, run.monitor.seconds()), weight_, has_bound ? std::optional(bound_) : std::nullopt);
   Solution solution = {answer(), weight_, std::nullopt, std::move(history_), run.finish()};
-  if (searches || bound_ == weight_) solution.upper_bound = bound_;
+  if (has_bound) solution.upper_bound = bound_;
   if (searches) solution.history.push_back({solution.statistics.seconds, weight_});
   return solution;
 }

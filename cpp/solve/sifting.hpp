@@ -19,13 +19,11 @@ class Sifting {
   std::uint64_t next_seed() { return mix(run.options.seed, seeds_++); }
 
   // Takes a maximal set, unless it is lighter than the best.
-  void offer(Mask maximal);
+  void offer(std::string_view method, Mask maximal);
   // The same for any independent set of some items.
-  void offer_part(const Mask& part, const Buffer<LocalId>& members);
+  void offer_part(std::string_view method, const Mask& part, const Buffer<LocalId>& members);
   // Takes a bound on the sets of live items. The others are in no set that beats the best.
-  void tighten(Weight bound_on_live) {
-    bound_ = std::min(bound_, std::max(bound_on_live, weight_));
-  }
+  void tighten(std::string_view method, Weight bound_on_live);
   // Searches among some items, which include the chosen ones and have about that many arcs. If
   // they are all that live, that gives a bound too.
   void improve(const Mask& among, double arcs, const WorkingSet::Plan& plan);

@@ -4,6 +4,7 @@
 
 #include "construct/greedy.hpp"
 #include "solve/auto.hpp"
+#include "solve/peeling.hpp"
 #include "solve/threaded.hpp"
 
 namespace disredu {
@@ -26,7 +27,7 @@ void distribute(Run& run, const Problem& problem, Pipeline& input, bool reduces)
 Mask solve_greedily(Run& run, Pipeline& pipeline) {
   run.monitor.enter(Phase::kGreedy);
   Mask chosen;
-  run.add_work(extend_greedily(run.comm, pipeline.graph(), run.options, chosen));
+  run.comm.count_work(extend_greedily(run.comm, pipeline.graph(), run.options, chosen));
   run.monitor.enter(Phase::kLift);
   return pipeline.lift(std::move(chosen));
 }
@@ -36,7 +37,9 @@ Mask solve_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Cand
                   Solution& solution) {
   const Method method = run.options.method;
   Pipeline& pipeline = kernelizer.pipeline();
-  if (method == Method::kReduceAndPeel || kernelizer.size().vertices == 0) return kernelizer.peel();
+  if (kernelizer.size().vertices == 0) return peel_to_the_end(run, kernelizer);
+  run.credit.finder = method == Method::kReduceAndPeel ? "reduce_and_peel" : "greedy";
+  if (method == Method::kReduceAndPeel) return peel_to_the_end(run, kernelizer);
   kernelizer.close();
   if (!run.attempt([&] { pipeline.graph(); })) {
     kernelizer.discard();
@@ -50,15 +53,16 @@ Mask solve_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Cand
 Candidate find_set(Run& run, Answers& answers, const Candidate* initial, Solution& solution) {
   const Method method = run.options.method;
   const std::optional<Blocks>& blocks = answers.problem().hints().blocks;
-  Kernelizer kernelizer(run, answers.graph());
+  Kernelizer kernelizer(run, answers.graph(),
+                        method == Method::kAuto            ? NextPhase::kSearch
+                        : method == Method::kReduceAndPeel ? NextPhase::kPeeling
+                                                           : NextPhase::kOther);
   if (method == Method::kGreedy) {
     kernelizer.place(blocks);
     return answers.weighed(solve_greedily(run, kernelizer.pipeline()));
   }
   run.attempt([&] { kernelizer.place(blocks); });
-  kernelizer.reduce(method == Method::kAuto            ? Sequel::kSearch
-                    : method == Method::kReduceAndPeel ? Sequel::kPeeling
-                                                       : Sequel::kOther);
+  kernelizer.reduce();
   run.statistics.kernel = kernelizer.size();
   const bool is_solved = kernelizer.size().vertices == 0;
   if (is_solved || method == Method::kAuto) solution.upper_bound = kernelizer.bound();
@@ -89,6 +93,7 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
   const bool reduces = options.method != Method::kGreedy;
   Run run(comm, options, hooks, /*may_give_up=*/true);
   const Problem problem(comm, graph, hints);
+  if (problem.hints().optimum) run.begin_audit(problem.rows(), *problem.hints().optimum);
   Pipeline input(comm, problem.rows());
   distribute(run, problem, input, reduces);
 
@@ -97,13 +102,16 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
   describe_unreduced(run, graph, answers.graph(), solution);
   std::optional<Candidate> initial;
   if (problem.hints().initial) initial = answers.completed(*problem.hints().initial);
+  if (initial) run.note({0, "initial", initial->weight, /*is_bound=*/false});
   std::optional<Candidate> stopgap = reduces ? answers.reserve_time() : std::nullopt;
   std::optional<Candidate> best;
   if (!stopgap || !run.should_stop()) {
     best = find_set(run, answers, initial ? &*initial : nullptr, solution);
   }
   keep_heavier(best, std::move(initial));
+  if (stopgap && (!best || stopgap->weight > best->weight)) run.credit.finder = "greedy";
   keep_heavier(best, std::move(stopgap));
+  run.note(slowest(comm, run.monitor.seconds()), best->weight, solution.upper_bound);
 
   solution.weight = best->weight;
   solution.chosen = answers.to_caller(std::move(*best));
@@ -122,9 +130,9 @@ Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, c
   Pipeline input(comm, problem.rows());
   distribute(run, problem, input, options.method != Method::kGreedy);
 
-  Kernelizer kernelizer(run, input.graph());
+  Kernelizer kernelizer(run, input.graph(), NextPhase::kOther);
   kernelizer.place(problem.hints().blocks);
-  kernelizer.reduce(Sequel::kOther);
+  kernelizer.reduce();
   run.statistics.kernel = kernelizer.size();
   kernelizer.close();
 

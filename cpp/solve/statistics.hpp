@@ -74,6 +74,10 @@ struct Statistics {
   std::int64_t largest_regrouped_share = 0;
   // The time limit or a stop request cut the run short.
   bool stopped = false;
+  std::vector<LogEntry> log;
+  // See Hints::optimum.
+  std::int64_t audited_steps = 0;
+  bool audit_has_lost_track = false;
 };
 
 }  // namespace disredu

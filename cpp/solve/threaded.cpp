@@ -55,6 +55,7 @@ Hooks hooks_for(Communicator& comm, Caller& caller, const Hooks& given,
   Hooks hooks = given;
   if (given.should_stop) hooks.should_stop = [&is_stopped] { return is_stopped.load(); };
   hooks.progress = comm.rank() == 0 ? on_caller(caller, given.progress) : nullptr;
+  hooks.log = comm.rank() == 0 ? on_caller(caller, given.log) : nullptr;
   hooks.is_enough = on_caller(caller, given.is_enough);
   hooks.partitioner = on_caller(caller, given.partitioner);
   if (!given.checkpoint) return hooks;
@@ -136,6 +137,7 @@ template <class Shared, class Body>
 double on_threads(Communicator& outer, const Shared& input, const Options& given, const Hooks& hooks,
                   const Hints& hints, Body body) {
   check(given);
+  if (hints.optimum) throw InputError("an audit needs a single thread");
   if (outer.size() > 1)
     throw InputError(
         "threads cannot be combined with several MPI ranks; start one rank for each core instead");

@@ -55,11 +55,9 @@ Options WorkingSet::options_for(Communicator& comm, const Plan& plan) const {
 Solution WorkingSet::solve_rows(Communicator& comm, const Csr& rows, Mask start, const Plan& plan,
                                 Hooks hooks) {
   hooks.should_stop = [this] { return run_.monitor.should_stop(); };
-  const std::int64_t counted_before = run_.comm.traffic().work;
   Solution solution = solve(comm, rows, options_for(comm, plan), hooks, {std::move(start), {}, {}});
-  const std::int64_t counted = run_.comm.traffic().work - counted_before;
-  run_.comm.count_work(solution.statistics.busiest_work - counted);
-  if (comm.rank() == 0) run_.add(SearchCounts{0, 0, solution.statistics.counters.methods});
+  if (&comm != &run_.comm) run_.comm.count_work(solution.statistics.busiest_work);
+  if (comm.rank() == 0) run_.add(SearchCounts{0, solution.statistics.counters.methods});
   return solution;
 }
 

@@ -21,6 +21,13 @@ def pytest_configure(config):
     config.pluginmanager.register(rank_pool.Worker(address) if address else rank_pool.Dispatcher())
 
 
+@pytest.fixture(autouse=True, scope="session")
+def costly_invariants():
+    from disredu.runtime.mpi import core
+
+    core.solve.check_costly_invariants()
+
+
 @pytest.fixture
 def comm():
     from disredu.runtime.mpi import MPI

@@ -43,6 +43,7 @@ struct RuleOf<Rule::kCyclicStruction> {
         if (graph.alive(saved.id) && !graph.is_ghost(saved.id)) changed(saved.id);
       }
       graph.commit_trial();
+      if (space.observer != nullptr) space.report(Rule::kCyclicStruction);
       for (const LocalId v : queue) graph.edit(v).clear(flag::kTrialQueue);
     }
     queue.clear();

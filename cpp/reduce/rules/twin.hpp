@@ -24,21 +24,20 @@ struct RuleOf<Rule::kTwin> {
         *std::min_element(around.ids.begin(), around.ids.begin() + around.size(),
                           [&](LocalId a, LocalId b) { return graph[a].length < graph[b].length; });
     if (!space.afford(graph[pivot].length)) return false;
-    Weight gained = 0;
+    bool has_changed = false;
     for (const LocalId t : graph.entries(pivot)) {
       if (t == v || !graph.alive(t) || graph[t].degree != around.size()) continue;
       if (graph[t].around != graph[v].around || graph.at_border(t)) continue;
       const Span<const LocalId> list = graph.entries(t);
       const auto is_foreign = [&](LocalId u) { return graph.alive(u) && !around.contains(u); };
       if (std::any_of(list.begin(), list.end(), is_foreign)) continue;
-      space.apply(Rule::kTwin, [&] {
-        gained += graph[t].weight;
+      has_changed = space.apply(Rule::kTwin, [&] {
         space.log->implies(v, t);
         space.remove(t);
+        space.raise(v, graph[t].weight);
       });
     }
-    if (gained > 0) space.raise(v, gained);
-    return gained > 0;
+    return has_changed;
   }
 };
 

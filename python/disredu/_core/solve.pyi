@@ -49,6 +49,8 @@ class Statistics(TypedDict):
     largest_regrouped_share: int
     threads: int
     stopped: bool
+    # Seconds, the method, a weight or a bound, and whether it is a bound.
+    log: list[tuple[float, str, int, bool]]
     # Added in Python: it was `stop` that cut the run short, not the time limit.
     was_asked_to_stop: NotRequired[bool]
 
@@ -122,6 +124,8 @@ def pace_checks(is_paced: bool, /) -> None:
     """For tests. Without pacing, `stop` and `progress` are called at every check."""
 
 def simulate(
-    whole: Csr, ranks: int, options: Options, reduce_only: bool, is_timed: bool, /
+    whole: Csr, ranks: int, options: Options, reduce_only: bool, /
 ) -> tuple[int, Statistics, int | None]: ...
+def audit(whole: Csr, options: Options, optimum: _Mask, /) -> tuple[int, int | None, int, bool]: ...
+def check_costly_invariants() -> None: ...
 def sum_neighbour_weights(whole: Csr, /) -> tuple[_Ids, float]: ...

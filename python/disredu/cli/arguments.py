@@ -72,6 +72,7 @@ class Request:
     json: str | None
     plot: str | None
     quiet: bool
+    verbose: bool
     ranks: int | None
     settings: dict[str, Any]
 
@@ -190,6 +191,7 @@ def _add_outputs(parser: _Parser) -> None:
     add("--above", type=number, metavar="W", help="with --solutions: any K that weigh more than W")
     add("--json", metavar="FILE", help="the report; - is standard output")
     add("--plot", metavar="FILE", help="a chart of time per phase and vertices removed per rule")
+    add("-v", "--verbose", action="store_true", help="a line for each better set or bound")
     add("-q", "--quiet", action="store_true", help="no summary and no progress")
 
 

@@ -6,7 +6,7 @@ import dataclasses
 
 from disredu.cli.arguments import Request
 from disredu.cli.summary import describe_check
-from disredu.formats.certificate_file import is_certificate
+from disredu.formats.answers.certificate_file import is_certificate
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import is_stream
 from disredu.runtime.version import __version__

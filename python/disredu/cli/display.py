@@ -10,17 +10,24 @@ from disredu.solving.progress import ProgressLine
 class Display(ProgressLine, logging.Handler):
     """The progress line, which gives way to the warnings that are logged while it is entered."""
 
-    def __init__(self, *, quiet: bool) -> None:
+    def __init__(self, *, quiet: bool, verbose: bool = False) -> None:
         ProgressLine.__init__(self, quiet=quiet)
-        logging.Handler.__init__(self, logging.WARNING)
+        logging.Handler.__init__(self, logging.DEBUG if verbose else logging.WARNING)
+        self._level_before = logging.getLogger("disredu").level
 
     def __enter__(self) -> Display:
         logging.getLogger("disredu").addHandler(self)
+        if self.level == logging.DEBUG:
+            logging.getLogger("disredu").setLevel(logging.DEBUG)
         return self
 
     def __exit__(self, *error: object) -> None:
         logging.getLogger("disredu").removeHandler(self)
+        logging.getLogger("disredu").setLevel(self._level_before)
         self.clear()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.say(f"disredu-run: warning: {record.getMessage()}")
+        if record.levelno >= logging.WARNING:
+            self.say(f"disredu-run: warning: {record.getMessage()}")
+        elif record.levelno == logging.DEBUG:
+            self.say(record.getMessage())

@@ -14,8 +14,8 @@ from disredu.cli.display import Display
 from disredu.cli.paths import check_outputs, numbered, outputs_of
 from disredu.cli.summary import describe_run
 from disredu.examples import EXAMPLE_GRAPH
-from disredu.formats.geometry import Form
-from disredu.formats.solutions import require_pace_numbers
+from disredu.formats.answers.solutions import require_pace_numbers
+from disredu.formats.items.geometry import Form
 from disredu.io import read_graph
 from disredu.io.generators import generate
 from disredu.io.graph import Graph, load
@@ -39,7 +39,7 @@ _SHARE_BEFORE_CERTIFYING = 0.5
 def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
     """Collective. Carry out a command line and return the exit status."""
     request, solver = _prepare(comm, words)
-    with Display(quiet=request.quiet or comm.rank != 0) as display:
+    with Display(quiet=request.quiet or comm.rank != 0, verbose=request.verbose) as display:
         display.announce("generating" if request.generate else "reading")
         if (
             solver.config.problem == Config.problem
@@ -52,7 +52,7 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
         if request.output_format == "pace":
             require_pace_numbers(graph)
         if request.output_format == "rows":
-            from disredu.formats.chosen_rows import table_for
+            from disredu.formats.answers.chosen_rows import table_for
 
             table_for(graph, request.output or "")
         if request.verify:
@@ -104,7 +104,7 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
     if request.graph is None:
         return generate(str(request.generate), comm=comm.given, seed=seed)
     if coordinates := request.points or request.boxes:
-        from disredu.formats.place_table import PlaceColumns, read_places
+        from disredu.formats.items.place_table import PlaceColumns, read_places
 
         kind = "points" if request.points else "boxes"
         form = Form(kind, request.radius, request.metric or "euclidean")

@@ -119,6 +119,10 @@ def describe_run(report: Report, written: list[str]) -> str:
         extent = "within the limits" if report["limits"] else words.best
         rows["solution"] = f"{_vertices(report['size'])}, verified {words.valid} and {extent}"
         rows["weight"] = f"{report['weight']} ({_quality(report)})"
+        if report["found_by"]:
+            verb = "proved" if report["optimal"] else "bounded"
+            proof = f", {verb} by {report['bounded_by']}" if report["bounded_by"] else ""
+            rows["method"] = f"found by {report['found_by']}{proof}"
         rows |= {
             name: str(report[name]) for name in ("cost", "priority") if report[name] is not None
         }

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 
-from disredu.formats import decoding, metis, packings, pairs, phylip
-from disredu.formats.source import Source
+from disredu.formats.files import decoding
+from disredu.formats.files.source import Source
+from disredu.formats.graph_files import metis, pairs
+from disredu.formats.items import packings
+from disredu.formats.table_files import phylip
 from disredu.runtime.errors import InputError
 
 FORMATS = (

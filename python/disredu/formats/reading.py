@@ -3,34 +3,34 @@
 from __future__ import annotations
 
 import dataclasses
-import os
 from typing import Any
 
 import numpy as np
 
-from disredu.formats import decoding, packings, phylip
 from disredu.formats.assembly import (
     Draft,
     GivenWeights,
-    given_weights,
-    is_keyed,
     require_loop_policy,
 )
-from disredu.formats.choices import Choices
+from disredu.formats.cells.choices import Choices
+from disredu.formats.cells.vertex_lists import beside, vertex_list
+from disredu.formats.cells.weight_file import weights_given
 from disredu.formats.detection import METIS_EXTENSIONS, detect, format_named
+from disredu.formats.files import decoding
+from disredu.formats.files.source import Role, Source, opened
+from disredu.formats.graph_files.metis import read_metis
+from disredu.formats.graph_files.pairs import read_dimacs, read_matrix
+from disredu.formats.items import packings
+from disredu.formats.items.set_systems import read_sets
 from disredu.formats.labelled import Edges, VertexList, draft_from_edges, text_parts
-from disredu.formats.metis import read_metis
-from disredu.formats.pairs import read_dimacs, read_matrix
-from disredu.formats.set_systems import read_sets
-from disredu.formats.source import Role, Source, opened
-from disredu.formats.vertex_lists import beside, vertex_list
+from disredu.formats.table_files import phylip
 from disredu.graph.distributed import GraphData
 from disredu.graph.reading import Reading
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
-from disredu.runtime.ranks import Ranks, agreed
+from disredu.runtime.ranks import Ranks
 
 _DELIMITERS_OF = {"csv": (";", ","), **dict.fromkeys(("tsv", "xlsx"), ("\t",))}
 
@@ -55,7 +55,8 @@ def _read_guessed_metis(source: Source) -> Draft:
 
 
 def _read_table(source: Source, format: str, stated: str | None, choices: Choices) -> Draft | Edges:
-    from disredu.formats import adjacency, edge_list, matrix_file, tables
+    from disredu.formats.cells import tables
+    from disredu.formats.table_files import adjacency, edge_list, matrix_file
 
     stated = None if stated == source.container else stated
     if stated != "edgelist":
@@ -84,14 +85,14 @@ def _read_content(
     if format in ("xlsx", "parquet") and format != source.container:
         raise InputError(f"the file is not {format}")
     if format in ("graphml", "gml", "json"):
-        from disredu.formats.documents import read_document
+        from disredu.formats.graph_files.documents import read_document
 
         choices.require_unused(f"a file in the format {format}")
         return read_document(source, format, weight)
     if weight != "weight":
         raise InputError(f"a file in the format {format} has no attribute to take weights from")
     if decoding.bitmap_preamble(source.head):
-        from disredu.formats.bitmaps import read_bitmap
+        from disredu.formats.graph_files.bitmaps import read_bitmap
 
         if format != "dimacs":
             raise InputError(f"the file is binary DIMACS, not {format}")
@@ -102,7 +103,7 @@ def _read_content(
         return read_sets(source)
     if source.container == "parquet":
         if _role(stated) == "edges":
-            from disredu.formats.parquet import read_parquet
+            from disredu.formats.table_files.parquet import read_parquet
 
             return read_parquet(source, stated, choices)
         choices = dataclasses.replace(choices, header=True)
@@ -126,7 +127,7 @@ def _read_content(
     choices.require_unused(f"a file in the format {format}")
     if format == "metis":
         return _read_guessed_metis(source) if is_guess else read_metis(source)
-    from disredu.formats.parhip import read_parhip
+    from disredu.formats.graph_files.parhip import read_parhip
 
     return read_parhip(source)
 
@@ -134,7 +135,7 @@ def _read_content(
 def _draft_of_table(
     source: Source, edges: Edges, given: GivenWeights | None, listed: VertexList | None
 ) -> Draft:
-    from disredu.formats.spellings import merge_accents, warn_of_lookalikes
+    from disredu.formats.cells.spellings import merge_accents, warn_of_lookalikes
 
     merge_accents(
         source.comm, edges.ends, given.keys if given else None, listed.keys if listed else None
@@ -142,22 +143,6 @@ def _draft_of_table(
     draft = draft_from_edges(source.comm, edges, given, listed)
     warn_of_lookalikes(draft, source.path)
     return draft
-
-
-def weights_given(
-    comm: Ranks, weights: Any, encoding: str | None, parts: int
-) -> GivenWeights | None:
-    """Collective. Take the path of a file, or rank 0's array or mapping."""
-    path = os.fspath(weights) if isinstance(weights, str | os.PathLike) else None
-    is_absent, path, keyed = comm.bcast((weights is None, path, is_keyed(weights)))
-    if is_absent:
-        return None
-    if path is not None:
-        from disredu.formats.weight_file import read_weights
-
-        return read_weights(comm, path, encoding, parts)
-    with agreed(comm):
-        return given_weights(weights if comm.rank == 0 else None, keyed, parts)
 
 
 def read_file(

@@ -6,17 +6,17 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from disredu.formats.arrays import graph_from_csr, graph_from_edges
-from disredu.formats.geometry import Form, graph_from_places
-from disredu.formats.interop import (
+from disredu.formats.graph_files.writing import write_graph
+from disredu.formats.items.geometry import Form, graph_from_places
+from disredu.formats.items.set_systems import graph_from_sets
+from disredu.formats.objects.arrays import graph_from_csr, graph_from_edges
+from disredu.formats.objects.interop import (
     graph_from_scipy,
     graph_to_networkx,
     graph_to_scipy,
 )
-from disredu.formats.networks import graph_from_network
-from disredu.formats.reweighing import reweighed
-from disredu.formats.set_systems import graph_from_sets
-from disredu.formats.writing import write_graph
+from disredu.formats.objects.networks import graph_from_network
+from disredu.formats.objects.reweighing import reweighed
 from disredu.graph.distributed import DistributedGraph, GraphData, SelfLoops
 from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks, collective

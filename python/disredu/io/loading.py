@@ -6,11 +6,11 @@ import os
 import sys
 from typing import Any
 
-from disredu.formats.choices import Columns
-from disredu.formats.fingerprint import warn_if_different
-from disredu.formats.networks import graph_from_network, library_of
+from disredu.formats.cells.choices import Columns
+from disredu.formats.files.typed_tables import is_columnar
+from disredu.formats.objects.fingerprint import warn_if_different
+from disredu.formats.objects.networks import graph_from_network, library_of
 from disredu.formats.reading import read_file
-from disredu.formats.typed_tables import is_columnar
 from disredu.graph.distributed import SelfLoops
 from disredu.io.graph import Graph, load
 from disredu.runtime.atomic import StrPath

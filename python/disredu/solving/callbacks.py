@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -37,6 +38,8 @@ class Callbacks:
     progress: Callable[[Progress], object] | None = None
     checkpoint: Callable[[Mask], object] | None = None
     goal: Callable[[int, int], bool] | None = None
+    # The core's weights are the user's, and this rank is to log each step.
+    wants_log: bool = False
 
     @property
     def checkpoint_interval(self) -> float:
@@ -57,6 +60,14 @@ class Callbacks:
             weight, bound = task.weight_of(core_weight), task.bound_of(core_bound)
             gap = task.gap_of(weight, bound)
             self.progress(Progress(phase, vertices_left, weight, bound, gap, seconds))
+
+    def log(self, entry: tuple[float, str, int, bool]) -> None:
+        _, method, value, is_bound = entry
+        figure = self.task.bound_of(value) if is_bound else self.task.weight_of(value)
+        kind = "bound" if is_bound else "weight"
+        logging.getLogger("disredu").debug(
+            "%8.3f s  %-6s %s by %s", self.clock.own_seconds(), kind, figure, method
+        )
 
     def save(self, chosen: NDArray[np.uint8]) -> None:
         assert self.checkpoint is not None

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from disredu.formats.certificate_file import read_certificate
+from disredu.formats.answers.certificate_file import read_certificate
 from disredu.graph.labels import quoted
 from disredu.io.graph import Graph
 from disredu.io.loading import as_graph

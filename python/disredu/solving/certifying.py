@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from disredu.formats.certificate_file import write_certificate
+from disredu.formats.answers.certificate_file import write_certificate
 from disredu.graph.weights import total
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.mpi import core

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from disredu.formats.certificate_file import Clique
+from disredu.formats.answers.certificate_file import Clique
 from disredu.graph.items import Description
 from disredu.io.graph import Graph
 from disredu.runtime.shares import Array, Ids

@@ -65,13 +65,14 @@ class Clock:
 
 
 def lasting(
-    statistics: core.solve.Statistics, seconds: float, was_asked_to_stop: bool
+    statistics: core.solve.Statistics, started: float, seconds: float, was_asked_to_stop: bool
 ) -> core.solve.Statistics:
-    """Return the core's figures for a call that took this long. The rest was setting it up."""
+    """Return the core's figures on the clock of a call. The rest of its time was setting up."""
     phases = dict(statistics["phase_seconds"])
     phases["setup"] += max(seconds - sum(phases.values()), 0)
     return statistics | {
         "seconds": sum(phases.values()),
         "phase_seconds": phases,
+        "log": [(started + entry[0], *entry[1:]) for entry in statistics["log"]],
         "was_asked_to_stop": was_asked_to_stop,
     }

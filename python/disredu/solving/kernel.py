@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from disredu.formats.answers.trace_file import TraceFile, identity_of, write_trace
 from disredu.formats.assembly import build_rows
-from disredu.formats.trace_file import TraceFile, identity_of, write_trace
 from disredu.io.graph import Graph
 from disredu.io.loading import as_graph
 from disredu.runtime.atomic import StrPath
@@ -56,7 +56,7 @@ class Kernel:
         taken = self._ranks.allreduce(int(rows.weights.sum())) if task.is_cover else 0
         self.offset: int | float = task.weight_of(statistics["offset"] + taken)
         if clock is not None:
-            statistics = lasting(statistics, clock.seconds(), clock.was_asked_to_stop())
+            statistics = lasting(statistics, 0, clock.seconds(), clock.was_asked_to_stop())
         self._statistics = statistics
         self.report: Report = build_report(task, config, self._statistics)
         self.report["kernel"]["offset"] = self.offset

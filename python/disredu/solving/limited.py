@@ -72,7 +72,7 @@ class _Search:
     ) -> None:
         self.callbacks, self.task, self.limits = callbacks, callbacks.task, limits
         self.graph, self.comm = self.task.graph, self.task.graph._ranks
-        self.steps = Steps(callbacks, blocks)
+        self.steps = Steps(callbacks, "prices", blocks)
         self.searches = callbacks.config.algorithm == "auto"
         self.weights = np.where(self.task.is_open, self.task.core_weights, 0)
         self.nothing = np.zeros(self.graph.num_local_vertices, bool)

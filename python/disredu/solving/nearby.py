@@ -71,7 +71,7 @@ class _Repair:
     """All methods are collective."""
 
     def __init__(self, callbacks: Callbacks, earlier: Mask) -> None:
-        self.task, self.steps, self.earlier = callbacks.task, Steps(callbacks), earlier
+        self.task, self.steps, self.earlier = callbacks.task, Steps(callbacks, "repair"), earlier
         self.graph, self.comm = self.task.graph, self.task.graph._ranks
         self.is_open, self.weights = self.task.is_open, self.task.core_weights
 

@@ -35,6 +35,16 @@ def stop_reason(report: Report, config: Config, has_gap_left: bool) -> str:
     return config.goal_met_by(report["weight"], report["gap"]) or "budget"
 
 
+def _credits(task: Task, statistics: core.solve.Statistics) -> Report:
+    log, last = [], {}
+    # A trace of an earlier release has none.
+    for seconds, method, value, is_bound in statistics.get("log", ()):
+        figure = {"bound": task.bound_of(value)} if is_bound else {"weight": task.weight_of(value)}
+        log.append({"seconds": seconds, "method": method} | figure)
+        last[is_bound] = method
+    return {"log": log, "found_by": last.get(False), "bounded_by": last.get(True)}
+
+
 def build_report(task: Task, config: Config, statistics: core.solve.Statistics) -> Report:
     """Collective. Return the report of a run, with the fields of its solution left empty."""
     graph, settings = task.graph, dict(vars(config))
@@ -96,6 +106,7 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
             "regrouped_share": statistics["largest_regrouped_share"],
         },
         "history": [],
+        **_credits(task, statistics),
         "config": {
             name: list(value) if isinstance(value, tuple) else value
             for name, value in settings.items()

@@ -6,7 +6,7 @@ import copy
 from functools import cached_property
 from typing import Any
 
-from disredu.formats.blockers import blockers_of, write_blockers
+from disredu.formats.answers.blockers import blockers_of, write_blockers
 from disredu.io import write_solution
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import StrPath

@@ -12,7 +12,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from disredu.formats.source import extension_of
+from disredu.formats.files.source import extension_of
 from disredu.io.graph import Graph
 from disredu.io.loading import READING_OPTIONS, as_graph
 from disredu.runtime.atomic import StrPath, check_writable
@@ -140,6 +140,7 @@ class Solver:
             CtrlC(clock, is_brief=is_tiny) as ctrl_c,
         ):
             callbacks = Callbacks(task, config, clock, shown, checkpoint, goal_of(task, config))
+            callbacks.wants_log = self._ranks.rank == 0 and logger.isEnabledFor(logging.DEBUG)
             clock.reserve(seconds_to_check(task))
             started = clock.seconds()
             if earlier is not None:

@@ -54,13 +54,15 @@ class Steps:
     All methods are collective.
     """
 
-    def __init__(self, callbacks: Callbacks, blocks: NDArray[np.int32] | None = None) -> None:
+    def __init__(
+        self, callbacks: Callbacks, method: str, blocks: NDArray[np.int32] | None = None
+    ) -> None:
         self._callbacks, self._clock, self._blocks = callbacks, callbacks.clock, blocks
         graph = callbacks.task.graph
-        self.work = 0
+        self._method, self.work = method, 0
         self.figures = blank_figures(graph)
         self._started = self._saved_at = self._shown_at = self._clock.seconds()
-        self._history: list[tuple[float, int]] = []
+        self._latest: dict[bool, int] = {}
         self._saved_weight: int | None = None
         self._has_met_goal = False
 
@@ -100,11 +102,19 @@ class Steps:
         config = self._callbacks.config
         return config.time_limit is None and self.work > max(_BUDGET, config.search_budget or 0)
 
+    def _log(self, weight: int, bound: int | None) -> None:
+        for is_bound, value in (False, weight), (True, bound):
+            if value is not None and value != self._latest.get(is_bound):
+                self._latest[is_bound] = value
+                entry = self._clock.seconds() - self._started, self._method, value, is_bound
+                self.figures["log"].append(entry)
+                if self._callbacks.wants_log:
+                    self._callbacks.log(entry)
+
     def report(self, chosen: Mask, weight: int, bound: int) -> None:
         """Pass the best set so far on to `progress`, `checkpoint` and the goal."""
         callbacks, now = self._callbacks, self._clock.own_seconds()
-        if not self._history or weight > self._history[-1][1]:
-            self._history.append((now - self._started, weight))
+        self._log(weight, bound)
         self._has_met_goal = callbacks.goal is not None and callbacks.goal(weight, bound)
         if callbacks.progress is not None and now > self._shown_at + _SECONDS_BETWEEN_REPORTS:
             self._shown_at = now
@@ -117,8 +127,9 @@ class Steps:
 
     def found(self, chosen: Mask, weight: int, bound: int | None) -> Found:
         """Return the outcome of the whole run. The time between the solves was search."""
+        self._log(weight, bound)
         seconds = self._clock.seconds() - self._started
         self.figures["phase_seconds"]["search"] += max(seconds - self.figures["seconds"], 0)
         self.figures["seconds"] = sum(self.figures["phase_seconds"].values())
-        history = self._callbacks.task.graph._ranks.bcast([*self._history, (seconds, weight)])
+        history = [(entry[0], entry[2]) for entry in self.figures["log"] if not entry[3]]
         return Found(chosen, weight, bound, history, lambda: self.figures)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from disredu.io.graph import Graph
 from disredu.runtime.mpi import core
+from disredu.runtime.shares import Mask
 from disredu.solving.config import Config
 from disredu.solving.options import core_options
 
@@ -18,20 +19,34 @@ class Simulated(NamedTuple):
     bound: int | None
 
 
-def simulate(graph: Graph, ranks: int, *, is_timed: bool = False, **settings: Any) -> Simulated:
-    """Run on simulated ranks of equal load, and verify the set.
+class Audited(NamedTuple):
+    """See cpp/solve/audit.hpp. Weights are the core's."""
 
-    If it `is_timed`, its times are predictions for the network of cpp/comm/prediction.hpp, and a
-    time limit counts on that clock. If not, delays follow from the seed, and times mean nothing.
-    """
-    if graph._data.core_weights is not None:
-        # The simulator takes the weights from the rows.
-        graph = Graph.from_csr(*graph.local_csr(), comm=graph.comm)
+    weight: int
+    bound: int | None
+    steps: int
+    has_lost_track: bool
+
+
+def _weighted_rows(graph: Graph) -> core.graph.Csr:
+    if graph._data.core_weights is None:
+        return graph._csr
+    return Graph.from_csr(*graph.local_csr()[:2], graph._core_weights, comm=graph._ranks.given)._csr
+
+
+def simulate(graph: Graph, ranks: int, **settings: Any) -> Simulated:
+    """Run on simulated ranks of equal load, and verify the set. Times mean nothing there."""
     config = Config().updated(settings)
     options = core_options(config)
     return Simulated(
-        *core.solve.simulate(graph._csr, ranks, options, config.reduces_only, is_timed)
+        *core.solve.simulate(_weighted_rows(graph), ranks, options, config.reduces_only)
     )
+
+
+def audit(graph: Graph, optimum: Mask, **settings: Any) -> Audited:
+    """Solve, and raise RuntimeError at the first step that does wrong by this optimal set."""
+    options = core_options(Config().updated(settings))
+    return Audited(*core.solve.audit(_weighted_rows(graph), options, optimum))
 
 
 def limit_pass_seconds(graph: Graph) -> float:

@@ -39,7 +39,7 @@ class Found(NamedTuple):
         """Collective. Return the same on the clock of a call, which started the core then."""
         ending = clock.seconds(), clock.was_asked_to_stop()
         history = [(started + when, weight) for when, weight in self.history]
-        return Found(*self[:3], history, lambda: lasting(self.statistics(), *ending))
+        return Found(*self[:3], history, lambda: lasting(self.statistics(), started, *ending))
 
 
 def first_vertex_of(graph: Graph, mask: Mask) -> int | None:

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from disredu.formats.reweighing import own_share
-from disredu.formats.solutions import read_blocks, read_vertices
+from disredu.formats.answers.solutions import read_blocks, read_vertices
+from disredu.formats.objects.reweighing import own_share
 from disredu.graph.labels import quoted
 from disredu.graph.weights import Weights
 from disredu.io.graph import Graph

@@ -44,7 +44,7 @@ TEST(Peeling, GivesAMaximalSet) {
                                            const LocalGraph& graph, Monitor& monitor) {
     const Options& options = trial.options;
     const Verdict verdict =
-        verify(comm, graph.rows(), peel_kernel(comm, graph, options, options, options, monitor));
+        verify(comm, graph.rows(), peel_kernel(comm, graph, options, monitor));
     EXPECT_FALSE(verdict.conflict || verdict.free_vertex);
   });
 }
@@ -57,7 +57,7 @@ TEST(Repair, KeepsTheSetIndependentAndNoLighter) {
     Mask chosen;
     extend_greedily(comm, graph, options, chosen);
     const Weight before = verify(comm, graph.rows(), chosen).weight;
-    repair(comm, graph, options, options, options, monitor, chosen);
+    repair(comm, graph, options, monitor, chosen);
     const Verdict verdict = verify(comm, graph.rows(), chosen);
     EXPECT_FALSE(verdict.conflict);
     EXPECT_GE(verdict.weight, before);
@@ -72,7 +72,7 @@ TEST(Shortlist, IsPeeledToAnIndependentSetOfItsOwnVertices) {
     const Options& options = trial.options;
     const Buffer<LocalId> likely = likely_vertices(comm, graph);
     Mask chosen = peel_among(
-        comm, graph, [&] { return Buffer<LocalId>(likely); }, options, options, options, monitor,
+        comm, graph, [&] { return Buffer<LocalId>(likely); }, options, monitor,
         kPatientBatches);
     const Verdict verdict = verify(comm, graph.rows(), chosen);
     EXPECT_FALSE(verdict.conflict);
@@ -107,10 +107,10 @@ TEST(Shortlist, IsShortEvenForARegularGraphWithEqualWeights) {
 TEST(Sides, AreFoundInABipartiteGraphAndNotInARandomOne) {
   constexpr int kSize = 20000;
   Random random(3);
-  const TestGraph tangle = sparse_graph(random, kSize, 6 * kSize, 9);
+  const TestGraph unstructured = sparse_graph(random, kSize, 6 * kSize, 9);
   TestGraph halves(std::vector<Weight>(kSize, 1), {});
   for (int v = 0; v < kSize; ++v) {
-    for (const int u : tangle.neighbours[v]) {
+    for (const int u : unstructured.neighbours[v]) {
       if ((u + v) % 2 == 1) halves.connect(u, v);
     }
   }
@@ -128,8 +128,8 @@ TEST(Sides, AreFoundInABipartiteGraphAndNotInARandomOne) {
       }
       EXPECT_GT(comm.sum(known), kSize - (kSize / 100));
 
-      const Csr tangled = rows_of(tangle, spread, comm.rank());
-      EXPECT_EQ(find_sides(comm, LocalGraph(comm, tangled)), Sides(tangled.vertices(), 0));
+      const Csr random_rows = rows_of(unstructured, spread, comm.rank());
+      EXPECT_EQ(find_sides(comm, LocalGraph(comm, random_rows)), Sides(random_rows.vertices(), 0));
     });
   }
 }
@@ -169,7 +169,7 @@ TEST(Beliefs, BeatPeelingOnARandomGraphOnAnyRanks) {
       const Verdict believed = verify(comm, rows, follow_beliefs(comm, local, {}, monitor));
       EXPECT_FALSE(believed.conflict || believed.free_vertex);
       EXPECT_GT(believed.weight,
-                verify(comm, rows, peel_kernel(comm, local, {}, {}, {}, monitor)).weight);
+                verify(comm, rows, peel_kernel(comm, local, {}, monitor)).weight);
     });
   }
 }

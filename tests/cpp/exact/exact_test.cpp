@@ -21,6 +21,7 @@ void run_to_end(Piece& piece, Worker& method, Weight optimum, int turns = 1 << 2
 TEST(ExactMethods, EachAloneMatchesBruteForce) {
   for (const auto& listed : kExactMethods) {
     SCOPED_TRACE(listed.name);
+    if (listed.name == "parts") continue;
     // These two may give up: one on a wide graph, the other on a loose cover.
     const bool is_complete = listed.name != "elimination" && listed.name != "tight_cover";
     int closed = 0;
@@ -50,6 +51,42 @@ TEST(ExactMethods, WhatABoundRulesOutLeavesTheOptimum) {
     EXPECT_EQ(piece.best.weight(), optimum);
   });
   EXPECT_GT(ruled_out, 0);
+}
+
+TEST(Parts, ProveBlocksThatTheLpCannot) {
+  for (int seed = 0; seed < trial_count(20); ++seed) {
+    Random random(seed);
+    const auto [graph, optimum] = small_components(random, 6, seed % 2 == 0 ? 1 : 100);
+    const WholeGraph whole(rows_of(graph, even_distribution(graph.size(), 1), 0));
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    Piece piece(whole.graph(), Mask(graph.size(), 0), kMaxWeightSum, seed, monitor);
+    run_to_end(piece, *clique_relaxation(piece), optimum, 300);
+    EXPECT_GT(piece.bound, optimum);
+    run_to_end(piece, *parts(piece), optimum);
+    EXPECT_EQ(piece.bound, optimum);
+  }
+}
+
+TEST(Frontier, MatchesEliminationOnGrids) {
+  for (int seed = 0; seed < trial_count(20); ++seed) {
+    Random random(seed);
+    TestGraph graph = shuffled(random, grid_graph(random, 12, 30, seed % 2 == 0 ? 1 : 100));
+    for (Weight& weight : graph.weights) weight = std::max<Weight>(weight, 1);
+    const WholeGraph whole(rows_of(graph, even_distribution(graph.size(), 1), 0));
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    std::vector<Weight> optima;
+    for (MakeExactMethod* make : {elimination, frontier}) {
+      Piece piece(whole.graph(), Mask(graph.size(), 0), kMaxWeightSum, seed, monitor);
+      piece.tables->bytes = 1 << 27;
+      run_to_end(piece, *make(piece), 0);
+      EXPECT_TRUE(piece.is_closed());
+      EXPECT_EQ(piece.tables->bytes_in_use, 0);
+      optima.push_back(piece.best.weight());
+    }
+    EXPECT_EQ(optima[0], optima[1]);
+  }
 }
 
 TEST(Piece, OnlyABoundOnBetterSetsMayLieBelowTheBest) {

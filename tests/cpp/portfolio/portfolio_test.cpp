@@ -2,7 +2,7 @@
 
 #include "comm/simulator.hpp"
 #include "graph/verify.hpp"
-#include "portfolio/arena.hpp"
+#include "portfolio/form_solver.hpp"
 #include "support/trials.hpp"
 
 namespace disredu::testing {
@@ -16,7 +16,7 @@ struct Outcome {
 
 // Runs short rounds from the empty set, and checks the set and the bound after each. Another form
 // is taken to have reached the weight `elsewhere`.
-Outcome run_arena(const TestGraph& graph, int ranks, bool may_copy, MethodSet methods, int rounds,
+Outcome run_solver(const TestGraph& graph, int ranks, bool may_copy, MethodSet methods, int rounds,
                   std::uint64_t seed, Weight optimum, Weight elsewhere = 0) {
   Outcome outcome;
   Random random(seed);
@@ -29,27 +29,28 @@ Outcome run_arena(const TestGraph& graph, int ranks, bool may_copy, MethodSet me
     SearchSettings settings;
     settings.methods = methods;
     SearchCounts counts;
-    Arena arena(comm, local, may_copy, Mask(rows.vertices(), 0), 0, settings, seed, monitor,
-                counts);
+    const SearchContext context = {comm, settings, monitor, counts, seed};
+    FormSolver solver(comm, local, may_copy, Mask(rows.vertices(), 0), 0, context);
     for (int round = 0;
-         round < rounds && std::max(arena.standing().weight, elsewhere) < arena.standing().bound;
+         round < rounds && std::max(solver.standing().weight, elsewhere) < solver.standing().bound;
          ++round) {
-      const Standing before = arena.standing();
-      arena.run({1 << 13, 1e9, std::max(before.weight, elsewhere)});
-      const Verdict verdict = verify(comm, rows, arena.best());
+      const Standing before = solver.standing();
+      solver.run({1 << 13, 1e9, std::max(before.weight, elsewhere)});
+      const Verdict verdict = verify(comm, rows, solver.best());
       EXPECT_FALSE(verdict.conflict);
-      EXPECT_EQ(verdict.weight, arena.standing().weight);
+      EXPECT_EQ(verdict.weight, solver.standing().weight);
       EXPECT_GE(verdict.weight, before.weight);
-      EXPECT_LE(arena.standing().bound, before.bound);
-      EXPECT_GE(arena.standing().bound, optimum);
+      EXPECT_LE(solver.standing().bound, before.bound);
+      EXPECT_GE(solver.standing().bound, optimum);
     }
-    outcome = {arena.standing(), comm.sum(4 * counts.work > comm.max(counts.work) ? 1 : 0)};
+    const std::int64_t work = comm.traffic().work;
+    outcome = {solver.standing(), comm.sum(4 * work > comm.max(work) ? 1 : 0)};
   });
   return outcome;
 }
 
 // Components of unequal difficulty, so that ranks fall idle and join other crews.
-TEST(Arena, EachTreeIsProvedOnAnyRanksUnderAnyDelays) {
+TEST(FormSolver, EachTreeIsProvedOnAnyRanksUnderAnyDelays) {
   for (int seed = 0; seed < trial_count(150) && !HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     Random random(seed);
@@ -59,14 +60,14 @@ TEST(Arena, EachTreeIsProvedOnAnyRanksUnderAnyDelays) {
                                   ? kAllMethods
                                   : only_method(std::array{"branch_and_bound", "branch_and_reduce",
                                                            "branch_and_cut"}[seed % 4]);
-    const Outcome outcome = run_arena(graph, 1 + static_cast<int>(random.below(9)), true, methods,
+    const Outcome outcome = run_solver(graph, 1 + static_cast<int>(random.below(9)), true, methods,
                                       1 << 20, seed, optimum);
     EXPECT_EQ(outcome.standing.weight, optimum);
     EXPECT_EQ(outcome.standing.bound, optimum);
   }
 }
 
-TEST(Arena, AnotherFormsWeightPrunesButHidesNoBetterSet) {
+TEST(FormSolver, AnotherFormsWeightPrunesButHidesNoBetterSet) {
   int spared = 0;
   for (int seed = 0; seed < trial_count(120) && !HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
@@ -79,10 +80,10 @@ TEST(Arena, AnotherFormsWeightPrunesButHidesNoBetterSet) {
                                                    "branch_and_cut", "ceilings"}[seed % 5]);
     const int ranks = 1 + static_cast<int>(random.below(4));
     const Standing behind =
-        run_arena(graph, ranks, true, methods, 1 << 20, seed, optimum, optimum - 1).standing;
+        run_solver(graph, ranks, true, methods, 1 << 20, seed, optimum, optimum - 1).standing;
     EXPECT_EQ(behind.weight, optimum);
     const Standing level =
-        run_arena(graph, ranks, true, methods, 1 << 20, seed, optimum, optimum).standing;
+        run_solver(graph, ranks, true, methods, 1 << 20, seed, optimum, optimum).standing;
     EXPECT_EQ(level.bound, optimum);
     spared += level.weight < optimum ? 1 : 0;
   }
@@ -90,17 +91,17 @@ TEST(Arena, AnotherFormsWeightPrunesButHidesNoBetterSet) {
   EXPECT_GT(spared, 0);
 }
 
-TEST(Arena, AllRanksShareOneTree) {
+TEST(FormSolver, AllRanksShareOneTree) {
   Random random(1);
   const TestGraph graph = sparse_graph(random, 120, 900, 2);
   const MethodSet methods = only_method("branch_and_bound");
-  const Weight optimum = run_arena(graph, 1, true, methods, 1 << 20, 0, 0).standing.bound;
-  const Outcome shared = run_arena(graph, 12, true, methods, 1 << 20, 1, optimum);
+  const Weight optimum = run_solver(graph, 1, true, methods, 1 << 20, 0, 0).standing.bound;
+  const Outcome shared = run_solver(graph, 12, true, methods, 1 << 20, 1, optimum);
   EXPECT_EQ(shared.standing.weight, optimum);
   EXPECT_EQ(shared.busy_ranks, 12);
 }
 
-TEST(Arena, AGraphThatStaysSpreadIsSearchedAndBounded) {
+TEST(FormSolver, AGraphThatStaysSpreadIsSearchedAndBounded) {
   int optimal = 0;
   const int trials = trial_count(60);
   for (int seed = 0; seed < trials && !HasFailure(); ++seed) {
@@ -108,7 +109,7 @@ TEST(Arena, AGraphThatStaysSpreadIsSearchedAndBounded) {
     const TestGraph graph = sparse_graph(random, 40, 30 + (seed % 90), 50);
     const Weight optimum = brute_force(graph).weight;
     optimal +=
-        run_arena(graph, 2 + (seed % 4), false, kAllMethods, 150, seed, optimum).standing.weight ==
+        run_solver(graph, 2 + (seed % 4), false, kAllMethods, 150, seed, optimum).standing.weight ==
                 optimum
             ? 1
             : 0;

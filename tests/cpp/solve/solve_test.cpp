@@ -248,7 +248,7 @@ TEST(Solve, AutoIsNeverBelowReduceAndPeel) {
   }
 }
 
-TestGraph tangle(Random& random, int degree, Weight max_weight) {
+TestGraph unstructured(Random& random, int degree, Weight max_weight) {
   constexpr int kSize = 16000;
   TestGraph graph = sparse_graph(random, kSize, kSize * degree / 2, max_weight);
   for (Weight& weight : graph.weights) weight = std::max<Weight>(weight, 1);
@@ -256,20 +256,26 @@ TestGraph tangle(Random& random, int degree, Weight max_weight) {
 }
 
 // A limit on the load keeps the graph from being gathered, as a larger one's size would.
-Options options_for_a_tangle() {
+Options options_with_low_limit() {
   Options options;
   options.regroup_limit = 1000;
   return options;
+}
+
+Weight weight_without_shortlist(const TestGraph& graph) {
+  Options options;
+  options.regroup = false;
+  return solve_checked(graph, even_distribution(graph.size(), 1), options).weight;
 }
 
 TEST(Solve, RanksKeepOneRanksWeightOnARandomGraphInFewRounds) {
   Random random(5);
   for (const auto& [degree, max_weight] : {std::pair{7, 200}, {12, 1}, {5, 200}}) {
     SCOPED_TRACE("degree " + std::to_string(degree) + ", up to " + std::to_string(max_weight));
-    const TestGraph graph = tangle(random, degree, max_weight);
-    Options options = options_for_a_tangle();
+    const TestGraph graph = unstructured(random, degree, max_weight);
+    Options options = options_with_low_limit();
     options.asynchronous = false;
-    const Weight alone = solve_checked(graph, even_distribution(graph.size(), 1), options).weight;
+    const Weight alone = weight_without_shortlist(graph);
     const Distribution spread = even_distribution(graph.size(), 6);
     const Solution believed = solve_checked(graph, spread, options);
     EXPECT_GE(believed.weight, alone - (alone / 500));
@@ -284,9 +290,11 @@ TEST(Solve, RanksKeepOneRanksWeightOnARandomGraphInFewRounds) {
 
 TEST(Solve, LateMessagesCostARandomGraphNoWeight) {
   Random random(9);
-  const TestGraph graph = tangle(random, 8, 200);
-  Options options = options_for_a_tangle();
-  const Weight alone = solve_checked(graph, even_distribution(graph.size(), 1), options).weight;
+  const TestGraph graph = unstructured(random, 8, 200);
+  Options options = options_with_low_limit();
+  const Weight alone = weight_without_shortlist(graph);
+  EXPECT_GT(solve_checked(graph, even_distribution(graph.size(), 1), options).weight,
+            alone + (alone / 1000));
   for (int seed = 0; seed < 4; ++seed) {
     options.asynchronous = seed > 0;
     EXPECT_GT(solve_checked(graph, even_distribution(graph.size(), 12), options, seed).weight,
@@ -297,9 +305,9 @@ TEST(Solve, LateMessagesCostARandomGraphNoWeight) {
 
 TEST(Solve, AShortlistThatIsStrewnOverManyRanksKeepsTheWeight) {
   Random random(7);
-  const TestGraph graph = tangle(random, 7, 200);
-  const Options options = options_for_a_tangle();
-  const Weight alone = solve_checked(graph, even_distribution(graph.size(), 1), options).weight;
+  const TestGraph graph = unstructured(random, 7, 200);
+  const Options options = options_with_low_limit();
+  const Weight alone = weight_without_shortlist(graph);
   EXPECT_GE(solve_checked(graph, even_distribution(graph.size(), 70), options).weight,
             alone - (alone / 500));
 }
@@ -320,7 +328,7 @@ TEST(Solve, RanksFindTheHeavierSideOfANearlyBipartiteRandomGraph) {
     const Weight side = strays == 0 ? 101 * kSize / 2 : 100 * (kSize - strays) / 2;
     for (const int ranks : {2, 5}) {
       const Distribution spread = even_distribution(kSize, ranks);
-      EXPECT_GE(solve_checked(graph, spread, options_for_a_tangle()).weight, side)
+      EXPECT_GE(solve_checked(graph, spread, options_with_low_limit()).weight, side)
           << strays << " edges within the sides, on " << ranks << " ranks";
     }
   }
@@ -328,13 +336,13 @@ TEST(Solve, RanksFindTheHeavierSideOfANearlyBipartiteRandomGraph) {
 
 TEST(Solve, ARandomGraphGetsAMaximalSetUnderAnySettingsAndLimit) {
   Random random(6);
-  const TestGraph graph = tangle(random, 7, 200);
+  const TestGraph graph = unstructured(random, 7, 200);
   int unreduced = 0;
   for (int seed = 0; seed < 4 + trial_count(30) && !HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     Options options = seed % 2 == 0 ? Options() : Trial(seed, 4).options;
     options.method = Method::kReduceAndPeel;
-    options.regroup_limit = options_for_a_tangle().regroup_limit;
+    options.regroup_limit = options_with_low_limit().regroup_limit;
     if (seed % 3 == 1) options.time_limit_seconds = 0.02 + (0.002 * seed);
     const Distribution spread = random_distribution(random, graph.size(), 2 + (seed % 7));
     const Statistics counts = solve_checked(graph, spread, options, seed).statistics;

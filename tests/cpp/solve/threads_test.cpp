@@ -7,7 +7,6 @@
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
-#include "comm/prediction.hpp"
 #include "graph/verify.hpp"
 #include "graph/whole_graph.hpp"
 #include "solve/solve.hpp"
@@ -144,41 +143,6 @@ TEST(Threads, ACrowdIsThinnedUnlessTheRunMustRepeat) {
   EXPECT_EQ(tiny.run(show_blocks).weight, tiny.options.threads);
 }
 
-#ifndef __SANITIZE_THREAD__
-TEST(Prediction, FollowsTheModelledNetwork) {
-  // So slow that the time of computing is lost in it.
-  const NetworkModel model = {100, 1, 0};
-  std::vector<double> seconds;
-  predict(8, model, [&](Communicator& comm) {
-    const auto timed = [&](auto step) {
-      const double start = rank_seconds();
-      step();
-      if (comm.rank() == 0) seconds.push_back(std::round((rank_seconds() - start) / 100));
-    };
-    timed([&] { EXPECT_EQ(comm.sum(comm.rank()), 28); });
-    timed([&] { comm.exchange(Parcels<std::uint8_t>{{0, Mask(1000, 0)}}); });
-  });
-  // Three hops. Then a hop, seven parcels over one link, a receipt and three hops.
-  EXPECT_EQ(seconds, (std::vector<double>{3, 1 + 70 + 1 + 3}));
-}
-
-TEST(Prediction, RunsTheSolversToTheSameSet) {
-  Random random(1);
-  const TestGraph graph = shuffled(random, grid_graph(random, 40, 40, 50));
-  Options options;
-  options.asynchronous = false;
-  std::vector<Weight> weights;
-  const auto program = [&](Communicator& comm) {
-    const Weight weight =
-        solve(comm, rows_of(graph, even_distribution(graph.size(), 5), comm.rank()), options)
-            .weight;
-    if (comm.rank() == 0) weights.push_back(weight);
-  };
-  predict(5, {}, program);
-  run_on_threads(5, [&](Communicator& comm, Caller& /*caller*/) { program(comm); });
-  EXPECT_EQ(weights.at(0), weights.at(1));
-}
-#endif
 
 }  // namespace
 }  // namespace disredu::testing

@@ -12,6 +12,12 @@
 
 namespace disredu::testing {
 
+namespace {
+
+[[maybe_unused]] const bool kWereChecksOn = costly_checks_are_on.exchange(true);
+
+}  // namespace
+
 int trial_count(int usual) {
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
   usual = 1 + (usual / 20);

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "construct/piece.hpp"
+#include "component/piece.hpp"
 #include "graph/local_graph.hpp"
 #include "solve/options.hpp"
 #include "support/graphs.hpp"

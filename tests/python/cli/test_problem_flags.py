@@ -112,3 +112,10 @@ def test_blockers_and_sets_above_a_threshold(command):
     _, out, _ = command("k.col --solutions 3 --above 4 -o heavy")
     assert lines("heavy") == ["0", "1", "0", "1"] and "1 heavier than 4; no other exists" in out
     assert "0 heavier than 5; no other exists" in command("k.col --solutions 3 --above 5")[1]
+
+
+def test_each_step_is_credited_to_a_method(command):
+    _, out, err = command("g.graph --rules none --methods branch_and_reduce --verbose")
+    steps = [line.split()[2::3] for line in err.splitlines() if " by " in line]
+    assert steps[:2] == [["weight", "first_set"], ["bound", "clique_cover"]]
+    assert "proved by branch_and_reduce" in out and " by " not in command("g.graph")[2]

@@ -7,7 +7,7 @@ import pytest
 
 import disredu
 from disredu.examples import EXAMPLE_GRAPH
-from disredu.formats import parts
+from disredu.formats.files import parts
 from disredu.runtime.ranks import Ranks
 from disredu.solving.solver import checkpoint_file
 

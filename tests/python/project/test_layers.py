@@ -8,7 +8,7 @@ LAYERS = [
     "graph",
     "io generate items",
     "reduce partition",
-    "construct",
+    "construct component",
     "search bound",
     "exact sift",
     "portfolio",

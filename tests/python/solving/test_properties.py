@@ -9,6 +9,7 @@ import pytest
 import disredu
 from cases import POSED_SETTINGS, SETTINGS, cases
 from disredu.runtime.mpi import core
+from disredu.solving import studies
 from problems import Problem
 
 pytestmark = [pytest.mark.filterwarnings("ignore::UserWarning"), pytest.mark.usefixtures("listing")]
@@ -29,6 +30,35 @@ def test_weight_optimum_and_bound_are_in_order(comm, is_posed):
         assert case.check(resumed) >= reached - case.slack
         start = case.any_set(0.5)
         assert case.check(case.solve(case.mask_of(start))) >= case.value(start) - case.slack
+
+
+def test_the_audit_follows_an_optimum_through_every_setting(comm):
+    steps = 0
+    for is_posed in False, True:
+        for case in cases(comm, 200, is_posed):
+            if case.problem == "clique":
+                continue
+            optimum = disredu.solve(case.graph)
+            settings = case.settings | {"threads": 1}
+            audited = studies.audit(case.graph, optimum.local_mask, **settings)
+            assert not audited.has_lost_track
+            steps += audited.steps
+    assert steps > 1000
+
+
+@pytest.mark.ranks(1, 2, 3)
+def test_the_log_ends_at_the_weight_and_the_bound(comm):
+    for case in cases(comm, 120, True):
+        result = case.solve()
+        log, sign = result.report["log"], -1 if case.is_cover else 1
+        weights = [sign * entry["weight"] for entry in log if "weight" in entry]
+        bounds = [sign * entry["bound"] for entry in log if "bound" in entry]
+        assert weights == sorted(weights) and bounds == sorted(bounds, reverse=True)
+        rounding = 4 * case.slack + case.count * (not case.graph.scale.exact)
+        assert abs(weights[-1] - sign * result.weight) <= rounding
+        bound = result.lower_bound if case.is_cover else result.upper_bound
+        assert bounds == [] if bound is None else abs(bounds[-1] - sign * bound) <= rounding
+        assert result.report["found_by"] in {entry["method"] for entry in log}
 
 
 @pytest.mark.ranks(1, 2, 3)

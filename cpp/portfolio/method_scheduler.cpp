@@ -1,0 +1,232 @@
+#include "portfolio/method_scheduler.hpp"
+
+#include "bound/method.hpp"
+
+namespace disredu {
+namespace {
+
+constexpr std::size_t kFirstBound = kSearchMethods.size();
+constexpr std::size_t kFirstExact = kFirstBound + kBoundMethods.size();
+static_assert(kFirstExact + kExactMethods.size() == kMethodCount);
+
+// The searches together have a share of about 1.
+constexpr double kLeastSearchShare = 0.01;
+// Gains come in lumps, so their rates mislead. The first search is seldom far from the best.
+constexpr double kShareOfFirstSearch = 0.8;
+constexpr double kLumpiness = 3;
+constexpr double kLeastShare = 0.005;
+constexpr double kTrialShare = 0.04;
+constexpr double kLargestBoundShare = 0.3;
+// Below this, a lower bound is worth ever less beside a heavier set.
+constexpr double kSmallGap = 0.05;
+// Of what the most promising exact method has.
+constexpr double kRivalShare = 0.25;
+// A method is judged once it has had this multiple of its cost of entering.
+constexpr double kTrialPerEntry = 4;
+// While nothing is gained, a search that has not matched the best set gets this much of one that
+// has.
+constexpr double kShareOfLaggard = 0.06;
+// Estimates of deep trees are low, so bounds keep some pace with a proof that is not well in reach.
+constexpr double kSafeStrain = 0.05;
+constexpr double kBoundsPerProof = 0.4;
+constexpr double kLeastUrgency = 0.1;
+// However small the piece, a method needs a few turns to show anything.
+constexpr double kLeastEntryCost = 1 << 16;
+
+template <class Visit>
+constexpr auto with_listed(std::size_t method, Visit visit) {
+  if (method < kFirstBound) return visit(kSearchMethods[method]);
+  if (method < kFirstExact) return visit(kBoundMethods[method - kFirstBound]);
+  return visit(kExactMethods[method - kFirstExact]);
+}
+
+constexpr std::array<std::string_view, kMethodCount> all_names() {
+  std::array<std::string_view, kMethodCount> names{};
+  for (std::size_t i = 0; i < kMethodCount; ++i) {
+    names[i] = with_listed(i, [](const auto& listed) { return listed.name; });
+  }
+  return names;
+}
+
+double entry_cost(std::size_t method, double load) {
+  const auto per_load = static_cast<double>(
+      with_listed(method, [](const auto& listed) { return listed.entry_cost; }));
+  return per_load > 0 ? kLeastEntryCost + (per_load * load) : 0;
+}
+
+}  // namespace
+
+const std::array<std::string_view, kMethodCount> kMethodNames = all_names();
+
+std::size_t method_index(std::string_view name) {
+  return std::find(kMethodNames.begin(), kMethodNames.end(), name) - kMethodNames.begin();
+}
+
+bool SearchSettings::uses(std::string_view method) const {
+  return ((methods >> method_index(method)) & 1) != 0;
+}
+
+MethodScheduler::MethodScheduler(Piece& piece, const SearchContext& context)
+    : piece_(piece), context_(context), load_(static_cast<double>(load_of(piece.graph.rows()))) {
+  const SearchSettings& settings = context.settings;
+  piece.observer = context.observer;
+  piece.tables = context.counts.tables;
+  piece.tables->bytes = static_cast<double>(settings.table_bytes);
+  for (std::size_t method = 0; method < kMethodCount; ++method) {
+    methods_[method].is_out = !settings.uses(kMethodNames[method]);
+    turns_.add(entry_cost(method, load_));
+  }
+}
+
+void MethodScheduler::enter(std::size_t method) {
+  MethodState& state = methods_[method];
+  with_listed(method, [&](const auto& listed) {
+    auto made = listed.make(piece_);
+    using Made = typename decltype(made)::element_type;
+    if constexpr (std::is_same_v<Made, SearchMethod>) state.search = made.get();
+    if constexpr (std::is_same_v<Made, ExactMethod>) state.exact = made.get();
+    state.worker = std::move(made);
+  });
+  state.is_out = !state.worker;
+}
+
+Tree* MethodScheduler::tree(std::size_t method) {
+  return methods_[method].exact != nullptr ? methods_[method].exact->tree() : nullptr;
+}
+
+Tree& MethodScheduler::join_tree(std::size_t method) {
+  if (!methods_[method].worker) enter(method);
+  return *tree(method);
+}
+
+bool MethodScheduler::may_run(std::size_t method, double horizon) const {
+  const MethodState& state = methods_[method];
+  if (state.is_out) return false;
+  if (state.worker) {
+    const Tree* tree = state.exact != nullptr ? state.exact->tree() : nullptr;
+    return tree != nullptr ? tree->has_work() : !state.worker->is_finished();
+  }
+  if (entry_cost(method, load_) > horizon) return false;
+  switch (with_listed(method, [](const auto& listed) { return listed.sharing; })) {
+    case Sharing::kEveryRank:
+      return true;
+    case Sharing::kOneRank:
+      return static_cast<int>(method) % piece_.crew == piece_.place;
+    default:
+      return piece_.place == 0;
+  }
+}
+
+bool MethodScheduler::is_on_trial(std::size_t method) const {
+  return methods_[method].spent < kTrialPerEntry * entry_cost(method, load_);
+}
+
+double MethodScheduler::work_left(std::size_t method) const {
+  const MethodState& state = methods_[method];
+  if (state.exact == nullptr || state.exact->is_finished()) return ExactMethod::kHopeless;
+  return state.exact->work_left();
+}
+
+double MethodScheduler::work_to_proof() const {
+  double least = ExactMethod::kHopeless;
+  for (std::size_t method = kFirstExact; method < kMethodCount; ++method)
+    least = std::min(least, work_left(method));
+  return least;
+}
+
+// By the part of the gap that it would close at its present rate.
+double MethodScheduler::share_of_bounding(std::size_t method, double horizon) const {
+  if (is_on_trial(method)) return method < kFirstExact ? kLargestBoundShare : kTrialShare;
+  const auto gap = static_cast<double>(std::max<Weight>(piece_.bound - piece_.to_beat(), 1));
+  const double closed = bound_gains_.rate(method) * std::min(horizon, bound_gains_.spent()) / gap;
+  const double worth = std::min(1.0, gap / (kSmallGap * static_cast<double>(piece_.bound)));
+  return std::max(kLeastShare, worth * worth * std::min(closed, kLargestBoundShare));
+}
+
+// By what each gains, and the longer none has gained, the more by how high each has come.
+void MethodScheduler::set_search_shares(double horizon) {
+  Weight highest = 0;
+  for (std::size_t method = 0; method < kFirstBound; ++method)
+    highest = std::max(highest, methods_[method].peak);
+  const auto merit = [&](std::size_t method) {
+    return methods_[method].peak == highest ? 1 : kShareOfLaggard;
+  };
+  const double trust = 1 - weight_gains_.idleness();
+  double merits = 0;
+  double rest = 1;
+  for (std::size_t method = 0; method < kFirstBound; ++method) {
+    turns_.shares[method] = 0;
+    if (!may_run(method, horizon)) continue;
+    merits += merit(method);
+    rest -= trust * weight_gains_.part(method);
+  }
+  for (std::size_t method = 0; method < kFirstBound; ++method) {
+    if (!may_run(method, horizon)) continue;
+    double least = is_on_trial(method) ? 2 * kTrialShare : kLeastSearchShare;
+    if (method == 0)
+      least += trust * std::min(kShareOfFirstSearch, kLumpiness * std::sqrt(weight_gains_.part(0)));
+    turns_.shares[method] =
+        least + (trust * weight_gains_.part(method)) + (rest * merit(method) / merits);
+  }
+}
+
+void MethodScheduler::set_proof_shares(double horizon) {
+  const double least_left = work_to_proof();
+  const double strain = least_left / (horizon * piece_.crew);
+  const double proof_share = share_of_proof(strain, weight_gains_.idleness());
+  const double pace = 1 + (strain > kSafeStrain ? kBoundsPerProof * proof_share : 0);
+  for (std::size_t method = kFirstBound; method < kMethodCount; ++method) {
+    double& share = turns_.shares[method];
+    share = may_run(method, horizon) ? pace * share_of_bounding(method, horizon) : 0;
+    const double left = work_left(method);
+    if (share == 0 || left == ExactMethod::kHopeless) continue;
+    share =
+        std::max(share, proof_share * (left == least_left ? 1 : kRivalShare * least_left / left));
+  }
+}
+
+double MethodScheduler::urgency(double horizon) const {
+  const double trust = 1 - weight_gains_.idleness();
+  const bool is_proof_near = work_to_proof() < kSafeStrain * horizon * piece_.crew;
+  return is_proof_near ? 1 : kLeastUrgency + (trust * trust);
+}
+
+double MethodScheduler::take_turn(double work, double horizon) {
+  set_search_shares(horizon);
+  set_proof_shares(horizon);
+  const double total = turns_.total();
+  if (total == 0) return work;
+  const std::size_t method = turns_.next();
+  MethodState& state = methods_[method];
+  piece_.method = kMethodNames[method];
+  piece_.horizon = horizon * turns_.shares[method] / total;
+  piece_.monitor.enter(method < kFirstBound ? Phase::kSearch : Phase::kExact);
+  const Weight weight_before = piece_.best.weight();
+  const Weight bound_before = piece_.bound;
+  const std::int64_t steps_before = state.search != nullptr ? state.search->steps() : 0;
+  const Meter meter(piece_.monitor);
+  double counted = 0;
+  if (!state.worker) {
+    enter(method);
+    counted = state.worker ? load_ : 0;
+  }
+  if (state.worker) counted += static_cast<double>(state.worker->advance(std::llround(work)));
+
+  const double cost = meter.cost(counted);
+  state.spent += cost;
+  if (piece_.best.weight() > weight_before) state.peak = piece_.best.weight();
+  if (state.search != nullptr) state.peak = std::max(state.peak, state.search->peak());
+  turns_.charge(method, cost);
+  weight_gains_.note(method, cost, static_cast<double>(piece_.best.weight() - weight_before));
+  bound_gains_.note(method, cost, static_cast<double>(bound_before - piece_.bound));
+  context_.comm.count_work(std::llround(counted));
+  SearchCounts& counts = context_.counts;
+  if (piece_.best.weight() > weight_before) counts.finder = static_cast<std::int64_t>(method);
+  if (piece_.bound < bound_before) counts.prover = static_cast<std::int64_t>(method);
+  counts.methods[method].seconds += meter.seconds();
+  if (state.search != nullptr)
+    counts.methods[method].steps += state.search->steps() - steps_before;
+  return cost;
+}
+
+}  // namespace disredu

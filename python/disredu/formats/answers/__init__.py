@@ -1,0 +1,1 @@
+"""Files that hold a result: solutions, blockers, certificates and traces."""

@@ -1,0 +1,1 @@
+"""Bytes in and out: opening, decoding and sharing a file, and writing one whole."""

@@ -1,0 +1,1 @@
+"""Sets, points and boxes, from memory and from files."""

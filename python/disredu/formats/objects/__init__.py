@@ -1,0 +1,1 @@
+"""Graphs and weights from arrays, data frames and other libraries' objects."""

@@ -1,0 +1,1 @@
+"""Graphs from files of pairs, adjacency lists and matrices."""
