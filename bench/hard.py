@@ -27,7 +27,7 @@ from hard_sets import SETS, HardGraph, load_set
 
 RESULTS = Path(__file__).parent / "results"
 # Of a published weight, which for fractions has six decimals.
-_TOLERANCE = 1e-5
+TOLERANCE = 1e-5
 
 Runs = dict[str, dict[HardGraph, list[Attempt]]]
 
@@ -57,7 +57,7 @@ def _run(task: Task) -> Attempt:
     attempt = {"auto": _auto, "CHILS": hard_peers.chils, "CP-SAT": hard_peers.cp_sat}[name](
         *arguments
     )
-    if name == "auto" and (attempt.bound or 0) < (task.hard.best_known or 0) - _TOLERANCE:
+    if name == "auto" and (attempt.bound or 0) < (task.hard.best_known or 0) - TOLERANCE:
         raise RuntimeError(f"the bound on {task.hard.name} is below a known set: {attempt}")
     return attempt
 
@@ -88,8 +88,8 @@ def _summary(name: str, own: dict[HardGraph, Attempt], first: dict[HardGraph, At
     ]
     cells = [
         sum(attempt.optimal for attempt in own.values()),
-        sum(best is not None and weight >= best - _TOLERANCE for weight, _, best in weights),
-        sum(weight > ours + _TOLERANCE for weight, ours, _ in weights),
+        sum(best is not None and weight >= best - TOLERANCE for weight, _, best in weights),
+        sum(weight > ours + TOLERANCE for weight, ours, _ in weights),
         *(
             f"{statistics.geometric_mean(ratios):.3f}" if ratios else ""
             for ratios in (both, bounds)

@@ -1,4 +1,4 @@
-"""disredu's predicted times beside those of SimGrid's SMPI, for the same core and network.
+"""Times on a cluster, as SimGrid's SMPI predicts them, in rounds and asynchronously.
 
 Needs Debian's libsimgrid-dev, and the core's static library, which `bash tests/run` builds.
 """
@@ -11,10 +11,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from disredu.runtime.launch import prepare_single_process
-from disredu.runtime.mpi import MPI
-from disredu.solving.studies import simulate
-from suite import FAMILIES, generated
+from suite import FAMILIES
 
 ROOT = Path(__file__).parent.parent
 # A message crosses two links. Computing takes as long as it does here.
@@ -41,10 +38,16 @@ SETTINGS = {
 }
 
 
-def simgrid_seconds(folder: Path, ranks: int, family: str, vertices: int) -> float:
+PAIRS = (("DisReduS", "DisReduA"), ("RnPS", "RnPA"))
+
+
+def median_seconds(folder: Path, ranks: int, repeats: int, *arguments: str) -> float:
     command = ["smpirun", "-np", str(ranks), "-platform", "platform.xml", "--log=root.thres:error"]
     command += [f"--cfg={name}:{value}" for name, value in SETTINGS.items()]
-    return float(subprocess.check_output([*command, "./timed", family, str(vertices)], cwd=folder))
+    return statistics.median(
+        float(subprocess.check_output([*command, "./timed", *arguments], cwd=folder))
+        for _ in range(repeats)
+    )
 
 
 def main() -> None:
@@ -56,25 +59,22 @@ def main() -> None:
     add("--repeats", type=int, default=3, help="runs, of which the median counts")
     add("--library", type=Path, default=ROOT / "build/tests/libdisredu_core.a")
     arguments = parser.parse_args()
-    prepare_single_process()
-    ranks, vertices, repeats = arguments.ranks, arguments.vertices, range(arguments.repeats)
+    ranks, vertices, repeats = arguments.ranks, str(arguments.vertices), arguments.repeats
     sources = ROOT / "tests/cpp/simgrid/timed_solve.cpp", ROOT / "cpp/comm/mpi_transport.cpp"
-    print("| family | predicted seconds | SimGrid's | ratio |\n|---|--:|--:|--:|")
+    print("| family | algorithm | ms in rounds | asynchronously | ratio |\n|---|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "platform.xml").write_text(PLATFORM.format(last=ranks - 1))
         compiler = ["smpicxx", "-std=c++17", "-O2", f"-I{ROOT / 'cpp'}", "-o", f"{name}/timed"]
         subprocess.run([*compiler, *sources, arguments.library], check=True)
         for family in arguments.families:
-            graph = generated(family, vertices).load(MPI.COMM_SELF)
-            ours = statistics.median(
-                simulate(graph, ranks, is_timed=True, algorithm="RnPA").counts["seconds"]
-                for _ in repeats
-            )
-            theirs = statistics.median(
-                simgrid_seconds(folder, ranks, family, vertices) for _ in repeats
-            )
-            print(f"| {family} | {ours:.4f} | {theirs:.4f} | {ours / theirs:.2f} |", flush=True)
+            for pair in PAIRS:
+                rounds, free = (
+                    1e3 * median_seconds(folder, ranks, repeats, family, vertices, algorithm)
+                    for algorithm in pair
+                )
+                cells = f"{rounds:.1f} | {free:.1f} | {free / rounds:.2f}"
+                print(f"| {family} | {pair[1]} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -59,9 +59,10 @@ py::array heaviest_rivals(CommHandle handle, const Conflicts& conflicts, const A
         conflicts.to_own(comm, claims_of(chosen, keys, starts[0], starts[1] - starts[0]));
     Buffer<Claim> best(claims.size(), Claim{});
     const auto shown = those_with(claims.size(), [&](LocalId v) { return claims[v].id >= 0; });
-    conflicts.meet(comm, span_of(shown), claims, [&](const Claim& claim, Span<const LocalId> rivals) {
-      for (const LocalId u : rivals) best[u].raise_to(claim);
-    });
+    conflicts.meet(comm, span_of(shown), claims,
+                   [&](const Claim& claim, Span<const LocalId> rivals) {
+                     for (const LocalId u : rivals) best[u].raise_to(claim);
+                   });
     return conflicts.to_given(comm, best);
   }));
 }

@@ -1,10 +1,12 @@
 // Measurements for bench/. Each takes a whole graph that one rank holds.
 
 #include <chrono>
+#include <map>
 #include <stdexcept>
 
 #include "base/check.hpp"
 #include "base/errors.hpp"
+#include "base/tuning.hpp"
 #include "bindings/solve.hpp"
 #include "comm/simulator.hpp"
 #include "graph/slices.hpp"
@@ -62,6 +64,18 @@ py::tuple audit(const Csr& whole, const Options& options, const Array<bool>& opt
                         solution.statistics.audit_has_lost_track);
 }
 
+// Each value that is not named becomes the usual one.
+void tune(std::map<std::string, double> values) {
+  for (Tunable& each : tunables()) {
+    const auto given = values.extract(std::string(each.name));
+    const double value = given ? given.mapped() : each.usual;
+    if (!(value >= each.least && value <= each.most))
+      throw InputError(std::string(each.name) + " is out of its range");
+    each.set(value);
+  }
+  if (!values.empty()) throw InputError("there is no tuning value " + values.begin()->first);
+}
+
 // The least that any reducer must do. Returns each vertex's sum, and the seconds taken.
 py::tuple sum_neighbour_weights(const Csr& whole) {
   require_whole(whole);
@@ -86,6 +100,13 @@ py::tuple sum_neighbour_weights(const Csr& whole) {
 
 void bind_studies(py::module_& module) {
   module.def("simulate", simulate_ranks);
+  module.def("tunables", [] {
+    py::dict table;
+    for (const Tunable& each : tunables())
+      table[py::cast(each.name)] = py::make_tuple(each.usual, each.least, each.most, each.meaning);
+    return table;
+  });
+  module.def("tune", tune);
   module.def("audit", audit);
   module.def("check_costly_invariants", [] { costly_checks_are_on = true; });
   module.def("sum_neighbour_weights", sum_neighbour_weights);

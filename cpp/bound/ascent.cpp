@@ -5,21 +5,19 @@
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "bound/tuning.hpp"
 #include "graph/verify.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::ascent;
+
 // Temperatures are in mean weights. Each descent starts again, is slower, and ends lower.
-constexpr double kFirstTemperature = 0.12;
-constexpr double kRestartTemperature = 0.02;
 constexpr double kFirstLastTemperature = 1e-3;
 constexpr double kLowestTemperature = 1e-9;
-constexpr double kCooling = 0.75;
 constexpr std::int64_t kFirstSweepsPerLevel = 6;
 constexpr std::int64_t kSweepsBeforeSeparating = 3;
-// Above this, x is too even to show a cycle.
-constexpr double kCycleTemperature = 0.03;
 // Separation looks at a third of the vertices with at least this value, for this excess.
 constexpr double kLeastValue = 0.05;
 constexpr double kExcess = 0.02;

@@ -50,7 +50,8 @@ Buffer<LocalId> cluster_by_rows(const PricedRows& priced, LocalId vertices, Loca
   for (LocalId round = 1; !ties.empty(); ++round) {
     check_interrupt();
     work += kWorkPerTie * static_cast<std::int64_t>(ties.size());
-    for (Tie& tie : ties) std::tie(tie.low, tie.high) = std::minmax({leaders[tie.low], leaders[tie.high]});
+    for (Tie& tie : ties)
+      std::tie(tie.low, tie.high) = std::minmax({leaders[tie.low], leaders[tie.high]});
     const auto is_useless = [&](const Tie& tie) {
       return tie.low == tie.high || sizes[tie.low] + sizes[tie.high] > most_size;
     };
@@ -69,7 +70,8 @@ Buffer<LocalId> cluster_by_rows(const PricedRows& priced, LocalId vertices, Loca
     ties.resize(kept);
 
     const auto rating = [&](const Tie& tie) {
-      return tie.strength / (static_cast<float>(sizes[tie.low]) * static_cast<float>(sizes[tie.high]));
+      return tie.strength /
+             (static_cast<float>(sizes[tie.low]) * static_cast<float>(sizes[tie.high]));
     };
     Buffer<float> best(vertices, 0);
     for (const Tie& tie : ties) {
@@ -80,7 +82,8 @@ Buffer<LocalId> cluster_by_rows(const PricedRows& priced, LocalId vertices, Loca
       if (rating(tie) >= kShareOfBestTie * std::max(best[tie.low], best[tie.high]))
         good.push_back({tie.low, tie.high, rating(tie)});
     }
-    std::sort(good.begin(), good.end(), [](const Tie& a, const Tie& b) { return a.strength > b.strength; });
+    std::sort(good.begin(), good.end(),
+              [](const Tie& a, const Tie& b) { return a.strength > b.strength; });
     for (const Tie& tie : good) {
       if (joined_in[tie.low] == round || joined_in[tie.high] == round) continue;
       joined_in[tie.low] = joined_in[tie.high] = round;

@@ -3,14 +3,12 @@
 #include "bound/ascent.hpp"
 #include "bound/method.hpp"
 #include "bound/priced_rows.hpp"
+#include "bound/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// In mean weights: the temperature below which surpluses mean something, and the shortfall of a
-// vertex that a search may pass over.
-constexpr double kTellingTemperature = 0.04;
-constexpr double kUnlikelyShortfall = 0.25;
+using namespace tuning::relaxation;
 
 class CliqueRelaxation final : public BoundMethod {
  public:

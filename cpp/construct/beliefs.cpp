@@ -5,17 +5,15 @@
 
 #include "construct/belief_field.hpp"
 #include "construct/greedy.hpp"
+#include "construct/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr double kPasses = 64;
+using namespace tuning::beliefs;
+
 // Across borders, more passes gain more than a search. A time limit buys them for that many ranks.
 constexpr int kMostRanksWithOwnPasses = 8;
-// In mean weights.
-constexpr float kFirstTemperature = 0.3F;
-// The share of a belief that is added to itself in the last pass. It forces a decision.
-constexpr double kLastReinforcement = 0.3;
 // With more passes than this, less is enough.
 constexpr double kHastyPasses = 32;
 constexpr double kShareOfTimeLeft = 0.9;

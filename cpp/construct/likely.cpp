@@ -5,29 +5,24 @@
 #include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "construct/belief_field.hpp"
+#include "construct/tuning.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::shortlist;
+
 // The passes stay warm and force little, since the rules make the close decisions afterwards.
-constexpr int kLeastPasses = 8;
 constexpr BeliefField::Pass kFirstPass = {0.3F, 0};
 constexpr BeliefField::Pass kLastUsualPass = {0.15F, 0.2F};
 constexpr float kFirstNoise = 0.5F;
 // From noise alone, a bipartite graph's beliefs would take far more passes to favour one side.
 constexpr float kFirstLean = 1;
-// They go on while more than one vertex in this many has a belief that is this close to 0, or has
-// just changed sides.
-constexpr std::int64_t kVerticesPerDoubtful = 4;
+// A belief is in doubt if it is this close to 0, or has just changed sides.
 constexpr float kDoubt = 0.5F;
-constexpr int kMostPasses = 48;
 // Many neighbours of equal weight keep each other undecided or oscillating, so the extra passes
 // tend towards this.
 constexpr BeliefField::Pass kLastPass = {0.05F, 0.7F, 0.6F};
-// A vertex is ruled out if its belief lies this far below 0, and below a neighbour's. A heavy
-// vertex's belief is less certain, and more is lost with it.
-constexpr float kLeastDeficit = 0.15F;
-constexpr float kDeficitPerWeight = 0.55F;
 // Of two weights that are uniform from 0, the lighter is two thirds of the mean.
 constexpr float kMeanPerLighter = 1.5F;
 

@@ -173,7 +173,7 @@ bool Peeler::advance(const Status& total) {
 }  // namespace
 
 std::int64_t peel(Communicator& comm, Reducer& reducer, const PeelSettings& settings,
-                Monitor& monitor, Batches batches) {
+                  Monitor& monitor, Batches batches) {
   // Rating every vertex would only delay the end.
   if (comm.any(monitor.should_stop())) {
     monitor.stop();
@@ -184,8 +184,8 @@ std::int64_t peel(Communicator& comm, Reducer& reducer, const PeelSettings& sett
   return peeler.peeled();
 }
 
-Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const PeelSettings& settings, Monitor& monitor, Batches batches,
-                 bool is_reduced) {
+Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const PeelSettings& settings,
+                 Monitor& monitor, Batches batches, bool is_reduced) {
   std::optional<Reducer> reducer;
   Mask chosen(kernel.locals(), 0);
   if (!attempt(comm, monitor, [&] { reducer.emplace(comm, kernel, settings, monitor); })) {

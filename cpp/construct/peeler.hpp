@@ -28,11 +28,11 @@ inline constexpr Batches kPatientBatches = {8, 16, true};
 // Goes on with a stage of reduction until no vertex is left, or the monitor says to stop. Returns
 // how many this rank has peeled.
 std::int64_t peel(Communicator& comm, Reducer& reducer, const PeelSettings& settings,
-                Monitor& monitor, Batches batches);
+                  Monitor& monitor, Batches batches);
 
 // A set that is maximal unless there was no time to begin. If the graph `is_reduced`, the costly
 // rules need no first try.
-Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const PeelSettings& settings, Monitor& monitor,
-                 Batches batches = kSmallBatches, bool is_reduced = true);
+Mask peel_kernel(Communicator& comm, const LocalGraph& kernel, const PeelSettings& settings,
+                 Monitor& monitor, Batches batches = kSmallBatches, bool is_reduced = true);
 
 }  // namespace disredu

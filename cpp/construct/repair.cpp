@@ -2,12 +2,12 @@
 
 #include "base/interrupt.hpp"
 #include "construct/shortlist.hpp"
+#include "construct/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// A vertex came close if its chosen neighbours weigh less than this many times as much.
-constexpr double kLargestLoss = 3;
+using namespace tuning::repairing;
 
 Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, const Mask& chosen) {
   const Buffer<Weight>& weights = graph.rows().weights;
@@ -29,10 +29,11 @@ Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, co
 
 }  // namespace
 
-void repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings, Monitor& monitor, Mask& chosen) {
+void repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings,
+            Monitor& monitor, Mask& chosen) {
   Mask other = peel_among(
-      comm, graph, [&] { return close_to_joining(comm, graph, chosen); }, settings,
-      monitor, kMediumBatches);
+      comm, graph, [&] { return close_to_joining(comm, graph, chosen); }, settings, monitor,
+      kMediumBatches);
   Weight gain = 0;
   for (LocalId v = 0; v < graph.locals(); ++v)
     gain += (other[v] - chosen[v]) * graph.rows().weights[v];

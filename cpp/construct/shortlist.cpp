@@ -30,7 +30,8 @@ void concentrate(Communicator& comm, Pipeline& graph) {
 }  // namespace
 
 Mask peel_among(Communicator& comm, const LocalGraph& graph,
-                const std::function<Buffer<LocalId>()>& shortlist, const PeelSettings& settings, Monitor& monitor, Batches batches) {
+                const std::function<Buffer<LocalId>()>& shortlist, const PeelSettings& settings,
+                Monitor& monitor, Batches batches) {
   Pipeline core(comm, graph);
   const auto prepare = [&] {
     Buffer<LocalId> kept = shortlist();

@@ -1,18 +1,18 @@
 #include "bound/separator.hpp"
 #include "exact/simplex.hpp"
 #include "exact/tree.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::cuts;
 
 constexpr LocalId kMostVertices = 1 << 13;
 constexpr double kExcess = 0.02;
 constexpr double kWhole = 1e-6;
 constexpr std::size_t kRowsPerRound = 64;
 constexpr std::int64_t kPivotsPerRound = 4 * Simplex::kMostRows;
-// A node is cut again while that closes this share of its gap.
-constexpr double kUsefulShareOfGap = 0.02;
-constexpr int kPatienceAtRoot = 8;
 
 // Branches on the LP over cliques and odd cycles, which is the method where that is nearly tight.
 class BranchAndCut final : public Tree {

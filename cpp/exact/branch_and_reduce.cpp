@@ -2,18 +2,18 @@
 #include "construct/whole_kernel.hpp"
 #include "exact/dense_search.hpp"
 #include "exact/tree.hpp"
+#include "exact/tuning.hpp"
 #include "graph/components.hpp"
 #include "graph/whole_graph.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::reducing_tree;
+
 constexpr RuleSet kRules = kStrongRules & ~bit(Rule::kCyclicStruction);
 // Every node on the path holds a copy of its graph.
 constexpr std::int64_t kLargestLoad = 1 << 16;
-// A component this small first gets a short turn of the dense search.
-constexpr std::size_t kDenseSize = 128;
-constexpr std::int64_t kDenseBudget = 1 << 16;
 
 // In a crew, the top of the tree is cut into about this many subproblems for each rank.
 constexpr double kPartsPerRank = 32;
@@ -108,7 +108,7 @@ class Node {
         *std::max_element(part.vertices.begin(), part.vertices.end(), [&](LocalId a, LocalId b) {
           return graph().neighbours(a).size() < graph().neighbours(b).size();
         });
-    if (part.vertices.size() > kDenseSize) return;
+    if (part.vertices.size() > static_cast<std::size_t>(kDenseSize)) return;
     std::int64_t budget = kDenseBudget;
     const DenseOutcome outcome = search_dense({graph(), span_of(part.vertices)},
                                               std::max<Weight>(part_weight_, 0), budget, monitor_);
@@ -138,7 +138,8 @@ class Node {
     fraction_ -= fraction;
     std::unique_ptr<WholeGraph> whole = Subgraphs(graph()).on(span_of(kept));
     const Weight to_beat = part_weight_ - (has_pivot ? graph().rows().weights[pivot_] : 0);
-    return std::make_unique<Node>(std::move(whole), std::move(kept), to_beat, fraction, monitor_, work);
+    return std::make_unique<Node>(std::move(whole), std::move(kept), to_beat, fraction, monitor_,
+                                  work);
   }
 
   Buffer<LocalId> ids_;

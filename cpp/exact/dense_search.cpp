@@ -207,7 +207,8 @@ class LevelOf final : public Level {
       Subproblem& part = common.handed_down;
       part.open.clear();
       node.open.for_each([&](int v) { part.open.push_back(ids_[v]); });
-      std::tie(part.weight, part.bound, part.fraction) = std::tie(node.weight, node.bound, node.fraction);
+      std::tie(part.weight, part.bound, part.fraction) =
+          std::tie(node.weight, node.bound, node.fraction);
       return false;
     }
     const std::size_t begin = frames_.empty() ? 0 : frames_.back().end;

@@ -223,8 +223,9 @@ class EnumerationOf final : public Enumeration {
     if (v < 0) return stack_.pop_back();
     node.branches.drop(v);
     node.open.drop(v);
-    Node child = {node.chosen, node.open - rivals(v), node.passed - rivals(v),
-                  node.weight + weight_of(v), {}, false};
+    Node child = {
+        node.chosen, node.open - rivals(v), node.passed - rivals(v), node.weight + weight_of(v), {},
+        false};
     child.chosen.add(v);
     node.passed.add(v);
     stack_.push_back(child);

@@ -1,20 +1,23 @@
 #include <cmath>
 
 #include "base/vectorised.hpp"
+#include "bound/priced_rows.hpp"
 #include "exact/method.hpp"
 #include "exact/slots.hpp"
 #include "exact/sweep_order.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::sweeping;
 
 constexpr std::size_t kWords = 2;
 using Slots = FrontierSlots<kWords>;
 using Blocked = BitSet<kWords>;
 
 constexpr std::int64_t kLargestLoad = 1 << 20;
-// The states are thinned out once they have grown by this factor, and at least this often.
-constexpr double kGrowthBeforeThinning = 2;
+// The states are thinned out at least this often, since a word holds their choices in between.
 constexpr std::size_t kLongestStretch = 32;
 constexpr std::int64_t kWorkPerSortedState = 32;
 // The work grows as this power of the number of states.
@@ -73,6 +76,55 @@ class SubsetIndex {
   Blocked ever_held_;
 };
 
+// What the LP's multipliers say that the undecided vertices can add, beside those that are blocked.
+class RestBound {
+ public:
+  using Wide = FixedPoint::Wide;
+
+  RestBound(const Piece& piece, const Slots& slots) : scale_(piece.priced_rows->scale) {
+    const auto& [scale, rows, multipliers] = *piece.priced_rows;
+    Buffer<Wide> surpluses(piece.size());
+    for (LocalId v = 0; v < piece.size(); ++v) surpluses[v] = scale.of_weight(piece.weights()[v]);
+    const auto add = [&](Span<const LocalId> members, Wide price, std::size_t limit) {
+      Row row = {{}, price, limit};
+      std::size_t beyond = 0;
+      for (const LocalId v : members) {
+        if (slots.is_decided(v)) continue;
+        slots.slot(v) == kNoVertex ? static_cast<void>(++beyond) : row.members.add(slots.slot(v));
+      }
+      certain_ += price * std::min(limit, beyond);
+      row.limit -= std::min(limit, beyond);
+      if (row.limit > 0 && row.members.first() >= 0) rows_.push_back(row);
+    };
+    for (std::size_t r = 0; r < rows.size(); ++r) {
+      add(rows.members[r], multipliers[r], rows.limits[r]);
+      for (const LocalId v : rows.members[r]) surpluses[v] -= multipliers[r];
+    }
+    for (LocalId v = 0; v < piece.size(); ++v) {
+      if (surpluses[v] > 0) add({&v, &v + 1}, surpluses[v], 1);
+    }
+  }
+
+  [[nodiscard]] Weight beside(const Blocked& blocked) const {
+    Wide total = certain_;
+    for (const Row& row : rows_)
+      total += row.price * std::min(row.limit, (row.members - blocked).count());
+    return scale_.to_bound(total);
+  }
+  [[nodiscard]] std::int64_t work() const { return static_cast<std::int64_t>(rows_.size() / 2); }
+
+ private:
+  struct Row {
+    Blocked members;
+    Wide price;
+    std::size_t limit;
+  };
+
+  FixedPoint scale_;
+  Wide certain_ = 0;
+  std::vector<Row> rows_;
+};
+
 // Dynamic programming along a sweep, after Andrist et al. (2023). A state is a way to decide the
 // vertices so far, of which only its weight and the later vertices that it blocks matter. A state
 // is dropped if another weighs as much and blocks no more. Where the frontier is wide but dense, as
@@ -86,7 +138,8 @@ class Frontier final : public ExactMethod {
     std::int64_t spent = 0;
     if (order_.vertices.empty()) {
       order_ = find_sweep_order(piece_.graph, Slots::kCount, piece_.random, spent);
-      is_finished_ = *std::max_element(order_.widths.begin(), order_.widths.end()) >= Slots::kCount - 1;
+      is_finished_ =
+          *std::max_element(order_.widths.begin(), order_.widths.end()) >= Slots::kCount - 1;
     }
     while (spent < work && !is_finished_) {
       if (index_) {
@@ -131,7 +184,8 @@ class Frontier final : public ExactMethod {
   std::int64_t decide_next() {
     const std::size_t count = states_.size();
     // With room for the index, and for lists that double.
-    if (!hold_memory(static_cast<double>((8 * count * sizeof(State)) + (2 * trail_.size() * sizeof(Stretch)))) ||
+    if (!hold_memory(static_cast<double>((8 * count * sizeof(State)) +
+                                         (2 * trail_.size() * sizeof(Stretch)))) ||
         trail_.size() + (2 * count) > UINT32_MAX) {
       end();
       return 1;
@@ -156,6 +210,7 @@ class Frontier final : public ExactMethod {
       return std::tie(b.weight, a.blocked.words) < std::tie(a.weight, b.blocked.words);
     });
     index_.emplace();
+    if (piece_.priced_rows && states_.size() > piece_.size()) rest_.emplace(piece_, slots_);
     examined_ = kept_ = 0;
     return stretch_work_ = work + (kWorkPerSortedState * static_cast<std::int64_t>(states_.size()));
   }
@@ -164,6 +219,8 @@ class Frontier final : public ExactMethod {
     const std::int64_t before = spent;
     for (; examined_ < states_.size() && spent < most; ++examined_) {
       State state = states_[examined_];
+      spent += rest_ ? rest_->work() : 0;
+      if (rest_ && state.weight + rest_->beside(state.blocked) <= piece_.to_beat()) continue;
       if (index_->has_subset_of(state.blocked, spent)) continue;
       index_->add(state.blocked);
       if (state.taken != 0) {
@@ -176,9 +233,10 @@ class Frontier final : public ExactMethod {
     if (examined_ < states_.size()) return;
     states_.resize(kept_);
     index_.reset();
+    rest_.reset();
     estimate();
     stretch_start_ = decided_;
-    if (decided_ == piece_.size()) conclude();
+    if (decided_ == piece_.size() || states_.empty()) conclude();
   }
 
   // The logarithm of the number of states follows the width of the frontier.
@@ -191,17 +249,19 @@ class Frontier final : public ExactMethod {
     work_left_ = 0;
     const std::size_t stride = 1 + (piece_.size() / kLongestStretch);
     for (std::size_t i = decided_; i < piece_.size(); i += stride)
-      work_left_ += static_cast<double>(stride) * last * std::exp(growth * std::max(order_.widths[i] - width, 0.0));
+      work_left_ += static_cast<double>(stride) * last *
+                    std::exp(growth * std::max(order_.widths[i] - width, 0.0));
   }
 
   void conclude() {
     std::vector<LocalId> best;
-    for (std::uint32_t place = states_[0].trail; place > 0; place = trail_[place].before) {
+    for (std::uint32_t place = states_.empty() ? 0 : states_[0].trail; place > 0;
+         place = trail_[place].before) {
       for_each_bit(trail_[place].taken,
                    [&](int i) { best.push_back(order_.vertices[trail_[place].first + i]); });
     }
     piece_.best.absorb(span_of(best));
-    piece_.bound_all_sets_by(states_[0].weight);
+    piece_.lower_bound_to(states_.empty() ? 0 : states_[0].weight);
     end();
   }
 
@@ -214,6 +274,7 @@ class Frontier final : public ExactMethod {
   LocalId stretch_start_ = 0;
   // Set while the states are being thinned out.
   std::optional<SubsetIndex> index_;
+  std::optional<RestBound> rest_;
   std::size_t examined_ = 0;
   std::size_t kept_ = 1;
   bool is_finished_ = false;

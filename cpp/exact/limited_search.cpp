@@ -135,8 +135,8 @@ class LimitedSearch {
         for (std::size_t p = 0; p < count; ++p) {
           double most = next[(without * count) + p];
           if (with != kNoVertex) {
-            most = std::max(most,
-                            next[(with * count) + p] + pricings_[p].value(weights_[v], usage_of(v)));
+            most = std::max(
+                most, next[(with * count) + p] + pricings_[p].value(weights_[v], usage_of(v)));
           }
           ahead_[layer].push_back(most);
         }
@@ -164,7 +164,8 @@ class LimitedSearch {
       const auto [without, with] = diagram_.layers[layer][label.node];
       keep_if_hopeful({without, 2 * i, label.excess, label.weight, 0}, layer, next);
       if (with == kNoVertex) continue;
-      const std::array excess = {label.excess[0] + usage_of(v)[0], label.excess[1] + usage_of(v)[1]};
+      const std::array excess = {label.excess[0] + usage_of(v)[0],
+                                 label.excess[1] + usage_of(v)[1]};
       keep_if_hopeful({with, (2 * i) + 1, excess, label.weight + weights_[v], 0}, layer, next);
     }
     std::sort(next.begin(), next.end(), [](const Label& a, const Label& b) {
@@ -196,7 +197,8 @@ class LimitedSearch {
 
 LimitedOutcome search_within_limits(const LocalGraph& graph, const SideLimits& limits,
                                     Weight to_beat, std::size_t most_steps) {
-  std::optional<FrontierDiagram> diagram = FrontierDiagram::of(graph, graph.locals() + (most_steps / kStepsPerNode));
+  std::optional<FrontierDiagram> diagram =
+      FrontierDiagram::of(graph, graph.locals() + (most_steps / kStepsPerNode));
   if (!diagram) return {};
   return LimitedSearch(graph, limits, std::move(*diagram), to_beat).run(most_steps);
 }

@@ -32,7 +32,7 @@ inline constexpr std::array<Listed<ExactMethod>, 8> kExactMethods = {{
     {"elimination", elimination, 128, Sharing::kOneRank},
     {"tight_cover", tight_cover, 8},
     {"frontier", frontier, 64, Sharing::kOneRank},
-    {"parts", parts, 64, Sharing::kOneRank},
+    {"parts", parts, 128, Sharing::kOneRank},
 }};
 
 }  // namespace disredu

@@ -4,19 +4,16 @@
 #include "bound/clusters.hpp"
 #include "bound/method.hpp"
 #include "exact/method.hpp"
+#include "exact/tuning.hpp"
 #include "graph/whole_graph.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::partwise;
+
 using Wide = FixedPoint::Wide;
 
-constexpr double kFirstSize = 48;
-constexpr double kSizeGrowth = 2;
-// A part may take this much work for each vertex and adjacency entry. If more than the second share
-// of the parts need more, the next pass gets more work instead of larger parts.
-constexpr double kFirstWorkPerLoad = 1 << 11;
-constexpr double kToleratedFailures = 0.2;
 constexpr double kWorkGrowth = 4;
 constexpr std::int64_t kWorkPerPart = 1 << 12;
 
@@ -59,10 +56,12 @@ class Parts final : public ExactMethod {
     const bool repeats = !parts_.empty() && keeps_crossing_rows_ && do_blocks_pay_;
     keeps_crossing_rows_ = !repeats;
     if (!repeats) {
-      if (!parts_.empty()) (has_failed ? work_per_load_ : size_) *= has_failed ? kWorkGrowth : kSizeGrowth;
+      if (!parts_.empty())
+        (has_failed ? work_per_load_ : size_) *= has_failed ? kWorkGrowth : kSizeGrowth;
       if (is_finished()) return 1;
       priced_ = piece_.priced_rows;
-      part_of_ = cluster_by_rows(*priced_, piece_.size(), static_cast<LocalId>(size_), piece_.random, work);
+      part_of_ = cluster_by_rows(*priced_, piece_.size(), static_cast<LocalId>(size_),
+                                 piece_.random, work);
       parts_.assign(1 + *std::max_element(part_of_.begin(), part_of_.end()), {});
       for (LocalId v = 0; v < piece_.size(); ++v) parts_[part_of_[v]].push_back(v);
     }
@@ -83,7 +82,8 @@ class Parts final : public ExactMethod {
     for (std::size_t r = 0; r < rows.size(); ++r) {
       const Span<const LocalId> row = rows.members[r];
       const LocalId part = part_of_[row[0]];
-      const bool crosses = std::any_of(row.begin(), row.end(), [&](LocalId v) { return part_of_[v] != part; });
+      const bool crosses =
+          std::any_of(row.begin(), row.end(), [&](LocalId v) { return part_of_[v] != part; });
       if (crosses && !keeps_crossing_rows_) continue;
       (crosses ? total_ : bounds_[part]) += Wide{multipliers[r]} * rows.limits[r];
       for (const LocalId v : row) {
@@ -91,7 +91,8 @@ class Parts final : public ExactMethod {
         if (crosses) profits_[v] -= multipliers[r];
       }
     }
-    for (LocalId v = 0; v < piece_.size(); ++v) bounds_[part_of_[v]] += std::max<Wide>(surpluses[v], 0);
+    for (LocalId v = 0; v < piece_.size(); ++v)
+      bounds_[part_of_[v]] += std::max<Wide>(surpluses[v], 0);
     total_ = std::accumulate(bounds_.begin(), bounds_.end(), total_);
   }
 
@@ -106,8 +107,11 @@ class Parts final : public ExactMethod {
     if (members.empty()) return end_part(0);
     // Profits are rounded up to a unit in which their sum fits.
     shift_ = keeps_crossing_rows_ ? 0 : priced_->scale.shift();
-    while ((sum >> shift_) + members.size() > kMaxWeightSum && shift_ < priced_->scale.shift()) ++shift_;
-    const auto rounded = [&](Wide units) { return static_cast<Weight>(((units - 1) >> shift_) + 1); };
+    while ((sum >> shift_) + members.size() > kMaxWeightSum && shift_ < priced_->scale.shift())
+      ++shift_;
+    const auto rounded = [&](Wide units) {
+      return static_cast<Weight>(((units - 1) >> shift_) + 1);
+    };
     Csr rows = subgraphs_.rows_on(span_of(members));
     Mask start(members.size());
     for (std::size_t i = 0; i < members.size(); ++i) {

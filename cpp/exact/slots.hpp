@@ -24,9 +24,16 @@ class FrontierSlots {
 
   // The frontier must stay below kCount vertices.
   explicit FrontierSlots(const LocalGraph& graph)
-      : graph_(graph), slots_(graph.locals(), kNoVertex), is_decided_(graph.locals(), 0), free_(kCount) {
+      : graph_(graph),
+        slots_(graph.locals(), kNoVertex),
+        is_decided_(graph.locals(), 0),
+        free_(kCount) {
     std::iota(free_.rbegin(), free_.rend(), 0);
   }
+
+  [[nodiscard]] bool is_decided(LocalId v) const { return is_decided_[v] != 0; }
+  // Of an undecided vertex; kNoVertex beyond the frontier.
+  [[nodiscard]] LocalId slot(LocalId v) const { return slots_[v]; }
 
   Decision decide(LocalId v) {
     Decision decision = {slot_of(v), {}};

@@ -95,8 +95,8 @@ SweepOrder find_sweep_order(const LocalGraph& graph, LocalId most_width, Random&
   Direction best_direction{};
   for (int tried = 0; tried < kDirections; ++tried) {
     check_interrupt();
-    if (tried >= kFirstDirections &&
-        *std::max_element(best.widths.begin(), best.widths.end()) > (tried < kRandomDirections ? 2 : 1) * most_width)
+    if (tried >= kFirstDirections && *std::max_element(best.widths.begin(), best.widths.end()) >
+                                         (tried < kRandomDirections ? 2 : 1) * most_width)
       break;
     Direction direction = best_direction;
     for (double& each : direction) {

@@ -6,6 +6,7 @@
 #include "comm/ask.hpp"
 #include "exact/clause_learning.hpp"
 #include "exact/clause_walk.hpp"
+#include "exact/forward_checking.hpp"
 #include "exact/method.hpp"
 
 namespace disredu {
@@ -20,6 +21,7 @@ constexpr double kLargestGap = 0.1;
 constexpr double kTellingShrinkage = 0.5;
 constexpr double kPessimism = 1e4;
 constexpr std::int64_t kWorkPerWalk = 4;
+constexpr double kCheckingShare = 0.8;
 
 // Splits the weights exactly over cliques: the largest cliques first, then those around the
 // vertices that have fewest neighbours left.
@@ -131,6 +133,8 @@ class TightCover final : public ExactMethod {
       piece_.bound_all_sets_by(cover_->total);
     } else if (is_nearly_tight() && !formula_) {
       left -= pose();
+    } else if (checking_ && checking_spent_ < kCheckingShare * spent_) {
+      check_forwards(left);
     } else if (formula_) {
       decide(left);
     }
@@ -145,7 +149,9 @@ class TightCover final : public ExactMethod {
     if (!cover_ || !is_nearly_tight()) return kHopeless;
     const bool is_formula =
         !formula_ || static_cast<double>(formula_->variables()) < kTellingShrinkage * piece_.size();
-    return is_formula ? spent_ : kPessimism * spent_;
+    const double learning = is_formula ? spent_ : kPessimism * spent_;
+    const double done = checking_ ? checking_->fraction_done() : 0;
+    return done > 0 ? std::min(learning, spent_ * (1 - done) / done) : learning;
   }
 
  private:
@@ -178,7 +184,21 @@ class TightCover final : public ExactMethod {
     }
     const std::int64_t work = formula.simplify();
     learning_.emplace(formula, piece_.random);
+    if (ForwardChecking::suits(piece_.graph, cliques)) checking_.emplace(piece_.graph, cliques);
     return work;
+  }
+
+  void check_forwards(std::int64_t& work) {
+    const std::int64_t before = work;
+    const ForwardChecking::Answer answer = checking_->advance(work);
+    checking_spent_ += static_cast<double>(before - work);
+    if (answer == ForwardChecking::Answer::kOpen) return;
+    if (answer == ForwardChecking::Answer::kFound) {
+      piece_.best.absorb(span_of(checking_->set()));
+    } else {
+      piece_.bound_all_sets_by(cover_->total - 1);
+    }
+    checking_.reset();
   }
 
   void decide(std::int64_t& work) {
@@ -216,7 +236,9 @@ class TightCover final : public ExactMethod {
   std::optional<Formula> formula_;
   std::optional<ClauseLearning> learning_;
   std::optional<ClauseWalk> walk_;
+  std::optional<ForwardChecking> checking_;
   double spent_ = 0;
+  double checking_spent_ = 0;
 };
 
 }  // namespace

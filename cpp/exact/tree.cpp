@@ -2,15 +2,12 @@
 
 #include <cmath>
 
+#include "exact/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-// Taking a vertex removes its neighbours too, and so leaves the smaller part.
-constexpr double kFractionWithVertex = 0.3;
-// The first leaves are the cheap ones, so a small fraction is trusted less.
-constexpr double kCaution = 1.2;
-// The estimate before the first leaf, as a multiple of the work so far.
-constexpr double kBlindFactor = 300;
+using namespace tuning::trees;
 
 bool holds(const Subproblem& subproblem, const Mask& set) {
   const auto is_in = [&](LocalId v) { return set[v] != 0; };
@@ -28,9 +25,8 @@ bool is_sound(const Piece& piece, const Subproblem& subproblem) {
     weight += piece.weights()[v];
     for (const LocalId u : piece.graph.neighbours(v)) is_barred[u] = 1;
   }
-  return weight == subproblem.weight &&
-         std::none_of(subproblem.open.begin(), subproblem.open.end(),
-                      [&](LocalId v) { return is_barred[v]; });
+  return weight == subproblem.weight && std::none_of(subproblem.open.begin(), subproblem.open.end(),
+                                                     [&](LocalId v) { return is_barred[v]; });
 }
 
 }  // namespace
@@ -98,12 +94,15 @@ void Tree::conclude(const Share& total) {
 double Tree::work_left() const {
   if (total_.work == 0) return kHopeless;
   if (total_.fraction_done <= 0) return kBlindFactor * total_.work;
-  return total_.work * std::max(1 - total_.fraction_done, 0.0) / std::pow(total_.fraction_done, kCaution);
+  return total_.work * std::max(1 - total_.fraction_done, 0.0) /
+         std::pow(total_.fraction_done, kCaution);
 }
 
 std::vector<Subproblem> Tree::give(std::size_t most) {
   std::vector<Subproblem> given;
-  const auto is_smaller = [](const Subproblem& a, const Subproblem& b) { return a.fraction < b.fraction; };
+  const auto is_smaller = [](const Subproblem& a, const Subproblem& b) {
+    return a.fraction < b.fraction;
+  };
   while (given.size() < most && waiting_.size() > (is_solving_ ? 0 : 1)) {
     const auto largest = std::max_element(waiting_.begin(), waiting_.end(), is_smaller);
     given.push_back(std::move(*largest));

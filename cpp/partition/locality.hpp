@@ -11,8 +11,8 @@ namespace disredu {
 // most edges.
 bool has_short_cycles(Communicator& comm, const LocalGraph& graph);
 
-// Collective. Whether what is `left` of the graph has few short cycles, which most rules need, and is
-// too dense for the others.
+// Collective. Whether what is `left` of the graph has few short cycles, which most rules need, and
+// is too dense for the others.
 bool looks_random(Communicator& comm, const LocalGraph& graph, const Remainder& left);
 
 }  // namespace disredu

@@ -5,29 +5,17 @@
 #include "partition/locality.hpp"
 #include "partition/multilevel.hpp"
 #include "partition/segments.hpp"
+#include "partition/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::regrouping;
 
 constexpr double kToleratedImbalance = 1.25;
 constexpr std::int64_t kNegligibleLoad = 256;
 constexpr std::int64_t kLeastDefaultLimit = std::int64_t{1} << 22;
 
-// A kernel goes to enough ranks that none gets more than a part of what it had of the input. The
-// strong rules lose more at a border, so for them a rank gets what it sweeps in tens of
-// milliseconds.
-constexpr std::int64_t kInputPerKernelShare = 4;
-constexpr std::int64_t kComfortableLoad = std::int64_t{1} << 19;
-// Gathering a kernel this small, or this small a part of a rank's input, is as good as free.
-constexpr std::int64_t kTrivialLoad = 1 << 16;
-constexpr std::int64_t kInputPerTrivialLoad = 32;
-// A border matters once one input vertex in this many is stuck on it.
-constexpr std::int64_t kVerticesPerStuckVertex = 200;
-// Peeling loses about 1% of the weight on a border, which is harmless below this share.
-constexpr std::int64_t kVerticesPerLargeBorder = 20;
-// New blocks would have a border too, and not much less than this.
-constexpr std::int64_t kVerticesPerThinBorder = 10;
-constexpr std::int64_t kVerticesPerModestBorder = 4;
 // Blocks may exceed an even share by this much, so that components can stay whole.
 constexpr double kSlack = 1.15;
 constexpr double kInputSlack = 1.03;
@@ -120,6 +108,12 @@ bool Regrouper::has_large_border(const Remainder& left) const {
   return left.interface_vertices > input_vertices_ / kVerticesPerLargeBorder;
 }
 
+bool Regrouper::looks_random(const LocalGraph& graph, const Remainder& left) {
+  if (random_load_ != left.load() && disredu::looks_random(comm_, graph, left))
+    random_load_ = left.load();
+  return random_load_ == left.load();
+}
+
 bool Regrouper::border_matters(const Remainder& left, Aim aim) const {
   if (aim == Aim::kSmallestKernel || left.unfinished) return true;
   return aim == Aim::kSpeed ? has_large_border(left)
@@ -150,7 +144,7 @@ std::optional<Regrouper::Plan> Regrouper::plan(const LocalGraph& graph, const Re
 
   // Ranks with next to nothing each spend their time on messages, and all of it is border.
   const bool is_scattered = ranks <= holders_ / kLeastConcentration;
-  if ((is_scattered || would_new_blocks_help(left, aim)) && !looks_random(comm_, graph, left)) {
+  if ((is_scattered || would_new_blocks_help(left, aim)) && !looks_random(graph, left)) {
     return Plan{ranks, is_scattered};
   }
   // No cut helps. One rank could still prove what many cannot, such as a bipartite graph.

@@ -50,6 +50,9 @@ class Regrouper {
   // Whether the border is large enough to cost a peeled set some of its weight.
   [[nodiscard]] bool has_large_border(const Remainder& left) const;
 
+  // Collective. As in locality.hpp, but a yes is remembered while the load stays the same.
+  bool looks_random(const LocalGraph& graph, const Remainder& left);
+
   // Whether a rank may be given that much.
   [[nodiscard]] bool admits_copy(std::int64_t load) const;
 
@@ -72,6 +75,7 @@ class Regrouper {
   std::int64_t vertices_before_stage_ = 0;
   bool has_just_cut_ranges_ = false;
   bool has_failed_ = false;
+  std::optional<std::int64_t> random_load_;
   PlacementCounts counts_;
 };
 

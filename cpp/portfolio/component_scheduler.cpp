@@ -25,8 +25,9 @@ Messages exchange_messages(Communicator& comm, Messages outgoing) {
 
 }  // namespace
 
-ComponentScheduler::ComponentScheduler(Communicator& comm, const LocalGraph& graph, std::vector<Open> open, Mask start,
-               const SearchContext& context)
+ComponentScheduler::ComponentScheduler(Communicator& comm, const LocalGraph& graph,
+                                       std::vector<Open> open, Mask start,
+                                       const SearchContext& context)
     : comm_(comm),
       graph_(graph),
       context_(context),
@@ -54,7 +55,8 @@ void ComponentScheduler::take_up_duties(bool is_late) {
   }
   for (const std::size_t i : active_) {
     if (assignments_[i].member)
-      assignments_[i].member->piece().crew = static_cast<int>(roster_.crew(assignments_[i].duty.piece).size());
+      assignments_[i].member->piece().crew =
+          static_cast<int>(roster_.crew(assignments_[i].duty.piece).size());
   }
 }
 
@@ -62,12 +64,14 @@ CrewMember& ComponentScheduler::member_of(Assignment& assignment) {
   if (assignment.member) return *assignment.member;
   const auto& [vertices, bound] = open_[assignment.duty.piece];
   Mask start(vertices.size());
-  for (std::size_t i = 0; i < start.size(); ++i) start[i] = assignment.is_late ? 0 : chosen_[vertices[i]];
+  for (std::size_t i = 0; i < start.size(); ++i)
+    start[i] = assignment.is_late ? 0 : chosen_[vertices[i]];
   const bool is_all = graph_.rows().distribution.starts ==
                       std::vector<GlobalId>{0, static_cast<GlobalId>(vertices.size())};
   assignment.member = std::make_unique<CrewMember>(
-      graph_, is_all ? nullptr : subgraphs_.on(vertices), std::move(start), bound, assignment.duty.place,
-      static_cast<int>(roster_.crew(assignment.duty.piece).size()), !assignment.is_late, mix(context_.seed, assignment.duty.piece), context_);
+      graph_, is_all ? nullptr : subgraphs_.on(vertices), std::move(start), bound,
+      assignment.duty.place, static_cast<int>(roster_.crew(assignment.duty.piece).size()),
+      !assignment.is_late, mix(context_.seed, assignment.duty.piece), context_);
   assignment.member->piece().scope = {context_.stages, vertices};
   return *assignment.member;
 }
@@ -83,7 +87,8 @@ void ComponentScheduler::work(const Round& round, Weight slack) {
       Piece& piece = assignment.member->piece();
       piece.floor = std::max(piece.floor, piece.bound - slack);
     }
-    if (assignment.member ? assignment.member->is_briefed() : !assignment.is_late) behind.emplace(assignment.due, i);
+    if (assignment.member ? assignment.member->is_briefed() : !assignment.is_late)
+      behind.emplace(assignment.due, i);
   }
   const Meter meter(context_.monitor);
   for (double counted = 0; !behind.empty() && !context_.monitor.should_stop();) {
@@ -105,7 +110,8 @@ void ComponentScheduler::work(const Round& round, Weight slack) {
   }
 }
 
-// A rank's messages to another are in the order of their pieces, which is that of the active assignments.
+// A rank's messages to another are in the order of their pieces, which is that of the active
+// assignments.
 void ComponentScheduler::confer() {
   Messages reports;
   for (const std::size_t i : active_) {
@@ -127,7 +133,8 @@ void ComponentScheduler::confer() {
   }
   orders = exchange_messages(comm_, std::move(orders));
   for (const std::size_t i : active_) {
-    if (is_shared(assignments_[i])) assignments_[i].member->obey(orders[roster_.crew(assignments_[i].duty.piece)[0]]);
+    if (is_shared(assignments_[i]))
+      assignments_[i].member->obey(orders[roster_.crew(assignments_[i].duty.piece)[0]]);
   }
 }
 
@@ -167,7 +174,8 @@ void ComponentScheduler::run(const Round& round, Weight slack) {
   if (comm_.size() > 1) confer();
   for (const std::size_t i : active_) {
     Assignment& assignment = assignments_[i];
-    if (assignment.duty.place == 0 && assignment.member && assignment.member->piece().is_closed()) close(assignment);
+    if (assignment.duty.place == 0 && assignment.member && assignment.member->piece().is_closed())
+      close(assignment);
   }
   announce_closed();
 }

@@ -16,8 +16,8 @@ class ComponentScheduler {
   };
 
   // Everything must outlive it. `start` is an independent set of the graph.
-  ComponentScheduler(Communicator& comm, const LocalGraph& graph, std::vector<Open> open, Mask start,
-         const SearchContext& context);
+  ComponentScheduler(Communicator& comm, const LocalGraph& graph, std::vector<Open> open,
+                     Mask start, const SearchContext& context);
 
   // `slack` is how far the bound of the whole problem is above the weight to beat.
   void run(const Round& round, Weight slack);

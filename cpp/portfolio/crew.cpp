@@ -22,8 +22,8 @@ std::vector<Subproblem> get_subproblems(Message& message) {
   std::vector<Subproblem> subproblems(message.get<std::size_t>());
   for (Subproblem& each : subproblems) {
     using Ids = std::vector<LocalId>;
-    each = {message.get_list<Ids>(), message.get_list<Ids>(), message.get<Weight>(), message.get<Weight>(),
-            message.get<double>()};
+    each = {message.get_list<Ids>(), message.get_list<Ids>(), message.get<Weight>(),
+            message.get<Weight>(), message.get<double>()};
   }
   return subproblems;
 }
@@ -31,8 +31,8 @@ std::vector<Subproblem> get_subproblems(Message& message) {
 }  // namespace
 
 CrewMember::CrewMember(const LocalGraph& graph, std::unique_ptr<WholeGraph> part, Mask start,
-                       Weight bound, int place, int crew, bool is_briefed,
-                       std::uint64_t seed, const SearchContext& context)
+                       Weight bound, int place, int crew, bool is_briefed, std::uint64_t seed,
+                       const SearchContext& context)
     : part_(std::move(part)),
       piece_(part_ ? part_->graph() : graph, start, bound, mix(seed, place), context.monitor),
       methods_(piece_, context),
@@ -62,7 +62,8 @@ void CrewMember::report(Message& message) {
 
 // The heaviest goes first, so that the result is no lighter than any member's set. It is made
 // aside, so that the piece's own set is the best at any moment.
-void CrewMember::recombine(const std::vector<Message*>& reports, const std::vector<Message*>& orders) {
+void CrewMember::recombine(const std::vector<Message*>& reports,
+                           const std::vector<Message*>& orders) {
   std::vector<std::pair<Weight, Buffer<LocalId>>> sets;
   std::vector<bool> is_briefed;
   if (!mixed_) mixed_.emplace(piece_.graph, agreed_);
@@ -89,7 +90,8 @@ void CrewMember::recombine(const std::vector<Message*>& reports, const std::vect
 }
 
 // The largest subproblem goes to the member that has least, and so on.
-void CrewMember::balance_tree(const std::vector<Message*>& reports, const std::vector<Message*>& orders) {
+void CrewMember::balance_tree(const std::vector<Message*>& reports,
+                              const std::vector<Message*>& orders) {
   bool has_begun = false;
   Tree::Share total;
   std::vector<Subproblem> spare;
@@ -101,8 +103,9 @@ void CrewMember::balance_tree(const std::vector<Message*>& reports, const std::v
     for (Subproblem& each : get_subproblems(*reports[place])) spare.push_back(std::move(each));
     fractions[place] = reports[place]->get<double>();
   }
-  std::stable_sort(spare.begin(), spare.end(),
-                   [](const Subproblem& a, const Subproblem& b) { return a.fraction > b.fraction; });
+  std::stable_sort(spare.begin(), spare.end(), [](const Subproblem& a, const Subproblem& b) {
+    return a.fraction > b.fraction;
+  });
   std::vector<std::vector<Subproblem>> dealt(reports.size());
   for (Subproblem& each : spare) {
     const auto least = std::min_element(fractions.begin(), fractions.end());

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "graph/whole_graph.hpp"
-#include "portfolio/method_scheduler.hpp"
 #include "portfolio/message.hpp"
+#include "portfolio/method_scheduler.hpp"
 
 namespace disredu {
 
@@ -14,7 +14,8 @@ class CrewMember {
   // One that joins later starts with the empty set, and waits for its first orders.
   // It works on `part` or, if that is null, on all of `graph`.
   CrewMember(const LocalGraph& graph, std::unique_ptr<WholeGraph> part, Mask start, Weight bound,
-             int place, int crew, bool is_briefed, std::uint64_t seed, const SearchContext& context);
+             int place, int crew, bool is_briefed, std::uint64_t seed,
+             const SearchContext& context);
 
   Piece& piece() { return piece_; }
   MethodScheduler& methods() { return methods_; }

@@ -25,7 +25,7 @@ constexpr double kBoundEntryPerLoad = 96;
 }  // namespace
 
 DistributedSearch::DistributedSearch(Communicator& comm, Csr rows, const Mask& start, Weight bound,
-               const SearchContext& context)
+                                     const SearchContext& context)
     : comm_(comm),
       context_(context),
       rows_(std::move(rows)),

@@ -14,7 +14,7 @@ class DistributedSearch {
  public:
   // `bound` is on the whole graph.
   DistributedSearch(Communicator& comm, Csr rows, const Mask& start, Weight bound,
-         const SearchContext& context);
+                    const SearchContext& context);
 
   void run(const Round& round);
   // Goes on from this independent set, if it is heavier than the best.

@@ -3,13 +3,13 @@
 #include "bound/clique_cover.hpp"
 #include "exact/dense_search.hpp"
 #include "graph/induce.hpp"
+#include "portfolio/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// A quick proof may cost about what it would to set up all methods for the component.
-constexpr std::size_t kMostQuickVertices = 256;
-constexpr std::int64_t kQuickWorkPerLoad = 256;
+using namespace tuning::quick_proofs;
+
 // After this many failures in a row, only the smallest components and a few others are tried.
 constexpr int kQuickFailures = 16;
 constexpr std::size_t kAlwaysQuickVertices = 64;
@@ -18,8 +18,8 @@ constexpr double kLargestEstimate = 1e18;
 
 }  // namespace
 
-FormSolver::FormSolver(Communicator& comm, const LocalGraph& graph, bool may_copy, const Mask& start,
-             std::int64_t quick_budget, const SearchContext& context)
+FormSolver::FormSolver(Communicator& comm, const LocalGraph& graph, bool may_copy,
+                       const Mask& start, std::int64_t quick_budget, const SearchContext& context)
     : comm_(comm),
       graph_(graph),
       context_(context),
@@ -47,8 +47,9 @@ FormSolver::FormSolver(Communicator& comm, const LocalGraph& graph, bool may_cop
 }
 
 // Bounds each component. Returns the whole ones that stay open.
-std::vector<ComponentScheduler::Open> FormSolver::sort_out(const Mask& start, std::int64_t quick_budget,
-                                          Weight& spread_bound) {
+std::vector<ComponentScheduler::Open> FormSolver::sort_out(const Mask& start,
+                                                           std::int64_t quick_budget,
+                                                           Weight& spread_bound) {
   struct Verdict {
     std::int64_t component;
     Weight bound;
@@ -65,7 +66,8 @@ std::vector<ComponentScheduler::Open> FormSolver::sort_out(const Mask& start, st
       continue;
     }
     const auto report = [&](std::string_view method) {
-      if (context_.observer != nullptr) context_.observer->bounded(method, {context_.stages, vertices}, bound);
+      if (context_.observer != nullptr)
+        context_.observer->bounded(method, {context_.stages, vertices}, bound);
     };
     report("clique_cover");
     Buffer<LocalId> best;
@@ -75,8 +77,8 @@ std::vector<ComponentScheduler::Open> FormSolver::sort_out(const Mask& start, st
       load += load_of(view().rows(), v);
     }
     Weight weight = weight_of(view(), span_of(best));
-    if (weight < bound && vertices.size() <= kMostQuickVertices && quick_budget > 0 &&
-        !context_.monitor.stopped() &&
+    if (weight < bound && vertices.size() <= static_cast<std::size_t>(kMostQuickVertices) &&
+        quick_budget > 0 && !context_.monitor.stopped() &&
         (credit > 0 || vertices.size() <= kAlwaysQuickVertices || c % kRetryInterval == 0)) {
       const std::int64_t allowed = std::min(quick_budget, kQuickWorkPerLoad * load);
       std::int64_t left = allowed;

@@ -14,7 +14,7 @@ class FormSolver {
   // `start` is an independent set. Components that take next to no time are proved at once, within
   // `quick_budget`.
   FormSolver(Communicator& comm, const LocalGraph& graph, bool may_copy, const Mask& start,
-        std::int64_t quick_budget, const SearchContext& context);
+             std::int64_t quick_budget, const SearchContext& context);
 
   void run(const Round& round);
   // Takes what it can use of an independent set.
@@ -30,7 +30,7 @@ class FormSolver {
   Communicator& crew_comm() { return copy_ ? comm_ : alone_; }
   Mask to_view(const Mask& chosen) { return copy_ ? comm_.join_on_all(chosen) : chosen; }
   std::vector<ComponentScheduler::Open> sort_out(const Mask& start, std::int64_t quick_budget,
-                                     Weight& spread_bound);
+                                                 Weight& spread_bound);
   [[nodiscard]] Mask spread_part(const Mask& chosen) const;
   void take_stock();
 

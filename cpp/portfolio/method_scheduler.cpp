@@ -1,35 +1,17 @@
 #include "portfolio/method_scheduler.hpp"
 
 #include "bound/method.hpp"
+#include "portfolio/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::methods;
 
 constexpr std::size_t kFirstBound = kSearchMethods.size();
 constexpr std::size_t kFirstExact = kFirstBound + kBoundMethods.size();
 static_assert(kFirstExact + kExactMethods.size() == kMethodCount);
 
-// The searches together have a share of about 1.
-constexpr double kLeastSearchShare = 0.01;
-// Gains come in lumps, so their rates mislead. The first search is seldom far from the best.
-constexpr double kShareOfFirstSearch = 0.8;
-constexpr double kLumpiness = 3;
-constexpr double kLeastShare = 0.005;
-constexpr double kTrialShare = 0.04;
-constexpr double kLargestBoundShare = 0.3;
-// Below this, a lower bound is worth ever less beside a heavier set.
-constexpr double kSmallGap = 0.05;
-// Of what the most promising exact method has.
-constexpr double kRivalShare = 0.25;
-// A method is judged once it has had this multiple of its cost of entering.
-constexpr double kTrialPerEntry = 4;
-// While nothing is gained, a search that has not matched the best set gets this much of one that
-// has.
-constexpr double kShareOfLaggard = 0.06;
-// Estimates of deep trees are low, so bounds keep some pace with a proof that is not well in reach.
-constexpr double kSafeStrain = 0.05;
-constexpr double kBoundsPerProof = 0.4;
-constexpr double kLeastUrgency = 0.1;
 // However small the piece, a method needs a few turns to show anything.
 constexpr double kLeastEntryCost = 1 << 16;
 
@@ -143,11 +125,24 @@ double MethodScheduler::share_of_bounding(std::size_t method, double horizon) co
   return std::max(kLeastShare, worth * worth * std::min(closed, kLargestBoundShare));
 }
 
+// From 0 to 1: how long the searches have gained nothing, and whether they agree on the best
+// weight.
+double MethodScheduler::settledness() const {
+  const auto agreeing =
+      std::count_if(methods_.begin(), methods_.begin() + kFirstBound,
+                    [&](const MethodState& each) { return each.peak >= piece_.to_beat(); });
+  const double idleness = weight_gains_.idleness();
+  return idleness * idleness * (agreeing > 1 ? 1 : kTrustInOneSearch);
+}
+
 // By what each gains, and the longer none has gained, the more by how high each has come.
 void MethodScheduler::set_search_shares(double horizon) {
   Weight highest = 0;
-  for (std::size_t method = 0; method < kFirstBound; ++method)
+  std::size_t most_gained = 0;
+  for (std::size_t method = 0; method < kFirstBound; ++method) {
     highest = std::max(highest, methods_[method].peak);
+    if (methods_[method].gained > methods_[most_gained].gained) most_gained = method;
+  }
   const auto merit = [&](std::size_t method) {
     return methods_[method].peak == highest ? 1 : kShareOfLaggard;
   };
@@ -163,10 +158,12 @@ void MethodScheduler::set_search_shares(double horizon) {
   for (std::size_t method = 0; method < kFirstBound; ++method) {
     if (!may_run(method, horizon)) continue;
     double least = is_on_trial(method) ? 2 * kTrialShare : kLeastSearchShare;
-    if (method == 0)
-      least += trust * std::min(kShareOfFirstSearch, kLumpiness * std::sqrt(weight_gains_.part(0)));
+    // Gains come in lumps, so their rates mislead. The one that has gained most keeps a share.
+    if (method == most_gained)
+      least += trust * std::min(kShareOfLeader, kLumpiness * std::sqrt(weight_gains_.part(method)));
     turns_.shares[method] =
-        least + (trust * weight_gains_.part(method)) + (rest * merit(method) / merits);
+        (least + (trust * weight_gains_.part(method)) + (rest * merit(method) / merits)) *
+        (1 - (kShareGivenUp * settledness()));
   }
 }
 
@@ -179,7 +176,11 @@ void MethodScheduler::set_proof_shares(double horizon) {
     double& share = turns_.shares[method];
     share = may_run(method, horizon) ? pace * share_of_bounding(method, horizon) : 0;
     const double left = work_left(method);
-    if (share == 0 || left == ExactMethod::kHopeless) continue;
+    if (share == 0) continue;
+    // Estimates can be far too high, so the floor sinks only with their logarithm.
+    const double doubt = std::min(std::log10(1 + (left / (horizon * piece_.crew))), kMostDoubt);
+    share = std::max(share, kProofFloor * settledness() / (1 + doubt));
+    if (left == ExactMethod::kHopeless) continue;
     share =
         std::max(share, proof_share * (left == least_left ? 1 : kRivalShare * least_left / left));
   }
@@ -214,6 +215,7 @@ double MethodScheduler::take_turn(double work, double horizon) {
 
   const double cost = meter.cost(counted);
   state.spent += cost;
+  state.gained += piece_.best.weight() - weight_before;
   if (piece_.best.weight() > weight_before) state.peak = piece_.best.weight();
   if (state.search != nullptr) state.peak = std::max(state.peak, state.search->peak());
   turns_.charge(method, cost);
@@ -224,8 +226,7 @@ double MethodScheduler::take_turn(double work, double horizon) {
   if (piece_.best.weight() > weight_before) counts.finder = static_cast<std::int64_t>(method);
   if (piece_.bound < bound_before) counts.prover = static_cast<std::int64_t>(method);
   counts.methods[method].seconds += meter.seconds();
-  if (state.search != nullptr)
-    counts.methods[method].steps += state.search->steps() - steps_before;
+  if (state.search != nullptr) counts.methods[method].steps += state.search->steps() - steps_before;
   return cost;
 }
 

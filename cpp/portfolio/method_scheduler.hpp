@@ -34,6 +34,7 @@ class MethodScheduler {
     ExactMethod* exact = nullptr;
     bool is_out = false;
     double spent = 0;
+    Weight gained = 0;
     // The heaviest set that it has reached.
     Weight peak = 0;
   };
@@ -43,6 +44,7 @@ class MethodScheduler {
   [[nodiscard]] bool is_on_trial(std::size_t method) const;
   [[nodiscard]] double work_left(std::size_t method) const;
   [[nodiscard]] double share_of_bounding(std::size_t method, double horizon) const;
+  [[nodiscard]] double settledness() const;
   void set_search_shares(double horizon);
   void set_proof_shares(double horizon);
 

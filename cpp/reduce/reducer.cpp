@@ -6,22 +6,19 @@
 #include "graph/induce.hpp"
 #include "reduce/border.hpp"
 #include "reduce/rules.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Examining a vertex costs up to its degree squared. Above this degree, examinations that find
-// nothing are paid from a credit, which keeps dense graphs near linear time.
-constexpr std::uint32_t kAlwaysExaminedDegree = 16;
-constexpr std::uint32_t kStrongExaminedDegree = 512;
-constexpr std::int64_t kFruitlessCreditPerArc = 32;
+using namespace tuning::rules;
+
 constexpr std::int64_t kLeastFruitlessCredit = 1 << 22;
 
 // Records, lists and neighbours' records are fetched in turn, this many queue places apart.
 constexpr LocalId kPrefetchDistance = 6;
 constexpr std::uint32_t kSmallDegree = 4;
 constexpr int kTriesPerStep = 16;
-constexpr double kUnpacedShareOfLimit = 0.15;
 
 template <class Visit>
 void for_each_live(const Workspace& space, Visit&& visit) {

@@ -1,15 +1,12 @@
 #include "reduce/strong_rules.hpp"
 
 #include "reduce/rules.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr std::int64_t kCreditPerArc = 16;
-constexpr std::int64_t kCreditPerRemovedVertex = 1 << 13;
-
-constexpr double kFreeShareOfLimit = 0.02;
-constexpr double kLargestShareOfLimit = 0.5;
+using namespace tuning::struction;
 
 }  // namespace
 

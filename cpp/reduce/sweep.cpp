@@ -6,20 +6,19 @@
 #include "graph/induce.hpp"
 #include "reduce/move.hpp"
 #include "reduce/survey.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::sweeps;
 
 constexpr RuleSet kSweptRules = bit(Rule::kDegreeOne) | bit(Rule::kNeighborhoodRemoval) |
                                 bit(Rule::kSimplicialVertex) | bit(Rule::kSimplicialWeightTransfer);
 constexpr std::uint32_t kMaxClique = 6;
 
-// A pass is planned from a sample of the live vertices, and runs if one in so many is ready to go.
+// A pass is planned from a sample of the live vertices.
 constexpr std::int64_t kSamples = 512;
-constexpr std::int64_t kSamplesPerReady = 12;
-// Testing for cliques about doubles the cost of a pass.
-constexpr std::int64_t kSamplesPerClique = 16;
-constexpr int kMaxPasses = 16;
 
 constexpr std::size_t kVerticesPerClockReading = 1 << 14;
 

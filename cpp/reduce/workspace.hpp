@@ -46,7 +46,12 @@ class Workspace {
   bool apply(Rule rule, Change&& change) {
     const std::int64_t before = totals.live;
     change();
-    totals.rules.count(rule, before - totals.live);
+    return credit(rule, before);
+  }
+
+  // The same for a change that has been made. Returns true.
+  bool credit(Rule rule, std::int64_t live_before) {
+    totals.rules.count(rule, live_before - totals.live);
     if (observer != nullptr && !graph.in_trial()) report(rule);
     return true;
   }

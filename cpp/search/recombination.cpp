@@ -5,9 +5,12 @@
 #include "search/core.hpp"
 #include "search/method.hpp"
 #include "search/regions.hpp"
+#include "search/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::anneals;
 
 struct Recipe {
   MakeWalker* walker;
@@ -26,14 +29,7 @@ struct Recipe {
 constexpr Recipe kPathRecipe = {path_walker, 4, 1.5, 1.3, 4, 0.15, 0.35, true};
 constexpr Recipe kSwapRecipe = {swap_walker, 3, 16, 2, 4096, 0.15, 0.35, false};
 
-// Anneals that are longer differ everywhere, and have no small core.
-constexpr double kLongestRecombined = 100;
 constexpr double kShareLeftByFailure = 0.1;
-constexpr double kCoreSweeps = 2.5;
-constexpr double kCoreTemperature = 0.22;
-
-// No pass takes more of the work that is left.
-constexpr double kLargestShareOfHorizon = 0.6;
 
 // Anneals a region several times, keeps the best mix of the results, and then searches where they
 // differ. Short, hot anneals that are recombined gain more than one long anneal.

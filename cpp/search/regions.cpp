@@ -4,14 +4,14 @@
 
 #include "base/interrupt.hpp"
 #include "graph/whole_graph.hpp"
+#include "search/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// A smaller region is mostly border. A larger one leaves the cache, and is slow to show a gain.
-constexpr std::size_t kLeastRegion = 1 << 10;
+using namespace tuning::regions;
+
 constexpr std::size_t kLeastNeighbourhoods = 32;
-constexpr std::size_t kLargestRegion = 1 << 15;
 constexpr double kGoldenRatio = 0.6180339887;
 
 // Small balls, each grown from the oldest vertex on the rim of the earlier ones.
@@ -50,7 +50,7 @@ Regions::Regions(const Piece& piece)
 Buffer<LocalId> Regions::next() {
   const std::size_t size = order_.size();
   const std::size_t mean_degree = piece_.graph.all_neighbours().size() / size;
-  const std::size_t least = std::max(kLeastRegion, kLeastNeighbourhoods * mean_degree);
+  const std::size_t least = std::max<std::size_t>(kLeastRegion, kLeastNeighbourhoods * mean_degree);
   const std::size_t shares = std::clamp<std::size_t>(size / least, 1, piece_.crew);
   if (dealt_ == per_pass_) {
     ++pass_;

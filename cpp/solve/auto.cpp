@@ -3,15 +3,15 @@
 #include "solve/form_scheduler.hpp"
 #include "solve/peeling.hpp"
 #include "solve/reporter.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::baseline;
+
 // About what reduce-and-peel costs, for each vertex and adjacency entry.
 constexpr double kPeelingPerLoad = 32;
-// The search first gets this multiple of that, in which it proves an easy graph.
-constexpr double kHeadStart = 4;
-constexpr double kNegligibleShare = 0.05;
 
 // The answer of Method::kReduceAndPeel, which the search must not fall short of. Peeling the kernel
 // is no substitute, since struction blurs what the ratings go by.

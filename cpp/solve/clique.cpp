@@ -160,7 +160,8 @@ class CliqueSolver {
     } else if (run_.options.method == Method::kReduceAndGreedy) {
       run_.monitor.enter(Phase::kGreedy);
       Mask clique;
-      run_.comm.count_work(extend_clique(comm_, pipeline_.graph(), pipeline_.rows().weights, clique));
+      run_.comm.count_work(
+          extend_clique(comm_, pipeline_.graph(), pipeline_.rows().weights, clique));
       offer(pipeline_.lift(std::move(clique)));
     } else if (run_.attempt([&] { thin_out(); })) {
       solve_complement(/*has_every_better_clique=*/false);

@@ -5,9 +5,12 @@
 
 #include "base/random.hpp"
 #include "comm/solo_transport.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::cliques;
 
 // The search's work without a time limit.
 constexpr std::int64_t kLeastBudget = std::int64_t{1} << 28;
@@ -21,13 +24,8 @@ constexpr int kFirstSearchingPass = 2;
 // The ranks compare their results about every millisecond.
 constexpr std::int64_t kWorkPerBatch = 1 << 20;
 constexpr double kMicrosecondsPerSecond = 1e6;
-// The walk leads by a share of what the first pass would cost, which shrinks for a root with fewer
-// later neighbours than kLargeRoot. It also goes on for a multiple of the work to its last gain.
-constexpr double kLeadShare = 0.5;
+// The walk's lead shrinks for a root with fewer later neighbours than this.
 constexpr double kLargeRoot = 128;
-constexpr std::int64_t kPatience = 3;
-// After that, the passes get this much work for each unit of the walk's.
-constexpr std::int64_t kWorkPerWalk = 16;
 // Without a regroup limit, its matrix may take this load, or twice a rank's share of the graph.
 constexpr std::int64_t kLeastMatrixLimit = 1 << 23;
 // A milestone costs the caller a few passes over the graph, so it waits for more work than that.
@@ -231,7 +229,8 @@ void CliqueSearch::run(const std::function<bool(double, bool)>& go_on) {
         comm.reduce({{static_cast<std::int64_t>(roots_.size() - (pass_ == 0 ? next_ : 0)),
                       !run_.monitor.deadline() && work > budget, run_.monitor.should_stop(), work},
                      {weight_, own_bound}});
-    run_.credit = {comm.any(walks && own_weight_ == total.max[0]) ? "tabu" : "neighbourhoods", "neighbourhoods"};
+    run_.credit = {comm.any(walks && own_weight_ == total.max[0]) ? "tabu" : "neighbourhoods",
+                   "neighbourhoods"};
     weight_ = total.max[0];
     bound_ = std::max(weight_, total.max[1]);
     total_work = total.sum[3];

@@ -48,7 +48,8 @@ Mask first_set(Run& run, const Form& kernel, const LocalGraph& input, bool may_c
   Communicator& comm = run.comm;
   run.monitor.enter(Phase::kPeel);
   // Of the input, since struction adds triangles.
-  const bool is_random = looks_random(comm, input, {kernel.vertices, kernel.load - kernel.vertices});
+  const bool is_random =
+      looks_random(comm, input, {kernel.vertices, kernel.load - kernel.vertices});
   run.credit.finder = "first_set";
   if (kernel.load <= kLargestCopiedLoad && (may_copy || comm.size() == 1)) {
     return best_of_copies(run, *kernel.graph, is_random);

@@ -3,18 +3,15 @@
 #include "construct/greedy.hpp"
 #include "solve/certificate.hpp"
 #include "solve/first_set.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// The search's work on each rank without a time limit. Ranks divide only the load that is beyond
-// what one searches in about two seconds.
-constexpr std::int64_t kLeastBudget = std::int64_t{1} << 25;
-constexpr std::int64_t kBudgetPerLoad = 28;
+using namespace tuning::forms;
+
+// Ranks divide only the load that is beyond what one searches in about two seconds.
 constexpr std::int64_t kLargestUndividedLoad = std::int64_t{1} << 24;
-// If that leaves a gap, the search goes on to two or three seconds' worth. The methods plan for the
-// first budget until then, so an easy graph does not wait for those that take long to pay off.
-constexpr double kPatientBudget = 3 << 27;
 
 // Rounds grow with the run. Several ranks meet more often, to share out a tree.
 constexpr double kRoundsPerRun = 32;
@@ -25,13 +22,9 @@ constexpr double kLongestSharedRound = 1 << 20;
 constexpr double kSharedRoundPerLoad = 4;
 constexpr double kLongestRoundOnLargeForm = 1 << 24;
 
-// A form that is gaining has a share of 1 more.
-constexpr double kLeastShare = 0.02;
-constexpr double kTrialShare = 0.12;
-// For each vertex and adjacency entry of a form: its cost of entering, how long it is on trial, and
+// For each vertex and adjacency entry of a form: its cost of entering, and
 // the work between two times that it is given the best set.
 constexpr double kEntryPerLoad = 48;
-constexpr double kTrialPerLoad = 256;
 constexpr double kBriefingPerLoad = 256;
 constexpr double kLeastTrial = 1 << 25;
 constexpr double kMicrosecondsPerSecond = 1e6;
@@ -55,7 +48,8 @@ double budget_for(Run& run, const LocalGraph& input) {
 
 }  // namespace
 
-FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Lists<GlobalId>* groups)
+FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph& input,
+                             const Lists<GlobalId>* groups)
     : run_(run),
       kernelizer_(kernelizer),
       input_(input),
@@ -69,9 +63,11 @@ FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph&
   const Meter meter(run.monitor);
   for (const Form& form : kernelizer.forms()) {
     turns_.add(forms_.empty() ? 0 : kEntryPerLoad * static_cast<double>(form.load));
-    const SearchContext context = {run.comm,    run.options, run.monitor, counts_,
-                                   mix(run.options.seed, form.stages), run.audit(), form.stages};
-    forms_.emplace_back(form, context).has_equal_weights = has_equal_weights(run.comm, form.graph->rows());
+    const SearchContext context = {
+        run.comm,    run.options, run.monitor, counts_, mix(run.options.seed, form.stages),
+        run.audit(), form.stages};
+    forms_.emplace_back(form, context).has_equal_weights =
+        has_equal_weights(run.comm, form.graph->rows());
   }
   turns_.add(0);
   FormState& kernel = forms_.front();
@@ -108,7 +104,7 @@ void FormScheduler::open(FormState& state, const Mask& start) {
   const double quick_budget =
       std::min(run_.monitor.deadline() ? horizon() : budget_, static_cast<double>(kMaxWeightSum));
   state.solver.emplace(run_.comm, *state.form.graph, kernelizer_.may_copy(state.form.load), start,
-                     std::llround(quick_budget / 2), state.context);
+                       std::llround(quick_budget / 2), state.context);
 }
 
 double FormScheduler::horizon() const {
@@ -146,10 +142,11 @@ void FormScheduler::set_shares() {
 
 void FormScheduler::advance(std::size_t index, double work) {
   FormState& state = forms_[index];
-  const bool is_behind = !state.solver || state.form.offset + state.solver->standing().weight < weight_;
+  const bool is_behind =
+      !state.solver || state.form.offset + state.solver->standing().weight < weight_;
   if (!state.solver ||
       (is_behind && gains_.spent() > state.briefed_at + (kBriefingPerLoad *
-                                                        static_cast<double>(state.form.load)))) {
+                                                         static_cast<double>(state.form.load)))) {
     auto [found, stages] = best_as_found();
     const Mask best = carry(std::move(found), stages, state.form);
     state.briefed_at = gains_.spent();
@@ -172,8 +169,7 @@ void FormScheduler::advance_group_bound(double work) {
 
 // Where several methods have gained in one round, one of them stands for all.
 void FormScheduler::give_credit() {
-  const Tally last =
-      run_.comm.reduce({{}, {1 + counts_.finder, 1 + counts_.prover}});
+  const Tally last = run_.comm.reduce({{}, {1 + counts_.finder, 1 + counts_.prover}});
   if (last.max[0] > 0) run_.credit.finder = kMethodNames[last.max[0] - 1];
   if (last.max[1] > 0) run_.credit.prover = kMethodNames[last.max[1] - 1];
 }
@@ -227,6 +223,8 @@ void FormScheduler::run_round() {
   turns_.charge(index, cost);
   gains_.note(index, cost, static_cast<double>(weight_ - weight_before));
   if (index < forms_.size()) forms_[index].spent += cost;
+  // The methods have planned for the first budget, so that an easy graph did not wait for slow
+  // ones.
   if (gains_.spent() >= budget_) budget_ = last_budget_;
 }
 

@@ -8,15 +8,16 @@
 
 namespace disredu {
 
-// Shares the time among the forms of a problem: the kernel, the graph before the strong rules, and the input. A
-// kernel can be harder than what it came from. The forms share their best set and their lowest
-// bound, and the time goes to those that gain or are near a proof. Every function that is not const
-// is collective.
+// Shares the time among the forms of a problem: the kernel, the graph before the strong rules, and
+// the input. A kernel can be harder than what it came from. The forms share their best set and
+// their lowest bound, and the time goes to those that gain or are near a proof. Every function that
+// is not const is collective.
 class FormScheduler {
  public:
   // Starts from a set that it constructs on the kernel. `groups` may be null. If the run gives up
   // meanwhile, the search is over from the beginning.
-  FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph& input, const Lists<GlobalId>* groups);
+  FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph& input,
+                const Lists<GlobalId>* groups);
 
   // The best set is never lighter than this one from now on.
   void offer(const Candidate& candidate);

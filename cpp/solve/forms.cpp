@@ -2,14 +2,12 @@
 
 #include <cmath>
 
+#include "solve/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-// An earlier graph is searched beside the kernel up to this load, and this multiple of the
-// kernel's, unless its size is within this share of the next one's.
-constexpr std::int64_t kLargestEarlierForm = std::int64_t{1} << 22;
-constexpr std::int64_t kLargestFormRatio = 32;
-constexpr double kSimilarSize = 0.02;
+using namespace tuning::earlier_forms;
 
 }  // namespace
 

@@ -20,9 +20,11 @@ void add_capped(std::int64_t& sum, std::int64_t more) { sum += std::min(more, IN
 // What a certificate over the own items proves.
 double bound_of(Communicator& comm, const Certificate& certificate, const Buffer<Weight>& weights) {
   const double unit = std::ldexp(1.0, -certificate.shift);
-  double own = unit * std::accumulate(certificate.multipliers.begin(), certificate.multipliers.end(), 0.0);
+  double own =
+      unit * std::accumulate(certificate.multipliers.begin(), certificate.multipliers.end(), 0.0);
   for (std::size_t v = 0; v < weights.size(); ++v)
-    own += std::max(0.0, static_cast<double>(weights[v]) - (unit * static_cast<double>(certificate.paid[v])));
+    own += std::max(
+        0.0, static_cast<double>(weights[v]) - (unit * static_cast<double>(certificate.paid[v])));
   const std::vector<double> all = comm.all_gather(own);
   return std::accumulate(all.begin(), all.end(), 0.0);
 }
@@ -31,7 +33,8 @@ double bound_of(Communicator& comm, const Certificate& certificate, const Buffer
 Certificate by_elements(Run& run, const Conflicts& conflicts, const Buffer<Weight>& weights) {
   Communicator& comm = run.comm;
   const Items& items = conflicts.items();
-  run.monitor.reserve(slowest(comm, kSecondsPerMember * static_cast<double>(items.elements.items.size())));
+  run.monitor.reserve(
+      slowest(comm, kSecondsPerMember * static_cast<double>(items.elements.items.size())));
   Prices prices(comm, conflicts, weights);
   PriceProof best = prices.proof();
   Effort effort(run, INFINITY);
@@ -48,8 +51,11 @@ Certificate by_elements(Run& run, const Conflicts& conflicts, const Buffer<Weigh
   }
   const Buffer<LocalId> priced =
       those_with(best.multipliers.size(), [&](LocalId e) { return best.multipliers[e] > 0; });
-  Certificate certificate = {list_holders(comm, conflicts, conflicts.given_ids(comm), span_of(priced)),
-                             {}, best.scale.shift(), Buffer<std::int64_t>(items.size(), 0)};
+  Certificate certificate = {
+      list_holders(comm, conflicts, conflicts.given_ids(comm), span_of(priced)),
+      {},
+      best.scale.shift(),
+      Buffer<std::int64_t>(items.size(), 0)};
   for (const LocalId element : priced) {
     if (conflicts.first_holder(comm, element) == comm.rank())
       certificate.multipliers.push_back(best.multipliers[element]);

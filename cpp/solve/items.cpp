@@ -46,7 +46,8 @@ Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffe
   run.monitor.reserve(slowest(comm, run.monitor.seconds()) / 2);
   if (!is_greedy && sifting.goes_on()) {
     run.monitor.enter(Phase::kReduce);
-    if (options.rules != 0) run.attempt([&] { drop_dominated(comm, conflicts.index(), sifting.live); });
+    if (options.rules != 0)
+      run.attempt([&] { drop_dominated(comm, conflicts.index(), sifting.live); });
     (conflicts.items().shape.has_place() ? sift_places : sift_sets)(sifting);
   }
   return sifting.finish();

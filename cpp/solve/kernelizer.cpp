@@ -4,27 +4,16 @@
 
 #include "exact/dense_search.hpp"
 #include "graph/whole_graph.hpp"
-#include "partition/locality.hpp"
 #include "reduce/sweep.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Reductions that cross a border again and again, as along a path that alternates between ranks,
-// take a round for each step. After this many, regrouping is the faster way on.
-constexpr std::int64_t kRoundsBeforeRegrouping = 32;
+using namespace tuning::kernel;
 
-// Up to here a set is two words, and a step of branch and bound takes nanoseconds. It gets about as
-// long as setting up the rules would take, and later a tenth of what struction would.
+// Up to here a set is two words, and a step of branch and bound takes nanoseconds.
 constexpr std::size_t kMostVerticesSolvedAtOnce = 128;
-constexpr std::int64_t kBudgetBeforeRules = 1 << 12;
-constexpr std::int64_t kBudgetBeforeStrongRules = 1 << 19;
-
-// In a random graph with fewer vertices of degree 2 or less than this, the rules remove too little
-// to pay for the ghosts' lists.
-constexpr std::int64_t kVerticesPerLowDegree = 20;
-// Below this load, finding a shortlist takes longer than peeling.
-constexpr std::int64_t kLeastShortlistedLoad = 1 << 16;
 
 }  // namespace
 
@@ -114,9 +103,9 @@ bool Kernelizer::should_end(const Remainder& left) {
 }
 
 Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
-  const Aim aim = has_strong_rules(rules) ? Aim::kSmallestKernel
+  const Aim aim = has_strong_rules(rules)        ? Aim::kSmallestKernel
                   : next_ == NextPhase::kPeeling ? Aim::kSpeed
-                                          : Aim::kSmallKernel;
+                                                 : Aim::kSmallKernel;
   if (!run_.options.regroup || run_.comm.size() == 1) {
     return reduce_here(rules, Reducer::kUnlimitedRounds);
   }
@@ -155,8 +144,10 @@ bool Kernelizer::solve_at_once(std::int64_t budget) {
 bool Kernelizer::suits_shortlist() {
   const Options& options = run_.options;
   return next_ == NextPhase::kPeeling && options.regroup && options.rating == Rating::kRatio &&
-         left_.load() > std::min(kLeastShortlistedLoad, options.regroup_limit.value_or(INT64_MAX)) && run_.attempt([&] { pipeline_.graph(); }) &&
-         looks_random(run_.comm, pipeline_.graph(), left_);
+         left_.load() >
+             std::min(kLeastShortlistedLoad, options.regroup_limit.value_or(INT64_MAX)) &&
+         run_.attempt([&] { pipeline_.graph(); }) &&
+         regrouper_.looks_random(pipeline_.graph(), left_);
 }
 
 // Whether the rules would hardly shrink the graph, and a shortlist is to follow anyway.
@@ -182,7 +173,8 @@ Remainder Kernelizer::reduce_in_stages() {
   if (!has_strong_rules(rules) || left.vertices == 0 || should_end(left)) return left;
   // A fresh copy is dense in memory, and starts with every vertex queued.
   close();
-  if (may_solve && !run_.should_stop()) earlier_.keep_plain(pipeline_, run_.comm.sum(closed_offset_));
+  if (may_solve && !run_.should_stop())
+    earlier_.keep_plain(pipeline_, run_.comm.sum(closed_offset_));
   if (may_solve && solve_at_once(kBudgetBeforeStrongRules)) return {};
   return reduce_and_regroup(rules);
 }
@@ -203,7 +195,8 @@ void Kernelizer::reduce() {
 
 void Kernelizer::close() {
   std::optional<Reduced> closed;
-  if (reducer_ && run_.attempt([&] { closed = reducer_->close(); })) take("reductions", std::move(*closed));
+  if (reducer_ && run_.attempt([&] { closed = reducer_->close(); }))
+    take("reductions", std::move(*closed));
 }
 
 void Kernelizer::discard() {

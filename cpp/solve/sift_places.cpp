@@ -3,23 +3,17 @@
 #include "sift/prices.hpp"
 #include "sift/promise.hpp"
 #include "solve/sifting.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// A first working set has this many items for each chosen one. That grows as a root of the passes,
-// and by a leap after a pass that was in vain or hardly worth preparing.
-constexpr double kFirstBreadth = 8;
-constexpr double kBreadthExponent = 0.2;
+using namespace tuning::places;
+
+// A working set grows by this after a pass that was in vain, or hardly worth preparing.
 constexpr double kLeap = 1.5;
-constexpr double kNoise = 0.4;
-// Work for each item and arc of a working set: of the search, and of all that a pass takes.
-constexpr double kSearchPerLoad = 28;
+// All that a pass takes, for each item and arc of its working set.
 constexpr double kPassPerLoad = 64;
-// The bound's part of all effort is the first, or the second once the gap is small or the
-// search has stalled.
-constexpr double kBoundShare = 0.1;
-constexpr double kProofShare = 0.6;
 constexpr double kSmallGap = 0.02;
 // Work on the cells: to make them, for each item, and at first for each cell and arc.
 constexpr double kCellsPerItem = 100;

@@ -3,9 +3,12 @@
 #include "sift/prices.hpp"
 #include "sift/promise.hpp"
 #include "solve/sifting.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::packings;
 
 // Prices move in batches of steps. The first are warm, and tell which sets have promise.
 constexpr int kStepsPerBatch = 16;
@@ -19,16 +22,9 @@ constexpr double kTieBreak = 1e-6;
 constexpr double kNoise = 1;
 // Parts of all effort.
 constexpr double kWarmingShare = 0.25;
-constexpr double kBeliefShare = 0.02;
-constexpr double kCoolingShare = 0.3;
-// Belief propagation: its sets for each chosen one, and its temperature over their mean weight.
-constexpr double kBeliefBreadth = 40;
-constexpr double kBeliefTemperature = 0.1;
 constexpr double kLeastSweeps = 32;
 constexpr double kMostSweeps = 4096;
-// A working set is as large as can have this much work for each arc, and never gets more than the
-// second. After that, another is drawn.
-constexpr double kWorkPerArc = 480;
+// After this much, another working set is drawn.
 constexpr double kMostWorkPerArc = 4000;
 // It never has more than this part of the arcs that count as few.
 constexpr double kLargestPart = 0.4;

@@ -43,7 +43,8 @@ void Sifting::tighten(std::string_view method, Weight bound_on_live) {
   run.credit.prover = method;
 }
 
-void Sifting::offer_part(std::string_view method, const Mask& part, const Buffer<LocalId>& members) {
+void Sifting::offer_part(std::string_view method, const Mask& part,
+                         const Buffer<LocalId>& members) {
   Mask whole(conflicts.size(), 0);
   for (std::size_t i = 0; i < members.size(); ++i)
     whole[members[i]] = part[i] && weights[members[i]] > 0 ? 1 : 0;
@@ -95,7 +96,8 @@ Solution Sifting::finish() {
   const auto is_live = [](Weight weight) { return weight > 0; };
   run.statistics.kernel.vertices = comm.sum(std::count_if(live.begin(), live.end(), is_live));
   const bool has_bound = searches || bound_ == weight_;
-  run.note(slowest(comm, run.monitor.seconds()), weight_, has_bound ? std::optional(bound_) : std::nullopt);
+  run.note(slowest(comm, run.monitor.seconds()), weight_,
+           has_bound ? std::optional(bound_) : std::nullopt);
   Solution solution = {answer(), weight_, std::nullopt, std::move(history_), run.finish()};
   if (has_bound) solution.upper_bound = bound_;
   if (searches) solution.history.push_back({solution.statistics.seconds, weight_});

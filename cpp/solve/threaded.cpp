@@ -72,8 +72,7 @@ int worthwhile_threads(std::int64_t load, const Options& options, bool may_searc
   constexpr std::int64_t kLoadPerReducingThread = 1 << 20;
   constexpr std::int64_t kLoadPerSearchingThread = 1 << 10;
   const bool searches = may_search && options.method == Method::kAuto && options.time_limit_seconds;
-  const std::int64_t shares =
-      load / (searches ? kLoadPerSearchingThread : kLoadPerReducingThread);
+  const std::int64_t shares = load / (searches ? kLoadPerSearchingThread : kLoadPerReducingThread);
   return static_cast<int>(
       std::clamp<std::int64_t>(shares, 1, std::min(usable_cores(), kMaxThreads)));
 }
@@ -134,8 +133,8 @@ struct SharedItems {
 
 // Calls body(comm, slice, options, hooks, hints) on each thread. Returns the seconds that all took.
 template <class Shared, class Body>
-double on_threads(Communicator& outer, const Shared& input, const Options& given, const Hooks& hooks,
-                  const Hints& hints, Body body) {
+double on_threads(Communicator& outer, const Shared& input, const Options& given,
+                  const Hooks& hooks, const Hints& hints, Body body) {
   check(given);
   if (hints.optimum) throw InputError("an audit needs a single thread");
   if (outer.size() > 1)
@@ -214,26 +213,28 @@ Solution solve_items_on_threads(Communicator& comm, const Conflicts& conflicts,
 Reduction reduce_on_threads(Communicator& comm, const Csr& graph, const Options& options,
                             const Hooks& hooks, const Hints& hints) {
   if (!options.threads)
-    return reduce(comm, graph, settled(comm, load_of(graph), options, /*may_search=*/false), hooks, hints);
+    return reduce(comm, graph, settled(comm, load_of(graph), options, /*may_search=*/false), hooks,
+                  hints);
   Reduction whole;
   Circuit circuit;
-  const double seconds = on_threads(
-      comm, SharedGraph{graph}, options, hooks, hints, [&](Communicator& team, const auto&... problem) {
-        Reduction own = reduce(team, problem...);
-        Csr& kernel = own.kernel;
-        Circuit way_back = circuit_of(team, *own.stages, kernel.distribution);
-        way_back = {{join_offsets_on_first(team, way_back.gates.offsets),
-                     join_on_first(team, way_back.gates.items)},
-                    join_on_first(team, way_back.outputs)};
-        kernel.distribution.starts = {0, kernel.distribution.total()};
-        kernel.offsets = join_offsets_on_first(team, std::move(kernel.offsets));
-        kernel.weights = join_on_first(team, std::move(kernel.weights));
-        std::visit([&](auto& ids) { ids = join_on_first(team, std::move(ids)); },
-                   kernel.neighbours);
-        if (team.rank() > 0) return;
-        whole = std::move(own);
-        circuit = std::move(way_back);
-      });
+  const double seconds =
+      on_threads(comm, SharedGraph{graph}, options, hooks, hints,
+                 [&](Communicator& team, const auto&... problem) {
+                   Reduction own = reduce(team, problem...);
+                   Csr& kernel = own.kernel;
+                   Circuit way_back = circuit_of(team, *own.stages, kernel.distribution);
+                   way_back = {{join_offsets_on_first(team, way_back.gates.offsets),
+                                join_on_first(team, way_back.gates.items)},
+                               join_on_first(team, way_back.outputs)};
+                   kernel.distribution.starts = {0, kernel.distribution.total()};
+                   kernel.offsets = join_offsets_on_first(team, std::move(kernel.offsets));
+                   kernel.weights = join_on_first(team, std::move(kernel.weights));
+                   std::visit([&](auto& ids) { ids = join_on_first(team, std::move(ids)); },
+                              kernel.neighbours);
+                   if (team.rank() > 0) return;
+                   whole = std::move(own);
+                   circuit = std::move(way_back);
+                 });
   auto stages = std::make_shared<Stages>();
   stages->push(stage_of(comm, std::move(circuit), whole.kernel.distribution));
   whole.stages = std::move(stages);

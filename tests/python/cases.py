@@ -62,6 +62,13 @@ def seeds(comm, count):
     return range(comm.size * 10**6, comm.size * 10**6 + count)
 
 
+def drawn_tuning(random):
+    """Half of the cases have the usual values. The others have some at the ends of their ranges."""
+    share = random.choice([0, 0.3])
+    ranges = core.solve.tunables().items()
+    return {name: random.choice(row[1:3]) for name, row in ranges if random.random() < share}
+
+
 class Case:
     """One problem, the same on every rank, with an oracle that shares nothing with disredu."""
 
@@ -76,6 +83,7 @@ class Case:
             self.settings.pop("threads", None)
         if self.settings.get("methods") and self.settings["search_budget"] is None:
             self.settings["search_budget"] = 200_000
+        core.solve.tune(drawn_tuning(Random(-seed)))
         self.problem = self.settings.get("problem", "independent_set")
         self.is_cover = self.problem == "vertex_cover"
         # The optimum of disjoint pieces is easy to add up, and their number outlasts a budget.

@@ -60,11 +60,15 @@ def tiny_chunks():
 
 @pytest.fixture
 def listing():
-    """Scales the number of edges that count as few, so that small problems seem large."""
+    """Scales the number of edges that count as few, so that small problems seem large.
+
+    Afterwards that scale and all tuning values are the usual ones again.
+    """
     from disredu.runtime.mpi import core
 
     yield core.items.set_listing_scale
     core.items.set_listing_scale(1)
+    core.solve.tune({})
 
 
 @pytest.fixture

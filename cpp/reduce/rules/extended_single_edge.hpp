@@ -22,10 +22,8 @@ struct RuleOf<Rule::kExtendedSingleEdge> {
       around.for_each_common(i, [&](int j) {
         if (!graph.is_ghost(around.ids[j])) space.exclude(around.ids[j]);
       });
-      if (space.totals.live < live_before) {
-        space.totals.rules.count(Rule::kExtendedSingleEdge, live_before - space.totals.live);
-        return true;
-      }
+      if (space.totals.live < live_before)
+        return space.credit(Rule::kExtendedSingleEdge, live_before);
     }
     return false;
   }

@@ -43,8 +43,7 @@ TEST(Peeling, GivesAMaximalSet) {
   on_positive_graphs(trial_count(2000), [](Communicator& comm, const Trial& trial,
                                            const LocalGraph& graph, Monitor& monitor) {
     const Options& options = trial.options;
-    const Verdict verdict =
-        verify(comm, graph.rows(), peel_kernel(comm, graph, options, monitor));
+    const Verdict verdict = verify(comm, graph.rows(), peel_kernel(comm, graph, options, monitor));
     EXPECT_FALSE(verdict.conflict || verdict.free_vertex);
   });
 }
@@ -72,8 +71,7 @@ TEST(Shortlist, IsPeeledToAnIndependentSetOfItsOwnVertices) {
     const Options& options = trial.options;
     const Buffer<LocalId> likely = likely_vertices(comm, graph);
     Mask chosen = peel_among(
-        comm, graph, [&] { return Buffer<LocalId>(likely); }, options, monitor,
-        kPatientBatches);
+        comm, graph, [&] { return Buffer<LocalId>(likely); }, options, monitor, kPatientBatches);
     const Verdict verdict = verify(comm, graph.rows(), chosen);
     EXPECT_FALSE(verdict.conflict);
     EXPECT_EQ(verdict.weight > 0, trial.graph.size() > 0);
@@ -168,8 +166,7 @@ TEST(Beliefs, BeatPeelingOnARandomGraphOnAnyRanks) {
       Monitor monitor(std::nullopt, nobody);
       const Verdict believed = verify(comm, rows, follow_beliefs(comm, local, {}, monitor));
       EXPECT_FALSE(believed.conflict || believed.free_vertex);
-      EXPECT_GT(believed.weight,
-                verify(comm, rows, peel_kernel(comm, local, {}, monitor)).weight);
+      EXPECT_GT(believed.weight, verify(comm, rows, peel_kernel(comm, local, {}, monitor)).weight);
     });
   }
 }

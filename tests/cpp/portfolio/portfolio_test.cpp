@@ -17,7 +17,7 @@ struct Outcome {
 // Runs short rounds from the empty set, and checks the set and the bound after each. Another form
 // is taken to have reached the weight `elsewhere`.
 Outcome run_solver(const TestGraph& graph, int ranks, bool may_copy, MethodSet methods, int rounds,
-                  std::uint64_t seed, Weight optimum, Weight elsewhere = 0) {
+                   std::uint64_t seed, Weight optimum, Weight elsewhere = 0) {
   Outcome outcome;
   Random random(seed);
   const Distribution distribution = random_distribution(random, graph.size(), ranks);
@@ -61,7 +61,7 @@ TEST(FormSolver, EachTreeIsProvedOnAnyRanksUnderAnyDelays) {
                                   : only_method(std::array{"branch_and_bound", "branch_and_reduce",
                                                            "branch_and_cut"}[seed % 4]);
     const Outcome outcome = run_solver(graph, 1 + static_cast<int>(random.below(9)), true, methods,
-                                      1 << 20, seed, optimum);
+                                       1 << 20, seed, optimum);
     EXPECT_EQ(outcome.standing.weight, optimum);
     EXPECT_EQ(outcome.standing.bound, optimum);
   }

@@ -1,4 +1,4 @@
-// Prints the seconds that RnPA takes on a generated graph, by MPI's clock. For bench/simgrid.py.
+// Prints the seconds that an algorithm takes on a generated graph. For bench/simgrid.py.
 #include <mpi.h>
 
 #include <disredu.hpp>
@@ -72,16 +72,23 @@ Csr generated(Communicator& comm, const std::string& family, GlobalId vertices) 
 
 int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);
-  if (argc != 3) MPI_Abort(MPI_COMM_WORLD, 2);
+  if (argc != 4) MPI_Abort(MPI_COMM_WORLD, 2);
   {
     Doubling transport;
     Communicator comm(transport);
     comm.guarded([&] {
       Csr graph = generated(comm, argv[1], std::stoll(argv[2]));
       draw_weights(comm, graph, 1, 200, 1);
+      const std::string algorithm = argv[3];
+      Options options;
+      options.asynchronous = algorithm.back() == 'A';
       comm.reduce({});
       const double start = MPI_Wtime();
-      solve(comm, graph, Options());
+      if (algorithm.rfind("DisRedu", 0) == 0) {
+        reduce(comm, graph, options);
+      } else {
+        solve(comm, graph, options);
+      }
       if (comm.rank() == 0) std::cout << MPI_Wtime() - start << '\n';
     });
   }

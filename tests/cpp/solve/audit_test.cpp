@@ -17,7 +17,8 @@ TEST(Audit, FollowsAnOptimumThroughEveryRun) {
   for (int seed = 0; seed < trials && !HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     Trial trial(seed, 44);
-    if (seed % 2 == 0) trial.graph = sparse_graph(trial.random, 44, 100 + (seed % 100), 1 + (seed % 7));
+    if (seed % 2 == 0)
+      trial.graph = sparse_graph(trial.random, 44, 100 + (seed % 100), 1 + (seed % 7));
     trial.options.method = seed % 5 == 0 ? Method::kReduceAndPeel : Method::kAuto;
     trial.options.search_budget = 1 << 19;
     if (seed % 3 == 0) trial.options.methods = trial.random.below(kAllMethods);

@@ -143,6 +143,5 @@ TEST(Threads, ACrowdIsThinnedUnlessTheRunMustRepeat) {
   EXPECT_EQ(tiny.run(show_blocks).weight, tiny.options.threads);
 }
 
-
 }  // namespace
 }  // namespace disredu::testing

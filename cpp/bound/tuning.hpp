@@ -1,0 +1,29 @@
+#pragma once
+
+#include "base/tuning.hpp"
+
+// Each has a name, its usual value, its least and its greatest, and its meaning.
+namespace disredu::tuning {
+
+// The LP's smoothed dual. Temperatures are in mean weights.
+namespace ascent {
+inline const auto& kFirstTemperature =
+    tunable<double>("ascent.first_temperature", 0.12, 0.05, 0.5, "of the first descent");
+inline const auto& kRestartTemperature =
+    tunable<double>("ascent.restart_temperature", 0.02, 0.005, 0.04, "of each later one");
+inline const auto& kCooling =
+    tunable<double>("ascent.cooling", 0.75, 0.5, 0.9, "from level to level");
+inline const auto& kCycleTemperature = tunable<double>("ascent.cycle_temperature", 0.03, 0.005, 0.1,
+                                                       "below this, odd cycles are sought");
+}  // namespace ascent
+
+// What the LP tells the searches.
+namespace relaxation {
+inline const auto& kTellingTemperature = tunable<double>(
+    "relaxation.telling_temperature", 0.04, 0.02, 0.1, "below this, reduced costs are passed on");
+inline const auto& kUnlikelyShortfall =
+    tunable<double>("relaxation.unlikely_shortfall", 0.25, 0.05, 1,
+                    "reduced cost, in mean weights, of a vertex to skip");
+}  // namespace relaxation
+
+}  // namespace disredu::tuning

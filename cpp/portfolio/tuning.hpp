@@ -1,0 +1,57 @@
+#pragma once
+
+#include "base/tuning.hpp"
+
+// Each has a name, its usual value, its least and its greatest, and its meaning.
+namespace disredu::tuning {
+
+// Shares of a component's time. The searches together have about 1.
+namespace methods {
+inline const auto& kLeastSearchShare =
+    tunable<double>("methods.least_search_share", 0.01, 0.001, 0.1, "of any search");
+inline const auto& kShareOfLeader = tunable<double>(
+    "methods.share_of_leader", 0.8, 0.1, 2, "at most, added for the search that has gained most");
+inline const auto& kLumpiness = tunable<double>(
+    "methods.lumpiness", 3, 0.5, 10, "that share over the root of its part of recent gains");
+inline const auto& kShareGivenUp = tunable<double>("methods.share_given_up", 0.85, 0.1, 0.98,
+                                                   "of their time, by searches that have settled");
+inline const auto& kTrustInOneSearch = tunable<double>("methods.trust_in_one_search", 0.5, 0.05, 1,
+                                                       "how settled they count where no two agree");
+inline const auto& kProofFloor =
+    tunable<double>("methods.proof_floor", 0.15, 0.01, 1, "of any bound or proof, once they have");
+inline const auto& kMostDoubt = tunable<double>(
+    "methods.most_doubt", 6, 1, 20, "most powers of ten in an estimate that lower this");
+inline const auto& kShareOfLaggard =
+    tunable<double>("methods.share_of_laggard", 0.06, 0.01, 1,
+                    "of a search that lacks the best weight, beside one that has it");
+inline const auto& kLeastShare =
+    tunable<double>("methods.least_share", 0.005, 0.001, 0.05, "of any bound or proof");
+inline const auto& kTrialShare = tunable<double>("methods.trial_share", 0.04, 0.01, 0.3,
+                                                 "of a method that has not yet been judged");
+inline const auto& kTrialPerEntry = tunable<double>(
+    "methods.trial_per_entry", 4, 1, 32, "multiple of its cost of starting after which it is");
+inline const auto& kLargestBoundShare = tunable<double>("methods.largest_bound_share", 0.3, 0.05, 1,
+                                                        "of a bound that is closing the gap");
+inline const auto& kSmallGap = tunable<double>("methods.small_gap", 0.05, 0.005, 0.2,
+                                               "below this gap, a bound is worth ever less");
+inline const auto& kRivalShare = tunable<double>("methods.rival_share", 0.25, 0.05, 1,
+                                                 "of a proof, beside the most promising one");
+inline const auto& kSafeStrain =
+    tunable<double>("methods.safe_strain", 0.05, 0.01, 0.5,
+                    "share of the time left within which a proof counts as near");
+inline const auto& kBoundsPerProof = tunable<double>(
+    "methods.bounds_per_proof", 0.4, 0.05, 1, "how far bounds keep pace with a proof that is not");
+inline const auto& kLeastUrgency = tunable<double>("methods.least_urgency", 0.1, 0.01, 1,
+                                                   "of a component that has stopped gaining");
+}  // namespace methods
+
+// Proofs of small components before any method is set up.
+namespace quick_proofs {
+inline const auto& kMostQuickVertices = tunable<std::int64_t>(
+    "quick_proofs.most_quick_vertices", 256, 16, 1024, "vertices of such a component");
+inline const auto& kQuickWorkPerLoad =
+    tunable<std::int64_t>("quick_proofs.quick_work_per_load", 256, 16, 1 << 12,
+                          "work for each of its vertices and adjacency entries");
+}  // namespace quick_proofs
+
+}  // namespace disredu::tuning

@@ -1,0 +1,103 @@
+#pragma once
+
+#include "base/tuning.hpp"
+
+// Each has a name, its usual value, its least and its greatest, and its meaning.
+namespace disredu::tuning {
+
+// From the input to the kernel.
+namespace kernel {
+inline const auto& kRoundsBeforeRegrouping =
+    tunable<std::int64_t>("kernel.rounds_before_regrouping", 32, 4, 256,
+                          "rounds after which moving beats waiting at a border");
+inline const auto& kBudgetBeforeRules =
+    tunable<std::int64_t>("kernel.budget_before_rules", 1 << 12, 256, 1 << 16,
+                          "work of branch and bound on a tiny graph, before any rule");
+inline const auto& kBudgetBeforeStrongRules = tunable<std::int64_t>(
+    "kernel.budget_before_strong_rules", 1 << 19, 1 << 15, 1 << 22, "and before the strong rules");
+inline const auto& kVerticesPerLowDegree =
+    tunable<std::int64_t>("kernel.vertices_per_low_degree", 20, 5, 100,
+                          "rules pay in a random graph if one in this many has degree 2 or less");
+inline const auto& kLeastShortlistedLoad =
+    tunable<std::int64_t>("kernel.least_shortlisted_load", 1 << 16, 1 << 12, 1 << 20,
+                          "below this, a shortlist takes longer than peeling");
+}  // namespace kernel
+
+// Which earlier graphs are searched beside the kernel.
+namespace earlier_forms {
+inline const auto& kLargestEarlierForm = tunable<std::int64_t>(
+    "earlier_forms.largest_earlier_form", 1 << 22, 1 << 16, 1 << 25, "their largest load");
+inline const auto& kLargestFormRatio =
+    tunable<std::int64_t>("earlier_forms.largest_form_ratio", 32, 2, 256, "over the kernel's");
+inline const auto& kSimilarSize =
+    tunable<double>("earlier_forms.similar_size", 0.02, 0.002, 0.3, "least difference in size");
+}  // namespace earlier_forms
+
+// The search's work without a time limit, and each form's share.
+namespace forms {
+inline const auto& kLeastBudget =
+    tunable<std::int64_t>("forms.least_budget", 1 << 25, 1 << 22, 1 << 28, "first budget");
+inline const auto& kBudgetPerLoad = tunable<std::int64_t>(
+    "forms.budget_per_load", 28, 4, 256, "and more for each vertex and adjacency entry");
+inline const auto& kPatientBudget =
+    tunable<double>("forms.patient_budget", 3 << 27, 1 << 25, 0x1p32,
+                    "the budget if that leaves a gap: two or three seconds");
+inline const auto& kLeastShare = tunable<double>("forms.least_share", 0.02, 0.002, 0.2,
+                                                 "of any form; one that is gaining has 1 more");
+inline const auto& kTrialShare =
+    tunable<double>("forms.trial_share", 0.12, 0.02, 0.5, "of a form that is new");
+inline const auto& kTrialPerLoad =
+    tunable<double>("forms.trial_per_load", 256, 32, 2048, "work for which it is");
+}  // namespace forms
+
+// When reduce-and-peel runs on the input too.
+namespace baseline {
+inline const auto& kHeadStart = tunable<double>("baseline.head_start", 4, 1, 32,
+                                                "multiple of its cost that the search has first");
+inline const auto& kNegligibleShare = tunable<double>("baseline.negligible_share", 0.05, 0.005, 0.3,
+                                                      "of a time limit, that it may take");
+}  // namespace baseline
+
+// The search for a clique in a sparse graph.
+namespace cliques {
+inline const auto& kLeadShare =
+    tunable<double>("cliques.lead_share", 0.5, 0.05, 2,
+                    "of the first exact pass's cost, that local search has first");
+inline const auto& kPatience = tunable<std::int64_t>(
+    "cliques.patience", 3, 1, 16, "multiple of the work to its last gain that it goes on for");
+inline const auto& kWorkPerWalk = tunable<std::int64_t>(
+    "cliques.work_per_walk", 16, 2, 128, "exact work for each unit of its own after that");
+}  // namespace cliques
+
+// Working sets of points and boxes.
+namespace places {
+inline const auto& kFirstBreadth =
+    tunable<double>("places.first_breadth", 8, 2, 32, "items for each chosen one");
+inline const auto& kBreadthExponent = tunable<double>("places.breadth_exponent", 0.2, 0.05, 0.6,
+                                                      "power of the passes by which that grows");
+inline const auto& kNoise =
+    tunable<double>("places.noise", 0.4, 0.05, 2, "on the logarithm of an item's promise");
+inline const auto& kSearchPerLoad = tunable<double>("places.search_per_load", 28, 4, 256,
+                                                    "work for each item and edge of a working set");
+inline const auto& kBoundShare =
+    tunable<double>("places.bound_share", 0.1, 0.02, 0.4, "of all effort, for the bound");
+inline const auto& kProofShare =
+    tunable<double>("places.proof_share", 0.6, 0.3, 0.9,
+                    "the same once the gap is small or the search has stalled");
+}  // namespace places
+
+// Working sets of a packing.
+namespace packings {
+inline const auto& kBeliefShare = tunable<double>("packings.belief_share", 0.02, 0.002, 0.2,
+                                                  "of all effort, for belief propagation");
+inline const auto& kBeliefBreadth =
+    tunable<double>("packings.belief_breadth", 40, 8, 200, "its sets for each chosen one");
+inline const auto& kBeliefTemperature = tunable<double>("packings.belief_temperature", 0.1, 0.03,
+                                                        0.3, "in mean weights of a chosen set");
+inline const auto& kCoolingShare =
+    tunable<double>("packings.cooling_share", 0.3, 0.05, 0.6, "of all effort, for the prices");
+inline const auto& kWorkPerArc = tunable<double>("packings.work_per_arc", 480, 60, 4000,
+                                                 "a working set is as large as can have this much");
+}  // namespace packings
+
+}  // namespace disredu::tuning
