@@ -135,8 +135,7 @@ void CrewMember::obey(Message& orders) {
   agreed_version_ = piece_.best.version();
   for (std::size_t method = 0; method < kMethodCount; ++method) {
     if (!orders.get<bool>()) continue;
-    Tree& tree = methods_.join_tree(method);
-    tree.conclude(orders.get<Tree::Share>());
+    Tree& tree = methods_.join_tree(method, orders.get<Tree::Share>());
     for (Subproblem& each : get_subproblems(orders)) tree.take(std::move(each));
   }
 }

@@ -76,8 +76,12 @@ Tree* MethodScheduler::tree(std::size_t method) {
   return methods_[method].exact != nullptr ? methods_[method].exact->tree() : nullptr;
 }
 
-Tree& MethodScheduler::join_tree(std::size_t method) {
+Tree& MethodScheduler::join_tree(std::size_t method, const Tree::Share& total) {
   if (!methods_[method].worker) enter(method);
+  piece_.method = kMethodNames[method];
+  const Weight bound_before = piece_.bound;
+  tree(method)->conclude(total);
+  if (piece_.bound < bound_before) context_.counts.prover = static_cast<std::int64_t>(method);
   return *tree(method);
 }
 

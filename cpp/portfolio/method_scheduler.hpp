@@ -23,8 +23,8 @@ class MethodScheduler {
 
   // Null unless that method has begun, and is a tree.
   Tree* tree(std::size_t method);
-  // Lets it begin, if another rank of the crew has.
-  Tree& join_tree(std::size_t method);
+  // Lets it begin, if another rank of the crew has, and tells it how the whole tree stands.
+  Tree& join_tree(std::size_t method, const Tree::Share& total);
 
  private:
   struct MethodState {

@@ -156,8 +156,9 @@ bool Kernelizer::resists_rules() {
   const Csr& rows = pipeline_.rows();
   std::int64_t of_low_degree = 0;
   for (LocalId v = 0; v < rows.vertices(); ++v) of_low_degree += load_of(rows, v) <= 3 ? 1 : 0;
-  left_ = unreduced();
-  return run_.comm.sum(of_low_degree) < left_.vertices / kVerticesPerLowDegree && suits_shortlist();
+  const Tally total = run_.comm.reduce({{rows.arcs(), of_low_degree}});
+  left_ = {rows.distribution.total(), total.sum[0]};
+  return total.sum[1] < left_.vertices / kVerticesPerLowDegree && suits_shortlist();
 }
 
 Remainder Kernelizer::reduce_in_stages() {

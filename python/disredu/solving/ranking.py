@@ -249,7 +249,7 @@ class _Ranking:
             self.listing,
             _TURNS_AHEAD + _LISTING_PER_SOLVING * self.work // _WORK_PER_TURN,
         )
-        while listing and listing.turns < min(turns, self.most_turns):
+        while listing and listing.turns < min(turns, self.most_turns) and not self.must_stop():
             is_ranking = self.threshold is None
             for chosen in listing.take_turn(2**62 if is_ranking else self.count - len(self.sets)):
                 if not is_ranking and self.has_enough():
@@ -258,7 +258,7 @@ class _Ranking:
             if listing.is_finished:
                 self.open.clear()
                 return True
-            if self.has_enough() or self.must_stop():
+            if self.has_enough():
                 break
         return False
 

@@ -110,7 +110,7 @@ class Solver:
         [0, 2]
         """
         config = self.config
-        self._agree("solve", graph, {}, blocks=blocks, checkpoint=checkpoint)
+        self._agree("solve", graph, {}, initial=initial, blocks=blocks, checkpoint=checkpoint)
         named = {"max_size": max_size, "exact_size": exact_size, "costs": costs, "budget": budget}
         named |= {"priority": priority, "near": near, "initial": initial}
         own = [name for name, value in named.items() if value is not None]

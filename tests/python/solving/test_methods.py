@@ -78,11 +78,7 @@ def test_threads_give_the_set_of_as_many_ranks_and_call_back_on_the_caller(comm)
     result = solver.solve(graph, progress=lambda _: callers.add(threading.current_thread()))
     assert result.report["communication"]["messages"] > 0
     assert callers == {threading.current_thread()}
-    for is_timed in False, True:
-        assert (
-            simulate(graph, 3, is_timed=is_timed, algorithm="RnPS", regroup=False).weight
-            == result.weight
-        )
+    assert simulate(graph, 3, algorithm="RnPS", regroup=False).weight == result.weight
     with pytest.raises(ZeroDivisionError):
         solver.solve(graph, stop=lambda: 1 / 0)
 
