@@ -120,12 +120,19 @@ double MethodScheduler::work_to_proof() const {
   return least;
 }
 
+double MethodScheduler::gap() const {
+  return static_cast<double>(std::max<Weight>(piece_.bound - piece_.to_beat(), 1));
+}
+
+double MethodScheduler::gap_over_small() const {
+  return gap() / (kSmallGap * static_cast<double>(piece_.bound));
+}
+
 // By the part of the gap that it would close at its present rate.
 double MethodScheduler::share_of_bounding(std::size_t method, double horizon) const {
   if (is_on_trial(method)) return method < kFirstExact ? kLargestBoundShare : kTrialShare;
-  const auto gap = static_cast<double>(std::max<Weight>(piece_.bound - piece_.to_beat(), 1));
-  const double closed = bound_gains_.rate(method) * std::min(horizon, bound_gains_.spent()) / gap;
-  const double worth = std::min(1.0, gap / (kSmallGap * static_cast<double>(piece_.bound)));
+  const double closed = bound_gains_.rate(method) * std::min(horizon, bound_gains_.spent()) / gap();
+  const double worth = std::min(1.0, gap_over_small());
   return std::max(kLeastShare, worth * worth * std::min(closed, kLargestBoundShare));
 }
 
@@ -185,8 +192,11 @@ void MethodScheduler::set_proof_shares(double horizon) {
     const double doubt = std::min(std::log10(1 + (left / (horizon * piece_.crew))), kMostDoubt);
     share = std::max(share, kProofFloor * settledness() / (1 + doubt));
     if (left == ExactMethod::kHopeless) continue;
-    share =
-        std::max(share, proof_share * (left == least_left ? 1 : kRivalShare * least_left / left));
+    double part = left == least_left ? 1 : kRivalShare * least_left / left;
+    // A tree that has nearly closed the gap often ends long before its estimate.
+    if (method == bound_holder_)
+      part = std::max(part, std::min(strain, 1.0) * (1 - gap_over_small()));
+    share = std::max(share, proof_share * part);
   }
 }
 
@@ -228,7 +238,10 @@ double MethodScheduler::take_turn(double work, double horizon) {
   context_.comm.count_work(std::llround(counted));
   SearchCounts& counts = context_.counts;
   if (piece_.best.weight() > weight_before) counts.finder = static_cast<std::int64_t>(method);
-  if (piece_.bound < bound_before) counts.prover = static_cast<std::int64_t>(method);
+  if (piece_.bound < bound_before) {
+    counts.prover = static_cast<std::int64_t>(method);
+    bound_holder_ = method;
+  }
   counts.methods[method].seconds += meter.seconds();
   if (state.search != nullptr) counts.methods[method].steps += state.search->steps() - steps_before;
   return cost;

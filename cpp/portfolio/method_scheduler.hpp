@@ -43,6 +43,8 @@ class MethodScheduler {
   [[nodiscard]] bool may_run(std::size_t method, double horizon) const;
   [[nodiscard]] bool is_on_trial(std::size_t method) const;
   [[nodiscard]] double work_left(std::size_t method) const;
+  [[nodiscard]] double gap() const;
+  [[nodiscard]] double gap_over_small() const;
   [[nodiscard]] double share_of_bounding(std::size_t method, double horizon) const;
   [[nodiscard]] double settledness() const;
   void set_search_shares(double horizon);
@@ -53,6 +55,8 @@ class MethodScheduler {
   double load_;
   std::array<MethodState, kMethodCount> methods_;
   Turns turns_;
+  // The last to lower the bound.
+  std::size_t bound_holder_ = kMethodCount;
   Gains weight_gains_{kMethodCount};
   Gains bound_gains_{kMethodCount};
 };
