@@ -28,7 +28,7 @@ def _verdict(hard: HardGraph, find: float, limit: float) -> tuple[str, int]:
     if found.weight < best:
         return "no set of the published weight", 0
     try:
-        audited = audit(graph, found.gather(), time_limit=limit)
+        audited = audit(graph, found.local_mask, time_limit=limit)
     except RuntimeError as fault:
         return f"FAULT: {fault}", 0
     return "sound, but lost track" if audited.has_lost_track else "sound", audited.steps
@@ -47,7 +47,7 @@ def main() -> None:
     graphs = [hard for name in SETS if name != "open" for hard in load_set(name, arguments.cache)]
     graphs += [
         HardGraph(each.name, "suite", Path(each.source), False, each.best_known)
-        for each in load_suite(arguments.cache)
+        for each in load_suite(arguments.cache, None)
     ]
     graphs = [hard for hard in graphs if hard.best_known and re.search(arguments.graphs, hard.name)]
     check = partial(_verdict, find=arguments.find, limit=arguments.limit)

@@ -1,7 +1,7 @@
 """Weights, proofs and bounds of `auto` on graphs that do not reduce, beside the specialists.
 
 A solver is `auto`, `CHILS`, `CP-SAT` or NAME=PROGRAM; see hard_peers.program. `auto:1` has a limit
-of 1 s. Each run has one core and a process of its own.
+of 1 s, and `auto:inf` none. Each run has one core and a process of its own.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import argparse
 import dataclasses
 import json
 import logging
+import math
 import multiprocessing
 import os
 import re
@@ -40,7 +41,7 @@ class Task(NamedTuple):
 
 
 def _auto(graph: disredu.Graph, limit: float, seed: int) -> Attempt:
-    report = disredu.solve(graph, time_limit=limit, seed=seed).report
+    report = disredu.solve(graph, time_limit=limit if limit < math.inf else None, seed=seed).report
     methods = report["methods"].items()
     rates = {name: each["steps"] / each["seconds"] for name, each in methods if each["steps"]}
     figures = report["seconds"]["solve"], report["optimal"], report["upper_bound"]

@@ -69,7 +69,7 @@ void tune(std::map<std::string, double> values) {
   for (Tunable& each : tunables()) {
     const auto given = values.extract(std::string(each.name));
     const double value = given ? given.mapped() : each.usual;
-    if (!(value >= each.least && value <= each.most))
+    if (std::isnan(value) || value < each.least || value > each.most)
       throw InputError(std::string(each.name) + " is out of its range");
     each.set(value);
   }

@@ -202,7 +202,8 @@ class Frontier final : public ExactMethod {
       states_.push_back(with);
     }
     auto work = static_cast<std::int64_t>(load_of(piece_.graph.rows(), v) + (2 * count));
-    if (++decided_ < piece_.size() && decided_ - stretch_start_ < kLongestStretch &&
+    ++decided_;
+    if (decided_ < piece_.size() && decided_ - stretch_start_ < kLongestStretch &&
         static_cast<double>(states_.size()) <= kGrowthBeforeThinning * static_cast<double>(kept_))
       return work;
     // A state then comes after all that could replace it.

@@ -113,8 +113,9 @@ Buffer<T> sample_on_all(Communicator& comm, std::size_t own_count, double size, 
   const double stride = std::max(1.0, total / size);
   Random random(mix(seed, comm.rank()));
   Buffer<T> sample;
-  for (double start = 0; start < static_cast<double>(own_count); start += stride) {
-    const auto i = static_cast<std::size_t>(start + (random.unit() * stride));
+  for (std::size_t step = 0; static_cast<double>(step) * stride < static_cast<double>(own_count);
+       ++step) {
+    const auto i = static_cast<std::size_t>((static_cast<double>(step) + random.unit()) * stride);
     if (i < own_count) append(i, sample);
   }
   return comm.join_on_all(std::move(sample));

@@ -31,7 +31,8 @@ Rivals::Rivals(Communicator& comm, const Index& index)
 
 void Rivals::count(std::int64_t work) {
   comm_.count_work(work);
-  if ((unchecked_work_ += work) < kWorkBetweenChecks) return;
+  unchecked_work_ += work;
+  if (unchecked_work_ < kWorkBetweenChecks) return;
   unchecked_work_ = 0;
   check_interrupt();
 }

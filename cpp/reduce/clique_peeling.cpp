@@ -105,7 +105,7 @@ void CliquePeeling::thin_out(std::uint64_t seed) {
     const bool tosses =
         2 * comm_.sum(std::count_if(vertices_.begin(), vertices_.end(), is_low)) > left_.vertices;
     remove_if([&](LocalId v) {
-      return is_low(v) && !(tosses && mix(mix(seed, round), graph_.global_id(v)) % 2 == 0);
+      return is_low(v) && (!tosses || mix(mix(seed, round), graph_.global_id(v)) % 2 != 0);
     });
   }
 }

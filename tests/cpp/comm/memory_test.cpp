@@ -19,7 +19,8 @@ thread_local std::int64_t allocations_left = -1;
 }  // namespace
 
 void* operator new(std::size_t bytes, const std::nothrow_t& /*tag*/) noexcept {
-  if (allocations_left >= 0 && allocations_left-- == 0) is_exhausted = true;
+  if (allocations_left == 0) is_exhausted = true;
+  if (allocations_left >= 0) --allocations_left;
   return is_exhausted ? nullptr : std::malloc(std::max<std::size_t>(bytes, 1));
 }
 void* operator new(std::size_t bytes) {

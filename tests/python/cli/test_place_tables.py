@@ -112,3 +112,11 @@ def test_a_fault_is_named(command, old, new, message):
 def test_a_graph_has_no_rows(command):
     with pytest.raises(InputError, match="--points or --boxes"):
         command("g.graph -o out --output-format rows")
+
+
+@pytest.mark.parametrize("x", ["1,5", "1"])
+def test_a_point_may_mark_thousands_between_semicolons(command, x):
+    line = "t.csv --points x --radius 1 --weight-column w"
+    with pytest.raises(InputError, match=r"line 3: '1\.200' in column 'w' may have a decimal p"):
+        command(line, t_csv=f"x;w\n{x};7\n5;1.200\n")
+    assert "weight    8.7 " in command(line, t_csv=f"x;w\n{x};7.5\n5;1.200\n")[1]

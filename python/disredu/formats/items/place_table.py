@@ -28,6 +28,7 @@ from disredu.runtime.shares import Array, Ids, counted
 
 _DATE = rb"\s*\d{4}-\d\d-\d\d"
 _MAY_BE_THOUSANDS = rb"\s*[-+]?[1-9]\d{0,2},\d{3}\s*"
+_POINT_AS_THOUSANDS = re.compile(rb"\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*")
 _LATITUDES = {"lat", "latitude", "decimallatitude", "y"}
 _LONGITUDES = {"lon", "lng", "long", "longitude", "decimallongitude", "x"}
 
@@ -174,7 +175,23 @@ def _converted(cells: Sequence[bytes], may_be_times: bool) -> Array:
     return np.array(whole, np.int64 if max(map(abs, whole), default=0) < 2**63 else object)
 
 
-def _numbers(cells: Sequence[bytes], name: str, lines: Ids, is_weight: bool) -> Array:
+def _columns_with_doubtful_points(
+    comm: Ranks, cells: dict[str, list[bytes]], columns: PlaceColumns, delimiter: str
+) -> list[str]:
+    """Collective. Where decimal commas are used or likely, 1.234 may mean a thousand and more."""
+    names = [*columns.coordinates, *filter(None, [columns.weight])]
+    has_commas = comm.allreduce(sum(b"," in b"".join(cells[name]) for name in names)) > 0
+    if not has_commas and delimiter != ";":
+        return []
+    pointed = (cell for name in names for cell in cells[name] if b"." in cell)
+    if comm.allreduce(int(not all(map(_POINT_AS_THOUSANDS.fullmatch, pointed)))):
+        return []
+    return names if has_commas else names[len(columns.coordinates) :]
+
+
+def _numbers(
+    cells: Sequence[bytes], name: str, lines: Ids, is_weight: bool, doubts_points: bool
+) -> Array:
     def refuse(is_bad: Callable[[bytes], object], cause: str) -> None:
         for cell, line in zip(cells, lines, strict=True):
             if is_bad(cell):
@@ -190,6 +207,8 @@ def _numbers(cells: Sequence[bytes], name: str, lines: Ids, is_weight: bool) -> 
 
     if is_weight and b"," in b"".join(cells):
         refuse(re.compile(_MAY_BE_THOUSANDS).fullmatch, "may have a decimal comma or thousands")
+    if doubts_points:
+        refuse(_POINT_AS_THOUSANDS.fullmatch, "may have a decimal point or thousands")
     try:
         values = _converted(cells, not is_weight)
     except ValueError:
@@ -217,11 +236,16 @@ def _draft(source: Source, form: Form, columns: PlaceColumns, has_header: bool |
     cells = {name: [row[k] for _, row in rows] for k, name in enumerate(layout.positions)}
     lines = [lines[i] for i, _ in rows]
     del rows
+    doubtful = _columns_with_doubtful_points(comm, cells, columns, layout.delimiter)
+
+    def column(name: str, is_weight: bool) -> Array:
+        return _numbers(cells[name], name, numbers, is_weight, name in doubtful)
+
     with agreed(comm):
-        axes = [_numbers(cells[name], name, numbers, False) for name in columns.coordinates]
+        axes = [column(name, False) for name in columns.coordinates]
         if len({axis.dtype.kind == "M" for axis in axes}) > 1:
             raise InputError("some coordinates are times, and others are numbers")
-        weights = columns.weight and _numbers(cells[columns.weight], columns.weight, numbers, True)
+        weights = columns.weight and column(columns.weight, True)
     values = np.column_stack([x.astype(np.float64) if x.dtype == object else x for x in axes])
     groups = None
     if columns.group:
