@@ -1,9 +1,12 @@
 #include "sift/beliefs.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "base/interrupt.hpp"
+#include "comm/solo_transport.hpp"
 #include "items/element_sums.hpp"
+#include "items/listing.hpp"
 
 namespace disredu {
 namespace {
@@ -18,6 +21,11 @@ constexpr std::size_t kBatchesPerSweep = 8;
 constexpr std::size_t kWorkPerMessage = 2;
 constexpr std::size_t kWorkPerExchange = 1 << 13;
 constexpr std::size_t kWorkPerExchangedElement = 3;
+constexpr double kLeastSweeps = 32;
+constexpr double kMostSweeps = 4096;
+constexpr int kSweepsToSettle = 16;
+// Sets with up to this part of the arcs that count as few are copied to every rank.
+constexpr double kCopiedPart = 1.0 / 32;
 
 class Propagation {
  public:
@@ -81,22 +89,52 @@ class Propagation {
   Buffer<double> totals_;
 };
 
-}  // namespace
-
-std::int64_t work_per_sweep(const Communicator& comm, const Conflicts& sets) {
+Buffer<double> propagate(Communicator& comm, const Conflicts& sets, const Buffer<Weight>& weights,
+                         double temperature, double work) {
   const std::size_t exchange =
       kWorkPerExchange + (kWorkPerExchangedElement * sets.items().element_ids.size());
-  return static_cast<std::int64_t>(1 + (kWorkPerMessage * sets.items().elements.items.size()) +
-                                   (comm.size() > 1 ? kBatchesPerSweep * exchange : 0));
-}
-
-Buffer<double> packing_beliefs(Communicator& comm, const Conflicts& sets,
-                               const Buffer<Weight>& weights, double temperature, int sweeps) {
-  constexpr int kSweepsToSettle = 16;
+  const std::int64_t work_per_sweep = comm.max(
+      static_cast<std::int64_t>(1 + (kWorkPerMessage * sets.items().elements.items.size()) +
+                                (comm.size() > 1 ? kBatchesPerSweep * exchange : 0)));
+  const auto sweeps = static_cast<int>(
+      std::clamp(work / static_cast<double>(work_per_sweep), kLeastSweeps, kMostSweeps));
   Propagation propagation(comm, sets, weights, temperature);
   for (int sweep = 0; sweep < kSweepsToSettle; ++sweep) propagation.sweep(0);
   for (int sweep = 0; sweep < sweeps; ++sweep) propagation.sweep(kReinforcement / sweeps);
   return std::move(propagation.beliefs);
+}
+
+Items copy_of_all(Communicator& comm, const Items& own) {
+  Buffer<std::int64_t> offsets(comm.rank() == 0 ? 1 : 0, 0);
+  Buffer<GlobalId> ids;
+  for (LocalId v = 0; v < own.size(); ++v) {
+    offsets.push_back(static_cast<std::int64_t>(own.elements[v].size()));
+    for (const LocalId element : own.elements[v]) ids.push_back(own.element_ids[element]);
+  }
+  offsets = comm.join_on_all(std::move(offsets));
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  ids = comm.join_on_all(std::move(ids));
+  Items all;
+  all.set_elements(span_of(offsets), span_of(ids));
+  return all;
+}
+
+}  // namespace
+
+Buffer<double> packing_beliefs(Communicator& comm, const Conflicts& sets,
+                               const Buffer<Weight>& weights, double temperature, double work) {
+  const auto entries = comm.sum(static_cast<std::int64_t>(sets.items().elements.items.size()));
+  if (comm.size() == 1 || static_cast<double>(entries) > kCopiedPart * few_arcs(0))
+    return propagate(comm, sets, weights, temperature, work);
+  // Thousands of exchanges would take longer than the sweeps. Every rank gets the same beliefs.
+  SoloTransport transport;
+  Communicator alone(transport);
+  const Buffer<Weight> all_weights = comm.join_on_all(weights);
+  const Conflicts all(alone, copy_of_all(comm, sets.items()), 0);
+  const Buffer<double> beliefs = propagate(alone, all, all_weights, temperature, work);
+  comm.count_work(alone.traffic().work);
+  const auto first = beliefs.begin() + sets.given().starts[comm.rank()];
+  return {first, first + sets.size()};
 }
 
 }  // namespace disredu

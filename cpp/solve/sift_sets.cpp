@@ -22,8 +22,6 @@ constexpr double kTieBreak = 1e-6;
 constexpr double kNoise = 1;
 // Parts of all effort.
 constexpr double kWarmingShare = 0.25;
-constexpr double kLeastSweeps = 32;
-constexpr double kMostSweeps = 4096;
 // After this much, another working set is drawn.
 constexpr double kMostWorkPerArc = 4000;
 // It never has more than this part of the arcs that count as few.
@@ -99,13 +97,11 @@ class SetSifter {
     const Buffer<LocalId> likely = those_in(members(kBeliefBreadth));
     const Conflicts sets = sifting_.conflicts.among(comm_, likely, 0);
     const Mask& chosen = sifting_.chosen();
-    const Tally total = comm_.reduce(
-        {{std::count(chosen.begin(), chosen.end(), 1)}, {work_per_sweep(comm_, sets)}});
-    const double mean = static_cast<double>(sifting_.weight()) / static_cast<double>(total.sum[0]);
-    const double sweeps = kBeliefShare * total_ / static_cast<double>(total.max[0]);
-    const Buffer<double> beliefs = packing_beliefs(
-        comm_, sets, select(sifting_.weights, span_of(likely)), kBeliefTemperature * mean,
-        static_cast<int>(std::clamp(sweeps, kLeastSweeps, kMostSweeps)));
+    const std::int64_t size = comm_.sum(std::count(chosen.begin(), chosen.end(), 1));
+    const double mean = static_cast<double>(sifting_.weight()) / static_cast<double>(size);
+    const Buffer<double> beliefs =
+        packing_beliefs(comm_, sets, select(sifting_.weights, span_of(likely)),
+                        kBeliefTemperature * mean, kBeliefShare * total_);
     Mask packing(likely.size(), 0);
     extend_by(comm_, sets, beliefs, Mask(likely.size(), 1), packing);
     sifting_.offer_part("beliefs", packing, likely);
