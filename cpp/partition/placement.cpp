@@ -14,7 +14,6 @@ using namespace tuning::regrouping;
 
 constexpr double kToleratedImbalance = 1.25;
 constexpr std::int64_t kNegligibleLoad = 256;
-constexpr std::int64_t kLeastDefaultLimit = std::int64_t{1} << 22;
 
 // Blocks may exceed an even share by this much, so that components can stay whole.
 constexpr double kSlack = 1.15;

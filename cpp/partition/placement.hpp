@@ -17,6 +17,9 @@ bool is_uneven(Communicator& comm, const Csr& rows);
 PlacementCounts regroup_input(Communicator& comm, Pipeline& input,
                               const PlacementSettings& settings);
 
+// Unless the caller says otherwise, a rank may always be given this load.
+inline constexpr std::int64_t kLeastDefaultLimit = std::int64_t{1} << 22;
+
 // Cuts the input anew into ranges of equal load, if it is uneven.
 void rebalance(Communicator& comm, Pipeline& input);
 

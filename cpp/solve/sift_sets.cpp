@@ -1,3 +1,4 @@
+#include "partition/placement.hpp"
 #include "sift/beliefs.hpp"
 #include "sift/greedy.hpp"
 #include "sift/prices.hpp"
@@ -26,6 +27,8 @@ constexpr double kWarmingShare = 0.25;
 constexpr double kMostWorkPerArc = 4000;
 // It never has more than this part of the arcs that count as few.
 constexpr double kLargestPart = 0.4;
+// Across borders, so dense a graph can hardly be searched. Several ranks must be able to copy it.
+constexpr double kLargestCopy = 0.8 * kLeastDefaultLimit;
 
 class SetSifter {
  public:
@@ -41,10 +44,12 @@ class SetSifter {
     if (!run_.attempt([&] { warm(); })) return;
     if (sifting_.goes_on()) run_.attempt([&] { follow_beliefs(); });
     if (run_.options.method != Method::kAuto) return;
+    const double most_arcs =
+        std::min(kLargestPart * few_arcs(0), comm_.size() > 1 ? kLargestCopy : INFINITY);
     for (double growth = 1; sifting_.goes_on(); growth *= 2) {
       cool();
       if (!sifting_.goes_on()) return;
-      search(std::min(growth * effort_.left() / kWorkPerArc, kLargestPart * few_arcs(0)));
+      search(std::min(growth * effort_.left() / kWorkPerArc, most_arcs));
       add_noise(promise_, comm_, sifting_.next_seed(), kNoise);
     }
   }
