@@ -66,7 +66,10 @@ def drawn_tuning(random):
     """Half of the cases have the usual values. The others have some at the ends of their ranges."""
     share = random.choice([0, 0.3])
     ranges = core.solve.tunables().items()
-    return {name: random.choice(row[1:3]) for name, row in ranges if random.random() < share}
+    drawn = {name: random.choice(row[1:3]) for name, row in ranges if random.random() < share}
+    # Its upper end is half a minute of search wherever the drawn methods can prove nothing.
+    drawn.pop("forms.patient_budget", None)
+    return drawn
 
 
 class Case:
