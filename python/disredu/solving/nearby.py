@@ -78,9 +78,6 @@ class _Repair:
     def count(self, mask: Mask) -> int:
         return int(self.comm.allreduce(int(np.count_nonzero(mask))))
 
-    def weight_of(self, chosen: Mask) -> int:
-        return int(self.comm.allreduce(int(self.weights @ chosen)))
-
     def around(self, seeds: Mask) -> Mask:
         region = edge = seeds
         for _ in range(_HOPS):
@@ -119,9 +116,9 @@ class _Repair:
         """Solve the whole graph, which gives a bound, and undo the changes that gain nothing."""
         best = self.steps.solve(self.weights, _SHARE, kept)
         self.steps.figures["stopped"] = best.statistics()["stopped"]
-        chosen = best.chosen if best.core_weight > self.weight_of(kept) else kept
+        chosen = best.chosen if best.core_weight > self.task.core_weight_of(kept) else kept
         chosen = self.completed(self.improved(chosen, self.is_open, 1))
-        return self.steps.found(chosen, self.weight_of(chosen), best.core_bound)
+        return self.steps.found(chosen, self.task.core_weight_of(chosen), best.core_bound)
 
     def outwards(self, chosen: Mask, misfits: Mask) -> Found:
         """Solve around the misfits, and then around each change that has reached further."""
@@ -139,7 +136,7 @@ class _Repair:
             if self.steps.is_over() or self.steps.is_spent():
                 chosen = self.completed(chosen)
                 break
-        return self.steps.found(chosen, self.weight_of(chosen), None)
+        return self.steps.found(chosen, self.task.core_weight_of(chosen), None)
 
 
 def solve_near(callbacks: Callbacks, earlier: Mask, reweighed: Mask | None) -> Found:

@@ -126,9 +126,6 @@ class _Ranking:
     def blank_figures(self) -> core.solve.Statistics:
         return blank_figures(self.graph)
 
-    def weight_of(self, chosen: Mask) -> int:
-        return int(self.comm.allreduce(int(self.task.core_weights[chosen].sum())))
-
     def must_stop(self) -> bool:
         self.is_stopped = self.clock.is_over()
         return self.is_stopped
@@ -146,7 +143,7 @@ class _Ranking:
     def note(self, chosen: Mask) -> None:
         """Check a maximal set at once, so that this is paid for within the time limit."""
         digest = b"".join(self.comm.allgather(hashlib.sha256(chosen.tobytes()).digest()))
-        if digest in self.sets or (weight := self.weight_of(chosen)) <= self.bar:
+        if digest in self.sets or (weight := self.task.core_weight_of(chosen)) <= self.bar:
             return
         checked = final_check(self.task, Found(chosen, weight, None, [], self.blank_figures))
         self.verify_seconds += checked.seconds
@@ -172,14 +169,14 @@ class _Ranking:
         within, progress = task.under(weights), None if self.sets else self.callbacks.progress
         callbacks, bar = Callbacks(within, config, self.clock, progress), self.bar
         if self.threshold is not None:
-            bar -= self.weight_of(part.inside)
+            bar -= task.core_weight_of(part.inside)
             callbacks.goal = lambda weight, bound: weight > bar or bound <= bar
             options = options if start is None else options.greedily()
         found = within.run(options, callbacks, start)
         size = self.graph.num_vertices + self.graph._listed_edges
         self.work += _WORK_PER_SOLVE + size + found.statistics()["busiest_work"]
-        bound = self.weight_of(weights > 0) if found.core_bound is None else found.core_bound
-        return found.chosen | part.inside, bound + self.weight_of(part.inside), found
+        bound = task.core_weight_of(weights > 0) if found.core_bound is None else found.core_bound
+        return found.chosen | part.inside, bound + task.core_weight_of(part.inside), found
 
     def members(self, mask: Mask) -> Iterator[Mask]:
         left = mask.copy()

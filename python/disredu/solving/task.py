@@ -228,6 +228,10 @@ class Task:
         """Return what the user asked for from the set. It also leads back."""
         return ~whole_set if self.is_cover else whole_set
 
+    def core_weight_of(self, chosen: Mask) -> int:
+        """Collective. Return what a set weighs in the core's units."""
+        return int(self.graph._ranks.allreduce(int(self.core_weights @ chosen)))
+
     def weight_of(self, core_weight: int) -> Number:
         """Return the answer's weight for that of the core's set, to within any rounding."""
         weight = self.scale.to_user(core_weight) + self.inside_weight
