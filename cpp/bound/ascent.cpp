@@ -225,4 +225,14 @@ std::int64_t Ascent::advance(std::int64_t work) {
   return spent;
 }
 
+bool Ascent::is_telling() const {
+  return temperature() <= tuning::relaxation::kTellingTemperature;
+}
+
+void Ascent::mark_unlikely(Mask& marks) const {
+  const std::int64_t shortfall =
+      scale_.of_multiplier(tuning::relaxation::kUnlikelyShortfall * mean_weight_);
+  for (LocalId v = 0; v < marks.size(); ++v) marks[v] = dual_->surpluses[v] < -shortfall ? 1 : 0;
+}
+
 }  // namespace disredu

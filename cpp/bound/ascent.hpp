@@ -28,13 +28,16 @@ class Ascent {
   [[nodiscard]] const Rows& rows() const { return rows_; }
   // That of the last call of advance(), if it made one. It is over rows().
   [[nodiscard]] const std::optional<Dual>& dual() const { return dual_; }
-  // In mean weights.
-  [[nodiscard]] double temperature() const { return temperature_ / mean_weight_; }
-  [[nodiscard]] double mean_weight() const { return mean_weight_; }
+  // Whether it has cooled so far that the reduced costs say something about the vertices.
+  [[nodiscard]] bool is_telling() const;
+  // Says for the first marks.size() vertices whether dual() speaks clearly against them.
+  void mark_unlikely(Mask& marks) const;
 
  private:
   enum class Task : std::uint8_t { kCover, kSweep, kSeparate };
 
+  // In mean weights.
+  [[nodiscard]] double temperature() const { return temperature_ / mean_weight_; }
   template <class Visit>
   bool visit_vertices(std::int64_t work_end, Visit visit);
   void adopt_new_rows();

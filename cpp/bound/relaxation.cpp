@@ -3,12 +3,9 @@
 #include "bound/ascent.hpp"
 #include "bound/method.hpp"
 #include "bound/priced_rows.hpp"
-#include "bound/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-using namespace tuning::relaxation;
 
 class CliqueRelaxation final : public BoundMethod {
  public:
@@ -31,14 +28,11 @@ class CliqueRelaxation final : public BoundMethod {
     piece_.report_narrowing([&](const Mask& set) {
       return std::inner_product(set.begin(), set.end(), piece_.ruled_out.begin(), 0) == 0;
     });
-    if (ascent_.temperature() > kTellingTemperature) return;
+    if (!ascent_.is_telling()) return;
     if (!lowest_ || dual.total < *lowest_) publish(dual);
-    const std::int64_t shortfall =
-        dual.scale.of_multiplier(kUnlikelyShortfall * ascent_.mean_weight());
     piece_.unlikely.resize(piece_.size());
-    for (LocalId v = 0; v < piece_.size(); ++v) {
-      piece_.unlikely[v] = dual.surpluses[v] < -shortfall && !piece_.best.chosen()[v];
-    }
+    ascent_.mark_unlikely(piece_.unlikely);
+    for (const LocalId v : members_of(piece_.best.chosen())) piece_.unlikely[v] = 0;
   }
 
   void publish(const Dual& dual) {

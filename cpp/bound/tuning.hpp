@@ -17,6 +17,12 @@ inline const auto& kCycleTemperature = tunable<double>("ascent.cycle_temperature
                                                        "below this, odd cycles are sought");
 }  // namespace ascent
 
+// The first bound of a large graph that looks random.
+namespace edge_cover {
+inline const auto& kPasses =
+    tunable<std::int64_t>("edge_cover.passes", 10, 2, 40, "passes over the graph");
+}  // namespace edge_cover
+
 // What the LP tells the searches.
 namespace relaxation {
 inline const auto& kTellingTemperature = tunable<double>(

@@ -1,5 +1,6 @@
 #include "partition/multilevel.hpp"
 
+#include <numeric>
 #include <stdexcept>
 
 #include "comm/ask.hpp"
@@ -56,6 +57,48 @@ Blocks split_coarsest(Communicator& comm, const Level& level, int blocks, const 
   return join(comm.exchange(std::move(outgoing)));
 }
 
+// A graph, and ever smaller ones whose vertices are its clusters. Its functions are collective.
+class Hierarchy {
+ public:
+  explicit Hierarchy(const LocalGraph& graph) : finest_(graph) {}
+
+  [[nodiscard]] bool is_finest() const { return steps_.empty(); }
+  [[nodiscard]] const Level& coarsest() const {
+    return is_finest() ? finest_ : *steps_.back().coarse;
+  }
+
+  // Returns whether rank 0 may gather the coarsest graph.
+  bool coarsen(Communicator& comm, const PartitionGoal& goal) {
+    const auto vertex_count = [&] { return coarsest().graph().rows().distribution.total(); };
+    const auto fits = [&] {
+      return comm.sum(load_of(coarsest().graph().rows())) <= goal.gather_limit;
+    };
+    const std::int64_t max_load = std::max<std::int64_t>(goal.capacity / kClustersPerBlock, 1);
+    while (!fits() || vertex_count() > kSmallVertexCount) {
+      const auto before = static_cast<double>(vertex_count());
+      const Buffer<GlobalId> labels =
+          find_clusters(comm, coarsest(), max_load, goal.seed + steps_.size());
+      steps_.push_back(contract(comm, coarsest(), labels, max_load));
+      if (static_cast<double>(vertex_count()) > kUsefulShrinkage * before) break;
+    }
+    return fits();
+  }
+
+  // Drops the coarsest graph, and gives each vertex of the next one the value of its cluster.
+  Blocks uncoarsen(Communicator& comm, const Blocks& values) {
+    const LocalGraph& coarse = coarsest().graph();
+    const auto owner_of = [&](GlobalId id) { return coarse.rows().distribution.owner(id); };
+    Blocks finer = ask(comm, steps_.back().coarse_ids, owner_of,
+                       [&](GlobalId id) { return values[id - coarse.first()]; });
+    steps_.pop_back();
+    return finer;
+  }
+
+ private:
+  Level finest_;
+  std::vector<Contraction> steps_;
+};
+
 }  // namespace
 
 std::vector<int> split_checked(const Splitter& split, const CoarseGraph& graph, int blocks) {
@@ -69,37 +112,28 @@ std::vector<int> split_checked(const Splitter& split, const CoarseGraph& graph, 
 
 std::optional<Blocks> partition_multilevel(Communicator& comm, const LocalGraph& graph,
                                            const PartitionGoal& goal, const Splitter& split) {
-  const Level finest(graph);
-  std::vector<Contraction> hierarchy;
-  const auto coarsest = [&]() -> const Level& {
-    return hierarchy.empty() ? finest : *hierarchy.back().coarse;
-  };
-  const auto vertex_count = [&] { return coarsest().graph().rows().distribution.total(); };
-  const auto fits = [&] {
-    return comm.sum(load_of(coarsest().graph().rows())) <= goal.gather_limit;
-  };
-
-  const std::int64_t max_load = std::max<std::int64_t>(goal.capacity / kClustersPerBlock, 1);
-  while (!fits() || vertex_count() > kSmallVertexCount) {
-    const auto before = static_cast<double>(vertex_count());
-    const Buffer<GlobalId> labels =
-        find_clusters(comm, coarsest(), max_load, goal.seed + hierarchy.size());
-    hierarchy.push_back(contract(comm, coarsest(), labels, max_load));
-    if (static_cast<double>(vertex_count()) > kUsefulShrinkage * before) break;
+  Hierarchy levels(graph);
+  if (!levels.coarsen(comm, goal)) return std::nullopt;
+  Blocks blocks = split_coarsest(comm, levels.coarsest(), goal.blocks, split);
+  refine(comm, levels.coarsest(), goal.capacity, blocks);
+  while (!levels.is_finest()) {
+    blocks = levels.uncoarsen(comm, blocks);
+    refine(comm, levels.coarsest(), goal.capacity, blocks);
   }
-  if (!fits()) return std::nullopt;
-
-  Blocks blocks = split_coarsest(comm, coarsest(), goal.blocks, split);
-  while (!hierarchy.empty()) {
-    refine(comm, coarsest(), goal.capacity, blocks);
-    const LocalGraph& coarse = coarsest().graph();
-    const auto owner_of = [&](GlobalId id) { return coarse.rows().distribution.owner(id); };
-    blocks = ask(comm, hierarchy.back().coarse_ids, owner_of,
-                 [&](GlobalId id) { return blocks[id - coarse.first()]; });
-    hierarchy.pop_back();
-  }
-  refine(comm, finest, goal.capacity, blocks);
   return blocks;
+}
+
+std::optional<Cells> find_cells(Communicator& comm, const LocalGraph& graph,
+                                const PartitionGoal& goal) {
+  Hierarchy levels(graph);
+  if (!levels.coarsen(comm, goal)) return std::nullopt;
+  const LocalGraph& coarse = levels.coarsest().graph();
+  Cells cells = {gather_on_first_rank(comm, levels.coarsest()), Blocks(coarse.locals())};
+  std::iota(cells.of_vertex.begin(), cells.of_vertex.end(), static_cast<int>(coarse.first()));
+  while (!levels.is_finest()) cells.of_vertex = levels.uncoarsen(comm, cells.of_vertex);
+  cells.of_vertex.resize(graph.size());
+  graph.update_ghosts(comm, cells.of_vertex);
+  return cells;
 }
 
 }  // namespace disredu

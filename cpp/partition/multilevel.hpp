@@ -31,6 +31,21 @@ std::vector<int> split_checked(const Splitter& split, const CoarseGraph& graph, 
 std::optional<Blocks> partition_multilevel(Communicator& comm, const LocalGraph& graph,
                                            const PartitionGoal& goal, const Splitter& split);
 
+// Small clusters of vertices, from which blocks can be put together again and again.
+struct Cells {
+  // Empty but on rank 0.
+  CoarseGraph graph;
+  // For the local vertices and the ghosts.
+  Blocks of_vertex;
+};
+
+// Collective. Returns nothing if their graph will not become small enough.
+std::optional<Cells> find_cells(Communicator& comm, const LocalGraph& graph,
+                                const PartitionGoal& goal);
+
+// Blocks of even load, grown one after the other around the vertex `centre`.
+std::vector<int> grow_blocks(const CoarseGraph& graph, int blocks, std::size_t centre);
+
 // Keeps connected components whole where they fit, and cuts the others by growing regions.
 std::vector<int> pack_components(const CoarseGraph& graph, int blocks, std::int64_t capacity);
 

@@ -13,10 +13,11 @@ struct Component {
   std::vector<std::int64_t> vertices;  // breadth first, so the last one lies on the rim
 };
 
-std::vector<Component> components_of(const CoarseGraph& graph) {
+std::vector<Component> components_of(const CoarseGraph& graph, std::size_t first_root = 0) {
   std::vector<Component> components;
   std::vector<bool> seen(graph.vertex_weights.size(), false);
-  for (std::size_t root = 0; root < seen.size(); ++root) {
+  for (std::size_t step = 0; step < seen.size(); ++step) {
+    const std::size_t root = (first_root + step) % seen.size();
     if (seen[root]) continue;
     seen[root] = true;
     Component component{0, {static_cast<std::int64_t>(root)}};
@@ -74,6 +75,22 @@ class RegionGrower {
 };
 
 }  // namespace
+
+std::vector<int> grow_blocks(const CoarseGraph& graph, int blocks, std::size_t centre) {
+  std::vector<std::int64_t> seeds;
+  std::int64_t left = 0;
+  for (const Component& component : components_of(graph, centre)) {
+    seeds.insert(seeds.end(), component.vertices.begin(), component.vertices.end());
+    left += component.load;
+  }
+  std::reverse(seeds.begin(), seeds.end());
+  std::vector<int> assigned(seeds.size(), -1);
+  RegionGrower grower(graph, assigned);
+  for (int block = 0; block < blocks; ++block) {
+    left -= grower.grow(block, 1 + (left / (blocks - block)), seeds);
+  }
+  return assigned;
+}
 
 std::vector<int> pack_components(const CoarseGraph& graph, int blocks, std::int64_t capacity) {
   std::vector<Component> components = components_of(graph);

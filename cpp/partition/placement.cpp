@@ -90,10 +90,6 @@ Regrouper::Regrouper(Communicator& comm, const Csr& input, const PlacementSettin
       limit_(limit_of(settings, even_share_)),
       holders_(comm.size()) {}
 
-bool Regrouper::admits_copy(std::int64_t load) const {
-  return comm_.size() > 1 && load <= std::min(limit_, kMaxVerticesPerRank);
-}
-
 int Regrouper::ranks_for(std::int64_t load, Aim aim) const {
   const std::int64_t share =
       std::min(limit_, aim == Aim::kSmallestKernel

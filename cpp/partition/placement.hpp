@@ -56,8 +56,8 @@ class Regrouper {
   // Collective. As in locality.hpp, but a yes is remembered while the load stays the same.
   bool looks_random(const LocalGraph& graph, const Remainder& left);
 
-  // Whether a rank may be given that much.
-  [[nodiscard]] bool admits_copy(std::int64_t load) const;
+  // The most load that a rank may be given.
+  [[nodiscard]] std::int64_t limit() const { return std::min(limit_, kMaxVerticesPerRank); }
 
   [[nodiscard]] const PlacementCounts& counts() const { return counts_; }
 

@@ -15,6 +15,8 @@ struct SearchContext {
   // May be null. It knows the form by the number of stages that lead to it.
   Observer* observer = nullptr;
   std::size_t stages = 0;
+  // The most load of a region that moves to a rank. With 0, the graph stays where it is.
+  std::int64_t region_limit = 0;
 };
 
 }  // namespace disredu

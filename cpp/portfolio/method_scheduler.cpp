@@ -45,7 +45,7 @@ std::size_t method_index(std::string_view name) {
 }
 
 bool SearchSettings::uses(std::string_view method) const {
-  return ((methods >> method_index(method)) & 1) != 0;
+  return (methods & only(method)) != 0;
 }
 
 MethodScheduler::MethodScheduler(Piece& piece, const SearchContext& context)

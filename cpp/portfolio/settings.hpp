@@ -19,6 +19,8 @@ std::size_t method_index(std::string_view name);
 using MethodSet = std::uint32_t;
 inline constexpr MethodSet kAllMethods = (MethodSet{1} << kMethodCount) - 1;
 
+inline MethodSet only(std::string_view method) { return MethodSet{1} << method_index(method); }
+
 struct SearchSettings {
   // The work of a search with no time limit, in adjacency entries on each rank; by default in
   // proportion to the graph.
@@ -38,6 +40,7 @@ struct MethodCounts {
 // One rank's.
 struct SearchCounts {
   std::int64_t solved_components = 0;
+  std::int64_t largest_region = 0;
   std::array<MethodCounts, kMethodCount> methods{};
   std::shared_ptr<TableMemory> tables = std::make_shared<TableMemory>();
   // The last methods that have found a heavier set, and a lower bound; or -1.

@@ -6,6 +6,7 @@
 
 #include "base/check.hpp"
 #include "base/monitor.hpp"
+#include "comm/communicator.hpp"
 
 namespace disredu {
 
@@ -25,6 +26,26 @@ class Meter {
  private:
   const Monitor& monitor_;
   double start_;
+};
+
+// The same for a turn that all ranks take together.
+class SharedMeter {
+ public:
+  SharedMeter(Communicator& comm, const Monitor& monitor)
+      : comm_(comm), meter_(monitor), work_before_(comm.traffic().work) {}
+
+  [[nodiscard]] double seconds() const { return meter_.seconds(); }
+  // Collective. On the busiest rank.
+  [[nodiscard]] double cost(std::int64_t exchanges = 1) const {
+    constexpr std::int64_t kWorkPerExchange = 1 << 13;
+    const std::int64_t counted = (exchanges * kWorkPerExchange) + comm_.traffic().work - work_before_;
+    return static_cast<double>(comm_.max(std::llround(meter_.cost(static_cast<double>(counted)))));
+  }
+
+ private:
+  Communicator& comm_;
+  Meter meter_;
+  std::int64_t work_before_;
 };
 
 // Gives turns to contenders in proportion to shares that may change at any time.

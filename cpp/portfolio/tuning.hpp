@@ -45,6 +45,24 @@ inline const auto& kLeastUrgency = tunable<double>("methods.least_urgency", 0.1,
                                                    "of a component that has stopped gaining");
 }  // namespace methods
 
+// The search of a graph that no rank may hold.
+namespace spread {
+inline const auto& kBoundShare =
+    tunable<double>("spread.bound_share", 0.2, 0.05, 0.6, "of the LP, where the search has 1");
+inline const auto& kLeastFreeShare =
+    tunable<double>("spread.least_free_share", 0.42, 0.1, 0.8,
+                    "of the vertices outside the set; below this, regions become fewer");
+inline const auto& kUselessFreeShare =
+    tunable<double>("spread.useless_free_share", 0.1, 0.01, 0.3,
+                    "if the largest regions leave less, the borders stay where they are");
+inline const auto& kStayPerMove = tunable<double>(
+    "spread.stay_per_move", 6, 2, 50, "least work on a region, over that of moving there");
+inline const auto& kStayShare = tunable<double>("spread.stay_share", 0.1, 0.02, 0.5,
+                                                "of the method's work so far, if that is more");
+inline const auto& kLeastMethodShare =
+    tunable<double>("spread.least_method_share", 0.02, 0.005, 0.2, "of any method in the regions");
+}  // namespace spread
+
 // Proofs of small components before any method is set up.
 namespace quick_proofs {
 inline const auto& kMostQuickVertices = tunable<std::int64_t>(

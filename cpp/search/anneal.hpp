@@ -4,6 +4,13 @@
 
 namespace disredu {
 
+// The share of its first temperature that an anneal has at that point. It reaches 0 a little before
+// the end.
+inline double warmth_at(double progress) {
+  constexpr double kCoolingSpeed = 1.15;
+  return std::max(0.0, 1 - (kCoolingSpeed * progress));
+}
+
 // Sweeps over some vertices while the temperature falls to 0. It can pause anywhere.
 class Anneal {
  public:
@@ -17,11 +24,9 @@ class Anneal {
   void advance(Walker& walker, const SearchState& state, Span<const LocalId> starts,
                std::int64_t work_end) {
     constexpr double kTemperatures = 64;
-    // The temperature reaches 0 a little before the end.
-    constexpr double kCoolingSpeed = 1.15;
     const auto most = static_cast<std::size_t>(1 + (steps_ / kTemperatures));
     while (!is_over() && state.work < work_end) {
-      const double warmth = std::max(0.0, 1 - (kCoolingSpeed * taken_ / steps_));
+      const double warmth = warmth_at(taken_ / steps_);
       const LocalId* first = starts.begin() + cursor_;
       const Span<const LocalId> batch = {first, first + std::min(most, starts.size() - cursor_)};
       const std::size_t taken = walker.walk(batch, warmth * temperature_, work_end);

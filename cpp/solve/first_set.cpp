@@ -3,7 +3,6 @@
 #include "construct/beliefs.hpp"
 #include "construct/peeler.hpp"
 #include "graph/whole_graph.hpp"
-#include "partition/locality.hpp"
 
 namespace disredu {
 namespace {
@@ -44,12 +43,9 @@ Mask best_of_copies(Run& run, const LocalGraph& kernel, bool is_random) {
 
 }  // namespace
 
-Mask first_set(Run& run, const Form& kernel, const LocalGraph& input, bool may_copy) {
+Mask first_set(Run& run, const Form& kernel, bool is_random, bool may_copy) {
   Communicator& comm = run.comm;
   run.monitor.enter(Phase::kPeel);
-  // Of the input, since struction adds triangles.
-  const bool is_random =
-      looks_random(comm, input, {kernel.vertices, kernel.load - kernel.vertices});
   run.credit.finder = "first_set";
   if (kernel.load <= kLargestCopiedLoad && (may_copy || comm.size() == 1)) {
     return best_of_copies(run, *kernel.graph, is_random);

@@ -1,6 +1,8 @@
 #include "solve/form_scheduler.hpp"
 
+#include "bound/edge_cover.hpp"
 #include "construct/greedy.hpp"
+#include "partition/locality.hpp"
 #include "solve/certificate.hpp"
 #include "solve/first_set.hpp"
 #include "solve/tuning.hpp"
@@ -27,6 +29,7 @@ constexpr double kLongestRoundOnLargeForm = 1 << 24;
 constexpr double kEntryPerLoad = 48;
 constexpr double kBriefingPerLoad = 256;
 constexpr double kLeastTrial = 1 << 25;
+constexpr std::int64_t kLeastLoadForEdgeBound = 1 << 12;
 constexpr double kMicrosecondsPerSecond = 1e6;
 
 // Nearly: folding may have joined a few.
@@ -65,19 +68,33 @@ FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph&
     turns_.add(forms_.empty() ? 0 : kEntryPerLoad * static_cast<double>(form.load));
     const SearchContext context = {
         run.comm,    run.options, run.monitor, counts_, mix(run.options.seed, form.stages),
-        run.audit(), form.stages};
+        run.audit(), form.stages, kernelizer.load_limit()};
     forms_.emplace_back(form, context).has_equal_weights =
         has_equal_weights(run.comm, form.graph->rows());
   }
   turns_.add(0);
   FormState& kernel = forms_.front();
-  first_set_ = first_set(run, kernel.form, input, kernelizer.may_copy(kernel.form.load));
+  // Of the input, since struction adds triangles.
+  const bool is_random = looks_random(
+      run.comm, input, {kernel.form.vertices, kernel.form.load - kernel.form.vertices});
+  if (is_random && kernel.form.load > kLeastLoadForEdgeBound) bound_by_edges_first(kernel.form);
+  first_set_ = first_set(run, kernel.form, is_random, kernelizer.may_copy(kernel.form.load));
   run.monitor.set_vertices_left(kernel.form.vertices);
   run.monitor.enter(Phase::kExact);
-  run.credit.prover = "clique_cover";
   is_stopped_ = !run.attempt([&] { open(kernel, first_set_); });
   if (is_stopped_) kernel.solver.reset();
   take_stock(meter, work());
+}
+
+// The first set of such a graph takes most of the time, and the other bounds come after it.
+void FormScheduler::bound_by_edges_first(const Form& kernel) {
+  run_.monitor.enter(Phase::kExact);
+  const Weight bound = kernel.offset + bound_by_edges(run_.comm, *kernel.graph, run_.monitor);
+  if (bound >= bound_) return;
+  bound_ = bound;
+  run_.credit.prover = "edge_cover";
+  run_.monitor.set_bound(bound);
+  run_.note({slowest(run_.comm, run_.monitor.seconds()), run_.credit.prover, bound, true});
 }
 
 void FormScheduler::offer(const Candidate& candidate) {
@@ -168,10 +185,11 @@ void FormScheduler::advance_group_bound(double work) {
 }
 
 // Where several methods have gained in one round, one of them stands for all.
-void FormScheduler::give_credit() {
+void FormScheduler::give_credit(bool has_new_bound) {
   const Tally last = run_.comm.reduce({{}, {1 + counts_.finder, 1 + counts_.prover}});
   if (last.max[0] > 0) run_.credit.finder = kMethodNames[last.max[0] - 1];
-  if (last.max[1] > 0) run_.credit.prover = kMethodNames[last.max[1] - 1];
+  if (!has_new_bound) return;
+  run_.credit.prover = last.max[1] > 0 ? kMethodNames[last.max[1] - 1] : "clique_cover";
 }
 
 // Returns the cost on the busiest rank.
@@ -192,7 +210,7 @@ double FormScheduler::take_stock(const Meter& meter, std::int64_t work_before) {
     }
     bound_ = std::min(bound_, forms_[i].form.offset + standing.bound);
   }
-  if (std::pair(weight_, bound_) != before) give_credit();
+  if (std::pair(weight_, bound_) != before) give_credit(bound_ < before.second);
   counts_.finder = counts_.prover = -1;
   if (group_bound_ && group_bound_->dual() && !is_stopped_) {
     if (group_bound_->dual()->bound() < bound_) run_.credit.prover = "relaxation";

@@ -51,6 +51,7 @@ class FormScheduler {
     bool has_equal_weights = false;
   };
 
+  void bound_by_edges_first(const Form& kernel);
   Mask carry(Mask chosen, std::size_t from, const Form& to);
   // The best set, and the number of stages that lead to the form that it is a set of.
   std::pair<Mask, std::size_t> best_as_found();
@@ -59,7 +60,7 @@ class FormScheduler {
   void advance_group_bound(double work);
   void set_shares();
   [[nodiscard]] std::int64_t work() const { return run_.comm.traffic().work; }
-  void give_credit();
+  void give_credit(bool has_new_bound);
   double take_stock(const Meter& meter, std::int64_t work_before);
 
   Run& run_;

@@ -213,7 +213,7 @@ Mask Kernelizer::abandon_stage() {
 }
 
 bool Kernelizer::may_copy(std::int64_t load) {
-  if (!run_.options.regroup || !regrouper_.admits_copy(load)) return false;
+  if (run_.comm.size() == 1 || load > load_limit()) return false;
   run_.add(PlacementCounts{0, load});
   return true;
 }

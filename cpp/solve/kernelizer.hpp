@@ -46,6 +46,10 @@ class Kernelizer {
   [[nodiscard]] bool has_large_border() const { return regrouper_.has_large_border(left_); }
   // Whether the options let each rank hold a copy of a graph with that load. Not collective.
   bool may_copy(std::int64_t load);
+  // The most load that they let a rank be given.
+  [[nodiscard]] std::int64_t load_limit() const {
+    return run_.options.regroup ? regrouper_.limit() : 0;
+  }
 
  private:
   void advance(std::string_view method, Step step, Weight offset);

@@ -87,6 +87,7 @@ void Run::add(const PlacementCounts& counts) {
 void Run::add(const SearchCounts& counts) {
   counters_ += Counters{{}, {}, counts.methods};
   add(Event::kSolvedComponent, counts.solved_components);
+  largest_share_ = std::max(largest_share_, counts.largest_region);
 }
 
 void Run::note(double seconds, Weight weight, std::optional<Weight> bound) {

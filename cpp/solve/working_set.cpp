@@ -46,8 +46,7 @@ Options WorkingSet::options_for(Communicator& comm, const Plan& plan) const {
   if (!plan.proves) {
     options.rules &= plan.reduces ? kPaperRules : 0;
     // The other searches cost more to start than they gain here.
-    constexpr MethodSet kFirstSearch = 1;
-    if ((options.methods & kFirstSearch) != 0) options.methods = kFirstSearch;
+    if (options.uses("paths")) options.methods = only("paths");
   }
   return options;
 }
@@ -57,7 +56,7 @@ Solution WorkingSet::solve_rows(Communicator& comm, const Csr& rows, Mask start,
   hooks.should_stop = [this] { return run_.monitor.should_stop(); };
   Solution solution = solve(comm, rows, options_for(comm, plan), hooks, {std::move(start), {}, {}});
   if (&comm != &run_.comm) run_.comm.count_work(solution.statistics.busiest_work);
-  if (comm.rank() == 0) run_.add(SearchCounts{0, solution.statistics.counters.methods});
+  if (comm.rank() == 0) run_.add(SearchCounts{0, 0, solution.statistics.counters.methods});
   return solution;
 }
 

@@ -5,6 +5,7 @@
 #include "base/errors.hpp"
 #include "bound/ascent.hpp"
 #include "bound/clique_cover.hpp"
+#include "bound/edge_cover.hpp"
 #include "comm/simulator.hpp"
 #include "support/trials.hpp"
 
@@ -22,6 +23,33 @@ TEST(CliqueCover, HoldsOnAnyRanksEvenInAHurry) {
     below_total += bound < weight_of(graph, span_of(all)) ? 1 : 0;
   });
   EXPECT_GT(below_total, 0);
+}
+
+TEST(EdgeCover, HoldsOnAnyRanksEvenInAHurry) {
+  on_positive_graphs(trial_count(3000), [&](Communicator& comm, const Trial& trial,
+                                            const LocalGraph& graph, Monitor& monitor) {
+    if (trial.options.seed % 8 == 0) monitor.stop();
+    EXPECT_GE(bound_by_edges(comm, graph, monitor), brute_force(trial.graph).weight);
+  });
+}
+
+// The LP over edges gives half of the weight of a graph with a perfect matching and equal weights.
+TEST(EdgeCover, NearlyReachesTheLpAtAnyScaleOfWeights) {
+  constexpr int kSide = 30;
+  for (const Weight each : {Weight{1}, Weight{1000}, kMaxWeightSum / kSide / kSide}) {
+    Random random(1);
+    TestGraph graph = shuffled(random, grid_graph(random, kSide, kSide, 1));
+    std::fill(graph.weights.begin(), graph.weights.end(), each);
+    simulate(3, 0, [&](Communicator& comm) {
+      const Csr rows = rows_of(graph, even_distribution(graph.size(), 3), comm.rank());
+      const Watcher nobody;
+      Monitor monitor(std::nullopt, nobody);
+      const Weight bound = bound_by_edges(comm, LocalGraph(comm, rows), monitor);
+      const Weight half = each * (kSide * kSide / 2);
+      EXPECT_GE(bound, half);
+      EXPECT_LE(bound, half + (half / 50));
+    });
+  }
 }
 
 Weight lowest_bound(Ascent& ascent, int duals) {

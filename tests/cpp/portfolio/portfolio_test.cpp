@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "comm/simulator.hpp"
+#include "construct/greedy.hpp"
 #include "graph/verify.hpp"
 #include "portfolio/form_solver.hpp"
+#include "portfolio/moving_regions.hpp"
 #include "support/trials.hpp"
 
 namespace disredu::testing {
@@ -12,12 +14,13 @@ struct Outcome {
   Standing standing;
   // The ranks that spent a fair part of the busiest one's work.
   std::int64_t busy_ranks = 0;
+  std::int64_t largest_region = 0;
 };
 
 // Runs short rounds from the empty set, and checks the set and the bound after each. Another form
 // is taken to have reached the weight `elsewhere`.
 Outcome run_solver(const TestGraph& graph, int ranks, bool may_copy, MethodSet methods, int rounds,
-                   std::uint64_t seed, Weight optimum, Weight elsewhere = 0) {
+                   std::uint64_t seed, Weight optimum, Weight elsewhere = 0, std::int64_t region_limit = 0) {
   Outcome outcome;
   Random random(seed);
   const Distribution distribution = random_distribution(random, graph.size(), ranks);
@@ -29,7 +32,7 @@ Outcome run_solver(const TestGraph& graph, int ranks, bool may_copy, MethodSet m
     SearchSettings settings;
     settings.methods = methods;
     SearchCounts counts;
-    const SearchContext context = {comm, settings, monitor, counts, seed};
+    const SearchContext context = {comm, settings, monitor, counts, seed, nullptr, 0, region_limit};
     FormSolver solver(comm, local, may_copy, Mask(rows.vertices(), 0), 0, context);
     for (int round = 0;
          round < rounds && std::max(solver.standing().weight, elsewhere) < solver.standing().bound;
@@ -44,7 +47,7 @@ Outcome run_solver(const TestGraph& graph, int ranks, bool may_copy, MethodSet m
       EXPECT_GE(solver.standing().bound, optimum);
     }
     const std::int64_t work = comm.traffic().work;
-    outcome = {solver.standing(), comm.sum(4 * work > comm.max(work) ? 1 : 0)};
+    outcome = {solver.standing(), comm.sum(4 * work > comm.max(work) ? 1 : 0), counts.largest_region};
   });
   return outcome;
 }
@@ -58,7 +61,7 @@ TEST(FormSolver, EachTreeIsProvedOnAnyRanksUnderAnyDelays) {
         small_components(random, 1 + static_cast<int>(random.below(4)), seed % 2 == 0 ? 2 : 100);
     const MethodSet methods = seed % 4 == 3
                                   ? kAllMethods
-                                  : only_method(std::array{"branch_and_bound", "branch_and_reduce",
+                                  : only(std::array{"branch_and_bound", "branch_and_reduce",
                                                            "branch_and_cut"}[seed % 4]);
     const Outcome outcome = run_solver(graph, 1 + static_cast<int>(random.below(9)), true, methods,
                                        1 << 20, seed, optimum);
@@ -75,8 +78,8 @@ TEST(FormSolver, AnotherFormsWeightPrunesButHidesNoBetterSet) {
     const auto [graph, optimum] = small_components(random, 1 + (seed % 3), seed % 2 == 0 ? 2 : 100);
     const MethodSet methods =
         seed % 5 == 4 ? kAllMethods
-                      : only_method("relaxation") |
-                            only_method(std::array{"branch_and_bound", "branch_and_reduce",
+                      : only("relaxation") |
+                            only(std::array{"branch_and_bound", "branch_and_reduce",
                                                    "branch_and_cut", "ceilings"}[seed % 5]);
     const int ranks = 1 + static_cast<int>(random.below(4));
     const Standing behind =
@@ -94,7 +97,7 @@ TEST(FormSolver, AnotherFormsWeightPrunesButHidesNoBetterSet) {
 TEST(FormSolver, AllRanksShareOneTree) {
   Random random(1);
   const TestGraph graph = sparse_graph(random, 120, 900, 2);
-  const MethodSet methods = only_method("branch_and_bound");
+  const MethodSet methods = only("branch_and_bound");
   const Weight optimum = run_solver(graph, 1, true, methods, 1 << 20, 0, 0).standing.bound;
   const Outcome shared = run_solver(graph, 12, true, methods, 1 << 20, 1, optimum);
   EXPECT_EQ(shared.standing.weight, optimum);
@@ -115,6 +118,73 @@ TEST(FormSolver, AGraphThatStaysSpreadIsSearchedAndBounded) {
             : 0;
   }
   EXPECT_GT(2 * optimal, trials);
+}
+
+// A strip of triangles, which is narrow enough for an exact answer.
+TestGraph strip(Random& random, int width, int height) {
+  TestGraph graph = grid_graph(random, width, height, 100);
+  for (Weight& weight : graph.weights) ++weight;
+  for (int v = 0; v + width + 1 < graph.size(); ++v) {
+    if (v % width + 1 < width) graph.connect(v, v + width + 1);
+  }
+  return shuffled(random, graph);
+}
+
+std::int64_t twice_a_share(const TestGraph& graph, int ranks) {
+  return 2 * load_of(rows_of(graph, even_distribution(graph.size(), 1), 0)) / ranks;
+}
+
+TEST(FormSolver, RegionsWithinTheLimitReachTheOptimum) {
+  for (int seed = 0; seed < trial_count(4) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Random random(seed);
+    const TestGraph graph = strip(random, 6, 200);
+    const Weight optimum =
+        run_solver(graph, 1, true, only("elimination"), 1 << 20, seed, 0).standing.bound;
+    const int ranks = 3 + (seed % 4);
+    const std::int64_t limit = twice_a_share(graph, ranks);
+    // No method that works across borders is allowed.
+    const Outcome outcome =
+        run_solver(graph, ranks, false, only("elimination"), 600, seed, optimum, 0, limit);
+    EXPECT_EQ(outcome.standing.weight, optimum);
+    EXPECT_GT(outcome.standing.bound, optimum);
+    EXPECT_GT(outcome.largest_region, 0);
+    EXPECT_LE(outcome.largest_region, limit);
+  }
+}
+
+TEST(MovingRegions, EveryVertexIsFreeInTurnAndAnySetsOfTheRegionsFitTogether) {
+  constexpr int kRanks = 5;
+  Random random(2);
+  const TestGraph graph = strip(random, 40, 40);
+  simulate(kRanks, 0, [&](Communicator& comm) {
+    const Csr rows = rows_of(graph, even_distribution(graph.size(), kRanks), comm.rank());
+    const LocalGraph local(comm, rows);
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    const SearchSettings settings;
+    SearchCounts counts;
+    const SearchContext context = {comm, settings, monitor, counts,
+                                   0,    nullptr,  0,       twice_a_share(graph, kRanks)};
+    Spread spread{comm, local, context, {}};
+    extend_greedily(comm, local, {}, spread.best);
+    std::optional<MovingRegions> regions = MovingRegions::of(spread);
+    ASSERT_TRUE(regions);
+    Mask was_free(local.locals(), 0);
+    for (int turn = 0; turn < 40; ++turn) {
+      const std::optional<Region> region = regions->next(/*skips_unlikely=*/false);
+      ASSERT_TRUE(region);
+      EXPECT_EQ(region->way_back.lift(comm, region->chosen), spread.best);
+      const LocalGraph& own = region->whole->graph();
+      for (const LocalId v : members_of(region->way_back.lift(comm, Mask(own.locals(), 1))))
+        was_free[v] = 1;
+      Mask other(own.locals(), 0);
+      if (own.locals() > 0) other[random.below(own.locals())] = 1;
+      extend_greedily(region->whole->comm(), own, {}, other);
+      EXPECT_FALSE(verify(comm, rows, region->way_back.lift(comm, other)).conflict);
+    }
+    EXPECT_EQ(was_free, Mask(local.locals(), 1));
+  });
 }
 
 TEST(Roster, EveryRankHasADutyAndEveryPieceACrew) {

@@ -201,7 +201,7 @@ TEST_F(EveryCheck, AStopInAnyPhaseLeavesAMaximalSetAndATrueBound) {
     if (variant >= 6) options.regroup_limit = problem.first.size();
     options.least_struction_credit = 1 << 16;
     options.search_budget = 1 << 19;
-    options.methods = kAllMethods & ~(variant == 2 ? only_method("branch_and_bound") : 0);
+    options.methods = kAllMethods & ~(variant == 2 ? only("branch_and_bound") : 0);
     EXPECT_FALSE(run(ranks, options, SIZE_MAX - 1).statistics.stopped);
     std::map<std::string_view, std::vector<std::size_t>> checks;
     for (std::size_t i = 0; i < phases.size(); ++i) checks[phases[i]].push_back(i);

@@ -26,11 +26,6 @@ int trial_count(int usual) {
   return factor == nullptr ? usual : static_cast<int>(usual * std::stod(factor));
 }
 
-MethodSet only_method(std::string_view name) {
-  return MethodSet{1} << (std::find(kMethodNames.begin(), kMethodNames.end(), name) -
-                          kMethodNames.begin());
-}
-
 Trial::Trial(std::uint64_t seed, int max_vertices)
     : random(seed),
       graph(random_graph(random, max_vertices)),

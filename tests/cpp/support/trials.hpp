@@ -13,8 +13,6 @@ namespace disredu::testing {
 // DISREDU_TRIAL_FACTOR for a longer hunt.
 int trial_count(int usual);
 
-MethodSet only_method(std::string_view name);
-
 // A graph, its ownership and the options of one seeded trial.
 struct Trial {
   Trial(std::uint64_t seed, int max_vertices);
