@@ -1,9 +1,12 @@
 #include "portfolio/shares.hpp"
 #include "portfolio/spread.hpp"
+#include "portfolio/tuning.hpp"
 #include "search/anneal.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::spread;
 
 struct Kind {
   std::string_view method;
@@ -15,14 +18,16 @@ constexpr std::array<Kind, 2> kKinds = {
     {{"paths", path_walker, 0.1}, {"annealing", swap_walker, 0.25}}};
 
 constexpr double kFirstCyclePerLoad = 48;
-constexpr double kCycleGrowth = 3;
+constexpr double kCycleGrowth = 8;
 
-// Between two exchanges a rank visits so few of its vertices that moves of different ranks seldom
-// meet.
-constexpr std::size_t kVerticesPerStart = 16;
-constexpr std::size_t kLeastStarts = 4;
-constexpr std::int64_t kWorkPerTurn = 1 << 18;
+// The work between two exchanges.
+constexpr double kShortestTurn = 1 << 4;
+constexpr double kLongestTurn = 1 << 20;
+constexpr double kTurnStep = 1.25;
+constexpr std::size_t kStartsPerCall = 256;
 
+// After a descent, each walker anneals once for the same short time. The one that ends higher then
+// has ever longer anneals.
 class BorderSearch final : public SpreadSearch {
  public:
   explicit BorderSearch(Spread& spread)
@@ -30,14 +35,13 @@ class BorderSearch final : public SpreadSearch {
         random_(mix(spread.context.seed, spread.comm.rank())),
         state_(spread.comm, spread.graph, spread.best),
         starts_(all_vertices(spread.graph)) {
-    for (std::size_t i = 0; i < kKinds.size(); ++i) {
-      if (spread.context.settings.uses(kKinds[i].method))
-        walkers_[i] = kKinds[i].walker(state_, random_);
+    for (const Kind& kind : kKinds) {
+      if (spread.context.settings.uses(kind.method))
+        contenders_.push_back({kind, kind.walker(state_, random_)});
     }
-    // The first cycle is a descent. Then each walker has one before they are compared.
-    rates_.fill(std::numeric_limits<double>::infinity());
     const auto load = static_cast<double>(spread.comm.max(load_of(spread.graph.rows())));
-    cycle_ = {walkers_[0] ? 0U : 1U, 0, kFirstCyclePerLoad * load, 0, spread.weight};
+    cycle_ = {0, 0, kFirstCyclePerLoad * load};
+    turn_ = std::clamp(load / kFirstCyclePerLoad, kShortestTurn, kLongestTurn);
   }
 
   double advance(double work, double horizon) override {
@@ -45,14 +49,25 @@ class BorderSearch final : public SpreadSearch {
     const SearchContext& context = spread_.context;
     const SharedMeter meter(spread_.comm, context.monitor);
     double cost = 0;
+    Tally own;
     for (std::int64_t turns = 1; cost < std::min(work, cycle_.length - cycle_.spent); ++turns) {
       walk(cycle_.temperature * warmth_at((cycle_.spent + cost) / cycle_.length));
+      const SearchState::Entries entries = state_.synchronise(spread_.comm);
+      own.merge({{entries.told, entries.clashed}});
       cost = meter.cost(turns);
     }
     cycle_.spent += cost;
     spent_ += cost;
-    const auto method = static_cast<std::int64_t>(method_index(kKinds[cycle_.walker].method));
-    if (spread_.comm.sum(state_.total()) > spread_.weight) {
+    own.sum[2] = state_.total();
+    const Tally total = spread_.comm.reduce(own);
+    // Longer turns save exchanges, but then more moves of different ranks meet.
+    const bool has_many_clashes = static_cast<double>(total.sum[1]) > kClashShare * static_cast<double>(total.sum[0]);
+    turn_ = std::clamp(has_many_clashes ? turn_ / kTurnStep : turn_ * kTurnStep, kShortestTurn,
+                       std::min(kLongestTurn, std::max(work, kShortestTurn)));
+    Contender& contender = contenders_[cycle_.walker];
+    contender.reached = total.sum[2];
+    const auto method = static_cast<std::int64_t>(method_index(contender.kind.method));
+    if (contender.reached > spread_.weight) {
       spread_.keep_unless_lighter(state_.chosen());
       context.counts.finder = method;
     }
@@ -69,41 +84,45 @@ class BorderSearch final : public SpreadSearch {
   }
 
  private:
+  struct Contender {
+    Kind kind;
+    std::unique_ptr<Walker> walker;
+    Weight reached = 0;
+  };
+
   // One fall of the temperature.
   struct Cycle {
     std::size_t walker = 0;
     double temperature = 0;
     double length = 0;
     double spent = 0;
-    Weight weight_before = 0;
   };
 
   void begin_cycle(double horizon) {
-    const Weight weight = spread_.weight;
-    if (cycle_.temperature > 0)
-      rates_[cycle_.walker] = static_cast<double>(weight - cycle_.weight_before) / cycle_.spent;
-    const std::size_t other = 1 - cycle_.walker;
-    const std::size_t walker =
-        walkers_[other] && rates_[other] >= rates_[cycle_.walker] ? other : cycle_.walker;
+    std::size_t walker = trials_;
+    double length = cycle_.length;
+    if (trials_ < contenders_.size()) {
+      ++trials_;
+    } else {
+      walker = contenders_.front().reached >= contenders_.back().reached ? 0 : contenders_.size() - 1;
+      length = kCycleGrowth * spent_;
+    }
     const std::int64_t size =
         spread_.comm.sum(std::count(spread_.best.begin(), spread_.best.end(), 1));
-    const double mean = static_cast<double>(weight + 1) / static_cast<double>(size + 1);
-    const double length = std::isinf(rates_[walker]) ? cycle_.length / 2 : kCycleGrowth * spent_;
-    // A last cycle that is much shorter than the one before would gain nothing.
-    cycle_ = {walker, kKinds[walker].temperature * mean,
-              std::max(1.0, 2 * length > horizon ? horizon : length), 0, weight};
+    const double mean = static_cast<double>(spread_.weight + 1) / static_cast<double>(size + 1);
+    // A last cycle that is not much longer than the one before would gain nothing.
+    cycle_ = {walker, contenders_[walker].kind.temperature * mean,
+              std::max(1.0, 4 * length > horizon ? horizon : length)};
   }
 
   void walk(double temperature) {
-    state_.work = 0;
-    if (!starts_.empty()) {
-      const std::size_t count =
-          std::min(kLeastStarts + (starts_.size() / kVerticesPerStart), starts_.size() - cursor_);
-      cursor_ += walkers_[cycle_.walker]->walk({&starts_[cursor_], &starts_[cursor_] + count},
-                                               temperature, kWorkPerTurn);
+    const std::int64_t end = std::llround(turn_);
+    for (state_.work = 0; !starts_.empty() && state_.work < end; ++state_.work) {
+      const LocalId* first = &starts_[cursor_];
+      const std::size_t count = std::min(kStartsPerCall, starts_.size() - cursor_);
+      cursor_ += contenders_[cycle_.walker].walker->walk({first, first + count}, temperature, end);
       cursor_ %= starts_.size();
     }
-    state_.synchronise(spread_.comm);
     spread_.comm.count_work(state_.work);
   }
 
@@ -112,10 +131,10 @@ class BorderSearch final : public SpreadSearch {
   SearchState state_;
   Buffer<LocalId> starts_;
   std::size_t cursor_ = 0;
-  // Null for a method that is turned off. Beside each, the gain for the cost in its last cycle.
-  std::array<std::unique_ptr<Walker>, kKinds.size()> walkers_;
-  std::array<double, kKinds.size()> rates_{};
+  std::vector<Contender> contenders_;
+  std::size_t trials_ = 0;
   Cycle cycle_;
+  double turn_ = 0;
   double spent_ = 0;
 };
 

@@ -15,9 +15,6 @@ using namespace tuning::spread;
 // Both are later than any region.
 constexpr int kBlocked = INT32_MAX - 1;
 constexpr int kSkipped = INT32_MAX;
-// The number of regions changes by one part in this many, and their load by up to the second.
-constexpr int kCountSteps = 6;
-constexpr double kLoadPerStep = 1.5;
 
 }  // namespace
 
@@ -32,11 +29,8 @@ std::optional<MovingRegions> MovingRegions::of(Spread& spread) {
       find_cells(comm, spread.graph, {comm.size(), even_share, limit, spread.context.seed});
   if (!cells) return std::nullopt;
   MovingRegions regions(spread, std::move(*cells));
-  for (int count = regions.count_ + 1; regions.count_ < count;) {
-    count = regions.count_;
-    if (!regions.next(/*skips_unlikely=*/false)) return std::nullopt;
-  }
-  if (regions.free_share_ < kUselessFreeShare) return std::nullopt;
+  regions.free_vertices(/*skips_unlikely=*/false);
+  if (regions.free_share_ < kLeastFreeShare) return std::nullopt;
   return regions;
 }
 
@@ -44,7 +38,7 @@ std::optional<MovingRegions> MovingRegions::of(Spread& spread) {
 Blocks MovingRegions::next_blocks() {
   Blocks of_cell;
   if (const std::size_t cells = cells_.graph.vertex_weights.size(); cells > 0) {
-    const std::vector<int> grown = grow_blocks(cells_.graph, count_, random_.below(cells));
+    const std::vector<int> grown = grow_blocks(cells_.graph, spread_.comm.size(), random_.below(cells));
     spread_.comm.count_work(kPassesToSplit *
                             static_cast<std::int64_t>(cells_.graph.neighbours.size()));
     of_cell.assign(grown.begin(), grown.end());
@@ -106,48 +100,32 @@ Blocks MovingRegions::free_vertices(bool skips_unlikely) {
   return regions;
 }
 
-void MovingRegions::adapt_count(std::int64_t largest) {
-  const std::int64_t limit = spread_.context.region_limit;
-  const int step = std::max(1, count_ / kCountSteps);
-  if (largest > limit || free_share_ > (1 + kLeastFreeShare) / 2) {
-    count_ = std::min(spread_.comm.size(), count_ + step);
-  } else if (free_share_ < kLeastFreeShare && scaled(largest, kLoadPerStep) <= limit) {
-    count_ = std::max(2, count_ - step);
-  }
-}
-
 std::optional<Region> MovingRegions::next(bool skips_unlikely) {
   Communicator& comm = spread_.comm;
   const LocalGraph& graph = spread_.graph;
-  for (bool was_finest = false; !was_finest;) {
-    const Blocks regions = free_vertices(skips_unlikely);
-    Buffer<LocalId> kept;
-    Blocks holders;
-    for (LocalId v = 0; v < graph.locals(); ++v) {
-      if (regions[v] >= kBlocked) continue;
-      kept.push_back(v);
-      holders.push_back(regions[v]);
-    }
-    space_evenly(holders, count_, comm.size());
-    Pipeline way(comm, graph);
-    Csr rows = induce(
-        comm, graph, graph.size(), kept, [&](LocalId v) { return graph.rows().weights[v]; },
-        [&](LocalId v) { return graph.neighbours(v); });
-    way.advance({std::move(rows), std::make_unique<Selection>(std::move(kept), graph.locals())});
-    const std::int64_t largest = largest_block(comm, Level(way.graph()), holders);
-    was_finest = count_ == comm.size();
-    adapt_count(largest);
-    if (largest > spread_.context.region_limit) continue;
-    SearchCounts& counts = spread_.context.counts;
-    counts.largest_region = std::max(counts.largest_region, largest);
-    way.advance(redistribute(comm, way.graph(), holders));
-    const LocalGraph& own = way.graph();
-    expect(own.ghosts() == 0, "an edge joins two regions");
-    Mask chosen = way.stages().carry(comm, spread_.best, 0, way.stages().count());
-    return Region{Subgraphs(own).on(span_of(all_vertices(own))), std::move(chosen),
-                  way.take_stages()};
+  const Blocks regions = free_vertices(skips_unlikely);
+  Buffer<LocalId> kept;
+  Blocks holders;
+  for (LocalId v = 0; v < graph.locals(); ++v) {
+    if (regions[v] >= kBlocked) continue;
+    kept.push_back(v);
+    holders.push_back(regions[v]);
   }
-  return std::nullopt;
+  Pipeline way(comm, graph);
+  Csr rows = induce(
+      comm, graph, graph.size(), kept, [&](LocalId v) { return graph.rows().weights[v]; },
+      [&](LocalId v) { return graph.neighbours(v); });
+  way.advance({std::move(rows), std::make_unique<Selection>(std::move(kept), graph.locals())});
+  const std::int64_t largest = largest_block(comm, Level(way.graph()), holders);
+  if (largest > spread_.context.region_limit) return std::nullopt;
+  SearchCounts& counts = spread_.context.counts;
+  counts.largest_region = std::max(counts.largest_region, largest);
+  way.advance(redistribute(comm, way.graph(), holders));
+  const LocalGraph& own = way.graph();
+  expect(own.ghosts() == 0, "an edge joins two regions");
+  Mask chosen = way.stages().carry(comm, spread_.best, 0, way.stages().count());
+  return Region{Subgraphs(own).on(span_of(all_vertices(own))), std::move(chosen),
+                way.take_stages()};
 }
 
 }  // namespace disredu

@@ -22,26 +22,22 @@ class MovingRegions {
   // Returns nothing if no regions within the limit leave enough of the graph free to change.
   static std::optional<MovingRegions> of(Spread& spread);
 
-  // Nothing if even the smallest regions would pass the limit this time.
+  // Nothing if a region would pass the limit this time.
   std::optional<Region> next(bool skips_unlikely);
 
  private:
   MovingRegions(Spread& spread, Cells cells)
       : spread_(spread),
         cells_(std::move(cells)),
-        random_(spread.context.seed),
-        count_(spread.comm.size()) {}
+        random_(spread.context.seed) {}
 
   Blocks next_blocks();
   Blocks claims(bool skips_unlikely);
   Blocks free_vertices(bool skips_unlikely);
-  void adapt_count(std::int64_t largest);
 
   Spread& spread_;
   Cells cells_;
   Random random_;
-  // Ranks beyond this many get no region, if smaller ones would be mostly border.
-  int count_;
   // Of the vertices that might have entered the set, those that were in a region the last time.
   double free_share_ = 0;
 };

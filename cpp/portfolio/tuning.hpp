@@ -50,11 +50,10 @@ namespace spread {
 inline const auto& kBoundShare =
     tunable<double>("spread.bound_share", 0.2, 0.05, 0.6, "of the LP, where the search has 1");
 inline const auto& kLeastFreeShare =
-    tunable<double>("spread.least_free_share", 0.42, 0.1, 0.8,
-                    "of the vertices outside the set; below this, regions become fewer");
-inline const auto& kUselessFreeShare =
-    tunable<double>("spread.useless_free_share", 0.1, 0.01, 0.3,
-                    "if the largest regions leave less, the borders stay where they are");
+    tunable<double>("spread.least_free_share", 0.55, 0.1, 0.8,
+                    "of the vertices outside the set; regions that free less are not used");
+inline const auto& kClashShare = tunable<double>(
+    "spread.clash_share", 0.1, 0.01, 0.3, "of the moves at a fixed border, which may be lost");
 inline const auto& kStayPerMove = tunable<double>(
     "spread.stay_per_move", 6, 2, 50, "least work on a region, over that of moving there");
 inline const auto& kStayShare = tunable<double>("spread.stay_share", 0.1, 0.02, 0.5,

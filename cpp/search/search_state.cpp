@@ -109,8 +109,9 @@ void SearchState::set_ghost(LocalId ghost, bool in) {
   }
 }
 
-void SearchState::synchronise(Communicator& comm) {
-  if (comm.size() == 1) return;
+SearchState::Entries SearchState::synchronise(Communicator& comm) {
+  Entries entries;
+  if (comm.size() == 1) return entries;
   ++round_;
   const auto priority = [&](LocalId v) { return mix(round_, graph_.global_id(v)); };
   // The first pass tells of moves, the second of the evictions that they caused.
@@ -127,7 +128,9 @@ void SearchState::synchronise(Communicator& comm) {
         }
       }
     }
+    for (const LocalId v : evicted) entries.clashed += told_[v] ? 0 : 1;
     for (const LocalId v : untold_) {
+      entries.told += chosen_[v] > told_[v] ? 1 : 0;
       told_[v] = chosen_[v];
       marks_[v] &= ~kUntold;
     }
@@ -136,6 +139,7 @@ void SearchState::synchronise(Communicator& comm) {
       if (in(v)) flip(v);
     }
   }
+  return entries;
 }
 
 }  // namespace disredu

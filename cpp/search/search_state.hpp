@@ -11,6 +11,13 @@ namespace disredu {
 // of a cut edge entered in the same round, a random priority says which stays.
 class SearchState {
  public:
+  // The interface vertices that have entered, and those of them that gave way to a ghost that
+  // entered at the same time.
+  struct Entries {
+    std::int64_t told = 0;
+    std::int64_t clashed = 0;
+  };
+
   // Two words, which one vector addition updates.
   struct alignas(16) Slot {
     // The vertex's worth less that of its chosen local neighbours.
@@ -81,7 +88,7 @@ class SearchState {
   void move_to(const Mask& chosen);
 
   // Collective. Afterwards the set is independent across the ranks, and every ghost is current.
-  void synchronise(Communicator& comm);
+  Entries synchronise(Communicator& comm);
 
   // Adjacency entries visited.
   std::int64_t work = 0;
