@@ -38,16 +38,13 @@ SETTINGS = {
 }
 
 
-PAIRS = (("DisReduS", "DisReduA"), ("RnPS", "RnPA"))
-
-
-def median_seconds(folder: Path, ranks: int, repeats: int, *arguments: str) -> float:
+def median_milliseconds(folder: Path, ranks: int, *arguments: str) -> tuple[float, float]:
+    """In rounds, and asynchronously."""
     command = ["smpirun", "-np", str(ranks), "-platform", "platform.xml", "--log=root.thres:error"]
     command += [f"--cfg={name}:{value}" for name, value in SETTINGS.items()]
-    return statistics.median(
-        float(subprocess.check_output([*command, "./timed", *arguments], cwd=folder))
-        for _ in range(repeats)
-    )
+    output = subprocess.check_output([*command, "./timed", *arguments], cwd=folder)
+    times = [1e3 * float(line) for line in output.split()]
+    return statistics.median(times[::2]), statistics.median(times[1::2])
 
 
 def main() -> None:
@@ -56,10 +53,11 @@ def main() -> None:
     add("--ranks", type=int, default=64, choices=[2**i for i in range(11)])
     add("--vertices", type=int, default=2**21)
     add("--families", nargs="+", choices=FAMILIES, default=["rgg", "rhg"])
-    add("--repeats", type=int, default=3, help="runs, of which the median counts")
+    add("--form", choices=["usual", "plain"], default="usual", help="plain: no sweeps or regrouping")
+    add("--repeats", type=int, default=5, help="runs, of which the median counts")
     add("--library", type=Path, default=ROOT / "build/tests/libdisredu_core.a")
     arguments = parser.parse_args()
-    ranks, vertices, repeats = arguments.ranks, str(arguments.vertices), arguments.repeats
+    ranks, vertices, repeats = arguments.ranks, str(arguments.vertices), str(arguments.repeats)
     sources = ROOT / "tests/cpp/simgrid/timed_solve.cpp", ROOT / "cpp/comm/mpi_transport.cpp"
     print("| family | algorithm | ms in rounds | asynchronously | ratio |\n|---|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as name:
@@ -68,13 +66,12 @@ def main() -> None:
         compiler = ["smpicxx", "-std=c++17", "-O2", f"-I{ROOT / 'cpp'}", "-o", f"{name}/timed"]
         subprocess.run([*compiler, *sources, arguments.library], check=True)
         for family in arguments.families:
-            for pair in PAIRS:
-                rounds, free = (
-                    1e3 * median_seconds(folder, ranks, repeats, family, vertices, algorithm)
-                    for algorithm in pair
+            for algorithm in ("DisRedu", "RnP"):
+                rounds, free = median_milliseconds(
+                    folder, ranks, family, vertices, algorithm, arguments.form, repeats
                 )
                 cells = f"{rounds:.1f} | {free:.1f} | {free / rounds:.2f}"
-                print(f"| {family} | {pair[1]} | {cells} |", flush=True)
+                print(f"| {family} | {algorithm} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

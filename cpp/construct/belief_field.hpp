@@ -30,6 +30,13 @@ class BeliefField {
     float reinforcement;
     // The share of its old cost that a cut edge keeps, since its two ends would oscillate.
     float damping = kLeastDamping;
+
+    // That part of the way to another. Decisions are forced late.
+    [[nodiscard]] Pass towards(const Pass& last, float part) const {
+      return {temperature + (part * (last.temperature - temperature)),
+              reinforcement + (part * part * (last.reinforcement - reinforcement)),
+              damping + (part * (last.damping - damping))};
+    }
   };
   static constexpr float kLeastDamping = 0.3F;
 

@@ -16,6 +16,7 @@ using namespace tuning::beliefs;
 constexpr int kMostRanksWithOwnPasses = 8;
 // With more passes than this, less is enough.
 constexpr double kHastyPasses = 32;
+constexpr float kLastTemperature = 1e-4F;
 constexpr double kShareOfTimeLeft = 0.9;
 constexpr double kShareForMorePasses = 0.7;
 constexpr LocalId kVerticesPerClockReading = 1 << 15;
@@ -34,14 +35,16 @@ Mask follow_beliefs(Communicator& comm, const LocalGraph& graph, const Pace& pac
   const double time_left = monitor.deadline().value_or(1e18) - start;
   const double most_passes =
       kPasses * (monitor.deadline() ? std::min(comm.size(), kMostRanksWithOwnPasses) : 1);
+  const BeliefField::Pass first = {static_cast<float>(kFirstTemperature), 0};
   double progress = 0;
   for (int pass = 1; progress < 1; ++pass) {
-    const auto width = static_cast<float>((kFirstTemperature * (1 - progress)) + 1e-4);
     const double haste = std::min(1.0, std::sqrt(kHastyPasses * progress / pass));
-    const auto reinforcement = static_cast<float>(kLastReinforcement * haste * progress * progress);
+    const BeliefField::Pass last = {kLastTemperature,
+                                    static_cast<float>(kLastReinforcement * haste)};
+    const BeliefField::Pass now = first.towards(last, static_cast<float>(progress));
     for (LocalId v = 0; v < graph.locals() && !monitor.stopped(); v += kVerticesPerClockReading) {
       beliefs.update(v, std::min(v + kVerticesPerClockReading, graph.locals()),
-                     {width, reinforcement});
+                     now);
       monitor.should_stop();
     }
     comm.count_work(graph.rows().arcs());

@@ -12,30 +12,25 @@ namespace {
 
 using namespace tuning::shortlist;
 
+// All weights here are in units of unit_of().
 // The passes stay warm and force little, since the rules make the close decisions afterwards.
-constexpr BeliefField::Pass kFirstPass = {0.3F, 0};
-constexpr BeliefField::Pass kLastUsualPass = {0.15F, 0.2F};
-constexpr float kFirstNoise = 0.5F;
+constexpr BeliefField::Pass kFirstPass = {0.45F, 0};
+constexpr BeliefField::Pass kLastUsualPass = {0.225F, 0.2F};
+constexpr float kFirstCostAround = 1.5F;
+constexpr float kFirstNoise = 0.75F;
 // From noise alone, a bipartite graph's beliefs would take far more passes to favour one side.
-constexpr float kFirstLean = 1;
+constexpr float kFirstLean = 1.5F;
 // A belief is in doubt if it is this close to 0, or has just changed sides.
-constexpr float kDoubt = 0.5F;
+constexpr float kDoubt = 0.75F;
 // Many neighbours of equal weight keep each other undecided or oscillating, so the extra passes
 // tend towards this.
-constexpr BeliefField::Pass kLastPass = {0.05F, 0.7F, 0.6F};
-// Of two weights that are uniform from 0, the lighter is two thirds of the mean.
-constexpr float kMeanPerLighter = 1.5F;
+constexpr BeliefField::Pass kLastPass = {0.075F, 0.7F, 0.6F};
 
 BeliefField::Pass schedule(int pass) {
-  const bool is_extra = pass > kLeastPasses;
-  const BeliefField::Pass& from = is_extra ? kLastUsualPass : kFirstPass;
-  const BeliefField::Pass& to = is_extra ? kLastPass : kLastUsualPass;
-  const float part = is_extra
-                         ? static_cast<float>(pass - kLeastPasses) / (kMostPasses - kLeastPasses)
-                         : static_cast<float>(pass) / kLeastPasses;
-  return {from.temperature + (part * (to.temperature - from.temperature)),
-          from.reinforcement + (part * part * (to.reinforcement - from.reinforcement)),
-          from.damping + (part * (to.damping - from.damping))};
+  if (pass <= kLeastPasses)
+    return kFirstPass.towards(kLastUsualPass, static_cast<float>(pass) / kLeastPasses);
+  return kLastUsualPass.towards(
+      kLastPass, static_cast<float>(pass - kLeastPasses) / (kMostPasses - kLeastPasses));
 }
 
 // Collective. A conflict costs the lighter of two vertices, so the scale comes from random pairs.
@@ -47,7 +42,7 @@ float unit_of(Communicator& comm, const LocalGraph& graph) {
   for (const Weight weight : weights)
     sum += std::min(weight, weights[random.below(weights.size())]);
   return static_cast<float>(graph.rows().distribution.total()) /
-         (kMeanPerLighter * static_cast<float>(comm.sum(sum)));
+         static_cast<float>(comm.sum(sum));
 }
 
 // Collective. `was_positive` is from the pass before.
@@ -72,7 +67,7 @@ Buffer<LocalId> likely_vertices(Communicator& comm, const LocalGraph& graph) {
   const float unit = unit_of(comm, graph);
   BeliefField field(graph, unit, BeliefField::Order::kTogether);
   const Buffer<float>& beliefs = field.values();
-  field.guess(static_cast<float>(rows.distribution.total()) /
+  field.guess(kFirstCostAround * static_cast<float>(rows.distribution.total()) /
                   static_cast<float>(std::max<std::int64_t>(1, comm.sum(rows.arcs()))),
               kFirstNoise, kFirstLean, find_sides(comm, graph));
   field.share(comm);

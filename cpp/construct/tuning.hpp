@@ -24,11 +24,16 @@ inline const auto& kMostPasses = tunable<std::int64_t>("shortlist.most_passes", 
 inline const auto& kVerticesPerDoubtful = tunable<std::int64_t>(
     "shortlist.vertices_per_doubtful", 4, 2, 16, "that is, more than one in this many");
 inline const auto& kLeastDeficit =
-    tunable<double>("shortlist.least_deficit", 0.15, 0.03, 0.6,
+    tunable<double>("shortlist.least_deficit", 0.225, 0.05, 0.9,
                     "how far below a rival's a belief rules a vertex out");
 inline const auto& kDeficitPerWeight =
     tunable<double>("shortlist.deficit_per_weight", 0.55, 0.1, 1.5,
                     "and how much further for each unit of its weight");
+inline const auto& kFewOddArcs =
+    tunable<double>("shortlist.few_odd_arcs", 0.85, 0.5, 0.95,
+                    "of the odd cycles that chance gives; a graph with fewer has two sides");
+inline const auto& kVotes =
+    tunable<std::int64_t>("shortlist.votes", 12, 2, 32, "passes that then correct the sides");
 }  // namespace shortlist
 
 // The second peeling at a large border.

@@ -5,28 +5,34 @@
 
 #include "base/random.hpp"
 #include "comm/ask.hpp"
+#include "partition/breadth_first.hpp"
 
 namespace disredu {
 namespace {
 
+constexpr std::int64_t kPathDegree = 2;
+// Up to this mean degree, a map has few short cycles too.
 constexpr std::int64_t kSparseDegree = 4;
 constexpr int kSamples = 256;
+// A mesh shows what it is in far fewer.
+constexpr int kFewSamples = 16;
 constexpr std::size_t kNeighboursAsked = 12;
 // In thousandths of the samples. Where chance alone gives more cycles than this, none is excused.
 constexpr std::int64_t kTellingShare = 100;
-constexpr std::int64_t kLargestChance = 500;
+constexpr std::int64_t kPlainShare = 700;
+constexpr std::int64_t kLargestChance = 750;
 constexpr std::int64_t kWhole = 1000;
 
 // The start of a row, padded with -1.
 using RowStart = std::array<GlobalId, 32>;
 
-}  // namespace
-
-bool has_short_cycles(Communicator& comm, const LocalGraph& graph) {
+// Whether that share of a sample of the vertices lies on a cycle of length 3 or 4, beyond those
+// that would by chance.
+bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples, std::int64_t share) {
   Random random(comm.rank());
   std::vector<LocalId> centres;
   Buffer<GlobalId> asked;
-  for (int i = 0; graph.locals() > 0 && i <= kSamples / comm.size(); ++i) {
+  for (int i = 0; graph.locals() > 0 && i <= samples / comm.size(); ++i) {
     const LocalId v = random.below(graph.locals());
     const Span<const LocalId> row = graph.neighbours(v);
     if (row.size() < 3) continue;
@@ -58,17 +64,25 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph) {
     }
     std::sort(reached.begin(), reached.end());
     if (std::adjacent_find(reached.begin(), reached.end()) != reached.end()) ++on_cycles;
-    const double pairs = 0.5 * static_cast<double>(reached.size() * reached.size());
+    // Twice their number, since in a bipartite graph two steps reach only half of the vertices.
+    const auto pairs = static_cast<double>(reached.size() * reached.size());
     by_chance -= std::expm1(-pairs / static_cast<double>(graph.rows().distribution.total()));
   }
   const Tally total = comm.reduce({{static_cast<std::int64_t>(centres.size()), kWhole * on_cycles,
                                     std::llround(kWhole * by_chance)}});
   const std::int64_t excused = total.sum[2] <= kLargestChance * total.sum[0] ? total.sum[2] : 0;
-  return total.sum[1] - excused >= kTellingShare * total.sum[0];
+  return total.sum[1] - excused >= share * total.sum[0];
 }
 
+}  // namespace
+
 bool looks_random(Communicator& comm, const LocalGraph& graph, const Remainder& left) {
-  return left.arcs > kSparseDegree * left.vertices && !has_short_cycles(comm, graph);
+  if (left.arcs <= kPathDegree * left.vertices ||
+      has_short_cycles(comm, graph, kFewSamples, kPlainShare) ||
+      has_short_cycles(comm, graph, kSamples, kTellingShare))
+    return false;
+  return left.arcs > kSparseDegree * left.vertices ||
+         BreadthFirst(comm, graph).odd_arcs_over_chance();
 }
 
 }  // namespace disredu

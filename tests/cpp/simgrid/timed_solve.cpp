@@ -1,5 +1,7 @@
-// Prints the seconds that an algorithm takes on a generated graph. For bench/simgrid.py.
+// Prints the seconds that an algorithm takes on a generated graph: in rounds, then asynchronously,
+// and so on in turn. For bench/simgrid.py.
 #include <mpi.h>
+#include <unistd.h>
 
 #include <disredu.hpp>
 #include <iostream>
@@ -26,7 +28,10 @@ class Doubling final : public Transport {
   void all_gather(const void* mine, std::size_t bytes, void* all) override {
     mpi_->all_gather(mine, bytes, all);
   }
-  void idle() override {}
+  // Every poll takes time to simulate, so they are rare while the graph is being made.
+  void idle() override {
+    if (!is_timed) usleep(kUntimedPollMicroseconds);
+  }
 
   void start_tally(const Tally& share) override {
     total_ = share;
@@ -49,7 +54,11 @@ class Doubling final : public Transport {
     return total_;
   }
 
+  bool is_timed = false;
+
  private:
+  static constexpr int kUntimedPollMicroseconds = 200;
+
   // So short a message is sent without waiting for the receiver.
   void send_total() {
     if (distance_ < size())
@@ -72,7 +81,7 @@ Csr generated(Communicator& comm, const std::string& family, GlobalId vertices) 
 
 int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);
-  if (argc != 4) MPI_Abort(MPI_COMM_WORLD, 2);
+  if (argc != 6) MPI_Abort(MPI_COMM_WORLD, 2);
   {
     Doubling transport;
     Communicator comm(transport);
@@ -81,15 +90,19 @@ int main(int argc, char** argv) {
       draw_weights(comm, graph, 1, 200, 1);
       const std::string algorithm = argv[3];
       Options options;
-      options.asynchronous = algorithm.back() == 'A';
-      comm.reduce({});
-      const double start = MPI_Wtime();
-      if (algorithm.rfind("DisRedu", 0) == 0) {
-        reduce(comm, graph, options);
-      } else {
-        solve(comm, graph, options);
+      options.regroup = options.sweep = std::string(argv[4]) != "plain";
+      transport.is_timed = true;
+      for (int run = 0; run < 2 * std::stoi(argv[5]); ++run) {
+        options.asynchronous = run % 2 == 1;
+        MPI_Barrier(MPI_COMM_WORLD);
+        const double start = MPI_Wtime();
+        if (algorithm == "DisRedu") {
+          reduce(comm, graph, options);
+        } else {
+          solve(comm, graph, options);
+        }
+        if (comm.rank() == 0) std::cout << MPI_Wtime() - start << '\n';
       }
-      if (comm.rank() == 0) std::cout << MPI_Wtime() - start << '\n';
     });
   }
   MPI_Finalize();

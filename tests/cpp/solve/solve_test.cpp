@@ -334,6 +334,22 @@ TEST(Solve, RanksFindTheHeavierSideOfANearlyBipartiteRandomGraph) {
   }
 }
 
+TEST(Solve, RanksKeepOneRanksWeightOnASparseNearlyBipartiteGraph) {
+  constexpr int kSize = 40000;
+  Random random(8);
+  TestGraph graph(std::vector<Weight>(kSize, 1), {});
+  for (int i = 0; i < 2 * kSize; ++i) {
+    const auto v = static_cast<int>(random.below(kSize));
+    const int side = (v + (i % 100 == 0 ? 0 : 1)) % 2;
+    graph.connect(v, static_cast<int>(2 * random.below(kSize / 2)) + side);
+  }
+  const Options options = options_with_low_limit();
+  const Weight alone = solve_checked(graph, even_distribution(kSize, 1), options).weight;
+  EXPECT_GT(alone, kSize / 2);
+  EXPECT_GE(solve_checked(graph, even_distribution(kSize, 8), options).weight,
+            alone - (alone / 200));
+}
+
 TEST(Solve, ARandomGraphGetsAMaximalSetUnderAnySettingsAndLimit) {
   Random random(6);
   const TestGraph graph = unstructured(random, 7, 200);
