@@ -225,9 +225,7 @@ std::int64_t Ascent::advance(std::int64_t work) {
   return spent;
 }
 
-bool Ascent::is_telling() const {
-  return temperature() <= tuning::relaxation::kTellingTemperature;
-}
+bool Ascent::is_telling() const { return temperature() <= tuning::relaxation::kTellingTemperature; }
 
 void Ascent::mark_unlikely(Mask& marks) const {
   const std::int64_t shortfall =

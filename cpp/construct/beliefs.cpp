@@ -43,8 +43,7 @@ Mask follow_beliefs(Communicator& comm, const LocalGraph& graph, const Pace& pac
                                     static_cast<float>(kLastReinforcement * haste)};
     const BeliefField::Pass now = first.towards(last, static_cast<float>(progress));
     for (LocalId v = 0; v < graph.locals() && !monitor.stopped(); v += kVerticesPerClockReading) {
-      beliefs.update(v, std::min(v + kVerticesPerClockReading, graph.locals()),
-                     now);
+      beliefs.update(v, std::min(v + kVerticesPerClockReading, graph.locals()), now);
       monitor.should_stop();
     }
     comm.count_work(graph.rows().arcs());

@@ -1,5 +1,6 @@
 #include "construct/greedy.hpp"
 
+#include <array>
 #include <limits>
 
 #include "base/interrupt.hpp"
@@ -10,6 +11,9 @@ namespace {
 // An undecided vertex has its weight plus one as priority.
 constexpr Weight kOut = 0;
 constexpr Weight kIn = std::numeric_limits<Weight>::max();
+
+constexpr LocalId kBlock = 256;
+constexpr std::size_t kShortRow = 4;
 
 // A vertex joins once every neighbour that goes before it is out. It waits for one such neighbour
 // at a time and resumes its scan there, so each list is read once.
@@ -110,12 +114,24 @@ class Greedy final : public Agent {
 Mask covered_by(Communicator& comm, const LocalGraph& graph, const Mask& chosen) {
   Mask covered(graph.size(), 0);
   std::int64_t work = 0;
-  for (LocalId v = 0; v < graph.locals(); ++v) {
-    check_interrupt_at(v, graph.neighbours(v).size());
-    if (!chosen[v]) continue;
-    covered[v] = 1;
-    work += load_of(graph.rows(), v);
-    for (const LocalId u : graph.neighbours(v)) covered[u] = 1;
+  // In blocks and with few branches, since both the choice and a short row's length are random.
+  std::array<LocalId, kBlock> members{};
+  std::uint8_t* marks = covered.data();
+  for (LocalId begin = 0; begin < graph.locals(); begin += kBlock) {
+    std::size_t count = 0;
+    for (LocalId v = begin; v < std::min(begin + kBlock, graph.locals()); ++v) {
+      members[count] = v;
+      count += chosen[v] != 0 ? 1 : 0;
+    }
+    check_interrupt_at(begin, graph.neighbours(begin).size());
+    for (std::size_t i = 0; i < count; ++i) {
+      marks[members[i]] = 1;
+      const Span<const LocalId> row = graph.neighbours(members[i]);
+      work += static_cast<std::int64_t>(1 + row.size());
+      if (row.empty()) continue;
+      for (std::size_t j = 0; j < kShortRow; ++j) marks[row[std::min(j, row.size() - 1)]] = 1;
+      for (std::size_t j = kShortRow; j < row.size(); ++j) marks[row[j]] = 1;
+    }
   }
   comm.count_work(work);
   graph.report_ghosts(comm, covered, [](std::uint8_t& own, std::uint8_t told) { own |= told; });

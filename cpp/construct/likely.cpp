@@ -41,8 +41,7 @@ float unit_of(Communicator& comm, const LocalGraph& graph) {
   Weight sum = 0;
   for (const Weight weight : weights)
     sum += std::min(weight, weights[random.below(weights.size())]);
-  return static_cast<float>(graph.rows().distribution.total()) /
-         static_cast<float>(comm.sum(sum));
+  return static_cast<float>(graph.rows().distribution.total()) / static_cast<float>(comm.sum(sum));
 }
 
 // Collective. `was_positive` is from the pass before.

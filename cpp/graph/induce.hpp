@@ -7,7 +7,7 @@ namespace disredu {
 
 // Collective. The graph on the `kept` local vertices, under fresh dense ids and each on the rank
 // that has it now. Ids are those of `local`, and then any others below `size`. row_of(v) may also
-// list vertices that no rank keeps.
+// list vertices that no rank keeps. Both functions are given the element of `kept` itself.
 template <class WeightOf, class RowOf>
 Csr induce(Communicator& comm, const LocalGraph& local, LocalId size, const Buffer<LocalId>& kept,
            WeightOf weight_of, RowOf row_of) {
@@ -32,6 +32,8 @@ Csr induce(Communicator& comm, const LocalGraph& local, LocalId size, const Buff
     }
     local.update_ghosts(comm, new_ids, kGone, rows.distribution.total());
     comm.count_work(static_cast<std::int64_t>(entries));
+    // Room that costs nothing, for a WorkGraph that takes the lists over.
+    neighbours.reserve(entries + (entries / 2));
     neighbours.resize(entries);
     Id* next = neighbours.data();
     for (std::size_t i = 0; i < kept.size(); ++i) {

@@ -23,12 +23,26 @@ LocalGraph::LocalGraph(Communicator& comm, const Csr& rows) : LocalGraph(comm, r
 LocalGraph::LocalGraph(Communicator& comm, Csr& rows, Consume /*tag*/)
     : LocalGraph(comm, rows, std::get_if<NarrowIds>(&rows.neighbours)) {}
 
+LocalGraph::LocalGraph(const Csr& rows, Window /*tag*/)
+    : rows_(rows),
+      rank_(0),
+      locals_(static_cast<LocalId>(rows.distribution.total())),
+      ghosts_(rows.vertices() - locals_),
+      adjacency_(std::get<NarrowIds>(rows.neighbours).data()),
+      peers_{{0, locals_, 0}} {
+  const Span<const LocalId> heads = all_neighbours();
+  cut_arcs_ = std::count_if(heads.begin(), heads.end(), [&](LocalId u) { return u >= locals_; });
+}
+
 LocalGraph::LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed)
     : rows_(rows), rank_(comm.rank()), locals_(rows.vertices()) {
   check_limit(rows.arcs(), kMaxArcsPerRank, "adjacency entries");
   const auto* narrow = std::get_if<NarrowIds>(&rows.neighbours);
-  if (narrow != nullptr && rows.distribution.total() == locals_) {
+  const bool is_whole = narrow != nullptr && rows.distribution.total() == locals_;
+  comm.count_work(is_whole ? 0 : rows.arcs());
+  if (is_whole) {
     adjacency_ = narrow->data();
+    if (consumed != nullptr) translated_ = std::move(*consumed);
   } else if (consumed != nullptr) {
     translated_ = std::move(*consumed);
     translate(translated_.data());
@@ -39,7 +53,6 @@ LocalGraph::LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed)
   const auto ghosts = static_cast<std::int64_t>(ghost_index_.ids().size());
   check_limit(locals_ + ghosts, kMaxVerticesPerRank, "vertices, ghosts included");
   ghosts_ = static_cast<LocalId>(ghosts);
-  comm.count_work(static_cast<std::int64_t>(translated_.size()));
   meet_peers(comm);
 }
 
@@ -115,6 +128,12 @@ void LocalGraph::meet_peers(Communicator& comm) {
   for (std::size_t p = 0; p < peers_.size(); ++p)
     peers_[p].first_shared = std::exchange(count, count + asked.at(p).items.size());
   shared_ = join(std::move(asked));
+}
+
+Buffer<LocalId> LocalGraph::give_up_lists() {
+  has_lists_ = false;
+  adjacency_ = nullptr;
+  return std::move(translated_);
 }
 
 LocalId LocalGraph::interface_vertices() const {

@@ -25,6 +25,10 @@ class LocalGraph {
   // The same for rows whose neighbour ids nobody will read again: their memory is taken over.
   struct Consume {};
   LocalGraph(Communicator& comm, Csr& rows, Consume);
+  // Rows that are in local ids already, and whose weights go on with those of ghosts that belong to
+  // no rank. Only the rules can work on such a graph, and their messages reach nobody.
+  struct Window {};
+  LocalGraph(const Csr& rows, Window);
   LocalGraph(const LocalGraph&) = delete;
   LocalGraph& operator=(const LocalGraph&) = delete;
 
@@ -49,6 +53,10 @@ class LocalGraph {
   [[nodiscard]] Span<const LocalId> all_neighbours() const {
     return {adjacency_, adjacency_ + rows_.arcs()};
   }
+
+  // Returns all_neighbours(), if they are its own copy. Only its ids and peers are then left.
+  Buffer<LocalId> give_up_lists();
+  [[nodiscard]] bool has_lists() const { return has_lists_; }
 
   [[nodiscard]] const std::vector<Peer>& peers() const { return peers_; }
   [[nodiscard]] std::vector<int> peer_ranks() const;
@@ -119,6 +127,7 @@ class LocalGraph {
   LocalId ghosts_ = 0;
   LocalId lower_ghosts_ = 0;
   EdgeId cut_arcs_ = 0;
+  bool has_lists_ = true;
   const LocalId* adjacency_ = nullptr;
   Buffer<LocalId> translated_;
   IdIndex ghost_index_;

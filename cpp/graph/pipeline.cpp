@@ -6,8 +6,9 @@ namespace disredu {
 
 const LocalGraph& Pipeline::graph() {
   if (graph_ == nullptr) {
-    graph_ = rows_ == &own_rows_ ? &own_graph_.emplace(comm_, own_rows_, LocalGraph::Consume{})
-                                 : &own_graph_.emplace(comm_, *rows_);
+    graph_ = expendable_ != nullptr
+                 ? &own_graph_.emplace(comm_, *expendable_, LocalGraph::Consume{})
+                 : &own_graph_.emplace(comm_, *rows_);
   }
   return *graph_;
 }
@@ -18,8 +19,13 @@ void Pipeline::advance(Step step) {
   stages_.push(std::move(step.way_back));
   graph_ = nullptr;
   own_graph_.reset();
+  if (expendable_ != nullptr) expendable_->neighbours = NarrowIds();
   own_rows_ = std::move(step.rows);
-  rows_ = &own_rows_;
+  rows_ = expendable_ = &own_rows_;
+}
+
+void Pipeline::give_up_rows() {
+  own_rows_ = {std::move(own_rows_.distribution), {own_rows_.arcs()}, {}, {}};
 }
 
 Csr Pipeline::take_rows() {

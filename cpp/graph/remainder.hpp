@@ -15,4 +15,10 @@ struct Remainder {
   [[nodiscard]] std::int64_t load() const { return vertices + arcs; }
 };
 
+// Whether the complement is no larger than the graph.
+inline bool is_dense(const Remainder& graph) {
+  const auto vertices = static_cast<double>(graph.vertices);
+  return 2 * static_cast<double>(graph.arcs) >= vertices * (vertices - 1);
+}
+
 }  // namespace disredu

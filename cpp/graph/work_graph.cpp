@@ -13,29 +13,32 @@ constexpr std::size_t kPrefetchDistance = 16;
 
 }  // namespace
 
-WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t flags)
-    : locals_(local.locals()), ghosts_(local.ghosts()) {
+WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t flags,
+                     Buffer<LocalId> lists)
+    : locals_(local.locals()), ghosts_(local.ghosts()), arena_(std::move(lists)) {
   const Csr& rows = local.rows();
   const Buffer<Weight> with_ghosts = comm.size() > 1 ? local.all_weights(comm) : Buffer<Weight>();
   const Weight* weights = comm.size() > 1 ? with_ghosts.data() : rows.weights.data();
 
   // Reserved memory costs nothing until it is written, and spares a copy when rules add to it.
   const auto entries = static_cast<std::size_t>(rows.arcs() + local.cut_arcs());
-  arena_.reserve(entries + (entries / 2) + 64);
-  claim(entries);
+  if (local.has_lists()) {
+    arena_.reserve(entries + (entries / 2) + 64);
+    arena_.assign(local.all_neighbours().begin(), local.all_neighbours().end());
+  }
+  claim(local.cut_arcs());
   comm.count_work(static_cast<std::int64_t>(entries));
   vertices_.reserve(local.size() + (local.size() / 2));
   vertices_.resize(local.size());
   alive_.assign((local.size() / 64) + 1, ~Bits{0});
 
-  const Span<const LocalId> all = local.all_neighbours();
-  std::copy(all.begin(), all.end(), arena_.begin());
+  const Span<const LocalId> all = {arena_.data(), arena_.data() + rows.arcs()};
   flags |= Vertex::kAlive;
   std::size_t ahead = 2 * kPrefetchDistance;
   for (LocalId v = 0; v < locals_; ++v) {
-    check_interrupt_at(v, local.neighbours(v).size());
     const auto start = static_cast<std::uint32_t>(rows.offsets[v]);
-    const Span<const LocalId> row = local.neighbours(v);
+    const Span<const LocalId> row = {all.begin() + start, all.begin() + rows.offsets[v + 1]};
+    check_interrupt_at(v, row.size());
     Weight around = 0;
     std::uint32_t ghost_degree = 0;
     for (const LocalId u : row) {
@@ -49,11 +52,11 @@ WorkGraph::WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t 
                     flags};
   }
   if (ghosts_ == 0) return;
-  build_ghost_lists(local, with_ghosts);
+  build_ghost_lists(local, weights);
   for (LocalId g = locals_; g < size(); ++g) vertices_[g].flags = flags;
 }
 
-void WorkGraph::build_ghost_lists(const LocalGraph& local, const Buffer<Weight>& weights) {
+void WorkGraph::build_ghost_lists(const LocalGraph& local, const Weight* weights) {
   struct CutArc {
     LocalId ghost;
     LocalId vertex;
@@ -61,9 +64,9 @@ void WorkGraph::build_ghost_lists(const LocalGraph& local, const Buffer<Weight>&
   Buffer<CutArc> cut(local.cut_arcs() + 1);
   std::size_t count = 0;
   for (LocalId v = 0; v < locals_; ++v) {
-    check_interrupt_at(v, local.neighbours(v).size());
+    check_interrupt_at(v, vertices_[v].length);
     if (vertices_[v].ghost_degree == 0) continue;
-    for (const LocalId u : local.neighbours(v)) {
+    for (const LocalId u : entries(v)) {
       cut[count] = {u - locals_, v};
       count += u >= local.locals() ? 1 : 0;
     }

@@ -37,8 +37,10 @@ static_assert(sizeof(Vertex) == 32);
 // followed by vertices that rules add. A ghost lists its local neighbours only.
 class WorkGraph {
  public:
-  // Collective. Every vertex starts alive, with the given flags.
-  WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t flags);
+  // Collective. Every vertex starts alive, with the given flags. `lists` are those of `local`, if
+  // it has given them up.
+  WorkGraph(Communicator& comm, const LocalGraph& local, std::uint16_t flags,
+            Buffer<LocalId> lists);
 
   [[nodiscard]] LocalId size() const { return static_cast<LocalId>(vertices_.size()); }
   [[nodiscard]] bool is_ghost(LocalId v) const { return v - locals_ < ghosts_; }
@@ -122,7 +124,7 @@ class WorkGraph {
     LocalId value;
   };
 
-  void build_ghost_lists(const LocalGraph& local, const Buffer<Weight>& weights);
+  void build_ghost_lists(const LocalGraph& local, const Weight* weights);
   void compact(LocalId v);
   void relocate(LocalId v);
   std::uint32_t claim(std::size_t entries);

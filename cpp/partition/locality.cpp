@@ -28,7 +28,8 @@ using RowStart = std::array<GlobalId, 32>;
 
 // Whether that share of a sample of the vertices lies on a cycle of length 3 or 4, beyond those
 // that would by chance.
-bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples, std::int64_t share) {
+bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples,
+                      std::int64_t share) {
   Random random(comm.rank());
   std::vector<LocalId> centres;
   Buffer<GlobalId> asked;

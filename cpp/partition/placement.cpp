@@ -104,6 +104,8 @@ bool Regrouper::has_large_border(const Remainder& left) const {
 }
 
 bool Regrouper::looks_random(const LocalGraph& graph, const Remainder& left) {
+  // Only a graph that does not look random gives its lists up.
+  if (!graph.has_lists()) return false;
   if (random_load_ != left.load() && disredu::looks_random(comm_, graph, left))
     random_load_ = left.load();
   return random_load_ == left.load();

@@ -61,7 +61,8 @@ class BorderSearch final : public SpreadSearch {
     own.sum[2] = state_.total();
     const Tally total = spread_.comm.reduce(own);
     // Longer turns save exchanges, but then more moves of different ranks meet.
-    const bool has_many_clashes = static_cast<double>(total.sum[1]) > kClashShare * static_cast<double>(total.sum[0]);
+    const bool has_many_clashes =
+        static_cast<double>(total.sum[1]) > kClashShare * static_cast<double>(total.sum[0]);
     turn_ = std::clamp(has_many_clashes ? turn_ / kTurnStep : turn_ * kTurnStep, kShortestTurn,
                        std::min(kLongestTurn, std::max(work, kShortestTurn)));
     Contender& contender = contenders_[cycle_.walker];
@@ -104,7 +105,8 @@ class BorderSearch final : public SpreadSearch {
     if (trials_ < contenders_.size()) {
       ++trials_;
     } else {
-      walker = contenders_.front().reached >= contenders_.back().reached ? 0 : contenders_.size() - 1;
+      walker =
+          contenders_.front().reached >= contenders_.back().reached ? 0 : contenders_.size() - 1;
       length = kCycleGrowth * spent_;
     }
     const std::int64_t size =

@@ -44,9 +44,7 @@ std::size_t method_index(std::string_view name) {
   return std::find(kMethodNames.begin(), kMethodNames.end(), name) - kMethodNames.begin();
 }
 
-bool SearchSettings::uses(std::string_view method) const {
-  return (methods & only(method)) != 0;
-}
+bool SearchSettings::uses(std::string_view method) const { return (methods & only(method)) != 0; }
 
 MethodScheduler::MethodScheduler(Piece& piece, const SearchContext& context)
     : piece_(piece), context_(context), load_(static_cast<double>(load_of(piece.graph.rows()))) {

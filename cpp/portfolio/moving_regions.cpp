@@ -38,7 +38,8 @@ std::optional<MovingRegions> MovingRegions::of(Spread& spread) {
 Blocks MovingRegions::next_blocks() {
   Blocks of_cell;
   if (const std::size_t cells = cells_.graph.vertex_weights.size(); cells > 0) {
-    const std::vector<int> grown = grow_blocks(cells_.graph, spread_.comm.size(), random_.below(cells));
+    const std::vector<int> grown =
+        grow_blocks(cells_.graph, spread_.comm.size(), random_.below(cells));
     spread_.comm.count_work(kPassesToSplit *
                             static_cast<std::int64_t>(cells_.graph.neighbours.size()));
     of_cell.assign(grown.begin(), grown.end());

@@ -27,9 +27,7 @@ class MovingRegions {
 
  private:
   MovingRegions(Spread& spread, Cells cells)
-      : spread_(spread),
-        cells_(std::move(cells)),
-        random_(spread.context.seed) {}
+      : spread_(spread), cells_(std::move(cells)), random_(spread.context.seed) {}
 
   Blocks next_blocks();
   Blocks claims(bool skips_unlikely);

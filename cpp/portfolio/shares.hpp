@@ -38,7 +38,8 @@ class SharedMeter {
   // Collective. On the busiest rank.
   [[nodiscard]] double cost(std::int64_t exchanges = 1) const {
     constexpr std::int64_t kWorkPerExchange = 1 << 13;
-    const std::int64_t counted = (exchanges * kWorkPerExchange) + comm_.traffic().work - work_before_;
+    const std::int64_t counted =
+        (exchanges * kWorkPerExchange) + comm_.traffic().work - work_before_;
     return static_cast<double>(comm_.max(std::llround(meter_.cost(static_cast<double>(counted)))));
   }
 

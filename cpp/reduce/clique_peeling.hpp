@@ -5,12 +5,6 @@
 
 namespace disredu {
 
-// Whether the complement is no larger than the graph.
-inline bool is_dense(const Remainder& graph) {
-  const auto vertices = static_cast<double>(graph.vertices);
-  return 2 * static_cast<double>(graph.arcs) >= vertices * (vertices - 1);
-}
-
 // Removes vertices from a clique problem by their reach: the weight of a vertex together with its
 // neighbours that are left. No clique with that vertex is heavier. Weights must be positive, and
 // every function that is not const is collective.

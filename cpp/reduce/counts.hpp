@@ -14,6 +14,12 @@ struct RuleCounts {
     ++applied[static_cast<std::size_t>(rule)];
     removed[static_cast<std::size_t>(rule)] += vertices;
   }
+  void operator+=(const RuleCounts& other) {
+    for (std::size_t i = 0; i < kRuleCount; ++i) {
+      applied[i] += other.applied[i];
+      removed[i] += other.removed[i];
+    }
+  }
 };
 
 struct BorderCounts {

@@ -101,6 +101,16 @@ void LiftLog::truncate(const Mark& mark) {
   values_.resize(mark.vertices);
 }
 
+void LiftLog::take_over(const LiftLog& part, const Buffer<LocalId>& ids) {
+  for (LocalId v = 0; v < part.locals_; ++v) values_[ids[v]] = part.values_[v];
+  const std::size_t begin = words_.size();
+  words_.insert(words_.end(), part.words_.begin(), part.words_.end());
+  for (std::size_t end = words_.size(); end > begin;) {
+    const std::uint32_t length = words_[--end] >> 2;
+    for (std::uint32_t i = 0; i <= length; ++i, --end) words_[end - 1] = ids[words_[end - 1]];
+  }
+}
+
 template <class Logic, class Value>
 Buffer<Value> LiftLog::lift_in(Communicator& comm, Logic& logic, const Buffer<Value>& after) const {
   expect(after.size() >= kernel_vertices_.size(), "a set is lifted from another graph");

@@ -35,6 +35,9 @@ class LiftLog final : public Stage {
   [[nodiscard]] Mark mark() const { return {words_.size(), values_.size()}; }
   void truncate(const Mark& mark);
 
+  // Appends a log without moves or new vertices, whose vertex i is ids[i] here.
+  void take_over(const LiftLog& part, const Buffer<LocalId>& ids);
+
   // Ends the log. Row i of the kernel is vertex kernel_vertices[i].
   void close(Buffer<LocalId> kernel_vertices) { kernel_vertices_ = std::move(kernel_vertices); }
 

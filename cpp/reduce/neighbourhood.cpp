@@ -1,5 +1,9 @@
 #include "reduce/neighbourhood.hpp"
 
+#include <cstring>
+
+#include "base/vectorised.hpp"
+
 namespace disredu {
 namespace {
 
@@ -7,6 +11,32 @@ namespace {
 constexpr std::uint32_t kComparableLength = 8;
 
 constexpr LocalId kSmallTableMask = (1 << 13) - 1;
+
+// Up to this many neighbours are compared with each entry at once, which needs no table.
+constexpr std::uint32_t kLanes = 8;
+constexpr std::uint32_t kMostCompared = 3 * kLanes;
+
+// Which of the first Vectors * kLanes ids are in the list.
+template <std::size_t Vectors>
+Bits among(const LocalId* ids, Span<const LocalId> list) {
+  using Vector [[gnu::vector_size(kLanes * sizeof(LocalId))]] = std::int32_t;
+  struct Part {
+    Vector ids;
+    Vector met;
+  };
+  std::array<Part, Vectors> parts{};
+  for (std::size_t i = 0; i < Vectors; ++i)
+    std::memcpy(&parts[i].ids, ids + (i * kLanes), sizeof(Vector));
+  for (const LocalId u : list) {
+    for (Part& part : parts) part.met |= part.ids == static_cast<std::int32_t>(u);
+  }
+  Vector bits = {};
+  for (std::size_t i = 0; i < Vectors; ++i)
+    bits |= parts[i].met & (Vector{1, 2, 4, 8, 16, 32, 64, 128} << (i * kLanes));
+  std::int32_t all = 0;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) all |= bits[lane];
+  return all;
+}
 
 }  // namespace
 
@@ -21,8 +51,8 @@ void Neighbourhood::load(LocalId v) {
 
   const Span<const LocalId> list = graph.neighbours(v);
   size_ = static_cast<std::uint32_t>(list.size());
-  if (ids.size() < size_) {
-    ids.resize(size_);
+  if (ids.size() < size_ + kMostCompared) {
+    ids.resize(size_ + kMostCompared);
     weights.resize(size_);
   }
   space_.work += size_;
@@ -68,7 +98,6 @@ bool Neighbourhood::mark(LocalId mask) {
 void Neighbourhood::mark_once() { marked_ = marked_ || mark(kSmallTableMask) || mark(kNoVertex); }
 
 bool Neighbourhood::can_scan(std::uint32_t i) {
-  mark_once();
   const std::uint32_t length = space_.graph[ids[i]].length;
   if (length > kComparableLength * size_) return space_.afford(length);
   space_.work += length;
@@ -78,17 +107,24 @@ bool Neighbourhood::can_scan(std::uint32_t i) {
 Bits Neighbourhood::scan_row(std::uint32_t i) {
   Bits found = 0;
   known_rows_ |= only(i);
-  if (can_scan(i)) {
-    const std::uint16_t* marks = marks_.data();
-    for (const LocalId u : space_.graph.entries(ids[i])) {
-      const std::uint32_t j = marks[u & mark_mask_];
-      found |= Bits{ids[j] == u} << j;
-    }
-  } else {
+  if (!can_scan(i)) {
     // The hub's edges show in the other lists.
     skipped_hubs_ |= only(i);
     rows_[i] = 0;
     for (std::uint32_t j = 0; j < size_; ++j) found |= (row(j) >> i & 1) << j;
+  } else if (const Span<const LocalId> list = space_.graph.entries(ids[i]);
+             size_ <= kMostCompared) {
+    found = first_bits(size_) & vectorised([&] {
+              return size_ <= kLanes ? among<1>(ids.data(), list)
+                                     : among<kMostCompared / kLanes>(ids.data(), list);
+            });
+  } else {
+    mark_once();
+    const std::uint16_t* marks = marks_.data();
+    for (const LocalId u : list) {
+      const std::uint32_t j = marks[u & mark_mask_];
+      found |= Bits{ids[j] == u} << j;
+    }
   }
   return rows_[i] = found;
 }

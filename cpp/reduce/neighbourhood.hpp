@@ -90,6 +90,7 @@ void Neighbourhood::for_each_common(std::uint32_t i, Visit&& visit) {
   if (size_ <= kMaxRows) {
     for_each_bit(row(i), visit);
   } else if (can_scan(i)) {
+    mark_once();
     for (const LocalId u : space_.graph.entries(ids[i])) {
       const std::uint32_t j = marks_[u & mark_mask_];
       if (ids[j] == u) visit(j);

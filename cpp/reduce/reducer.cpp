@@ -49,9 +49,9 @@ const std::array<std::string_view, kRuleCount> kRuleNames =
     names_of(std::make_index_sequence<kRuleCount>());
 
 Reducer::Reducer(Communicator& comm, const LocalGraph& local, const ReduceSettings& settings,
-                 Monitor& monitor)
+                 Monitor& monitor, Buffer<LocalId> lists)
     : comm_(comm),
-      space_(comm, local, settings),
+      space_(comm, local, settings, std::move(lists)),
       monitor_(monitor),
       around_(space_),
       fruitless_credit_((kLeastFruitlessCredit / comm.size()) +

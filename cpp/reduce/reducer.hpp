@@ -17,9 +17,9 @@ class Reducer final : public Agent {
  public:
   static constexpr std::int64_t kUnlimitedRounds = INT64_MAX;
 
-  // Collective, as are the next three. Requires positive weights.
+  // Collective, as are the next three. Requires positive weights. See WorkGraph for `lists`.
   Reducer(Communicator& comm, const LocalGraph& local, const ReduceSettings& settings,
-          Monitor& monitor);
+          Monitor& monitor, Buffer<LocalId> lists = {});
 
   // Reduces until nothing is left to try. After `rounds`, the ranks only deliver what is under way.
   Remainder run(RuleSet rules, const Pace& pace, std::int64_t rounds = kUnlimitedRounds);

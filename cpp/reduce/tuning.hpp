@@ -45,4 +45,14 @@ inline const auto& kMaxPasses =
     tunable<std::int64_t>("sweeps.max_passes", 16, 2, 64, "most passes");
 }  // namespace sweeps
 
+// The rules on one range of ids after the other.
+namespace windows {
+inline const auto& kLoad = tunable<std::int64_t>("windows.load", 1 << 18, 16, 1 << 22,
+                                                 "vertices plus adjacency entries of each");
+inline const auto& kLeastCount =
+    tunable<std::int64_t>("windows.least_count", 8, 1, 64, "a rank with fewer takes all at once");
+inline const auto& kLeastShrinkage = tunable<std::int64_t>("windows.least_shrinkage", 2, 1, 8,
+                                                           "the first must shrink by this factor");
+}  // namespace windows
+
 }  // namespace disredu::tuning

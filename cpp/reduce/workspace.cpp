@@ -12,10 +12,10 @@ constexpr std::int64_t kLeastScanCredit = 1 << 20;
 }  // namespace
 
 Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph,
-                     const ReduceSettings& reduce_settings)
+                     const ReduceSettings& reduce_settings, Buffer<LocalId> lists)
     : local(local_graph),
       settings(reduce_settings),
-      graph(comm, local, kSweptQueues),
+      graph(comm, local, kSweptQueues, std::move(lists)),
       log(std::make_unique<LiftLog>(local.locals(), local.size(), local.peer_ranks())),
       outbox(local.peer_ranks()),
       scan_credit_((kLeastScanCredit / comm.size()) + (kScanCreditPerArc * local.rows().arcs())) {
@@ -131,7 +131,7 @@ void Workspace::take_out(LocalId v) {
   expect(graph.alive(v), "a rule removes a vertex twice");
   note(v);
   const Vertex& vertex = graph.kill(v);
-  if (graph.is_ghost(v)) return;
+  if (graph.is_ghost(v) && !counts_ghosts) return;
   --totals.live;
   totals.live_weight -= vertex.weight;
 }

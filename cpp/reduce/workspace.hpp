@@ -37,7 +37,7 @@ class Workspace {
  public:
   // Collective. Requires positive weights, without which the border argument fails.
   Workspace(Communicator& comm, const LocalGraph& local_graph,
-            const ReduceSettings& reduce_settings);
+            const ReduceSettings& reduce_settings, Buffer<LocalId> lists = {});
 
   [[nodiscard]] bool enabled(Rule rule) const { return (rules & bit(rule)) != 0; }
 
@@ -131,6 +131,8 @@ class Workspace {
   const ReduceSettings& settings;
   RuleSet rules = 0;
   Observer* observer = nullptr;
+  // Whether rules get the credit for ghosts that go, since no other rank will count them.
+  bool counts_ghosts = false;
   WorkGraph graph;
   std::unique_ptr<LiftLog> log;
   Outbox outbox;

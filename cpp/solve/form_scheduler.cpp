@@ -66,9 +66,14 @@ FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph&
   const Meter meter(run.monitor);
   for (const Form& form : kernelizer.forms()) {
     turns_.add(forms_.empty() ? 0 : kEntryPerLoad * static_cast<double>(form.load));
-    const SearchContext context = {
-        run.comm,    run.options, run.monitor, counts_, mix(run.options.seed, form.stages),
-        run.audit(), form.stages, kernelizer.load_limit()};
+    const SearchContext context = {run.comm,
+                                   run.options,
+                                   run.monitor,
+                                   counts_,
+                                   mix(run.options.seed, form.stages),
+                                   run.audit(),
+                                   form.stages,
+                                   kernelizer.load_limit()};
     forms_.emplace_back(form, context).has_equal_weights =
         has_equal_weights(run.comm, form.graph->rows());
   }

@@ -5,6 +5,7 @@
 #include "exact/dense_search.hpp"
 #include "graph/whole_graph.hpp"
 #include "reduce/sweep.hpp"
+#include "reduce/windows.hpp"
 #include "solve/tuning.hpp"
 
 namespace disredu {
@@ -13,7 +14,9 @@ namespace {
 using namespace tuning::kernel;
 
 // Up to here a set is two words, and a step of branch and bound takes nanoseconds.
-constexpr std::size_t kMostVerticesSolvedAtOnce = 128;
+constexpr GlobalId kMostVerticesSolvedAtOnce = 128;
+constexpr GlobalId kMostDenseVerticesSolvedAtOnce = 2048;
+constexpr GlobalId kInputPerTinyKernel = 256;
 
 }  // namespace
 
@@ -56,27 +59,56 @@ void Kernelizer::take(std::string_view method, Reduced reduced) {
   advance(method, std::move(reduced.step), reduced.counts.offset);
 }
 
-bool Kernelizer::sweep_first() {
+bool Kernelizer::try_stage(std::string_view method,
+                           const std::function<std::optional<Reduced>(const LocalGraph&)>& stage) {
   run_.monitor.enter(Phase::kReduce);
-  std::optional<Reduced> swept;
-  const bool is_done = run_.attempt(
-      [&] { swept = sweep(run_.comm, pipeline_.graph(), run_.options.rules, run_.monitor); });
-  if (is_done && swept) take("sweep", std::move(*swept));
-  return is_done && swept;
+  std::optional<Reduced> reduced;
+  const bool is_done = run_.attempt([&] { reduced = stage(pipeline_.graph()); });
+  if (is_done && reduced) take(method, std::move(*reduced));
+  return is_done && reduced;
+}
+
+// Returns false if the rules are not worth setting up.
+bool Kernelizer::sweep_first() {
+  const bool has_swept = try_stage("sweep", [&](const LocalGraph& graph) {
+    return sweep(run_.comm, graph, run_.options.rules, run_.monitor);
+  });
+  // Where sweeps have found work, the other rules will too.
+  if (!has_swept && resists_rules()) return false;
+  // A search could not take the time away from them.
+  if (next_ == NextPhase::kSearch && run_.monitor.deadline()) return true;
+  try_stage("reductions", [&](const LocalGraph& graph) {
+    return reduce_in_windows(run_.comm, graph, run_.options, run_.monitor);
+  });
+  return true;
 }
 
 Remainder Kernelizer::unreduced() {
   return {pipeline_.rows().distribution.total(), run_.comm.sum(pipeline_.rows().arcs())};
 }
 
+// Peeling comes back to a stage's graph only for a shortlist, or to repair a large border.
+bool Kernelizer::is_last_use_of(const LocalGraph& graph) {
+  if (next_ != NextPhase::kPeeling || !pipeline_.owns_graph()) return false;
+  const Tally total =
+      run_.comm.reduce({{graph.rows().arcs(), static_cast<std::int64_t>(graph.shared().size())}});
+  const Remainder all = {graph.rows().distribution.total(), total.sum[0], total.sum[1]};
+  return all.load() >= kLeastLentLoad && !regrouper_.has_large_border(all) &&
+         !regrouper_.looks_random(graph, all);
+}
+
 Remainder Kernelizer::reduce_here(RuleSet rules, std::int64_t rounds) {
   run_.monitor.enter(Phase::kSetup);
-  if (!reducer_ && !run_.attempt([&] {
-        reducer_.emplace(run_.comm, pipeline_.graph(), run_.options, run_.monitor);
-      })) {
+  const auto open = [&] {
+    const LocalGraph& graph = pipeline_.graph();
+    reducer_.emplace(run_.comm, graph, run_.options, run_.monitor,
+                     is_last_use_of(graph) ? pipeline_.give_up_lists() : Buffer<LocalId>());
+  };
+  if (!reducer_ && !run_.attempt(open)) {
     reducer_.reset();
     return unreduced();
   }
+  if (!pipeline_.graph().has_lists()) pipeline_.give_up_rows();
   run_.monitor.enter(Phase::kReduce);
   reducer_->space().observer = run_.audit();
   if (next_ == NextPhase::kSearch) reducer_->keep_pace_with(input_.rows().distribution.total());
@@ -121,23 +153,28 @@ Remainder Kernelizer::reduce_and_regroup(RuleSet rules) {
 
 bool Kernelizer::solve_at_once(std::int64_t budget) {
   const LocalId size = pipeline_.rows().vertices();
-  if (run_.comm.size() > 1 || size > kMostVerticesSolvedAtOnce || run_.monitor.stopped() ||
-      !run_.options.uses("branch_and_bound")) {
+  const Tally total = run_.comm.reduce({{pipeline_.rows().arcs(), run_.monitor.stopped()}, {size}});
+  const Remainder whole = {pipeline_.rows().distribution.total(), total.sum[0]};
+  const bool is_small = whole.vertices <= kMostVerticesSolvedAtOnce;
+  if (total.max[0] < whole.vertices || total.sum[1] > 0 || !run_.options.uses("branch_and_bound") ||
+      !(is_small || (is_dense(whole) && whole.vertices <= kMostDenseVerticesSolvedAtOnce))) {
     return false;
   }
   run_.monitor.enter(Phase::kExact);
+  // The rules take far longer over a dense graph, and seldom find anything.
+  if (is_dense(whole)) budget = std::max(budget, kDenseBudgetPerLoad * whole.load());
   const std::int64_t allowed = std::min(budget, run_.options.search_budget.value_or(budget));
   std::int64_t left = allowed;
   const LocalGraph& graph = pipeline_.graph();
   const DenseOutcome outcome =
       search_dense({graph, span_of(all_vertices(graph))}, 0, left, run_.monitor);
   run_.comm.count_work(allowed - left);
-  if (outcome.weight < outcome.bound) return false;
+  if (run_.comm.any(outcome.weight < outcome.bound)) return false;
   auto log = std::make_unique<LiftLog>(size, size, std::vector<int>());
   for (const LocalId v : outcome.members) log->decide(v, true);
   run_.credit = {"branch_and_bound", "branch_and_bound"};
-  run_.add(Event::kSolvedComponent, 1);
-  advance("branch_and_bound", {empty_rows(1), std::move(log)}, outcome.weight);
+  run_.add(Event::kSolvedComponent, size > 0 ? 1 : 0);
+  advance("branch_and_bound", {empty_rows(run_.comm.size()), std::move(log)}, outcome.weight);
   return true;
 }
 
@@ -165,8 +202,7 @@ Remainder Kernelizer::reduce_in_stages() {
   const RuleSet rules = run_.options.rules;
   const bool may_solve = next_ == NextPhase::kSearch && has_strong_rules(rules);
   if (may_solve && solve_at_once(kBudgetBeforeRules)) return {};
-  // Where sweeps have found work, the other rules will too.
-  if (run_.options.sweep && !sweep_first() && resists_rules()) return unreduced();
+  if (run_.options.sweep && !sweep_first()) return unreduced();
   // The rules would end before their first step, and setting them up costs the search its time.
   if (lags(pipeline_.rows().distribution.total())) return unreduced();
   // The strong rules cost more and add edges, so they wait until the others have regrouped.
@@ -192,6 +228,21 @@ void Kernelizer::reduce() {
   const Tally total = run_.comm.reduce({{offset, live}});
   size_ = {left_.vertices, left_.arcs / 2, total.sum[0]};
   bound_ = total.sum[0] + total.sum[1];
+}
+
+void Kernelizer::solve_tiny_kernel() {
+  const GlobalId input = input_.rows().distribution.total();
+  const GlobalId most = input / kInputPerTinyKernel;
+  if (size_.vertices == 0 || size_.vertices > std::min(most, kMostVerticesSolvedAtOnce)) return;
+  close();
+  // It may cost a part of what a rank's pass over the input would.
+  if (reducer_ || !solve_at_once(std::max(kBudgetBeforeRules, input / run_.comm.size()))) {
+    reduce_here(0, 0);
+    return;
+  }
+  left_ = {};
+  size_ = {0, 0, run_.comm.sum(closed_offset_)};
+  bound_ = size_.offset;
 }
 
 void Kernelizer::close() {

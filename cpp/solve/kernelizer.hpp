@@ -23,8 +23,10 @@ class Kernelizer {
   // Applies the caller's blocks, partitions, or evens out the load, as the options say.
   void place(const std::optional<Blocks>& blocks);
 
-  // Sweeps and reduces exactly. The last stage stays open, for one of the next three to end it.
+  // Sweeps and reduces exactly. The last stage stays open, for one of the next four to end it.
   void reduce();
+  // Tries to empty a kernel that is negligible beside the input. Its set then needs no completing.
+  void solve_tiny_kernel();
   // Makes the kernel the pipeline's graph.
   void close();
   // Leaves the kernel's vertices out.
@@ -55,10 +57,13 @@ class Kernelizer {
   void advance(std::string_view method, Step step, Weight offset);
   void take(std::string_view method, Reduced reduced);
   bool solve_at_once(std::int64_t budget);
+  bool try_stage(std::string_view method,
+                 const std::function<std::optional<Reduced>(const LocalGraph&)>& stage);
   bool sweep_first();
   bool lags(std::int64_t vertices_left);
   bool should_end(const Remainder& left);
   Remainder unreduced();
+  bool is_last_use_of(const LocalGraph& graph);
   Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
   bool resists_rules();

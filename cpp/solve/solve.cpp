@@ -64,6 +64,7 @@ Candidate find_set(Run& run, Answers& answers, const Candidate* initial, Solutio
   run.attempt([&] { kernelizer.place(blocks); });
   kernelizer.reduce();
   run.statistics.kernel = kernelizer.size();
+  if (method == Method::kReduceAndPeel && run.options.regroup) kernelizer.solve_tiny_kernel();
   const bool is_solved = kernelizer.size().vertices == 0;
   if (is_solved || method == Method::kAuto) solution.upper_bound = kernelizer.bound();
   Mask chosen = solve_kernel(run, kernelizer, answers, initial, solution);
@@ -95,6 +96,9 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
   const Problem problem(comm, graph, hints);
   if (problem.hints().optimum) run.begin_audit(problem.rows(), *problem.hints().optimum);
   Pipeline input(comm, problem.rows());
+  // A checkpoint is verified on the caller's rows.
+  if (hints.expendable == &problem.rows() && !hooks.checkpoint)
+    input.may_consume(*hints.expendable);
   distribute(run, problem, input, reduces);
 
   Solution solution;

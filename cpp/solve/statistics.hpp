@@ -33,10 +33,7 @@ struct Counters : RuleCounts {
 
   std::int64_t& operator[](Event event) { return events[static_cast<std::size_t>(event)]; }
   Counters& operator+=(const Counters& other) {
-    for (std::size_t i = 0; i < kRuleCount; ++i) {
-      applied[i] += other.applied[i];
-      removed[i] += other.removed[i];
-    }
+    RuleCounts::operator+=(other);
     for (std::size_t i = 0; i < events.size(); ++i) events[i] += other.events[i];
     for (std::size_t i = 0; i < kMethodCount; ++i) {
       methods[i].seconds += other.methods[i].seconds;

@@ -152,7 +152,8 @@ double on_threads(Communicator& outer, const Shared& input, const Options& given
                  part_of(hints.blocks, distribution, rank), std::nullopt};
     if (own.blocks) merge_blocks(*own.blocks, given.threads.value_or(1), threads);
     if (hints.groups) own.groups = rank == 0 ? *hints.groups : Lists<GlobalId>();
-    const auto slice = input.slice(comm, distribution);
+    auto slice = input.slice(comm, distribution);
+    if constexpr (std::is_same_v<decltype(slice), Csr>) own.expendable = &slice;
     Options options = given;
     options.threads = 1;
     if (std::optional<double>& limit = options.time_limit_seconds) {

@@ -15,6 +15,12 @@ inline const auto& kBudgetBeforeRules =
                           "work of branch and bound on a tiny graph, before any rule");
 inline const auto& kBudgetBeforeStrongRules = tunable<std::int64_t>(
     "kernel.budget_before_strong_rules", 1 << 19, 1 << 15, 1 << 22, "and before the strong rules");
+inline const auto& kDenseBudgetPerLoad =
+    tunable<std::int64_t>("kernel.dense_budget_per_load", 8, 1, 64,
+                          "and on a dense graph, for each vertex and adjacency entry");
+inline const auto& kLeastLentLoad =
+    tunable<std::int64_t>("kernel.least_lent_load", 1 << 16, 1, 1 << 20,
+                          "below this, the rules work on a copy of the lists");
 inline const auto& kVerticesPerLowDegree =
     tunable<std::int64_t>("kernel.vertices_per_low_degree", 20, 5, 100,
                           "rules pay in a random graph if one in this many has degree 2 or less");

@@ -68,7 +68,8 @@ def drawn_tuning(random):
     ranges = core.solve.tunables().items()
     drawn = {name: random.choice(row[1:3]) for name, row in ranges if random.random() < share}
     # Its upper end is half a minute of search wherever the drawn methods can prove nothing.
-    drawn.pop("forms.patient_budget", None)
+    if "forms.patient_budget" in drawn:
+        drawn["forms.patient_budget"] = dict(ranges)["forms.patient_budget"][1]
     return drawn
 
 

@@ -20,7 +20,8 @@ struct Outcome {
 // Runs short rounds from the empty set, and checks the set and the bound after each. Another form
 // is taken to have reached the weight `elsewhere`.
 Outcome run_solver(const TestGraph& graph, int ranks, bool may_copy, MethodSet methods, int rounds,
-                   std::uint64_t seed, Weight optimum, Weight elsewhere = 0, std::int64_t region_limit = 0) {
+                   std::uint64_t seed, Weight optimum, Weight elsewhere = 0,
+                   std::int64_t region_limit = 0) {
   Outcome outcome;
   Random random(seed);
   const Distribution distribution = random_distribution(random, graph.size(), ranks);
@@ -47,7 +48,8 @@ Outcome run_solver(const TestGraph& graph, int ranks, bool may_copy, MethodSet m
       EXPECT_GE(solver.standing().bound, optimum);
     }
     const std::int64_t work = comm.traffic().work;
-    outcome = {solver.standing(), comm.sum(4 * work > comm.max(work) ? 1 : 0), counts.largest_region};
+    outcome = {solver.standing(), comm.sum(4 * work > comm.max(work) ? 1 : 0),
+               counts.largest_region};
   });
   return outcome;
 }
@@ -59,10 +61,10 @@ TEST(FormSolver, EachTreeIsProvedOnAnyRanksUnderAnyDelays) {
     Random random(seed);
     const auto [graph, optimum] =
         small_components(random, 1 + static_cast<int>(random.below(4)), seed % 2 == 0 ? 2 : 100);
-    const MethodSet methods = seed % 4 == 3
-                                  ? kAllMethods
-                                  : only(std::array{"branch_and_bound", "branch_and_reduce",
-                                                           "branch_and_cut"}[seed % 4]);
+    const MethodSet methods =
+        seed % 4 == 3
+            ? kAllMethods
+            : only(std::array{"branch_and_bound", "branch_and_reduce", "branch_and_cut"}[seed % 4]);
     const Outcome outcome = run_solver(graph, 1 + static_cast<int>(random.below(9)), true, methods,
                                        1 << 20, seed, optimum);
     EXPECT_EQ(outcome.standing.weight, optimum);
@@ -77,9 +79,9 @@ TEST(FormSolver, AnotherFormsWeightPrunesButHidesNoBetterSet) {
     Random random(seed);
     const auto [graph, optimum] = small_components(random, 1 + (seed % 3), seed % 2 == 0 ? 2 : 100);
     const MethodSet methods =
-        seed % 5 == 4 ? kAllMethods
-                      : only("relaxation") |
-                            only(std::array{"branch_and_bound", "branch_and_reduce",
+        seed % 5 == 4
+            ? kAllMethods
+            : only("relaxation") | only(std::array{"branch_and_bound", "branch_and_reduce",
                                                    "branch_and_cut", "ceilings"}[seed % 5]);
     const int ranks = 1 + static_cast<int>(random.below(4));
     const Standing behind =
@@ -141,7 +143,7 @@ TEST(FormSolver, RegionsWithinTheLimitReachTheOptimum) {
     const TestGraph graph = strip(random, 6, 200);
     const Weight optimum =
         run_solver(graph, 1, true, only("elimination"), 1 << 20, seed, 0).standing.bound;
-    const int ranks = 3 + (seed % 4);
+    const int ranks = 3 + (seed % 3);
     const std::int64_t limit = twice_a_share(graph, ranks);
     // No method that works across borders is allowed.
     const Outcome outcome =

@@ -1,9 +1,12 @@
 #include <gtest/gtest.h>
 
+#include <numeric>
+
 #include "comm/simulator.hpp"
 #include "construct/greedy.hpp"
 #include "graph/stage.hpp"
 #include "graph/verify.hpp"
+#include "reduce/windows.hpp"
 #include "solve/solve.hpp"
 #include "support/trials.hpp"
 
@@ -123,6 +126,41 @@ TEST(Exactness, SweepsMatchBruteForceWithNarrowAndWideWeights) {
     trial.options.rules = kPaperRules;
     const Weight scale = Weight{1} << (trial.random.below(2) == 0 ? 0 : 30);
     for (Weight& weight : trial.graph.weights) weight *= scale;
+  });
+}
+
+TEST(Exactness, WindowsMatchBruteForce) {
+  const Tuned any_count("windows.least_count", 1);
+  const Tuned any_shrinkage("windows.least_shrinkage", 1);
+  for (const int load : {16, 40}) {
+    const Tuned size("windows.load", load);
+    check_many(trial_count(5000), load / 2 + 16, [](Trial& trial) {
+      trial.options.sweep = true;
+      // Without this rule there are no sweeps, which would leave little.
+      if (trial.random.below(2) == 0) trial.options.rules &= ~bit(Rule::kSimplicialVertex);
+      trial.ranks = 1 + (trial.ranks % 3);
+      trial.distribution = random_distribution(trial.random, trial.graph.size(), trial.ranks);
+    });
+  }
+}
+
+TEST(Windows, ShrinkALongStripAndCountEveryVertex) {
+  const Tuned size("windows.load", 512);
+  Random random(1);
+  TestGraph graph = grid_graph(random, 2, 3000, 100);
+  for (Weight& weight : graph.weights) ++weight;
+  for (int v = 0; v + 3 < graph.size(); v += 2) graph.connect(v, v + 3);
+  simulate(1, 0, [&](Communicator& comm) {
+    const Csr rows = rows_of(graph, even_distribution(graph.size(), 1), 0);
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    const std::optional<Reduced> reduced =
+        reduce_in_windows(comm, LocalGraph(comm, rows), {}, monitor);
+    ASSERT_TRUE(reduced);
+    const auto& removed = reduced->counts.rules.removed;
+    const std::int64_t left = reduced->step.rows.vertices();
+    EXPECT_LT(left, graph.size() / 2);
+    EXPECT_EQ(std::accumulate(removed.begin(), removed.end(), left), graph.size());
   });
 }
 

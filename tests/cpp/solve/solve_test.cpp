@@ -82,6 +82,48 @@ TEST(Solve, AutoProvesSmallGraphsWithoutAnyRule) {
   }
 }
 
+TEST(Solve, ADenseGraphIsProvedBeforeAnyRule) {
+  Random random(2);
+  TestGraph graph = sparse_graph(random, 200, 50000, 1000);
+  for (Weight& weight : graph.weights) ++weight;
+  const Distribution whole = even_distribution(graph.size(), 1);
+  Options options = options_for(Method::kAuto);
+  const Solution solution = solve_checked(graph, whole, options);
+  EXPECT_EQ(solution.upper_bound, solution.weight);
+  EXPECT_EQ(solution.statistics.phase_seconds[static_cast<std::size_t>(Phase::kReduce)], 0);
+  options.methods = only("branch_and_reduce");
+  EXPECT_EQ(solve_checked(graph, whole, options).upper_bound, solution.weight);
+}
+
+TEST(Solve, PeelingProvesAKernelThatIsTinyBesideItsInput) {
+  for (int seed = 0; seed < 6; ++seed) {
+    Random random(seed);
+    auto [graph, optimum] = small_components(random, 1, 50);
+    constexpr int kLoners = 200000;
+    graph.weights.resize(graph.size() + kLoners, 1);
+    graph.neighbours.resize(graph.weights.size());
+    const Solution solution =
+        solve_checked(shuffled(random, graph), even_distribution(graph.size(), 1 + (seed % 3)), {});
+    EXPECT_GT(solution.statistics.kernel.vertices, 0);
+    EXPECT_EQ(solution.weight, optimum + kLoners);
+    EXPECT_EQ(solution.upper_bound, solution.weight);
+  }
+}
+
+TEST(Solve, RulesThatTakeTheListsOverFindTheSameSet) {
+  Random random(4);
+  TestGraph graph = grid_graph(random, 40, 200, 50);
+  for (int v = 0; v + 41 < graph.size(); v += 2) graph.connect(v, v + 41);
+  Options options;
+  options.asynchronous = false;
+  for (const int ranks : {1, 3}) {
+    const Distribution spread = even_distribution(graph.size(), ranks);
+    const Mask copied = solve_checked(graph, spread, options).chosen;
+    const Tuned always("kernel.least_lent_load", 1);
+    EXPECT_EQ(solve_checked(graph, spread, options).chosen, copied);
+  }
+}
+
 TEST(Solve, SynchronousRunsDoNotDependOnTheNetwork) {
   Random random(1);
   const TestGraph graph = shuffled(random, grid_graph(random, 40, 40, 5));
@@ -193,6 +235,7 @@ class EveryCheck : public ::testing::Test {
 };
 
 TEST_F(EveryCheck, AStopInAnyPhaseLeavesAMaximalSetAndATrueBound) {
+  const Tuned lends_lists("kernel.least_lent_load", 1);
   constexpr std::size_t kStopsPerPhase = 4;
   std::set<std::string_view> hit;
   for (int variant = 0; variant < 9 && !HasFailure(); ++variant) {

@@ -26,6 +26,13 @@ int trial_count(int usual) {
   return factor == nullptr ? usual : static_cast<int>(usual * std::stod(factor));
 }
 
+Tuned::Tuned(std::string_view name, double value) {
+  const auto is_named = [&](const Tunable& each) { return each.name == name; };
+  tunable_ = &tunables().at(std::find_if(tunables().begin(), tunables().end(), is_named) -
+                            tunables().begin());
+  tunable_->set(value);
+}
+
 Trial::Trial(std::uint64_t seed, int max_vertices)
     : random(seed),
       graph(random_graph(random, max_vertices)),

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "base/tuning.hpp"
 #include "component/piece.hpp"
 #include "graph/local_graph.hpp"
 #include "solve/options.hpp"
@@ -12,6 +13,18 @@ namespace disredu::testing {
 // The number of seeded trials to run: `usual`, a twentieth of it under sanitizers, and times
 // DISREDU_TRIAL_FACTOR for a longer hunt.
 int trial_count(int usual);
+
+// Changes a tuning value while it lives.
+class Tuned {
+ public:
+  Tuned(std::string_view name, double value);
+  Tuned(const Tuned&) = delete;
+  Tuned& operator=(const Tuned&) = delete;
+  ~Tuned() { tunable_->set(tunable_->usual); }
+
+ private:
+  Tunable* tunable_;
+};
 
 // A graph, its ownership and the options of one seeded trial.
 struct Trial {

@@ -1,0 +1,163 @@
+#include "reduce/windows.hpp"
+
+#include "comm/solo_transport.hpp"
+#include "graph/induce.hpp"
+#include "reduce/reducer.hpp"
+#include "reduce/tuning.hpp"
+
+namespace disredu {
+namespace {
+
+using namespace tuning::windows;
+
+// The graph as the windows so far have left it. A window's ghosts are the vertices next to it, of
+// which it changes nothing but that some go. Interface vertices are only ever ghosts, so no other
+// rank has to hear of anything.
+class Windows {
+ public:
+  Windows(const LocalGraph& graph, const ReduceSettings& settings)
+      : graph_(graph),
+        settings_(settings),
+        places_(graph.size(), kUnchanged),
+        log_(std::make_unique<LiftLog>(graph.locals(), graph.locals(), std::vector<int>())) {
+    for (const LocalId v : graph.shared()) places_[v] = kInterface;
+    // Memory that is never written costs nothing, and spares a copy.
+    lists_.reserve(graph.rows().arcs());
+  }
+
+  [[nodiscard]] bool is_over() const { return next_ == graph_.locals(); }
+
+  // Returns the load that the window had, and what is left of it.
+  std::pair<std::int64_t, std::int64_t> reduce_next() {
+    const Csr rows = open();
+    const LocalGraph window(rows, LocalGraph::Window{});
+    SoloTransport transport;
+    Communicator alone(transport);
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    Reducer reducer(alone, window, settings_, monitor);
+    Workspace& space = reducer.space();
+    space.rules = settings_.rules & kPaperRules;
+    space.counts_ghosts = true;
+    while (reducer.reduce_until(space.work + kWorkPerCheck)) check_interrupt();
+    counts_.rules += space.totals.rules;
+    counts_.offset += space.totals.offset;
+    counts_.work += space.work + alone.traffic().work + rows.arcs();
+    const std::size_t before = weights_.size() + lists_.size();
+    close(space);
+    return {window.locals() + rows.arcs(), weights_.size() + lists_.size() - before};
+  }
+
+  // Collective.
+  Reduced finish(Communicator& comm) {
+    Buffer<LocalId> live;
+    Buffer<LocalId> places;
+    for (LocalId v = 0; v < graph_.locals(); ++v) {
+      if (places_[v] == kGone) continue;
+      live.push_back(v);
+      places.push_back(places_[v]);
+    }
+    // Memory peaks here.
+    release(places_);
+    Csr rows = induce(
+        comm, graph_, graph_.size(), live,
+        [&](const LocalId& v) { return weight_of(v, places[&v - live.data()]); },
+        [&](const LocalId& v) { return row_of(v, places[&v - live.data()]); });
+    log_->close(std::move(live));
+    return {{std::move(rows), std::move(log_)}, counts_};
+  }
+
+ private:
+  static constexpr std::int64_t kWorkPerCheck = 1 << 16;
+  // A place is one of these, or that of a changed row. Within a window it is the id there.
+  static constexpr LocalId kGone = kNoVertex;
+  static constexpr LocalId kUnchanged = kNoVertex - 1;
+  static constexpr LocalId kInterface = kNoVertex - 2;
+
+  [[nodiscard]] Weight weight_of(LocalId v, LocalId place) const {
+    return place < kInterface ? weights_[place] : graph_.rows().weights[v];
+  }
+  [[nodiscard]] Span<const LocalId> row_of(LocalId v, LocalId place) const {
+    if (place >= kInterface) return graph_.neighbours(v);
+    return {lists_.data() + ends_[place], lists_.data() + ends_[place + 1]};
+  }
+
+  Csr open() {
+    Csr rows;
+    members_.clear();
+    old_places_.clear();
+    const auto admit = [&](LocalId v) {
+      rows.weights.push_back(weight_of(v, places_[v]));
+      old_places_.push_back(std::exchange(places_[v], members_.size()));
+      members_.push_back(v);
+    };
+    std::int64_t load = 0;
+    for (; !is_over() && load < kLoad; ++next_) {
+      if (places_[next_] != kUnchanged) continue;
+      load += load_of(graph_.rows(), next_);
+      admit(next_);
+    }
+    const std::size_t locals = members_.size();
+    NarrowIds heads(load);
+    std::size_t arcs = 0;
+    for (std::size_t i = 0; i < locals; ++i) {
+      for (const LocalId u : graph_.neighbours(members_[i])) {
+        if (places_[u] >= members_.size() || members_[places_[u]] != u) {
+          if (places_[u] == kGone) continue;
+          admit(u);
+        }
+        heads[arcs++] = places_[u];
+      }
+      rows.offsets.push_back(static_cast<EdgeId>(arcs));
+    }
+    rows.neighbours = std::move(heads);
+    rows.distribution.starts = {0, static_cast<GlobalId>(locals)};
+    return rows;
+  }
+
+  void close(Workspace& space) {
+    for (LocalId i = 0; i < members_.size(); ++i) {
+      LocalId& place = places_[members_[i]];
+      if (!space.graph.alive(i)) {
+        place = kGone;
+      } else if (space.graph.is_ghost(i)) {
+        place = old_places_[i];
+      } else {
+        place = static_cast<LocalId>(weights_.size());
+        weights_.push_back(space.graph[i].weight);
+        for (const LocalId u : space.graph.neighbours(i)) lists_.push_back(members_[u]);
+        ends_.push_back(static_cast<EdgeId>(lists_.size()));
+      }
+    }
+    log_->take_over(*space.log, members_);
+  }
+
+  const LocalGraph& graph_;
+  const ReduceSettings& settings_;
+  LocalId next_ = 0;
+  Buffer<LocalId> places_;
+  // The changed rows.
+  Buffer<Weight> weights_;
+  Buffer<EdgeId> ends_{0};
+  Buffer<LocalId> lists_;
+  // Of the window's own vertices, and then of its ghosts.
+  Buffer<LocalId> members_;
+  Buffer<LocalId> old_places_;
+  std::unique_ptr<LiftLog> log_;
+  ReduceCounts counts_;
+};
+
+}  // namespace
+
+std::optional<Reduced> reduce_in_windows(Communicator& comm, const LocalGraph& graph,
+                                         const ReduceSettings& settings, Monitor& monitor) {
+  if (comm.max(load_of(graph.rows())) < kLeastCount * kLoad) return std::nullopt;
+  Windows windows(graph, settings);
+  const auto [load, left] = windows.reduce_next();
+  const Tally first = comm.reduce({{load, left}});
+  if (first.sum[1] > first.sum[0] / kLeastShrinkage) return std::nullopt;
+  while (!windows.is_over() && !monitor.should_stop()) windows.reduce_next();
+  return windows.finish(comm);
+}
+
+}  // namespace disredu

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <optional>
+
+#include "base/monitor.hpp"
+#include "graph/local_graph.hpp"
+#include "reduce/counts.hpp"
+#include "reduce/settings.hpp"
+
+namespace disredu {
+
+// Collective. Applies the paper's rules to one short range of ids after the other, as if each were
+// a rank whose peers stand still. The working graph then takes the memory of one range. Nothing if
+// the graph is small, or if too much of each rank's first range stays.
+std::optional<Reduced> reduce_in_windows(Communicator& comm, const LocalGraph& graph,
+                                         const ReduceSettings& settings, Monitor& monitor);
+
+}  // namespace disredu
