@@ -59,7 +59,9 @@ def main() -> None:
         for name in ("open", "conflicts")
         for hard in load_set(name, arguments.cache)
     }
-    print(f"| graph | ranks | weight | over one core's | with {LONGER} times the time | gap", end="")
+    print(
+        f"| graph | ranks | weight | over one core's | with {LONGER} times the time | gap", end=""
+    )
     print(" | held, of the limit |\n|---|" + "--:|" * 6)
     for name in arguments.graphs:
         _print_rows(name, paths[name], arguments)

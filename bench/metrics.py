@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from statistics import fmean, geometric_mean, median
 
 from cases import Outcome, Series
+from disredu.solving.report import Report
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,25 @@ MEMORY_PER_EDGE = Metric(
 TIME_PER_EDGE = Metric("Time (ns per edge)", ",.1f", lambda on, run: 1e9 * run.seconds / on.edges)
 
 
+def _counted(title: str, of_report: Callable[[Report], float]) -> Metric:
+    return Metric(title, ",.0f", lambda _, run: of_report(run.report) if run.report else None)
+
+
+# These need no clock.
+WORK = _counted("Busiest rank's work", lambda report: report["busiest_rank"]["work"])
+COUNTS = [
+    WORK,
+    _counted("Busiest rank's bytes", lambda report: report["busiest_rank"]["bytes"]),
+    _counted(
+        "Messages a rank", lambda report: report["communication"]["messages"] / report["ranks"]
+    ),
+    _counted("Collective calls", lambda report: report["communication"]["rounds"]),
+    _counted(
+        "Peak MiB a rank", lambda report: report["peak_memory_bytes"] / report["ranks"] / 2**20
+    ),
+]
+
+
 def time_relative_to(label: str) -> Metric:
     return Metric(
         f"Time / {label}",
@@ -74,11 +94,10 @@ def speedup_over(label: str) -> Metric:
 
 
 def work_speedup_over(label: str) -> Metric:
-    work = Metric("", "", lambda _, run: run.report["busiest_rank"]["work"] if run.report else None)
     return Metric(
         f"Work of {label} / the busiest rank's",
         ".1f",
-        lambda on, run: _share(work.value(on, label), work.of_run(on, run)),
+        lambda on, run: _share(WORK.value(on, label), WORK.of_run(on, run)),
     )
 
 

@@ -53,7 +53,9 @@ def main() -> None:
     add("--ranks", type=int, default=64, choices=[2**i for i in range(11)])
     add("--vertices", type=int, default=2**21)
     add("--families", nargs="+", choices=FAMILIES, default=["rgg", "rhg"])
-    add("--form", choices=["usual", "plain"], default="usual", help="plain: no sweeps or regrouping")
+    add(
+        "--form", choices=["usual", "plain"], default="usual", help="plain: no sweeps or regrouping"
+    )
     add("--repeats", type=int, default=5, help="runs, of which the median counts")
     add("--library", type=Path, default=ROOT / "build/tests/libdisredu_core.a")
     arguments = parser.parse_args()

@@ -44,6 +44,26 @@ def _mean_seconds(vertices: int, edge_count: int) -> tuple[float, float]:
     return solving / (GRAPHS * SOLVES), whole / (GRAPHS * SOLVES)
 
 
+def _print_pricing_calls(vertices: int = 250, density: float = 0.9) -> None:
+    """The same problem with fractional weights, posed in two ways."""
+    random = np.random.default_rng(0)
+    pairs = np.column_stack(np.triu_indices(vertices, 1))
+    is_edge = random.random(len(pairs)) < density
+    posed = [
+        (disredu.Solver(problem=problem), disredu.Graph.from_edges(edges, num_vertices=vertices))
+        for problem, edges in (("independent_set", pairs[is_edge]), ("clique", pairs[~is_edge]))
+    ]
+    seconds = np.zeros((GRAPHS * SOLVES, len(posed)))
+    for row, weights in zip(seconds, random.random((len(seconds), vertices)), strict=True):
+        for column, (solver, graph) in enumerate(posed):
+            started = time.perf_counter()
+            if not solver.solve(graph.with_weights(weights)).optimal:
+                sys.exit("a solve ended with no proof")
+            row[column] = time.perf_counter() - started
+    dense, sparse = 1e3 * np.median(seconds, axis=0)
+    print(f"G({vertices}, {density}): {dense:.2f} ms, and {sparse:.2f} ms as a clique problem")
+
+
 def _turn(python: str) -> object:
     environment = os.environ | ({} if python == sys.executable else {"PYTHONPATH": ""})
     return json.loads(subprocess.check_output([python, __file__, "--turn"], env=environment))
@@ -59,6 +79,7 @@ def main(others: list[str]) -> None:
                 f"  {vertices} vertices, {edges} edges: solve {1e3 * seconds[0]:.3f} ms "
                 f"({ratios[0]:.1f}), with its graph {1e3 * seconds[1]:.3f} ms ({ratios[1]:.1f})"
             )
+    _print_pricing_calls()
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from pathlib import Path
 import plots
 from cases import CHILS, HTWIS, LEARN_AND_REDUCE, LIMIT_PASS, Series
 from metrics import (
+    COUNTS,
     KERNEL,
     MEMORY,
     MEMORY_PER_EDGE,
@@ -58,15 +59,16 @@ class Study:
 
 def speed(choices: Choices) -> Study:
     """The solvers on one rank, beside HtWIS and the limit pass."""
-    labels = [HTWIS, LIMIT_PASS, "GS", "GA", "RGS", "RGA", "RnPS", "RnPA", "auto"]
-    return Study(choices.on_suite(labels), [TIME, time_relative_to(HTWIS), QUALITY, KERNEL, PROVED])
+    labels = [HTWIS, LIMIT_PASS, "GA", "RGA", "RnPA", "auto"]
+    metrics = [TIME, time_relative_to(HTWIS), QUALITY, KERNEL, PROVED]
+    return Study(choices.on_suite(labels), metrics, whole_command=True)
 
 
 def exact(choices: Choices) -> Study:
     """Proofs of optimality by auto, beside LearnAndReduce."""
     labels = [LEARN_AND_REDUCE, *(f"auto@{ranks}" for ranks in choices.ranks or [1, 2, 16])]
     metrics = [TIME, time_relative_to(LEARN_AND_REDUCE), QUALITY, KERNEL, PROVED]
-    return Study(choices.on_suite(labels), metrics, repeats=1)
+    return Study(choices.on_suite(labels), metrics, repeats=1, whole_command=True)
 
 
 def parallel(choices: Choices) -> Study:
@@ -76,6 +78,12 @@ def parallel(choices: Choices) -> Study:
     return Study(
         choices.on_suite(labels, LARGE_FIVE), [TIME, speedup_over("RnPA"), QUALITY, KERNEL]
     )
+
+
+def two_cores(choices: Choices) -> Study:
+    """What a second core buys RnPA on the large five, as a rank or a thread."""
+    plan = choices.on_suite(["RnPA", "RnPA@2", "RnPA,threads=2"], LARGE_FIVE)
+    return Study(plan, [TIME, speedup_over("RnPA"), QUALITY], repeats=7, whole_command=True)
 
 
 def many_ranks(choices: Choices) -> Study:
@@ -105,7 +113,7 @@ def memory(choices: Choices) -> Study:
     labels = [HTWIS, *(f"RnPA@{ranks}" for ranks in choices.ranks or [1, 2])]
     plan = [
         *choices.on_suite(labels, LARGE_FIVE),
-        (generated("rgg", 8 * choices.vertices), labels[1:]),
+        (generated("rgg", 8 * choices.vertices), [*labels[1:], "RnPA,threads=2"]),
     ]
     return Study(plan, [MEMORY, MEMORY_PER_EDGE], repeats=1, whole_command=True)
 
@@ -124,7 +132,8 @@ def weak(choices: Choices) -> Study:
         for family in choices.families()
         for ranks in choices.ranks or [1, 2]
     ]
-    return Study(plan, [TIME, TIME_PER_EDGE, KERNEL], draw=plots.by_ranks)
+    metrics = [TIME, TIME_PER_EDGE, KERNEL, *COUNTS]
+    return Study(plan, metrics, draw=plots.by_ranks, whole_command=True)
 
 
 def growth(choices: Choices) -> Study:
@@ -146,5 +155,17 @@ def custom(choices: Choices) -> Study:
 
 STUDIES = {
     study.__name__: study
-    for study in (speed, exact, parallel, many_ranks, work, anytime, memory, strong, weak, growth)
+    for study in (
+        speed,
+        exact,
+        parallel,
+        two_cores,
+        many_ranks,
+        work,
+        anytime,
+        memory,
+        strong,
+        weak,
+        growth,
+    )
 }
