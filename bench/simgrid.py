@@ -6,6 +6,7 @@ Needs Debian's libsimgrid-dev, and the core's static library, which `bash tests/
 from __future__ import annotations
 
 import argparse
+import os
 import statistics
 import subprocess
 import tempfile
@@ -42,7 +43,8 @@ def median_milliseconds(folder: Path, ranks: int, *arguments: str) -> tuple[floa
     """In rounds, and asynchronously."""
     command = ["smpirun", "-np", str(ranks), "-platform", "platform.xml", "--log=root.thres:error"]
     command += [f"--cfg={name}:{value}" for name, value in SETTINGS.items()]
-    output = subprocess.check_output([*command, "./timed", *arguments], cwd=folder)
+    environment = os.environ | {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**40)}
+    output = subprocess.check_output([*command, "./timed", *arguments], cwd=folder, env=environment)
     times = [1e3 * float(line) for line in output.split()]
     return statistics.median(times[::2]), statistics.median(times[1::2])
 

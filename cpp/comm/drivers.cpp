@@ -138,14 +138,17 @@ void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
       work_since_wave = 0;
       comm.start_tally(mine.pack());
     }
-    if (const auto tally = comm.tally_is_open() ? comm.test_tally() : std::nullopt) {
-      const Round wave = Round::unpack(*tally);
-      const bool is_early = wave.busy_ranks > 0;
-      const bool released_work = (!is_early || wave.status.stopping) && agent.advance(wave.status);
-      if (termination.detect(wave, released_work || is_early)) break;
-    } else if (!busy) {
+    std::optional<Tally> tally = comm.tally_is_open() ? comm.test_tally() : std::nullopt;
+    // Only a message or the end of the wave can bring work, and others wait for either to be seen.
+    while (!busy && !tally && !post.receive()) {
       comm.idle();
+      tally = comm.test_tally();
     }
+    if (!tally) continue;
+    const Round wave = Round::unpack(*tally);
+    const bool is_early = wave.busy_ranks > 0;
+    const bool released_work = (!is_early || wave.status.stopping) && agent.advance(wave.status);
+    if (termination.detect(wave, released_work || is_early)) break;
   }
   comm.end_phase();
 }

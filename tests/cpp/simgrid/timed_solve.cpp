@@ -1,6 +1,5 @@
 // Prints the seconds that an algorithm takes on a generated graph: in rounds, then asynchronously,
 // and so on in turn. For bench/simgrid.py.
-#include <malloc.h>
 #include <mpi.h>
 #include <unistd.h>
 
@@ -80,14 +79,12 @@ Csr generated(Communicator& comm, const std::string& family, GlobalId vertices) 
 
 }  // namespace
 
-// Memory is kept for the next run. A virtual machine takes up to ten times as long over some fresh
-// pages as over others, which would drown the difference between the two forms.
+// The script tells malloc to keep memory. A virtual machine takes up to ten times as long over some
+// fresh pages as over others, which would drown the difference between the two forms.
 void* disredu::allocate_block(std::size_t bytes) { return ::operator new(bytes); }
 void disredu::free_block(void* block, std::size_t /*bytes*/) noexcept { ::operator delete(block); }
 
 int main(int argc, char** argv) {
-  mallopt(M_MMAP_MAX, 0);         // NOLINT(concurrency-mt-unsafe)
-  mallopt(M_TRIM_THRESHOLD, -1);  // NOLINT(concurrency-mt-unsafe)
   MPI_Init(&argc, &argv);
   if (argc != 6) MPI_Abort(MPI_COMM_WORLD, 2);
   {
