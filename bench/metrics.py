@@ -58,7 +58,9 @@ TIME_PER_EDGE = Metric("Time (ns per edge)", ",.1f", lambda on, run: 1e9 * run.s
 
 
 def _counted(title: str, of_report: Callable[[Report], float]) -> Metric:
-    return Metric(title, ",.0f", lambda _, run: of_report(run.report) if run.report else None)
+    return Metric(
+        title, ",.0f", lambda _, run: of_report(run.report) if run.report else None, ("mean", fmean)
+    )
 
 
 # These need no clock.
