@@ -1,9 +1,7 @@
 #pragma once
 
-#include <vector>
-
 #include "base/monitor.hpp"
-#include "graph/local_graph.hpp"
+#include "bound/clique_grower.hpp"
 
 namespace disredu {
 
@@ -18,14 +16,10 @@ class CliqueCover {
   Weight bound(Span<const LocalId> vertices);
 
  private:
-  void grow_clique(LocalId v);
-
   const LocalGraph& graph_;
   Monitor& monitor_;
   Buffer<Weight> uncovered_;
-  Mask marks_;
-  std::vector<LocalId> clique_;
-  std::vector<LocalId> candidates_;
+  CliqueGrower clique_;
 };
 
 }  // namespace disredu

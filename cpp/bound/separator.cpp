@@ -5,8 +5,6 @@
 namespace disredu {
 namespace {
 
-// A row this much longer than the seed's is not scanned, and so ends the clique.
-constexpr std::size_t kHubExcess = 2048;
 // Dense graphs have too many edges to cover. Separation finds the cliques that matter.
 constexpr std::uint32_t kMostFirstCliques = 8;
 constexpr std::size_t kMostScoringWork = 1 << 14;
@@ -22,6 +20,7 @@ Separator::Separator(const LocalGraph& graph, Random& random)
     : graph_(graph),
       random_(random),
       marks_(graph.size()),
+      clique_(graph),
       is_arc_covered_(graph.rows().arcs()),
       cliques_at_(graph.size(), 0),
       is_reached_(2 * std::size_t{graph.size()}),
@@ -29,36 +28,13 @@ Separator::Separator(const LocalGraph& graph, Random& random)
       parents_(distances_.size()) {}
 
 bool Separator::is_hub(LocalId u, LocalId beside) const {
-  return graph_.neighbours(u).size() > kHubExcess + graph_.neighbours(beside).size();
-}
-
-void Separator::keep_neighbours_of(LocalId u, LocalId seed) {
-  marks_.clear();
-  if (!is_hub(u, seed)) {
-    for (const LocalId t : graph_.neighbours(u)) marks_.add(t);
-    work += static_cast<std::int64_t>(graph_.neighbours(u).size() / 2);
-  }
-  work += static_cast<std::int64_t>(8 + candidates_.size());
-  const auto is_apart = [&](const Candidate& each) { return !marks_.has(each.vertex); };
-  candidates_.erase(std::remove_if(candidates_.begin(), candidates_.end(), is_apart),
-                    candidates_.end());
+  return graph_.neighbours(u).size() > longest_row_beside(graph_, beside);
 }
 
 void Separator::begin_clique(LocalId v, LocalId u) {
   if (graph_.neighbours(u).size() < graph_.neighbours(v).size()) std::swap(u, v);
-  members_ = {v, u};
-  candidates_.clear();
-  for (const LocalId t : graph_.neighbours(v)) candidates_.push_back({t, 0});
-  keep_neighbours_of(u, v);
-}
-
-void Separator::finish_clique() {
-  const auto is_worse = [](const Candidate& a, const Candidate& b) { return a.score < b.score; };
-  while (!candidates_.empty()) {
-    members_.push_back(std::max_element(candidates_.begin(), candidates_.end(), is_worse)->vertex);
-    if (candidates_.size() == 1) return;
-    keep_neighbours_of(members_.back(), members_[0]);
-  }
+  clique_.begin(v, longest_row_beside(graph_, v), [](LocalId /*t*/) { return 1; });
+  work += clique_.add(u);
 }
 
 void Separator::cover_edges(LocalId v, Rows& rows) {
@@ -67,22 +43,14 @@ void Separator::cover_edges(LocalId v, Rows& rows) {
   for (EdgeId arc = offsets[v]; arc < offsets[v + 1] && cliques_at_[v] < kMostFirstCliques; ++arc) {
     if (is_arc_covered_[arc]) continue;
     begin_clique(v, heads[arc]);
-    // The members of a large clique are those with most neighbours among the candidates.
-    marks_.clear();
-    for (const Candidate& each : candidates_) marks_.add(each.vertex);
-    for (auto& [t, score] : candidates_) {
-      const Span<const LocalId> row = graph_.neighbours(t);
-      score = random_.unit();
-      if (candidates_.size() < 3 || candidates_.size() * row.size() > kMostScoringWork) continue;
-      score += std::count_if(row.begin(), row.end(), [&](LocalId u) { return marks_.has(u); });
-      work += static_cast<std::int64_t>(row.size() / 2);
-    }
-    finish_clique();
-    rows.push(members_, 1);
-    marks_.assign(members_);
-    for (const LocalId t : members_) {
+    for (auto& [t, score] : clique_.candidates) score = random_.unit();
+    work += clique_.count_links(kMostScoringWork / (1 + clique_.candidates.size()));
+    work += clique_.finish();
+    rows.push(clique_.members, 1);
+    marks_.assign(clique_.members);
+    for (const LocalId t : clique_.members) {
       ++cliques_at_[t];
-      if (t < v || is_hub(t, members_[0])) continue;
+      if (t < v || is_hub(t, clique_.members[0])) continue;
       for (EdgeId e = offsets[t]; e < offsets[t + 1]; ++e) {
         if (marks_.has(heads[e])) is_arc_covered_[e] = true;
       }
@@ -93,7 +61,7 @@ void Separator::cover_edges(LocalId v, Rows& rows) {
 }
 
 bool Separator::find_clique(LocalId v, const Buffer<double>& x, double excess, Rows& rows) {
-  Candidate partner = {kNoVertex, 0};
+  CliqueGrower::Candidate partner = {kNoVertex, 0};
   double reach = x[v];
   for (const LocalId u : graph_.neighbours(v)) {
     reach += x[u];
@@ -104,12 +72,12 @@ bool Separator::find_clique(LocalId v, const Buffer<double>& x, double excess, R
   if (partner.vertex == kNoVertex || reach <= 1 + excess) return false;
   begin_clique(v, partner.vertex);
   reach = x[v] + x[partner.vertex];
-  for (auto& [t, score] : candidates_) reach += score = x[t];
+  for (auto& [t, score] : clique_.candidates) reach += score = x[t];
   if (reach <= 1 + excess) return false;
-  finish_clique();
+  work += clique_.finish();
   double sum = 0;
-  for (const LocalId t : members_) sum += x[t];
-  if (sum > 1 + excess) rows.push(members_, 1);
+  for (const LocalId t : clique_.members) sum += x[t];
+  if (sum > 1 + excess) rows.push(clique_.members, 1);
   return sum > 1 + excess;
 }
 
@@ -146,15 +114,15 @@ bool Separator::reach_other_side(LocalId v, const Buffer<double>& x, double most
 bool Separator::find_odd_cycle(LocalId v, const Buffer<double>& x, double excess, Rows& rows) {
   if (!reach_other_side(v, x, 1 - (2 * excess))) return false;
   // The walk may visit a vertex on both sides. What lies between is an odd cycle too, and shorter.
-  members_.clear();
+  std::vector<LocalId> cycle;
   marks_.clear();
   std::uint32_t node = (2 * v) + 1;
   for (; !marks_.has(node / 2); node = parents_[node]) {
     marks_.add(node / 2);
-    members_.push_back(node / 2);
+    cycle.push_back(node / 2);
   }
-  members_.erase(members_.begin(), std::find(members_.begin(), members_.end(), node / 2));
-  rows.push(members_, members_.size() / 2);
+  cycle.erase(cycle.begin(), std::find(cycle.begin(), cycle.end(), node / 2));
+  rows.push(cycle, cycle.size() / 2);
   return true;
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/marks.hpp"
 #include "base/random.hpp"
+#include "bound/clique_grower.hpp"
 #include "bound/rows.hpp"
 
 namespace disredu {
@@ -24,22 +25,14 @@ class Separator {
   std::int64_t work = 0;
 
  private:
-  struct Candidate {
-    LocalId vertex;
-    double score;
-  };
-
   [[nodiscard]] bool is_hub(LocalId u, LocalId beside) const;
-  void keep_neighbours_of(LocalId u, LocalId seed);
   void begin_clique(LocalId v, LocalId u);
-  void finish_clique();
   bool reach_other_side(LocalId v, const Buffer<double>& x, double most);
 
   const LocalGraph& graph_;
   Random& random_;
   Marks marks_;
-  std::vector<Candidate> candidates_;
-  std::vector<LocalId> members_;
+  CliqueGrower clique_;
   std::vector<bool> is_arc_covered_;
   Buffer<std::uint32_t> cliques_at_;
   // Over two copies of each vertex, for walks of even and of odd length.

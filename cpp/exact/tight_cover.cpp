@@ -2,7 +2,7 @@
 #include <queue>
 
 #include "base/interrupt.hpp"
-#include "base/marks.hpp"
+#include "bound/clique_grower.hpp"
 #include "comm/ask.hpp"
 #include "exact/clause_learning.hpp"
 #include "exact/clause_walk.hpp"
@@ -28,10 +28,7 @@ constexpr double kCheckingShare = 0.8;
 class ExactCover {
  public:
   explicit ExactCover(const LocalGraph& graph)
-      : graph_(graph),
-        uncovered_(graph.rows().weights),
-        degrees_(graph.locals()),
-        marks_(graph.locals()) {
+      : graph_(graph), uncovered_(graph.rows().weights), degrees_(graph.locals()), clique_(graph) {
     for (LocalId v = 0; v < graph.locals(); ++v) {
       degrees_[v] = graph.neighbours(v).size();
       sizes_.push_back(degrees_[v] + 1);
@@ -43,7 +40,7 @@ class ExactCover {
       queue_.pop();
       if (uncovered_[v] == 0 || size != sizes_[v] || scarcity != -degrees_[v]) continue;
       grow(v);
-      sizes_[v] = static_cast<std::int64_t>(clique_.size());
+      sizes_[v] = static_cast<std::int64_t>(clique_.members.size());
       if (sizes_[v] >= size) take_clique();
       offer(v);
     }
@@ -59,53 +56,29 @@ class ExactCover {
     work += 32;
   }
 
-  template <class Visit>
-  void scan(LocalId v, Visit visit) {
-    for (const LocalId u : graph_.neighbours(v)) visit(u);
-    work += static_cast<std::int64_t>(graph_.neighbours(v).size());
-  }
-
   // By most neighbours among v's own, and then by fewest in all.
   void grow(LocalId v) {
-    constexpr std::size_t kLongestScoredRow = 512;
-    const auto is_short = [&](LocalId u) {
-      return graph_.neighbours(u).size() <= kLongestScoredRow;
-    };
-    std::vector<std::tuple<std::int64_t, std::int64_t, LocalId>> candidates;
-    marks_.clear();
-    scan(v, [&](LocalId u) {
-      if (uncovered_[u] == 0) return;
-      marks_.add(u);
-      candidates.emplace_back(0, -degrees_[u], u);
+    constexpr std::size_t kLongestRow = 512;
+    const std::size_t degree = graph_.neighbours(v).size();
+    clique_.begin(v, kLongestRow, [&](LocalId u) {
+      return uncovered_[u] > 0 ? 1 / static_cast<double>(2 + degrees_[u]) : 0;
     });
-    for (auto& candidate : candidates) {
-      const LocalId u = std::get<2>(candidate);
-      if (is_short(u) && is_short(v))
-        scan(u, [&](LocalId t) { std::get<0>(candidate) += marks_.has(t) ? 1 : 0; });
-    }
-    clique_.assign(1, v);
-    while (!candidates.empty()) {
-      clique_.push_back(std::get<2>(*std::max_element(candidates.begin(), candidates.end())));
-      marks_.clear();
-      if (is_short(clique_.back())) scan(clique_.back(), [&](LocalId t) { marks_.add(t); });
-      const auto is_apart = [&](const auto& each) { return !marks_.has(std::get<2>(each)); };
-      candidates.erase(std::remove_if(candidates.begin(), candidates.end(), is_apart),
-                       candidates.end());
-    }
+    if (degree <= kLongestRow) work += clique_.count_links(kLongestRow);
+    work += static_cast<std::int64_t>(degree) + clique_.finish();
   }
 
   void take_clique() {
     Weight share = kMaxWeightSum;
-    for (const LocalId v : clique_) share = std::min(share, uncovered_[v]);
+    for (const LocalId v : clique_.members) share = std::min(share, uncovered_[v]);
     total += share;
-    cliques.push(clique_);
-    for (const LocalId v : clique_) uncovered_[v] -= share;
-    for (const LocalId v : clique_) {
+    cliques.push(clique_.members);
+    for (const LocalId v : clique_.members) uncovered_[v] -= share;
+    for (const LocalId v : clique_.members) {
       if (uncovered_[v] > 0) continue;
-      scan(v, [&](LocalId u) {
+      for (const LocalId u : graph_.neighbours(v)) {
         --degrees_[u];
         offer(u);
-      });
+      }
     }
   }
 
@@ -114,8 +87,7 @@ class ExactCover {
   Buffer<std::int64_t> degrees_;
   // Of the clique last found around a vertex.
   Buffer<std::int64_t> sizes_;
-  Marks marks_;
-  std::vector<LocalId> clique_;
+  CliqueGrower clique_;
   std::priority_queue<std::tuple<std::int64_t, std::int64_t, LocalId>> queue_;
 };
 
