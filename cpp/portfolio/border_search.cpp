@@ -2,20 +2,12 @@
 #include "portfolio/spread.hpp"
 #include "portfolio/tuning.hpp"
 #include "search/anneal.hpp"
+#include "search/method.hpp"
 
 namespace disredu {
 namespace {
 
 using namespace tuning::spread;
-
-struct Kind {
-  std::string_view method;
-  MakeWalker* walker;
-  // In mean weights of a chosen vertex.
-  double temperature;
-};
-constexpr std::array<Kind, 2> kKinds = {
-    {{"paths", path_walker, 0.1}, {"annealing", swap_walker, 0.25}}};
 
 constexpr double kFirstCyclePerLoad = 48;
 constexpr double kCycleGrowth = 8;
@@ -26,6 +18,10 @@ constexpr double kLongestTurn = 1 << 20;
 constexpr double kTurnStep = 1.25;
 constexpr std::size_t kStartsPerCall = 256;
 
+bool can_cross_borders(const Spread& spread, const ListedSearch& kind) {
+  return kind.walker != nullptr && spread.context.settings.uses(kind.name);
+}
+
 // After a descent, each walker anneals once for the same short time. The one that ends higher then
 // has ever longer anneals.
 class BorderSearch final : public SpreadSearch {
@@ -35,8 +31,8 @@ class BorderSearch final : public SpreadSearch {
         random_(mix(spread.context.seed, spread.comm.rank())),
         state_(spread.comm, spread.graph, spread.best),
         starts_(all_vertices(spread.graph)) {
-    for (const Kind& kind : kKinds) {
-      if (spread.context.settings.uses(kind.method))
+    for (const ListedSearch& kind : kSearchMethods) {
+      if (can_cross_borders(spread, kind))
         contenders_.push_back({kind, kind.walker(state_, random_)});
     }
     const auto load = static_cast<double>(spread.comm.max(load_of(spread.graph.rows())));
@@ -67,7 +63,7 @@ class BorderSearch final : public SpreadSearch {
                        std::min(kLongestTurn, std::max(work, kShortestTurn)));
     Contender& contender = contenders_[cycle_.walker];
     contender.reached = total.sum[2];
-    const auto method = static_cast<std::int64_t>(method_index(contender.kind.method));
+    const auto method = static_cast<std::int64_t>(method_index(contender.kind.name));
     if (contender.reached > spread_.weight) {
       spread_.keep_unless_lighter(state_.chosen());
       context.counts.finder = method;
@@ -86,7 +82,7 @@ class BorderSearch final : public SpreadSearch {
 
  private:
   struct Contender {
-    Kind kind;
+    ListedSearch kind;
     std::unique_ptr<Walker> walker;
     Weight reached = 0;
   };
@@ -143,8 +139,8 @@ class BorderSearch final : public SpreadSearch {
 }  // namespace
 
 std::unique_ptr<SpreadSearch> search_across_borders(Spread& spread) {
-  const auto is_used = [&](const Kind& kind) { return spread.context.settings.uses(kind.method); };
-  if (std::none_of(kKinds.begin(), kKinds.end(), is_used)) return nullptr;
+  const auto can_cross = [&](const ListedSearch& kind) { return can_cross_borders(spread, kind); };
+  if (std::none_of(kSearchMethods.begin(), kSearchMethods.end(), can_cross)) return nullptr;
   return std::make_unique<BorderSearch>(spread);
 }
 

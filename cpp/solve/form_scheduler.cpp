@@ -32,15 +32,6 @@ constexpr double kLeastTrial = 1 << 25;
 constexpr std::int64_t kLeastLoadForEdgeBound = 1 << 12;
 constexpr double kMicrosecondsPerSecond = 1e6;
 
-// Nearly: folding may have joined a few.
-bool has_equal_weights(Communicator& comm, const Csr& rows) {
-  const auto [lightest, heaviest] = std::minmax_element(rows.weights.begin(), rows.weights.end());
-  const bool has_any = rows.vertices() > 0;
-  const Tally total =
-      comm.reduce({{}, {has_any ? *heaviest : 0, has_any ? -*lightest : -kMaxWeightSum}});
-  return total.max[0] / -total.max[1] <= 4;
-}
-
 double budget_for(Run& run, const LocalGraph& input) {
   const std::int64_t load = run.comm.sum(load_of(input.rows()));
   const std::int64_t counted =
@@ -74,8 +65,7 @@ FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph&
                                    run.audit(),
                                    form.stages,
                                    kernelizer.load_limit()};
-    forms_.emplace_back(form, context).has_equal_weights =
-        has_equal_weights(run.comm, form.graph->rows());
+    forms_.emplace_back(form, context);
   }
   turns_.add(0);
   FormState& kernel = forms_.front();
@@ -151,8 +141,7 @@ void FormScheduler::set_shares() {
     const auto load = static_cast<double>(state.form.load);
     double& share = turns_.shares[i];
     share = state.spent < kLeastTrial + (kTrialPerLoad * load) ? kTrialShare : kLeastShare;
-    if (i > 0 && !state.has_equal_weights && kTrialPerLoad * load > kLeastShare * horizon())
-      share *= 1 - trust;
+    if (i > 0 && kTrialPerLoad * load > kLeastShare * horizon()) share *= 1 - trust;
     share += (trust * gains_.part(i)) + (i == 0 ? 1 - gaining : 0);
     if (state.solver && work_to_proof(state) == least)
       share += share_of_proof(least / horizon(), gains_.idleness());

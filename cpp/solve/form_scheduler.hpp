@@ -46,9 +46,6 @@ class FormScheduler {
     // When it was last given the best set.
     double briefed_at = 0;
     double spent = 0;
-    // Such a graph may encode a formula, which struction would hide. Other large forms wait until
-    // the search stalls.
-    bool has_equal_weights = false;
   };
 
   void bound_by_edges_first(const Form& kernel);
