@@ -1,5 +1,6 @@
 #include "exact/dense_search.hpp"
 #include "exact/tree.hpp"
+#include "exact/tuning.hpp"
 #include "graph/whole_graph.hpp"
 
 namespace disredu {
@@ -9,6 +10,10 @@ namespace {
 constexpr double kCostGrowth = 2;
 constexpr double kFirstStepOfGap = 0.1;
 constexpr double kLargestStepOfGap = 0.3;
+
+// A subproblem on trial is not shared, and the search for an orbit cannot pause.
+constexpr std::int64_t kLongestTrial = 1 << 21;
+constexpr std::int64_t kLargestSymmetricLoad = 1 << 22;
 
 DenseGraph matrix_of(const Piece& piece) {
   return {piece.graph, span_of(all_vertices(piece.graph))};
@@ -20,25 +25,57 @@ bool advance_on(Piece& piece, DenseSearch& search, std::int64_t& work, Weight to
   return is_finished;
 }
 
+// A subproblem that a short search does not finish is first cut along its symmetries, if it has
+// any.
 class BranchAndBound final : public Tree {
  public:
   explicit BranchAndBound(Piece& piece)
       : Tree(piece), matrix_(matrix_of(piece)), search_(matrix_) {}
 
  private:
-  void begin(Subproblem subproblem) override { search_.begin(std::move(subproblem)); }
+  void begin(Subproblem subproblem) override {
+    const auto size = static_cast<std::int64_t>(subproblem.open.size());
+    trial_left_ = std::min(tuning::symmetries::kTrialPerCell * size * size, kLongestTrial);
+    fraction_before_ = fraction_done_;
+    on_trial_.reset();
+    if (subproblem.may_be_symmetric && load_of(piece_.graph.rows()) <= kLargestSymmetricLoad)
+      on_trial_ = subproblem;
+    search_.begin(std::move(subproblem));
+  }
 
   bool solve(std::int64_t& work) override {
-    const bool is_finished = advance_on(piece_, search_, work, piece_.to_beat());
+    const std::int64_t allowed = on_trial_ ? std::min(work, trial_left_) : work;
+    std::int64_t left = allowed;
+    const bool is_finished = advance_on(piece_, search_, left, piece_.to_beat());
+    work -= allowed - left;
+    trial_left_ -= allowed - left;
     fraction_done_ += search_.take_fraction_done();
-    return is_finished;
+    if (is_finished || !on_trial_ || trial_left_ > 0) return is_finished;
+    return branch_on_orbit(*std::exchange(on_trial_, std::nullopt), work);
+  }
+
+  bool branch_on_orbit(Subproblem subproblem, std::int64_t& work) {
+    Symmetry symmetry(piece_.graph, subproblem.open);
+    const std::optional<LocalId> v = symmetry.lookalike();
+    const std::optional<Orbit> orbit = v ? std::optional(symmetry.orbit_of(*v)) : std::nullopt;
+    work -= symmetry.work;
+    if (!orbit || orbit->vertices().size() == 1) return false;
+    subproblem.bound = std::min(subproblem.bound, search_.bound());
+    fraction_done_ = fraction_before_;
+    branch(std::move(subproblem), *orbit, /*dives=*/false);
+    return true;
   }
 
   [[nodiscard]] Weight bound_of_current() const override { return search_.bound(); }
-  std::optional<Subproblem> split_current() override { return search_.split(); }
+  std::optional<Subproblem> split_current() override {
+    return on_trial_ ? std::nullopt : search_.split();
+  }
 
   DenseGraph matrix_;
   DenseSearch search_;
+  std::optional<Subproblem> on_trial_;
+  std::int64_t trial_left_ = 0;
+  double fraction_before_ = 0;
 };
 
 // Proves that no set is above a ceiling, and then lowers that. A tree that will never be finished
@@ -82,7 +119,7 @@ class Ceilings final : public ExactMethod {
 
 // Beyond a small size, ordering the rows of a sparse matrix costs far more than the graph is large.
 bool suits_matrix(const Piece& piece) {
-  constexpr std::int64_t kCellsPerLoad = 128;
+  constexpr std::int64_t kCellsPerLoad = 256;
   const std::int64_t size = piece.size();
   return piece.size() <= kMaxDenseVertices &&
          size * size <= kCellsPerLoad * load_of(piece.graph.rows());

@@ -5,6 +5,7 @@
 
 #include "base/vectorised.hpp"
 #include "exact/dense_cover.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 
@@ -28,40 +29,15 @@ class DenseSearch::Level {
 
 namespace {
 
+using namespace tuning::levels;
+
 using Common = DenseSearch::Common;
 using Level = DenseSearch::Level;
 
 constexpr std::array<std::size_t, 7> kWidths = {1, 2, 4, 8, 16, 48, kMaxDenseVertices / 64};
-// A new level pays for itself from this many branches on, or fewer if its sets are narrower.
-constexpr std::size_t kBranchesForReordering = 6;
-constexpr std::size_t kBranchesForNarrowing = 3;
-constexpr std::size_t kLeastReorderedSize = 40;
 constexpr std::int64_t kWorkPerClockReading = 1 << 16;
 // Below this, a node's fraction is shared evenly.
 constexpr double kNegligibleFraction = 1e-6;
-
-// From the back, each vertex has the highest degree among itself and those before it. So cliques
-// grow from the vertices that have fewest to choose from.
-void order_by_degeneracy(const DenseGraph& graph, const std::vector<Bits>& open,
-                         std::vector<LocalId>& ids) {
-  std::vector<std::int32_t> keys(ids.size());
-  for (std::size_t i = 0; i < ids.size(); ++i) {
-    std::int32_t degree = 0;
-    for (std::size_t w = 0; w < graph.words(); ++w)
-      degree += count_bits(graph.row(ids[i])[w] & open[w]);
-    keys[i] = degree;
-  }
-  for (std::size_t end = ids.size(); end-- > 1;) {
-    std::int32_t best = 0;
-    for (std::int32_t i = 0; i <= static_cast<std::int32_t>(end); ++i)
-      best = std::max(best, (keys[i] << 16) | i);
-    std::swap(ids[best & 0xffff], ids[end]);
-    std::swap(keys[best & 0xffff], keys[end]);
-    const Bits* row = graph.row(ids[end]);
-    for (std::size_t i = 0; i < end; ++i)
-      keys[i] -= static_cast<std::int32_t>((row[ids[i] / 64] >> (ids[i] % 64)) & 1);
-  }
-}
 
 template <std::size_t Index>
 class LevelOf final : public Level {
@@ -97,7 +73,8 @@ class LevelOf final : public Level {
                          {},
                          node.weight,
                          node.bound,
-                         node.fraction};
+                         node.fraction,
+                         /*may_be_symmetric=*/false};
       part.chosen.push_back(ids_[branches_[frame.end].vertex]);
       node.open.for_each([&](int v) { part.open.push_back(ids_[v]); });
       return part;
@@ -107,8 +84,6 @@ class LevelOf final : public Level {
 
  private:
   static constexpr std::size_t kWords = kWidths[Index];
-  static constexpr std::size_t kNarrowerSize =
-      Index == 0 ? 0 : 64 * kWidths[Index - (Index > 0 ? 1 : 0)];
   using Set = BitSet<kWords>;
 
   struct Node {
@@ -132,22 +107,16 @@ class LevelOf final : public Level {
   };
 
   void copy_graph(Common& common) {
-    const DenseGraph& graph = common.graph;
     ids_.swap(common.handed_down.open);
-    std::vector<Bits> open(graph.words(), 0);
-    for (const LocalId v : ids_) open[v / 64] |= only(v % 64);
-    order_by_degeneracy(graph, open, ids_);
-    places_.resize(graph.size());
-    for (std::size_t i = 0; i < ids_.size(); ++i) places_[ids_[i]] = i;
+    const DenseGraph& ordered = common.copier.ordered_subgraph(common.graph, ids_);
     cover_.vertices.resize(ids_.size());
     for (std::size_t i = 0; i < ids_.size(); ++i) {
-      auto& vertex = cover_.vertices[i] = {{}, graph.weights[ids_[i]], 0};
-      for (std::size_t w = 0; w < graph.words(); ++w) {
-        for_each_bit(graph.row(ids_[i])[w] & open[w],
-                     [&](int bit) { vertex.row.add(places_[(64 * w) + bit]); });
-      }
+      auto& vertex = cover_.vertices[i] = {{}, common.graph.weights[ids_[i]], 0};
+      for (std::size_t w = 0; w < kWords; ++w)
+        vertex.row.words[w] = w < ordered.words() ? ordered.row(i)[w] : 0;
     }
-    cover_.work += static_cast<std::int64_t>(ids_.size() * (8 + graph.words() + (ids_.size() / 3)));
+    cover_.work += static_cast<std::int64_t>(ids_.size() *
+                                             (8 + (common.graph.words() / 4) + (ids_.size() / 24)));
   }
 
   Node take_branch(Frame& frame) {
@@ -201,9 +170,8 @@ class LevelOf final : public Level {
       common.fraction_done += node.fraction;
       return true;
     }
-    const std::size_t size = node.open.count();
-    if (!is_root && ((count >= kBranchesForReordering && size >= kLeastReorderedSize) ||
-                     (count >= kBranchesForNarrowing && size <= kNarrowerSize))) {
+    if (!is_root && static_cast<std::int64_t>(count) >= kBranchesForReordering &&
+        static_cast<std::int64_t>(node.open.count()) >= kLeastReorderedSize) {
       Subproblem& part = common.handed_down;
       part.open.clear();
       node.open.for_each([&](int v) { part.open.push_back(ids_[v]); });
@@ -251,7 +219,6 @@ class LevelOf final : public Level {
   }
 
   std::vector<LocalId> ids_;
-  std::vector<std::uint16_t> places_;
   DenseCover<kWords> cover_;
   std::vector<Frame> frames_;
   std::vector<Branch> branches_;
@@ -276,6 +243,7 @@ DenseSearch::DenseSearch(const DenseGraph& graph) : common_{graph} {
 DenseSearch::~DenseSearch() = default;
 
 void DenseSearch::begin(Subproblem subproblem) {
+  while (!levels_.empty()) ascend();
   common_.path = std::move(subproblem.chosen);
   common_.handed_down = std::move(subproblem);
   must_descend_ = true;
@@ -294,6 +262,11 @@ void DenseSearch::descend() {
   levels_.back()->load(common_);
 }
 
+void DenseSearch::ascend() {
+  spare_levels_[levels_.back()->width_index].push_back(std::move(levels_.back()));
+  levels_.pop_back();
+}
+
 bool DenseSearch::advance(std::int64_t& work, Weight to_beat) {
   common_.to_beat = std::max(common_.to_beat, to_beat);
   common_.work = work;
@@ -302,9 +275,7 @@ bool DenseSearch::advance(std::int64_t& work, Weight to_beat) {
     if (must_descend_) descend();
     stop = levels_.back()->advance(common_);
     must_descend_ = stop == Level::Stop::kHandsDown;
-    if (stop != Level::Stop::kFinished) continue;
-    spare_levels_[levels_.back()->width_index].push_back(std::move(levels_.back()));
-    levels_.pop_back();
+    if (stop == Level::Stop::kFinished) ascend();
   }
   work = common_.work;
   return levels_.empty();

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "base/monitor.hpp"
-#include "exact/dense_graph.hpp"
+#include "exact/dense_copier.hpp"
 #include "exact/subproblem.hpp"
 
 namespace disredu {
@@ -25,6 +25,7 @@ class DenseSearch {
     std::int64_t work = 0;
     // For the next level. Its chosen vertices are the path.
     Subproblem handed_down{};
+    DenseCopier copier{};
   };
 
   explicit DenseSearch(const DenseGraph& graph);
@@ -32,6 +33,7 @@ class DenseSearch {
   DenseSearch& operator=(const DenseSearch&) = delete;
   ~DenseSearch();
 
+  // Gives up the one before.
   void begin(Subproblem subproblem);
   // Spends from `work`. Returns whether the subproblem is finished.
   bool advance(std::int64_t& work, Weight to_beat);
@@ -49,6 +51,7 @@ class DenseSearch {
   static constexpr std::size_t kWidthCount = 7;
 
   void descend();
+  void ascend();
 
   Common common_;
   bool must_descend_ = false;

@@ -15,6 +15,8 @@ struct Subproblem {
   Weight bound = kMaxWeightSum;
   // Its estimated share of the whole tree's work.
   double fraction = 1;
+  // False once its parent has shown no symmetry, which its parts then hardly have either.
+  bool may_be_symmetric = true;
 };
 
 }  // namespace disredu

@@ -68,8 +68,9 @@ std::int64_t Tree::advance(std::int64_t work) {
     is_solving_ = !solve(left);
     if (is_solving_) continue;
     piece_.report_narrowing([&](const Mask& set) {
-      return std::any_of(waiting_.begin(), waiting_.end(),
-                         [&](const Subproblem& each) { return holds(each, set); });
+      return std::any_of(waiting_.begin(), waiting_.end(), [&](const Subproblem& each) {
+        return holds(each, mirrored_.empty() ? set : mirrored_);
+      });
     });
   }
   work_ += static_cast<double>(work - left);
@@ -118,19 +119,35 @@ std::vector<Subproblem> Tree::give(std::size_t most) {
 }
 
 void Tree::branch(Subproblem subproblem, LocalId v, bool dives) {
+  branch(std::move(subproblem), Orbit(piece_.size(), v), dives);
+}
+
+void Tree::branch(Subproblem subproblem, const Orbit& orbit, bool dives) {
+  piece_.report_narrowing([&](const Mask& set) {
+    if (mirrored_.empty()) mirrored_ = set;
+    if (holds(subproblem, mirrored_)) mirrored_ = orbit.mirrored(mirrored_);
+    const Buffer<LocalId> image = members_of(mirrored_);
+    const Weight weight = weight_of(piece_.graph, span_of(members_of(set)));
+    return is_sound(piece_, {{image.begin(), image.end()}, {}, weight});
+  });
+  const LocalId v = orbit.vertices()[0];
   std::vector<LocalId>& open = subproblem.open;
   open.erase(std::find(open.begin(), open.end(), v));
+  subproblem.may_be_symmetric = orbit.vertices().size() > 1;
   Subproblem with = {subproblem.chosen,
                      {},
                      subproblem.weight + piece_.weights()[v],
                      subproblem.bound,
-                     kFractionWithVertex * subproblem.fraction};
+                     kFractionWithVertex * subproblem.fraction,
+                     subproblem.may_be_symmetric};
   with.chosen.push_back(v);
   std::vector<bool> is_rival(piece_.size());
   for (const LocalId u : piece_.graph.neighbours(v)) is_rival[u] = true;
   for (const LocalId u : open) {
     if (!is_rival[u]) with.open.push_back(u);
   }
+  open.erase(std::remove_if(open.begin(), open.end(), [&](LocalId u) { return orbit.has(u); }),
+             open.end());
   subproblem.fraction -= with.fraction;
   waiting_.push_back(std::move(dives ? subproblem : with));
   waiting_.push_back(std::move(dives ? with : subproblem));

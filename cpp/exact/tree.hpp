@@ -4,6 +4,7 @@
 
 #include "exact/method.hpp"
 #include "exact/subproblem.hpp"
+#include "exact/symmetry.hpp"
 
 namespace disredu {
 
@@ -58,6 +59,8 @@ class Tree : public ExactMethod {
 
   // Hands back the subproblem with the vertex, which is taken up first if it `dives`, and without.
   void branch(Subproblem subproblem, LocalId v, bool dives);
+  // The same for its first vertex. The side without it loses the whole orbit.
+  void branch(Subproblem subproblem, const Orbit& orbit, bool dives);
 
   Piece& piece_;
   double fraction_done_ = 0;
@@ -69,6 +72,8 @@ class Tree : public ExactMethod {
   double fraction_held_ = 0;
   double work_ = 0;
   Share total_;
+  // The image of the set that an observer follows, once an orbit has been branched on.
+  Mask mirrored_;
 };
 
 // All that is not ruled out.

@@ -16,6 +16,25 @@ inline const auto& kBlindFactor = tunable<double>(
     "trees.blind_factor", 300, 10, 10000, "multiple of the work so far, before the first leaf");
 }  // namespace trees
 
+// When the dense search copies a subproblem into a new order.
+namespace levels {
+inline const auto& kBranchesForReordering = tunable<std::int64_t>(
+    "levels.branches_for_reordering", 4, 2, 16, "if it has this many branches");
+inline const auto& kLeastReorderedSize =
+    tunable<std::int64_t>("levels.least_reordered_size", 40, 16, 128, "and this many vertices");
+}  // namespace levels
+
+// Branching on orbits.
+namespace symmetries {
+inline const auto& kTrialPerCell =
+    tunable<std::int64_t>("symmetries.trial_per_cell", 2, 0, 64,
+                          "work of plain search first, over the square of a subproblem's size");
+inline const auto& kMostRounds = tunable<std::int64_t>(
+    "symmetries.most_rounds", 512, 32, 4096, "passes over a subproblem, to find one orbit");
+inline const auto& kMostFailures = tunable<std::int64_t>(
+    "symmetries.most_failures", 8, 1, 64, "vertices that look alike but are not, before it stops");
+}  // namespace symmetries
+
 // Branch and cut.
 namespace cuts {
 inline const auto& kUsefulShareOfGap =

@@ -15,6 +15,7 @@ void put(Message& message, const std::vector<Subproblem>& subproblems) {
     message.put(each.weight);
     message.put(each.bound);
     message.put(each.fraction);
+    message.put(each.may_be_symmetric);
   }
 }
 
@@ -23,7 +24,7 @@ std::vector<Subproblem> get_subproblems(Message& message) {
   for (Subproblem& each : subproblems) {
     using Ids = std::vector<LocalId>;
     each = {message.get_list<Ids>(), message.get_list<Ids>(), message.get<Weight>(),
-            message.get<Weight>(), message.get<double>()};
+            message.get<Weight>(),   message.get<double>(),   message.get<bool>()};
   }
   return subproblems;
 }

@@ -12,6 +12,7 @@ namespace disredu::testing {
 namespace {
 
 TEST(Audit, FollowsAnOptimumThroughEveryRun) {
+  const Tuned no_trial("symmetries.trial_per_cell", 0);
   std::int64_t steps = 0;
   const int trials = trial_count(1500);
   for (int seed = 0; seed < trials && !HasFailure(); ++seed) {
@@ -19,6 +20,7 @@ TEST(Audit, FollowsAnOptimumThroughEveryRun) {
     Trial trial(seed, 44);
     if (seed % 2 == 0)
       trial.graph = sparse_graph(trial.random, 44, 100 + (seed % 100), 1 + (seed % 7));
+    if (seed % 4 == 1) trial.graph = symmetric_graph(trial.random, 44);
     trial.options.method = seed % 5 == 0 ? Method::kReduceAndPeel : Method::kAuto;
     trial.options.search_budget = 1 << 19;
     if (seed % 3 == 0) trial.options.methods = trial.random.below(kAllMethods);
@@ -91,6 +93,25 @@ class CarelessTree final : public Tree {
 TEST_F(PlantedFault, InATree) {
   expect_blamed("planted has ruled out a set", [&] { CarelessTree(piece).advance(100); });
   EXPECT_EQ(piece.bound, 10);
+}
+
+// It takes the path's middle for a mirror image of an end.
+class CredulousTree final : public Tree {
+ public:
+  explicit CredulousTree(Piece& piece) : Tree(piece) {
+    Orbit orbit(3, 1);
+    orbit.extend({1, 0, 2});
+    branch(root_of(piece), orbit, true);
+  }
+
+ private:
+  void begin(Subproblem /*subproblem*/) override {}
+  bool solve(std::int64_t& /*work*/) override { return true; }
+  [[nodiscard]] Weight bound_of_current() const override { return 0; }
+};
+
+TEST_F(PlantedFault, InASymmetry) {
+  expect_blamed("planted has ruled out a set", [&] { CredulousTree{piece}; });
 }
 
 }  // namespace

@@ -107,6 +107,27 @@ TestGraph sparse_graph(Random& random, int vertices, int edges, Weight max_weigh
   return graph;
 }
 
+TestGraph symmetric_graph(Random& random, int max_vertices) {
+  // Each layer is a torus, and all are turned together.
+  const auto below = [&](int bound) { return static_cast<int>(random.below(bound)); };
+  const int width = 1 + below(3);
+  const int turns = width * (2 + below((max_vertices / width) - 1));
+  const int layers = max_vertices / turns;
+  const auto turned = [&](int v, int by) {
+    return (v / turns * turns) + (((v / width) + (by / width)) * width % turns) +
+           ((v + by) % width);
+  };
+  TestGraph graph(std::vector<Weight>(std::size_t{1} * layers * turns), {});
+  for (int layer = 0; layer < layers; ++layer)
+    std::fill_n(graph.weights.begin() + (std::ptrdiff_t{1} * layer * turns), turns, 3 + below(2));
+  for (int kinds = layers * (2 + below(4)); kinds > 0; --kinds) {
+    const int u = below(graph.size());
+    const int v = below(graph.size());
+    for (int by = 0; by < turns; ++by) graph.connect(turned(u, by), turned(v, by));
+  }
+  return shuffled(random, graph);
+}
+
 TestGraph shuffled(Random& random, const TestGraph& graph) {
   std::vector<int> id(graph.size());
   std::iota(id.begin(), id.end(), 0);

@@ -26,6 +26,8 @@ struct TestGraph {
 TestGraph random_graph(Random& random, int max_vertices);
 TestGraph grid_graph(Random& random, int width, int height, Weight max_weight);
 TestGraph sparse_graph(Random& random, int vertices, int edges, Weight max_weight);
+// One or two permutations of the vertices keep its edges and its positive weights.
+TestGraph symmetric_graph(Random& random, int max_vertices);
 TestGraph shuffled(Random& random, const TestGraph& graph);
 // Renumbers in that many trips over the graph: vertex v comes in trip v % trips.
 TestGraph in_trips(const TestGraph& graph, int trips);

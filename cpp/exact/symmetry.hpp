@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "base/marks.hpp"
+#include "graph/whole_graph.hpp"
+
+namespace disredu {
+
+// Vertices that automorphisms of a subgraph take to one another. A set that holds any of them has a
+// mirror image of the same weight that holds the first (Ostrowski, Linderoth, Rossi and Smriglio,
+// 2011).
+class Orbit {
+ public:
+  using Permutation = std::vector<LocalId>;
+
+  Orbit(LocalId size, LocalId first) : vertices_{first}, sources_(size, {kNoVertex, 0}) {
+    sources_[first].vertex = first;
+  }
+
+  [[nodiscard]] const std::vector<LocalId>& vertices() const { return vertices_; }
+  [[nodiscard]] bool has(LocalId v) const { return sources_[v].vertex != kNoVertex; }
+  void extend(Permutation automorphism);
+  // That image, or the set itself if it has none of the vertices.
+  [[nodiscard]] Mask mirrored(Mask set) const;
+
+ private:
+  // The earlier vertex that one of the automorphisms takes here.
+  struct Source {
+    LocalId vertex;
+    std::size_t automorphism;
+  };
+
+  std::vector<LocalId> vertices_;
+  std::vector<Source> sources_;
+  std::vector<Permutation> automorphisms_;
+};
+
+// Looks for automorphisms of a whole graph's subgraph on `open`, by refining colourings (McKay and
+// Piperno, 2014). Each is verified. Those that are not cheap to find are missed, which only makes
+// an orbit smaller.
+class Symmetry {
+ public:
+  Symmetry(const LocalGraph& graph, std::vector<LocalId> open);
+
+  // A vertex of high degree that looks like another, if any does.
+  [[nodiscard]] std::optional<LocalId> lookalike() const;
+  Orbit orbit_of(LocalId v);
+
+  std::int64_t work = 0;
+
+ private:
+  using Colour = std::uint64_t;
+  // Vertices of different colours cannot be taken to one another.
+  struct Colouring {
+    std::vector<Colour> colours;
+    std::vector<std::pair<Colour, LocalId>> sorted;
+  };
+
+  [[nodiscard]] std::int64_t cost_of_round() const;
+  Colouring refined(std::vector<Colour> colours);
+  Colouring singling_out(const Colouring& colouring, LocalId v);
+  bool is_automorphism(const Orbit::Permutation& image);
+  std::optional<Orbit::Permutation> match(Colouring from, Colouring to);
+
+  LocalId size_;
+  // What follows numbers the vertices by their place here.
+  std::vector<LocalId> open_;
+  WholeGraph whole_;
+  const LocalGraph& graph_;
+  std::int64_t most_work_;
+  Marks marks_;
+  Colouring root_;
+};
+
+}  // namespace disredu
