@@ -13,15 +13,14 @@ namespace {
 
 using namespace tuning::ascent;
 
-// Temperatures are in mean weights. Each descent starts again, is slower, and ends lower.
-constexpr double kFirstLastTemperature = 1e-3;
+// Temperatures are in mean weights. Each descent starts again, is slower, ends lower, and adds rows
+// that are less overfilled.
 constexpr double kLowestTemperature = 1e-9;
+constexpr double kLeastExcess = 0.02;
 constexpr std::int64_t kFirstSweepsPerLevel = 6;
 constexpr std::int64_t kSweepsBeforeSeparating = 3;
-// Separation looks at a third of the vertices with at least this value, for this excess.
+// Separation looks only at vertices with at least this value.
 constexpr double kLeastValue = 0.05;
-constexpr double kExcess = 0.02;
-constexpr std::uint32_t kLevelsPerVisit = 3;
 // Keeps the values far from overflow.
 constexpr double kLargestExponent = 100;
 constexpr double kLargestFactor = 1e100;
@@ -42,7 +41,8 @@ Ascent::Ascent(Communicator& comm, const LocalGraph& graph, std::uint64_t seed, 
       separator_(with_ghost_edges(), random_),
       uses_cycles_(uses_cycles),
       sweeps_per_level_(kFirstSweepsPerLevel),
-      last_temperature_(kFirstLastTemperature) {
+      last_temperature_(kLastTemperature),
+      excess_(kFirstExcess) {
   const Buffer<Weight>& weights = graph.rows().weights;
   const Tally total =
       comm.reduce({{std::accumulate(weights.begin(), weights.end(), Weight{0}),
@@ -122,10 +122,10 @@ void Ascent::sweep() {
 void Ascent::separate_at(LocalId v) {
   ++separator_.work;
   if (x_[v] < kLeastValue || (v + level_) % kLevelsPerVisit != 0) return;
-  bool is_found = separator_.find_clique(v, x_, kExcess, rows_);
+  bool is_found = separator_.find_clique(v, x_, excess_, rows_);
   if (!is_found && cycle_credit_ > 0 && x_[v] < 1 - kLeastValue) {
     const std::int64_t before = separator_.work;
-    is_found = separator_.find_odd_cycle(v, x_, 2 * kExcess, rows_);
+    is_found = separator_.find_odd_cycle(v, x_, 2 * excess_, rows_);
     cycle_credit_ -= separator_.work - before;
   }
   if (!is_found) return;
@@ -176,7 +176,8 @@ void Ascent::begin_level() {
   ++level_;
   const auto load =
       static_cast<std::int64_t>(rows_.size() + rows_.members.items.size() + x_.size());
-  if (uses_cycles_ && temperature() < kCycleTemperature) cycle_credit_ = sweeps_per_level_ * load;
+  if (uses_cycles_ && temperature() < kCycleTemperature)
+    cycle_credit_ = kCycleEffort * sweeps_per_level_ * load;
   separator_.work += load;
 }
 
@@ -188,7 +189,8 @@ void Ascent::end_level() {
   temperature_ *= kCooling;
   if (temperature() >= last_temperature_) return;
   temperature_ = kRestartTemperature * mean_weight_;
-  last_temperature_ = std::max(kLowestTemperature, last_temperature_ / 4);
+  last_temperature_ = std::max(kLowestTemperature, last_temperature_ / 8);
+  excess_ = std::max(kLeastExcess, excess_ / 2);
   sweeps_per_level_ *= 3;
 }
 

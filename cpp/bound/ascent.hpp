@@ -78,6 +78,8 @@ class Ascent {
   std::int64_t sweeps_ = 0;
   std::int64_t sweeps_per_level_;
   double last_temperature_;
+  // By how much a row must be overfilled to be added.
+  double excess_;
   std::int64_t cycle_credit_ = 0;
   std::optional<Dual> dual_;
 };

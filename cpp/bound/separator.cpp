@@ -1,6 +1,7 @@
 #include "bound/separator.hpp"
 
-#include <queue>
+#include <algorithm>
+#include <functional>
 
 namespace disredu {
 namespace {
@@ -23,9 +24,7 @@ Separator::Separator(const LocalGraph& graph, Random& random)
       clique_(graph),
       is_arc_covered_(graph.rows().arcs()),
       cliques_at_(graph.size(), 0),
-      is_reached_(2 * std::size_t{graph.size()}),
-      distances_(2 * std::size_t{graph.size()}),
-      parents_(distances_.size()) {}
+      paths_(graph.size()) {}
 
 bool Separator::is_hub(LocalId u, LocalId beside) const {
   return graph_.neighbours(u).size() > longest_row_beside(graph_, beside);
@@ -82,46 +81,54 @@ bool Separator::find_clique(LocalId v, const Buffer<double>& x, double excess, R
 }
 
 // An edge is as long as its ends fall short of 1. An odd cycle is overfilled if it is shorter
-// than 1.
-bool Separator::reach_other_side(LocalId v, const Buffer<double>& x, double most) {
-  using Entry = std::pair<float, std::uint32_t>;
-  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
-  is_reached_.clear();
-  is_reached_.add(2 * v);
-  distances_[2 * v] = 0;
-  queue.emplace(0, 2 * v);
-  for (const std::int64_t end = work + kMostCycleWork; !queue.empty() && work < end;) {
-    const auto [distance, node] = queue.top();
-    queue.pop();
-    if (node == (2 * v) + 1) return true;
-    if (distance > distances_[node] || is_hub(node / 2, v)) continue;
-    work += static_cast<std::int64_t>(16 + graph_.neighbours(node / 2).size());
-    for (const LocalId u : graph_.neighbours(node / 2)) {
-      const float further =
-          distance + std::max(kLeastLength, static_cast<float>(1 - x[node / 2] - x[u]));
-      const std::uint32_t next = (2 * u) + (1 - (node % 2));
+// than 1. In a tree of shortest paths from v, every odd cycle through v has an edge whose ends lie
+// an even number of steps apart, and no further from v than half its length.
+std::optional<std::pair<LocalId, LocalId>> Separator::closing_edge(LocalId v,
+                                                                   const Buffer<double>& x,
+                                                                   float most) {
+  std::optional<std::pair<LocalId, LocalId>> closing;
+  marks_.clear();
+  marks_.add(v);
+  paths_[v] = {0, kNoVertex, 0, false};
+  queue_.assign(1, {0, v});
+  for (const std::int64_t end = work + kMostCycleWork; !queue_.empty() && work < end;) {
+    std::pop_heap(queue_.begin(), queue_.end(), std::greater<>());
+    const auto [distance, t] = queue_.back();
+    queue_.pop_back();
+    if (2 * distance >= most) break;
+    if (paths_[t].is_shortest || is_hub(t, v)) continue;
+    paths_[t].is_shortest = true;
+    work += static_cast<std::int64_t>(16 + graph_.neighbours(t).size());
+    for (const LocalId u : graph_.neighbours(t)) {
+      const float further = distance + std::max(kLeastLength, static_cast<float>(1 - x[t] - x[u]));
       if (further >= most || x[u] < kNegligible) continue;
-      if (is_reached_.has(next) && distances_[next] <= further) continue;
-      is_reached_.add(next);
-      distances_[next] = further;
-      parents_[next] = node;
-      queue.emplace(further, next);
+      Path& path = paths_[u];
+      if (!marks_.has(u) || further < path.length) {
+        marks_.add(u);
+        path = {further, t, paths_[t].steps + 1, false};
+        if (2 * further >= most) continue;
+        queue_.emplace_back(further, u);
+        std::push_heap(queue_.begin(), queue_.end(), std::greater<>());
+      } else if (path.is_shortest && (path.steps + paths_[t].steps) % 2 == 0 &&
+                 further + path.length < most) {
+        most = further + path.length;
+        closing = {t, u};
+      }
     }
   }
-  return is_reached_.has((2 * v) + 1);
+  return closing;
 }
 
 bool Separator::find_odd_cycle(LocalId v, const Buffer<double>& x, double excess, Rows& rows) {
-  if (!reach_other_side(v, x, 1 - (2 * excess))) return false;
-  // The walk may visit a vertex on both sides. What lies between is an odd cycle too, and shorter.
-  std::vector<LocalId> cycle;
-  marks_.clear();
-  std::uint32_t node = (2 * v) + 1;
-  for (; !marks_.has(node / 2); node = parents_[node]) {
-    marks_.add(node / 2);
-    cycle.push_back(node / 2);
+  const auto closing = closing_edge(v, x, static_cast<float>(1 - (2 * excess)));
+  if (!closing) return false;
+  std::vector<LocalId> cycle = {closing->first};
+  std::vector<LocalId> back = {closing->second};
+  while (cycle.back() != back.back()) {
+    auto& deeper = paths_[cycle.back()].steps > paths_[back.back()].steps ? cycle : back;
+    deeper.push_back(paths_[deeper.back()].parent);
   }
-  cycle.erase(cycle.begin(), std::find(cycle.begin(), cycle.end(), node / 2));
+  cycle.insert(cycle.end(), back.rbegin() + 1, back.rend());
   rows.push(cycle, cycle.size() / 2);
   return true;
 }

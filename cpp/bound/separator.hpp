@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "base/marks.hpp"
@@ -25,9 +26,17 @@ class Separator {
   std::int64_t work = 0;
 
  private:
+  struct Path {
+    float length;
+    LocalId parent;
+    std::uint32_t steps;
+    bool is_shortest;
+  };
+
   [[nodiscard]] bool is_hub(LocalId u, LocalId beside) const;
   void begin_clique(LocalId v, LocalId u);
-  bool reach_other_side(LocalId v, const Buffer<double>& x, double most);
+  std::optional<std::pair<LocalId, LocalId>> closing_edge(LocalId v, const Buffer<double>& x,
+                                                          float most);
 
   const LocalGraph& graph_;
   Random& random_;
@@ -35,10 +44,8 @@ class Separator {
   CliqueGrower clique_;
   std::vector<bool> is_arc_covered_;
   Buffer<std::uint32_t> cliques_at_;
-  // Over two copies of each vertex, for walks of even and of odd length.
-  Marks is_reached_;
-  Buffer<float> distances_;
-  Buffer<std::uint32_t> parents_;
+  Buffer<Path> paths_;
+  std::vector<std::pair<float, LocalId>> queue_;
 };
 
 }  // namespace disredu

@@ -8,13 +8,22 @@ namespace disredu::tuning {
 // The LP's smoothed dual. Temperatures are in mean weights.
 namespace ascent {
 inline const auto& kFirstTemperature =
-    tunable<double>("ascent.first_temperature", 0.12, 0.05, 0.5, "of the first descent");
+    tunable<double>("ascent.first_temperature", 0.2, 0.05, 0.5, "of the first descent");
 inline const auto& kRestartTemperature =
-    tunable<double>("ascent.restart_temperature", 0.02, 0.005, 0.04, "of each later one");
+    tunable<double>("ascent.restart_temperature", 0.035, 0.01, 0.04, "of each later one");
+inline const auto& kLastTemperature =
+    tunable<double>("ascent.last_temperature", 0.008, 0.001, 0.02, "where the first descent ends");
 inline const auto& kCooling =
     tunable<double>("ascent.cooling", 0.75, 0.5, 0.9, "from level to level");
-inline const auto& kCycleTemperature = tunable<double>("ascent.cycle_temperature", 0.03, 0.005, 0.1,
+inline const auto& kCycleTemperature = tunable<double>("ascent.cycle_temperature", 0.1, 0.005, 0.2,
                                                        "below this, odd cycles are sought");
+inline const auto& kCycleEffort = tunable<std::int64_t>(
+    "ascent.cycle_effort", 3, 1, 16, "most work on that, over the work of sweeping");
+inline const auto& kFirstExcess =
+    tunable<double>("ascent.first_excess", 0.1, 0.02, 0.2,
+                    "by which a new row is overfilled, in the first descent");
+inline const auto& kLevelsPerVisit = tunable<std::int64_t>(
+    "ascent.levels_per_visit", 5, 1, 16, "between two searches for rows at a vertex");
 }  // namespace ascent
 
 // The first bound of a large graph that looks random.
