@@ -232,7 +232,9 @@ double MethodScheduler::take_turn(double work, double horizon) {
   if (state.search != nullptr) state.peak = std::max(state.peak, state.search->peak());
   turns_.charge(method, cost);
   weight_gains_.note(method, cost, static_cast<double>(piece_.best.weight() - weight_before));
-  bound_gains_.note(method, cost, static_cast<double>(bound_before - piece_.bound));
+  // A first drop can be many times the gap that is left, which no later one can be.
+  bound_gains_.note(method, cost,
+                    std::min(gap(), static_cast<double>(bound_before - piece_.bound)));
   context_.comm.count_work(std::llround(counted));
   SearchCounts& counts = context_.counts;
   if (piece_.best.weight() > weight_before) counts.finder = static_cast<std::int64_t>(method);

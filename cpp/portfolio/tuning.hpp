@@ -29,7 +29,7 @@ inline const auto& kLeastShare =
 inline const auto& kTrialShare = tunable<double>("methods.trial_share", 0.04, 0.01, 0.3,
                                                  "of a method that has not yet been judged");
 inline const auto& kTrialPerEntry = tunable<double>(
-    "methods.trial_per_entry", 4, 1, 32, "multiple of its cost of starting after which it is");
+    "methods.trial_per_entry", 2, 1, 32, "multiple of its cost of starting after which it is");
 inline const auto& kLargestBoundShare = tunable<double>("methods.largest_bound_share", 0.6, 0.05, 1,
                                                         "of a bound that is closing the gap");
 inline const auto& kSmallGap = tunable<double>("methods.small_gap", 0.05, 0.005, 0.2,
