@@ -123,7 +123,8 @@ void Ascent::separate_at(LocalId v) {
   ++separator_.work;
   if (x_[v] < kLeastValue || (v + level_) % kLevelsPerVisit != 0) return;
   bool is_found = separator_.find_clique(v, x_, excess_, rows_);
-  if (!is_found && cycle_credit_ > 0 && x_[v] < 1 - kLeastValue) {
+  // Every overfilled odd cycle has a vertex above a third.
+  if (!is_found && cycle_credit_ > 0 && 3 * x_[v] > 1 && x_[v] < 1 - kLeastValue) {
     const std::int64_t before = separator_.work;
     is_found = separator_.find_odd_cycle(v, x_, 2 * excess_, rows_);
     cycle_credit_ -= separator_.work - before;

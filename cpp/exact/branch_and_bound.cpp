@@ -119,7 +119,7 @@ class Ceilings final : public ExactMethod {
 
 // Beyond a small size, ordering the rows of a sparse matrix costs far more than the graph is large.
 bool suits_matrix(const Piece& piece) {
-  constexpr std::int64_t kCellsPerLoad = 256;
+  constexpr std::int64_t kCellsPerLoad = 128;
   const std::int64_t size = piece.size();
   return piece.size() <= kMaxDenseVertices &&
          size * size <= kCellsPerLoad * load_of(piece.graph.rows());

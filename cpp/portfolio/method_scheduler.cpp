@@ -128,7 +128,9 @@ double MethodScheduler::gap_over_small() const {
 
 // By the part of the gap that it would close at its present rate.
 double MethodScheduler::share_of_bounding(std::size_t method, double horizon) const {
-  if (is_on_trial(method)) return method < kFirstExact ? kLargestBoundShare : kTrialShare;
+  // The LP may be above the first bound until it has cooled far enough to give prices.
+  if (method < kFirstExact && !piece_.priced_rows) return kLargestBoundShare;
+  if (method >= kFirstExact && is_on_trial(method)) return kTrialShare;
   const double closed = bound_gains_.rate(method) * std::min(horizon, bound_gains_.spent()) / gap();
   const double worth = std::min(1.0, gap_over_small());
   return std::max(kLeastShare, worth * worth * std::min(closed, kLargestBoundShare));
@@ -189,6 +191,9 @@ void MethodScheduler::set_proof_shares(double horizon) {
     // Estimates can be far too high, so the floor sinks only with their logarithm.
     const double doubt = std::min(std::log10(1 + (left / (horizon * piece_.crew))), kMostDoubt);
     share = std::max(share, kProofFloor * settledness() / (1 + doubt));
+    // The LP has no estimate, and may yet close a small gap by itself.
+    if (method < kFirstExact)
+      share = std::max(share, kLpPerProof * proof_share * (1 - gap_over_small()));
     if (left == ExactMethod::kHopeless) continue;
     double part = left == least_left ? 1 : kRivalShare * least_left / left;
     // A tree that has nearly closed the gap often ends long before its estimate.

@@ -29,7 +29,7 @@ inline const auto& kLeastShare =
 inline const auto& kTrialShare = tunable<double>("methods.trial_share", 0.04, 0.01, 0.3,
                                                  "of a method that has not yet been judged");
 inline const auto& kTrialPerEntry = tunable<double>(
-    "methods.trial_per_entry", 2, 1, 32, "multiple of its cost of starting after which it is");
+    "methods.trial_per_entry", 4, 1, 32, "multiple of its cost of starting after which it is");
 inline const auto& kLargestBoundShare = tunable<double>("methods.largest_bound_share", 0.6, 0.05, 1,
                                                         "of a bound that is closing the gap");
 inline const auto& kSmallGap = tunable<double>("methods.small_gap", 0.05, 0.005, 0.2,
@@ -41,6 +41,8 @@ inline const auto& kSafeStrain =
                     "share of the time left within which a proof counts as near");
 inline const auto& kBoundsPerProof = tunable<double>(
     "methods.bounds_per_proof", 0.4, 0.05, 1, "how far bounds keep pace with a proof that is not");
+inline const auto& kLpPerProof = tunable<double>("methods.lp_per_proof", 0.08, 0.01, 0.5,
+                                                 "most for the LP, beside a proof of a small gap");
 inline const auto& kLeastUrgency = tunable<double>("methods.least_urgency", 0.1, 0.01, 1,
                                                    "of a component that has stopped gaining");
 }  // namespace methods
