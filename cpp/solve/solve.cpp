@@ -50,7 +50,9 @@ Mask solve_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Cand
   return search_kernel(run, kernelizer, answers, initial, solution);
 }
 
-Candidate find_set(Run& run, Answers& answers, const Candidate* initial, Solution& solution) {
+// The set, and whether it is known to be maximal.
+std::pair<Mask, bool> find_set(Run& run, Answers& answers, const Candidate* initial,
+                               Solution& solution) {
   const Method method = run.options.method;
   const std::optional<Blocks>& blocks = answers.problem().hints().blocks;
   Kernelizer kernelizer(run, answers.graph(),
@@ -59,7 +61,7 @@ Candidate find_set(Run& run, Answers& answers, const Candidate* initial, Solutio
                                                            : NextPhase::kOther);
   if (method == Method::kGreedy) {
     kernelizer.place(blocks);
-    return answers.weighed(solve_greedily(run, kernelizer.pipeline()));
+    return {solve_greedily(run, kernelizer.pipeline()), true};
   }
   run.attempt([&] { kernelizer.place(blocks); });
   kernelizer.reduce();
@@ -67,8 +69,7 @@ Candidate find_set(Run& run, Answers& answers, const Candidate* initial, Solutio
   if (method == Method::kReduceAndPeel && run.options.regroup) kernelizer.solve_tiny_kernel();
   const bool is_solved = kernelizer.size().vertices == 0;
   if (is_solved || method == Method::kAuto) solution.upper_bound = kernelizer.bound();
-  Mask chosen = solve_kernel(run, kernelizer, answers, initial, solution);
-  return is_solved ? answers.weighed(std::move(chosen)) : answers.completed(std::move(chosen));
+  return {solve_kernel(run, kernelizer, answers, initial, solution), is_solved};
 }
 
 // What stands if there is no time to reduce.
@@ -110,7 +111,9 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
   std::optional<Candidate> stopgap = reduces ? answers.reserve_time() : std::nullopt;
   std::optional<Candidate> best;
   if (!stopgap || !run.should_stop()) {
-    best = find_set(run, answers, initial ? &*initial : nullptr, solution);
+    // Completing a set takes memory, so the kernel's is given back first.
+    auto [chosen, is_maximal] = find_set(run, answers, initial ? &*initial : nullptr, solution);
+    best = is_maximal ? answers.weighed(std::move(chosen)) : answers.completed(std::move(chosen));
   }
   keep_heavier(best, std::move(initial));
   if (stopgap && (!best || stopgap->weight > best->weight)) run.credit.finder = "greedy";
