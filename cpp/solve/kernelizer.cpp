@@ -155,9 +155,10 @@ bool Kernelizer::solve_at_once(std::int64_t budget) {
   const LocalId size = pipeline_.rows().vertices();
   const Tally total = run_.comm.reduce({{pipeline_.rows().arcs(), run_.monitor.stopped()}, {size}});
   const Remainder whole = {pipeline_.rows().distribution.total(), total.sum[0]};
-  const bool is_small = whole.vertices <= kMostVerticesSolvedAtOnce;
+  const bool is_small = whole.vertices <= (is_dense(whole) ? kMostDenseVerticesSolvedAtOnce
+                                                           : kMostVerticesSolvedAtOnce);
   if (total.max[0] < whole.vertices || total.sum[1] > 0 || !run_.options.uses("branch_and_bound") ||
-      !(is_small || (is_dense(whole) && whole.vertices <= kMostDenseVerticesSolvedAtOnce))) {
+      !is_small) {
     return false;
   }
   run_.monitor.enter(Phase::kExact);

@@ -108,7 +108,8 @@ TEST(FormSolver, AllRanksShareOneTree) {
 
 TEST(FormSolver, AGraphThatStaysSpreadIsSearchedAndBounded) {
   int optimal = 0;
-  const int trials = trial_count(60);
+  // A share says little of a few trials.
+  const int trials = std::max(30, trial_count(60));
   for (int seed = 0; seed < trials && !HasFailure(); ++seed) {
     Random random(seed);
     const TestGraph graph = sparse_graph(random, 40, 30 + (seed % 90), 50);
