@@ -89,14 +89,21 @@ Tree::Share Tree::share() const {
 
 void Tree::conclude(const Share& total) {
   total_ = total;
+  if (total.work > 2 * later_.work) earlier_ = std::exchange(later_, total);
   piece_.lower_bound_to(total.bound);
 }
 
 double Tree::work_left() const {
   if (total_.work == 0) return kHopeless;
   if (total_.fraction_done <= 0) return kBlindFactor * total_.work;
-  return total_.work * std::max(1 - total_.fraction_done, 0.0) /
-         std::pow(total_.fraction_done, kCaution);
+  const double rest = std::max(1 - total_.fraction_done, 0.0);
+  const double left = total_.work * rest / std::pow(total_.fraction_done, kCaution);
+  if (!has_orbits_) return left;
+  // The side without an orbit is soon done and says little of the other, so the late pace counts.
+  const double pace =
+      (total_.fraction_done - earlier_.fraction_done) / (total_.work - earlier_.work);
+  const double blind = kBlindFactor * total_.work;
+  return std::max(left, rest < pace * blind ? rest / pace : blind);
 }
 
 std::vector<Subproblem> Tree::give(std::size_t most) {
@@ -134,6 +141,7 @@ void Tree::branch(Subproblem subproblem, const Orbit& orbit, bool dives) {
   std::vector<LocalId>& open = subproblem.open;
   open.erase(std::find(open.begin(), open.end(), v));
   subproblem.may_be_symmetric = orbit.vertices().size() > 1;
+  has_orbits_ = has_orbits_ || subproblem.may_be_symmetric;
   Subproblem with = {subproblem.chosen,
                      {},
                      subproblem.weight + piece_.weights()[v],

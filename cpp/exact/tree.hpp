@@ -72,6 +72,10 @@ class Tree : public ExactMethod {
   double fraction_held_ = 0;
   double work_ = 0;
   Share total_;
+  // The totals when the work had last doubled, and the time before.
+  Share later_;
+  Share earlier_;
+  bool has_orbits_ = false;
   // The image of the set that an observer follows, once an orbit has been branched on.
   Mask mirrored_;
 };
