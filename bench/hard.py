@@ -1,7 +1,8 @@
 """Weights, proofs and bounds of `auto` on graphs that do not reduce, beside the specialists.
 
-A solver is `auto`, `CHILS`, `CP-SAT` or NAME=PROGRAM; see hard_peers.program. `auto:1` has a limit
-of 1 s, and `auto:inf` none. Each run has one core and a process of its own.
+A solver is `auto`, one of its methods alone, `CHILS`, `CP-SAT` or NAME=PROGRAM; see
+hard_peers.program. `auto:1` has a limit of 1 s, and `auto:inf` none. Each run has one core and a
+process of its own.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ import statistics
 import sys
 from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import disredu
 import hard_peers
@@ -40,8 +41,10 @@ class Task(NamedTuple):
     seed: int
 
 
-def _auto(graph: disredu.Graph, limit: float, seed: int) -> Attempt:
-    report = disredu.solve(graph, time_limit=limit if limit < math.inf else None, seed=seed).report
+def _auto(graph: disredu.Graph, limit: float, seed: int, method: str | None = None) -> Attempt:
+    settings: dict[str, Any] = {"methods": [method]} if method else {}
+    time_limit = limit if limit < math.inf else None
+    report = disredu.solve(graph, time_limit=time_limit, seed=seed, **settings).report
     methods = report["methods"].items()
     rates = {name: each["steps"] / each["seconds"] for name, each in methods if each["steps"]}
     figures = report["seconds"]["solve"], report["optimal"], report["upper_bound"]
@@ -55,10 +58,10 @@ def _run(task: Task) -> Attempt:
     arguments = task.hard.load(), float(own_limit or task.limit), task.seed
     if program:
         return hard_peers.program(Path(program), *arguments)
-    attempt = {"auto": _auto, "CHILS": hard_peers.chils, "CP-SAT": hard_peers.cp_sat}[name](
-        *arguments
-    )
-    if name == "auto" and (attempt.bound or 0) < (task.hard.best_known or 0) - TOLERANCE:
+    if peer := {"CHILS": hard_peers.chils, "CP-SAT": hard_peers.cp_sat}.get(name):
+        return peer(*arguments)
+    attempt = _auto(*arguments, method=None if name == "auto" else name)
+    if (attempt.bound or 0) < (task.hard.best_known or 0) - TOLERANCE:
         raise RuntimeError(f"the bound on {task.hard.name} is below a known set: {attempt}")
     return attempt
 
