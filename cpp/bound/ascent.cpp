@@ -145,7 +145,7 @@ void Ascent::settle_multipliers() {
 }
 
 void Ascent::drop_idle_rows() {
-  Rows kept;
+  Inequalities kept;
   for (std::size_t row = 0; row < rows_.size(); ++row) {
     if (multipliers_[row] == 0) continue;
     multipliers_[kept.size()] = multipliers_[row];

@@ -25,7 +25,7 @@ class Ascent {
   [[nodiscard]] const LocalGraph& with_ghost_edges() const {
     return with_ghosts_ ? with_ghosts_->graph() : graph_;
   }
-  [[nodiscard]] const Rows& rows() const { return rows_; }
+  [[nodiscard]] const Inequalities& rows() const { return rows_; }
   // That of the last call of advance(), if it made one. It is over rows().
   [[nodiscard]] const std::optional<Dual>& dual() const { return dual_; }
   // Whether it has cooled so far that the reduced costs say something about the vertices.
@@ -60,7 +60,7 @@ class Ascent {
   // On how many ranks each vertex is, as their own or as a ghost.
   Buffer<std::uint32_t> copies_;
 
-  Rows rows_;
+  Inequalities rows_;
   // A multiplier is its settled value, less temperature * log(factor). The headroom is how much
   // further the factor may rise before that is 0.
   Buffer<double> multipliers_;

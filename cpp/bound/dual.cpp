@@ -23,7 +23,7 @@ Wide best_change(Span<const LocalId> row, std::uint32_t limit, const Buffer<Wide
 
 }  // namespace
 
-Dual::Dual(Communicator& comm, const LocalGraph& graph, const Rows& rows,
+Dual::Dual(Communicator& comm, const LocalGraph& graph, const Inequalities& rows,
            const Buffer<double>& suggested, FixedPoint fixed_point)
     : scale(fixed_point), multipliers(rows.size()), surpluses(graph.size(), 0) {
   for (LocalId v = 0; v < graph.locals(); ++v)

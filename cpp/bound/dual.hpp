@@ -10,7 +10,7 @@ struct Dual {
   using Wide = FixedPoint::Wide;
 
   // Collective. Rounds the suggested multipliers, improves them, and evaluates them exactly.
-  Dual(Communicator& comm, const LocalGraph& graph, const Rows& rows,
+  Dual(Communicator& comm, const LocalGraph& graph, const Inequalities& rows,
        const Buffer<double>& suggested, FixedPoint fixed_point);
 
   [[nodiscard]] Weight bound() const { return scale.to_bound(total); }

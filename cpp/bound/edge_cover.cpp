@@ -14,7 +14,7 @@ using Wide = __int128;
 
 // The heaviest weight is scaled to at least this many bits, so that a factor has half as many.
 constexpr int kScaledBits = 52;
-constexpr double kLargestFactor = 0x1p31;
+constexpr double kLargestWholeFactor = 0x1p31;
 
 }  // namespace
 
@@ -27,7 +27,7 @@ Weight bound_by_edges(Communicator& comm, const LocalGraph& graph, Monitor& moni
       comm.max(weights.empty() ? 1 : *std::max_element(weights.begin(), weights.end()));
   const int shift = std::max(0, kScaledBits + __builtin_clzll(heaviest | 1) - 64);
   const auto to_factor = [](double value) {
-    return static_cast<std::uint32_t>(std::clamp(value, 1.0, kLargestFactor));
+    return static_cast<std::uint32_t>(std::clamp(value, 1.0, kLargestWholeFactor));
   };
   Buffer<std::uint32_t> factors(graph.size());
   Buffer<std::uint32_t> next(graph.size());

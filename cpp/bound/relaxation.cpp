@@ -38,7 +38,7 @@ class CliqueRelaxation final : public BoundMethod {
   void publish(const Dual& dual) {
     lowest_ = dual.total;
     auto priced = std::make_shared<PricedRows>(PricedRows{dual.scale, {}, {}});
-    const Rows& rows = ascent_.rows();
+    const Inequalities& rows = ascent_.rows();
     for (std::size_t r = 0; r < rows.size(); ++r) {
       if (dual.multipliers[r] == 0) continue;
       priced->rows.push(rows.members[r], rows.limits[r]);

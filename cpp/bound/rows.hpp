@@ -5,8 +5,8 @@
 
 namespace disredu {
 
-// Inequalities: an independent set holds at most limits[i] of the vertices members[i].
-struct Rows {
+// An independent set holds at most limits[i] of the vertices members[i].
+struct Inequalities {
   Lists<LocalId> members;
   Buffer<std::uint32_t> limits;
 

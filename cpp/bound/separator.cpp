@@ -36,7 +36,7 @@ void Separator::begin_clique(LocalId v, LocalId u) {
   work += clique_.add(u);
 }
 
-void Separator::cover_edges(LocalId v, Rows& rows) {
+void Separator::cover_edges(LocalId v, Inequalities& rows) {
   const Buffer<EdgeId>& offsets = graph_.rows().offsets;
   const Span<const LocalId> heads = graph_.all_neighbours();
   for (EdgeId arc = offsets[v]; arc < offsets[v + 1] && cliques_at_[v] < kMostFirstCliques; ++arc) {
@@ -59,7 +59,7 @@ void Separator::cover_edges(LocalId v, Rows& rows) {
   work += 4;
 }
 
-bool Separator::find_clique(LocalId v, const Buffer<double>& x, double excess, Rows& rows) {
+bool Separator::find_clique(LocalId v, const Buffer<double>& x, double excess, Inequalities& rows) {
   CliqueGrower::Candidate partner = {kNoVertex, 0};
   double reach = x[v];
   for (const LocalId u : graph_.neighbours(v)) {
@@ -119,7 +119,8 @@ std::optional<std::pair<LocalId, LocalId>> Separator::closing_edge(LocalId v,
   return closing;
 }
 
-bool Separator::find_odd_cycle(LocalId v, const Buffer<double>& x, double excess, Rows& rows) {
+bool Separator::find_odd_cycle(LocalId v, const Buffer<double>& x, double excess,
+                               Inequalities& rows) {
   const auto closing = closing_edge(v, x, static_cast<float>(1 - (2 * excess)));
   if (!closing) return false;
   std::vector<LocalId> cycle = {closing->first};

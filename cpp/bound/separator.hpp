@@ -18,10 +18,10 @@ class Separator {
   // Each of these looks around one vertex, and appends what it finds to `rows`.
 
   // Large cliques on the edges that none of its earlier ones holds, whatever x is.
-  void cover_edges(LocalId v, Rows& rows);
+  void cover_edges(LocalId v, Inequalities& rows);
   // A maximal clique.
-  bool find_clique(LocalId v, const Buffer<double>& x, double excess, Rows& rows);
-  bool find_odd_cycle(LocalId v, const Buffer<double>& x, double excess, Rows& rows);
+  bool find_clique(LocalId v, const Buffer<double>& x, double excess, Inequalities& rows);
+  bool find_odd_cycle(LocalId v, const Buffer<double>& x, double excess, Inequalities& rows);
 
   std::int64_t work = 0;
 

@@ -56,7 +56,7 @@ class BranchAndCut final : public Tree {
   // Evaluates the multipliers exactly, and closes the vertices that they rule out.
   Wide tighten() {
     const std::vector<double>& multipliers = simplex_.multipliers();
-    const Rows& rows = simplex_.rows();
+    const Inequalities& rows = simplex_.rows();
     std::vector<Wide> surpluses(piece_.size());
     for (LocalId v = 0; v < piece_.size(); ++v)
       surpluses[v] = scale_.of_weight(piece_.weights()[v]);
@@ -99,7 +99,7 @@ class BranchAndCut final : public Tree {
   }
 
   bool add_cuts(const std::vector<LocalId>& support, Buffer<double> x) {
-    Rows found;
+    Inequalities found;
     for (const bool wants_cycles : {false, true}) {
       const std::size_t first = piece_.random.below(support.size());
       for (std::size_t i = 0; i < support.size() && found.size() < kRowsPerRound; ++i) {

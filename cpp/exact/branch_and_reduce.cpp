@@ -13,7 +13,7 @@ using namespace tuning::reducing_tree;
 
 constexpr RuleSet kRules = kStrongRules & ~bit(Rule::kCyclicStruction);
 // Every node on the path holds a copy of its graph.
-constexpr std::int64_t kLargestLoad = 1 << 16;
+constexpr std::int64_t kLargestCopiedLoad = 1 << 16;
 
 // In a crew, the top of the tree is cut into about this many subproblems for each rank.
 constexpr double kPartsPerRank = 32;
@@ -218,8 +218,9 @@ class BranchAndReduce final : public Tree {
 }  // namespace
 
 std::unique_ptr<ExactMethod> branch_and_reduce(Piece& piece) {
-  return load_of(piece.graph.rows()) <= kLargestLoad ? std::make_unique<BranchAndReduce>(piece)
-                                                     : nullptr;
+  return load_of(piece.graph.rows()) <= kLargestCopiedLoad
+             ? std::make_unique<BranchAndReduce>(piece)
+             : nullptr;
 }
 
 }  // namespace disredu

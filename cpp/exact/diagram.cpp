@@ -8,8 +8,8 @@
 namespace disredu {
 namespace {
 
-constexpr std::size_t kWords = 4;
-using Slots = BitSet<kWords>;
+constexpr std::size_t kDiagramWords = 4;
+using Barred = BitSet<kDiagramWords>;
 
 // Next is the vertex of the frontier that adds least to it. Nothing if the slots run out.
 std::optional<std::vector<LocalId>> narrow_order(const LocalGraph& graph) {
@@ -35,7 +35,7 @@ std::optional<std::vector<LocalId>> narrow_order(const LocalGraph& graph) {
       order.push_back(*next);
       frontier.erase(next);
       for (const LocalId u : graph.neighbours(order.back())) see(u);
-      if (frontier.size() >= FrontierSlots<kWords>::kCount) return std::nullopt;
+      if (frontier.size() >= FrontierSlots<kDiagramWords>::kCount) return std::nullopt;
     }
   }
   return order;
@@ -48,9 +48,9 @@ std::optional<FrontierDiagram> FrontierDiagram::of(const LocalGraph& graph,
   std::optional<std::vector<LocalId>> order = narrow_order(graph);
   if (!order) return std::nullopt;
   FrontierDiagram diagram = {std::move(*order), {}};
-  FrontierSlots<kWords> slots(graph);
-  std::vector<Slots> states(1);
-  std::vector<std::pair<decltype(Slots::words), LocalId*>> arcs;
+  FrontierSlots<kDiagramWords> slots(graph);
+  std::vector<Barred> states(1);
+  std::vector<std::pair<decltype(Barred::words), LocalId*>> arcs;
   std::size_t nodes = 0;
   for (const LocalId v : diagram.order) {
     check_interrupt_at(diagram.layers.size(), states.size());
@@ -60,7 +60,7 @@ std::optional<FrontierDiagram> FrontierDiagram::of(const LocalGraph& graph,
     std::vector<Node>& layer = diagram.layers.emplace_back(states.size(), Node{0, kNoVertex});
     arcs.clear();
     for (std::size_t i = 0; i < states.size(); ++i) {
-      Slots state = states[i];
+      Barred state = states[i];
       state.drop(own);
       arcs.emplace_back(state.words, &layer[i].without);
       if (state.words != states[i].words) continue;

@@ -163,7 +163,7 @@ class EnumerationOf final : public Enumeration {
     if (!dual || (dual_ && dual->total >= dual_->total)) return;
     dual_ = dual;
     rows_.clear();
-    const Rows& rows = ascent_->rows();
+    const Inequalities& rows = ascent_->rows();
     for (std::size_t i = 0; i < rows.size(); ++i) {
       if (dual->multipliers[i] == 0) continue;
       rows_.push_back({{}, dual->multipliers[i], rows.limits[i]});

@@ -16,7 +16,7 @@ constexpr std::size_t kWords = 2;
 using Slots = FrontierSlots<kWords>;
 using Blocked = BitSet<kWords>;
 
-constexpr std::int64_t kLargestLoad = 1 << 20;
+constexpr std::int64_t kLargestSweptLoad = 1 << 20;
 // The states are thinned out at least this often, since a word holds their choices in between.
 constexpr std::size_t kLongestStretch = 32;
 constexpr std::int64_t kWorkPerSortedState = 32;
@@ -290,7 +290,7 @@ class Frontier final : public ExactMethod {
 std::unique_ptr<ExactMethod> frontier(Piece& piece) {
   const std::int64_t load = load_of(piece.graph.rows());
   const bool may_be_narrow =
-      load <= std::min<std::int64_t>(kLargestLoad, Slots::kCount * piece.size());
+      load <= std::min<std::int64_t>(kLargestSweptLoad, Slots::kCount * piece.size());
   return may_be_narrow ? std::make_unique<Frontier>(piece) : nullptr;
 }
 

@@ -77,7 +77,7 @@ void Simplex::drop_slack_rows() {
   std::vector<std::size_t> new_positions(size());
   for (std::size_t i = 0; i < kept_positions.size(); ++i) new_positions[kept_positions[i]] = i;
 
-  Rows kept;
+  Inequalities kept;
   for (std::size_t v = 0; v < vertices_; ++v) variables_[v].rows.clear();
   for (std::size_t row = 0; row < size(); ++row) {
     if (is_dropped(vertices_ + row)) continue;

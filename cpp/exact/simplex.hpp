@@ -15,7 +15,7 @@ class Simplex {
 
   Simplex(const Buffer<Weight>& weights, std::uint64_t seed);
 
-  [[nodiscard]] const Rows& rows() const { return rows_; }
+  [[nodiscard]] const Inequalities& rows() const { return rows_; }
   // Requires room.
   void add_row(Span<const LocalId> members, std::uint32_t limit);
   void drop_slack_rows();
@@ -68,7 +68,7 @@ class Simplex {
   std::size_t vertices_;
   double largest_cost_ = 1;
   std::vector<Variable> variables_;
-  Rows rows_;
+  Inequalities rows_;
   std::vector<std::size_t> basis_;
   std::size_t capacity_ = 0;
   Buffer<double> inverse_;

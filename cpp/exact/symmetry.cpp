@@ -17,6 +17,7 @@ constexpr std::int64_t kMostWork = 1 << 25;
 }  // namespace
 
 void Orbit::extend(Permutation automorphism) {
+  sources_.resize(automorphism.size(), {kNoVertex, 0});
   automorphisms_.push_back(std::move(automorphism));
   for (std::size_t i = 0; i < vertices_.size(); ++i) {
     for (std::size_t a = 0; a < automorphisms_.size(); ++a) {
@@ -142,7 +143,7 @@ std::optional<LocalId> Symmetry::lookalike() const {
 }
 
 Orbit Symmetry::orbit_of(LocalId v) {
-  Orbit orbit(size_, v);
+  Orbit orbit(v);
   const auto first = static_cast<LocalId>(std::find(open_.begin(), open_.end(), v) - open_.begin());
   std::optional<Colouring> from;
   std::int64_t failures = 0;

@@ -15,12 +15,12 @@ class Orbit {
  public:
   using Permutation = std::vector<LocalId>;
 
-  Orbit(LocalId size, LocalId first) : vertices_{first}, sources_(size, {kNoVertex, 0}) {
-    sources_[first].vertex = first;
-  }
+  explicit Orbit(LocalId first) : vertices_{first} {}
 
   [[nodiscard]] const std::vector<LocalId>& vertices() const { return vertices_; }
-  [[nodiscard]] bool has(LocalId v) const { return sources_[v].vertex != kNoVertex; }
+  [[nodiscard]] bool has(LocalId v) const {
+    return v == vertices_[0] || (v < sources_.size() && sources_[v].vertex != kNoVertex);
+  }
   void extend(Permutation automorphism);
   // That image, or the set itself if it has none of the vertices.
   [[nodiscard]] Mask mirrored(Mask set) const;

@@ -12,7 +12,7 @@
 namespace disredu {
 namespace {
 
-constexpr std::int64_t kLargestLoad = 1 << 21;
+constexpr std::int64_t kLargestCoveredLoad = 1 << 21;
 // Weights that vary more are split over so many cliques that no set meets them all.
 constexpr Weight kLargestWeightRatio = 8;
 // A cover is tried as tight if the best set lacks no more than this share of it, or one vertex.
@@ -218,8 +218,8 @@ class TightCover final : public ExactMethod {
 std::unique_ptr<ExactMethod> tight_cover(Piece& piece) {
   const auto [lightest, heaviest] =
       std::minmax_element(piece.weights().begin(), piece.weights().end());
-  const bool suits =
-      load_of(piece.graph.rows()) <= kLargestLoad && *heaviest / *lightest <= kLargestWeightRatio;
+  const bool suits = load_of(piece.graph.rows()) <= kLargestCoveredLoad &&
+                     *heaviest / *lightest <= kLargestWeightRatio;
   return suits ? std::make_unique<TightCover>(piece) : nullptr;
 }
 

@@ -126,7 +126,7 @@ std::vector<Subproblem> Tree::give(std::size_t most) {
 }
 
 void Tree::branch(Subproblem subproblem, LocalId v, bool dives) {
-  branch(std::move(subproblem), Orbit(piece_.size(), v), dives);
+  branch(std::move(subproblem), Orbit(v), dives);
 }
 
 void Tree::branch(Subproblem subproblem, const Orbit& orbit, bool dives) {

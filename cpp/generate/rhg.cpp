@@ -20,7 +20,7 @@ constexpr double kSearchMargin = 1.001;
 // The full circle is 2^64, so differences wrap by themselves.
 using Angle = std::uint64_t;
 
-struct Point {
+struct PolarPoint {
   Angle angle;
   double exp_distance;
   GlobalId id;
@@ -55,17 +55,17 @@ class Wedge {
   [[nodiscard]] GlobalId size() const { return size_; }
 
   // For each other rank, the points whose search reaches into its sectors.
-  [[nodiscard]] std::vector<Buffer<Point>> visitors() const {
+  [[nodiscard]] std::vector<Buffer<PolarPoint>> visitors() const {
     const GlobalId count = sectors_.total();
-    std::vector<Buffer<Point>> outgoing(sectors_.starts.size() - 1);
+    std::vector<Buffer<PolarPoint>> outgoing(sectors_.starts.size() - 1);
     for (std::size_t band = 0; band < bands_.size(); ++band) {
-      for (const Point& point : bands_[band]) {
+      for (const PolarPoint& point : bands_[band]) {
         const auto steps = static_cast<GlobalId>(window(point, band) >> (64 - levels_)) + 1;
         const auto own = static_cast<GlobalId>(point.angle >> (64 - levels_));
         for (GlobalId sector = own - steps; sector <= own + steps;) {
           const GlobalId wrapped = sector & (count - 1);
           const int rank = sectors_.owner(wrapped);
-          Buffer<Point>& parcel = outgoing[rank];
+          Buffer<PolarPoint>& parcel = outgoing[rank];
           if (rank != rank_ && (parcel.empty() || parcel.back().id != point.id)) {
             parcel.push_back(point);
           }
@@ -77,9 +77,9 @@ class Wedge {
   }
 
   template <class Id>
-  void append_edges(const Parcels<Point>& visitors, Buffer<Id>& ends) const {
-    for (const Buffer<Point>& band : bands_) append_edges_of(band, ends);
-    for (const Parcel<Point>& parcel : visitors) append_edges_of(parcel.items, ends);
+  void append_edges(const Parcels<PolarPoint>& visitors, Buffer<Id>& ends) const {
+    for (const Buffer<PolarPoint>& band : bands_) append_edges_of(band, ends);
+    for (const Parcel<PolarPoint>& parcel : visitors) append_edges_of(parcel.items, ends);
   }
 
  private:
@@ -90,33 +90,34 @@ class Wedge {
     }
     std::sort(angles.begin(), angles.end());
     for (GlobalId i = 0; i < ids.count; ++i) {
-      const Point point{angles[i], std::exp(disc_.distance_at(1 - random.unit())), ids.first + i};
+      const PolarPoint point{angles[i], std::exp(disc_.distance_at(1 - random.unit())),
+                             ids.first + i};
       bands_[band_of(point)].push_back(point);
     }
     size_ += ids.count;
   }
 
-  [[nodiscard]] std::size_t band_of(const Point& point) const {
+  [[nodiscard]] std::size_t band_of(const PolarPoint& point) const {
     std::size_t band = 0;
     while (band + 1 < bands_.size() && point.exp_distance < inner_exps_[band]) ++band;
     return band;
   }
 
   // No point of that band, or of one further out, is adjacent at a larger angle.
-  [[nodiscard]] Angle window(const Point& point, std::size_t band) const {
+  [[nodiscard]] Angle window(const PolarPoint& point, std::size_t band) const {
     const double turns =
         kSearchMargin * disc_.turns_within_reach(point.exp_distance, inner_exps_[band]);
     return turns < 0.5 ? static_cast<Angle>(turns * 0x1p64) : Angle{1} << 63;
   }
 
-  [[nodiscard]] bool are_adjacent(const Point& a, const Point& b) const {
+  [[nodiscard]] bool are_adjacent(const PolarPoint& a, const PolarPoint& b) const {
     const Angle apart = std::min(a.angle - b.angle, b.angle - a.angle);
     const double sine = std::sin(M_PI * 0x1p-64 * static_cast<double>(apart));
     return sine * sine < disc_.reach(a.exp_distance, b.exp_distance);
   }
 
   // The first point at or past `angle`. Searches follow the angle, so it is near the last one.
-  static std::size_t seek(const Buffer<Point>& band, Angle angle, std::size_t last) {
+  static std::size_t seek(const Buffer<PolarPoint>& band, Angle angle, std::size_t last) {
     std::size_t low = last;
     std::size_t high = last;
     for (std::size_t step = 1; low > 0 && band[low - 1].angle >= angle; step *= 2) {
@@ -125,24 +126,24 @@ class Wedge {
     for (std::size_t step = 1; high < band.size() && band[high].angle < angle; step *= 2) {
       high = std::min(high + step, band.size());
     }
-    const auto is_before = [&](const Point& point) { return point.angle < angle; };
+    const auto is_before = [&](const PolarPoint& point) { return point.angle < angle; };
     return std::partition_point(band.data() + low, band.data() + high, is_before) - band.data();
   }
 
   template <class Id>
-  void append_edges_of(const Buffer<Point>& points, Buffer<Id>& ends) const {
+  void append_edges_of(const Buffer<PolarPoint>& points, Buffer<Id>& ends) const {
     std::vector<std::size_t> cursors(bands_.size(), 0);
-    for (const Point& point : points) {
+    for (const PolarPoint& point : points) {
       check_interrupt_at(&point - points.data());
       const std::size_t own_band = band_of(point);
       for (std::size_t index = 0; index <= own_band; ++index) {
-        const Buffer<Point>& band = bands_[index];
+        const Buffer<PolarPoint>& band = bands_[index];
         const Angle half = window(point, index);
         const Angle from = point.angle - half;
         std::size_t next = cursors[index] = seek(band, from, cursors[index]);
         for (std::size_t seen = 0; seen < band.size(); ++seen, ++next) {
           if (next == band.size()) next = 0;
-          const Point& other = band[next];
+          const PolarPoint& other = band[next];
           if ((other.angle - from) / 2 > half) break;
           if ((index == own_band && other.id <= point.id) || !are_adjacent(point, other)) continue;
           ends.push_back(point.id);
@@ -158,7 +159,7 @@ class Wedge {
   Distribution sectors_;
   GlobalId size_ = 0;
   // Outermost first, and each sorted by angle.
-  std::vector<Buffer<Point>> bands_;
+  std::vector<Buffer<PolarPoint>> bands_;
   std::vector<double> inner_exps_;
 };
 
@@ -182,7 +183,7 @@ Csr generate_rhg(Communicator& comm, GlobalId vertices, double edges, double gam
     const Wedge wedge(comm, HyperbolicDisc::with_edge_chance(chance, (gamma - 1) / 2), vertices,
                       seed);
     distribution.starts = comm.running_totals(wedge.size());
-    const Parcels<Point> visitors = comm.exchange(wedge.visitors());
+    const Parcels<PolarPoint> visitors = comm.exchange(wedge.visitors());
     std::visit(
         [&](auto& ids) {
           // Hubs make the count vary; room that is not used is never touched.

@@ -10,7 +10,7 @@
 namespace disredu {
 namespace {
 
-struct Findings {
+struct Inspection {
   Edge conflict{-1, -1};
   GlobalId free_vertex = -1;
   Weight weight = 0;
@@ -78,7 +78,7 @@ Verdict verify(Communicator& comm, const Csr& graph, const Mask& chosen) {
 Verdict verify(Communicator& comm, const Csr& graph, const Weight* weights, const Mask& chosen) {
   const LocalId count = graph.vertices();
   const GlobalId first = graph.distribution.starts[comm.rank()];
-  Findings mine;
+  Inspection mine;
   Mask covered(count, 0);
   deliver_chosen_arcs(comm, graph, chosen, [&](const Edge& arc) {
     covered[arc.to - first] = 1;
@@ -95,7 +95,7 @@ Verdict verify(Communicator& comm, const Csr& graph, const Weight* weights, cons
   }
 
   Verdict verdict;
-  for (const Findings& found : comm.all_gather(mine)) {
+  for (const Inspection& found : comm.all_gather(mine)) {
     if (!verdict.conflict && found.conflict.from >= 0) verdict.conflict = found.conflict;
     if (!verdict.free_vertex && found.free_vertex >= 0) verdict.free_vertex = found.free_vertex;
     verdict.weight = wrapping_sum(verdict.weight, found.weight);

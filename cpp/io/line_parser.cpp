@@ -10,7 +10,6 @@ namespace {
 constexpr std::size_t kPaddingBytes = 8;
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr char kDosEndOfFile = '\x1A';
-constexpr std::size_t kNowhere = std::string_view::npos;
 
 std::string_view trimmed(std::string_view line) {
   while (!line.empty() &&
@@ -25,8 +24,9 @@ std::string_view trimmed(std::string_view line) {
 }
 
 void require_text(std::string_view line) {
-  if (line.find('\0') != kNowhere) throw BadLine("a zero byte; the file is binary or damaged");
-  if (line.find('\r') != kNowhere) {
+  if (line.find('\0') != std::string_view::npos)
+    throw BadLine("a zero byte; the file is binary or damaged");
+  if (line.find('\r') != std::string_view::npos) {
     throw BadLine("a carriage return inside the line; the file mixes kinds of line ends");
   }
 }
@@ -58,9 +58,10 @@ void LineParser::parse_complete_lines(std::size_t new_from, std::size_t filled) 
   const std::string_view text(pending_.data(), filled);
   std::size_t end = text.find('\n', new_from);
   const bool has_odd_bytes =
-      end != kNowhere && (text.find('\0') != kNowhere || text.find('\r') != kNowhere);
+      end != std::string_view::npos &&
+      (text.find('\0') != std::string_view::npos || text.find('\r') != std::string_view::npos);
   std::size_t begin = 0;
-  for (; end != kNowhere; end = text.find('\n', begin)) {
+  for (; end != std::string_view::npos; end = text.find('\n', begin)) {
     require_short(end - begin);
     const std::string_view line = trimmed(text.substr(begin, end - begin));
     if (has_odd_bytes) require_text(line);

@@ -23,7 +23,7 @@ std::vector<Buffer<LocalId>> divide_space(Communicator& comm, const Items& items
       sample_on_all<double>(comm, items.size(), size, seed, [&](LocalId v, Buffer<double>& into) {
         into.insert(into.end(), items.place(v), items.place(v + 1));
       });
-  const Tree tree(items.shape, sample, seed);
+  const KdTree tree(items.shape, sample, seed);
   const std::size_t count = std::max<std::size_t>(tree.order().size(), 1);
   const std::size_t start = Random(seed).below(count);
   std::vector<Buffer<LocalId>> lists(comm.size());

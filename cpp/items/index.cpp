@@ -12,7 +12,7 @@ constexpr std::int64_t kWorkPerQuestion = 16;
 
 Index::Index(Items items, std::uint64_t seed) : items_(std::move(items)) {
   if (items_.shape.has_place()) {
-    tree_ = Tree(items_.shape, items_.coordinates, seed);
+    tree_ = KdTree(items_.shape, items_.coordinates, seed);
     items_ = items_.select(span_of(tree_.order()));
   }
   holders_ = grouped<LocalId>(items_.element_ids.size(), [&](auto add) {

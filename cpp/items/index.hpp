@@ -1,6 +1,6 @@
 #pragma once
 
-#include "items/tree.hpp"
+#include "items/kd_tree.hpp"
 
 namespace disredu {
 
@@ -11,13 +11,13 @@ class Index {
   Index(Items items, std::uint64_t seed);
 
   [[nodiscard]] const Items& items() const { return items_; }
-  [[nodiscard]] const Tree& tree() const { return tree_; }
+  [[nodiscard]] const KdTree& tree() const { return tree_; }
   // The items that have an element.
   [[nodiscard]] Span<const LocalId> holders(LocalId element) const { return holders_[element]; }
 
  private:
   Items items_;
-  Tree tree_;
+  KdTree tree_;
   Lists<LocalId> holders_;
 };
 

@@ -12,7 +12,7 @@ namespace {
 // Blocks can only be balanced as finely as their clusters.
 constexpr std::int64_t kClustersPerBlock = 48;
 constexpr std::int64_t kSmallVertexCount = 4096;
-constexpr double kUsefulShrinkage = 0.9;
+constexpr double kUsefulCoarsening = 0.9;
 
 // Each row as its load, its length, and pairs of neighbour and edge weight.
 CoarseGraph gather_on_first_rank(Communicator& comm, const Level& level) {
@@ -79,7 +79,7 @@ class Hierarchy {
       const Buffer<GlobalId> labels =
           find_clusters(comm, coarsest(), max_load, goal.seed + steps_.size());
       steps_.push_back(contract(comm, coarsest(), labels, max_load));
-      if (static_cast<double>(vertex_count()) > kUsefulShrinkage * before) break;
+      if (static_cast<double>(vertex_count()) > kUsefulCoarsening * before) break;
     }
     return fits();
   }
@@ -123,12 +123,12 @@ std::optional<Blocks> partition_multilevel(Communicator& comm, const LocalGraph&
   return blocks;
 }
 
-std::optional<Cells> find_cells(Communicator& comm, const LocalGraph& graph,
-                                const PartitionGoal& goal) {
+std::optional<Clusters> find_cells(Communicator& comm, const LocalGraph& graph,
+                                   const PartitionGoal& goal) {
   Hierarchy levels(graph);
   if (!levels.coarsen(comm, goal)) return std::nullopt;
   const LocalGraph& coarse = levels.coarsest().graph();
-  Cells cells = {gather_on_first_rank(comm, levels.coarsest()), Blocks(coarse.locals())};
+  Clusters cells = {gather_on_first_rank(comm, levels.coarsest()), Blocks(coarse.locals())};
   std::iota(cells.of_vertex.begin(), cells.of_vertex.end(), static_cast<int>(coarse.first()));
   while (!levels.is_finest()) cells.of_vertex = levels.uncoarsen(comm, cells.of_vertex);
   cells.of_vertex.resize(graph.size());

@@ -32,7 +32,7 @@ std::optional<Blocks> partition_multilevel(Communicator& comm, const LocalGraph&
                                            const PartitionGoal& goal, const Splitter& split);
 
 // Small clusters of vertices, from which blocks can be put together again and again.
-struct Cells {
+struct Clusters {
   // Empty but on rank 0.
   CoarseGraph graph;
   // For the local vertices and the ghosts.
@@ -40,8 +40,8 @@ struct Cells {
 };
 
 // Collective. Returns nothing if their graph will not become small enough.
-std::optional<Cells> find_cells(Communicator& comm, const LocalGraph& graph,
-                                const PartitionGoal& goal);
+std::optional<Clusters> find_cells(Communicator& comm, const LocalGraph& graph,
+                                   const PartitionGoal& goal);
 
 // Blocks of even load, grown one after the other around the vertex `centre`.
 std::vector<int> grow_blocks(const CoarseGraph& graph, int blocks, std::size_t centre);

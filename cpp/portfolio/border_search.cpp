@@ -13,8 +13,8 @@ constexpr double kFirstCyclePerLoad = 48;
 constexpr double kCycleGrowth = 8;
 
 // The work between two exchanges.
-constexpr double kShortestTurn = 1 << 4;
-constexpr double kLongestTurn = 1 << 20;
+constexpr double kShortestWalk = 1 << 4;
+constexpr double kLongestWalk = 1 << 20;
 constexpr double kTurnStep = 1.25;
 constexpr std::size_t kStartsPerCall = 256;
 
@@ -37,7 +37,7 @@ class BorderSearch final : public SpreadSearch {
     }
     const auto load = static_cast<double>(spread.comm.max(load_of(spread.graph.rows())));
     cycle_ = {0, 0, kFirstCyclePerLoad * load};
-    turn_ = std::clamp(load / kFirstCyclePerLoad, kShortestTurn, kLongestTurn);
+    turn_ = std::clamp(load / kFirstCyclePerLoad, kShortestWalk, kLongestWalk);
   }
 
   double advance(double work, double horizon) override {
@@ -59,8 +59,8 @@ class BorderSearch final : public SpreadSearch {
     // Longer turns save exchanges, but then more moves of different ranks meet.
     const bool has_many_clashes =
         static_cast<double>(total.sum[1]) > kClashShare * static_cast<double>(total.sum[0]);
-    turn_ = std::clamp(has_many_clashes ? turn_ / kTurnStep : turn_ * kTurnStep, kShortestTurn,
-                       std::min(kLongestTurn, std::max(work, kShortestTurn)));
+    turn_ = std::clamp(has_many_clashes ? turn_ / kTurnStep : turn_ * kTurnStep, kShortestWalk,
+                       std::min(kLongestWalk, std::max(work, kShortestWalk)));
     Contender& contender = contenders_[cycle_.walker];
     contender.reached = total.sum[2];
     const auto method = static_cast<std::int64_t>(method_index(contender.kind.name));

@@ -25,7 +25,7 @@ std::optional<MovingRegions> MovingRegions::of(Spread& spread) {
   const std::int64_t even_share = 1 + (all.load() / comm.size());
   const std::int64_t limit = spread.context.region_limit;
   if (even_share > limit || looks_random(comm, spread.graph, all)) return std::nullopt;
-  std::optional<Cells> cells =
+  std::optional<Clusters> cells =
       find_cells(comm, spread.graph, {comm.size(), even_share, limit, spread.context.seed});
   if (!cells) return std::nullopt;
   MovingRegions regions(spread, std::move(*cells));

@@ -26,7 +26,7 @@ class MovingRegions {
   std::optional<Region> next(bool skips_unlikely);
 
  private:
-  MovingRegions(Spread& spread, Cells cells)
+  MovingRegions(Spread& spread, Clusters cells)
       : spread_(spread), cells_(std::move(cells)), random_(spread.context.seed) {}
 
   Blocks next_blocks();
@@ -34,7 +34,7 @@ class MovingRegions {
   Blocks free_vertices(bool skips_unlikely);
 
   Spread& spread_;
-  Cells cells_;
+  Clusters cells_;
   Random random_;
   // Of the vertices that might have entered the set, those that were in a region the last time.
   double free_share_ = 0;

@@ -9,7 +9,7 @@ namespace disredu {
 namespace {
 
 // A rank with less of its time for a piece would only hold up a region of it.
-constexpr double kLeastShare = 0.3;
+constexpr double kLeastOverlap = 0.3;
 
 }  // namespace
 
@@ -25,7 +25,7 @@ Roster::Roster(std::vector<std::int64_t> loads, int rank, int ranks)
     for (int each = std::min(static_cast<int>(begin), middle);
          each < ranks && (each < end || each <= middle); ++each) {
       const double overlap = std::min<double>(end, each + 1) - std::max<double>(begin, each);
-      if (each == middle || overlap >= kLeastShare) join(each, piece, std::max(overlap, 1e-9));
+      if (each == middle || overlap >= kLeastOverlap) join(each, piece, std::max(overlap, 1e-9));
     }
   }
   employ_idle_ranks();

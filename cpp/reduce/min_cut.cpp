@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::uint32_t kUnreachable = UINT32_MAX;
 // Records, arcs and neighbours' records are fetched in turn, this many queue places apart.
-constexpr std::size_t kPrefetchDistance = 8;
+constexpr std::size_t kFetchAhead = 8;
 constexpr std::size_t kMostPrefetchedArcs = 16;
 // Cancelling along forests goes on while a pass leaves at most one in so many of the imbalances.
 constexpr std::size_t kUsefulShrinkage = 2;
@@ -102,10 +102,10 @@ class Pseudoflow {
   }
 
   void prefetch_ahead(const Buffer<LocalId>& queue, std::size_t i) const {
-    if (i + (3 * kPrefetchDistance) >= queue.size()) return;
-    prefetch_memory(&nodes_[queue[i + (3 * kPrefetchDistance)]]);
-    prefetch_memory(arcs_of(queue[i + (2 * kPrefetchDistance)]).begin());
-    const Span<const Arc> arcs = arcs_of(queue[i + kPrefetchDistance]);
+    if (i + (3 * kFetchAhead) >= queue.size()) return;
+    prefetch_memory(&nodes_[queue[i + (3 * kFetchAhead)]]);
+    prefetch_memory(arcs_of(queue[i + (2 * kFetchAhead)]).begin());
+    const Span<const Arc> arcs = arcs_of(queue[i + kFetchAhead]);
     for (std::size_t j = 0; j < std::min(arcs.size(), kMostPrefetchedArcs); ++j) {
       prefetch_memory(&nodes_[arcs[j].to]);
       prefetch_memory(&flows_[arcs[j].edge]);
@@ -204,9 +204,9 @@ std::size_t Pseudoflow::cancel_along_forest() {
     while (waiting != 0) {
       const int bucket = lowest(waiting);
       const Link link = frontier[bucket][taken[bucket]++];
-      if (const std::size_t ahead = taken[bucket] + kPrefetchDistance;
-          ahead + kPrefetchDistance < frontier[bucket].size()) {
-        prefetch_memory(&nodes_[frontier[bucket][ahead + kPrefetchDistance].child]);
+      if (const std::size_t ahead = taken[bucket] + kFetchAhead;
+          ahead + kFetchAhead < frontier[bucket].size()) {
+        prefetch_memory(&nodes_[frontier[bucket][ahead + kFetchAhead].child]);
         prefetch_memory(arcs_of(frontier[bucket][ahead].child).begin());
         prefetch_memory(&flows_[frontier[bucket][ahead].up.edge]);
       }
@@ -221,8 +221,8 @@ std::size_t Pseudoflow::cancel_along_forest() {
     }
   }
   for (auto link = forest.rbegin(); link != forest.rend(); ++link) {
-    if (forest.rend() - link > static_cast<std::ptrdiff_t>(2 * kPrefetchDistance)) {
-      const Link& ahead = link[2 * kPrefetchDistance];
+    if (forest.rend() - link > static_cast<std::ptrdiff_t>(2 * kFetchAhead)) {
+      const Link& ahead = link[2 * kFetchAhead];
       prefetch_memory(&nodes_[ahead.child]);
       prefetch_memory(&nodes_[ahead.up.to]);
       prefetch_memory(&flows_[ahead.up.edge]);

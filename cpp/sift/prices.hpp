@@ -28,6 +28,10 @@ struct PriceProof {
 // collective.
 class Prices {
  public:
+  // How many steps go between two proofs, and the warmth at which cooling ends.
+  static constexpr int kStepsPerBatch = 16;
+  static constexpr double kColdest = 1e-3;
+
   // Each element starts at the most that any item gives for it.
   Prices(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights);
 

@@ -62,8 +62,6 @@ Proof ascend(Run& run, Ascent& ascent) {
   return best;
 }
 
-void add_capped(std::int64_t& sum, std::int64_t more) { sum += std::min(more, INT64_MAX - sum); }
-
 }  // namespace
 
 Lists<LocalId> local_groups(Communicator& comm, const LocalGraph& graph,

@@ -18,6 +18,10 @@ struct Certificate {
   Buffer<std::int64_t> paid;
 };
 
+inline void add_capped(std::int64_t& sum, std::int64_t more) {
+  sum += std::min(more, INT64_MAX - sum);
+}
+
 // As a file has them: a multiplier, and then the vertices from 1.
 std::string lines_of(const Certificate& certificate);
 

@@ -23,7 +23,6 @@ constexpr int kMostGrowingPasses = 12;
 constexpr int kFirstSearchingPass = 2;
 // The ranks compare their results about every millisecond.
 constexpr std::int64_t kWorkPerBatch = 1 << 20;
-constexpr double kMicrosecondsPerSecond = 1e6;
 // The walk's lead shrinks for a root with fewer later neighbours than this.
 constexpr double kLargeRoot = 128;
 // Without a regroup limit, its matrix may take this load, or twice a rank's share of the graph.

@@ -30,7 +30,6 @@ constexpr double kEntryPerLoad = 48;
 constexpr double kBriefingPerLoad = 256;
 constexpr double kLeastTrial = 1 << 25;
 constexpr std::int64_t kLeastLoadForEdgeBound = 1 << 12;
-constexpr double kMicrosecondsPerSecond = 1e6;
 
 double budget_for(Run& run, const LocalGraph& input) {
   const std::int64_t load = run.comm.sum(load_of(input.rows()));

@@ -9,13 +9,9 @@
 namespace disredu {
 namespace {
 
-constexpr int kStepsPerBatch = 16;
-constexpr double kCooling = 0.98;
-constexpr double kColdest = 1e-3;
+constexpr double kSlowCooling = 0.98;
 // A guess at writing a member of a clique.
-constexpr double kSecondsPerMember = 100e-9;
-
-void add_capped(std::int64_t& sum, std::int64_t more) { sum += std::min(more, INT64_MAX - sum); }
+constexpr double kSecondsPerWrittenMember = 100e-9;
 
 // What a certificate over the own items proves.
 double bound_of(Communicator& comm, const Certificate& certificate, const Buffer<Weight>& weights) {
@@ -34,15 +30,15 @@ Certificate by_elements(Run& run, const Conflicts& conflicts, const Buffer<Weigh
   Communicator& comm = run.comm;
   const Items& items = conflicts.items();
   run.monitor.reserve(
-      slowest(comm, kSecondsPerMember * static_cast<double>(items.elements.items.size())));
+      slowest(comm, kSecondsPerWrittenMember * static_cast<double>(items.elements.items.size())));
   Prices prices(comm, conflicts, weights);
   PriceProof best = prices.proof();
   Effort effort(run, INFINITY);
   // Groups do not overlap, so their first prices are the best.
-  while (!items.shape.has_place() && prices.warmth() > kColdest && effort.left() > 0) {
+  while (!items.shape.has_place() && prices.warmth() > Prices::kColdest && effort.left() > 0) {
     std::optional<PriceProof> proof;
     const bool is_done = !run.should_stop() && run.attempt([&] {
-      prices.advance(kStepsPerBatch, kCooling);
+      prices.advance(Prices::kStepsPerBatch, kSlowCooling);
       proof = prices.proof();
     });
     if (!is_done || !proof) break;
@@ -144,7 +140,7 @@ std::optional<Certificate> by_cells(Run& run, const Conflicts& conflicts,
   Communicator& comm = run.comm;
   std::optional<CellCover> cover;
   std::optional<Csr> graph;
-  run.monitor.reserve(slowest(comm, 4 * kSecondsPerMember * conflicts.size()));
+  run.monitor.reserve(slowest(comm, 4 * kSecondsPerWrittenMember * conflicts.size()));
   if (!run.attempt([&] { cover.emplace(comm, conflicts, weights); }) || !cover) return std::nullopt;
   if (!run.attempt([&] { graph = cover->graph(); }) || !graph) return cover->expanded({});
   Options options = run.options;

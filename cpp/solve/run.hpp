@@ -10,6 +10,8 @@ namespace disredu {
 
 // Collective. The longest of the ranks' times.
 double slowest(Communicator& comm, double seconds);
+// A tally carries whole numbers only.
+inline constexpr double kMicrosecondsPerSecond = 1e6;
 
 // What the parts of one solve() or reduce() share: the settings, the clock, and the counts that the
 // phases have returned.

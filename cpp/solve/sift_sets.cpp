@@ -12,10 +12,8 @@ namespace {
 using namespace tuning::packings;
 
 // Prices move in batches of steps. The first are warm, and tell which sets have promise.
-constexpr int kStepsPerBatch = 16;
 constexpr int kWarmBatches = 2;
 constexpr double kCooling = 0.97;
-constexpr double kColdest = 1e-3;
 // Cooling pauses when a batch closes less than this part of the gap.
 constexpr double kLeastNarrowing = 0.02;
 // Noise on the promise: at first, and after each working set.
@@ -57,7 +55,7 @@ class SetSifter {
  private:
   void warm() {
     for (int batch = 0; batch < kWarmBatches; ++batch) {
-      prices_.advance(kStepsPerBatch, 1);
+      prices_.advance(Prices::kStepsPerBatch, 1);
       effort_.take_stock();
       if (total_ - effort_.left() > kWarmingShare * total_) break;
     }
@@ -77,9 +75,9 @@ class SetSifter {
   void cool() {
     run_.monitor.enter(Phase::kExact);
     const double end = effort_.spent() + (kCoolingShare * total_);
-    for (double last = INFINITY; prices_.warmth() > kColdest && effort_.spent() < end;) {
+    for (double last = INFINITY; prices_.warmth() > Prices::kColdest && effort_.spent() < end;) {
       const bool is_done = run_.attempt([&] {
-        prices_.advance(kStepsPerBatch, kCooling);
+        prices_.advance(Prices::kStepsPerBatch, kCooling);
         rule_out();
       });
       const auto gap = static_cast<double>(sifting_.bound() - sifting_.weight());

@@ -95,7 +95,7 @@ WorkingSet::Outcome WorkingSet::solve_regions(const Mask& start, const Plan& pla
   Mask chosen = conflicts_.to_own(comm, start);
   const Mask is_barred = keeps_borders ? barred_by_other_ranks(chosen) : Mask(chosen.size(), 0);
   const double items_per_arc = static_cast<double>(conflicts_.given().total()) / (arcs_ + 1);
-  const Tree& tree = conflicts_.index().tree();
+  const KdTree& tree = conflicts_.index().tree();
   Rivals rivals(comm, conflicts_.index());
   Weight bound = 0;
   for (const LocalId node : tree.parts(std::llround(kRegionPart * few_arcs(0) * items_per_arc))) {

@@ -117,7 +117,7 @@ TEST(Ascent, RefusesAGroupThatIsNoClique) {
 TEST(Dual, AnyMultipliersGiveATrueBound) {
   on_pieces(trial_count(1000), 20, [](Piece& piece, Weight optimum) {
     Separator separator(piece.graph, piece.random);
-    Rows rows;
+    Inequalities rows;
     for (LocalId v = 0; v < piece.size(); ++v) separator.cover_edges(v, rows);
     const Weight heaviest = *std::max_element(piece.weights().begin(), piece.weights().end());
     const std::array<double, 6> odd = {-1,       1e300,  NAN,

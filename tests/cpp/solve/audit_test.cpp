@@ -99,7 +99,7 @@ TEST_F(PlantedFault, InATree) {
 class CredulousTree final : public Tree {
  public:
   explicit CredulousTree(Piece& piece) : Tree(piece) {
-    Orbit orbit(3, 1);
+    Orbit orbit(1);
     orbit.extend({1, 0, 2});
     branch(root_of(piece), orbit, true);
   }

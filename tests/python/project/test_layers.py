@@ -1,6 +1,7 @@
 """The core's folders use only those of earlier layers. import-linter does this for Python."""
 
 import re
+from collections import Counter
 
 LAYERS = [
     "base",
@@ -32,6 +33,14 @@ def test_the_core_keeps_its_layers(pytestconfig):
     root = pytestconfig.rootpath / "cpp"
     assert {path.name for path in root.iterdir() if path.is_dir()} == set(HEIGHTS)
     assert list(breaches(root)) == []
+
+
+def test_no_two_headers_define_one_name(pytestconfig):
+    """The linker would silently give both classes the inline functions of one."""
+    headers = "".join(file.read_text() for file in pytestconfig.rootpath.glob("cpp/**/*.hpp"))
+    names = Counter(re.findall(r"(?m)^(?:class|struct|enum class) (\w+) [^;\n]*\{", headers))
+    assert "Csr" in names
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_a_breach_is_found(tmp_path):

@@ -1,4 +1,4 @@
-#include "items/tree.hpp"
+#include "items/kd_tree.hpp"
 
 #include <array>
 #include <cmath>
@@ -15,9 +15,9 @@ constexpr LocalId kLeastPart = 16;
 
 }  // namespace
 
-class Tree::Builder {
+class KdTree::Builder {
  public:
-  Builder(Tree& tree, const Buffer<double>& coordinates, std::uint64_t seed)
+  Builder(KdTree& tree, const Buffer<double>& coordinates, std::uint64_t seed)
       : tree_(tree),
         shape_(tree.shape_),
         order_(tree.order_),
@@ -103,7 +103,7 @@ class Tree::Builder {
     return middle;
   }
 
-  Tree& tree_;
+  KdTree& tree_;
   const Shape shape_;
   Buffer<LocalId>& order_;
   const Buffer<double>& coordinates_;
@@ -111,14 +111,14 @@ class Tree::Builder {
   Buffer<LocalId> right_;
 };
 
-Tree::Tree(const Shape& shape, const Buffer<double>& coordinates, std::uint64_t seed)
+KdTree::KdTree(const Shape& shape, const Buffer<double>& coordinates, std::uint64_t seed)
     : shape_(shape), order_(all_below(coordinates.size() / shape.width())), nodes_() {
   const auto count = static_cast<LocalId>(order_.size());
   if (count > 0) Builder(*this, coordinates, seed).build(0, count);
   nodes_.push_back({count, 0, 0, 0});
 }
 
-LocalId Tree::locate(const double* place) const {
+LocalId KdTree::locate(const double* place) const {
   LocalId node = 0;
   while (nodes_.size() > 1 && !is_leaf(node)) {
     const bool is_left = shape_.centre(place, nodes_[node].axis) < nodes_[node].cut;
@@ -127,7 +127,7 @@ LocalId Tree::locate(const double* place) const {
   return nodes_[node].first;
 }
 
-Buffer<LocalId> Tree::parts(std::size_t most_items) const {
+Buffer<LocalId> KdTree::parts(std::size_t most_items) const {
   Buffer<LocalId> found;
   for (LocalId node = 0; node + 1 < nodes_.size();) {
     const auto [first, last] = range_of(node);
@@ -140,8 +140,8 @@ Buffer<LocalId> Tree::parts(std::size_t most_items) const {
 
 // Rounding is monotone, so the test that fails for a node's bounds fails for each of its items.
 template <int kDimension, Shape::Kind kKind>
-std::size_t Tree::find_as(const double* low, const double* high, const double* sorted,
-                          LocalId* found, std::int64_t& work) const {
+std::size_t KdTree::find_as(const double* low, const double* high, const double* sorted,
+                            LocalId* found, std::int64_t& work) const {
   const std::size_t dimension = kDimension > 0 ? kDimension : shape_.dimension;
   const std::size_t upper = kKind == Shape::Kind::kPoints ? 0 : dimension;
   const auto meets = [&, scale = shape_.scale, limit = shape_.limit](const double* other_low,
@@ -180,17 +180,17 @@ std::size_t Tree::find_as(const double* low, const double* high, const double* s
   return count;
 }
 
-std::size_t Tree::find(const double* low, const double* high, const double* sorted, LocalId* found,
-                       std::int64_t& work) const {
+std::size_t KdTree::find(const double* low, const double* high, const double* sorted,
+                         LocalId* found, std::int64_t& work) const {
   using Kind = Shape::Kind;
-  auto finder = &Tree::find_as<0, Kind::kClouds>;
+  auto finder = &KdTree::find_as<0, Kind::kClouds>;
   if (shape_.kind == Kind::kBoxes) {
-    finder =
-        shape_.dimension == 2 ? &Tree::find_as<2, Kind::kBoxes> : &Tree::find_as<0, Kind::kBoxes>;
+    finder = shape_.dimension == 2 ? &KdTree::find_as<2, Kind::kBoxes>
+                                   : &KdTree::find_as<0, Kind::kBoxes>;
   } else if (shape_.kind == Kind::kPoints) {
-    finder = shape_.dimension == 2   ? &Tree::find_as<2, Kind::kPoints>
-             : shape_.dimension == 3 ? &Tree::find_as<3, Kind::kPoints>
-                                     : &Tree::find_as<0, Kind::kPoints>;
+    finder = shape_.dimension == 2   ? &KdTree::find_as<2, Kind::kPoints>
+             : shape_.dimension == 3 ? &KdTree::find_as<3, Kind::kPoints>
+                                     : &KdTree::find_as<0, Kind::kPoints>;
   }
   return (this->*finder)(low, high, sorted, found, work);
 }

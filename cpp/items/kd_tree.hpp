@@ -6,7 +6,7 @@
 namespace disredu {
 
 // A k-d tree of points or boxes. Its cuts are drawn from a seed, so another seed gives other cuts.
-class Tree {
+class KdTree {
  public:
   // A node's items are consecutive in order(), and its left child follows it.
   struct Node {
@@ -17,8 +17,8 @@ class Tree {
     double cut;
   };
 
-  Tree() = default;
-  Tree(const Shape& shape, const Buffer<double>& coordinates, std::uint64_t seed);
+  KdTree() = default;
+  KdTree(const Shape& shape, const Buffer<double>& coordinates, std::uint64_t seed);
 
   // The items from left to right.
   [[nodiscard]] const Buffer<LocalId>& order() const { return order_; }
