@@ -57,6 +57,12 @@ def _make(name: str) -> tuple[str, dict[str, Any]]:
     return "sets", dict(zip(("sets", "weights"), makers["packing"](family, *numbers), strict=True))
 
 
+def graph_of(name: str) -> disredu.Graph:
+    kind, arguments = _make(name)
+    build: Callable[..., disredu.Graph] = getattr(disredu.Graph, f"from_{kind}")
+    return build(**arguments)
+
+
 def _measure(path: Path, run: str, limit: float) -> None:
     kind, arguments = pickle.loads(path.read_bytes())
     build: Callable[..., disredu.Graph] = getattr(disredu.Graph, f"from_{kind}")
