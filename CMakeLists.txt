@@ -22,6 +22,8 @@ add_compile_options(-Wall -Wextra -fno-math-errno -fno-trapping-math)
 if(DISREDU_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+  # Checks as calls compile faster than checks in line.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)
 endif()
 
 if(DISREDU_SANITIZE_THREADS)
@@ -49,6 +51,13 @@ target_include_directories(disredu_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURC
 target_compile_features(disredu_core PUBLIC cxx_std_17)
 target_compile_definitions(disredu_core PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(disredu_core PUBLIC MPI::MPI_C Threads::Threads)
+# With CMAKE_UNITY_BUILD, each folder compiles as one file.
+set_target_properties(disredu_core PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS core_sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME layer)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
+endforeach()
 # Most of a small file's compile time goes into these.
 target_precompile_headers(disredu_core PRIVATE <algorithm> <array> <chrono> <cmath> <deque>
                           <functional> <memory> <numeric> <optional> <stdexcept> <string> <variant>
