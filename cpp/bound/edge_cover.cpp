@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/interrupt.hpp"
+#include "base/prefetch.hpp"
 #include "bound/tuning.hpp"
 
 namespace disredu {
@@ -15,6 +16,9 @@ using Wide = __int128;
 // The heaviest weight is scaled to at least this many bits, so that a factor has half as many.
 constexpr int kScaledBits = 52;
 constexpr double kLargestWholeFactor = 0x1p31;
+// The first pass only measures a guess.
+constexpr int kLeastPasses = 2;
+constexpr std::ptrdiff_t kArcsAhead = 48;
 
 }  // namespace
 
@@ -36,13 +40,20 @@ Weight bound_by_edges(Communicator& comm, const LocalGraph& graph, Monitor& moni
                                      static_cast<double>(load_of(graph.rows(), v))));
   }
   Wide least = kMaxWeightSum;
-  for (int pass = 0; pass < kPasses && !comm.any(monitor.should_stop()); ++pass) {
+  const double start = monitor.seconds();
+  const double end = start + (kShareOfTime * (monitor.deadline().value_or(INFINITY) - start));
+  const LocalId* arcs_end = graph.all_neighbours().end();
+  for (int pass = 0; pass < kPasses; ++pass) {
+    if (comm.any(monitor.should_stop() || (pass >= kLeastPasses && monitor.seconds() > end))) break;
     graph.update_ghosts(comm, factors);
     Wide twice = 0;
     for (LocalId v = 0; v < graph.locals(); ++v) {
       check_interrupt_at(v, graph.neighbours(v).size());
       std::int64_t around = 0;
-      for (const LocalId u : graph.neighbours(v)) around += factors[u];
+      for (const LocalId& u : graph.neighbours(v)) {
+        if (arcs_end - &u > kArcsAhead) prefetch_memory(&factors[(&u)[kArcsAhead]]);
+        around += factors[u];
+      }
       const Weight weight = weights[v] << shift;
       const Wide covered = Wide{around} * factors[v];
       twice += covered + (2 * std::max<Wide>(weight - covered, 0));

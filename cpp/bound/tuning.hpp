@@ -30,6 +30,8 @@ inline const auto& kLevelsPerVisit = tunable<std::int64_t>(
 namespace edge_cover {
 inline const auto& kPasses =
     tunable<std::int64_t>("edge_cover.passes", 10, 2, 40, "passes over the graph");
+inline const auto& kShareOfTime = tunable<double>("edge_cover.share_of_time", 0.1, 0.02, 0.5,
+                                                  "of the time left, after which no pass starts");
 }  // namespace edge_cover
 
 // What the LP tells the searches.

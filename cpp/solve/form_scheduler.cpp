@@ -76,7 +76,10 @@ FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph&
   run.monitor.set_vertices_left(kernel.form.vertices);
   run.monitor.enter(Phase::kExact);
   is_stopped_ = !run.attempt([&] { open(kernel, first_set_); });
-  if (is_stopped_) kernel.solver.reset();
+  if (is_stopped_) {
+    kernel.solver.reset();
+    weight_ += run.comm.sum(weight_of(*kernel.form.graph, span_of(members_of(first_set_))));
+  }
   take_stock(meter, work());
 }
 
