@@ -2,10 +2,30 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "graph/local_graph.hpp"
 
 namespace disredu {
+
+inline constexpr int kEntriesAtOnce = 16;
+
+// Reads up to that many entries past the row, which spares the branches that its length would take.
+inline bool has_entry_before_padding(Span<const LocalId> row, LocalId v) {
+  using Vector [[gnu::vector_size(16)]] = std::int32_t;
+  constexpr int kLanes = sizeof(Vector) / sizeof(LocalId);
+  const auto length = static_cast<std::int32_t>(row.size());
+  Vector met = {};
+  Vector places = {0, 1, 2, 3};
+  for (const LocalId* next = row.begin(); next < row.end();) {
+    for (int i = 0; i < kEntriesAtOnce / kLanes; ++i, next += kLanes, places += kLanes) {
+      Vector entries;
+      std::memcpy(&entries, next, sizeof(Vector));
+      met |= (entries == static_cast<std::int32_t>(v)) & (places < length);
+    }
+  }
+  return (met[0] | met[1] | met[2] | met[3]) != 0;
+}
 
 // A long row is searched as if it were sorted. Where it is not, a miss only loses a reduction.
 inline bool is_known_edge(const LocalGraph& graph, LocalId u, LocalId v, std::int64_t& work) {
@@ -13,9 +33,10 @@ inline bool is_known_edge(const LocalGraph& graph, LocalId u, LocalId v, std::in
   if (graph.neighbours(u).size() > graph.neighbours(v).size()) std::swap(u, v);
   const Span<const LocalId> row = graph.neighbours(u);
   if (row.size() <= kLongestScannedRow) {
-    const LocalId* place = std::find(row.begin(), row.end(), v);
-    work += 1 + (place - row.begin());
-    return place != row.end();
+    work += static_cast<std::int64_t>(1 + (row.size() / 2));
+    if (graph.all_neighbours().end() - row.end() < kEntriesAtOnce)
+      return std::find(row.begin(), row.end(), v) != row.end();
+    return has_entry_before_padding(row, v);
   }
   // In global order, the ghosts of lower ranks come before the local vertices.
   const auto is_early = [&](LocalId entry) {
