@@ -29,6 +29,15 @@ bool is_sound(const Piece& piece, const Subproblem& subproblem) {
                                                      [&](LocalId v) { return is_barred[v]; });
 }
 
+// For open vertices drawn at random, as many as a better set needs.
+double chance_to_meet(const Orbit& orbit, const Subproblem& subproblem, const Piece& piece) {
+  const Weight missing = std::max<Weight>(piece.to_beat() - subproblem.weight, 0);
+  const Weight each = piece.weights()[orbit.vertices()[0]];
+  return (1 + (static_cast<double>(missing) / static_cast<double>(each))) *
+         static_cast<double>(orbit.vertices().size()) /
+         static_cast<double>(1 + subproblem.open.size());
+}
+
 }  // namespace
 
 Subproblem root_of(const Piece& piece) {
@@ -142,11 +151,17 @@ void Tree::branch(Subproblem subproblem, const Orbit& orbit, bool dives) {
   open.erase(std::find(open.begin(), open.end(), v));
   subproblem.may_be_symmetric = orbit.vertices().size() > 1;
   has_orbits_ = has_orbits_ || subproblem.may_be_symmetric;
+  const double share =
+      subproblem.may_be_symmetric
+          ? std::min(chance_to_meet(orbit, subproblem, piece_), kFractionWithVertex)
+          : kFractionWithVertex;
+  // Otherwise a long chain of small orbits would come before any progress that could be measured.
+  dives = dives || share < kFractionWithVertex;
   Subproblem with = {subproblem.chosen,
                      {},
                      subproblem.weight + piece_.weights()[v],
                      subproblem.bound,
-                     kFractionWithVertex * subproblem.fraction,
+                     share * subproblem.fraction,
                      subproblem.may_be_symmetric};
   with.chosen.push_back(v);
   std::vector<bool> is_rival(piece_.size());
