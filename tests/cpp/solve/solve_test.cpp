@@ -255,6 +255,13 @@ TEST_F(EveryCheck, AStopInAnyPhaseLeavesAMaximalSetAndATrueBound) {
         ASSERT_EQ(phases.at(own[i]), phase);
         EXPECT_TRUE(solution.statistics.stopped);
         EXPECT_GE(solution.upper_bound.value_or(problem.second), problem.second);
+        if (options.method == Method::kAuto && (phase == "exact" || phase == "search")) {
+          // The last point is the answer, which only completes what the search last reported.
+          ASSERT_GE(solution.history.size(), 2);
+          const Weight added = solution.weight - solution.history.end()[-2].weight;
+          EXPECT_GE(added, 0);
+          EXPECT_LE(added, solution.weight / 100);
+        }
         hit.insert(phase);
       }
     }
