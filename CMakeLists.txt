@@ -92,6 +92,7 @@ if(DISREDU_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE disredu_core)
+  set_target_properties(_core PROPERTIES UNITY_BUILD OFF)
   target_precompile_headers(_core PRIVATE <pybind11/numpy.h> <pybind11/pybind11.h> <pybind11/stl.h>)
   # pybind11 is slow to compile at -O3, and gains nothing from it.
   target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
