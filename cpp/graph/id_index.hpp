@@ -32,6 +32,11 @@ class IdIndex {
 
   [[nodiscard]] const Buffer<GlobalId>& ids() const { return ids_; }
 
+  // Frees what position() does not need. ids() may then be empty.
+  void keep_only_positions() {
+    if (!blocks_.empty()) release(ids_);
+  }
+
   // Requires that the id was in the list.
   [[nodiscard]] LocalId position(GlobalId id) const {
     if (!blocks_.empty()) {

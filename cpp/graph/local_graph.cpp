@@ -108,19 +108,21 @@ void LocalGraph::translate(const Id* ids) {
 void LocalGraph::meet_peers(Communicator& comm) {
   const Buffer<GlobalId>& ids = ghost_index_.ids();
   const std::vector<GlobalId>& starts = rows_.distribution.starts;
-  Buffer<LocalId> ids_there(ids.size());
+  ids_on_owner_.resize(ids.size());
   std::vector<RawParcel> wanted;
   for (std::size_t begin = 0, end = 0; begin < ids.size(); begin = end) {
     const int owner = rows_.distribution.owner(ids[begin]);
     for (; end < ids.size() && ids[end] < starts[owner + 1]; ++end)
-      ids_there[end] = static_cast<LocalId>(ids[end] - starts[owner]);
+      ids_on_owner_[end] = static_cast<LocalId>(ids[end] - starts[owner]);
     peers_.push_back({owner, locals_ + static_cast<LocalId>(begin), 0});
-    wanted.push_back({owner, &ids_there[begin], (end - begin) * sizeof(LocalId)});
+    wanted.push_back({owner, &ids_on_owner_[begin], (end - begin) * sizeof(LocalId)});
     if (owner < rank_) lower_ghosts_ = static_cast<LocalId>(end);
   }
-  ghost_peers_.reserve(peers_.size() > 1 ? ids.size() : 0);
+  ghost_index_.keep_only_positions();
+  block_peers_.reserve(peers_.size() > 1 ? (ghosts_ / kGhostsPerBlock) + 1 : 0);
   for (std::uint32_t p = 0; peers_.size() > 1 && p < peers_.size(); ++p) {
-    ghost_peers_.insert(ghost_peers_.end(), wanted[p].bytes / sizeof(LocalId), p);
+    const LocalId end = p + 1 < peers_.size() ? peers_[p + 1].first_ghost - locals_ : ghosts_;
+    block_peers_.resize((end + kGhostsPerBlock - 1) / kGhostsPerBlock, p);
   }
   // The graph is symmetric, so the ranks that ask are exactly the peers.
   Parcels<LocalId> asked = comm.exchange_views<LocalId>(wanted);
@@ -128,6 +130,18 @@ void LocalGraph::meet_peers(Communicator& comm) {
   for (std::size_t p = 0; p < peers_.size(); ++p)
     peers_[p].first_shared = std::exchange(count, count + asked.at(p).items.size());
   shared_ = join(std::move(asked));
+}
+
+LocalId LocalGraph::find_ghost(GlobalId id) const {
+  const std::vector<GlobalId>& starts = rows_.distribution.starts;
+  const auto peer = std::partition_point(peers_.begin(), peers_.end(),
+                                         [&](const Peer& p) { return starts[p.rank + 1] <= id; });
+  if (peer == peers_.end() || id < starts[peer->rank]) return kNoVertex;
+  const auto wanted = static_cast<LocalId>(id - starts[peer->rank]);
+  const LocalId* all = ids_on_owner_.data();
+  const LocalId* end = all + ((peer + 1 == peers_.end() ? size() : peer[1].first_ghost) - locals_);
+  const LocalId* place = std::lower_bound(all + (peer->first_ghost - locals_), end, wanted);
+  return place == end || *place != wanted ? kNoVertex : locals_ + (place - all);
 }
 
 Buffer<LocalId> LocalGraph::give_up_lists() {

@@ -62,17 +62,18 @@ class LocalGraph {
   [[nodiscard]] std::vector<int> peer_ranks() const;
   // The position in peers() of a ghost's owner.
   [[nodiscard]] std::uint32_t peer_of(LocalId ghost) const {
-    return ghost_peers_.empty() ? 0 : ghost_peers_[ghost - locals_];
+    if (block_peers_.empty()) return 0;
+    std::uint32_t peer = block_peers_[(ghost - locals_) / kGhostsPerBlock];
+    while (peer + 1 < peers_.size() && peers_[peer + 1].first_ghost <= ghost) ++peer;
+    return peer;
   }
 
   [[nodiscard]] GlobalId global_id(LocalId v) const {
-    return v < locals_ ? first() + v : ghost_index_.ids()[v - locals_];
+    if (v < locals_) return first() + v;
+    return rows_.distribution.starts[peers_[peer_of(v)].rank] + id_on_owner(v);
   }
   // Records name a vertex by its local id on its owner.
-  [[nodiscard]] LocalId id_on_owner(LocalId ghost) const {
-    const int owner = peers_[peer_of(ghost)].rank;
-    return static_cast<LocalId>(global_id(ghost) - rows_.distribution.starts[owner]);
-  }
+  [[nodiscard]] LocalId id_on_owner(LocalId ghost) const { return ids_on_owner_[ghost - locals_]; }
   [[nodiscard]] LocalId ghost_from(int owner, LocalId id_there) const {
     return locals_ + ghost_index_.position(rows_.distribution.starts[owner] + id_there);
   }
@@ -80,9 +81,7 @@ class LocalGraph {
   // The local id of a global one, or kNoVertex if it is neither local nor a ghost.
   [[nodiscard]] LocalId find(GlobalId id) const {
     if (id >= first() && id < first() + locals_) return static_cast<LocalId>(id - first());
-    const Buffer<GlobalId>& ids = ghost_index_.ids();
-    const auto place = std::lower_bound(ids.begin(), ids.end(), id);
-    return place == ids.end() || *place != id ? kNoVertex : locals_ + (place - ids.begin());
+    return find_ghost(id);
   }
 
   // Collective. Sets each ghost's entry to its owner's value.
@@ -111,7 +110,11 @@ class LocalGraph {
   [[nodiscard]] Buffer<Weight> all_weights(Communicator& comm) const;
 
  private:
+  // Without locality a rank has several ghosts for each vertex of its own, so their bytes count.
+  static constexpr LocalId kGhostsPerBlock = 8;
+
   LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed);
+  [[nodiscard]] LocalId find_ghost(GlobalId id) const;
   template <class Id>
   void translate(const Id* ids);
   void meet_peers(Communicator& comm);
@@ -133,7 +136,9 @@ class LocalGraph {
   IdIndex ghost_index_;
   std::vector<Peer> peers_;
   Buffer<LocalId> shared_;
-  Buffer<std::uint32_t> ghost_peers_;
+  Buffer<LocalId> ids_on_owner_;
+  // The peer of each block's first ghost, if there are several peers.
+  Buffer<std::uint32_t> block_peers_;
 };
 
 template <class T, class SentStart, class ReceivedStart>

@@ -42,6 +42,21 @@ void on_spread_graphs(Check check) {
   }
 }
 
+TEST(LocalGraph, KnowsEachVertexByItsGlobalIdAndNoOther) {
+  on_spread_graphs([](Communicator&, const LocalGraph& graph) {
+    const Distribution& spread = graph.rows().distribution;
+    std::vector<LocalId> expected(spread.total(), kNoVertex);
+    for (LocalId v = 0; v < graph.size(); ++v) expected[graph.global_id(v)] = v;
+    for (GlobalId id = 0; id < spread.total(); ++id) {
+      const LocalId v = graph.find(id);
+      ASSERT_EQ(v, expected[id]);
+      if (v == kNoVertex || !graph.is_ghost(v)) continue;
+      EXPECT_EQ(graph.peers()[graph.peer_of(v)].rank, spread.owner(id));
+      EXPECT_EQ(graph.ghost_from(spread.owner(id), graph.id_on_owner(v)), v);
+    }
+  });
+}
+
 TEST(LocalGraph, GhostsGetOnlyTheValuesThatAreNews) {
   on_spread_graphs([](Communicator& comm, const LocalGraph& graph) {
     const auto is_news = [&](LocalId v) { return graph.global_id(v) % 3 == 0; };
