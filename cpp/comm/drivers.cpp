@@ -1,13 +1,18 @@
 #include "comm/drivers.hpp"
 
+#include <algorithm>
+
 #include "base/interrupt.hpp"
 
 namespace disredu {
 namespace {
 
 // A busy rank empties its buffers too, so that no peer works on stale news for long. On average
-// that costs at most this many messages for each poll.
-constexpr std::size_t kMessagesPerPoll = 4;
+// that costs at most this many messages for each slice of Pace::poll_interval entries.
+constexpr std::size_t kMessagesPerSlice = 4;
+// A rank that stays busy doubles the work between polls, up to this. It has no need of news, and
+// its own records merge while they wait.
+constexpr std::size_t kMostSlicesPerPoll = 16;
 // Only a wave tells a rank that another has failed or is to stop, so after this much work it joins
 // one although it is busy. Such a wave serves nothing else.
 constexpr std::int64_t kWorkBetweenWaves = 1 << 22;
@@ -122,16 +127,30 @@ void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
   Post post(comm, agent, pace.buffer_bytes);
   Round& mine = post.counts;
   Termination termination;
-  const std::size_t flush_interval = 1 + (agent.outbox().peers() / kMessagesPerPoll);
+  const std::size_t flush_interval = 1 + (agent.outbox().peers() / kMessagesPerSlice);
   std::int64_t work_since_wave = 0;
-  for (std::size_t polls = 0;;) {
-    check_interrupt();
-    bool busy = agent.work(pace.poll_interval);
-    const bool flushes = !busy || ++polls % flush_interval == 0;
-    if (flushes) agent.settle();
+  // Slices of work since the rank was last idle, and how many of them precede the next flush.
+  std::size_t slices = 0;
+  std::size_t next_flush = flush_interval;
+  while (true) {
+    const std::size_t next_poll = slices + std::clamp<std::size_t>(slices, 1, kMostSlicesPerPoll);
+    bool busy = true;
+    for (; busy && slices < next_poll; ++slices) {
+      check_interrupt();
+      busy = agent.work(pace.poll_interval);
+      work_since_wave += busy ? pace.poll_interval : 0;
+    }
+    if (!busy) slices = 0;
+    const bool flushes = !busy || slices >= next_flush;
+    if (flushes) {
+      agent.settle();
+      next_flush = slices + flush_interval;
+    }
     post.send(flushes);
-    busy |= post.receive();
-    work_since_wave += busy ? pace.poll_interval : 0;
+    if (post.receive()) {
+      work_since_wave += busy ? 0 : pace.poll_interval;
+      busy = true;
+    }
     if (!comm.tally_is_open() && (!busy || work_since_wave >= kWorkBetweenWaves)) {
       mine.status = busy ? Status() : agent.status();
       mine.busy_ranks = busy ? 1 : 0;

@@ -42,7 +42,7 @@ inline constexpr std::int64_t kMaxBufferBytes = std::int64_t{1} << 28;
 struct Pace {
   bool asynchronous = true;
   // The asynchronous queue sends a buffer once it holds this much, and polls after this many
-  // adjacency entries' worth of work.
+  // adjacency entries' worth of work, or a multiple while it stays busy.
   std::int64_t buffer_bytes = 8192;
   std::int64_t poll_interval = 16384;
 };
