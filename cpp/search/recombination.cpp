@@ -26,7 +26,8 @@ struct Recipe {
   bool skips_unlikely;
 };
 
-constexpr Recipe kPathRecipe = {path_walker, 4, 1.5, 1.3, 4, 0.15, 0.35, true};
+// Among equal weights the least loss is a whole vertex, so paths need some hot anneals too.
+constexpr Recipe kPathRecipe = {path_walker, 4, 1.5, 1.3, 4, 0.15, 0.5, true};
 constexpr Recipe kSwapRecipe = {swap_walker, 3, 16, 2, 4096, 0.15, 0.35, false};
 
 constexpr double kShareLeftByFailure = 0.1;
