@@ -6,7 +6,6 @@ import pytest
 
 import disredu
 from disredu import Solver
-from disredu.runtime.mpi import MPI
 from problems import Problem, geometric, medium, path, sparse
 
 OPTIMA = {
@@ -55,14 +54,8 @@ def test_the_bound_is_never_wrong(comm):
 @pytest.mark.parametrize("name", OPTIMA)
 def test_graphs_with_their_own_weights_reach_the_known_optimum(comm, data_folder, name):
     graph = disredu.read_graph(data_folder / name, comm=comm)
-    weights = [0]
-
     # The search gets as long as a slow machine needs, and no longer.
-    result = Solver(comm, time_limit=60).solve(
-        graph,
-        progress=lambda now: weights.append(now.best_weight),
-        stop=lambda: weights[-1] >= OPTIMA[name],
-    )
+    result = Solver(comm, search_budget=10**11, target=OPTIMA[name]).solve(graph)
     assert result.weight == OPTIMA[name] <= result.upper_bound
 
 
@@ -74,7 +67,8 @@ def test_a_proof_ends_the_run_long_before_its_time_limit(comm):
 
 
 @pytest.mark.ranks(1, 2)
-def test_a_time_limit_is_used_to_improve_on_the_start(comm):
+def test_a_time_limit_is_used_to_improve_on_the_start(comm, every_check):
+    """Without the limit, the budget would end the run before its first gain."""
     problem = sparse(5000, 10)
     graph = problem.spread(comm)
     start = Solver(comm, algorithm="RnPS").solve(graph)
@@ -83,14 +77,17 @@ def test_a_time_limit_is_used_to_improve_on_the_start(comm):
     def save(mask):
         saved.append(disredu.verify(graph, mask))
 
-    result = Solver(comm, time_limit=1.5, checkpoint_interval=0.1).solve(
-        graph, initial=start, checkpoint=save, progress=lambda now: phases.add(now.phase)
+    result = Solver(comm, time_limit=10_000, search_budget=1, checkpoint_interval=0).solve(
+        graph,
+        initial=start,
+        checkpoint=save,
+        progress=lambda now: phases.add(now.phase),
+        stop=lambda: len(saved) >= 3 and "search" in phases,
     )
     problem.check(result)
     assert start.weight < result.weight < result.upper_bound
     assert result.gap == 1 - result.weight / result.upper_bound
-    assert result.report["seconds"]["solve"] > 1.2
-    assert "search" in comm.allreduce(list(phases), MPI.SUM)
+    assert result.report["stop_reason"] == "stopped"
     assert all(verdict.independent for verdict in saved)
     for weights in [each.weight for each in saved], [w for _, w in result.report["history"]]:
         assert weights == sorted(weights)

@@ -133,7 +133,7 @@ def test_the_search_gets_its_interval_between_slow_checkpoints(comm):
         time.sleep(2 * interval)
         calls.append((started, time.monotonic()))
 
-    solver = Solver(comm, time_limit=60, checkpoint_interval=interval)
+    solver = Solver(comm, time_limit=10_000, checkpoint_interval=interval)
     solver.solve(sparse(60000, 8).spread(comm), checkpoint=save, stop=lambda: len(calls) == 3)
     pauses = np.subtract([start for start, _ in calls[1:]], [end for _, end in calls[:-1]])
     assert comm.allreduce(pauses.min(), op=max) > interval / 2

@@ -165,7 +165,7 @@ def test_a_run_that_is_cut_short_still_gives_a_maximal_set(comm, algorithm):
         assert result.report["stopped"] or algorithm in ("GS", "GA")
 
 
-def test_other_threads_run_during_a_solve(comm):
+def test_other_threads_run_during_a_solve(comm, every_check):
     graph = sparse(60000, 8).spread(comm)
     inside, ran = threading.Event(), threading.Event()
     thread = threading.Thread(target=lambda: (inside.wait(), ran.set()))
@@ -175,12 +175,13 @@ def test_other_threads_run_during_a_solve(comm):
     def stop():
         seen.append(ran.is_set())
         inside.set()
+        return seen[-1]
 
     # With so long an interval, Python itself never hands the GIL over.
     previous = sys.getswitchinterval()
     sys.setswitchinterval(1000)
     try:
-        Solver(comm, algorithm="auto", time_limit=0.5).solve(graph, stop=stop)
+        Solver(comm, search_budget=10**10).solve(graph, stop=stop)
     finally:
         sys.setswitchinterval(previous)
         inside.set()
