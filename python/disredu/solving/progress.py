@@ -7,8 +7,8 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import dataclass
 from time import monotonic
-from typing import NamedTuple
 
 from disredu.runtime.errors import InputError
 from disredu.runtime.launch import TERMINAL_VARIABLE
@@ -19,14 +19,9 @@ _NOBODY = nullcontext()
 _ERASE_LINE = "\r\x1b[K"
 
 
-class _Counts(NamedTuple):
-    phase: str
-    vertices_left: int
-    best_weight: int | float
-
-
-class Progress(_Counts):
-    """The state of a run, over all ranks. It unpacks into its first three attributes.
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run, over all ranks.
 
     Attributes:
         best_weight: 0 while nothing is known.
@@ -35,26 +30,12 @@ class Progress(_Counts):
         seconds: Since the input was read.
     """
 
+    phase: str
+    vertices_left: int
+    best_weight: int | float
     bound: int | float | None = None
     gap: float | None = None
     seconds: float = 0.0
-
-    def __new__(
-        cls,
-        phase: str,
-        vertices_left: int,
-        best_weight: int | float,
-        bound: int | float | None = None,
-        gap: float | None = None,
-        seconds: float = 0.0,
-    ) -> Progress:
-        self = super().__new__(cls, phase, vertices_left, best_weight)
-        self.bound, self.gap, self.seconds = bound, gap, seconds
-        return self
-
-    def __repr__(self) -> str:
-        names = *self._fields, "bound", "gap", "seconds"
-        return f"Progress({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     def __str__(self) -> str:
         return _line(self, self.seconds)

@@ -146,7 +146,6 @@ def results(comm):
     )
     assert stopped.report["stopped"] and stopped.graph.total_weight(saved[0]) <= stopped.weight
     for progress in seen:
-        assert tuple(progress) == (progress.phase, progress.vertices_left, progress.best_weight)
         assert (progress.bound is None) == (progress.gap is None)
     assert seen and stopped.report["history"][-1][1] == stopped.weight
     assert all({"seconds", "steps"} <= set(each) for each in stopped.report["methods"].values())

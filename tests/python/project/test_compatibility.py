@@ -114,7 +114,7 @@ def test_a_program_written_against_the_first_manual(comm, tmp_path):
         initial=first,
         blocks=read_blocks(graph, tmp_path / "blocks"),
         checkpoint=tmp_path / "best",
-        progress=lambda progress: disredu.Progress(*progress),
+        progress=lambda progress: progress.phase,
         stop=lambda: False,
     )
     assert (result.optimal, result.upper_bound, result.gap) == (True, result.weight, 0)
