@@ -12,6 +12,7 @@ from disredu.cli.job import report_alone, run_job
 from disredu.cli.signals import StopRequest
 from disredu.runtime import descriptors, launch
 from disredu.runtime.errors import InputError, MpiSetupError
+from disredu.runtime.peers import launched_place
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _start(words: list[str]) -> int:
-    rank, launched = launch.launched_place()
+    rank, launched = launched_place()
     if launched == 1:
         try:
             ranks = parse(words).ranks or 1

@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable
 
 from disredu.runtime.errors import InputError, MpiSetupError
-from disredu.runtime.launch import launched_place
 from disredu.runtime.mpi import MPI, ask_for_threads
+from disredu.runtime.peers import launched_place
 from disredu.runtime.ranks import Ranks
 
 # How long a failed rank waits for the others to fail too, before it aborts the job.

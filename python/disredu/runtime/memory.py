@@ -8,6 +8,7 @@ import resource
 from contextlib import suppress
 from pathlib import Path
 
+from disredu.runtime.cgroups import memory_left
 from disredu.runtime.ranks import Ranks
 
 
@@ -25,25 +26,13 @@ def peak_resident_bytes() -> int:
     return peak or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
 
 
-def _group_limits() -> list[int]:
-    """Those of the control groups that hold this process, as a container or a scheduler sets."""
-    limits = []
-    with suppress(OSError):
-        own = Path(Path("/proc/self/cgroup").read_text().rpartition("0::/")[2].strip())
-        for group in own, *own.parents:
-            with suppress(OSError, ValueError):
-                limits.append(int(Path("/sys/fs/cgroup", group, "memory.max").read_text()))
-    return limits
-
-
 def available_bytes(comm: Ranks) -> int:
     """Collective. Return this rank's share of the memory that is free on its machine."""
     machine = os.uname().nodename
     sharing = comm.allgather(machine).count(machine)
     whole = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    share = (
-        min([_kibibytes("/proc/meminfo", b"MemAvailable") or whole, *_group_limits()]) // sharing
-    )
+    free, left = _kibibytes("/proc/meminfo", b"MemAvailable") or whole, memory_left()
+    share = (free if left is None else min(free, left)) // sharing
     limit = resource.getrlimit(resource.RLIMIT_AS)[0]
     if limit == resource.RLIM_INFINITY:
         return share

@@ -13,11 +13,11 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from disredu.runtime.errors import InputError, MpiSetupError
-from disredu.runtime.launch import (
+from disredu.runtime.peers import (
     launched_place,
     may_have_peers,
-    outside_interactive_step,
-    wants_separate_runs,
+    runs_separately,
+    without_inherited_job,
 )
 
 __all__ = ["MPI", "ask_for_threads", "core", "is_alone", "load_core", "resolve_comm"]
@@ -92,7 +92,7 @@ def _load_mpi() -> ModuleType:
     _, launched = launched_place()
     if launched > 1 and "OMPI_COMM_WORLD_SIZE" in os.environ:
         _start_under_open_mpi_launcher()
-    with outside_interactive_step():
+    with without_inherited_job():
         mpi = _import_mpi()
     if launched > 1 and mpi.Is_initialized() and mpi.COMM_WORLD.size == 1:
         raise _foreign_launcher(mpi)
@@ -161,7 +161,7 @@ def resolve_comm(comm: MPI.Comm | None) -> MPI.Intracomm:
     """Return `comm` once it is checked, or the default for None."""
     _load_core_on_mpi()
     if comm is None:
-        return MPI.COMM_SELF if wants_separate_runs() else MPI.COMM_WORLD
+        return MPI.COMM_SELF if runs_separately() else MPI.COMM_WORLD
     if not isinstance(comm, MPI.Comm):
         raise InputError(f"comm must be an mpi4py communicator, not {type(comm).__name__}")
     if comm == MPI.COMM_NULL:

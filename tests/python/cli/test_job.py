@@ -85,7 +85,8 @@ def test_a_malformed_file_gives_one_error_and_status_two(tmp_path, way):
 
 def test_a_rank_that_fails_alone_ends_the_job():
     change = """
-import disredu.cli.run
+import disredu.cli.job, disredu.cli.run
+disredu.cli.job.PATIENCE_SECONDS = float("inf")
 load = disredu.cli.run._load
 disredu.cli.run._load = lambda comm, *rest: 1 / 0 if comm.rank == 1 else load(comm, *rest)
 """
@@ -219,10 +220,12 @@ def test_a_terminal_gets_one_line_that_rewrites_itself(tmp_path, ranks):
 
 
 def test_a_full_log_does_not_cost_the_solution(tmp_path):
-    command = [*DISREDU_RUN, *HARD_GRAPH, "-a", "auto", "--time-limit", 1.5, "-o", "best"]
+    command = [*DISREDU_RUN, *HARD_GRAPH, "-a", "auto", "--search-budget", 1000, "-v"]
+    logged = run([*command, "--json", "-"])
     with open("/dev/full", "w") as full:
-        run(command, stderr=full, cwd=tmp_path)
-    assert saved_weight(tmp_path) > 0
+        run([*command, "-o", "best"], stderr=full, cwd=tmp_path)
+    assert saved_weight(tmp_path) == json.loads(logged.stdout)["weight"]
+    assert logged.stderr.splitlines()[0].lstrip()[0].isdigit()
 
 
 def in_shell(folder, script, ranks):

@@ -14,6 +14,7 @@ ALLOCATION = {
     "SLURM_TASKS_PER_NODE": "1",
 }
 INTERACTIVE_STEP = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0", "SLURM_PTY_PORT": "1"}
+INHERITED_STEP = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0", "SLURM_NTASKS": "1"}
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -67,10 +68,11 @@ def test_separate_runs_under_the_matching_launcher():
     assert printed.count('"ranks": 1,') == 2
 
 
-@pytest.mark.parametrize("variables", [ALLOCATION, ALLOCATION | INTERACTIVE_STEP])
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_ranks_start_inside_an_allocation(variables, ranks):
-    finished = run([*DISREDU_RUN, "--example", "--ranks", ranks, "--json", "-"], env=variables)
+@pytest.mark.parametrize("step", [{}, INTERACTIVE_STEP, INHERITED_STEP])
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_ranks_start_inside_an_allocation(step, ranks):
+    command = [*DISREDU_RUN, "--example", "--ranks", ranks, "--json", "-"]
+    finished = run(command, env=ALLOCATION | step)
     assert json.loads(finished.stdout)["ranks"] == ranks
 
 
@@ -78,7 +80,63 @@ def test_the_launcher_does_not_learn_of_an_allocations_machines(tmp_path):
     launcher = tmp_path / "launcher"
     launcher.write_text("#!/bin/sh\nenv\n")
     launcher.chmod(0o755)
-    variables = ALLOCATION | {"PBS_NODEFILE": "nodes", "MPIEXEC": str(launcher), "KEPT": "yes"}
-    printed = run([*DISREDU_RUN, "--example", "--ranks", 2], env=variables).stdout
-    assert "KEPT=yes" in printed
-    assert "SLURM_" not in printed and "PBS_" not in printed
+    hidden = ALLOCATION | {
+        "PBS_NODEFILE": "nodes",
+        "HYDRA_BOOTSTRAP": "slurm",
+        "HYDRA_LAUNCHER_EXTRA_ARGS": "--external-launcher",
+        "HYDRA_HOST_FILE": "nodes",
+        "I_MPI_HYDRA_BOOTSTRAP": "slurm",
+        "I_MPI_HYDRA_BOOTSTRAP_EXEC_EXTRA_ARGS": "--external-launcher",
+        "I_MPI_PMI_LIBRARY": "libpmi2.so",
+        "OMPI_MCA_plm": "slurm",
+        "PRTE_MCA_prte_default_hostfile": "nodes",
+    }
+    kept = {"MPIEXEC": str(launcher), "HYDRA_IFACE": "lo", "OMPI_MCA_btl": "self,sm"}
+    printed = run([*DISREDU_RUN, "--example", "--ranks", 2], env=hidden | kept).stdout
+    passed_on = {line.partition("=")[0] for line in printed.splitlines()}
+    assert passed_on & {*hidden, *kept} == {*kept}
+
+
+def test_ranks_hand_over_their_status_on_a_python_built_for_an_old_c_library():
+    script = "import os, sys; vars(os).pop('memfd_create', 0); import disredu.__main__"
+    finished = run([sys.executable, "-c", script, "missing.graph", "--ranks", 3])
+    assert (finished.returncode, len(finished.stderr.splitlines())) == (2, 1)
+
+
+def test_a_separate_run_does_not_wait_for_a_process_that_never_solves():
+    script = """
+import os, sys, disredu
+if (os.environ.get("OMPI_COMM_WORLD_RANK") or os.environ["PMI_RANK"]) == "1":
+    print(disredu.solve([(0, 1), (1, 2)]).weight, "mpi4py.MPI" in sys.modules)
+"""
+    finished = run(mpiexec(3, sys.executable, "-c", script), env={"DISREDU_SEPARATE_RUNS": "1"})
+    assert (finished.returncode, finished.stdout) == (0, "2 False\n")
+
+
+POOL = """
+import multiprocessing, sys, disredu
+
+def solve(length):
+    result = disredu.solve([(i, i + 1) for i in range(length)])
+    return result.weight, result.report["ranks"], "mpi4py.MPI" in sys.modules
+
+def size_of_job(_):
+    assert disredu.Solver().comm.size == 1
+    return sys.modules["mpi4py.MPI"].COMM_WORLD.size
+
+if __name__ == "__main__":
+    ranks, context = int(sys.argv[1]), multiprocessing.get_context(sys.argv[2])
+    with context.Pool(2) as pool:
+        assert pool.map(solve, [2, 4, 6], 1) == [(2, 1, False), (3, 1, False), (4, 1, False)]
+        assert pool.map(size_of_job, [0]) == [1]
+    assert solve(2) == (2, ranks, ranks > 1)
+    with context.Pool(1) as pool:
+        assert pool.apply(solve, [4])[:2] == (3, 1)
+"""
+
+
+@pytest.mark.parametrize(("ranks", "method"), [(1, "fork"), (1, "spawn"), (3, "fork")])
+def test_the_workers_of_a_pool_are_no_ranks(tmp_path, ranks, method):
+    (tmp_path / "pool.py").write_text(POOL)
+    finished = run(mpiexec(ranks, sys.executable, tmp_path / "pool.py", ranks, method))
+    assert finished.returncode == 0, finished.stderr
