@@ -1,12 +1,17 @@
-"""Checks the output paths before any work is done."""
+"""Checks the output paths before any work is done, and clears those that got no answer."""
 
 from __future__ import annotations
 
+import itertools
 import os
+from contextlib import suppress
+from pathlib import Path
 
 from disredu.cli.arguments import Request
-from disredu.runtime.atomic import check_writable, is_stream
+from disredu.runtime.atomic import check_writable, explained, is_stream, replacing
 from disredu.runtime.errors import InputError
+from disredu.runtime.ranks import Ranks, agreed
+from disredu.runtime.shares import warn
 
 _INPUTS = (
     "graph",
@@ -30,11 +35,13 @@ def _inputs_of(request: Request) -> list[str]:
     return [*_INPUTS, *["trace"] * bool(request.lift), *["certificate"] * bool(request.verify)]
 
 
-def _same_file(first: str, second: str) -> bool:
+def _identity(path: str) -> object:
+    """Return what all names of one file have in common, whether it exists or not."""
     try:
-        return os.path.samefile(first, second)
+        status = os.stat(path)
     except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
 
 
 def numbered(path: str, rank: int) -> str:
@@ -57,7 +64,10 @@ def outputs_of(request: Request, solutions: int) -> list[tuple[str, str]]:
 
 def check_outputs(request: Request) -> None:
     """Raise InputError if an output cannot be written, or would replace an input or an output."""
-    taken = {name: path for name in _inputs_of(request) if (path := getattr(request, name))}
+    users: dict[object, list[str]] = {}
+    for name in _inputs_of(request):
+        if path := getattr(request, name):
+            users.setdefault(_identity(path), []).append(name)
     if request.output and is_stream(request.output) and (request.solutions or 1) > 1:
         raise InputError("with --solutions, --output must be a file")
     for name, path in outputs_of(request, request.solutions or 1):
@@ -66,11 +76,48 @@ def check_outputs(request: Request) -> None:
             continue
         if path == "-":
             raise InputError(f"--{name} needs a file; only --json takes -")
-        for other, other_path in taken.items():
+        others = users.setdefault(_identity(path), [])
+        for other in others:
             # A run that goes on from an answer may update that answer's file.
-            is_update = name == "output" and other in ("initial", "near")
-            if _same_file(path, other_path) and not is_update:
+            if name != "output" or other not in ("initial", "near"):
                 role = "the graph" if other == "graph" else f"the file of --{other}"
                 raise InputError(f"--{name} {path} would overwrite {role}")
         check_writable(path)
-        taken[name] = path
+        others.append(name)
+
+
+def _reserve_old_name(path: str) -> str:
+    """Create the first free one of a.txt.old, a.txt.old2 and so on."""
+    for count in itertools.count(1):
+        name = f"{path}.old{count if count > 1 else ''}"
+        with suppress(FileExistsError):
+            Path(name).touch(0o600, exist_ok=False)
+            break
+    return name
+
+
+def _set_aside(path: str) -> str:
+    """Keep the file's content under a new name, and say what was done."""
+    kept = _reserve_old_name(path)
+    try:
+        os.replace(path, kept)
+    except OSError:
+        # A mount point, or another user's file in a sticky folder.
+        with replacing(kept) as draft:
+            draft.write(Path(path).read_bytes())
+        os.truncate(path, 0)
+        return f"copied to {kept} and emptied"
+    return f"renamed to {kept}"
+
+
+def set_aside_unused(comm: Ranks, request: Request, found: int) -> None:
+    """Collective. Move old files away from the names of the solutions that were not found."""
+    with agreed(comm):
+        if comm.rank == 0 and request.output:
+            for rank in range(found + 1, (request.solutions or 0) + 1):
+                path = numbered(request.output, rank)
+                if os.path.isfile(path) and not is_stream(path):
+                    with explained(path):
+                        warn(
+                            comm, f"found no solution {rank}; the old {path} was {_set_aside(path)}"
+                        )

@@ -11,7 +11,7 @@ from disredu.cli import plot
 from disredu.cli.arguments import Request, parse
 from disredu.cli.check import check
 from disredu.cli.display import Display
-from disredu.cli.paths import check_outputs, numbered, outputs_of
+from disredu.cli.paths import check_outputs, numbered, outputs_of, set_aside_unused
 from disredu.cli.summary import describe_run
 from disredu.examples import EXAMPLE_GRAPH
 from disredu.formats.answers.solutions import require_pace_numbers
@@ -162,6 +162,7 @@ def _answer(
     if request.output:
         for result in results:
             result.write(numbered(request.output, result.rank), request.output_format)
+        set_aside_unused(graph._ranks, request, len(results))
         seconds["write"] = clock.seconds() - started
     if request.certificate:
         started = clock.seconds()

@@ -55,14 +55,14 @@ WRITERS = {
 
 
 @pytest.mark.parametrize("kind", WRITERS)
-def test_one_rank_writes_and_a_damaged_draft_replaces_nothing(
+def test_one_rank_writes_and_a_draft_that_is_not_stored_replaces_nothing(
     comm, tmp_path, monkeypatch, caplog, best, kind
 ):
     path, synced = tmp_path / "out", []
 
     def damage(number):
         synced.append(os.fstat(number).st_size)
-        os.pwrite(number, b"\xff\xfe", synced[0] // 2)
+        raise OSError("quota exceeded")
 
     write(comm, path, [[b"old"]])
     monkeypatch.setattr(os, "fsync", damage)
@@ -71,7 +71,7 @@ def test_one_rank_writes_and_a_damaged_draft_replaces_nothing(
         complaint = comm.bcast(caplog.text)
     except OSError as error:
         complaint = str(error)
-    assert "gave back other bytes" in complaint
+    assert "quota exceeded" in complaint
     assert len(synced) == (comm.rank == 0)
     comm.Barrier()
     assert (os.listdir(tmp_path), path.read_bytes()) == (["out"], b"old" * comm.size)

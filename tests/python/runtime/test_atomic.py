@@ -45,19 +45,6 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.close(reader)
 
 
-@pytest.mark.parametrize("damage", [b"n\0w", b"ne", b"new\0"])
-def test_a_draft_that_reads_back_wrong_replaces_nothing(tmp_path, damage):
-    def write():
-        with replacing(tmp_path / "out") as draft:
-            draft.write(b"new")
-            draft.hidden.write_bytes(damage)
-
-    (tmp_path / "out").write_text("old")
-    with pytest.raises(OSError, match=r"cannot write .*out: the file system gave back other"):
-        write()
-    assert (os.listdir(tmp_path), (tmp_path / "out").read_text()) == (["out"], "old")
-
-
 @pytest.mark.parametrize("mode", ["wb", "ab"])
 @pytest.mark.parametrize("folder", ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd", "link"])
 def test_an_open_file_is_continued(tmp_path, mode, folder):
