@@ -12,13 +12,7 @@ namespace {
 
 using namespace tuning::beliefs;
 
-// Across borders, more passes gain more than a search. A time limit buys them for that many ranks.
-constexpr int kMostRanksWithOwnPasses = 8;
-// With more passes than this, less is enough.
-constexpr double kHastyPasses = 32;
-constexpr float kLastTemperature = 1e-4F;
-constexpr double kShareOfTimeLeft = 0.9;
-constexpr double kShareForMorePasses = 0.7;
+constexpr double kLastTemperature = 1e-4;
 constexpr LocalId kVerticesPerClockReading = 1 << 15;
 constexpr double kProgressUnits = 1e6;
 
@@ -34,14 +28,13 @@ Mask follow_beliefs(Communicator& comm, const LocalGraph& graph, const Pace& pac
   const double start = monitor.seconds();
   const double time_left = monitor.deadline().value_or(1e18) - start;
   const double most_passes =
-      kPasses * (monitor.deadline() ? std::min(comm.size(), kMostRanksWithOwnPasses) : 1);
-  const BeliefField::Pass first = {static_cast<float>(kFirstTemperature), 0};
+      kPasses * (monitor.deadline() ? std::min<double>(comm.size(), kMostRanksWithOwnPasses) : 1);
+  const BeliefField::Pass first = {kFirstTemperature, 0, kDamping};
   double progress = 0;
   for (int pass = 1; progress < 1; ++pass) {
     const double haste = std::min(1.0, std::sqrt(kHastyPasses * progress / pass));
-    const BeliefField::Pass last = {kLastTemperature,
-                                    static_cast<float>(kLastReinforcement * haste)};
-    const BeliefField::Pass now = first.towards(last, static_cast<float>(progress));
+    const BeliefField::Pass last = {kLastTemperature, kLastReinforcement * haste, kDamping};
+    const BeliefField::Pass now = first.towards(last, progress);
     for (LocalId v = 0; v < graph.locals() && !monitor.stopped(); v += kVerticesPerClockReading) {
       beliefs.update(v, std::min(v + kVerticesPerClockReading, graph.locals()), now);
       monitor.should_stop();
@@ -56,7 +49,7 @@ Mask follow_beliefs(Communicator& comm, const LocalGraph& graph, const Pace& pac
                kProgressUnits;
   }
   Mask chosen(graph.locals());
-  for (LocalId v = 0; v < graph.locals(); ++v) chosen[v] = beliefs.values()[v] > 0 ? 1 : 0;
+  for (LocalId v = 0; v < graph.locals(); ++v) chosen[v] = beliefs[v] > 0 ? 1 : 0;
   drop_conflicts(comm, graph, chosen);
   extend_greedily(comm, graph, pace, chosen);
   return chosen;

@@ -4,7 +4,6 @@
 
 #include "base/interrupt.hpp"
 #include "base/random.hpp"
-#include "construct/belief_field.hpp"
 #include "construct/tuning.hpp"
 
 namespace disredu {
@@ -13,24 +12,15 @@ namespace {
 using namespace tuning::shortlist;
 
 // All weights here are in units of unit_of().
-// The passes stay warm and force little, since the rules make the close decisions afterwards.
-constexpr BeliefField::Pass kFirstPass = {0.45F, 0};
-constexpr BeliefField::Pass kLastUsualPass = {0.225F, 0.2F};
-constexpr float kFirstCostAround = 1.5F;
-constexpr float kFirstNoise = 0.75F;
-// From noise alone, a bipartite graph's beliefs would take far more passes to favour one side.
-constexpr float kFirstLean = 1.5F;
-// A belief is in doubt if it is this close to 0, or has just changed sides.
-constexpr float kDoubt = 0.75F;
-// Many neighbours of equal weight keep each other undecided or oscillating, so the extra passes
-// tend towards this.
-constexpr BeliefField::Pass kLastPass = {0.075F, 0.7F, 0.6F};
-
+// The usual passes stay warm and force little, since the close decisions are made afterwards. Many
+// neighbours of equal weight keep each other undecided or oscillating, so extra passes force more.
 BeliefField::Pass schedule(int pass) {
-  if (pass <= kLeastPasses)
-    return kFirstPass.towards(kLastUsualPass, static_cast<float>(pass) / kLeastPasses);
-  return kLastUsualPass.towards(
-      kLastPass, static_cast<float>(pass - kLeastPasses) / (kMostPasses - kLeastPasses));
+  const BeliefField::Pass first = {kFirstWarmth, 0, tuning::beliefs::kDamping};
+  const BeliefField::Pass usual = {kUsualWarmth, kUsualForce, tuning::beliefs::kDamping};
+  const BeliefField::Pass last = {kLastWarmth, kLastForce, kLastDamping};
+  const auto over = static_cast<double>(pass - kLeastPasses);
+  if (over <= 0) return first.towards(usual, pass / static_cast<double>(kLeastPasses));
+  return usual.towards(last, over / static_cast<double>(kMostPasses - kLeastPasses));
 }
 
 // Collective. A conflict costs the lighter of two vertices, so the scale comes from random pairs.
@@ -45,7 +35,7 @@ float unit_of(Communicator& comm, const LocalGraph& graph) {
 }
 
 // Collective. `was_positive` is from the pass before.
-bool has_many_doubts(Communicator& comm, const LocalGraph& graph, const Buffer<float>& beliefs,
+bool has_many_doubts(Communicator& comm, const LocalGraph& graph, const BeliefField& beliefs,
                      const Mask& was_positive) {
   std::int64_t doubtful = 0;
   std::int64_t covered = 0;
@@ -61,35 +51,44 @@ bool has_many_doubts(Communicator& comm, const LocalGraph& graph, const Buffer<f
 
 }  // namespace
 
-Buffer<LocalId> likely_vertices(Communicator& comm, const LocalGraph& graph) {
+Likelihoods::Likelihoods(Communicator& comm, const LocalGraph& graph)
+    : comm_(comm),
+      graph_(graph),
+      unit_(unit_of(comm, graph)),
+      beliefs_(graph, unit_, BeliefField::Order::kTogether) {
   const Csr& rows = graph.rows();
-  const float unit = unit_of(comm, graph);
-  BeliefField field(graph, unit, BeliefField::Order::kTogether);
-  const Buffer<float>& beliefs = field.values();
-  field.guess(kFirstCostAround * static_cast<float>(rows.distribution.total()) /
-                  static_cast<float>(std::max<std::int64_t>(1, comm.sum(rows.arcs()))),
-              kFirstNoise, kFirstLean, find_sides(comm, graph));
-  field.share(comm);
+  const double cost = kFirstCostAround * static_cast<double>(rows.distribution.total()) /
+                      static_cast<double>(std::max<std::int64_t>(1, comm.sum(rows.arcs())));
+  beliefs_.guess(static_cast<float>(cost), static_cast<float>(kFirstNoise),
+                 static_cast<float>(kFirstLean), find_sides(comm, graph));
+  beliefs_.share(comm);
   Mask was_positive(graph.locals());
   for (int pass = 0; pass < kMostPasses; ++pass) {
-    if (pass >= kLeastPasses && !has_many_doubts(comm, graph, beliefs, was_positive)) break;
-    for (LocalId v = 0; v < graph.locals(); ++v) was_positive[v] = beliefs[v] > 0 ? 1 : 0;
-    field.update(0, graph.locals(), schedule(pass));
+    if (pass >= kLeastPasses && !has_many_doubts(comm, graph, beliefs_, was_positive)) break;
+    for (LocalId v = 0; pass + 1 >= kLeastPasses && v < graph.locals(); ++v)
+      was_positive[v] = beliefs_[v] > 0 ? 1 : 0;
+    beliefs_.update(0, graph.locals(), schedule(pass));
     comm.count_work(rows.arcs());
-    field.share(comm);
+    beliefs_.share(comm);
   }
+}
 
-  Buffer<LocalId> likely;
-  for (LocalId v = 0; v < graph.locals(); ++v) {
+Buffer<LocalId> Likelihoods::shortlist(double caution) const {
+  Buffer<LocalId> likely(graph_.locals() + 1);
+  std::size_t count = 0;
+  for (LocalId v = 0; v < graph_.locals(); ++v) {
     check_interrupt_at(v);
-    const float bar = beliefs[v] + kLeastDeficit +
-                      (kDeficitPerWeight * unit * static_cast<float>(rows.weights[v]));
-    const Span<const LocalId> row = bar > 0 ? Span<const LocalId>() : graph.neighbours(v);
+    const double weight = unit_ * static_cast<double>(graph_.rows().weights[v]);
+    const auto bar = static_cast<float>(beliefs_[v] +
+                                        (caution * (kLeastDeficit + (kDeficitPerWeight * weight))));
+    const Span<const LocalId> row = bar > 0 ? Span<const LocalId>() : graph_.neighbours(v);
     const LocalId* rival =
-        std::find_if(row.begin(), row.end(), [&](LocalId u) { return beliefs[u] > bar; });
-    comm.count_work(1 + (rival - row.begin()));
-    if (rival == row.end()) likely.push_back(v);
+        std::find_if(row.begin(), row.end(), [&](LocalId u) { return beliefs_[u] > bar; });
+    comm_.count_work(1 + (rival - row.begin()));
+    likely[count] = v;
+    count += rival == row.end() ? 1 : 0;
   }
+  likely.resize(count);
   return likely;
 }
 

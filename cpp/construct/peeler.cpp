@@ -5,18 +5,16 @@
 
 #include "comm/attempt.hpp"
 #include "construct/greedy.hpp"
+#include "construct/tuning.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::peeling;
+
 // 64 buckets to a factor of two, from a rating of 1/2 upwards.
 constexpr int kMantissaBits = 6;
 constexpr float kLeastRating = 0.5F;
-
-// A round that removes one vertex for this many that are left is worth another without peeling.
-constexpr std::int64_t kLeftPerRemoved = 30;
-// The last few vertices are not.
-constexpr std::int64_t kVerticesPerLast = 50;
 
 constexpr std::size_t kPrefetchDistance = 8;
 

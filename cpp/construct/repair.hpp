@@ -6,10 +6,10 @@
 
 namespace disredu {
 
-// Collective. Wins back what peeling lost where a border kept rules from applying. The set and the
-// vertices that came close to joining it form a far sparser graph, which is reduced and peeled
-// again. The set stays independent, and never gets lighter.
-void repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings,
-            Monitor& monitor, Mask& chosen);
+// Collective. Wins back what peeling lost. The set and the vertices that came close to joining it
+// form a far sparser graph, which is reduced and peeled again. The set stays independent, and never
+// gets lighter. Each seed draws other vertices. Returns the weight gained on all ranks.
+Weight repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings,
+              Monitor& monitor, Mask& chosen, std::uint64_t seed = 0);
 
 }  // namespace disredu

@@ -37,7 +37,7 @@ inline const auto& kLargestShareOfLimit = tunable<double>(
 // The passes over the input.
 namespace sweeps {
 inline const auto& kSamplesPerReady = tunable<std::int64_t>(
-    "sweeps.samples_per_ready", 12, 3, 48, "a pass runs if one vertex in this many is ready to go");
+    "sweeps.samples_per_ready", 24, 3, 96, "a pass runs if one vertex in this many is ready to go");
 inline const auto& kSamplesPerClique =
     tunable<std::int64_t>("sweeps.samples_per_clique", 16, 4, 64,
                           "and tests for cliques if one in this many is simplicial");

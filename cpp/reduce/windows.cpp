@@ -27,8 +27,14 @@ class Windows {
 
   [[nodiscard]] bool is_over() const { return next_ == graph_.locals(); }
 
-  // Returns the load that the window had, and what is left of it.
-  std::pair<std::int64_t, std::int64_t> reduce_next() {
+  struct Outcome {
+    // What the window had, and what is left of it.
+    std::int64_t load;
+    std::int64_t left;
+    EdgeId cut_arcs;
+  };
+
+  Outcome reduce_next() {
     const Csr rows = open();
     const LocalGraph window(rows, LocalGraph::Window{});
     SoloTransport transport;
@@ -45,7 +51,8 @@ class Windows {
     counts_.work += space.work + alone.traffic().work + rows.arcs();
     const std::size_t before = weights_.size() + lists_.size();
     close(space);
-    return {window.locals() + rows.arcs(), weights_.size() + lists_.size() - before};
+    return {window.locals() + rows.arcs(),
+            static_cast<std::int64_t>(weights_.size() + lists_.size() - before), window.cut_arcs()};
   }
 
   // Collective.
@@ -149,12 +156,21 @@ class Windows {
 
 }  // namespace
 
+std::optional<double> share_left_of_sample(Communicator& comm, const LocalGraph& graph,
+                                           const ReduceSettings& settings) {
+  Windows windows(graph, settings);
+  const Windows::Outcome own = windows.reduce_next();
+  const Tally total = comm.reduce({{own.load, own.left, own.cut_arcs}});
+  if (2 * total.sum[2] >= total.sum[0]) return std::nullopt;
+  return static_cast<double>(total.sum[1]) / static_cast<double>(total.sum[0]);
+}
+
 std::optional<Reduced> reduce_in_windows(Communicator& comm, const LocalGraph& graph,
                                          const ReduceSettings& settings, Monitor& monitor) {
   if (comm.max(load_of(graph.rows())) < kLeastCount * kLoad) return std::nullopt;
   Windows windows(graph, settings);
-  const auto [load, left] = windows.reduce_next();
-  const Tally first = comm.reduce({{load, left}});
+  const Windows::Outcome own = windows.reduce_next();
+  const Tally first = comm.reduce({{own.load, own.left}});
   if (first.sum[1] > first.sum[0] / kLeastShrinkage) return std::nullopt;
   while (!windows.is_over() && !monitor.should_stop()) windows.reduce_next();
   return windows.finish(comm);

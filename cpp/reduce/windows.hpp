@@ -15,4 +15,9 @@ namespace disredu {
 std::optional<Reduced> reduce_in_windows(Communicator& comm, const LocalGraph& graph,
                                          const ReduceSettings& settings, Monitor& monitor);
 
+// Collective. The share of the load that those rules leave of each rank's first range. Nothing if
+// most edges leave the range, so that it tells nothing.
+std::optional<double> share_left_of_sample(Communicator& comm, const LocalGraph& graph,
+                                           const ReduceSettings& settings);
+
 }  // namespace disredu

@@ -1,14 +1,20 @@
 #include "solve/first_set.hpp"
 
+#include <cmath>
+
+#include "base/random.hpp"
 #include "construct/beliefs.hpp"
-#include "construct/peeler.hpp"
+#include "construct/crowding.hpp"
+#include "construct/likely.hpp"
+#include "construct/repair.hpp"
+#include "construct/shortlist.hpp"
 #include "graph/whole_graph.hpp"
+#include "solve/kernel_tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Up to here a set takes milliseconds, and borders would cost more weight than they save time.
-constexpr std::int64_t kLargestCopiedLoad = 1 << 18;
+using namespace tuning::first_set;
 
 enum class Way : std::uint8_t { kPeel, kBelieve, kPeelByOtherRating };
 
@@ -41,7 +47,60 @@ Mask best_of_copies(Run& run, const LocalGraph& kernel, bool is_random) {
   return {best.begin() + kernel.first(), best.begin() + kernel.first() + kernel.locals()};
 }
 
+// Collective. Whether that multiple of the time since `start` is left.
+bool has_time_for(Run& run, double multiple, double start) {
+  const double now = run.monitor.seconds();
+  return !run.comm.any(now + (multiple * (now - start)) >
+                       run.monitor.deadline().value_or(INFINITY));
+}
+
+// Most passes go over a shortlist, which has a fraction of the edges.
+Mask believe_on_shortlist(Run& run, const LocalGraph& graph) {
+  const double start = run.monitor.seconds();
+  Shortlist shortlist(run.comm, graph, run.options, run.monitor);
+  bool is_hurried = false;
+  shortlist.narrow([&](const LocalGraph& all) {
+    const Likelihoods likelihoods(run.comm, all);
+    is_hurried = !has_time_for(run, kLeastTimeForBeliefs, start);
+    return likelihoods.shortlist(is_hurried ? 1 : kCaution);
+  });
+  if (is_hurried) {
+    shortlist.narrow_by_beliefs();
+    return shortlist.peel(kPatientBatches);
+  }
+  return shortlist.solve([&](const LocalGraph& likely) {
+    return follow_beliefs(run.comm, likely, run.options, run.monitor);
+  });
+}
+
+Mask peel_and_repair(Run& run, const LocalGraph& graph) {
+  Mask chosen;
+  {
+    Shortlist shortlist(run.comm, graph, run.options, run.monitor);
+    shortlist.narrow([&](const LocalGraph& all) { return uncrowded_vertices(run.comm, all); });
+    chosen = shortlist.peel(kLargeBatches);
+  }
+  const auto weight =
+      static_cast<double>(run.comm.sum(weight_of(graph, span_of(members_of(chosen)))));
+  for (int round = 0; round < kMostRepairs; ++round) {
+    const Weight gain =
+        repair(run.comm, graph, run.options, run.monitor, chosen, mix(run.options.seed, round));
+    if (static_cast<double>(gain) <= kLeastGain * weight) break;
+  }
+  return chosen;
+}
+
 }  // namespace
+
+std::optional<Mask> set_without_rules(Run& run, const LocalGraph& input) {
+  Resistance resistance = Resistance::kNone;
+  run.attempt([&] { resistance = resistance_of(run, input); });
+  if (resistance == Resistance::kNone) return std::nullopt;
+  run.monitor.enter(Phase::kPeel);
+  run.credit.finder = "first_set";
+  return resistance == Resistance::kRandom ? believe_on_shortlist(run, input)
+                                           : peel_and_repair(run, input);
+}
 
 Mask first_set(Run& run, const Form& kernel, bool is_random, bool may_copy) {
   Communicator& comm = run.comm;

@@ -4,8 +4,11 @@
 
 #include "exact/dense_search.hpp"
 #include "graph/whole_graph.hpp"
+#include "partition/breadth_first.hpp"
+#include "partition/locality.hpp"
 #include "reduce/sweep.hpp"
 #include "reduce/windows.hpp"
+#include "solve/kernel_tuning.hpp"
 #include "solve/tuning.hpp"
 
 namespace disredu {
@@ -13,12 +16,32 @@ namespace {
 
 using namespace tuning::kernel;
 
-// Up to here a set is two words, and a step of branch and bound takes nanoseconds.
-constexpr GlobalId kMostVerticesSolvedAtOnce = 128;
-constexpr GlobalId kMostDenseVerticesSolvedAtOnce = 2048;
-constexpr GlobalId kInputPerTinyKernel = 256;
+// Collective.
+bool has_few_low_degrees(Communicator& comm, const Csr& rows) {
+  std::int64_t count = 0;
+  for (LocalId v = 0; v < rows.vertices(); ++v) count += load_of(rows, v) <= 3 ? 1 : 0;
+  return comm.sum(count) < rows.distribution.total() / kVerticesPerLowDegree;
+}
 
 }  // namespace
+
+Resistance resistance_of(Run& run, const LocalGraph& graph) {
+  Communicator& comm = run.comm;
+  const GlobalId vertices = graph.rows().distribution.total();
+  if (vertices < kLeastResistingVertices || !run.options.regroup) return Resistance::kNone;
+  const Remainder all = {vertices, comm.sum(graph.rows().arcs())};
+  if (all.load() < kLeastResistingLoad || !has_few_low_degrees(comm, graph.rows()))
+    return Resistance::kNone;
+  // A minimum cut would prove a bipartite graph.
+  if (looks_random(comm, graph, all)) {
+    return BreadthFirst(comm, graph).odd_arcs_over_chance() == 0.0 ? Resistance::kNone
+                                                                   : Resistance::kRandom;
+  }
+  return all.arcs > kLeastShortlistedDegree * vertices &&
+                 share_left_of_sample(comm, graph, run.options) > kResistingShare
+             ? Resistance::kClustered
+             : Resistance::kNone;
+}
 
 Kernelizer::Kernelizer(Run& run, const LocalGraph& input, NextPhase next)
     : run_(run),
@@ -179,28 +202,43 @@ bool Kernelizer::solve_at_once(std::int64_t budget) {
   return true;
 }
 
+bool Kernelizer::is_random() {
+  return run_.attempt([&] { pipeline_.graph(); }) &&
+         regrouper_.looks_random(pipeline_.graph(), left_);
+}
+
 bool Kernelizer::suits_shortlist() {
   const Options& options = run_.options;
   return next_ == NextPhase::kPeeling && options.regroup && options.rating == Rating::kRatio &&
          left_.load() >
              std::min(kLeastShortlistedLoad, options.regroup_limit.value_or(INT64_MAX)) &&
-         run_.attempt([&] { pipeline_.graph(); }) &&
-         regrouper_.looks_random(pipeline_.graph(), left_);
+         (left_.arcs > kLeastShortlistedDegree * left_.vertices || is_random());
 }
 
 // Whether the rules would hardly shrink the graph, and a shortlist is to follow anyway.
 bool Kernelizer::resists_rules() {
   if (next_ != NextPhase::kPeeling || has_strong_rules(run_.options.rules)) return false;
-  const Csr& rows = pipeline_.rows();
-  std::int64_t of_low_degree = 0;
-  for (LocalId v = 0; v < rows.vertices(); ++v) of_low_degree += load_of(rows, v) <= 3 ? 1 : 0;
-  const Tally total = run_.comm.reduce({{rows.arcs(), of_low_degree}});
-  left_ = {rows.distribution.total(), total.sum[0]};
-  return total.sum[1] < left_.vertices / kVerticesPerLowDegree && suits_shortlist();
+  left_ = unreduced();
+  return has_few_low_degrees(run_.comm, pipeline_.rows()) && suits_shortlist() && is_random();
+}
+
+// Before the search of a graph that resists them, rules need ample time.
+RuleSet Kernelizer::rules_worth_their_time() {
+  const Options& options = run_.options;
+  Resistance resistance = Resistance::kNone;
+  if (next_ == NextPhase::kSearch && !options.search_budget)
+    run_.attempt([&] { resistance = resistance_of(run_, pipeline_.graph()); });
+  if (resistance == Resistance::kNone) return options.rules;
+  const double seconds_per_load = (run_.monitor.deadline().value_or(0) - run_.monitor.seconds()) /
+                                  static_cast<double>(run_.comm.max(load_of(pipeline_.rows())));
+  if (!run_.comm.any(seconds_per_load < kSecondsForStrongRules)) return options.rules;
+  const bool is_short = run_.comm.any(seconds_per_load < kSecondsForPaperRules);
+  return is_short || resistance == Resistance::kRandom ? 0 : options.rules & kPaperRules;
 }
 
 Remainder Kernelizer::reduce_in_stages() {
-  const RuleSet rules = run_.options.rules;
+  const RuleSet rules = rules_worth_their_time();
+  if (rules == 0 && run_.options.rules != 0) return unreduced();
   const bool may_solve = next_ == NextPhase::kSearch && has_strong_rules(rules);
   if (may_solve && solve_at_once(kBudgetBeforeRules)) return {};
   if (run_.options.sweep && !sweep_first()) return unreduced();

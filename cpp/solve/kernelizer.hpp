@@ -12,6 +12,11 @@ namespace disredu {
 // What will be done with the kernel.
 enum class NextPhase : std::uint8_t { kOther, kPeeling, kSearch };
 
+// What a large graph is like, if the rules would take long over it and leave most of it.
+enum class Resistance : std::uint8_t { kNone, kRandom, kClustered };
+// Collective. It looks at samples only.
+Resistance resistance_of(Run& run, const LocalGraph& graph);
+
 // Takes a graph to its kernel: decides where it lies, and when to reduce or to regroup. Every
 // function that is not const is collective. Where the run gives up, the pipeline still leads back.
 class Kernelizer {
@@ -45,6 +50,8 @@ class Kernelizer {
 
   // Whether peeling should start from a shortlist of the kernel's vertices.
   bool suits_shortlist();
+  // As in partition/locality.hpp.
+  bool is_random();
   [[nodiscard]] bool has_large_border() const { return regrouper_.has_large_border(left_); }
   // Whether the options let each rank hold a copy of a graph with that load. Not collective.
   bool may_copy(std::int64_t load);
@@ -67,6 +74,7 @@ class Kernelizer {
   Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
   bool resists_rules();
+  RuleSet rules_worth_their_time();
   Remainder reduce_in_stages();
   void regroup(const Remainder& left, const Regrouper::Plan& plan);
 

@@ -1,6 +1,6 @@
 #include "solve/peeling.hpp"
 
-#include "construct/likely.hpp"
+#include "construct/crowding.hpp"
 #include "construct/repair.hpp"
 #include "construct/shortlist.hpp"
 
@@ -9,18 +9,23 @@ namespace {
 
 Mask peel_from_shortlist(Run& run, Kernelizer& kernelizer) {
   Pipeline& pipeline = kernelizer.pipeline();
+  const bool is_random = kernelizer.is_random();
   kernelizer.close();
   if (!run.attempt([&] { pipeline.graph(); })) {
     kernelizer.discard();
     return pipeline.lift_nothing();
   }
   const LocalGraph& kernel = pipeline.graph();
-  const auto shortlist = [&] {
-    Buffer<LocalId> likely = likely_vertices(run.comm, kernel);
-    run.add(Event::kPeel, kernel.locals() - static_cast<std::int64_t>(likely.size()));
-    return likely;
-  };
-  Mask chosen = peel_among(run.comm, kernel, shortlist, run.options, run.monitor, kPatientBatches);
+  Shortlist shortlist(run.comm, kernel, run.options, run.monitor);
+  if (is_random) {
+    shortlist.narrow_by_beliefs();
+  } else {
+    shortlist.narrow([&](const LocalGraph& all) { return uncrowded_vertices(run.comm, all); });
+  }
+  run.add(Event::kPeel, shortlist.ruled_out());
+  Mask chosen = shortlist.peel(is_random ? kPatientBatches : kLargeBatches);
+  if (!is_random && kernelizer.has_large_border())
+    repair(run.comm, kernel, run.options, run.monitor, chosen);
   run.monitor.enter(Phase::kLift);
   return pipeline.lift(std::move(chosen));
 }

@@ -7,9 +7,12 @@
 #include "comm/threads.hpp"
 #include "graph/circuit.hpp"
 #include "graph/slices.hpp"
+#include "solve/kernel_tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::threads;
 
 // Collective.
 template <class T>
@@ -69,8 +72,6 @@ Hooks hooks_for(Communicator& comm, Caller& caller, const Hooks& given,
 // Reducing pays for a thread only with a large share. A search that may use up a time limit does so
 // on any graph that is not solved at once.
 int worthwhile_threads(std::int64_t load, const Options& options, bool may_search) {
-  constexpr std::int64_t kLoadPerReducingThread = 1 << 20;
-  constexpr std::int64_t kLoadPerSearchingThread = 1 << 10;
   const bool searches = may_search && options.method == Method::kAuto && options.time_limit_seconds;
   const std::int64_t shares = load / (searches ? kLoadPerSearchingThread : kLoadPerReducingThread);
   return static_cast<int>(
@@ -86,10 +87,9 @@ Options settled(const Communicator& comm, std::int64_t load, Options options, bo
 // Every collective step waits until each thread has had a core, so a crowd of threads misses the
 // time limit. Only a run that must repeat exactly gets all that it asks for.
 int threads_to_start(const Options& options) {
-  constexpr int kMostThreadsPerCore = 16;
   const int asked = options.threads.value_or(1);
   if (!options.asynchronous && !options.time_limit_seconds) return asked;
-  return std::min(asked, kMostThreadsPerCore * usable_cores());
+  return std::min(asked, static_cast<int>(kMostThreadsPerCore) * usable_cores());
 }
 
 // With fewer threads than blocks, each takes several.

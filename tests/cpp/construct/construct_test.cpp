@@ -56,10 +56,11 @@ TEST(Repair, KeepsTheSetIndependentAndNoLighter) {
     Mask chosen;
     extend_greedily(comm, graph, options, chosen);
     const Weight before = verify(comm, graph.rows(), chosen).weight;
-    repair(comm, graph, options, monitor, chosen);
+    const Weight gain = repair(comm, graph, options, monitor, chosen);
     const Verdict verdict = verify(comm, graph.rows(), chosen);
     EXPECT_FALSE(verdict.conflict);
-    EXPECT_GE(verdict.weight, before);
+    EXPECT_GE(gain, 0);
+    EXPECT_EQ(verdict.weight, before + gain);
     improved += verdict.weight > before ? 1 : 0;
   });
   EXPECT_GT(improved, 0);
@@ -69,9 +70,11 @@ TEST(Shortlist, IsPeeledToAnIndependentSetOfItsOwnVertices) {
   on_positive_graphs(trial_count(2000), [](Communicator& comm, const Trial& trial,
                                            const LocalGraph& graph, Monitor& monitor) {
     const Options& options = trial.options;
-    const Buffer<LocalId> likely = likely_vertices(comm, graph);
-    Mask chosen = peel_among(
-        comm, graph, [&] { return Buffer<LocalId>(likely); }, options, monitor, kPatientBatches);
+    const Buffer<LocalId> likely = Likelihoods(comm, graph).shortlist();
+    Shortlist shortlist(comm, graph, options, monitor);
+    shortlist.narrow([&](const LocalGraph& /*all*/) { return Buffer<LocalId>(likely); });
+    shortlist.narrow_by_beliefs();
+    Mask chosen = shortlist.peel(kPatientBatches);
     const Verdict verdict = verify(comm, graph.rows(), chosen);
     EXPECT_FALSE(verdict.conflict);
     EXPECT_EQ(verdict.weight > 0, trial.graph.size() > 0);
@@ -94,7 +97,7 @@ TEST(Shortlist, IsShortEvenForARegularGraphWithEqualWeights) {
     }
     simulate(3, 0, [&](Communicator& comm) {
       const Csr rows = rows_of(graph, even_distribution(kSize, 3), comm.rank());
-      const Buffer<LocalId> likely = likely_vertices(comm, LocalGraph(comm, rows));
+      const Buffer<LocalId> likely = Likelihoods(comm, LocalGraph(comm, rows)).shortlist();
       const std::int64_t count = comm.sum(static_cast<std::int64_t>(likely.size()));
       EXPECT_GT(count, kSize / (degree + 1));
       EXPECT_LT(count, 3 * kSize / 5) << "degree " << degree;
