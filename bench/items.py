@@ -23,8 +23,9 @@ import numpy as np
 
 import disredu
 import item_peers
-from disredu.runtime.launch import find_mpiexec, launch_environment, launched_place
+from disredu.runtime.launch import find_mpiexec, launch_environment
 from disredu.runtime.memory import peak_resident_bytes
+from disredu.runtime.peers import launched_place
 from suite import data_folder
 
 PROBLEMS = ["routes:100000:10000", "routes:500000:10000", "routes:500000:1000"]

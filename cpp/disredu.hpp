@@ -6,5 +6,4 @@
 #include "comm/solo_transport.hpp"
 #include "graph/build.hpp"
 #include "graph/verify.hpp"
-#include "solve/certificate.hpp"
-#include "solve/solve.hpp"
+#include "model/model.hpp"

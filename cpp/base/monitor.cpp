@@ -1,5 +1,7 @@
 #include "base/monitor.hpp"
 
+#include <algorithm>
+
 #include "base/interrupt.hpp"
 
 namespace disredu {
@@ -15,14 +17,22 @@ Monitor::Monitor(std::optional<double> limit_seconds, const Watcher& watcher)
 
 double Monitor::share_of_limit() const {
   if (!limit_seconds_) return 0;
-  return *limit_seconds_ > 0 ? seconds() / *limit_seconds_ : 1;
+  const double length = *limit_seconds_ - fresh_start_;
+  return length > 0 ? (seconds() - fresh_start_) / length : 1;
 }
 
 void Monitor::enter(Phase phase) {
   const double now = seconds();
-  phase_seconds_[static_cast<std::size_t>(phase_)] += now - phase_start_;
+  phase_seconds_[static_cast<std::size_t>(phase_)] += std::max(now - phase_start_, 0.0);
   phase_ = phase;
   phase_start_ = now;
+}
+
+void Monitor::book(const std::array<double, kPhaseNames.size()>& seconds) {
+  for (std::size_t i = 0; i < seconds.size(); ++i) {
+    phase_seconds_[i] += seconds[i];
+    phase_start_ += seconds[i];
+  }
 }
 
 bool Monitor::should_stop() {

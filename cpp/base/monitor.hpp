@@ -52,10 +52,14 @@ class Monitor {
   }
   // Says how long it will take from a stop to a finished solution.
   void reserve(double seconds) { reserved_seconds_ = seconds; }
-  // The part of the time limit that is used up; 0 without one.
+  [[nodiscard]] double reserved() const { return reserved_seconds_; }
+  // The part of the time limit that is used up, since the start or a fresh one; 0 without a limit.
   [[nodiscard]] double share_of_limit() const;
+  void start_afresh() { fresh_start_ = seconds(); }
 
   void enter(Phase phase);
+  // Moves time from the present phase to those that a step has spent it in.
+  void book(const std::array<double, kPhaseNames.size()>& seconds);
   [[nodiscard]] const std::array<double, kPhaseNames.size()>& phase_seconds() const {
     return phase_seconds_;
   }
@@ -74,6 +78,7 @@ class Monitor {
   std::optional<double> limit_seconds_;
   double reserved_seconds_ = 0;
   double start_ = rank_seconds();
+  double fresh_start_ = 0;
   Phase phase_ = Phase::kSetup;
   double phase_start_ = 0;
   std::array<double, kPhaseNames.size()> phase_seconds_{};

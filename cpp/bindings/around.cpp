@@ -1,7 +1,7 @@
-// Questions about a set and its surroundings, for listed edges and for items alike.
+// Which chosen vertex has displaced each other one, for listed edges and for items alike.
 #include "bindings/common.hpp"
-#include "graph/induce.hpp"
-#include "items/listing.hpp"
+#include "graph/local_graph.hpp"
+#include "items/conflicts.hpp"
 
 namespace py = pybind11;
 
@@ -67,35 +67,10 @@ py::array heaviest_rivals(CommHandle handle, const Conflicts& conflicts, const A
   }));
 }
 
-std::shared_ptr<Csr> induced(CommHandle handle, const Csr& rows, const Array<bool>& among) {
-  if (among.size() != rows.vertices()) throw std::length_error("one value for each vertex");
-  return std::make_shared<Csr>(collective(handle, [&](Communicator& comm) {
-    const LocalGraph graph(comm, rows);
-    return induce(
-        comm, graph, graph.size(), those_in(to_mask(among)),
-        [&](LocalId v) { return rows.weights[v]; }, [&](LocalId v) { return graph.neighbours(v); });
-  }));
-}
-
-// Each rank gets the rows of some members: their global ids, offsets, and their neighbours as
-// positions among the rows of all ranks.
-py::tuple rows_among(CommHandle handle, const Conflicts& conflicts, const Array<bool>& among) {
-  auto [ids, rows] = collective(handle, [&](Communicator& comm) {
-    conflicts.require_given(comm, among.size());
-    const Buffer<LocalId> members = those_in(conflicts.to_own(comm, to_mask(among)));
-    Buffer<GlobalId> own = select(conflicts.given_ids(comm), span_of(members));
-    return std::pair(std::move(own), list_given_rows(comm, conflicts.among(comm, members, 0)));
-  });
-  return py::make_tuple(to_array(std::move(ids)), to_array(std::move(rows.offsets)),
-                        to_array(std::move(std::get<NarrowIds>(rows.neighbours))));
-}
-
 }  // namespace
 }  // namespace disredu::bindings
 
 void bind_around(py::module_& module) {
   using namespace disredu::bindings;
   module.def("heaviest_rivals", heaviest_neighbours).def("heaviest_rivals", heaviest_rivals);
-  module.def("induced", induced);
-  module.def("rows_among", rows_among);
 }

@@ -12,6 +12,7 @@
 #include "base/buffer.hpp"
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "base/types.hpp"
 #include "comm/communicator.hpp"
 #include "comm/mpi_transport.hpp"
 #include "comm/solo_transport.hpp"
@@ -23,7 +24,7 @@ void bind_generate(pybind11::module_& module);
 void bind_graph(pybind11::module_& module);
 void bind_io(pybind11::module_& module);
 void bind_items(pybind11::module_& module);
-void bind_small(pybind11::module_& module);
+void bind_model(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
 
 namespace disredu::bindings {
@@ -85,6 +86,17 @@ pybind11::array_t<T> to_array(Buffer<T> items) {
 template <class T>
 Buffer<T> to_buffer(const Array<T>& array) {
   return Buffer<T>(array.data(), array.data() + array.size());
+}
+
+template <class T>
+Span<const T> view_of(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+inline pybind11::array_t<bool> to_bools(const Mask& mask) {
+  pybind11::array_t<bool> bools(static_cast<pybind11::ssize_t>(mask.size()));
+  std::copy(mask.begin(), mask.end(), bools.mutable_data());
+  return bools;
 }
 
 inline Mask to_mask(const Array<bool>& array) {

@@ -1,6 +1,4 @@
-#include "solve/items.hpp"
-
-#include "bindings/solve.hpp"
+#include "bindings/common.hpp"
 #include "graph/build.hpp"
 #include "items/listing.hpp"
 #include "sift/intervals.hpp"
@@ -9,11 +7,6 @@ namespace py = pybind11;
 
 namespace disredu::bindings {
 namespace {
-
-template <class T>
-Span<const T> view_of(const Array<T>& array) {
-  return {array.data(), array.data() + array.size()};
-}
 
 std::shared_ptr<Conflicts> make(CommHandle handle, const Array<double>& places,
                                 std::optional<double> radius, const Array<std::int64_t>& offsets,
@@ -67,34 +60,6 @@ py::tuple holders(CommHandle handle, const Conflicts& conflicts) {
   return py::make_tuple(to_array(std::move(lists.offsets)), to_array(std::move(lists.items)));
 }
 
-py::array sum_over_rivals(CommHandle handle, const Conflicts& conflicts,
-                          const Array<Weight>& values) {
-  return to_array(collective(handle, [&](Communicator& comm) {
-    conflicts.require_given(comm, values.size());
-    const Buffer<Weight> own = conflicts.to_own(comm, to_buffer(values));
-    return conflicts.to_given(comm, conflicts.sum_over_rivals(comm, own));
-  }));
-}
-
-py::tuple solve(CommHandle handle, const Conflicts& conflicts, const Array<Weight>& weights,
-                const Options& options, py::handle callbacks,
-                const std::optional<Array<bool>>& initial) {
-  const Hooks hooks = to_hooks(callbacks);
-  return to_python(collective(handle, [&](Communicator& comm) {
-    Hints hints;
-    if (initial) hints.initial = to_mask(*initial);
-    return solve_items(comm, conflicts, to_buffer(weights), options, hooks, hints);
-  }));
-}
-
-py::tuple certify(CommHandle handle, const Conflicts& conflicts, const Array<Weight>& weights,
-                  const Options& options, py::handle callbacks) {
-  const Hooks hooks = to_hooks(callbacks);
-  return to_python(collective(handle, [&](Communicator& comm) {
-    return certify_items(comm, conflicts, to_buffer(weights), options, hooks);
-  }));
-}
-
 }  // namespace
 }  // namespace disredu::bindings
 
@@ -110,8 +75,5 @@ void bind_items(py::module_& module) {
   });
   module.def("rows", bindings::rows);
   module.def("holders", bindings::holders);
-  module.def("sum_over_rivals", bindings::sum_over_rivals);
-  module.def("solve", bindings::solve);
-  module.def("certify", bindings::certify);
   module.def("set_listing_scale", [](double scale) { return std::exchange(listing_scale, scale); });
 }

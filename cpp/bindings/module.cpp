@@ -65,5 +65,5 @@ PYBIND11_MODULE(_core, module) {
   add_submodule(module, "solve", bind_solve);
   add_submodule(module, "items", bind_items);
   add_submodule(module, "around", bind_around);
-  add_submodule(module, "small", bind_small);
+  add_submodule(module, "model", bind_model);
 }

@@ -7,93 +7,43 @@
 
 #include "graph/circuit.hpp"
 #include "graph/verify.hpp"
-#include "solve/certificate.hpp"
-#include "solve/run.hpp"
-#include "solve/solve.hpp"
+#include "model/rivalry.hpp"
 
 namespace py = pybind11;
 
 namespace disredu::bindings {
 namespace {
 
-using OptionalMask = std::optional<Array<bool>>;
-using OptionalBlocks = std::optional<Array<int>>;
-using OptionalGroups = std::optional<std::pair<Array<std::int64_t>, Array<GlobalId>>>;
-using OptionalWeights = std::optional<Array<Weight>>;
-
-Hints to_hints(const OptionalMask& initial, const OptionalBlocks& blocks,
-               const OptionalGroups& groups = {}) {
-  Hints hints;
-  if (groups) hints.groups = {to_buffer(groups->first), to_buffer(groups->second)};
-  if (initial) hints.initial = to_mask(*initial);
-  if (blocks) hints.blocks = to_buffer(*blocks);
-  return hints;
+Weights weights_for(const Csr& graph, const Array<Weight>& weights) {
+  if (weights.size() != graph.vertices()) throw std::length_error("one weight for each row");
+  return view_of(weights);
 }
 
-const Weight* weights_for(const Csr& graph, const OptionalWeights& weights) {
-  if (weights && weights->size() != graph.vertices())
-    throw std::length_error("one weight for each row");
-  return weights ? weights->data() : graph.weights.data();
-}
-
-// Collective. Returns body(comm, rows), where the rows are a passing copy if the weights differ.
-template <class Body>
-auto on_weighted(CommHandle handle, const Csr& graph, const OptionalWeights& weights, Body body) {
-  return collective(handle, [&](Communicator& comm) {
-    if (!weights) return body(comm, graph);
-    Csr rows = graph;
-    std::copy_n(weights_for(graph, weights), rows.vertices(), rows.weights.begin());
-    return body(comm, rows);
-  });
-}
-
-// The same for body(comm, rows, options), with the time limit less what the copy has taken.
-template <class Body>
-auto on_weighted(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
-                 Options options, Body body) {
-  const double start = rank_seconds();
-  return on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
-    if (std::optional<double>& limit = options.time_limit_seconds)
-      limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
-    return body(comm, rows, options);
-  });
-}
-
-py::tuple solve_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
-                      const Options& options, py::handle callbacks, const OptionalMask& initial,
-                      const OptionalBlocks& blocks, const OptionalGroups& groups,
-                      bool wants_clique) {
+py::tuple reduce_graph(CommHandle handle, const Csr& graph, const Array<Weight>& weights,
+                       const Options& options, py::handle callbacks,
+                       const std::optional<Array<int>>& blocks) {
   const Hooks hooks = to_hooks(callbacks);
-  return to_python(on_weighted(handle, graph, weights, options, [&](auto&... problem) {
-    return (wants_clique ? solve_clique : solve)(problem..., hooks,
-                                                 to_hints(initial, blocks, groups));
-  }));
-}
-
-py::tuple certify_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
-                        const Options& options, py::handle callbacks,
-                        const OptionalGroups& groups) {
-  const Hooks hooks = to_hooks(callbacks);
-  return to_python(on_weighted(handle, graph, weights, options, [&](auto&... problem) {
-    return certify(problem..., hooks, to_hints(std::nullopt, std::nullopt, groups));
-  }));
-}
-
-py::tuple reduce_graph(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
-                       const Options& options, py::handle callbacks, const OptionalBlocks& blocks) {
-  const Hooks hooks = to_hooks(callbacks);
-  const auto reduction = on_weighted(handle, graph, weights, options, [&](auto&... problem) {
-    return std::make_shared<Reduction>(reduce(problem..., hooks, to_hints(std::nullopt, blocks)));
+  const auto reduction = collective(handle, [&](Communicator& comm) {
+    Hints hints;
+    if (blocks) hints.blocks = to_buffer(*blocks);
+    return with_weights(
+        comm, graph, weights_for(graph, weights), options, [&](const auto&... problem) {
+          return std::make_shared<Reduction>(reduce(comm, problem..., hooks, hints));
+        });
   });
   const std::shared_ptr<Csr> kernel(reduction, &reduction->kernel);
   return py::make_tuple(reduction, kernel, reduction->statistics);
 }
 
-py::tuple lift_mask(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
+py::tuple lift_mask(CommHandle handle, const Csr& graph, const Array<Weight>& weights,
                     const Reduction& reduction, const Array<bool>& chosen) {
-  return to_python(on_weighted(handle, graph, weights, [&](Communicator& comm, const Csr& rows) {
-    return lift(comm, rows, reduction, to_mask(chosen));
-  }));
+  const Solution solution = collective(handle, [&](Communicator& comm) {
+    return with_weights(comm, graph, weights_for(graph, weights), {},
+                        [&](const Csr& rows, const Options&) {
+                          return lift(comm, rows, reduction, to_mask(chosen));
+                        });
+  });
+  return py::make_tuple(to_bools(solution.chosen), solution.weight, solution.upper_bound);
 }
 
 py::tuple trace_reduction(CommHandle handle, const Reduction& reduction) {
@@ -120,9 +70,9 @@ py::tuple traced_reduction(CommHandle handle, Csr& kernel, Weight offset,
   return py::make_tuple(reduction, std::shared_ptr<Csr>(reduction, &reduction->kernel));
 }
 
-py::tuple verify_mask(CommHandle handle, const Csr& graph, const OptionalWeights& weights,
+py::tuple verify_mask(CommHandle handle, const Csr& graph, const Array<Weight>& weights,
                       const Array<bool>& chosen) {
-  const Weight* own = weights_for(graph, weights);
+  const Weight* own = weights_for(graph, weights).begin();
   const Mask mask = to_mask(chosen);
   bool has_negative = false;
   const Verdict verdict = collective(handle, [&](Communicator& comm) {
@@ -151,7 +101,6 @@ py::dict by_name(const Names& names, const Values& values) {
 
 Hooks to_hooks(py::handle callbacks) {
   Hooks hooks;
-  if (callbacks.is_none()) return hooks;
   if (!callbacks.attr("stop").is_none()) {
     hooks.should_stop = [callbacks] {
       return in_python([&] { return callbacks.attr("stop")().cast<bool>(); });
@@ -177,7 +126,7 @@ Hooks to_hooks(py::handle callbacks) {
   if (!callbacks.attr("checkpoint").is_none()) {
     hooks.checkpoint_interval_seconds = callbacks.attr("checkpoint_interval").cast<double>();
     hooks.checkpoint = [callbacks](const Mask& chosen, Weight /*weight*/) {
-      in_python([&] { callbacks.attr("save")(to_array(chosen)); });
+      in_python([&] { callbacks.attr("call")("save", to_bools(chosen)); });
     };
   }
   hooks.partitioner = [callbacks](const CoarseGraph& graph, int blocks, double imbalance) {
@@ -189,23 +138,6 @@ Hooks to_hooks(py::handle callbacks) {
     });
   };
   return hooks;
-}
-
-py::tuple to_python(Solution solution) {
-  py::array_t<bool> chosen(static_cast<py::ssize_t>(solution.chosen.size()));
-  std::copy(solution.chosen.begin(), solution.chosen.end(), chosen.mutable_data());
-  py::list history;
-  for (const Improvement& step : solution.history) {
-    history.append(py::make_tuple(step.seconds, step.weight));
-  }
-  return py::make_tuple(chosen, solution.weight, solution.upper_bound, history,
-                        solution.statistics);
-}
-
-py::tuple to_python(Certificate certificate) {
-  const py::bytes lines(lines_of(certificate));
-  return py::make_tuple(lines, to_array(std::move(certificate.multipliers)),
-                        to_array(std::move(certificate.paid)), certificate.shift);
 }
 
 Options to_options(const py::dict& fields) {
@@ -243,6 +175,8 @@ py::dict to_dict(const Statistics& statistics) {
   fields["largest_regrouped_share"] = statistics.largest_regrouped_share;
   fields["threads"] = statistics.threads;
   fields["stopped"] = statistics.stopped;
+  if (statistics.audited_steps > 0)
+    fields["audit"] = py::make_tuple(statistics.audited_steps, statistics.audit_has_lost_track);
   py::list log;
   for (const LogEntry& entry : statistics.log) log.append(fields_of(entry));
   fields["log"] = log;
@@ -264,24 +198,11 @@ void bind_solve(py::module_& module) {
   const py::class_<Reduction, std::shared_ptr<Reduction>> reduction(module, "Reduction");
   py::class_<Options>(module, "Options")
       .def(py::init(&bindings::to_options))
-      .def("within",
-           [](Options options, double seconds) {
-             options.time_limit_seconds = seconds;
-             return options;
-           })
-      .def("greedily",
-           [](Options options) {
-             options.method = Method::kGreedy;
-             options.time_limit_seconds.reset();
-             options.threads = 1;
-             options.partition = false;
-             return options;
-           })
-      .def("briefly", [](Options options) {
-        options.is_brief = true;
+      .def("within", [](Options options, double seconds) {
+        options.time_limit_seconds = seconds;
         return options;
       });
-  py::class_<Statistics>(module, "Figures").def(py::init()).def("as_dict", &bindings::to_dict);
+  py::class_<Statistics>(module, "Figures").def("as_dict", &bindings::to_dict);
 
   module.attr("RULE_NAMES") = kRuleNames;
   module.attr("METHOD_NAMES") = kMethodNames;
@@ -294,8 +215,6 @@ void bind_solve(py::module_& module) {
   });
   module.attr("SETTING_LIMITS") = limits;
 
-  module.def("solve", bindings::solve_graph);
-  module.def("certify", bindings::certify_graph);
   module.def("reduce", bindings::reduce_graph);
   module.def("lift", bindings::lift_mask);
   module.def("trace", bindings::trace_reduction);

@@ -52,18 +52,6 @@ py::tuple simulate_ranks(const Csr& whole, int ranks, const Options& options, bo
   return py::make_tuple(solution.weight, to_dict(solution.statistics), solution.upper_bound);
 }
 
-// Returns the weight, the bound, the steps that were checked, and whether the audit lost track.
-py::tuple audit(const Csr& whole, const Options& options, const Array<bool>& optimum) {
-  require_whole(whole);
-  const Solution solution = collective(std::nullopt, [&](Communicator& comm) {
-    Hints hints;
-    hints.optimum = to_mask(optimum);
-    return solve(comm, whole, options, {}, hints);
-  });
-  return py::make_tuple(solution.weight, solution.upper_bound, solution.statistics.audited_steps,
-                        solution.statistics.audit_has_lost_track);
-}
-
 // Each value that is not named becomes the usual one.
 void tune(std::map<std::string, double> values) {
   for (Tunable& each : tunables()) {
@@ -107,7 +95,6 @@ void bind_studies(py::module_& module) {
     return table;
   });
   module.def("tune", tune);
-  module.def("audit", audit);
   module.def("check_costly_invariants", [] { costly_checks_are_on = true; });
   module.def("sum_neighbour_weights", sum_neighbour_weights);
 }

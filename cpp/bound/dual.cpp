@@ -6,8 +6,6 @@
 namespace disredu {
 namespace {
 
-using Wide = Dual::Wide;
-
 // The change of one multiplier that lowers the bound most, where the row's limit is 1. For another
 // limit it only removes what is plainly too much.
 Wide best_change(Span<const LocalId> row, std::uint32_t limit, const Buffer<Wide>& surpluses) {
@@ -50,7 +48,7 @@ Dual::Dual(Communicator& comm, const LocalGraph& graph, const Inequalities& rows
   }
   surpluses.resize(graph.locals());
   for (const Wide surplus : surpluses) share += std::max<Wide>(surplus, 0);
-  for (const Wide each : comm.all_gather(share)) total += each;
+  total = sum_on_all(comm, share);
 }
 
 }  // namespace disredu

@@ -7,8 +7,6 @@ namespace disredu {
 // Multipliers of a distributed graph's rows, and what they prove. Each rank has rows of its own,
 // over its vertices and ghosts.
 struct Dual {
-  using Wide = FixedPoint::Wide;
-
   // Collective. Rounds the suggested multipliers, improves them, and evaluates them exactly.
   Dual(Communicator& comm, const LocalGraph& graph, const Inequalities& rows,
        const Buffer<double>& suggested, FixedPoint fixed_point);

@@ -48,7 +48,7 @@ class CliqueRelaxation final : public BoundMethod {
   }
 
   Piece& piece_;
-  std::optional<Dual::Wide> lowest_;
+  std::optional<Wide> lowest_;
   SoloTransport transport_;
   Communicator alone_{transport_};
   Ascent ascent_;

@@ -18,13 +18,20 @@ struct Inequalities {
   }
 };
 
+using Wide = __int128;
+
+// Collective.
+inline Wide sum_on_all(Communicator& comm, Wide share) {
+  Wide sum = 0;
+  for (const Wide each : comm.all_gather(share)) sum += each;
+  return sum;
+}
+
 // Bounds are evaluated in whole multiples of 2^-shift. Any multipliers y >= 0 of the rows prove
 //   sum of limit * y  +  sum over the vertices of max(0, weight - y of its rows),
 // so floating point only ever suggests the multipliers, and cannot make a bound false.
 class FixedPoint {
  public:
-  using Wide = __int128;
-
   explicit FixedPoint(Weight heaviest)
       : shift_(std::clamp(__builtin_clzll(heaviest | 1) - 2, 0, kFinestShift)),
         largest_(heaviest << shift_) {}

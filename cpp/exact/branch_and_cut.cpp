@@ -25,8 +25,6 @@ class BranchAndCut final : public Tree {
         is_blocked_(piece.size()) {}
 
  private:
-  using Wide = FixedPoint::Wide;
-
   void begin(Subproblem subproblem) override {
     node_ = std::move(subproblem);
     for (LocalId v = 0; v < piece_.size(); ++v) simplex_.set_range(v, 0, 0);

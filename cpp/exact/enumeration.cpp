@@ -19,15 +19,13 @@ constexpr double kRelaxationShare = 0.25;
 template <std::size_t Words>
 class EnumerationOf final : public Enumeration {
  public:
-  EnumerationOf(const Csr& rows, bool wants_cliques, Weight bar, std::size_t best_count)
+  EnumerationOf(const Csr& rows, Weight bar, std::size_t best_count)
       : size_(static_cast<int>(rows.vertices())), bar_(bar), best_count_(best_count) {
     for (int v = 0; v < size_; ++v) all_.add(v);
     const auto& neighbours = std::get<NarrowIds>(rows.neighbours);
     for (int v = 0; v < size_; ++v) {
       Set row;
       for (EdgeId e = rows.offsets[v]; e < rows.offsets[v + 1]; ++e) row.add(neighbours[e]);
-      if (wants_cliques) row = all_ - row;
-      row.drop(v);
       cover_.vertices.push_back({row, rows.weights[v], 0});
     }
     stack_.push_back({{}, all_, {}, 0, {}, false});
@@ -66,7 +64,6 @@ class EnumerationOf final : public Enumeration {
  private:
   using Set = BitSet<Words>;
   using Weighed = std::pair<Weight, std::array<Bits, Words>>;
-  using Wide = Dual::Wide;
 
   // The sets that hold `chosen`, more of `open`, and a rival of each vertex that is `passed`.
   struct Node {
@@ -253,12 +250,11 @@ class EnumerationOf final : public Enumeration {
 
 }  // namespace
 
-std::unique_ptr<Enumeration> Enumeration::of(const Csr& rows, bool wants_cliques, Weight bar,
-                                             std::size_t best_count) {
+std::unique_ptr<Enumeration> Enumeration::of(const Csr& rows, Weight bar, std::size_t best_count) {
   constexpr std::size_t kFewWords = 8;
   if (rows.vertices() <= 64 * kFewWords)
-    return std::make_unique<EnumerationOf<kFewWords>>(rows, wants_cliques, bar, best_count);
-  return std::make_unique<EnumerationOf<kMostVertices / 64>>(rows, wants_cliques, bar, best_count);
+    return std::make_unique<EnumerationOf<kFewWords>>(rows, bar, best_count);
+  return std::make_unique<EnumerationOf<kMostVertices / 64>>(rows, bar, best_count);
 }
 
 }  // namespace disredu

@@ -14,10 +14,8 @@ class Enumeration {
   static constexpr LocalId kMostVertices = 2048;
   using Sets = std::vector<std::vector<LocalId>>;
 
-  // If `best_count` is above 0, the bar rises so that only that many of the best sets pass it. With
-  // `wants_cliques` the sets are those of the complement.
-  static std::unique_ptr<Enumeration> of(const Csr& rows, bool wants_cliques, Weight bar,
-                                         std::size_t best_count);
+  // If `best_count` is above 0, the bar rises so that only that many of the best sets pass it.
+  static std::unique_ptr<Enumeration> of(const Csr& rows, Weight bar, std::size_t best_count);
 
   Enumeration() = default;
   Enumeration(const Enumeration&) = delete;

@@ -79,8 +79,6 @@ class SubsetIndex {
 // What the LP's multipliers say that the undecided vertices can add, beside those that are blocked.
 class RestBound {
  public:
-  using Wide = FixedPoint::Wide;
-
   RestBound(const Piece& piece, const Slots& slots) : scale_(piece.priced_rows->scale) {
     const auto& [scale, rows, multipliers] = *piece.priced_rows;
     Buffer<Wide> surpluses(piece.size());

@@ -8,25 +8,13 @@
 namespace disredu {
 namespace {
 
-// Prices beside the given ones, as shares of those. A partial set that has used too much or too
-// little to end near the limit has a low bound at one of them.
-constexpr std::array<double, 3> kPriceSteps = {1.0 / 4096, 1.0 / 32, 0.5};
-// More than the relative rounding error of one sum of doubles.
-constexpr double kRounding = 0x1p-50;
+// Prices beside the given ones, which differ from them by so many bits less. A partial set that has
+// used too much or too little to end near the limit has a low bound at one of them.
+constexpr std::array<int, 3> kPriceSteps = {12, 5, 1};
+// With this much in each of its three terms, a sum of two values still fits.
+constexpr long double kLargestTerm = 0x1p122L;
 constexpr std::size_t kLeastWidth = 8;
 constexpr std::size_t kStepsPerNode = 4;
-
-// At any prices, a set within the limits is worth at most its weight less the price of its usage,
-// plus that of the room. If weights do not count, that is below 0 for no set within the limits.
-struct Pricing {
-  double of_weight;
-  std::array<double, 2> prices;
-
-  [[nodiscard]] double value(Weight weight, const std::array<std::int64_t, 2>& usage) const {
-    return (of_weight * static_cast<double>(weight)) - (prices[0] * static_cast<double>(usage[0])) -
-           (prices[1] * static_cast<double>(usage[1]));
-  }
-};
 
 // A partial set, and the node of the diagram that it has reached.
 struct Label {
@@ -34,8 +22,9 @@ struct Label {
   // The position of the label before it, times two, plus one if it took the vertex.
   std::uint32_t origin;
   // The usage less the room.
-  std::array<std::int64_t, 2> excess;
+  Usage excess;
   Weight weight;
+  // Only to rank it.
   double bound;
 };
 
@@ -54,7 +43,7 @@ class LimitedSearch {
   LimitedOutcome run(std::size_t most_steps) {
     const std::size_t depth = diagram_.order.size();
     LimitedOutcome outcome = {std::nullopt, true};
-    std::vector<Label> labels = {{0, 0, {-limits_.room[0], -limits_.room[1]}, 0, 0}};
+    std::vector<Label> labels = {{0, 0, limits_.excess, 0, 0}};
     std::vector<std::vector<std::uint32_t>> origins(depth);
     for (std::size_t layer = 0; layer < depth; ++layer) {
       check_interrupt_at(layer, labels.size());
@@ -67,6 +56,7 @@ class LimitedSearch {
         labels.resize(width);
         outcome.is_complete = false;
       }
+      outcome.steps += labels.size() + diagram_.layers[layer].size();
       most_steps -= std::min(most_steps, labels.size());
       for (const Label& label : labels) origins[layer].push_back(label.origin);
     }
@@ -85,40 +75,33 @@ class LimitedSearch {
   }
 
  private:
-  [[nodiscard]] std::array<std::int64_t, 2> usage_of(LocalId v) const {
-    return {limits_.usage[0][v], limits_.usage[1][v]};
-  }
-
+  // At any prices, a set within the limits is worth at most its weight less the price of its
+  // excess. If weights do not count, that is below 0 for no set within the limits.
   void choose_pricings() {
-    double total_weight = 1;
-    std::array<double, 2> total_usage{};
-    for (LocalId v = 0; v < weights_.size(); ++v) {
-      total_weight += std::abs(static_cast<double>(weights_[v]));
-      for (const int i : {0, 1}) total_usage[i] += std::abs(static_cast<double>(usage_of(v)[i]));
-    }
-    pricings_.push_back({1, limits_.prices});
+    const Tariff& given = limits_.tariff;
+    Wide total_weight = 1;
+    for (const Weight weight : weights_) total_weight += std::abs(weight);
+    pricings_.push_back(given);
     for (const int i : {0, 1}) {
-      if (total_usage[i] == 0) continue;
-      const double price = limits_.prices[i];
-      const double unit = price != 0 ? std::abs(price) : total_weight / total_usage[i];
-      for (const double sign : {1, -1}) {
+      Wide total_usage = 0;
+      for (const Usage& usage : limits_.usage) total_usage += std::abs(usage[i]);
+      if (total_usage == 0) continue;
+      const Wide price = given.prices[i];
+      const Wide unit =
+          price != 0 ? std::max(price, -price)
+                     : total_weight * given.of_weight / (total_usage + std::abs(limits_.excess[i]));
+      for (const int sign : {1, -1}) {
         const bool may_be_negative = i == 0 && limits_.is_first_exact;
-        for (const double step : kPriceSteps) {
-          if (!may_be_negative && price + (sign * step * unit) < 0) continue;
-          pricings_.push_back({1, limits_.prices});
-          pricings_.back().prices[i] += sign * step * unit;
+        for (const int bits : kPriceSteps) {
+          const Wide other = price + (sign * (unit >> bits));
+          if (may_be_negative || other >= 0) pricings_.emplace_back(given).prices[i] = other;
         }
-        if (sign > 0 || may_be_negative) pricings_.emplace_back(Pricing{0, {}}).prices[i] = sign;
+        if (sign < 0 && !may_be_negative) continue;
+        Tariff& of_room = pricings_.emplace_back(given);
+        of_room.of_weight = 0;
+        of_room.prices = {};
+        of_room.prices[i] = sign;
       }
-    }
-    for (const Pricing& pricing : pricings_) {
-      double size = pricing.of_weight * (total_weight + std::abs(static_cast<double>(to_beat_)));
-      for (const int i : {0, 1}) {
-        size += std::abs(pricing.prices[i]) *
-                (total_usage[i] + std::abs(static_cast<double>(limits_.room[i])));
-      }
-      const double error = kRounding * size * static_cast<double>(weights_.size() + 4);
-      least_bounds_.push_back((pricing.of_weight * static_cast<double>(to_beat_ + 1)) - error);
     }
   }
 
@@ -130,13 +113,13 @@ class LimitedSearch {
     for (std::size_t layer = diagram_.order.size(); layer-- > 0;) {
       check_interrupt_at(layer, diagram_.layers[layer].size());
       const LocalId v = diagram_.order[layer];
-      const std::vector<double>& next = ahead_[layer + 1];
+      const std::vector<Wide>& next = ahead_[layer + 1];
       for (const auto [without, with] : diagram_.layers[layer]) {
         for (std::size_t p = 0; p < count; ++p) {
-          double most = next[(without * count) + p];
+          Wide most = next[(without * count) + p];
           if (with != kNoVertex) {
             most = std::max(
-                most, next[(with * count) + p] + pricings_[p].value(weights_[v], usage_of(v)));
+                most, next[(with * count) + p] + pricings_[p].value(weights_[v], limits_.usage[v]));
           }
           ahead_[layer].push_back(most);
         }
@@ -145,13 +128,14 @@ class LimitedSearch {
   }
 
   void keep_if_hopeful(Label label, std::size_t layer, std::vector<Label>& kept) const {
-    label.bound = INFINITY;
-    const double* ahead = &ahead_[layer + 1][label.node * pricings_.size()];
+    const Wide* ahead = &ahead_[layer + 1][label.node * pricings_.size()];
+    Wide least = 0;
     for (std::size_t p = 0; p < pricings_.size(); ++p) {
-      const double bound = pricings_[p].value(label.weight, label.excess) + ahead[p];
-      if (bound < least_bounds_[p]) return;
-      if (pricings_[p].of_weight > 0) label.bound = std::min(label.bound, bound);
+      const Wide slack = pricings_[p].value(label.weight - to_beat_ - 1, label.excess) + ahead[p];
+      if (slack < 0) return;
+      if (p == 0 || (pricings_[p].of_weight > 0 && slack < least)) least = slack;
     }
+    label.bound = static_cast<double>(least);
     kept.push_back(label);
   }
 
@@ -164,8 +148,7 @@ class LimitedSearch {
       const auto [without, with] = diagram_.layers[layer][label.node];
       keep_if_hopeful({without, 2 * i, label.excess, label.weight, 0}, layer, next);
       if (with == kNoVertex) continue;
-      const std::array excess = {label.excess[0] + usage_of(v)[0],
-                                 label.excess[1] + usage_of(v)[1]};
+      const Usage excess = label.excess + limits_.usage[v];
       keep_if_hopeful({with, (2 * i) + 1, excess, label.weight + weights_[v], 0}, layer, next);
     }
     std::sort(next.begin(), next.end(), [](const Label& a, const Label& b) {
@@ -188,18 +171,29 @@ class LimitedSearch {
   const SideLimits& limits_;
   FrontierDiagram diagram_;
   Weight to_beat_;
-  std::vector<Pricing> pricings_;
-  std::vector<double> least_bounds_;
-  std::vector<std::vector<double>> ahead_;
+  std::vector<Tariff> pricings_;
+  std::vector<std::vector<Wide>> ahead_;
 };
 
 }  // namespace
 
-LimitedOutcome search_within_limits(const LocalGraph& graph, const SideLimits& limits,
+Tariff::Tariff(const Rates& rates, const Usage& most) {
+  const auto highest = [&](int i) {
+    return kLargestTerm / (static_cast<long double>(most[i]) + 1);
+  };
+  for (const int i : {0, 1}) {
+    while (shift > 0 && std::ldexp(std::abs(rates[i]), shift) > highest(i)) --shift;
+  }
+  of_weight = std::int64_t{1} << shift;
+  for (const int i : {0, 1})
+    prices[i] = static_cast<Wide>(std::clamp(std::ldexp(rates[i], shift), -highest(i), highest(i)));
+}
+
+LimitedOutcome choose_within_limits(const LocalGraph& graph, const SideLimits& limits,
                                     Weight to_beat, std::size_t most_steps) {
   std::optional<FrontierDiagram> diagram =
       FrontierDiagram::of(graph, graph.locals() + (most_steps / kStepsPerNode));
-  if (!diagram) return {};
+  if (!diagram) return {std::nullopt, false, most_steps / kStepsPerNode};
   return LimitedSearch(graph, limits, std::move(*diagram), to_beat).run(most_steps);
 }
 

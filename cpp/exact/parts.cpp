@@ -12,8 +12,6 @@ namespace {
 
 using namespace tuning::partwise;
 
-using Wide = FixedPoint::Wide;
-
 constexpr double kWorkGrowth = 4;
 constexpr std::int64_t kWorkPerPart = 1 << 12;
 

@@ -14,16 +14,8 @@ struct Scope {
   Span<const LocalId> vertices;
 };
 
-// A better set, or a lower bound, for the whole problem.
-struct LogEntry {
-  double seconds;
-  std::string_view method;
-  Weight value;
-  bool is_bound;
-};
-
 // Hears of every inference, with the name of the rule or method that has made it. Callers hold a
-// pointer that is null while nobody listens. All but the last function are for one rank only.
+// pointer that is null while nobody listens. It is for one rank only.
 class Observer {
  public:
   Observer() = default;
@@ -43,7 +35,6 @@ class Observer {
   // still passes the test, which takes a mask over the scope.
   virtual void narrowed(std::string_view /*method*/, const Scope& /*scope*/, Weight /*to_beat*/,
                         const std::function<bool(const Mask&)>& /*is_left*/) {}
-  virtual void progressed(const LogEntry& /*entry*/) {}
 };
 
 }  // namespace disredu

@@ -125,15 +125,38 @@ Buffer<GlobalId> Conflicts::given_ids(Communicator& comm) const {
   return to_own(comm, std::move(ids));
 }
 
-Items Conflicts::given_items(Communicator& comm) const {
+Items Conflicts::given_items(Communicator& comm, const Mask* among) const {
   const Buffer<GlobalId> ids = given_ids(comm);
   std::vector<Buffer<LocalId>> lists(comm.size());
-  for (LocalId v = 0; v < size(); ++v) lists[given_.owner(ids[v])].push_back(v);
+  for (const LocalId v : among != nullptr ? those_in(to_own(comm, *among)) : all_below(size()))
+    lists[given_.owner(ids[v])].push_back(v);
   const Route home(comm, std::move(lists));
   const Buffer<GlobalId> arrived = home.forward(comm, ids);
-  Buffer<LocalId> order(arrived.size());
-  for (LocalId i = 0; i < order.size(); ++i) order[arrived[i] - given_.starts[comm.rank()]] = i;
+  Buffer<LocalId> order(given_.starts[comm.rank() + 1] - given_.starts[comm.rank()], kNoVertex);
+  for (LocalId i = 0; i < arrived.size(); ++i) order[arrived[i] - given_.starts[comm.rank()]] = i;
+  order.erase(std::remove(order.begin(), order.end(), kNoVertex), order.end());
   return home.forward(comm, items()).select(span_of(order));
+}
+
+Mask Conflicts::blocked_by(Communicator& comm, const Mask& chosen, bool stops_at_conflict) const {
+  Mask is_free(size(), 1);
+  bool is_over = false;
+  const auto strike = [&](const Items& strikers, const Buffer<LocalId>& which) {
+    Survivors survivors(comm, index_, is_free);
+    for (std::size_t i = 0; i < which.size() && !is_over; ++i) {
+      for (const LocalId u : survivors.strike(strikers, which[i]))
+        is_over = is_over || (stops_at_conflict && chosen[u]);
+    }
+  };
+  const Buffer<LocalId> members = those_in(chosen);
+  strike(items(), members);
+  if (!comm.any(is_over)) {
+    visit(comm, span_of(members), chosen, [&](const Items& visitors, const Mask& /*values*/) {
+      strike(visitors, all_below(visitors.size()));
+    });
+  }
+  for (std::uint8_t& each : is_free) each ^= 1;
+  return is_free;
 }
 
 Buffer<Weight> Conflicts::sum_over_rivals(Communicator& comm, const Buffer<Weight>& values) const {

@@ -57,23 +57,32 @@ class Conflicts {
     return given;
   }
 
-  [[nodiscard]] Items given_items(Communicator& comm) const;
+  // Those of a mask over the given items, or all.
+  [[nodiscard]] Items given_items(Communicator& comm, const Mask* among = nullptr) const;
   // For each own item, its position among all that were given.
   [[nodiscard]] Buffer<GlobalId> given_ids(Communicator& comm) const;
 
-  // Shows some own items to the other ranks. Where one may have rivals, that rank calls
-  // visit(values[v], those rivals). No rank holds many more at once than it has items.
-  template <class T, class Visit>
-  void meet_abroad(Communicator& comm, Span<const LocalId> shown, const Buffer<T>& values,
-                   Visit visit) const {
-    if (comm.size() == 1) return;
-    Rivals rivals(comm, index_);
-    for (const LocalId* next = shown.begin(); comm.any(next != shown.end());) {
+  // Sends some own items to the other ranks on which they may have rivals, in batches of not many
+  // more than a rank has items. Those ranks call receive(visitors, their values).
+  template <class T, class Receive>
+  void visit(Communicator& comm, Span<const LocalId> shown, const Buffer<T>& values,
+             Receive receive) const {
+    for (const LocalId* next = shown.begin(); comm.size() > 1 && comm.any(next != shown.end());) {
       const Route route = next_visit(comm, next, shown.end());
       const Buffer<T> arrived = route.forward(comm, values);
-      rivals.of_each(route.forward(comm, items()),
-                     [&](LocalId i, Span<const LocalId> found) { visit(arrived[i], found); });
+      receive(route.forward(comm, items()), arrived);
     }
+  }
+
+  // The same, where they call meet(values[v], rivals) for each visitor.
+  template <class T, class Meet>
+  void meet_abroad(Communicator& comm, Span<const LocalId> shown, const Buffer<T>& values,
+                   Meet meet) const {
+    visit(comm, shown, values, [&](const Items& visitors, const Buffer<T>& arrived) {
+      Rivals(comm, index_).of_each(visitors, [&](LocalId i, Span<const LocalId> found) {
+        meet(arrived[i], found);
+      });
+    });
   }
 
   // The same, and with their rivals on this rank too.
@@ -85,6 +94,10 @@ class Conflicts {
     meet_abroad(comm, shown, values, visit);
   }
 
+  // The own items that have a chosen rival. If it may stop at a conflict, it need not mark more
+  // than one chosen item once it has found that.
+  [[nodiscard]] Mask blocked_by(Communicator& comm, const Mask& chosen,
+                                bool stops_at_conflict = false) const;
   // For each own item, the sum of its rivals' values. Only those that are not 0 cost time.
   [[nodiscard]] Buffer<Weight> sum_over_rivals(Communicator& comm,
                                                const Buffer<Weight>& values) const;

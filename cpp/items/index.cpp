@@ -1,5 +1,6 @@
 #include "items/index.hpp"
 
+#include "base/check.hpp"
 #include "base/interrupt.hpp"
 
 namespace disredu {
@@ -7,6 +8,7 @@ namespace {
 
 constexpr std::int64_t kWorkBetweenChecks = 1 << 18;
 constexpr std::int64_t kWorkPerQuestion = 16;
+constexpr double kWorkToIndexAnItem = 128;
 
 }  // namespace
 
@@ -88,6 +90,47 @@ Span<const LocalId> Rivals::find(const Items& items, LocalId v,
   if (own_elements == nullptr) last = std::remove(first, last, v);
   count(work);
   return {first, last};
+}
+
+Survivors::Survivors(Communicator& comm, const Index& index, Mask& is_live)
+    : comm_(comm),
+      all_(index),
+      is_live_(is_live),
+      live_(std::count(is_live.begin(), is_live.end(), 1)),
+      rivals_(std::in_place, comm, index) {}
+
+void Survivors::shrink() {
+  Buffer<LocalId> kept;
+  for (LocalId i = 0; i < rivals_->index_.items().size(); ++i) {
+    if (const LocalId v = rest_ ? members_[i] : i; is_live_[v]) kept.push_back(v);
+  }
+  expect(static_cast<std::int64_t>(kept.size()) == live_, "the count of live items is wrong");
+  const Index& rest = rest_.emplace(all_.items().select(span_of(kept)), 0);
+  members_ = rest.items().shape.has_place() ? select(kept, span_of(rest.tree().order())) : kept;
+  rivals_.emplace(comm_, rest);
+  translated_for_ = nullptr;
+  wasted_work_ = 0;
+}
+
+Span<const LocalId> Survivors::strike(const Items& items, LocalId v) {
+  struck_.clear();
+  if (live_ == 0) return {};
+  const double indexed = rivals_->index_.items().size();
+  if (wasted_work_ > indexed + (kWorkToIndexAnItem * static_cast<double>(live_))) shrink();
+  const bool is_own = &items == &all_.items();
+  const bool translates = rest_ || !is_own;
+  if (translates && std::exchange(translated_for_, &items) != &items)
+    elements_ = rivals_->translated(items.element_ids);
+  const std::int64_t work_before = comm_.traffic().work;
+  const double dead = 1 - (static_cast<double>(live_) / rivals_->index_.items().size());
+  for (const LocalId i : rivals_->find(items, v, translates ? &elements_ : nullptr)) {
+    const LocalId u = rest_ ? members_[i] : i;
+    if (!is_live_[u] || (is_own && u == v)) continue;
+    remove(u);
+    struck_.push_back(u);
+  }
+  wasted_work_ += dead * static_cast<double>(comm_.traffic().work - work_before);
+  return span_of(struck_);
 }
 
 }  // namespace disredu

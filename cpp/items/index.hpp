@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "items/kd_tree.hpp"
 
 namespace disredu {
@@ -39,6 +41,8 @@ class Rivals {
   Span<const LocalId> near(const double* low, const double* high);
 
  private:
+  friend class Survivors;
+
   [[nodiscard]] Buffer<LocalId> translated(const Buffer<GlobalId>& element_ids) const;
   Span<const LocalId> find(const Items& items, LocalId v, const Buffer<LocalId>* own_elements);
   void count(std::int64_t work);
@@ -48,6 +52,36 @@ class Rivals {
   Buffer<LocalId> found_;
   Mask is_found_;
   std::int64_t unchecked_work_ = 0;
+};
+
+// Some of an index's items, which others strike out. Once the questions have mostly met items that
+// are out, it indexes the rest anew, so the time does not follow the number of conflicts.
+class Survivors {
+ public:
+  // `is_live` must outlive it, and changes only through it.
+  Survivors(Communicator& comm, const Index& index, Mask& is_live);
+
+  void remove(LocalId v) { live_ -= std::exchange(is_live_[v], 0); }
+  // Removes the rivals of one of the index's own items, and returns those.
+  Span<const LocalId> strike(LocalId v) { return strike(all_.items(), v); }
+  // The same for any item. All must come from the same `items`, but for the index's own.
+  Span<const LocalId> strike(const Items& items, LocalId v);
+
+ private:
+  void shrink();
+
+  Communicator& comm_;
+  const Index& all_;
+  Mask& is_live_;
+  std::int64_t live_;
+  // Unset until it has shrunk. `members_` then leads from its items to those of the whole.
+  std::optional<Index> rest_;
+  Buffer<LocalId> members_;
+  std::optional<Rivals> rivals_;
+  const Items* translated_for_ = nullptr;
+  Buffer<LocalId> elements_;
+  Buffer<LocalId> struck_;
+  double wasted_work_ = 0;
 };
 
 }  // namespace disredu

@@ -25,13 +25,27 @@ Buffer<LocalId> in_falling_order(const Buffer<double>& keys, const Mask& is_open
   return order;
 }
 
-// Of two ranks' picks that conflict, the one with the lower key gives way.
+// Of two ranks' picks that conflict, the one with the lower key gives way. The visitors strike in
+// falling order, and a pick that outranks all who are left is out of their reach.
 void drop_outranked(Communicator& comm, const Conflicts& conflicts, const Buffer<Claim>& claims,
                     Buffer<LocalId>& picks) {
+  const auto falling = [](const Buffer<Claim>& of, Buffer<LocalId> items) {
+    std::sort(items.begin(), items.end(), [&](LocalId a, LocalId b) { return of[b] < of[a]; });
+    return items;
+  };
+  const Buffer<LocalId> own = falling(claims, picks);
   Mask has_lost(conflicts.size(), 0);
-  conflicts.meet_abroad(comm, span_of(picks), claims, [&](Claim claim, Span<const LocalId> rivals) {
-    for (const LocalId u : rivals) has_lost[u] |= claims[u] < claim ? 1 : 0;
-  });
+  const auto receive = [&](const Items& visitors, const Buffer<Claim>& theirs) {
+    Mask is_at_risk(conflicts.size(), 0);
+    for (const LocalId v : own) is_at_risk[v] = 1;
+    Survivors survivors(comm, conflicts.index(), is_at_risk);
+    auto next = own.begin();
+    for (const LocalId i : falling(theirs, all_below(visitors.size()))) {
+      for (; next != own.end() && theirs[i] < claims[*next]; ++next) survivors.remove(*next);
+      for (const LocalId u : survivors.strike(visitors, i)) has_lost[u] = 1;
+    }
+  };
+  conflicts.visit(comm, span_of(picks), claims, receive);
   picks.erase(std::remove_if(picks.begin(), picks.end(), [&](LocalId v) { return has_lost[v]; }),
               picks.end());
 }
@@ -40,33 +54,37 @@ void drop_outranked(Communicator& comm, const Conflicts& conflicts, const Buffer
 
 void extend_by(Communicator& comm, const Conflicts& conflicts, const Buffer<double>& keys,
                Mask is_open, Mask& chosen) {
-  const auto take = [&](const Buffer<LocalId>& picks) {
-    for (const LocalId v : picks) std::tie(chosen[v], is_open[v]) = std::pair(1, 0);
-    conflicts.meet(comm, span_of(picks), chosen, [&](bool /*is_in*/, Span<const LocalId> rivals) {
-      for (const LocalId u : rivals) is_open[u] = 0;
-    });
+  const auto take = [&](const Mask& picks) {
+    const Mask is_blocked = conflicts.blocked_by(comm, picks);
+    for (LocalId v = 0; v < picks.size(); ++v) {
+      chosen[v] |= picks[v];
+      is_open[v] = is_open[v] && !picks[v] && !is_blocked[v];
+    }
   };
-  take(those_in(chosen));
+  take(chosen);
   Buffer<LocalId> order = in_falling_order(keys, is_open);
   Buffer<Claim> claims(comm.size() > 1 ? keys.size() : 0);
   for (LocalId v = 0; v < claims.size(); ++v)
     claims[v] = {keys[v], mix((std::uint64_t{v} * comm.size()) + comm.rank())};
 
-  Rivals rivals(comm, conflicts.index());
   while (comm.any(!order.empty())) {
     Mask is_free = is_open;
+    Survivors survivors(comm, conflicts.index(), is_free);
     Buffer<LocalId> picks;
     for (const LocalId v : order) {
       if (!is_free[v]) continue;
       picks.push_back(v);
-      for (const LocalId u : rivals.of(v)) is_free[u] = 0;
+      survivors.remove(v);
+      survivors.strike(v);
     }
     if (comm.size() == 1) {
       for (const LocalId v : picks) chosen[v] = 1;
       return;
     }
     drop_outranked(comm, conflicts, claims, picks);
-    take(picks);
+    Mask is_picked(chosen.size(), 0);
+    for (const LocalId v : picks) is_picked[v] = 1;
+    take(is_picked);
     order.erase(std::remove_if(order.begin(), order.end(), [&](LocalId v) { return !is_open[v]; }),
                 order.end());
   }

@@ -92,7 +92,6 @@ void Prices::advance(int steps, double cooling) {
 }
 
 PriceProof Prices::proof() const {
-  using Wide = FixedPoint::Wide;
   const Weight heaviest =
       comm_.max(weights_.empty() ? 0 : *std::max_element(weights_.begin(), weights_.end()));
   PriceProof proof = {FixedPoint(std::max<Weight>(heaviest, 1)), {}, {}};

@@ -18,7 +18,7 @@ struct PriceProof {
   Buffer<std::int64_t> multipliers;
   // An item's weight less its elements' multipliers, and no less than the type can hold.
   Buffer<std::int64_t> surpluses;
-  FixedPoint::Wide total = 0;
+  Wide total = 0;
 };
 
 // Prices of the elements that tend to the dual of the LP "each element is used at most once".

@@ -18,8 +18,9 @@ constexpr std::int64_t kWorkPerStep = 1 << 28;
 
 }  // namespace
 
-Audit::Audit(const Csr& input, const Mask& optimum) : held_(input.vertices(), 0) {
-  for (const LocalId v : members_of(optimum)) hold(v, input.weights[v]);
+Audit::Audit(const Buffer<Weight>& weights, const Mask& optimum)
+    : set_(optimum), held_(weights.size(), 0) {
+  for (const LocalId v : members_of(optimum)) hold(v, weights[v]);
   optimum_ = needed_ = total_;
   earlier_.push_back(held_);
 }
@@ -153,13 +154,26 @@ void Audit::narrowed(std::string_view method, const Scope& scope, Weight to_beat
   if (!is_left(chosen)) blame(method, "has ruled out a set that beats the best one known");
 }
 
-void Audit::progressed(const LogEntry& entry) {
-  if (!entry.is_bound) return;
+void Audit::restricted(std::string_view method, Weight to_beat,
+                       const std::function<bool(const Mask&)>& is_left) {
+  if (optimum_ <= to_beat) return;
   ++steps_checked_;
-  if (entry.value < optimum_) {
-    blame(entry.method,
-          "bounds the optimum " + std::to_string(optimum_) + " by " + std::to_string(entry.value));
-  }
+  if (!is_left(set_)) blame(method, "has ruled out a set that beats the best one known");
+}
+
+void Audit::replaced(std::string_view method, const Buffer<Weight>& weights, Mask other) {
+  ++steps_checked_;
+  Weight loss = optimum_;
+  for (const LocalId v : members_of(other)) loss -= weights[v];
+  if (loss > 0) blame(method, "has lowered the optimum by " + std::to_string(loss));
+  set_ = std::move(other);
+}
+
+void Audit::bounded_whole(std::string_view method, Weight bound) {
+  ++steps_checked_;
+  if (bound < optimum_)
+    blame(method,
+          "bounds the optimum " + std::to_string(optimum_) + " by " + std::to_string(bound));
 }
 
 }  // namespace disredu

@@ -14,7 +14,7 @@ namespace disredu {
 // the bounds on the whole problem.
 class Audit final : public Observer {
  public:
-  Audit(const Csr& input, const Mask& optimum);
+  Audit(const Buffer<Weight>& weights, const Mask& optimum);
 
   void reduced(std::string_view rule, const WorkGraph& graph, Span<const LocalId> touched,
                Weight offset) override;
@@ -23,7 +23,13 @@ class Audit final : public Observer {
   void bounded(std::string_view method, const Scope& scope, Weight bound) override;
   void narrowed(std::string_view method, const Scope& scope, Weight to_beat,
                 const std::function<bool(const Mask&)>& is_left) override;
-  void progressed(const LogEntry& entry) override;
+  void bounded_whole(std::string_view method, Weight bound);
+  // For a step on the input itself. Unless `to_beat` is the optimum, the set must pass the test.
+  void restricted(std::string_view method, Weight to_beat,
+                  const std::function<bool(const Mask&)>& is_left);
+  // A step has given the set up for this one, which must be no lighter.
+  void replaced(std::string_view method, const Buffer<Weight>& weights, Mask other);
+  [[nodiscard]] const Mask& set() const { return set_; }
 
   [[nodiscard]] std::int64_t steps_checked() const { return steps_checked_; }
   [[nodiscard]] bool has_lost_track() const { return has_lost_track_; }
@@ -43,6 +49,7 @@ class Audit final : public Observer {
   bool solve_around(const View& graph, LocalId seed, std::size_t size, std::int64_t& budget);
   [[nodiscard]] Weight weight_in(const Scope& scope) const;
 
+  Mask set_;
   Weight optimum_;
   // What the set must weigh in the current graph, with the offset of its stage.
   Weight needed_;

@@ -1,104 +1,133 @@
 #include "solve/auto.hpp"
 
+#include "bound/clique_cover.hpp"
+#include "bound/edge_cover.hpp"
+#include "partition/locality.hpp"
+#include "solve/first_set.hpp"
 #include "solve/form_scheduler.hpp"
-#include "solve/peeling.hpp"
-#include "solve/reporter.hpp"
+#include "solve/quick.hpp"
 #include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-using namespace tuning::baseline;
-
-// About what reduce-and-peel costs, for each vertex and adjacency entry.
-constexpr double kPeelingPerLoad = 32;
-
 // The answer of Method::kReduceAndPeel, which the search must not fall short of. Peeling the kernel
-// is no substitute, since struction blurs what the ratings go by.
+// is no substitute, since struction blurs what the ratings go by. Every function is collective.
 class Baseline {
  public:
-  // Collective, as is `find`.
-  Baseline(Run& run, Answers& answers, const KernelSize& kernel) : run_(run), answers_(answers) {
-    const std::int64_t load = run.comm.sum(load_of(answers.graph().rows()));
-    cost_ = kPeelingPerLoad * static_cast<double>(load) / run.comm.size();
-    has_kernel_grown_ = kernel.vertices + (2 * kernel.edges) > load;
-    is_pending_ = !run.options.is_brief;
+  Baseline(Run& run, const LocalGraph& input, const Hints& hints)
+      : run_(run),
+        input_(input),
+        hints_(hints),
+        cost_(tuning::baseline::kCostPerLoad *
+              static_cast<double>(run.comm.sum(load_of(input.rows()))) / run.comm.size()),
+        is_pending_(!run.options.is_brief) {}
+
+  // Under a short limit, nothing else may be done in time. Else an early proof may spare it.
+  bool comes_first() {
+    run_.take_stock();
+    return is_pending_ && run_.left() < tuning::baseline::kFirstWithin * cost_;
   }
 
-  [[nodiscard]] bool is_due(const FormScheduler& forms) const {
-    if (!is_pending_ || forms.weight() >= forms.bound() || forms.is_stopped()) return false;
-    const double horizon = forms.horizon();
-    if (!run_.monitor.deadline()) return forms.spent() >= std::min(kHeadStart * cost_, horizon);
-    if (has_kernel_grown_) return cost_ < horizon;
-    return forms.spent() >= kHeadStart * cost_ && cost_ < kNegligibleShare * horizon;
+  void waive() { is_pending_ = false; }
+  [[nodiscard]] bool is_due(double searched) const {
+    const double spare = run_.monitor.deadline() ? run_.left() / 4 : run_.left();
+    return is_pending_ && searched >= std::min(tuning::baseline::kHeadStart * cost_, spare);
   }
 
-  std::optional<Candidate> find() {
+  // Offers it to the run, and returns it. The budget is not charged.
+  Mask find() {
     is_pending_ = false;
-    Options options = run_.options;
-    options.rules &= kPaperRules;
-    options.time_limit_seconds.reset();
-    options.partition = false;
-    const Hooks nobody;
-    Run inner(run_.comm, options, nobody, /*may_give_up=*/false);
-    std::optional<Candidate> found;
+    const double left = run_.left();
     run_.monitor.enter(Phase::kPeel);
-    const bool is_done = run_.attempt([&] {
-      Kernelizer kernelizer(inner, answers_.graph(), NextPhase::kPeeling);
-      kernelizer.place(answers_.problem().hints().blocks);
-      kernelizer.reduce();
-      found = answers_.completed(peel_to_the_end(inner, kernelizer));
-    });
-    return is_done ? found : std::nullopt;
+    Effort effort = {INFINITY, /*may_use_clock=*/false, Method::kReduceAndPeel, kPaperRules};
+    Solution found =
+        run_.step(effort, [&](Communicator& comm, const Options& options, const Hooks& hooks) {
+          Run inner(comm, options, hooks);
+          find_set(inner, input_, hints_.blocks);
+          return inner.finish();
+        });
+    run_.offer("reduce_and_peel", found);
+    if (found.upper_bound) {
+      run_.tighten("reductions", *found.upper_bound);
+      run_.statistics.kernel = found.statistics.kernel;
+    }
+    run_.set_budget(left);
+    return std::move(found.chosen);
   }
 
  private:
   Run& run_;
-  Answers& answers_;
+  const LocalGraph& input_;
+  const Hints& hints_;
   double cost_;
-  bool has_kernel_grown_;
   bool is_pending_;
 };
 
+// Once a search runs, finishing takes less than was guessed from greedy.
+void reserve_time_again(Run& run, const LocalGraph& input, FormScheduler& forms) {
+  using namespace tuning::finishing;
+  const std::optional<double> limit = run.options.time_limit_seconds;
+  if (!limit || run.monitor.reserved() <= kNegligibleShare * *limit) return;
+  const double start = run.monitor.seconds();
+  run.to_caller(completed(run, input, forms.best()).chosen);
+  run.monitor.reserve(kMargin * slowest(run.comm, run.monitor.seconds() - start));
+}
+
+// One pass, for a graph on which setting up a search would take longer than all else has.
+void bound_cheaply(Run& run, const LocalGraph& input) {
+  Communicator& comm = run.comm;
+  run.monitor.enter(Phase::kExact);
+  if (looks_random(comm, input, {input.rows().distribution.total(), comm.sum(input.rows().arcs())}))
+    return run.tighten("edge_cover", bound_by_edges(comm, input, run.monitor));
+  const Weight own = CliqueCover(input, run.monitor).bound(span_of(all_vertices(input)));
+  run.tighten("clique_cover", comm.sum(own));
+}
+
 }  // namespace
 
-Mask search_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Candidate* initial,
-                   Solution& solution) {
-  const std::optional<Lists<GlobalId>>& groups = answers.problem().hints().groups;
-  Reporter reporter(run, initial != nullptr ? initial->weight : -1, solution.history);
-  FormScheduler forms(run, kernelizer, answers.graph(), groups ? &*groups : nullptr);
-  if (initial != nullptr) {
-    run.note(forms.seconds(), forms.weight(), std::nullopt);
+void search(Run& run, const LocalGraph& input, const Hints& hints) {
+  using Start = FormScheduler::Start;
+  Baseline baseline(run, input, hints);
+  Start start = Start::kConstruction;
+  std::optional<Mask> peeled;
+  // A first set that is cut short needs no lifting, so half of the time for finishing will do.
+  const double reserved = run.monitor.reserved();
+  run.monitor.reserve(reserved / 2);
+  if (!run.options.is_brief && !hints.blocks) peeled = set_without_rules(run, input);
+  if (peeled) {
+    run.offer(run.credit.finder, completed(run, input, *std::exchange(peeled, std::nullopt)));
+    if (!run.monitor.deadline() && !run.options.search_budget) return bound_cheaply(run, input);
+    baseline.waive();
+    start = Start::kBest;
+  } else if (baseline.comes_first()) {
+    const double before = run.spent();
+    peeled = baseline.find();
+    if (run.left() < tuning::baseline::kHurryWithin * (run.spent() - before))
+      start = Start::kBestUnlessRandom;
+  }
+  if (start != Start::kConstruction || peeled) {
+    if (!run.goes_on()) return;
+    run.monitor.start_afresh();
+  }
+  run.monitor.reserve(reserved);
+  find_set(run, input, hints.blocks, [&](Kernelizer& kernelizer) {
+    FormScheduler forms(run, kernelizer, input, hints.groups ? &*hints.groups : nullptr, start);
     run.credit.finder = "recombination";
-    forms.offer(*initial);
-  }
-  Baseline baseline(run, answers, kernelizer.size());
-  const auto fetch = [&] {
-    const Mask answer = answers.to_caller(answers.completed(forms.best()));
-    return std::pair(answer, answers.problem().verified_weight(answer));
-  };
-  if (!forms.is_over()) answers.reserve_time_again([&] { return forms.best(); });
-  while (reporter.observe(forms.weight(), forms.bound(), forms.seconds(), fetch)) {
-    if (baseline.is_due(forms)) {
-      const std::optional<Candidate> peeled = baseline.find();
-      if (!peeled) break;
-      run.credit.finder = "reduce_and_peel";
-      forms.offer(*peeled);
-    } else if (forms.is_over()) {
-      break;
-    } else {
-      forms.run_round();
+    if (hints.initial) forms.offer(*hints.initial);
+    if (peeled && start == Start::kConstruction) forms.offer(*peeled);
+    if (run.goes_on()) reserve_time_again(run, input, forms);
+    while (run.goes_on()) {
+      baseline.is_due(forms.spent()) ? forms.offer(baseline.find()) : forms.run_round();
     }
-  }
-  // The slowest rank's clock may have reached the deadline before any rank asked its own.
-  if (run.monitor.deadline() && forms.seconds() >= *run.monitor.deadline() &&
-      forms.weight() < forms.bound())
-    run.monitor.stop();
-  run.add(forms.counts());
-  solution.upper_bound = forms.bound();
-  run.credit.finder = "greedy";
-  run.monitor.enter(Phase::kLift);
-  return forms.best();
+    // A budget may be too small for a single round.
+    if (run.left() <= 0 && baseline.is_due(0) && run.weight() < run.bound() && !run.should_stop())
+      baseline.find();
+    run.add(forms.counts());
+    run.credit.finder = "greedy";
+    run.monitor.enter(Phase::kLift);
+    return forms.best();
+  });
 }
 
 }  // namespace disredu

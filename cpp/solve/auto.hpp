@@ -1,14 +1,10 @@
 #pragma once
 
-#include "solve/answers.hpp"
-#include "solve/kernelizer.hpp"
+#include "solve/run.hpp"
 
 namespace disredu {
 
-// Collective. The rest of Method::kAuto, once the kernelizer's pipeline ends in a kernel that is
-// not empty. Sets the solution's bound and history, and returns a set over the input that may still
-// lack maximality. `initial` is the caller's starting set, or null.
-Mask search_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Candidate* initial,
-                   Solution& solution);
+// Collective. Method::kAuto on a graph of positive weights. The run's sets are over `input`.
+void search(Run& run, const LocalGraph& input, const Hints& hints);
 
 }  // namespace disredu

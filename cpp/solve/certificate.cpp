@@ -45,9 +45,9 @@ Proof proof_of(const Ascent& ascent) {
 Proof ascend(Run& run, Ascent& ascent) {
   Proof best;
   std::vector<Weight> bounds;
-  for (std::int64_t spent = 0;
-       spent < run.options.search_budget.value_or(INT64_MAX) && !run.should_stop();) {
-    if (!run.attempt([&] { spent += ascent.advance(kWorkPerTurn); })) break;
+  run.set_budget(run.options.budget_or(INFINITY));
+  while (run.has_effort_left() &&
+         run.attempt([&] { run.comm.count_work(ascent.advance(kWorkPerTurn)); })) {
     if (!ascent.dual()) continue;
     const Weight bound = ascent.dual()->bound();
     if (bounds.empty() || bound < bounds.back()) {
@@ -85,7 +85,7 @@ Lists<LocalId> local_groups(Communicator& comm, const LocalGraph& graph,
 
 Certificate certify(Communicator& comm, const Csr& graph, const Options& options,
                     const Hooks& hooks, const Hints& hints) {
-  Run run(comm, options, hooks, /*may_give_up=*/true);
+  Run run(comm, options, hooks);
   run.monitor.enter(Phase::kExact);
   const Problem problem(comm, graph, hints);
   const LocalGraph positive(comm, problem.rows());

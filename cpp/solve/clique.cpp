@@ -17,31 +17,6 @@ namespace {
 // A copy of what is left pays once it is this much smaller.
 constexpr double kLeastShrinkage = 0.125;
 
-Csr complement_of(const LocalGraph& graph) {
-  const Csr& rows = graph.rows();
-  const GlobalId vertices = rows.distribution.total();
-  Csr complement{rows.distribution, {0}, ids_for(vertices), rows.weights};
-  Mask is_rival(vertices);
-  const auto fill = [&](auto& others) {
-    others.resize((rows.vertices() * (vertices - 1)) - rows.arcs() + 1);
-    EdgeId end = 0;
-    for (LocalId v = 0; v < rows.vertices(); ++v) {
-      check_interrupt_at(v, vertices);
-      std::fill(is_rival.begin(), is_rival.end(), 1);
-      is_rival[graph.global_id(v)] = 0;
-      for (const LocalId u : graph.neighbours(v)) is_rival[graph.global_id(u)] = 0;
-      for (GlobalId u = 0; u < vertices; ++u) {
-        others[end] = u;
-        end += is_rival[u];
-      }
-      complement.offsets.push_back(end);
-    }
-    others.resize(end);
-  };
-  std::visit(fill, complement.neighbours);
-  return complement;
-}
-
 // Starts with a greedy clique, removes the vertices that cannot beat it, and chooses the method for
 // what is left. Every function is collective.
 class CliqueSolver {
@@ -51,8 +26,7 @@ class CliqueSolver {
         comm_(run.comm),
         problem_(problem),
         input_(comm_, problem.rows()),
-        pipeline_(comm_, input_),
-        best_(input_.locals(), 0) {}
+        pipeline_(comm_, input_) {}
 
   Solution solve() {
     const Method method = run_.options.method;
@@ -62,49 +36,46 @@ class CliqueSolver {
                        std::accumulate(weights.begin(), weights.end(), Weight{0})}});
     size_ = {input_.rows().distribution.total(), total.sum[0]};
     run_.statistics.cut_edges = total.sum[1] / 2;
-    bound_ = total.sum[2];
+    if (method != Method::kGreedy) run_.tighten("total_weight", total.sum[2]);
 
     run_.monitor.enter(Phase::kGreedy);
-    if (problem_.hints().initial) {
-      offer(*problem_.hints().initial);
-      run_.note({0, "initial", weight_, /*is_bound=*/false});
-    }
-    reporter_.emplace(run_, weight_, solution_.history);
-    offer(Mask());
+    if (problem_.hints().initial) run_.offer("initial", maximal(*problem_.hints().initial));
+    run_.offer("greedy", maximal({}));
     if (method != Method::kGreedy && goes_on() && run_.attempt([&] { peel(); }) && goes_on()) {
       method == Method::kAuto ? search() : construct();
     }
-    return finish();
+    run_.statistics.kernel = {size_.vertices, size_.arcs / 2, 0};
+    return run_.finish();
   }
 
  private:
-  // Takes a clique of the input, and makes it maximal.
-  void offer(Mask clique) {
+  // Takes a clique of the input.
+  Candidate maximal(Mask clique) {
     const Buffer<Weight>& weights = input_.rows().weights;
     run_.comm.count_work(extend_clique(comm_, input_, weights, clique));
     const Weight weight =
         comm_.sum(std::inner_product(weights.begin(), weights.end(), clique.begin(), Weight{0}));
-    if (weight <= weight_) return;
-    best_ = std::move(clique);
-    weight_ = weight;
+    return {std::move(clique), weight};
   }
 
   // The pipeline's graph always holds the best clique, until it is thinned out.
-  Mask best_here() { return pipeline_.stages().carry(comm_, best_, 0, pipeline_.stages().count()); }
-
-  // The caller's answer for a clique of the pipeline's graph, or the best if that is heavier.
-  std::pair<Mask, Weight> answer_for(const Mask& clique) {
-    offer(pipeline_.lift(clique));
-    return {problem_.answer(best_), weight_};
+  Mask here(const Mask& clique) {
+    return pipeline_.stages().carry(comm_, clique, 0, pipeline_.stages().count());
   }
 
   bool goes_on() {
     run_.monitor.set_vertices_left(size_.vertices);
-    const auto fetch = [&] { return std::pair(problem_.answer(best_), weight_); };
-    const bool has_enough =
-        run_.options.method == Method::kAuto &&
-        !reporter_->observe(weight_, bound_, slowest(comm_, run_.monitor.seconds()), fetch);
-    return weight_ < bound_ && !has_enough && !run_.should_stop();
+    return run_.goes_on();
+  }
+
+  // After an exact step, which has kept these vertices of the pipeline's graph.
+  void audit(std::string_view method, const Buffer<LocalId>& kept) {
+    if (run_.audit() == nullptr) return;
+    run_.audit()->restricted(method, run_.weight(), [&](const Mask& optimum) {
+      const Mask part = here(optimum);
+      return std::count_if(kept.begin(), kept.end(), [&](LocalId v) { return part[v] != 0; }) ==
+             std::count(optimum.begin(), optimum.end(), 1);
+    });
   }
 
   // Makes what is left the pipeline's graph.
@@ -130,11 +101,11 @@ class CliqueSolver {
     // The heaviest vertex may have few neighbours.
     Mask clique;
     run_.comm.count_work(extend_clique(comm_, input_, peeling.reaches(), clique));
-    offer(std::move(clique));
-    peeling.remove_up_to(weight_, best_);
-    bound_ = peeling.bound();
-    run_.credit.prover = "reductions";
-    if (weight_ == bound_) return;
+    run_.offer("greedy", maximal(std::move(clique)));
+    peeling.remove_up_to(run_.weight(), run_.best());
+    audit("reductions", peeling.vertices());
+    run_.tighten("reductions", peeling.bound());
+    if (run_.weight() == run_.bound()) return;
     const Remainder& left = peeling.left();
     if (is_much_smaller(left) || (is_dense(left) && left.vertices < size_.vertices)) keep(peeling);
     place();
@@ -162,7 +133,7 @@ class CliqueSolver {
       Mask clique;
       run_.comm.count_work(
           extend_clique(comm_, pipeline_.graph(), pipeline_.rows().weights, clique));
-      offer(pipeline_.lift(std::move(clique)));
+      run_.offer("greedy", maximal(pipeline_.lift(std::move(clique))));
     } else if (run_.attempt([&] { thin_out(); })) {
       solve_complement(/*has_every_better_clique=*/false);
     }
@@ -184,20 +155,22 @@ class CliqueSolver {
   // Ends early if the cliques that might still be better lie in a dense part, which it then keeps.
   void search_neighbourhoods() {
     std::optional<CliquePeeling> peeling;
-    CliqueSearch search(run_, pipeline_.graph(), best_here());
-    search.run([&](double seconds, bool is_milestone) {
-      bound_ = std::min(bound_, search.bound());
-      const auto fetch = [&] { return answer_for(search.best()); };
-      if (!reporter_->observe(search.weight(), bound_, seconds, fetch)) return false;
-      const bool has_dense_rest = is_milestone && run_.attempt([&] {
+    CliqueSearch search(run_, pipeline_.graph(), here(run_.best()));
+    const auto fetch = [&] { return maximal(pipeline_.lift(search.best())); };
+    while (!peeling && run_.goes_on()) {
+      const bool is_milestone = search.advance();
+      run_.announce(search.finder(), search.weight(), fetch);
+      run_.tighten("neighbourhoods", search.bound());
+      const bool has_peeled = is_milestone && run_.attempt([&] {
         peeling.emplace(comm_, pipeline_.graph()).keep_only(search.needed());
         peeling->remove_up_to(search.weight(), search.best());
-      }) && is_dense(peeling->left()) &&
-                                  is_much_smaller(peeling->left());
-      if (!has_dense_rest) peeling.reset();
-      return !has_dense_rest && search.weight() < bound_;
-    });
-    offer(pipeline_.lift(search.best()));
+        audit("neighbourhoods", peeling->vertices());
+      });
+      if (!has_peeled || !is_dense(peeling->left()) || !is_much_smaller(peeling->left()))
+        peeling.reset();
+    }
+    run_.offer("greedy", fetch());
+    run_.add(search.counts());
     if (peeling) run_.attempt([&] { keep(*peeling); });
   }
 
@@ -207,44 +180,20 @@ class CliqueSolver {
     if (!run_.attempt([&] { complement = complement_of(pipeline_.graph()); }) || run_.should_stop())
       return;
     Hints hints;
-    if (has_every_better_clique) hints.initial = best_here();
+    if (has_every_better_clique) hints.initial = here(run_.best());
     if (problem_.hints().blocks) hints.blocks = Blocks(complement.vertices(), comm_.rank());
-    Hooks hooks = run_.hooks;
-    if (hooks.checkpoint) {
-      hooks.checkpoint = [&](const Mask& clique, Weight /*weight*/) {
-        std::apply(run_.hooks.checkpoint, answer_for(clique));
-      };
-    }
-    const double start = slowest(comm_, run_.monitor.seconds());
-    hooks.log = [&](LogEntry entry) {
-      entry.seconds += start;
-      if (has_every_better_clique || !entry.is_bound) run_.note(entry);
+    if (has_every_better_clique && run_.audit() != nullptr)
+      hints.optimum = here(run_.audit()->set());
+    Effort effort;
+    effort.is_whole = has_every_better_clique;
+    effort.adopt = [&](const Mask& clique) {
+      run_.offer("greedy", maximal(pipeline_.lift(clique)));
     };
-    Options options = run_.options;
-    if (auto& limit = options.time_limit_seconds) *limit = std::max(*limit - start, 0.0);
-    inner_ = disredu::solve(comm_, complement, options, hooks, hints);
-    for (const auto& [seconds, weight] : inner_->history) {
-      if (weight > weight_) solution_.history.push_back({start + seconds, weight});
-    }
-    run_.monitor.enter(Phase::kLift);
-    run_.credit.finder = "greedy";
-    offer(pipeline_.lift(std::move(inner_->chosen)));
-    if (has_every_better_clique) bound_ = std::min(bound_, inner_->upper_bound.value_or(bound_));
-  }
-
-  Solution finish() {
-    run_.monitor.enter(Phase::kLift);
-    solution_.chosen = problem_.answer(std::move(best_));
-    solution_.weight = weight_;
-    const Method method = run_.options.method;
-    if (method == Method::kAuto || (method != Method::kGreedy && weight_ == bound_))
-      solution_.upper_bound = bound_;
-    run_.note(slowest(comm_, run_.monitor.seconds()), weight_, solution_.upper_bound);
-    run_.statistics.kernel = {size_.vertices, size_.arcs / 2, 0};
-    solution_.statistics = inner_ ? run_.finish_around(inner_->statistics) : run_.finish();
-    if (method == Method::kAuto)
-      solution_.history.push_back({solution_.statistics.seconds, weight_});
-    return std::move(solution_);
+    const std::int64_t cut_edges = run_.statistics.cut_edges;
+    run_.step(effort, [&](Communicator& comm, const Options& options, const Hooks& hooks) {
+      return disredu::solve(comm, complement, options, hooks, hints);
+    });
+    run_.statistics.cut_edges = cut_edges;
   }
 
   Run& run_;
@@ -254,24 +203,43 @@ class CliqueSolver {
   Pipeline pipeline_;
   // Of the pipeline's graph.
   Remainder size_;
-  // A maximal clique of the input.
-  Mask best_;
-  Weight weight_ = 0;
-  Weight bound_ = 0;
-  Solution solution_;
-  std::optional<Reporter> reporter_;
-  // The run on the complement.
-  std::optional<Solution> inner_;
 };
 
 }  // namespace
+
+Csr complement_of(const LocalGraph& graph) {
+  const Csr& rows = graph.rows();
+  const GlobalId vertices = rows.distribution.total();
+  Csr complement{rows.distribution, {0}, ids_for(vertices), rows.weights};
+  Mask is_rival(vertices);
+  const auto fill = [&](auto& others) {
+    others.resize((rows.vertices() * (vertices - 1)) - rows.arcs() + 1);
+    EdgeId end = 0;
+    for (LocalId v = 0; v < rows.vertices(); ++v) {
+      check_interrupt_at(v, vertices);
+      std::fill(is_rival.begin(), is_rival.end(), 1);
+      is_rival[graph.global_id(v)] = 0;
+      for (const LocalId u : graph.neighbours(v)) is_rival[graph.global_id(u)] = 0;
+      for (GlobalId u = 0; u < vertices; ++u) {
+        others[end] = u;
+        end += is_rival[u];
+      }
+      complement.offsets.push_back(end);
+    }
+    others.resize(end);
+  };
+  std::visit(fill, complement.neighbours);
+  return complement;
+}
 
 Solution solve_clique(Communicator& comm, const Csr& graph, const Options& options,
                       const Hooks& hooks, const Hints& hints) {
   if (options.threads != 1)
     return solve_on_threads(solve_clique, comm, graph, options, hooks, hints);
-  Run run(comm, options, hooks, /*may_give_up=*/true);
+  Run run(comm, options, hooks);
   const Problem problem(comm, graph, hints, Wanted::kClique);
+  if (hints.optimum) run.begin_audit(problem.rows().weights, *problem.hints().optimum);
+  run.to_caller = [&](Mask clique) { return problem.answer(std::move(clique)); };
   return CliqueSolver(run, problem).solve();
 }
 

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "base/random.hpp"
-#include "comm/solo_transport.hpp"
 #include "solve/tuning.hpp"
 
 namespace disredu {
@@ -12,9 +11,6 @@ namespace {
 
 using namespace tuning::cliques;
 
-// The search's work without a time limit.
-constexpr std::int64_t kLeastBudget = std::int64_t{1} << 28;
-constexpr std::int64_t kBudgetPerLoad = 256;
 // The first pass allows a root about one descent, and each later one eight times the last.
 constexpr std::int64_t kFirstBudgetPerMember = 64;
 constexpr int kGrowthBits = 3;
@@ -39,7 +35,7 @@ std::int64_t budget_for(std::size_t members, int pass) {
 }  // namespace
 
 CliqueSearch::CliqueSearch(Run& run, const LocalGraph& graph, const Mask& start)
-    : run_(run), graph_(graph) {
+    : run_(run), graph_(graph), load_(run.comm.sum(load_of(graph.rows()))) {
   const Buffer<Weight>& weights = graph.rows().weights;
   for (LocalId v = 0; v < start.size(); ++v) {
     if (!start[v]) continue;
@@ -50,6 +46,13 @@ CliqueSearch::CliqueSearch(Run& run, const LocalGraph& graph, const Mask& start)
   weight_ = run.comm.sum(weight_);
   own_weight_ = run.comm.rank() == 0 ? weight_ : 0;
   bound_ = run.comm.sum(std::accumulate(weights.begin(), weights.end(), Weight{0}));
+  const bool is_ready = run.attempt([&] {
+    neighbourhoods_.emplace(run.comm, graph_);
+    list_roots();
+  });
+  using namespace tuning::budget;
+  run.set_budget(run.options.budget_or(kOfCliques + (kPerLoadOfSteps * load_ / run.comm.size())));
+  if (is_ready) plan_walk();
 }
 
 void CliqueSearch::list_roots() {
@@ -79,17 +82,14 @@ DenseOutcome CliqueSearch::search_with_rules(std::int64_t budget) {
     rivals_.for_each_neighbour(v, [&](std::size_t u) { ends.push_back(u); });
     rows.offsets.push_back(static_cast<EdgeId>(ends.size()));
   }
-  Options options = run_.options;
-  options.rules &= kPaperRules;
-  options.seed = mix(options.seed, work_);
-  options.search_budget = std::min(budget, kMaxWeightSum);
-  options.time_limit_seconds.reset();
-  options.is_brief = true;
-  Hooks hooks;
-  hooks.should_stop = [this] { return run_.monitor.should_stop(); };
-  SoloTransport transport;
-  Communicator alone(transport);
-  const Solution solution = solve(alone, rows, options, hooks);
+  Effort effort = {static_cast<double>(budget), /*may_use_clock=*/false};
+  effort.rules = kPaperRules;
+  effort.seed = mix(run_.options.seed, work_);
+  effort.is_alone = true;
+  const Solution solution =
+      run_.step(effort, [&](Communicator& alone, const Options& options, const Hooks& hooks) {
+        return solve(alone, rows, options, hooks);
+      });
   work_ += solution.statistics.busiest_work;
 
   DenseOutcome outcome{{}, solution.weight, solution.upper_bound.value_or(kMaxWeightSum)};
@@ -151,11 +151,11 @@ void CliqueSearch::begin_pass() {
   open_bound_ = 0;
 }
 
-void CliqueSearch::plan_walk(std::int64_t budget) {
+void CliqueSearch::plan_walk() {
   Communicator& comm = run_.comm;
   const Options& options = run_.options;
   const std::int64_t load = CliqueWalk::load_for(graph_.rows().distribution.total());
-  const std::int64_t share = comm.sum(load_of(graph_.rows())) / comm.size();
+  const std::int64_t share = load_ / comm.size();
   may_walk_ = options.uses("tabu") &&
               load <= options.regroup_limit.value_or(std::max(kLeastMatrixLimit, 2 * share));
   if (!may_walk_) return;
@@ -165,14 +165,15 @@ void CliqueSearch::plan_walk(std::int64_t budget) {
     lead += kLeadShare * size * size * std::min(size / kLargeRoot, 1.0);
   }
   lead_ = comm.sum(std::llround(lead)) / comm.size();
-  if (!run_.monitor.deadline()) lead_ = std::min(lead_, budget / 2);
+  if (!run_.monitor.deadline())
+    lead_ = std::min<std::int64_t>(lead_, std::llround(run_.left() / 2));
 }
 
 // Not before the walk's turn is longer than it takes to build its matrix.
-void CliqueSearch::open_walk_if_due(std::int64_t total_work) {
+void CliqueSearch::open_walk_if_due() {
   Communicator& comm = run_.comm;
   const std::int64_t load = CliqueWalk::load_for(graph_.rows().distribution.total());
-  if (!may_walk_ || walk_ || lead_ + (total_work / comm.size() / kWorkPerWalk) <= load) return;
+  if (!may_walk_ || walk_ || lead_ + (total_work_ / comm.size() / kWorkPerWalk) <= load) return;
   const bool has_best = comm.max(own_weight_ == weight_ ? comm.rank() : -1) == comm.rank();
   may_walk_ = run_.attempt([&] {
     walk_.emplace(comm, graph_, has_best ? own_best_ : Buffer<GlobalId>(), run_.options.seed);
@@ -200,53 +201,34 @@ void CliqueSearch::walk() {
   counts = {counts.seconds + run_.monitor.seconds() - start, state.flips};
 }
 
-void CliqueSearch::run(const std::function<bool(double, bool)>& go_on) {
+bool CliqueSearch::advance() {
   Communicator& comm = run_.comm;
-  const bool is_ready = run_.attempt([&] {
-    neighbourhoods_.emplace(comm, graph_);
-    list_roots();
-  });
-  if (!is_ready) return;
-  const std::int64_t load = comm.sum(load_of(graph_.rows()));
-  const std::int64_t budget =
-      run_.options.search_budget.value_or(kLeastBudget + (kBudgetPerLoad * load / comm.size()));
-  plan_walk(budget);
-  std::int64_t total_work = 0;
-  // The lowest pass of any rank at the last milestone, where the walk's lead is pass -1.
-  std::int64_t milestone = -1;
-  while (true) {
-    open_walk_if_due(total_work);
-    if (next_ == roots_.size() || roots_[next_].bound <= weight_) begin_pass();
-    const bool walks = is_walk_due();
-    run_.monitor.enter(walks ? Phase::kSearch : Phase::kExact);
-    if (walks) walk();
-    examine_batch(walks ? 0 : kWorkPerBatch);
+  open_walk_if_due();
+  if (next_ == roots_.size() || roots_[next_].bound <= weight_) begin_pass();
+  const bool walks = is_walk_due();
+  run_.monitor.enter(walks ? Phase::kSearch : Phase::kExact);
+  // The steps with rules count their work themselves.
+  const std::int64_t uncounted = comm.traffic().work - work_ - walk_work_;
+  if (walks) walk();
+  examine_batch(run_.monitor.should_stop() || walks ? 0 : kWorkPerBatch);
+  const std::int64_t work = work_ + walk_work_;
+  comm.count_work(std::max<std::int64_t>(uncounted + work - comm.traffic().work, 0));
 
-    const Weight own_bound = std::max(open_bound_, next_ < roots_.size() ? roots_[next_].bound : 0);
-    const std::int64_t work = work_ + walk_work_;
-    const Tally total =
-        comm.reduce({{static_cast<std::int64_t>(roots_.size() - (pass_ == 0 ? next_ : 0)),
-                      !run_.monitor.deadline() && work > budget, run_.monitor.should_stop(), work},
-                     {weight_, own_bound}});
-    run_.credit = {comm.any(walks && own_weight_ == total.max[0]) ? "tabu" : "neighbourhoods",
-                   "neighbourhoods"};
-    weight_ = total.max[0];
-    bound_ = std::max(weight_, total.max[1]);
-    total_work = total.sum[3];
-    run_.monitor.set_vertices_left(total.sum[0]);
-    const Tally last = comm.reduce({{},
-                                    {std::llround(run_.monitor.seconds() * kMicrosecondsPerSecond),
-                                     work_ == 0 && walks ? 1 : -pass_}});
-    const bool is_over = bound_ == weight_ || total.sum[1] + total.sum[2] > 0;
-    const bool is_milestone = !is_over && -last.max[1] > milestone &&
-                              milestone < kLastPassWithMilestone &&
-                              total_work > kWorkPerLoadBeforeMilestone * load;
-    if (is_milestone) milestone = -last.max[1];
-    if (!go_on(static_cast<double>(last.max[0]) / kMicrosecondsPerSecond, is_milestone) || is_over)
-      break;
-  }
-  run_.comm.count_work(work_ + walk_work_);
-  run_.add(walk_counts_);
+  const Weight own_bound = std::max(open_bound_, next_ < roots_.size() ? roots_[next_].bound : 0);
+  const auto open_roots = static_cast<std::int64_t>(roots_.size() - (pass_ == 0 ? next_ : 0));
+  const Tally total = comm.reduce({{open_roots, work}, {weight_, own_bound}});
+  const Tally last =
+      comm.reduce({{walks && own_weight_ == total.max[0]}, {work_ == 0 && walks ? 1 : -pass_}});
+  finder_ = last.sum[0] > 0 ? "tabu" : "neighbourhoods";
+  weight_ = total.max[0];
+  bound_ = std::max(weight_, total.max[1]);
+  total_work_ = total.sum[1];
+  run_.monitor.set_vertices_left(total.sum[0]);
+  const bool is_milestone = bound_ > weight_ && -last.max[0] > milestone_ &&
+                            milestone_ < kLastPassWithMilestone &&
+                            total_work_ > kWorkPerLoadBeforeMilestone * load_;
+  if (is_milestone) milestone_ = -last.max[0];
+  return is_milestone;
 }
 
 Mask CliqueSearch::needed() const {

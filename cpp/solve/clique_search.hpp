@@ -3,7 +3,7 @@
 #include "exact/dense_search.hpp"
 #include "exact/neighbourhoods.hpp"
 #include "search/clique_walk.hpp"
-#include "solve/reporter.hpp"
+#include "solve/solve.hpp"
 
 namespace disredu {
 
@@ -12,13 +12,15 @@ namespace disredu {
 // with that. All functions that are not const are collective.
 class CliqueSearch {
  public:
-  // `start` is a clique.
+  // `start` is a clique. It sets the run's budget. If the run gives up, there must be no turn.
   CliqueSearch(Run& run, const LocalGraph& graph, const Mask& start);
 
-  // Calls go_on(seconds, is_milestone) whenever the ranks have compared their results. A milestone
-  // is one of a few early moments at which many roots may have been closed.
-  void run(const std::function<bool(double, bool)>& go_on);
+  // Takes a turn, after which the ranks compare their results. Returns whether that is a milestone:
+  // one of a few early moments at which many roots may have been closed.
+  bool advance();
 
+  [[nodiscard]] std::string_view finder() const { return finder_; }
+  [[nodiscard]] const SearchCounts& counts() const { return walk_counts_; }
   [[nodiscard]] Weight weight() const { return weight_; }
   [[nodiscard]] Weight bound() const { return bound_; }
   Mask best();
@@ -34,8 +36,8 @@ class CliqueSearch {
 
   void list_roots();
   void begin_pass();
-  void plan_walk(std::int64_t budget);
-  void open_walk_if_due(std::int64_t total_work);
+  void plan_walk();
+  void open_walk_if_due();
   [[nodiscard]] bool is_walk_due() const;
   void walk();
   void examine_batch(std::int64_t most_work);
@@ -69,6 +71,11 @@ class CliqueSearch {
   // Global after each batch.
   Weight weight_ = 0;
   Weight bound_ = 0;
+  std::string_view finder_;
+  std::int64_t load_;
+  std::int64_t total_work_ = 0;
+  // The lowest pass of any rank at the last milestone, where the walk's lead is pass -1.
+  std::int64_t milestone_ = -1;
 };
 
 }  // namespace disredu

@@ -5,15 +5,13 @@
 #include "partition/locality.hpp"
 #include "solve/certificate.hpp"
 #include "solve/first_set.hpp"
+#include "solve/quick.hpp"
 #include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
 using namespace tuning::forms;
-
-// Ranks divide only the load that is beyond what one searches in about two seconds.
-constexpr std::int64_t kLargestUndividedLoad = std::int64_t{1} << 24;
 
 // Rounds grow with the run. Several ranks meet more often, to share out a tree.
 constexpr double kRoundsPerRun = 32;
@@ -31,29 +29,18 @@ constexpr double kBriefingPerLoad = 256;
 constexpr double kLeastTrial = 1 << 25;
 constexpr std::int64_t kLeastLoadForEdgeBound = 1 << 12;
 
-double budget_for(Run& run, const LocalGraph& input) {
-  const std::int64_t load = run.comm.sum(load_of(input.rows()));
-  const std::int64_t counted =
-      std::max(load / run.comm.size(), std::min(load, kLargestUndividedLoad));
-  return static_cast<double>(
-      run.options.search_budget.value_or(kLeastBudget + (kBudgetPerLoad * counted)));
-}
-
 }  // namespace
 
 FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph& input,
-                             const Lists<GlobalId>* groups)
+                             const Lists<GlobalId>* groups, Start start)
     : run_(run),
       kernelizer_(kernelizer),
       input_(input),
       groups_(groups),
-      budget_(budget_for(run, input)),
-      last_budget_(run.options.search_budget || run.options.is_brief
-                       ? budget_
-                       : std::max(budget_, kPatientBudget)),
-      weight_(kernelizer.size().offset),
-      bound_(kernelizer.bound()) {
-  const Meter meter(run.monitor);
+      budget_(run.options.budget_or(
+          tuning::budget::of_graph(run.comm.sum(load_of(input.rows())), run.comm.size()))),
+      extension_(run.options.budget_or(tuning::budget::kPatient) - budget_),
+      weight_(kernelizer.size().offset) {
   for (const Form& form : kernelizer.forms()) {
     turns_.add(forms_.empty() ? 0 : kEntryPerLoad * static_cast<double>(form.load));
     const SearchContext context = {run.comm,
@@ -72,39 +59,33 @@ FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph&
   const bool is_random = looks_random(
       run.comm, input, {kernel.form.vertices, kernel.form.load - kernel.form.vertices});
   if (is_random && kernel.form.load > kLeastLoadForEdgeBound) bound_by_edges_first(kernel.form);
-  first_set_ = first_set(run, kernel.form, is_random, kernelizer.may_copy(kernel.form.load));
+  first_set_ = start == Start::kBest || (start == Start::kBestUnlessRandom && !is_random)
+                   ? carry(run.best(), 0, kernel.form)
+                   : first_set(run, kernel.form, is_random, kernelizer.may_copy(kernel.form.load));
   run.monitor.set_vertices_left(kernel.form.vertices);
   run.monitor.enter(Phase::kExact);
-  is_stopped_ = !run.attempt([&] { open(kernel, first_set_); });
-  if (is_stopped_) {
+  run.set_budget(budget_);
+  if (run.attempt([&] { open(kernel, first_set_); })) {
+    report();
+  } else {
     kernel.solver.reset();
     weight_ += run.comm.sum(weight_of(*kernel.form.graph, span_of(members_of(first_set_))));
+    run.announce(run.credit.finder, weight_, [this] { return completed(run_, input_, best()); });
   }
-  take_stock(meter, work());
+  run.set_budget(budget_);
 }
 
 // The first set of such a graph takes most of the time, and the other bounds come after it.
 void FormScheduler::bound_by_edges_first(const Form& kernel) {
   run_.monitor.enter(Phase::kExact);
-  const Weight bound = kernel.offset + bound_by_edges(run_.comm, *kernel.graph, run_.monitor);
-  if (bound >= bound_) return;
-  bound_ = bound;
-  run_.credit.prover = "edge_cover";
-  run_.monitor.set_bound(bound);
-  run_.note({slowest(run_.comm, run_.monitor.seconds()), run_.credit.prover, bound, true});
+  const Weight bound = bound_by_edges(run_.comm, *kernel.graph, run_.monitor);
+  run_.tighten("edge_cover", kernel.offset + bound);
+  run_.monitor.set_bound(run_.bound());
 }
 
-void FormScheduler::offer(const Candidate& candidate) {
-  const Meter meter(run_.monitor);
-  if (candidate.weight > weight_) {
-    offered_ = candidate.chosen;
-    weight_ = candidate.weight;
-  }
+void FormScheduler::offer(const Mask& chosen) {
   FormState& kernel = forms_.front();
-  is_stopped_ = is_stopped_ || !run_.attempt([&] {
-    kernel.solver->offer(carry(candidate.chosen, 0, kernel.form));
-  });
-  take_stock(meter, work());
+  if (run_.attempt([&] { kernel.solver->offer(carry(chosen, 0, kernel.form)); })) report();
 }
 
 Mask FormScheduler::carry(Mask chosen, std::size_t from, const Form& to) {
@@ -116,14 +97,9 @@ Mask FormScheduler::carry(Mask chosen, std::size_t from, const Form& to) {
 
 void FormScheduler::open(FormState& state, const Mask& start) {
   const double quick_budget =
-      std::min(run_.monitor.deadline() ? horizon() : budget_, static_cast<double>(kMaxWeightSum));
+      std::min(run_.monitor.deadline() ? run_.left() : budget_, static_cast<double>(kMaxWeightSum));
   state.solver.emplace(run_.comm, *state.form.graph, kernelizer_.may_copy(state.form.load), start,
                        std::llround(quick_budget / 2), state.context);
-}
-
-double FormScheduler::horizon() const {
-  const std::optional<double> deadline = run_.monitor.deadline();
-  return deadline ? (*deadline - seconds_) * Meter::kWorkPerSecond : budget_ - gains_.spent();
 }
 
 void FormScheduler::set_shares() {
@@ -143,11 +119,11 @@ void FormScheduler::set_shares() {
     const auto load = static_cast<double>(state.form.load);
     double& share = turns_.shares[i];
     share = state.spent < kLeastTrial + (kTrialPerLoad * load) ? kTrialShare : kLeastShare;
-    if (i > 0 && kTrialPerLoad * load > kLeastShare * horizon()) share *= 1 - trust;
+    if (i > 0 && kTrialPerLoad * load > kLeastShare * run_.left()) share *= 1 - trust;
     share += (trust * gains_.part(i)) + (i == 0 ? 1 - gaining : 0);
     if (state.solver && work_to_proof(state) == least)
-      share += share_of_proof(least / horizon(), gains_.idleness());
-    if (!state.solver && kTrialPerLoad * load > kTrialShare * horizon()) share = 0;
+      share += share_of_proof(least / run_.left(), gains_.idleness());
+    if (!state.solver && kTrialPerLoad * load > kTrialShare * run_.left()) share = 0;
   }
   const bool has_groups = groups_ != nullptr && run_.options.uses("relaxation");
   turns_.shares.back() = !has_groups ? 0 : is_group_bound_lowest_ ? kTrialShare : kLeastShare;
@@ -156,7 +132,7 @@ void FormScheduler::set_shares() {
 void FormScheduler::advance(std::size_t index, double work) {
   FormState& state = forms_[index];
   const bool is_behind =
-      !state.solver || state.form.offset + state.solver->standing().weight < weight_;
+      !state.solver || state.form.offset + state.solver->standing().weight < run_.weight();
   if (!state.solver ||
       (is_behind && gains_.spent() > state.briefed_at + (kBriefingPerLoad *
                                                          static_cast<double>(state.form.load)))) {
@@ -169,7 +145,7 @@ void FormScheduler::advance(std::size_t index, double work) {
       open(state, best);
     }
   }
-  state.solver->run({work, horizon(), weight_ - state.form.offset});
+  state.solver->run({work, run_.left(), run_.weight() - state.form.offset});
 }
 
 void FormScheduler::advance_group_bound(double work) {
@@ -181,40 +157,24 @@ void FormScheduler::advance_group_bound(double work) {
 }
 
 // Where several methods have gained in one round, one of them stands for all.
-void FormScheduler::give_credit(bool has_new_bound) {
+void FormScheduler::report() {
   const Tally last = run_.comm.reduce({{}, {1 + counts_.finder, 1 + counts_.prover}});
+  counts_.finder = counts_.prover = -1;
   if (last.max[0] > 0) run_.credit.finder = kMethodNames[last.max[0] - 1];
-  if (!has_new_bound) return;
-  run_.credit.prover = last.max[1] > 0 ? kMethodNames[last.max[1] - 1] : "clique_cover";
-}
-
-// Returns the cost on the busiest rank.
-double FormScheduler::take_stock(const Meter& meter, std::int64_t work_before) {
-  const double cost = meter.cost(static_cast<double>(work() - work_before));
-  const Tally total = run_.comm.reduce(
-      {{run_.monitor.should_stop()},
-       {std::llround(run_.monitor.seconds() * kMicrosecondsPerSecond), std::llround(cost)}});
-  seconds_ = static_cast<double>(total.max[0]) / kMicrosecondsPerSecond;
-  const std::pair before(weight_, bound_);
-  for (std::size_t i = 0; i < forms_.size() && !is_stopped_; ++i) {
+  Weight bound = run_.bound();
+  for (std::size_t i = 0; i < forms_.size(); ++i) {
     if (!forms_[i].solver) continue;
     const Standing& standing = forms_[i].solver->standing();
-    if (const Weight weight = forms_[i].form.offset + standing.weight; weight > weight_) {
-      leader_ = i;
-      weight_ = weight;
-      offered_.reset();
-    }
-    bound_ = std::min(bound_, forms_[i].form.offset + standing.bound);
+    if (const Weight weight = forms_[i].form.offset + standing.weight; weight > weight_)
+      std::tie(leader_, weight_) = std::pair(i, weight);
+    bound = std::min(bound, forms_[i].form.offset + standing.bound);
   }
-  if (std::pair(weight_, bound_) != before) give_credit(bound_ < before.second);
-  counts_.finder = counts_.prover = -1;
-  if (group_bound_ && group_bound_->dual() && !is_stopped_) {
-    if (group_bound_->dual()->bound() < bound_) run_.credit.prover = "relaxation";
-    is_group_bound_lowest_ = group_bound_->dual()->bound() <= bound_;
-    bound_ = std::min(bound_, group_bound_->dual()->bound());
-  }
-  is_stopped_ = is_stopped_ || total.sum[0] > 0;
-  return static_cast<double>(total.max[1]);
+  run_.announce(run_.credit.finder, weight_, [this] { return completed(run_, input_, best()); });
+  expect(bound >= run_.weight(), "a form's bound is below a known set");
+  run_.tighten(last.max[1] > 0 ? kMethodNames[last.max[1] - 1] : "clique_cover", bound);
+  if (!group_bound_ || !group_bound_->dual()) return;
+  is_group_bound_lowest_ = group_bound_->dual()->bound() <= run_.bound();
+  run_.tighten("relaxation", group_bound_->dual()->bound());
 }
 
 void FormScheduler::run_round() {
@@ -225,32 +185,34 @@ void FormScheduler::run_round() {
       run_.comm.size() == 1
           ? kLongestRound
           : std::clamp(kSharedRoundPerLoad * load, kLongestSharedRound, kLongestRoundOnLargeForm);
-  const std::int64_t work_before = work();
   const double allowed =
-      std::min(std::clamp(gains_.spent() / kRoundsPerRun, kShortestRound, longest), horizon());
-  const Meter meter(run_.monitor);
-  const Weight weight_before = weight_;
-  is_stopped_ = !run_.attempt(
-      [&] { index < forms_.size() ? advance(index, allowed) : advance_group_bound(allowed); });
+      std::min(std::clamp(gains_.spent() / kRoundsPerRun, kShortestRound, longest), run_.left());
+  const Weight weight_before = run_.weight();
+  if (run_.attempt(
+          [&] { index < forms_.size() ? advance(index, allowed) : advance_group_bound(allowed); }))
+    report();
   // Even a round in which no method could run must use up the budget.
-  const double cost = std::max(take_stock(meter, work_before), allowed / 2);
+  const double cost = run_.take_stock(allowed / 2);
   turns_.charge(index, cost);
-  gains_.note(index, cost, static_cast<double>(weight_ - weight_before));
+  gains_.note(index, cost, static_cast<double>(run_.weight() - weight_before));
   if (index < forms_.size()) forms_[index].spent += cost;
   // The methods have planned for the first budget, so that an easy graph did not wait for slow
   // ones.
-  if (gains_.spent() >= budget_) budget_ = last_budget_;
+  if (run_.left() > kShortestRound || extension_ <= 0) return;
+  budget_ += extension_;
+  run_.set_budget(run_.left() + std::exchange(extension_, 0));
 }
 
 std::pair<Mask, std::size_t> FormScheduler::best_as_found() {
-  if (offered_) return {*offered_, 0};
-  FormState& state = forms_[leader_];
-  return {state.solver ? state.solver->best() : first_set_, state.form.stages};
+  // The way into a form can lose weight.
+  if (run_.weight() > weight_) return {run_.best(), 0};
+  return {forms_[leader_].solver->best(), forms_[leader_].form.stages};
 }
 
 Mask FormScheduler::best() {
-  auto [found, stages] = best_as_found();
-  return kernelizer_.pipeline().stages().carry(run_.comm, std::move(found), stages, 0);
+  FormState& state = forms_[leader_];
+  return kernelizer_.pipeline().stages().carry(
+      run_.comm, state.solver ? state.solver->best() : first_set_, state.form.stages, 0);
 }
 
 }  // namespace disredu

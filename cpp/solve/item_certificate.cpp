@@ -3,7 +3,6 @@
 #include "items/listing.hpp"
 #include "sift/cells.hpp"
 #include "sift/prices.hpp"
-#include "solve/effort.hpp"
 #include "solve/items.hpp"
 
 namespace disredu {
@@ -14,15 +13,15 @@ constexpr double kSlowCooling = 0.98;
 constexpr double kSecondsPerWrittenMember = 100e-9;
 
 // What a certificate over the own items proves.
-double bound_of(Communicator& comm, const Certificate& certificate, const Buffer<Weight>& weights) {
-  const double unit = std::ldexp(1.0, -certificate.shift);
-  double own =
-      unit * std::accumulate(certificate.multipliers.begin(), certificate.multipliers.end(), 0.0);
-  for (std::size_t v = 0; v < weights.size(); ++v)
-    own += std::max(
-        0.0, static_cast<double>(weights[v]) - (unit * static_cast<double>(certificate.paid[v])));
-  const std::vector<double> all = comm.all_gather(own);
-  return std::accumulate(all.begin(), all.end(), 0.0);
+Weight bound_of(Communicator& comm, const Certificate& certificate, const Buffer<Weight>& weights) {
+  Wide own =
+      std::accumulate(certificate.multipliers.begin(), certificate.multipliers.end(), Wide{0});
+  for (std::size_t v = 0; v < weights.size(); ++v) {
+    if (weights[v] > 0)
+      own += std::max<Wide>(0, (Wide{weights[v]} << certificate.shift) - certificate.paid[v]);
+  }
+  const Wide total = sum_on_all(comm, own) >> certificate.shift;
+  return static_cast<Weight>(std::min<Wide>(total, kMaxWeightSum));
 }
 
 // The holders of each element are a clique, and its price is the multiplier.
@@ -33,17 +32,16 @@ Certificate by_elements(Run& run, const Conflicts& conflicts, const Buffer<Weigh
       slowest(comm, kSecondsPerWrittenMember * static_cast<double>(items.elements.items.size())));
   Prices prices(comm, conflicts, weights);
   PriceProof best = prices.proof();
-  Effort effort(run, INFINITY);
+  run.set_budget(run.options.budget_or(INFINITY));
   // Groups do not overlap, so their first prices are the best.
-  while (!items.shape.has_place() && prices.warmth() > Prices::kColdest && effort.left() > 0) {
+  while (!items.shape.has_place() && prices.warmth() > Prices::kColdest && run.has_effort_left()) {
     std::optional<PriceProof> proof;
-    const bool is_done = !run.should_stop() && run.attempt([&] {
+    const bool is_done = run.attempt([&] {
       prices.advance(Prices::kStepsPerBatch, kSlowCooling);
       proof = prices.proof();
     });
     if (!is_done || !proof) break;
     if (proof->total < best.total) best = std::move(*proof);
-    effort.take_stock();
   }
   const Buffer<LocalId> priced =
       those_with(best.multipliers.size(), [&](LocalId e) { return best.multipliers[e] > 0; });
@@ -143,10 +141,14 @@ std::optional<Certificate> by_cells(Run& run, const Conflicts& conflicts,
   run.monitor.reserve(slowest(comm, 4 * kSecondsPerWrittenMember * conflicts.size()));
   if (!run.attempt([&] { cover.emplace(comm, conflicts, weights); }) || !cover) return std::nullopt;
   if (!run.attempt([&] { graph = cover->graph(); }) || !graph) return cover->expanded({});
-  Options options = run.options;
-  if (const std::optional<double> deadline = run.monitor.deadline())
-    options.time_limit_seconds = std::max(0.0, *deadline - slowest(comm, run.monitor.seconds()));
-  return cover->expanded(certify(comm, *graph, options, run.hooks));
+  Certificate of_cells;
+  Effort effort;
+  effort.is_whole = true;
+  run.step(effort, [&](Communicator& team, const Options& options, const Hooks& hooks) {
+    of_cells = certify(team, *graph, options, hooks);
+    return Solution();
+  });
+  return cover->expanded(of_cells);
 }
 
 }  // namespace
@@ -155,7 +157,7 @@ Certificate certify_items(Communicator& comm, const Conflicts& conflicts,
                           const Buffer<Weight>& weights, const Options& options,
                           const Hooks& hooks) {
   conflicts.require_given(comm, weights.size());
-  Run run(comm, options, hooks, /*may_give_up=*/true);
+  Run run(comm, options, hooks);
   run.monitor.enter(Phase::kExact);
   const Buffer<Weight> own = conflicts.to_own(comm, weights);
   Certificate best = by_elements(run, conflicts, own);

@@ -6,6 +6,7 @@
 #include "sift/intervals.hpp"
 #include "solve/sifting.hpp"
 #include "solve/threaded.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -15,10 +16,52 @@ void start_from(Sifting& sifting, const Mask& initial) {
   const Conflicts& conflicts = sifting.conflicts;
   conflicts.require_given(comm, initial.size());
   const Mask chosen = conflicts.to_own(comm, initial);
-  const Buffer<Weight> rivals = conflicts.sum_over_rivals(comm, {chosen.begin(), chosen.end()});
-  if (total_weight(comm, rivals, chosen) > 0)
+  if (total_weight(comm, {chosen.begin(), chosen.end()},
+                   conflicts.blocked_by(comm, chosen, /*stops_at_conflict=*/true)) > 0)
     throw InputError("the starting solution is not independent");
   sifting.offer_part("initial", chosen, all_below(conflicts.size()));
+}
+
+// Puts the heaviest live item that fits in the place of each one that was dropped.
+void audit_dominance(Sifting& sifting, Audit& audit) {
+  Mask set = audit.set();
+  for (const LocalId v : those_in(set)) {
+    if (sifting.live[v] > 0) continue;
+    set[v] = 0;
+    const Mask is_blocked = sifting.conflicts.blocked_by(sifting.comm, set);
+    LocalId heir = v;
+    for (LocalId u = 0; u < set.size(); ++u) {
+      if (!set[u] && !is_blocked[u] && sifting.live[u] > sifting.live[heir]) heir = u;
+    }
+    set[heir] = sifting.live[heir] > 0 ? 1 : 0;
+  }
+  audit.replaced("dominance", sifting.live, std::move(set));
+}
+
+void sift(Sifting& sifting) {
+  Run& run = sifting.run;
+  Communicator& comm = run.comm;
+  const Conflicts& conflicts = sifting.conflicts;
+  const auto offer = [&](std::string_view method, Mask chosen) {
+    const Weight weight = total_weight(comm, sifting.weights, chosen);
+    run.offer(method, {std::move(chosen), weight});
+  };
+  const bool is_greedy = run.options.method == Method::kGreedy;
+  if (!is_greedy && are_intervals(comm, conflicts)) {
+    run.monitor.enter(Phase::kExact);
+    offer("intervals", best_intervals(comm, conflicts, sifting.weights));
+    sifting.live.assign(conflicts.size(), 0);
+    return run.tighten("intervals", 0);
+  }
+  offer("greedy", greedy_choice(comm, conflicts, sifting.weights));
+  // What a working set has found must be completed and checked. Each is quicker than that.
+  run.monitor.reserve(slowest(comm, run.monitor.seconds()));
+  if (is_greedy || !run.goes_on()) return;
+  run.monitor.enter(Phase::kReduce);
+  if (run.options.rules != 0)
+    run.attempt([&] { drop_dominated(comm, conflicts.index(), sifting.live); });
+  if (run.audit() != nullptr) audit_dominance(sifting, *run.audit());
+  (conflicts.items().shape.has_place() ? sift_places : sift_sets)(sifting);
 }
 
 }  // namespace
@@ -28,29 +71,26 @@ Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffe
   conflicts.require_given(comm, weights.size());
   if (options.threads != 1)
     return solve_items_on_threads(comm, conflicts, weights, options, hooks, hints);
-  Run run(comm, options, hooks, /*may_give_up=*/true);
+  Run run(comm, options, hooks);
+  // As for the largest graph that would be listed.
+  run.set_budget(options.budget_or(tuning::budget::kPerLoad *
+                                   few_arcs(conflicts.given().total() / comm.size())));
   Sifting sifting(run, conflicts, conflicts.to_own(comm, weights));
+  const Buffer<Weight>& own = sifting.weights;
+  if (hints.optimum) run.begin_audit(own, conflicts.to_own(comm, *hints.optimum));
+  const bool has_zero = comm.any(std::count(own.begin(), own.end(), 0) > 0);
+  run.to_caller = [&](Mask chosen) {
+    return conflicts.to_given(comm, has_zero ? sifting.completed(std::move(chosen), 0) : chosen);
+  };
+  run.tighten("total_weight", total_weight(comm, own, weighing_at_least(own, 1)));
   run.monitor.set_vertices_left(conflicts.given().total());
   run.monitor.enter(Phase::kGreedy);
   if (hints.initial) start_from(sifting, *hints.initial);
-  const bool is_greedy = options.method == Method::kGreedy;
-  if (!is_greedy && are_intervals(comm, conflicts)) {
-    run.monitor.enter(Phase::kExact);
-    sifting.offer("intervals", best_intervals(comm, conflicts, sifting.weights));
-    sifting.live.assign(conflicts.size(), 0);
-    sifting.tighten("intervals", 0);
-    return sifting.finish();
-  }
-  sifting.offer("greedy", greedy_choice(comm, conflicts, sifting.weights));
-  // What a working set has found must be completed, which is quicker than that.
-  run.monitor.reserve(slowest(comm, run.monitor.seconds()) / 2);
-  if (!is_greedy && sifting.goes_on()) {
-    run.monitor.enter(Phase::kReduce);
-    if (options.rules != 0)
-      run.attempt([&] { drop_dominated(comm, conflicts.index(), sifting.live); });
-    (conflicts.items().shape.has_place() ? sift_places : sift_sets)(sifting);
-  }
-  return sifting.finish();
+  sift(sifting);
+  const auto is_live = [](Weight weight) { return weight > 0; };
+  run.statistics.kernel.vertices =
+      comm.sum(std::count_if(sifting.live.begin(), sifting.live.end(), is_live));
+  return run.finish();
 }
 
 }  // namespace disredu

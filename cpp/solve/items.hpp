@@ -5,7 +5,8 @@
 #include "solve/solve.hpp"
 
 // The entry points for items, whose edges are never listed whole. They are as those for a graph.
-// Weights, masks and ids refer to the given items, and of the hints only `initial` counts.
+// Weights, masks and ids refer to the given items, and of the hints only `initial` and `optimum`
+// count.
 namespace disredu {
 
 Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights,

@@ -26,8 +26,14 @@ struct Options : PlacementSettings, PeelSettings, SearchSettings {
   // Above 1, a single rank runs that many as threads. If empty, it runs as many as the usable cores
   // and the graph's size make worthwhile.
   std::optional<int> threads = 1;
-  // For one of many solves in a call: the default budget is a fraction of a second's work.
+  // The cores that a CPU quota keeps busy, if there is one.
+  std::optional<int> core_quota;
+  // For one of many solves in a run. Method::kAuto then does without reduce-and-peel's answer.
   bool is_brief = false;
+
+  [[nodiscard]] double budget_or(double usual) const {
+    return search_budget ? static_cast<double>(*search_budget) : usual;
+  }
 };
 
 // Calls visit(name, member) for each setting, or visit(name, member, least, most) for a number that
@@ -38,6 +44,7 @@ void for_each_setting(AnyOptions& options, Visit&& visit) {
   visit("seed", options.seed);
   visit("time_limit", options.time_limit_seconds);
   visit("threads", options.threads, 1, kMaxThreads);
+  visit("core_quota", options.core_quota);
   visit("asynchronous", options.asynchronous);
   visit("buffer_bytes", options.buffer_bytes, 1, kMaxBufferBytes);
   visit("poll_interval", options.poll_interval, 1, kMaxArcsPerRank);
@@ -59,10 +66,18 @@ void for_each_setting(AnyOptions& options, Visit&& visit) {
 // Throws InputError for a setting outside its limits.
 void check(const Options& options);
 
+// A better set, or a lower bound, for the whole problem.
+struct LogEntry {
+  double seconds;
+  std::string_view method;
+  Weight value;
+  bool is_bound;
+};
+
 // Each may be empty, and each may throw.
 struct Hooks : Watcher {
-  // Set on all ranks or none. Called on all together during a long search, with a verified
-  // improvement over the caller's rows. The search then runs for at least the interval.
+  // Set on all ranks or none. Called on all together during a long search, with a better
+  // answer over the caller's rows. The search then runs for at least the interval.
   std::function<void(const Mask&, Weight)> checkpoint;
   double checkpoint_interval_seconds = 60;
   // Set on all ranks or none, and answers alike on all. Asked when a search has a better set or

@@ -1,6 +1,5 @@
 #include "solve/problem.hpp"
 
-#include "base/check.hpp"
 #include "base/errors.hpp"
 #include "construct/greedy.hpp"
 #include "construct/greedy_clique.hpp"
@@ -84,7 +83,8 @@ Problem::Problem(Communicator& comm, const Csr& given, const Hints& hints, Wante
   if (hints.initial && !is_clique) {
     require_independent(comm, given, *hints.initial, "the starting solution");
   }
-  if (hints.optimum) require_independent(comm, given, *hints.optimum, "the optimal set");
+  if (hints.optimum && !is_clique)
+    require_independent(comm, given, *hints.optimum, "the optimal set");
   const auto is_weightless = [](Weight weight) { return weight <= 0; };
   if (!comm.any(std::any_of(given.weights.begin(), given.weights.end(), is_weightless))) return;
 
@@ -124,13 +124,6 @@ Buffer<GlobalId> Problem::callers_ids() const {
     if (kept[v]) ids.push_back(given_.distribution.starts[comm_.rank()] + v);
   }
   return ids;
-}
-
-Weight Problem::verified_weight(const Mask& answer) const {
-  const Verdict verdict = verify(comm_, given_, answer);
-  expect(!verdict.conflict && !verdict.free_vertex,
-         "the search reached a set that is not independent and maximal");
-  return verdict.weight;
 }
 
 }  // namespace disredu

@@ -27,8 +27,6 @@ class Problem {
   [[nodiscard]] Mask answer(Mask chosen) const;
   // For each of rows(), its id in the caller's graph.
   [[nodiscard]] Buffer<GlobalId> callers_ids() const;
-  // The weight of such an answer. Throws if it is not independent and maximal.
-  [[nodiscard]] Weight verified_weight(const Mask& answer) const;
   // Leads back likewise, but adds nothing.
   Stages take_stages() { return std::move(way_back_); }
 

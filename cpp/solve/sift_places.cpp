@@ -28,7 +28,7 @@ struct Coarse {
       : conflicts(sifting.comm, cells.as_items(), sifting.next_seed()),
         heaviest(cells.heaviest_members()),
         weights(conflicts.to_own(sifting.comm, select(sifting.live, span_of(heaviest)))),
-        chosen(conflicts.to_own(sifting.comm, select(sifting.chosen(), span_of(heaviest)))),
+        chosen(conflicts.to_own(sifting.comm, select(sifting.run.best(), span_of(heaviest)))),
         arcs(estimate_arcs(sifting.comm, conflicts, Mask(conflicts.size(), 1))) {}
 
   Conflicts conflicts;
@@ -44,24 +44,23 @@ class PlaceSifter {
       : sifting_(sifting),
         run_(sifting.run),
         comm_(sifting.comm),
-        effort_(sifting.effort),
-        total_(effort_.left()),
+        total_(run_.left()),
         next_bound_cost_(kCellsPerItem * per_rank(sifting.conflicts.given().total())) {}
 
   void run() {
     if (run_.options.method != Method::kAuto) return pass();
     run_.attempt([&] {
-      sifting_.tighten("prices", Prices(comm_, sifting_.conflicts, sifting_.live).proof().bound());
+      run_.tighten("prices", Prices(comm_, sifting_.conflicts, sifting_.live).proof().bound());
     });
-    while (sifting_.goes_on()) {
-      const double before = effort_.spent();
+    while (run_.goes_on()) {
+      const double before = run_.spent();
       if (passes_ == 0 || on_bound_ > bound_share() * before || !is_bound_affordable()) {
         pass();
         continue;
       }
       bound_by_cells();
-      effort_.take_stock();
-      on_bound_ += effort_.spent() - before;
+      run_.take_stock();
+      on_bound_ += run_.spent() - before;
     }
   }
 
@@ -72,41 +71,42 @@ class PlaceSifter {
   }
 
   [[nodiscard]] double bound_share() const {
-    const bool is_near = static_cast<double>(sifting_.weight()) >
-                         (1 - kSmallGap) * static_cast<double>(sifting_.bound());
+    const bool is_near =
+        static_cast<double>(run_.weight()) > (1 - kSmallGap) * static_cast<double>(run_.bound());
     return is_near || has_stalled_ ? kProofShare : kBoundShare;
   }
 
   [[nodiscard]] bool is_bound_affordable() const {
-    return next_bound_cost_ < std::min((bound_share() * total_) - on_bound_, effort_.left());
+    return next_bound_cost_ < std::min((bound_share() * total_) - on_bound_, run_.left());
   }
 
   void pass() {
-    const double start = effort_.spent();
-    const Weight before = sifting_.weight();
+    const double start = run_.spent();
+    const Weight before = run_.weight();
     const Conflicts& conflicts = sifting_.conflicts;
     Mask among;
     double arcs = 0;
     bool is_all = false;
     const bool is_ready = run_.attempt([&] {
-      Buffer<double> promise = promise_beside(comm_, conflicts, sifting_.live, sifting_.chosen());
+      Buffer<double> promise = promise_beside(comm_, conflicts, sifting_.live, run_.best());
       add_noise(promise, comm_, sifting_.next_seed(), kNoise);
-      among = most_promising(comm_, conflicts, promise, sifting_.chosen(), breadth_);
+      among = most_promising(comm_, conflicts, promise, run_.best(), breadth_);
       arcs = estimate_arcs(comm_, conflicts, among);
       is_all = sifting_.holds_all_live(among) && WorkingSet::is_whole(conflicts, arcs);
     });
     if (!is_ready) return;
-    effort_.take_stock();
-    const double preparing = effort_.spent() - start;
+    run_.take_stock();
+    const double preparing = run_.spent() - start;
     const double load =
         per_rank(arcs) + per_rank(comm_.sum(std::count(among.begin(), among.end(), 1)));
     sifting_.improve(among, arcs,
-                     {is_all ? effort_.left() : kSearchPerLoad * load, true, is_all, is_all});
+                     is_all ? Effort{run_.left()}
+                            : local_search(run_.options, kSearchPerLoad * load, kPaperRules));
     ++passes_;
-    has_stalled_ = sifting_.weight() == before;
+    has_stalled_ = run_.weight() == before;
     const bool leaps = has_stalled_ || kPassPerLoad * load < preparing;
     const double growth = leaps ? kLeap : std::pow(1 + (1 / passes_), kBreadthExponent);
-    if (kPassPerLoad * load * growth * growth < effort_.left()) breadth_ *= growth;
+    if (kPassPerLoad * load * growth * growth < run_.left()) breadth_ *= growth;
   }
 
   void bound_by_cells() {
@@ -119,9 +119,9 @@ class PlaceSifter {
   }
 
   void make_cells() {
-    cells_.emplace(sifting_.conflicts.index(), sifting_.live, sifting_.chosen());
+    cells_.emplace(sifting_.conflicts.index(), sifting_.live, run_.best());
     const Buffer<Weight> weights = select(sifting_.live, span_of(cells_->heaviest_members()));
-    sifting_.tighten("cells", total_weight(comm_, weights, Mask(weights.size(), 1)));
+    run_.tighten("cells", total_weight(comm_, weights, Mask(weights.size(), 1)));
     describe_cells();
   }
 
@@ -149,29 +149,29 @@ class PlaceSifter {
                      coarse_->weights, coarse_->arcs, sifting_.next_seed());
     });
     if (!is_listed || !listed) return;
-    const WorkingSet::Outcome outcome = listed->bound(coarse_->chosen, {next_bound_cost_});
+    const auto [cells, bound] =
+        listed->bound(coarse_->chosen, {next_bound_cost_, /*may_use_clock=*/false});
     listed.reset();
-    sifting_.tighten("cells", outcome.bound);
+    run_.tighten("cells", bound);
     // The heaviest items of the best cells have few conflicts, so the best set among them and the
     // chosen ones is soon found.
-    const Mask taken = coarse_->conflicts.to_given(comm_, outcome.chosen);
-    Mask among = sifting_.chosen();
+    const Mask taken = coarse_->conflicts.to_given(comm_, cells);
+    Mask among = run_.best();
     for (const LocalId cell : those_in(taken)) among[coarse_->heaviest[cell]] = 1;
     double arcs = 0;
     const bool is_ready = run_.attempt([&] {
       arcs = estimate_arcs(comm_, sifting_.conflicts, among);
       cells_->refine(taken);
     });
-    if (is_ready) sifting_.improve(among, arcs, {kBoundPerLoad * per_rank(arcs)});
-    if (total_weight(comm_, coarse_->weights, outcome.chosen) < outcome.bound)
-      work_per_load_ *= kBoundGrowth;
+    if (is_ready)
+      sifting_.improve(among, arcs, {kBoundPerLoad * per_rank(arcs), /*may_use_clock=*/false});
+    if (total_weight(comm_, coarse_->weights, cells) < bound) work_per_load_ *= kBoundGrowth;
     run_.attempt([&] { describe_cells(); });
   }
 
   Sifting& sifting_;
   Run& run_;
   Communicator& comm_;
-  Effort& effort_;
   double total_;
   double passes_ = 0;
   double breadth_ = kFirstBreadth;

@@ -34,20 +34,19 @@ class SetSifter {
       : sifting_(sifting),
         run_(sifting.run),
         comm_(sifting.comm),
-        effort_(sifting.effort),
-        total_(effort_.left()),
+        total_(run_.left()),
         prices_(comm_, sifting.conflicts, sifting.live) {}
 
   void run() {
     if (!run_.attempt([&] { warm(); })) return;
-    if (sifting_.goes_on()) run_.attempt([&] { follow_beliefs(); });
+    if (run_.goes_on()) run_.attempt([&] { follow_beliefs(); });
     if (run_.options.method != Method::kAuto) return;
     const double most_arcs =
         std::min(kLargestPart * few_arcs(0), comm_.size() > 1 ? kLargestCopy : INFINITY);
-    for (double growth = 1; sifting_.goes_on(); growth *= 2) {
+    for (double growth = 1; run_.goes_on(); growth *= 2) {
       cool();
-      if (!sifting_.goes_on()) return;
-      search(std::min(growth * effort_.left() / kWorkPerArc, most_arcs));
+      if (!run_.goes_on()) return;
+      search(std::min(growth * run_.left() / kWorkPerArc, most_arcs));
       add_noise(promise_, comm_, sifting_.next_seed(), kNoise);
     }
   }
@@ -56,8 +55,8 @@ class SetSifter {
   void warm() {
     for (int batch = 0; batch < kWarmBatches; ++batch) {
       prices_.advance(Prices::kStepsPerBatch, 1);
-      effort_.take_stock();
-      if (total_ - effort_.left() > kWarmingShare * total_) break;
+      run_.take_stock();
+      if (total_ - run_.left() > kWarmingShare * total_) break;
     }
     promise_ = prices_.log_uses();
     add_noise(promise_, comm_, sifting_.next_seed(), kTieBreak);
@@ -66,24 +65,29 @@ class SetSifter {
 
   void rule_out() {
     const PriceProof proof = prices_.proof();
-    sifting_.tighten("prices", proof.bound());
+    run_.tighten("prices", proof.bound());
     for (LocalId v = 0; v < promise_.size(); ++v) {
-      if (proof.bound_with(v) <= sifting_.weight()) sifting_.live[v] = 0;
+      if (proof.bound_with(v) <= run_.weight()) sifting_.live[v] = 0;
     }
+    if (run_.audit() == nullptr) return;
+    run_.audit()->restricted("prices", run_.weight(), [&](const Mask& optimum) {
+      return total_weight(comm_, sifting_.live, optimum) ==
+             total_weight(comm_, sifting_.weights, optimum);
+    });
   }
 
   void cool() {
     run_.monitor.enter(Phase::kExact);
-    const double end = effort_.spent() + (kCoolingShare * total_);
-    for (double last = INFINITY; prices_.warmth() > Prices::kColdest && effort_.spent() < end;) {
+    const double end = run_.spent() + (kCoolingShare * total_);
+    for (double last = INFINITY; prices_.warmth() > Prices::kColdest && run_.spent() < end;) {
       const bool is_done = run_.attempt([&] {
         prices_.advance(Prices::kStepsPerBatch, kCooling);
         rule_out();
       });
-      const auto gap = static_cast<double>(sifting_.bound() - sifting_.weight());
+      const auto gap = static_cast<double>(run_.bound() - run_.weight());
       // Warm prices may prove less than those that they started from.
       const bool has_slowed = gap < last && gap > (1 - kLeastNarrowing) * last;
-      if (!is_done || !sifting_.goes_on() || has_slowed) return;
+      if (!is_done || !run_.goes_on() || has_slowed) return;
       last = gap;
     }
   }
@@ -92,16 +96,16 @@ class SetSifter {
     for (LocalId v = 0; v < promise_.size(); ++v) {
       if (sifting_.live[v] <= 0) promise_[v] = -INFINITY;
     }
-    return most_promising(comm_, sifting_.conflicts, promise_, sifting_.chosen(), breadth);
+    return most_promising(comm_, sifting_.conflicts, promise_, run_.best(), breadth);
   }
 
   void follow_beliefs() {
     run_.monitor.enter(Phase::kPeel);
     const Buffer<LocalId> likely = those_in(members(kBeliefBreadth));
     const Conflicts sets = sifting_.conflicts.among(comm_, likely, 0);
-    const Mask& chosen = sifting_.chosen();
+    const Mask& chosen = run_.best();
     const std::int64_t size = comm_.sum(std::count(chosen.begin(), chosen.end(), 1));
-    const double mean = static_cast<double>(sifting_.weight()) / static_cast<double>(size);
+    const double mean = static_cast<double>(run_.weight()) / static_cast<double>(size);
     const Buffer<double> beliefs =
         packing_beliefs(comm_, sets, select(sifting_.weights, span_of(likely)),
                         kBeliefTemperature * mean, kBeliefShare * total_);
@@ -124,17 +128,18 @@ class SetSifter {
       }
       is_all = sifting_.holds_all_live(among);
     });
-    effort_.take_stock();
+    run_.take_stock();
     // Among sets this dense, rules find nothing, and a bound on some of them says nothing.
-    const double work = is_all ? effort_.left() : kMostWorkPerArc * (arcs + 1);
-    if (is_ready)
-      sifting_.improve(among, arcs, {std::min(work, effort_.left()), is_all, is_all, true});
+    Effort effort = {run_.left()};
+    if (!is_all)
+      effort = local_search(run_.options, std::min(kMostWorkPerArc * (arcs + 1), run_.left()), 0);
+    effort.may_use_clock = true;
+    if (is_ready) sifting_.improve(among, arcs, effort);
   }
 
   Sifting& sifting_;
   Run& run_;
   Communicator& comm_;
-  Effort& effort_;
   double total_;
   Prices prices_;
   Buffer<double> promise_;

@@ -4,7 +4,8 @@
 
 #include "construct/greedy.hpp"
 #include "solve/auto.hpp"
-#include "solve/peeling.hpp"
+#include "solve/problem.hpp"
+#include "solve/quick.hpp"
 #include "solve/threaded.hpp"
 
 namespace disredu {
@@ -24,67 +25,15 @@ void distribute(Run& run, const Problem& problem, Pipeline& input, bool reduces)
   run.monitor.enter(Phase::kSetup);
 }
 
-Mask solve_greedily(Run& run, Pipeline& pipeline) {
-  run.monitor.enter(Phase::kGreedy);
-  Mask chosen;
-  run.comm.count_work(extend_greedily(run.comm, pipeline.graph(), run.options, chosen));
-  run.monitor.enter(Phase::kLift);
-  return pipeline.lift(std::move(chosen));
-}
-
-// Returns a set over the input, which may still lack maximality.
-Mask solve_kernel(Run& run, Kernelizer& kernelizer, Answers& answers, const Candidate* initial,
-                  Solution& solution) {
-  const Method method = run.options.method;
-  Pipeline& pipeline = kernelizer.pipeline();
-  if (kernelizer.size().vertices == 0) return peel_to_the_end(run, kernelizer);
-  run.credit.finder = method == Method::kReduceAndPeel ? "reduce_and_peel" : "greedy";
-  if (method == Method::kReduceAndPeel) return peel_to_the_end(run, kernelizer);
-  kernelizer.close();
-  if (!run.attempt([&] { pipeline.graph(); })) {
-    kernelizer.discard();
-    return pipeline.lift_nothing();
-  }
-  // Setting up a search takes several times as long as greedy.
-  if (method == Method::kReduceAndGreedy || run.should_stop()) return solve_greedily(run, pipeline);
-  return search_kernel(run, kernelizer, answers, initial, solution);
-}
-
-// The set, and whether it is known to be maximal.
-std::pair<Mask, bool> find_set(Run& run, Answers& answers, const Candidate* initial,
-                               Solution& solution) {
-  const Method method = run.options.method;
-  const std::optional<Blocks>& blocks = answers.problem().hints().blocks;
-  Kernelizer kernelizer(run, answers.graph(),
-                        method == Method::kAuto            ? NextPhase::kSearch
-                        : method == Method::kReduceAndPeel ? NextPhase::kPeeling
-                                                           : NextPhase::kOther);
-  if (method == Method::kGreedy) {
-    kernelizer.place(blocks);
-    return {solve_greedily(run, kernelizer.pipeline()), true};
-  }
-  run.attempt([&] { kernelizer.place(blocks); });
-  kernelizer.reduce();
-  run.statistics.kernel = kernelizer.size();
-  if (method == Method::kReduceAndPeel && run.options.regroup) kernelizer.solve_tiny_kernel();
-  const bool is_solved = kernelizer.size().vertices == 0;
-  if (is_solved || method == Method::kAuto) solution.upper_bound = kernelizer.bound();
-  return {solve_kernel(run, kernelizer, answers, initial, solution), is_solved};
-}
-
 // What stands if there is no time to reduce.
-void describe_unreduced(Run& run, const Csr& given, const LocalGraph& input, Solution& solution) {
+void describe_unreduced(Run& run, const Csr& given, const LocalGraph& input) {
   const Buffer<Weight>& weights = input.rows().weights;
   const Tally total =
       run.comm.reduce({{given.arcs(), input.cut_arcs(),
                         std::accumulate(weights.begin(), weights.end(), Weight{0})}});
   run.statistics.kernel = {given.distribution.total(), total.sum[0] / 2, 0};
   run.statistics.cut_edges = total.sum[1] / 2;
-  if (run.options.method == Method::kAuto) solution.upper_bound = total.sum[2];
-}
-
-void keep_heavier(std::optional<Candidate>& best, std::optional<Candidate> other) {
-  if (other && (!best || other->weight > best->weight)) best = std::move(other);
+  if (run.options.method == Method::kAuto) run.tighten("total_weight", total.sum[2]);
 }
 
 }  // namespace
@@ -93,40 +42,24 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
                const Hints& hints) {
   if (options.threads != 1) return solve_on_threads(solve, comm, graph, options, hooks, hints);
   const bool reduces = options.method != Method::kGreedy;
-  Run run(comm, options, hooks, /*may_give_up=*/true);
+  Run run(comm, options, hooks);
   const Problem problem(comm, graph, hints);
-  if (problem.hints().optimum) run.begin_audit(problem.rows(), *problem.hints().optimum);
+  const Hints& own = problem.hints();
+  if (own.optimum) run.begin_audit(problem.rows().weights, *own.optimum);
   Pipeline input(comm, problem.rows());
-  // A checkpoint is verified on the caller's rows.
-  if (hints.expendable == &problem.rows() && !hooks.checkpoint)
-    input.may_consume(*hints.expendable);
+  if (hints.expendable == &problem.rows()) input.may_consume(*hints.expendable);
   distribute(run, problem, input, reduces);
+  run.to_caller = [&](Mask chosen) { return problem.answer(input.lift(std::move(chosen))); };
 
-  Solution solution;
-  Answers answers(run, problem, input);
-  describe_unreduced(run, graph, answers.graph(), solution);
-  std::optional<Candidate> initial;
-  if (problem.hints().initial) initial = answers.completed(*problem.hints().initial);
-  if (initial) run.note({0, "initial", initial->weight, /*is_bound=*/false});
-  std::optional<Candidate> stopgap = reduces ? answers.reserve_time() : std::nullopt;
-  std::optional<Candidate> best;
-  if (!stopgap || !run.should_stop()) {
-    // Completing a set takes memory, so the kernel's is given back first.
-    auto [chosen, is_maximal] = find_set(run, answers, initial ? &*initial : nullptr, solution);
-    best = is_maximal ? answers.weighed(std::move(chosen)) : answers.completed(std::move(chosen));
-  }
-  keep_heavier(best, std::move(initial));
-  if (stopgap && (!best || stopgap->weight > best->weight)) run.credit.finder = "greedy";
-  keep_heavier(best, std::move(stopgap));
-  run.note(slowest(comm, run.monitor.seconds()), best->weight, solution.upper_bound);
-
-  solution.weight = best->weight;
-  solution.chosen = answers.to_caller(std::move(*best));
-  solution.statistics = run.finish();
+  describe_unreduced(run, graph, input.graph());
+  if (own.initial) run.offer("initial", completed(run, input.graph(), *own.initial));
+  if (reduces && reserve_time(run, input.graph()) && run.should_stop()) return run.finish();
   if (options.method == Method::kAuto) {
-    solution.history.push_back({solution.statistics.seconds, solution.weight});
+    search(run, input.graph(), own);
+  } else {
+    find_set(run, input.graph(), own.blocks);
   }
-  return solution;
+  return run.finish();
 }
 
 Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, const Hooks& hooks,
@@ -146,7 +79,7 @@ Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, c
   auto stages = std::make_shared<Stages>(problem.take_stages());
   stages->append(input.take_stages());
   stages->append(kernelizer.pipeline().take_stages());
-  return {kernelizer.pipeline().take_rows(), run.finish(), std::move(stages)};
+  return {kernelizer.pipeline().take_rows(), run.figures(), std::move(stages)};
 }
 
 Solution lift(Communicator& comm, const Csr& graph, const Reduction& reduction,

@@ -1,39 +1,24 @@
 #pragma once
 
 #include <memory>
-#include <optional>
-#include <vector>
 
 #include "comm/communicator.hpp"
 #include "graph/stage.hpp"
-#include "solve/options.hpp"
-#include "solve/statistics.hpp"
+#include "solve/run.hpp"
 
-// The core's entry points. All are collective and run inside Communicator::guarded().
+// Plain problems on listed edges. All calls are collective and run inside Communicator::guarded().
 namespace disredu {
 
-struct Improvement {
-  double seconds;
-  Weight weight;
-};
-
-struct Solution {
-  // Over this rank's rows: a maximal independent set among the vertices of weight >= 0.
-  Mask chosen;
-  Weight weight = 0;
-  // Proved. The solution is optimal exactly when it equals the weight.
-  std::optional<Weight> upper_bound;
-  // The weight over time, for the search of Method::kAuto.
-  std::vector<Improvement> history;
-  Statistics statistics;
-};
-
+// The set is maximal among the vertices of weight >= 0.
 Solution solve(Communicator& comm, const Csr& graph, const Options& options,
                const Hooks& hooks = {}, const Hints& hints = {});
 
 // The same for a clique. Hints::initial is one, as are the checkpoints.
 Solution solve_clique(Communicator& comm, const Csr& graph, const Options& options,
                       const Hooks& hooks = {}, const Hints& hints = {});
+
+// This rank's rows of it.
+Csr complement_of(const LocalGraph& graph);
 
 // alpha(graph) = alpha(kernel) + statistics.kernel.offset. It holds no communicator.
 struct Reduction {

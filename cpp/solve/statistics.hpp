@@ -4,9 +4,8 @@
 #include <cstdint>
 #include <string_view>
 
-#include "base/monitor.hpp"
-#include "portfolio/settings.hpp"
 #include "reduce/counts.hpp"
+#include "solve/options.hpp"
 
 namespace disredu {
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "base/tuning.hpp"
 
 // Each has a name, its usual value, its least and its greatest, and its meaning.
@@ -39,15 +41,31 @@ inline const auto& kSimilarSize =
     tunable<double>("earlier_forms.similar_size", 0.02, 0.002, 0.3, "least difference in size");
 }  // namespace earlier_forms
 
-// The search's work without a time limit, and each form's share.
+// The default budgets: the work of a run that has no time limit. A load counts vertices and
+// adjacency entries.
+namespace budget {
+inline const auto& kLeast =
+    tunable<double>("budget.least", 1 << 25, 1 << 22, 1 << 28, "first budget of a graph");
+inline const auto& kPerLoad =
+    tunable<double>("budget.per_load", 28, 4, 256, "and more for its load");
+inline const auto& kPatient = tunable<double>("budget.patient", 3 << 27, 1 << 25, 0x1p32,
+                                              "if that leaves a gap: two or three seconds");
+inline const auto& kLargestUndividedLoad = tunable<double>(
+    "budget.largest_undivided_load", 1 << 24, 1 << 20, 1 << 26, "ranks share only a larger one");
+inline const auto& kOfCliques =
+    tunable<double>("budget.of_cliques", 1 << 28, 1 << 24, 1 << 29, "in a sparse graph");
+inline const auto& kOfSteps = tunable<double>("budget.of_steps", 1 << 29, 1 << 16, 0x1p32,
+                                              "for limits, an update, or several sets");
+inline const auto& kPerLoadOfSteps = tunable<double>(
+    "budget.per_load_of_steps", 256, 32, 1024, "more for the load, for those and for cliques");
+
+inline double of_graph(double load, int ranks) {
+  return kLeast + (kPerLoad * std::max(load / ranks, std::min(load, kLargestUndividedLoad)));
+}
+}  // namespace budget
+
+// Each form's share of the search.
 namespace forms {
-inline const auto& kLeastBudget =
-    tunable<std::int64_t>("forms.least_budget", 1 << 25, 1 << 22, 1 << 28, "first budget");
-inline const auto& kBudgetPerLoad = tunable<std::int64_t>(
-    "forms.budget_per_load", 28, 4, 256, "and more for each vertex and adjacency entry");
-inline const auto& kPatientBudget =
-    tunable<double>("forms.patient_budget", 3 << 27, 1 << 25, 0x1p32,
-                    "the budget if that leaves a gap: two or three seconds");
 inline const auto& kLeastShare = tunable<double>("forms.least_share", 0.02, 0.002, 0.2,
                                                  "of any form; one that is gaining has 1 more");
 inline const auto& kTrialShare =
@@ -56,12 +74,29 @@ inline const auto& kTrialPerLoad =
     tunable<double>("forms.trial_per_load", 256, 32, 2048, "work for which it is");
 }  // namespace forms
 
+// The time that is kept for finishing: lifting a set, and completing it.
+namespace finishing {
+inline const auto& kGreedySeconds = tunable<double>(
+    "finishing.greedy_seconds", 100e-9, 50e-9, 400e-9, "a generous guess, for each unit of load");
+inline const auto& kPerGreedy =
+    tunable<double>("finishing.per_greedy", 2, 1, 4, "multiple of greedy's time that is kept");
+inline const auto& kLargestGuessedShare = tunable<double>(
+    "finishing.largest_guessed_share", 0.25, 0.05, 0.5, "of a limit; above it, greedy is timed");
+inline const auto& kNegligibleShare = tunable<double>(
+    "finishing.negligible_share", 0.02, 0.005, 0.1, "above it, a search times its finishing");
+inline const auto& kMargin = tunable<double>("finishing.margin", 1.25, 1, 2, "on that time");
+}  // namespace finishing
+
 // When reduce-and-peel runs on the input too.
 namespace baseline {
 inline const auto& kHeadStart = tunable<double>("baseline.head_start", 4, 1, 32,
                                                 "multiple of its cost that the search has first");
-inline const auto& kNegligibleShare = tunable<double>("baseline.negligible_share", 0.05, 0.005, 0.3,
-                                                      "of a time limit, that it may take");
+inline const auto& kCostPerLoad = tunable<double>("baseline.cost_per_load", 32, 8, 128,
+                                                  "a guess, for each vertex and adjacency entry");
+inline const auto& kFirstWithin = tunable<double>(
+    "baseline.first_within", 12, 6, 64, "it comes first under a limit below this many times that");
+inline const auto& kHurryWithin = tunable<double>(
+    "baseline.hurry_within", 4, 1, 16, "with less than so many times its time left, no peeling");
 }  // namespace baseline
 
 // The search for a clique in a sparse graph.

@@ -2,9 +2,6 @@
 
 #include <numeric>
 
-#include "comm/solo_transport.hpp"
-#include "portfolio/shares.hpp"
-
 namespace disredu {
 namespace {
 
@@ -31,46 +28,21 @@ bool WorkingSet::is_whole(const Conflicts& all, double arcs) {
   return !all.items().shape.has_place() || arcs <= kWholePart * few_arcs(0);
 }
 
-Options WorkingSet::options_for(Communicator& comm, const Plan& plan) const {
-  Options options = run_.options;
-  options.seed = seed_;
-  options.is_brief = true;
-  options.partition = false;
-  options.search_budget = std::llround(std::clamp<double>(plan.work, 0, 0x1p60));
-  options.time_limit_seconds.reset();
-  if (const std::optional<double> deadline = run_.monitor.deadline();
-      deadline && plan.may_use_clock) {
-    const double left = *deadline - slowest(comm, run_.monitor.seconds());
-    options.time_limit_seconds = std::max(0.0, std::min(plan.work / Meter::kWorkPerSecond, left));
-  }
-  if (!plan.proves) {
-    options.rules &= plan.reduces ? kPaperRules : 0;
-    // The other searches cost more to start than they gain here.
-    if (options.uses("paths")) options.methods = only("paths");
-  }
-  return options;
+Solution WorkingSet::solve_rows(const Csr& rows, Mask start, Effort effort) {
+  effort.seed = seed_;
+  return run_.step(effort, [&](Communicator& comm, const Options& options, const Hooks& hooks) {
+    return solve(comm, rows, options, hooks, {std::move(start), {}});
+  });
 }
 
-Solution WorkingSet::solve_rows(Communicator& comm, const Csr& rows, Mask start, const Plan& plan,
-                                Hooks hooks) {
-  hooks.should_stop = [this] { return run_.monitor.should_stop(); };
-  Solution solution = solve(comm, rows, options_for(comm, plan), hooks, {std::move(start), {}, {}});
-  if (&comm != &run_.comm) run_.comm.count_work(solution.statistics.busiest_work);
-  if (comm.rank() == 0) run_.add(SearchCounts{0, 0, solution.statistics.counters.methods});
-  return solution;
-}
-
-WorkingSet::Outcome WorkingSet::solve_whole(const Mask& start, const Plan& plan,
-                                            const Hooks& hooks) {
+std::pair<Mask, Weight> WorkingSet::solve_whole(const Mask& start, Effort effort) {
   Communicator& comm = run_.comm;
-  Hooks inner = hooks;
-  inner.checkpoint_interval_seconds = run_.hooks.checkpoint_interval_seconds;
-  if (hooks.checkpoint) {
-    inner.checkpoint = [&](const Mask& chosen, Weight weight) {
-      hooks.checkpoint(conflicts_.to_given(comm, chosen), weight);
+  if (effort.adopt) {
+    effort.adopt = [&, adopt = effort.adopt](const Mask& own) {
+      adopt(conflicts_.to_given(comm, own));
     };
   }
-  const Solution solution = solve_rows(comm, *whole_, conflicts_.to_own(comm, start), plan, inner);
+  const Solution solution = solve_rows(*whole_, conflicts_.to_own(comm, start), effort);
   return {conflicts_.to_given(comm, solution.chosen), solution.upper_bound.value_or(kMaxWeightSum)};
 }
 
@@ -89,9 +61,12 @@ Mask WorkingSet::barred_by_other_ranks(const Mask& chosen) const {
   return is_barred;
 }
 
-WorkingSet::Outcome WorkingSet::solve_regions(const Mask& start, const Plan& plan,
-                                              bool keeps_borders) {
+std::pair<Mask, Weight> WorkingSet::solve_regions(const Mask& start, Effort effort,
+                                                  bool keeps_borders) {
   Communicator& comm = run_.comm;
+  const double work = effort.work;
+  effort.is_alone = true;
+  effort.adopt = nullptr;
   Mask chosen = conflicts_.to_own(comm, start);
   const Mask is_barred = keeps_borders ? barred_by_other_ranks(chosen) : Mask(chosen.size(), 0);
   const double items_per_arc = static_cast<double>(conflicts_.given().total()) / (arcs_ + 1);
@@ -116,24 +91,23 @@ WorkingSet::Outcome WorkingSet::solve_regions(const Mask& start, const Plan& pla
       rows.offsets.push_back(static_cast<EdgeId>(ends.size()));
       rows.weights.push_back(may_enter ? weights_[v] : -1);
     }
-    Plan part = plan;
-    part.work *= static_cast<double>(last - first) / conflicts_.size();
-    SoloTransport transport;
-    Communicator alone(transport);
+    effort.work = work * static_cast<double>(last - first) / conflicts_.size();
     const Solution solution =
-        solve_rows(alone, rows, {chosen.begin() + first, chosen.begin() + last}, part, {});
+        solve_rows(rows, {chosen.begin() + first, chosen.begin() + last}, effort);
     std::copy(solution.chosen.begin(), solution.chosen.end(), chosen.begin() + first);
     bound += solution.upper_bound.value_or(0);
   }
   return {conflicts_.to_given(comm, chosen), keeps_borders ? kMaxWeightSum : comm.sum(bound)};
 }
 
-WorkingSet::Outcome WorkingSet::improve(const Mask& start, const Plan& plan, const Hooks& hooks) {
-  return whole_ ? solve_whole(start, plan, hooks) : solve_regions(start, plan, true);
+Weight WorkingSet::improve(const Mask& start, const Effort& effort) {
+  if (whole_) return solve_whole(start, effort).second;
+  effort.adopt(solve_regions(start, effort, true).first);
+  return kMaxWeightSum;
 }
 
-WorkingSet::Outcome WorkingSet::bound(const Mask& start, const Plan& plan) {
-  return whole_ ? solve_whole(start, plan, {}) : solve_regions(start, plan, false);
+std::pair<Mask, Weight> WorkingSet::bound(const Mask& start, const Effort& effort) {
+  return whole_ ? solve_whole(start, effort) : solve_regions(start, effort, false);
 }
 
 }  // namespace disredu

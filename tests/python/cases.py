@@ -68,8 +68,10 @@ def drawn_tuning(random):
     ranges = core.solve.tunables().items()
     drawn = {name: random.choice(row[1:3]) for name, row in ranges if random.random() < share}
     # Its upper end is half a minute of search wherever the drawn methods can prove nothing.
-    if "forms.patient_budget" in drawn:
-        drawn["forms.patient_budget"] = dict(ranges)["forms.patient_budget"][1]
+    if "budget.patient" in drawn:
+        drawn["budget.patient"] = dict(ranges)["budget.patient"][1]
+    # The tests count on proofs within it.
+    drawn.pop("budget.of_steps", None)
     return drawn
 
 
@@ -87,7 +89,8 @@ class Case:
             self.settings.pop("threads", None)
         if self.settings.get("methods") and self.settings["search_budget"] is None:
             self.settings["search_budget"] = 200_000
-        core.solve.tune(drawn_tuning(Random(-seed)))
+        self.tuning = drawn_tuning(Random(-seed))
+        self.tune({})
         self.problem = self.settings.get("problem", "independent_set")
         self.is_cover = self.problem == "vertex_cover"
         # The optimum of disjoint pieces is easy to add up, and their number outlasts a budget.
@@ -110,6 +113,11 @@ class Case:
         self.inside, self.outside = set(), set()
         if is_posed and random.random() < 0.5:
             self.force()
+
+    def tune(self, choices):
+        """Draw some tuning values from these lists."""
+        self.tuning |= {name: self.random.choice(values) for name, values in choices.items()}
+        core.solve.tune(self.tuning)
 
     def pieces_graph(self):
         random, comm = self.random, self.comm
@@ -173,9 +181,15 @@ class Case:
             if v not in barred and self.weights[v] >= 0 and chosen.isdisjoint(self.rivals[v])
         ]
 
-    def maximal_values(self, piece):
+    def maximal_sets(self, piece):
         allowed = networkx.complement(self.rivals.subgraph(self.open_vertices(piece, self.inside)))
-        return sorted(map(self.value, list(networkx.find_cliques(allowed)) or [[]]), reverse=True)
+        return list(networkx.find_cliques(allowed)) or [[]]
+
+    def maximal_values(self, piece):
+        return sorted(map(self.value, self.maximal_sets(piece)), reverse=True)
+
+    def best_set(self):
+        return self.inside.union(*(max(self.maximal_sets(p), key=self.value) for p in self.pieces))
 
     @property
     def slack(self):

@@ -2,7 +2,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from disredu._core.graph import Built
-from disredu._core.solve import Options, _Certificate, _Solution
 
 class Conflicts:
     """See cpp/items/conflicts.hpp. Each function that takes a `comm` is collective."""
@@ -28,25 +27,5 @@ def rows(comm: int | None, conflicts: Conflicts, has_edges: bool, /) -> Built: .
 def holders(
     comm: int | None, conflicts: Conflicts, /
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
-def sum_over_rivals(
-    comm: int | None, conflicts: Conflicts, values: NDArray[np.int64], /
-) -> NDArray[np.int64]: ...
-def solve(
-    comm: int | None,
-    conflicts: Conflicts,
-    weights: NDArray[np.int64],
-    options: Options,
-    callbacks: object,
-    initial: NDArray[np.bool_] | None,
-    /,
-) -> _Solution: ...
-def certify(
-    comm: int | None,
-    conflicts: Conflicts,
-    weights: NDArray[np.int64],
-    options: Options,
-    callbacks: object,
-    /,
-) -> _Certificate: ...
 def set_listing_scale(scale: float, /) -> float:
     """Scale the number of arcs that count as few. Returns the previous scale."""

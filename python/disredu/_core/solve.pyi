@@ -22,10 +22,6 @@ class Options:
     def __init__(self, fields: dict[str, Any], /) -> None: ...
     def within(self, seconds: float, /) -> Options:
         """Return a copy with this time limit."""
-    def briefly(self) -> Options:
-        """Return a copy for one of many solves in a call, which has a small default budget."""
-    def greedily(self) -> Options:
-        """Return a copy for a greedy solve on this thread, with no time limit."""
 
 class Reduction: ...
 
@@ -51,56 +47,31 @@ class Statistics(TypedDict):
     stopped: bool
     # Seconds, the method, a weight or a bound, and whether it is a bound.
     log: list[tuple[float, str, int, bool]]
+    # After an audit: the steps that it has checked, and whether it has lost track.
+    audit: NotRequired[tuple[int, bool]]
     # Added in Python: it was `stop` that cut the run short, not the time limit.
     was_asked_to_stop: NotRequired[bool]
 
 class Figures:
-    def __init__(self) -> None: ...
     def as_dict(self) -> Statistics: ...
 
 _Ids: TypeAlias = NDArray[np.int64]
 _Mask: TypeAlias = NDArray[np.bool_]
-# The set, its weight, the upper bound, the history and the figures.
-_Certificate: TypeAlias = tuple[bytes, _Ids, _Ids, int]
-_Solution: TypeAlias = tuple[_Mask, int, int | None, list[tuple[float, int]], Figures]
-
-def solve(
-    comm: int | None,
-    graph: Csr,
-    weights: _Ids | None,
-    options: Options,
-    callbacks: object,
-    initial: _Mask | None,
-    blocks: NDArray[np.int32] | None,
-    groups: tuple[_Ids, _Ids] | None,
-    wants_clique: bool,
-    /,
-) -> _Solution:
-    """Here and below, `weights` take the place of the graph's own."""
-
-def certify(
-    comm: int | None,
-    graph: Csr,
-    weights: _Ids | None,
-    options: Options,
-    callbacks: object,
-    groups: tuple[_Ids, _Ids] | None,
-    /,
-) -> _Certificate:
-    """Return this rank's lines of the file, their multipliers, each row's pay, and the shift."""
 
 def reduce(
     comm: int | None,
     graph: Csr,
-    weights: _Ids | None,
+    weights: _Ids,
     options: Options,
     callbacks: object,
     blocks: NDArray[np.int32] | None,
     /,
 ) -> tuple[Reduction, Csr, Figures]: ...
 def lift(
-    comm: int | None, graph: Csr, weights: _Ids | None, reduction: Reduction, chosen: _Mask, /
-) -> _Solution: ...
+    comm: int | None, graph: Csr, weights: _Ids, reduction: Reduction, chosen: _Mask, /
+) -> tuple[_Mask, int, int | None]:
+    """Return the set, its weight and the bound. `weights` take the place of the graph's own."""
+
 def trace(comm: int | None, reduction: Reduction, /) -> tuple[_Ids, _Ids, _Ids]:
     """Return the offsets and inputs of the gates, and the outputs; see cpp/graph/circuit.hpp."""
 
@@ -116,7 +87,7 @@ def traced_reduction(
     """The other way round. Empties `kernel`."""
 
 def verify(
-    comm: int | None, graph: Csr, weights: _Ids | None, chosen: _Mask, /
+    comm: int | None, graph: Csr, weights: _Ids, chosen: _Mask, /
 ) -> tuple[tuple[int, int] | None, int | None, int, int, bool]:
     """An edge within the set, a free vertex, the weight, the size, and whether one is negative."""
 
@@ -126,7 +97,6 @@ def pace_checks(is_paced: bool, /) -> None:
 def simulate(
     whole: Csr, ranks: int, options: Options, reduce_only: bool, /
 ) -> tuple[int, Statistics, int | None]: ...
-def audit(whole: Csr, options: Options, optimum: _Mask, /) -> tuple[int, int | None, int, bool]: ...
 def tunables() -> dict[str, tuple[float, float, float, str]]:
     """By name: the usual value, the least, the greatest, and the meaning."""
 

@@ -296,12 +296,8 @@ def parse(words: Sequence[str]) -> Request:
         "generate": ["format", "weights", "vertices", "encoding", "columns", "header", "where"],
         "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
         "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions", *wishes],
-        "solutions": ["initial", "blocks", *wishes],
-        "certificate": ["include", "exclude", "lift", *limits],
-        "kernel": wishes,
-        "trace": wishes,
-        "max_size": ["exact_size"],
-        "near": [*limits, "priority", "initial", "verify"],
+        "certificate": ["lift"],
+        "near": ["verify"],
         "priority": ["verify"],
     }
     for name, others in conflicts.items():

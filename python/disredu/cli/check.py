@@ -33,7 +33,13 @@ def check(graph: Graph, request: Request, problem: str) -> tuple[Report, str]:
         report |= {name: getattr(verdict, name) for name in ("valid", "independent", "maximal")}
     if certificate is not None:
         try:
-            report["certified_bound"] = verify_certificate(graph, certificate, problem=problem)
+            report["certified_bound"] = verify_certificate(
+                graph,
+                certificate,
+                problem=problem,
+                include=request.include,
+                exclude=request.exclude,
+            )
         except FalseCertificateError as fault:
             report |= {"valid": False, "certified_bound": None, "certificate_fault": str(fault)}
     return report, describe_check(report, verdict)

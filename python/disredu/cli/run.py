@@ -24,8 +24,8 @@ from disredu.runtime.errors import InputError, MpiSetupError
 from disredu.runtime.launch import is_supervised
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import require_same
-from disredu.solving.certificates import require_certifiable
 from disredu.solving.clock import Clock
+from disredu.solving.combinations import require_combinable
 from disredu.solving.config import Config
 from disredu.solving.kernel import Kernel
 from disredu.solving.report import Report
@@ -95,9 +95,21 @@ def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
             "--initial; use --kernel, or another algorithm"
         )
     require_format_fits(solver.config.problem, request.output_format)
-    if request.certificate:
-        require_certifiable(solver.config.problem)
+    _require_combinable(request, solver.config)
     return request, solver
+
+
+def _require_combinable(request: Request, config: Config) -> None:
+    """Refuse before reading what one of the calls would refuse after it."""
+    posed = {config.problem, *request.posed()}
+    if request.certificate:
+        require_combinable({"certify", *posed})
+    posed |= request.posed("priority", "near").keys()
+    if request.kernel or request.trace:
+        require_combinable({"reduce", *posed})
+    require_combinable(
+        {*posed, *request.posed("initial", "blocks"), *["best_sets"] * bool(request.solutions)}
+    )
 
 
 def _load(comm: Ranks, request: Request, seed: int) -> Graph:
@@ -167,7 +179,7 @@ def _answer(
     if request.certificate:
         started = clock.seconds()
         report["certified_bound"] = _within(solver, clock).certify(
-            graph, request.certificate, progress=display.show, stop=stop
+            graph, request.certificate, progress=display.show, stop=stop, **request.posed()
         )
         seconds["certify"] = clock.seconds() - started
     return report
@@ -193,6 +205,7 @@ def _solve(
 
     solver = _within(solver, clock, share)
     results: list[Result]
+    shared["initial"] = request.initial
     if request.solutions and request.above is not None:
         results = above = solver.sets_above(graph, request.above, request.solutions, **shared)
         if not above:
@@ -205,7 +218,7 @@ def _solve(
             shared["checkpoint"] = checkpoint_file(
                 graph, request.output, request.output_format, problem
             )
-        results = [solver.solve(graph, initial=request.initial, blocks=request.blocks, **shared)]
+        results = [solver.solve(graph, blocks=request.blocks, **shared)]
     # The offset must be that of the kernel in the file.
     report = results[0].report | ({"kernel": reduced["kernel"]} if reduced else {})
     if request.solutions:

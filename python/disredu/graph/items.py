@@ -99,10 +99,6 @@ class Items:
                 "needs no such list"
             )
 
-    def sum_over_rivals(self, values: Array) -> Ids:
-        """Return for each item the sum over those that it conflicts with. Zeros take no time."""
-        return core.items.sum_over_rivals(self._comm.handle(), self.conflicts, values)
-
     def holders(self) -> tuple[Ids, Ids] | None:
         """Return the items of this rank's share of the elements, unless no item has any."""
         offsets, members = core.items.holders(self._comm.handle(), self.conflicts)

@@ -12,7 +12,6 @@ from pathlib import Path
 from disredu.runtime.cgroups import usable_cores
 from disredu.runtime.errors import MpiSetupError
 from disredu.runtime.peers import JOB_VARIABLES, SEPARATE_VARIABLE, variables_like
-from disredu.runtime.peers import launched_place as launched_place
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
 # Set for supervised ranks, whose own standard error is a pipe to the launcher, which holds back

@@ -1,45 +1,75 @@
-"""What the core calls while it runs."""
+"""A call of the core, and what that calls while it runs."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from disredu.graph.weights import bracket, total
+from disredu.runtime.mpi import core
 from disredu.runtime.shares import Ids, Mask
 from disredu.solving.clock import Clock
 from disredu.solving.config import Config
+from disredu.solving.options import core_options
 from disredu.solving.progress import Progress
-from disredu.solving.task import Task
+from disredu.solving.task import Request, Task
+from disredu.solving.verification import seconds_to_check
 
-
-def goal_of(task: Task, config: Config) -> Callable[[int, int], bool] | None:
-    """Return what tells from the core's weight and bound that the `gap` or `target` is reached."""
-    if config.gap is None and config.target is None:
-        return None
-
-    def is_enough(core_weight: int, core_bound: int) -> bool:
-        weight = task.weight_of(core_weight)
-        return bool(config.goal_met_by(weight, task.gap_of(weight, task.bound_of(core_bound))))
-
-    return is_enough
+_logger = logging.getLogger("disredu")
 
 
 @dataclass
 class Callbacks:
-    """The caller's functions, in the form that cpp/bindings/solve.cpp calls them."""
+    """The caller's functions and numbers, in the form that cpp/bindings asks for them."""
 
     task: Task
     config: Config
     clock: Clock
     progress: Callable[[Progress], object] | None = None
     checkpoint: Callable[[Mask], object] | None = None
-    goal: Callable[[int, int], bool] | None = None
-    # The core's weights are the user's, and this rank is to log each step.
-    wants_log: bool = False
+    admits: Callable[[Mask], bool] | None = None
+
+    def solve(
+        self, request: Request
+    ) -> tuple[
+        list[tuple[Mask, int, bool, bool, int]],
+        int | None,
+        bool,
+        Callable[[], core.solve.Statistics],
+    ]:
+        """Collective. Return the answers, the bound, whether they are all, and the figures."""
+        task, graph, clock = self.task, self.task.graph, self.clock
+        model = task.model(needs_edges=request.blocks is not None)
+        if graph._data.items and task.problem != "clique":
+            is_listed = graph._unlisted is None or request.blocks is not None
+            request = request._replace(groups=graph._groups if is_listed else None)
+        clock.reserve(seconds_to_check(task))
+        options, started = clock.limiting(core_options(self.config)), clock.own_seconds()
+        outcome = core.model.solve(graph._ranks.handle(), model, request, options, self)
+        return *outcome[:3], clock.lasting(outcome[3], started)
+
+    @property
+    def needs(self) -> tuple[bool, bool, bool]:
+        """Whether the core must ask about the user's own weights and costs, and about answers."""
+        limits = self.task.limits
+        return not self.task.scale.exact, bool(limits and limits.are_rounded), bool(self.admits)
+
+    @property
+    def wants_log(self) -> bool:
+        return self.task.graph._ranks.rank == 0 and _logger.isEnabledFor(logging.DEBUG)
+
+    @property
+    def goal(self) -> Callable[[int, int], bool] | None:
+        return None if self.config.gap is None and self.config.target is None else self._is_enough
+
+    def _is_enough(self, core_weight: int, core_bound: int) -> bool:
+        weight = self.task.weight_of(core_weight)
+        gap = self.task.gap_of(weight, self.task.bound_of(core_bound))
+        return bool(self.config.goal_met_by(weight, gap))
 
     @property
     def checkpoint_interval(self) -> float:
@@ -65,18 +95,34 @@ class Callbacks:
         _, method, value, is_bound = entry
         figure = self.task.bound_of(value) if is_bound else self.task.weight_of(value)
         kind = "bound" if is_bound else "weight"
-        logging.getLogger("disredu").debug(
-            "%8.3f s  %-6s %s by %s", self.clock.own_seconds(), kind, figure, method
-        )
+        _logger.debug("%8.3f s  %-6s %s by %s", self.clock.own_seconds(), kind, figure, method)
 
-    def save(self, chosen: NDArray[np.uint8]) -> None:
+    def call(self, name: str, *masks: Mask) -> Any:
+        """Run one of the methods that all ranks are in together."""
+        with self.task.graph._ranks.guarded(afresh=True):
+            return getattr(self, name)(*masks)
+
+    def save(self, answer: Mask) -> None:
         assert self.checkpoint is not None
-        task, mask = self.task, chosen.view(np.bool_)
-        with task.graph._ranks.guarded(afresh=True):
-            whole = task.whole_set(mask)
-            if task.is_clique and task.rivals_within(whole):
-                raise RuntimeError("the search reached no clique; this is a bug in disredu")
-            self.checkpoint(task.answer(whole))
+        if self.task.rivals_within(self.task.answer(answer)):
+            raise RuntimeError("the search reached a set with a conflict; this is a bug in disredu")
+        self.checkpoint(answer)
+
+    def can_afford(self, answer: Mask) -> bool:
+        return self.task.limits is None or self.task.limits.broken_by(answer) is None
+
+    def compare_weights(self, first: Mask, second: Mask) -> int:
+        graph, signs = self.task.graph, first.astype(np.int64) - second
+        difference = total(graph._ranks, graph.weights * signs, first != second)
+        return (difference > 0) - (difference < 0)
+
+    def bracket_weights(self) -> tuple[Ids, Ids]:
+        task, weights = self.task, self.task.graph.weights
+        counts = task.undecided() & (weights != 0 if task.is_signed else weights > 0)
+        low, high = bracket(task.graph._ranks, np.abs(weights[counts]), task.scale)
+        both = np.zeros((2, len(weights)), np.int64)
+        both[:, counts] = np.where(weights[counts] < 0, (-high, -low), (low.clip(0), high))
+        return both[0], both[1]
 
     def partition(
         self,

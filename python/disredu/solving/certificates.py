@@ -1,4 +1,4 @@
-"""Checks a certificate of a bound, in exact fractions. It uses none of the core's code.
+"""Checks a certificate of a bound, in exact fractions. It uses none of the core's bounds.
 
 An independent set has at most one vertex of a clique. So if each clique pays its multiplier towards
 the weight of each member, no set weighs more than the multipliers plus all that is left unpaid.
@@ -24,18 +24,15 @@ from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Array, require_same
 from disredu.runtime.words import choose
 from disredu.solving.clique_checks import clique_check
+from disredu.solving.combinations import require_combinable
 from disredu.solving.config import PROBLEMS
+from disredu.solving.task import Task, given_anywhere
 
 _VERTICES_PER_BATCH = 1 << 16
 
 
 class FalseCertificateError(InputError):
     """A certificate that is well formed, but lists something that is no clique of the graph."""
-
-
-def require_certifiable(problem: str) -> None:
-    if problem == "clique":
-        raise InputError("a certificate bounds an independent set or a cover, not a clique")
 
 
 def _payments(graph: Graph, path: StrPath) -> tuple[Fraction, int, Array]:
@@ -68,27 +65,25 @@ def _over_one_denominator(weights: Array) -> tuple[Array, int]:
     return digits << (exponents - lowest).astype(object), 1 << (53 - lowest)
 
 
-def proved_bound(
-    graph: Graph, problem: str, unit: Fraction, total: int, paid: Array
-) -> int | float:
+def proved_bound(task: Task, unit: Fraction, total: int, paid: Array) -> int | float:
     """Collective. Return what true cliques prove, whose multipliers sum to `total` units."""
-    is_allowed = np.ones(len(paid), bool)
-    if graph._data.forbidden is not None:
-        is_allowed[graph._data.forbidden] = False
+    graph, is_open = task.graph, task.undecided()
+    if task.inside is not None:
+        is_open &= ~task.has_rival(task.inside)
     own = Fraction(0)
     for start in range(0, len(paid), _VERTICES_PER_BATCH):
         batch = slice(start, start + _VERTICES_PER_BATCH)
         weights, denominator = _over_one_denominator(graph.weights[batch])
         payments = paid[batch].astype(object) * (unit.numerator * denominator)
         unpaid = weights * unit.denominator - payments
-        own += Fraction(
-            unpaid[(unpaid > 0) & is_allowed[batch]].sum(), unit.denominator * denominator
-        )
-        if problem == "vertex_cover":
+        own += Fraction(unpaid[(unpaid > 0) & is_open[batch]].sum(), unit.denominator * denominator)
+        if task.inside is not None:
+            own += Fraction(weights[task.inside[batch]].sum(), denominator)
+        if task.is_cover:
             own -= Fraction(weights.sum(), denominator)
     bound = total * unit + graph._ranks.allreduce(own)
     rounded = math.floor(bound) if graph.scale.integral else _rounded_up(bound)
-    return -rounded if problem == "vertex_cover" else rounded
+    return -rounded if task.is_cover else rounded
 
 
 def _rounded_up(value: Fraction) -> float:
@@ -104,6 +99,8 @@ def verify_certificate(
     *,
     problem: str = "independent_set",
     weights: Any = None,
+    include: Any = None,
+    exclude: Any = None,
     comm: MPI.Comm | None = None,
     **reading: Any,
 ) -> int | float:
@@ -111,7 +108,8 @@ def verify_certificate(
 
     `graph` is anything that `solve` takes. A file that proves nothing raises `InputError`.
 
-    `path` is the certificate. The other arguments are as in `solve`.
+    `path` is the certificate. The other arguments are as in `solve`. The bound is true for any
+    forced vertices, and lowest for those that the certificate was made with.
 
     >>> Solver().certify([(0, 1), (1, 2)], "cliques.txt")
     2
@@ -121,10 +119,12 @@ def verify_certificate(
     ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
     with ranks.guarded():
         require_same(ranks, path=os.fspath(path), problem=problem)
-        require_certifiable(problem := choose("problem", problem, PROBLEMS))
+        require_combinable(("certify", problem := choose("problem", problem, PROBLEMS)))
         made = as_graph(graph, weights=weights, comm=ranks.given, **reading)
+        forced = given_anywhere(ranks, {"include": include, "exclude": exclude})
+        task = Task.posed(made, problem, forced)
         try:
             payments = _payments(made, path)
         except InputError as error:
             raise type(error)(f"{path}: {error}") from None
-        return proved_bound(made, problem, *payments)
+        return proved_bound(task, *payments)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable
 from time import perf_counter
 
@@ -34,45 +33,36 @@ class Clock:
         if self._limit is not None:
             self._limit -= self._ranks.allreduce(seconds, op=MPI.MAX)
 
-    def within(self, seconds: float) -> Clock:
-        """Return the clock of a step that may take that long, if this one has a limit."""
-        step = copy.copy(self)
-        step.stop = self.stop and self.should_stop
-        if self._limit is not None:
-            step._limit = min(self._limit, self.seconds() + seconds)
-        return step
-
     def left(self) -> float | None:
         """Return the seconds that work may still take, or None if there is no limit."""
         return None if self._limit is None else max(self._limit - self.seconds(), 0)
 
-    def limiting(self, options: core.solve.Options, share: float = 1) -> core.solve.Options:
-        """Return the options for a call of the core that may take this share of what is left."""
+    def limiting(self, options: core.solve.Options) -> core.solve.Options:
+        """Return the options for a call of the core that may take all that is left."""
         left = self.left()
-        return options if left is None else options.within(share * left)
+        return options if left is None else options.within(left)
 
     def should_stop(self) -> bool:
         """Ask `stop` on this rank. Once it has been true, that holds for the rest of the call."""
         self._was_stopped = self._was_stopped or (self.stop is not None and bool(self.stop()))
         return self._was_stopped
 
-    def was_asked_to_stop(self) -> bool:
-        return bool(self._ranks.allreduce(self._was_stopped))
+    def lasting(
+        self, figures: core.solve.Figures, started: float = 0
+    ) -> Callable[[], core.solve.Statistics]:
+        """Return what gives the figures of the core, which this rank started then, on this clock.
 
-    def is_over(self) -> bool:
-        """Tell whether the time is up, or any rank is to stop."""
-        return self.left() == 0 or bool(self._ranks.allreduce(self.should_stop()))
+        The rest of the time until now was setting up.
+        """
+        now = started, self.own_seconds(), self._was_stopped
+        started, seconds, was_stopped = map(max, zip(*self._ranks.allgather(now), strict=True))
 
+        def statistics() -> core.solve.Statistics:
+            own = figures.as_dict()
+            own["phase_seconds"]["setup"] += max(seconds - sum(own["phase_seconds"].values()), 0)
+            own["seconds"] = sum(own["phase_seconds"].values())
+            own["log"] = [(started + entry[0], *entry[1:]) for entry in own["log"]]
+            own["was_asked_to_stop"] = bool(was_stopped)
+            return own
 
-def lasting(
-    statistics: core.solve.Statistics, started: float, seconds: float, was_asked_to_stop: bool
-) -> core.solve.Statistics:
-    """Return the core's figures on the clock of a call. The rest of its time was setting up."""
-    phases = dict(statistics["phase_seconds"])
-    phases["setup"] += max(seconds - sum(phases.values()), 0)
-    return statistics | {
-        "seconds": sum(phases.values()),
-        "phase_seconds": phases,
-        "log": [(started + entry[0], *entry[1:]) for entry in statistics["log"]],
-        "was_asked_to_stop": was_asked_to_stop,
-    }
+        return statistics

@@ -18,7 +18,7 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, collective
 from disredu.runtime.shares import Mask, require_same, send_to_owners
-from disredu.solving.clock import Clock, lasting
+from disredu.solving.clock import Clock
 from disredu.solving.config import Config
 from disredu.solving.report import Report, build_report
 from disredu.solving.result import Result
@@ -45,7 +45,6 @@ class Kernel:
         reduction: core.solve.Reduction,
         rows: core.graph.Csr,
         statistics: core.solve.Statistics,
-        clock: Clock | None = None,
     ) -> None:
         self._task = task
         self._ranks = task.graph._ranks
@@ -55,8 +54,6 @@ class Kernel:
         # The kernel's lightest cover is empty if the set can take all of the kernel.
         taken = self._ranks.allreduce(int(rows.weights.sum())) if task.is_cover else 0
         self.offset: int | float = task.weight_of(statistics["offset"] + taken)
-        if clock is not None:
-            statistics = lasting(statistics, 0, clock.seconds(), clock.was_asked_to_stop())
         self._statistics = statistics
         self.report: Report = build_report(task, config, self._statistics)
         self.report["kernel"]["offset"] = self.offset
@@ -98,17 +95,19 @@ class Kernel:
         task, comm, statistics = self._task, self._ranks, copy.deepcopy(self._statistics)
         clock = Clock(comm)
         mask, kernel_bound = self._set_of(local_mask, root)
-        chosen, weight, bound, _, _ = core.solve.lift(
-            comm.handle(), task.graph._csr, task.weights, self._reduction, mask
-        )
+        problem = task.graph._csr, task.plain_weights(), self._reduction, mask
+        chosen, weight, bound = core.solve.lift(comm.handle(), *problem)
         seconds = clock.seconds()
         statistics["seconds"] += seconds
         statistics["phase_seconds"]["lift"] += seconds
         if kernel_bound is not None:
             bound = kernel_bound + statistics["offset"]
-        found = Found(chosen, weight, bound, [], lambda: statistics)
+        answer = task.answer(chosen if task.inside is None else chosen | task.inside)
         # A proof about rounded weights is no proof about the caller's.
-        return Result(task, self._config, found, task.graph.scale.exact and bound == weight)
+        found = Found(
+            answer, weight, bound, task.scale.exact and bound == weight, lambda: statistics
+        )
+        return Result(task, self._config, found)
 
     @collective
     def save(self, path: StrPath) -> None:
@@ -203,4 +202,10 @@ def _loaded(file: TraceFile, graph: Graph) -> Kernel:
     reduction, rows = core.solve.traced_reduction(
         comm.handle(), rows, statistics["offset"], *circuit
     )
-    return Kernel(Task(graph, config.problem, **forced), config, reduction, rows, statistics)
+    return Kernel(
+        Task(graph, config.problem, forced.get("inside"), forced.get("outside")),
+        config,
+        reduction,
+        rows,
+        statistics,
+    )

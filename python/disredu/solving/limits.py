@@ -19,120 +19,115 @@ from disredu.solving.vertex_arrays import to_values
 
 # Decimals of this many digits survive the way through a float.
 _DIGITS = 15
+_NUMBERS = ("max_size", "exact_size", "budget")
 
 
-def _as_decimals(comm: Ranks, costs: Array, budget: float) -> tuple[Array, Any]:
-    """Count costs such as 0.1 in a decimal unit, in which 0.1 + 0.2 is 0.3."""
+def _decimal_places(comm: Ranks, costs: Array) -> int:
+    """Return those of a unit that holds costs such as 0.1, so that 0.1 + 0.2 is 0.3; or 0."""
     largest = max(comm.allreduce(float(costs.max(initial=0)), op=MPI.MAX), 1e-7)
     places = max(_DIGITS - 1 - math.floor(math.log10(largest)), 0)
-    whole = np.rint(costs * 10.0**places)
-    if comm.allreduce(places == 0 or not np.array_equal(whole / 10.0**places, costs)):
-        return costs, budget
-    return whole.astype(np.int64), Fraction(repr(budget)) * 10**places
-
-
-def _whole_costs(graph: Graph, costs: Array, budget: Any) -> tuple[Ids, int, bool]:
-    """Return both as integers, and whether those are exact. If not, they allow a little more."""
-    comm = graph._ranks
-    if costs.dtype.kind == "f":
-        # All that exceed the budget are alike, and must not coarsen the unit of the others.
-        costs = np.minimum(costs, float(f"{4 * budget or 1:.0e}"))
-        costs, budget = _as_decimals(comm, costs, float(budget))
-    if costs.dtype.kind != "f":
-        budget = min(math.floor(budget), total(comm, costs))
-        costs = costs if budget < 2**63 else costs.astype(object)
-    own_budget = np.array([budget * (comm.rank == 0)], costs.dtype)
-    units, scale = to_core(comm, Weights(np.concatenate([costs, own_budget])), str)
-    room = int(comm.bcast(units[-1]))
-    if scale.exact:
-        return units[:-1], room, True
-    return np.maximum(units[:-1] - 1, 0), room + (room >> 51), False
+    is_other = not np.array_equal(np.rint(costs * 10.0**places) / 10.0**places, costs)
+    return 0 if comm.allreduce(is_other) else places
 
 
 class Limits:
-    """Making them is collective, as are the methods. Masks are over the set, never the cover.
+    """Making them is collective, as are the methods that take a mask.
 
     Attributes:
-        usage: Two rows: what each local vertex adds to the size, and to the cost.
-        room: What a set may use of each. For a cover, both are negative amounts.
-        is_exact: A set must use all room of the size.
+        is_exact: The answer must have just that size.
+        are_rounded: The costs in the core's units allow a little more than the user's.
     """
 
-    def __init__(
-        self, graph: Graph, is_cover: bool, max_size: Any, exact_size: Any, costs: Any, budget: Any
-    ) -> None:
-        self._graph, self._is_cover, comm = graph, is_cover, graph._ranks
-        require_same(comm, max_size=max_size, exact_size=exact_size, budget=budget)
-        if max_size is not None and exact_size is not None:
-            raise InputError("max_size and exact_size cannot be combined; give one of them")
-        if bool(comm.allreduce(costs is not None)) != (budget is not None):
+    def __init__(self, graph: Graph, given: dict[str, Any]) -> None:
+        self._graph, self._comm = graph, graph._ranks
+        require_same(self._comm, **{name: given.get(name) for name in _NUMBERS})
+        if ("costs" in given) != ("budget" in given):
             raise InputError("costs and budget go together; give both or neither")
-        self.is_exact = exact_size is not None
+        self.is_exact, self.are_rounded = "exact_size" in given, False
         self._size_name = "exact_size" if self.is_exact else "max_size"
-        self._size = exact_size if self.is_exact else max_size
-        self._budget, self._costs, self._are_costs_exact = budget, np.zeros(0), True
-        self.usage, self.room = np.zeros((2, graph.num_local_vertices), np.int64), [0, 0]
-        if self._size is not None:
-            self._limit_size(self._size)
-        if budget is not None:
-            self._limit_cost(costs, budget)
-        if is_cover:
-            used = comm.allreduce(self.usage.sum(axis=1)).tolist()
-            self.usage, self.room = -self.usage, [self.room[i] - used[i] for i in (0, 1)]
+        self._size = size = given.get(self._size_name)
+        if size is not None:
+            if isinstance(size, bool) or not isinstance(size, numbers.Integral) or int(size) < 0:
+                raise InputError(
+                    f"{self._size_name} must be an integer of at least 0, not {size!r}"
+                )
+            self._size = int(size)
+        self._budget: Any = None
+        self._units: Ids | None = None
+        self._room = self._places = 0
+        if "budget" in given:
+            self._take_costs(given["costs"], given["budget"])
 
     @classmethod
-    def of(cls, graph: Graph, is_cover: bool, *given: Any) -> Limits | None:
-        """Return those of `max_size`, `exact_size`, `costs` and `budget`, if any is given."""
-        is_given = graph._ranks.allreduce(any(each is not None for each in given))
-        return cls(graph, is_cover, *given) if is_given else None
+    def of(cls, graph: Graph, given: dict[str, Any]) -> Limits | None:
+        """Return those among the arguments that any rank has given, if there are any."""
+        return cls(graph, given) if given.keys() & {"costs", *_NUMBERS} else None
 
-    def _limit_size(self, size: Any) -> None:
-        if isinstance(size, bool) or not isinstance(size, numbers.Integral) or int(size) < 0:
-            raise InputError(f"{self._size_name} must be an integer of at least 0, not {size!r}")
-        self._size = int(size)
-        self.usage[0], self.room[0] = 1, min(self._size, self._graph.num_vertices + 1)
-
-    def _limit_cost(self, costs: Any, budget: Any) -> None:
-        graph = self._graph
+    def _take_costs(self, given: Any, budget: Any) -> None:
+        graph, comm = self._graph, self._comm
         is_number = isinstance(budget, numbers.Real) and not isinstance(budget, bool)
         if not is_number or not 0 <= budget < math.inf:
             raise InputError(f"budget must be a finite number of at least 0, not {budget!r}")
-        self._budget = int(budget) if isinstance(budget, numbers.Integral) else float(budget)
-        self._costs = to_values(graph, costs, "costs").values
-        negative = np.flatnonzero(self._costs < 0)[:1] + graph.first_vertex
-        if (vertex := first_of(graph._ranks, next(iter(negative.tolist()), None))) is not None:
-            refuse_any(graph._ranks, f"costs: that of vertex {graph.name_of(vertex)!r} is negative")
-        self.usage[1], self.room[1], self._are_costs_exact = _whole_costs(
-            graph, self._costs, self._budget
+        self._budget = budget = (int if isinstance(budget, numbers.Integral) else float)(budget)
+        self._costs = costs = to_values(graph, given, "costs").values
+        negative = np.flatnonzero(costs < 0)[:1] + graph.first_vertex
+        if (vertex := first_of(comm, next(iter(negative.tolist()), None))) is not None:
+            refuse_any(comm, f"costs: that of vertex {graph.name_of(vertex)!r} is negative")
+        if costs.dtype.kind == "f":
+            # All that exceed the budget are alike, and must not coarsen the unit of the others.
+            costs = np.minimum(costs, float(f"{4 * float(budget) or 1:.0e}"))
+            if places := _decimal_places(comm, costs):
+                self._costs = costs = np.rint(costs * 10.0**places).astype(np.int64)
+                self._places, budget = places, Fraction(repr(float(budget))) * 10**places
+        if costs.dtype.kind != "f":
+            budget = min(math.floor(budget), total(comm, costs))
+            costs = costs if budget < 2**63 else costs.astype(object)
+        own_budget = np.array([budget * (comm.rank == 0)], costs.dtype)
+        units, scale = to_core(comm, Weights(np.concatenate([costs, own_budget])), str)
+        self._units, self._room = units[:-1], int(comm.bcast(units[-1]))
+        if not scale.exact:
+            self._units, self.are_rounded = np.maximum(self._units - 1, 0), True
+            self._room += self._room >> 51
+
+    def for_core(self) -> tuple[int | None, int | None, Ids | None, int]:
+        """Return the core's `max_size`, `exact_size`, `costs` and `budget`."""
+        size = self._size and min(self._size, self._graph.num_vertices + 1)
+        return (
+            None if self.is_exact else size,
+            size if self.is_exact else None,
+            self._units,
+            self._room,
         )
 
-    def excess_of(self, chosen: Mask) -> list[int]:
-        """Return what a set uses beyond the room."""
-        used = self._graph._ranks.allreduce(self.usage[:, chosen].sum(axis=1)).tolist()
-        return [used[i] - self.room[i] for i in (0, 1)]
+    def cost_of(self, answer: Mask) -> int | float | None:
+        """Return it, summed from the user's own costs. Decimals count as they are written."""
+        if self._budget is None:
+            return None
+        cost = total(self._comm, self._costs, answer)
+        return cost / 10**self._places if self._places else cost
 
-    def cost_of(self, chosen: Mask) -> int | float | None:
-        """Return that of the set's answer, summed from the user's own costs."""
-        answer = ~chosen if self._is_cover else chosen
-        return None if self._budget is None else total(self._graph._ranks, self._costs, answer)
+    def _spare(self, answer: Mask) -> tuple[float, float]:
+        """Return the room that an answer leaves, in vertices and in the core's units."""
+        size = self._comm.allreduce(int(np.count_nonzero(answer)))
+        cost = 0 if self._units is None else total(self._comm, self._units, answer)
+        return math.inf if self._size is None else self._size - size, self._room - cost
 
-    def broken_by(self, chosen: Mask) -> str | None:
-        """Return the name of a limit that the set's answer breaks, or None."""
-        size, cost = self.excess_of(chosen)
-        if size > 0 or (self.is_exact and size < 0):
+    def broken_by(self, answer: Mask) -> str | None:
+        """Return the name of a limit that an answer breaks, or None."""
+        size, cost = self._spare(answer)
+        if size < 0 or (self.is_exact and size > 0):
             return self._size_name
-        is_dear = cost > 0 or (not self._are_costs_exact and self.cost_of(chosen) > self._budget)
+        is_dear = cost < 0 or (self.are_rounded and self.cost_of(answer) > self._budget)
         return "budget" if is_dear else None
 
-    def could_join(self, chosen: Mask) -> Mask:
-        """Return the vertices for which a set surely has room."""
-        size, cost = self.excess_of(chosen)
-        if not self._are_costs_exact and not self._is_cover:
-            cost += self._graph.num_vertices + (self.room[1] >> 50) + 1
-        fits: Mask = (self.usage[0] + size <= 0) & (self.usage[1] + cost <= 0)
-        return fits & (not self.is_exact)
+    def could_join(self, answer: Mask) -> Mask | bool:
+        """Return the vertices for which an answer surely has room."""
+        size, cost = self._spare(answer)
+        if self.are_rounded:
+            cost -= self._graph.num_vertices + (self._room >> 50) + 1
+        return size > 0 and not self.is_exact and (self._units is None or self._units <= cost)
 
     def posed(self) -> dict[str, int | float]:
-        """Return those that were given, by name. This does not communicate."""
+        """Return those that were given, by name."""
         named = {self._size_name: self._size, "budget": self._budget}
         return {name: value for name, value in named.items() if value is not None}

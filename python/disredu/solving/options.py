@@ -6,6 +6,7 @@ import functools
 import operator
 from collections.abc import Iterable, Sequence
 
+from disredu.runtime.cgroups import core_quota
 from disredu.runtime.mpi import core
 from disredu.runtime.words import choose
 from disredu.solving.config import ALGORITHMS, Config
@@ -38,6 +39,7 @@ def core_options(config: Config) -> core.solve.Options:
         "asynchronous": config.asynchronous is not False if asynchronous is None else asynchronous,
         "rating": core.solve.Rating.__members__[config.rating],
         "threads": None if config.threads == "auto" else config.threads,
+        "core_quota": core_quota(),
         "rules": _rule_bits(config),
         "methods": _method_bits(config),
     }

@@ -69,7 +69,7 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
         "kernel": {
             "vertices": statistics["kernel_vertices"],
             "edges": graph._edges_if_cheap if is_sifted else statistics["kernel_edges"],
-            "offset": task.scale.to_user(statistics["offset"]) + task.inside_weight,
+            "offset": task.scale.to_user(statistics["offset"]) + task._forced_weight,
         },
         "weight": None,
         "size": None,

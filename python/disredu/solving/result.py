@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from disredu.formats.answers.blockers import blockers_of, write_blockers
+from disredu.graph.weights import total
 from disredu.io import write_solution
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import StrPath
@@ -17,6 +18,8 @@ from disredu.solving.config import Config
 from disredu.solving.report import Report, build_report, stop_reason
 from disredu.solving.task import Found, Task
 from disredu.solving.verification import Checked, final_check
+
+_IS_A_BUG = "this is a bug in disredu"
 
 
 def require_format_fits(problem: str, format: str | None) -> None:
@@ -65,26 +68,29 @@ class Result:
         task: Task,
         config: Config,
         found: Found,
-        is_optimal: bool,
         checked: Checked | None = None,
         shared_report: Report | None = None,
-        priority: int | float | None = None,
     ) -> None:
-        """Collective, unless the set is `checked` already, and its call has a `shared_report`."""
-        checked = checked or final_check(task, found)
-        self.graph = task.graph
-        self.problem = task.problem
-        self.local_mask, self.weight, self.size, self._verify_seconds = checked
-        self.optimal = self.rank_proved = is_optimal
-        self.rank, self.priority = 1, priority
-        self.cost = task.limits.cost_of(task.answer(self.local_mask)) if task.limits else None
+        """Collective. One of several answers is `checked` already, and has a `shared_report`."""
+        self.graph, self.problem, self.local_mask = task.graph, task.problem, found.answer
+        checked = checked or final_check(task, found.answer)
+        self.weight, self.size, core_weight, self._verify_seconds = checked
+        if core_weight != found.core_weight:
+            raise RuntimeError(
+                f"the solution weighs {core_weight}, not {found.core_weight}; {_IS_A_BUG}"
+            )
+        self.optimal = self.rank_proved = found.is_optimal
+        self.rank = 1
+        self.cost = task.limits.cost_of(found.answer) if task.limits else None
+        self.priority = task.priority and total(task.graph._ranks, task.priority[0], found.answer)
         self.upper_bound: int | float | None = None
         self.lower_bound: int | float | None = None
         self.gap: float | None = None
-        if found.core_bound is not None:
-            bound = self.weight if is_optimal else task.bound_of(found.core_bound)
-            if bound > self.weight if task.is_cover else bound < self.weight:
-                raise RuntimeError(f"{self.weight} is beyond its bound; this is a bug in disredu")
+        if found.core_bound is not None or found.is_optimal:
+            bound = self.weight if found.is_optimal else task.bound_of(found.core_bound or 0)
+            is_beyond = bound > self.weight if task.is_cover else bound < self.weight
+            if is_beyond or (found.core_bound is not None and found.core_bound < core_weight):
+                raise RuntimeError(f"{self.weight} is beyond its bound; {_IS_A_BUG}")
             self.gap = task.gap_of(self.weight, bound)
             self.upper_bound, self.lower_bound = (None, bound) if task.is_cover else (bound, None)
         self._run = task, config, found
@@ -108,7 +114,11 @@ class Result:
         names = "weight", "size", "optimal", "upper_bound", "lower_bound", "gap", "cost", "priority"
         if self._shared_report is None:
             report = build_report(task, config, found.statistics())
-            report["history"] = [[when, task.weight_of(weight)] for when, weight in found.history]
+            if config.algorithm == "auto":
+                gains = (entry for entry in report["log"] if "weight" in entry)
+                report["history"] = [[entry["seconds"], entry["weight"]] for entry in gains]
+                last = [report["seconds"]["solve"], task.weight_of(found.core_weight)]
+                report["history"].append(last)
             report["seconds"]["verify"] = self._verify_seconds
         else:
             report = copy.deepcopy(self._shared_report)
@@ -168,8 +178,8 @@ class Result:
     def write(self, path: StrPath, format: str | None = None) -> None:
         """Collective. Write the answer to `path`, whole or not at all.
 
-        `format` is "mask", "ids", "pace", "rows" or "blockers". The default is "mask" for numbered
-        vertices, and else "ids". A file that cannot be written raises `OSError`.
+        `format` is "mask", "ids", "bare", "pace", "rows" or "blockers". The default is "mask" for
+        numbered vertices, and else "ids". A file that cannot be written raises `OSError`.
 
         >>> solve([(0, 1), (1, 2)]).write("chosen.txt")
         >>> verify([(0, 1), (1, 2)], "chosen.txt").size

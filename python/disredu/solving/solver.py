@@ -6,43 +6,46 @@ import importlib
 import logging
 import numbers
 import os
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+import sys
+from collections.abc import Callable, Sized
+from fractions import Fraction
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from disredu.formats.answers.certificate_file import write_certificate
 from disredu.formats.files.source import extension_of
+from disredu.graph.weights import total
 from disredu.io.graph import Graph
 from disredu.io.loading import READING_OPTIONS, as_graph
 from disredu.runtime.atomic import StrPath, check_writable
-from disredu.runtime.errors import InputError
+from disredu.runtime.errors import InfeasibleError, InputError
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, agreed, collective
 from disredu.runtime.shares import Mask, require_same, warn
-from disredu.solving import limited, ranking
-from disredu.solving.callbacks import Callbacks, goal_of
-from disredu.solving.certificates import require_certifiable
-from disredu.solving.certifying import certify
+from disredu.solving.callbacks import Callbacks
+from disredu.solving.certificates import proved_bound
 from disredu.solving.clock import Clock
+from disredu.solving.combinations import FEATURES, require_combinable
 from disredu.solving.config import Config
+from disredu.solving.earlier import earlier_answer, initial_answer
 from disredu.solving.interruption import CtrlC
 from disredu.solving.kernel import Kernel
-from disredu.solving.limits import Limits
-from disredu.solving.nearby import earlier_set, solve_near
 from disredu.solving.options import core_options
 from disredu.solving.progress import Listener, listening
+from disredu.solving.ranking import SetsAbove, several
 from disredu.solving.result import Result, write_answer
-from disredu.solving.rounding import confirmed
-from disredu.solving.task import Task, first_vertex_of
-from disredu.solving.ties import SHARE_BEFORE_PRIORITY, Priority
-from disredu.solving.verification import forced_task, seconds_to_check
-from disredu.solving.vertex_arrays import answer_mask, to_blocks, to_values
+from disredu.solving.task import Found, Request, Task, given_anywhere
+from disredu.solving.vertex_arrays import to_blocks
 
 _DEFAULTS = Config()
 # Such a solve is over before anybody could react.
 _MOST_TINY_VERTICES = 100
-_ONLY_FOR_SOLVE = ("max_size", "exact_size", "budget", "costs", "priority", "near", "initial")
+# A guess at what `proved_bound` takes for each vertex. The core keeps the time for the file.
+_SECONDS_TO_CERTIFY_VERTEX = 0.3e-6
+_POSING = ("include", "exclude", "max_size", "exact_size", "costs", "budget", "priority")
+_ARGUMENTS = (*_POSING, "near", "initial", "blocks", "checkpoint")
+_COMMON_SETTINGS = ("problem", "algorithm", "time_limit", "gap", "target", "threads", "seed")
 logger = logging.getLogger("disredu")
 
 Checkpoint = Callable[[Mask], object]
@@ -109,53 +112,20 @@ class Solver:
         >>> Solver(time_limit=1).solve([(0, 1), (1, 2)], weights=[2, 3, 2]).vertices()
         [0, 2]
         """
+        task, request, clock = self._begin("solve", locals())
         config = self.config
-        self._agree("solve", graph, {}, initial=initial, blocks=blocks, checkpoint=checkpoint)
-        named = {"max_size": max_size, "exact_size": exact_size, "costs": costs, "budget": budget}
-        named |= {"priority": priority, "near": near, "initial": initial}
-        own = [name for name, value in named.items() if value is not None]
-        given = list(dict.fromkeys(self._ranks.allreduce(own)))
-        if "near" in given and len(given) > 1:
-            _refuse_together("near", next(name for name in given if name != "near"))
-        task, clock = self._begin(graph, weights, include, exclude, reading, stop)
-        if given and (
-            limits := Limits.of(task.graph, task.is_cover, max_size, exact_size, costs, budget)
-        ):
-            task = task.within(limits)
         if checkpoint is not None and not callable(checkpoint):
             checkpoint = checkpoint_file(task.graph, checkpoint, problem=config.problem)
-        start = (
-            _starting_set(task, initial, task.graph is not graph) if "initial" in given else None
-        )
-        earlier = earlier_set(task, near) if "near" in given else None
-        ties = None
-        if "priority" in given:
-            ties = Priority(task, to_values(task.graph, priority, "priority"))
-            task = ties.narrowed()
-            start = None if start is None else start & task.is_open
-        assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
         is_tiny = task.graph.num_vertices <= _MOST_TINY_VERTICES and config.time_limit is None
         with (
             listening(progress, self._ranks.rank) as shown,
             CtrlC(clock, is_brief=is_tiny) as ctrl_c,
         ):
-            callbacks = Callbacks(task, config, clock, shown, checkpoint, goal_of(task, config))
-            callbacks.wants_log = self._ranks.rank == 0 and logger.isEnabledFor(logging.DEBUG)
-            clock.reserve(seconds_to_check(task))
-            started = clock.seconds()
-            if earlier is not None:
-                found = solve_near(callbacks, *earlier)
-            elif ties is not None:
-                first_clock = clock.within(SHARE_BEFORE_PRIORITY * (clock.left() or 0))
-                found = limited.run(replace(callbacks, clock=first_clock), start, assigned)
-            else:
-                found = limited.run(callbacks, start, assigned)
-            found, is_optimal = confirmed(task, found, callbacks)
-            favour = None
-            if ties is not None:
-                found, is_optimal = ties.raised(callbacks, found, is_optimal)
-                favour = ties.sum_of(task.answer(task.whole_set(found.chosen)))
-            result = Result(task, config, found.on(clock, started), is_optimal, priority=favour)
+            callbacks = Callbacks(task, config, clock, shown, checkpoint)
+            answers, bound, is_proved, figures = callbacks.solve(request)
+            _require_any(task, answers, is_proved)
+            answer, weight, is_optimal, *_ = answers[0]
+            result = Result(task, config, Found(answer, weight, bound, is_optimal, figures))
         self._log(result)
         return ctrl_c.passing_on(result, self._ranks)
 
@@ -168,26 +138,31 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
+        max_size: int | None = None,
+        exact_size: int | None = None,
+        costs: Any = None,
+        budget: float | None = None,
+        priority: Any = None,
+        initial: Any = None,
         progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
     ) -> list[Result]:
         """Collective. Return the `count` best distinct answers that were found, best first.
 
-        Each is maximal, or a minimal cover, and says whether its rank is proved. There are fewer
-        only if no more exist, or if the time limit or `stop` came first. The other arguments are
-        as in `solve`; `gap` and `target` have no effect.
+        Each is maximal within the limits, or a minimal cover, and says whether its rank is proved.
+        There are fewer only if no more exist, or if the search ended first. The other arguments
+        are as in `solve`; `gap` and `target` have no effect.
 
         >>> [each.weight for each in Solver().best_sets([(0, 1), (1, 2)], 5, weights=[2, 3, 2])]
         [4, 3]
         """
-        self._agree("best_sets", graph, reading, blocks=None)
-        self._require_count(count)
-        task, clock = self._begin(graph, weights, include, exclude, reading, stop)
+        task, request, clock = self._begin("best_sets", locals(), count)
         with listening(progress, self._ranks.rank) as shown, CtrlC(clock) as ctrl_c:
-            results = ranking.best_sets(Callbacks(task, self.config, clock, shown), int(count))
-        self._log(results[0])
-        return ctrl_c.passing_on(results, self._ranks)
+            found = several(Callbacks(task, self.config, clock, shown), request, None)
+        _require_any(task, found, found.exhausted)
+        self._log(found[0])
+        return ctrl_c.passing_on(list(found), self._ranks)
 
     @collective
     def sets_above(
@@ -199,39 +174,37 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
+        max_size: int | None = None,
+        exact_size: int | None = None,
+        costs: Any = None,
+        budget: float | None = None,
+        priority: Any = None,
+        initial: Any = None,
         progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
-    ) -> ranking.SetsAbove:
+    ) -> SetsAbove:
         """Collective. Return up to `k` distinct maximal sets that are heavier than `threshold`.
 
-        It returns as soon as it has `k`, so they need not be the best. That suits column
-        generation. The other arguments are as in `solve`; `gap` and `target` have no effect.
+        For a cover, they are minimal ones that are lighter. It returns as soon as it has `k`, so
+        they need not be the best. That suits column generation. The other arguments are
+        as in `solve`; `gap` and `target` have no effect.
 
         Returns:
             A list of results, best first. Its attribute `exhausted` is true only when it is proved
             that no other such set exists.
 
-        Raises:
-            InputError: For bad input, and for a vertex cover.
-
         >>> found = Solver().sets_above([(0, 1), (1, 2)], 3, 5, weights=[2, 3, 2])
         >>> [each.vertices() for each in found], found.exhausted
         ([[0, 2]], True)
         """
-        self._agree("sets_above", graph, reading, blocks=None)
-        self._require_count(k)
         require_same(self._ranks, threshold=threshold)
         if not isinstance(threshold, numbers.Real) or threshold != threshold:
             raise InputError(f"the threshold must be a number, not {threshold!r}")
-        if self.config.problem == "vertex_cover":
-            _refuse_together("sets_above", "vertex_cover")
         threshold = int(threshold) if isinstance(threshold, numbers.Integral) else float(threshold)
-        task, clock = self._begin(graph, weights, include, exclude, reading, stop)
+        task, request, clock = self._begin("sets_above", locals(), k)
         with listening(progress, self._ranks.rank) as shown, CtrlC(clock) as ctrl_c:
-            found = ranking.sets_above(
-                Callbacks(task, self.config, clock, shown), threshold, int(k)
-            )
+            found = several(Callbacks(task, self.config, clock, shown), request, threshold)
         return ctrl_c.passing_on(found, self._ranks)
 
     @collective
@@ -255,18 +228,15 @@ class Solver:
         >>> kernel.graph.num_vertices, kernel.offset
         (0, 2)
         """
-        if self.config.problem == "clique":
-            raise InputError("a clique problem has no kernel; solve it")
-        self._agree("reduce", graph, reading, blocks=blocks)
-        task, clock = self._begin(graph, weights, include, exclude, reading, stop)
-        assigned = None if blocks is None else to_blocks(task.graph, blocks, self.config.threads)
-        options = clock.limiting(core_options(self.config))
+        task, request, clock = self._begin("reduce", locals())
+        problem = task.graph._csr, task.plain_weights()
+        options, started = clock.limiting(core_options(self.config)), clock.own_seconds()
         with listening(progress, self._ranks.rank) as shown:
             callbacks = Callbacks(task, self.config, clock, shown)
             reduction, rows, figures = core.solve.reduce(
-                self._ranks.handle(), task.graph._csr, task.weights, options, callbacks, assigned
+                self._ranks.handle(), *problem, options, callbacks, request.blocks
             )
-        kernel = Kernel(task, self.config, reduction, rows, figures.as_dict(), clock)
+        kernel = Kernel(task, self.config, reduction, rows, clock.lasting(figures, started)())
         self._log(kernel)
         return kernel
 
@@ -277,6 +247,8 @@ class Solver:
         path: StrPath,
         *,
         weights: Any = None,
+        include: Any = None,
+        exclude: Any = None,
         progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
@@ -284,29 +256,29 @@ class Solver:
         """Collective. Write cliques of the input that bound the optimum, and return that bound.
 
         It works until the bound has settled, or until `time_limit`, `search_budget` or `stop`. The
-        bound is the one that `verify_certificate` finds in the file. Arguments are as in `solve`.
+        bound is the one that `verify_certificate` finds in the file, given the same forced
+        vertices. Arguments are as in `solve`.
 
         >>> Solver().certify([(0, 1), (1, 2)], "cliques.txt")
         2
         """
-        require_same(self._ranks, path=os.fspath(path), **vars(self.config))
-        require_certifiable(self.config.problem)
-        task, clock = self._begin(graph, weights, None, None, reading, stop)
-        with listening(progress, self._ranks.rank) as shown:
-            return certify(Callbacks(task, self.config, clock, shown), path)
+        require_same(self._ranks, path=os.fspath(path))
+        task, request, clock = self._begin("certify", locals())
+        comm, made, model = self._ranks, task.graph, task.model()
+        request = request._replace(groups=None if made._unlisted else made._groups)
+        clock.reserve(_SECONDS_TO_CERTIFY_VERTEX * made.num_local_vertices)
+        options = clock.limiting(core_options(self.config))
+        with listening(progress, comm.rank) as shown:
+            callbacks = Callbacks(task, self.config, clock, shown)
+            lines, multipliers, paid, shift = core.model.certify(
+                comm.handle(), model, request, options, callbacks
+            )
+        unit = Fraction(task.scale.numerator, task.scale.denominator << shift)
+        write_certificate(made, path, unit, lines)
+        return proved_bound(task, unit, int(total(comm, multipliers)), paid)
 
-    def _require_count(self, count: object) -> None:
-        require_same(self._ranks, count=count)
-        if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
-            raise InputError(f"the number of solutions must be at least 1, not {count!r}")
-
-    def _agree(
-        self, call: str, graph: object, reading: dict[str, Any], **arguments: object
-    ) -> None:
-        for name in _ONLY_FOR_SOLVE if reading else ():
-            if reading.pop(name, None) is not None:
-                _refuse_together(call, name)
-        if call != "reduce" and self.config.reduces_only:
+    def _agree(self, call: str, graph: object, arguments: dict[str, Any], count: Any) -> None:
+        if call not in ("reduce", "certify") and self.config.reduces_only:
             raise InputError(f"{self.config.algorithm} only reduces; call reduce(), not {call}()")
         if isinstance(graph, Graph) and not self._ranks.is_same_as(graph._ranks):
             raise InputError(
@@ -314,28 +286,37 @@ class Solver:
                 f"solver ({self.comm.size} ranks); pass the same comm to both"
             )
         if self._ranks.size > 1:
-            forms = {name: _form(value) for name, value in arguments.items()}
+            forms = {name: _form(arguments[name]) for name in ("initial", "blocks", "checkpoint")}
             shape = (graph.num_vertices, graph._listed_edges) if isinstance(graph, Graph) else None
-            call_facts = {"the call": call, "the graph's size": shape}
+            call_facts = {"the call": call, "the graph's size": shape, "count": count}
             require_same(self._ranks, **call_facts, **forms, **vars(self.config))
-        if self.config.partition and arguments["blocks"] is not None:
-            raise InputError("blocks are a partition already; give either them or `partition`")
+        if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+            raise InputError(f"the number of solutions must be at least 1, not {count!r}")
 
     def _begin(
-        self,
-        x: Any,
-        weights: Any,
-        include: Any,
-        exclude: Any,
-        reading: dict[str, Any],
-        stop: Callable[[], object] | None,
-    ) -> tuple[Task, Clock]:
-        """Read the input. All that follows counts towards the time limit."""
-        graph = as_graph(x, weights=weights, comm=self._ranks.given, **reading)
-        clock = Clock(self._ranks, self.config.time_limit, stop)
-        if self._ranks.size == 1 and include is None and exclude is None:
-            return Task(graph, self.config.problem), clock
-        return forced_task(graph, self.config.problem, include, exclude), clock
+        self, call: str, passed: dict[str, Any], count: Any = 1
+    ) -> tuple[Task, Request, Clock]:
+        """Take a call's arguments by name, and read the input. All after that is on the clock."""
+        config, x, reading = self.config, passed["graph"], passed["reading"]
+        # What a call does not name arrives among the ways of reading.
+        arguments = {name: passed.get(name) for name in _ARGUMENTS}
+        arguments |= {name: reading.pop(name) for name in FEATURES.intersection(reading, arguments)}
+        self._agree(call, x, arguments, count)
+        given = given_anywhere(self._ranks, arguments)
+        if given or call != "solve":
+            require_combinable({call, config.problem, *given, *["partition"] * config.partition})
+        graph = as_graph(x, weights=passed["weights"], comm=self._ranks.given, **reading)
+        clock = Clock(self._ranks, config.time_limit, passed["stop"])
+        task = Task.posed(graph, config.problem, given)
+        initial = blocks = near = reweighed = None
+        if "initial" in given:
+            initial = initial_answer(task, given["initial"], not isinstance(x, Graph))
+        if "blocks" in given:
+            blocks = to_blocks(graph, given["blocks"], config.threads)
+        if "near" in given:
+            near, reweighed = earlier_answer(task, given["near"])
+        wanted = min(int(count), sys.maxsize)
+        return task, Request(initial, blocks, None, None, near, reweighed, wanted), clock
 
     def _log(self, outcome: Result | Kernel) -> None:
         if self._ranks.rank == 0 and logger.isEnabledFor(logging.INFO):
@@ -349,38 +330,17 @@ class Solver:
         return f"Solver({changed}, ranks={self._ranks.size})"
 
 
-def _refuse_together(first: str, second: str) -> None:
-    raise InputError(f"{first} cannot be combined with {second}")
+def _require_any(task: Task, answers: Sized, is_proved: bool) -> None:
+    if not len(answers):
+        raise InfeasibleError.of(
+            task.problem, task.limits.posed() if task.limits else {}, is_proved
+        )
 
 
 def _form(argument: object) -> str:
     if argument is None:
         return "unset"
     return "a path" if isinstance(argument, str | os.PathLike) else "set"
-
-
-def _starting_set(task: Task, initial: Any, may_be_whole: bool) -> Mask:
-    graph, what = task.graph, "the initial solution"
-    if isinstance(initial, Result):
-        is_other_side = (initial.problem == "vertex_cover") != task.is_cover
-        initial = ~initial.local_mask if is_other_side else initial.local_mask
-    chosen = task.answer(answer_mask(graph, initial, what, task.is_cover, None, may_be_whole))
-    if pair := task.rivals_within(task.whole_set(chosen)):
-        faults = {
-            "independent_set": "is not independent: it holds the adjacent",
-            "clique": "is no clique: it holds the non-adjacent",
-            "vertex_cover": "is no cover: it leaves out the adjacent",
-        }
-        forced = "" if task.inside is None else ", with the forced vertices,"
-        first, second = map(graph.name_of, pair)
-        raise InputError(f"{what}{forced} {faults[task.problem]} vertices {first} and {second}")
-    wrong = None if task.outside is None else first_vertex_of(graph, chosen & task.outside)
-    if wrong is not None:
-        fault = "lacks the included" if task.is_cover else "holds the excluded"
-        raise InputError(f"{what} {fault} vertex {graph.name_of(wrong)}")
-    if task.limits and (broken := task.limits.broken_by(task.whole_set(chosen))):
-        raise InputError(f"{what} does not keep to {broken}")
-    return chosen & task.is_open
 
 
 def checkpoint_file(
@@ -411,6 +371,13 @@ def solve(
     graph: Any,
     weights: Any = None,
     *,
+    problem: str | None = None,
+    algorithm: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    target: float | None = None,
+    threads: int | Literal["auto"] | None = None,
+    seed: int | None = None,
     comm: MPI.Comm | None = None,
     initial: Any = None,
     include: Any = None,
@@ -432,7 +399,13 @@ def solve(
     Args:
         graph: A `Graph`, a path, a graph of networkx, igraph or rustworkx, a SciPy sparse matrix,
             or pairs in a list, an array or a data frame.
-        weights: For anything but a `Graph`: an array, or a mapping by vertex. Each is 1 by default.
+        weights: An array, or a mapping by vertex. By default they are the graph's own, or 1.
+        problem: "independent_set", which is the default, "clique" or "vertex_cover".
+        algorithm: "auto" by default, or one of the paper's quick solvers, such as "RnPA".
+        time_limit: Seconds from the end of reading. Without it, a default budget of work holds.
+        gap, target: The search stops at this proved gap, such as 0.01, or at this weight.
+        threads: How many cores to use, or "auto"; 1 by default.
+        seed: Of all random choices; 0 by default.
         comm: The ranks that take part; those of a `Graph`, or else MPI.COMM_WORLD.
         include, exclude: Vertices that must be in the answer, and out of it: a list of them as the
             input names them, or a file. Bounds and `optimal` then refer to that problem.
@@ -450,11 +423,8 @@ def solve(
             standard error instead.
         stop: A function that is asked often. Once it is true on any rank, the best answer so far is
             returned.
-        **settings: Fields of `Config`, such as `time_limit` in seconds (none by default),
-            `problem` ("independent_set", "clique" or "vertex_cover"), `algorithm` ("auto"),
-            `threads` (1) and `seed` (0). Also how to read anything but a `Graph`, as in
-            `read_graph`: `format`, `encoding`, `columns`, `header`, `where`, `vertices`,
-            `self_loops` and `weight`.
+        **settings: Further fields of `Config`. Also how to read anything but a `Graph`, as in
+            `read_graph`.
 
     Returns:
         A `Result` that has been verified on the input. It has the `weight`, the `vertices()`, an
@@ -470,27 +440,13 @@ def solve(
     >>> result.vertices(), result.weight, result.optimal
     (['a', 'c'], 4, True)
     """
+    passed = dict(locals())
     if comm is None and isinstance(graph, Graph):
         comm = graph._ranks.given
     reading = {name: settings.pop(name) for name in READING_OPTIONS if name in settings}
-    solver = Solver(comm, **settings)
-    if "problem" not in settings and "config" not in settings:
+    common = {name: passed[name] for name in _COMMON_SETTINGS if passed[name] is not None}
+    solver = Solver(comm, **common, **settings)
+    if problem is None and "config" not in settings:
         hint_at_clique(solver._ranks, graph, 'problem="clique"')
-    return solver.solve(
-        graph,
-        weights=weights,
-        include=include,
-        exclude=exclude,
-        max_size=max_size,
-        exact_size=exact_size,
-        costs=costs,
-        budget=budget,
-        priority=priority,
-        near=near,
-        initial=initial,
-        blocks=blocks,
-        checkpoint=checkpoint,
-        progress=progress,
-        stop=stop,
-        **reading,
-    )
+    arguments = {name: passed[name] for name in (*_ARGUMENTS, "weights", "progress", "stop")}
+    return solver.solve(graph, **arguments, **reading)

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 from disredu.io.graph import Graph
 from disredu.runtime.mpi import core
 from disredu.runtime.shares import Mask
+from disredu.solving.callbacks import Callbacks
+from disredu.solving.clock import Clock
 from disredu.solving.config import Config
 from disredu.solving.options import core_options
+from disredu.solving.task import Request, Task
 
 
 class Simulated(NamedTuple):
@@ -20,10 +23,8 @@ class Simulated(NamedTuple):
 
 
 class Audited(NamedTuple):
-    """See cpp/solve/audit.hpp. Weights are the core's."""
+    """See cpp/solve/audit.hpp."""
 
-    weight: int
-    bound: int | None
     steps: int
     has_lost_track: bool
 
@@ -43,10 +44,17 @@ def simulate(graph: Graph, ranks: int, **settings: Any) -> Simulated:
     )
 
 
-def audit(graph: Graph, optimum: Mask, **settings: Any) -> Audited:
-    """Solve, and raise RuntimeError at the first step that does wrong by this optimal set."""
-    options = core_options(Config().updated(settings))
-    return Audited(*core.solve.audit(_weighted_rows(graph), options, optimum))
+def audit(
+    graph: Graph, optimum: Mask, posed: dict[str, Any] | None = None, **settings: Any
+) -> Audited:
+    """Solve, and raise RuntimeError at the first step that does wrong by this optimal answer.
+
+    `posed` has arguments of `solve`: forced vertices and limits.
+    """
+    config = Config().updated(settings)
+    task = Task.posed(graph, config.problem, posed or {})
+    callbacks = Callbacks(task, config, Clock(graph._ranks, config.time_limit))
+    return Audited(*callbacks.solve(Request(optimum=optimum))[3]().get("audit", (0, False)))
 
 
 def limit_pass_seconds(graph: Graph) -> float:

@@ -14,10 +14,11 @@ from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Mask, require_same
 from disredu.runtime.words import choose
+from disredu.solving.combinations import require_combinable
 from disredu.solving.config import PROBLEMS
-from disredu.solving.limits import Limits
-from disredu.solving.task import Found, Task, first_vertex_of
-from disredu.solving.vertex_arrays import answer_mask, listed_vertices
+from disredu.solving.earlier import is_result, matched
+from disredu.solving.task import Task, first_vertex_of, given_anywhere
+from disredu.solving.vertex_arrays import answer_mask
 
 # Generous guesses at the final check, for each vertex: of the core's set, and of the problem too.
 _SECONDS_TO_CHECK_SET = 40e-9
@@ -33,7 +34,7 @@ class Verdict:
     conflict: tuple[object, object] | None
     """An edge within an independent set or outside a cover, or a missing one in a clique."""
     free_vertex: object
-    """A vertex of weight at least 0 that could be added, or taken from a cover; or None."""
+    """If no edge is wrong: one of weight at least 0 that could be added, or taken from a cover."""
     misplaced: object = None
     """A vertex that is not where `include` or `exclude` wants it, or None."""
     broken_limit: str | None = None
@@ -55,19 +56,22 @@ class Verdict:
 
 
 def judge(task: Task, answer: Mask) -> Verdict:
-    """Collective. Check this rank's mask. Sets, points and boxes are checked as such."""
-    graph, chosen = task.graph, task.answer(answer)
-    plain = Task(graph, "clique" if task.is_clique else "independent_set")
-    has_rival = plain.has_rival(chosen)
-    conflict = plain.rivals_within(chosen, has_rival)
-    free, wrong = plain.free_vertices(chosen, has_rival), np.zeros_like(chosen)
+    """Collective. Check this rank's mask. Items whose edges are not listed are checked as such."""
+    graph, chosen, limits = task.graph, task.answer(answer), task.limits
+    has_rival = task.has_rival(chosen)
+    conflict = task.rivals_within(chosen, has_rival)
+    free = ~chosen & ~has_rival & (graph._core_weights >= 0) & (conflict is None)
+    wrong = np.zeros_like(chosen)
     if task.outside is not None:
         free &= ~task.outside
         wrong |= task.outside & chosen
     if task.inside is not None:
         wrong |= task.inside & ~chosen
-    if task.limits is not None:
-        free &= task.limits.could_join(chosen)
+    if limits is not None:
+        free &= not limits.is_exact if task.is_cover else limits.could_join(answer)
+    if task.priority is not None:
+        against = task.priority.values > 0 if task.is_cover else task.priority.values < 0
+        free &= ~(against & (graph._core_weights == 0))
     free_vertex, misplaced = (first_vertex_of(graph, each) for each in (free, wrong))
     return Verdict(
         graph.total_weight(answer),
@@ -75,74 +79,56 @@ def judge(task: Task, answer: Mask) -> Verdict:
         conflict and (graph.name_of(conflict[0]), graph.name_of(conflict[1])),
         None if free_vertex is None else graph.name_of(free_vertex),
         None if misplaced is None else graph.name_of(misplaced),
-        task.limits.broken_by(chosen) if task.limits else None,
+        limits.broken_by(answer) if limits else None,
     )
 
 
-def _fault_in_core_set(task: Task, found: Found) -> tuple[str | None, int]:
-    graph = task.graph
-    conflict, free_vertex, weight, size, has_negative = core.solve.verify(
-        graph._ranks.handle(), graph._data.csr, task.weights, found.chosen
-    )
-    if has_negative and task.limits is None:
-        return "holds a vertex that must not be chosen", size
-    if conflict is not None and not task.is_clique:
-        return f"holds both ends of the edge {conflict}", size
-    if free_vertex is not None and not (task.is_clique or graph._unlisted or task.limits):
-        return f"leaves out the free vertex {free_vertex}", size
-    if weight != found.core_weight:
-        return f"weighs {weight}, not {found.core_weight}", size
-    if found.core_bound is not None and found.core_bound < weight:
-        return f"weighs {weight}, above its upper bound of {found.core_bound}", size
-    return None, size
-
-
-def _is_as_in_core(task: Task) -> bool:
-    data, is_forced = task.graph._data, task.inside is not None or task.outside is not None
-    is_plain = data.forbidden is None and data.items is None
-    return task.problem == "independent_set" and is_plain and not (is_forced or task.limits)
+def _is_plain(task: Task) -> bool:
+    """Whether the core's check of the rows is all that it takes."""
+    wishes = task.inside, task.outside, task.limits, task.priority, task.graph._unlisted
+    return task.problem == "independent_set" and all(each is None for each in wishes)
 
 
 def seconds_to_check(task: Task) -> float:
     """Guess how long `final_check` will take on this rank."""
-    is_quick = _is_as_in_core(task) and task.graph._data.originals is None
+    is_quick = _is_plain(task) and task.graph._data.originals is None
     each = _SECONDS_TO_CHECK_SET if is_quick else _SECONDS_TO_CHECK_PROBLEM
     return each * task.graph.num_local_vertices
 
 
 class Checked(NamedTuple):
-    """An answer that has passed the final check, and how long that took on the slowest rank."""
+    """What the final check has found, and how long that took on the slowest rank."""
 
-    local_mask: Mask
     weight: int | float
     size: int
+    core_weight: int
     seconds: float
 
 
-def final_check(task: Task, found: Found) -> Checked:
-    """Collective. Return the answer that the core's set gives, or raise if it is not as asked."""
-    started, graph = time.perf_counter(), task.graph
-    answer = task.answer(task.whole_set(found.chosen))
-    fault, size = _fault_in_core_set(task, found)
-    if not fault and _is_as_in_core(task):
-        weight = found.core_weight if graph._data.originals is None else graph.total_weight(answer)
-    elif not fault and (verdict := judge(task, answer)).maximal:
-        weight, size = verdict.weight, verdict.size
+def final_check(task: Task, answer: Mask) -> Checked:
+    """Collective. Raise unless an answer of the core is as it was asked for."""
+    started, graph, comm = time.perf_counter(), task.graph, task.graph._ranks
+    weight: int | float
+    fault = None
+    if _is_plain(task):
+        conflict, free_vertex, core_weight, size, has_negative = core.solve.verify(
+            comm.handle(), graph._csr, task.weights, answer
+        )
+        weight = core_weight if graph._data.originals is None else graph.total_weight(answer)
+        if conflict is not None:
+            fault = f"holds both ends of the edge {conflict}"
+        elif free_vertex is not None:
+            fault = f"leaves out the free vertex {free_vertex}"
     else:
-        fault = fault or f"fails its check: {verdict}"
+        chosen = task.answer(answer) if task.inside is None else task.answer(answer) & ~task.inside
+        own, verdict = task.weights[chosen], judge(task, answer)
+        core_weight, weight, size = comm.allreduce(int(own.sum())), verdict.weight, verdict.size
+        has_negative = not task.is_signed and comm.allreduce(int(own.min(initial=0)) < 0)
+        fault = None if verdict.maximal else f"fails its check: {verdict}"
+    if fault := "holds a vertex that must not be chosen" if has_negative else fault:
         raise RuntimeError(f"the solution {fault}; this is a bug in disredu")
-    seconds = graph._ranks.allreduce(time.perf_counter() - started, op=MPI.MAX)
-    return Checked(answer, weight, size, seconds)
-
-
-def forced_task(graph: Graph, problem: str, include: Any, exclude: Any) -> Task:
-    """Collective. Return the task for what the user passes as `include` and `exclude`."""
-    comm = graph._ranks
-    masks = [
-        listed_vertices(graph, given, name) if comm.allreduce(given is not None) else None
-        for name, given in (("include", include), ("exclude", exclude))
-    ]
-    return Task.forcing(graph, problem, *masks)
+    seconds = comm.allreduce(time.perf_counter() - started, op=MPI.MAX)
+    return Checked(weight, size, core_weight, seconds)
 
 
 def verify(
@@ -179,9 +165,14 @@ def verify(
     with ranks.guarded():
         require_same(ranks, problem=problem, root=root)
         made = as_graph(graph, weights=weights, comm=ranks.given, **reading)
-        task = forced_task(made, choose("problem", problem, PROBLEMS), include, exclude)
-        if limits := Limits.of(made, task.is_cover, max_size, exact_size, costs, budget):
-            task = task.within(limits)
-        given = getattr(solution, "local_mask", solution)
-        answer = answer_mask(made, given, "the solution", task.is_cover, root, made is not graph)
-        return judge(task, answer)
+        given = given_anywhere(
+            ranks,
+            {"include": include, "exclude": exclude, "costs": costs, "budget": budget}
+            | {"max_size": max_size, "exact_size": exact_size},
+        )
+        require_combinable(given)
+        task, what = Task.posed(made, choose("problem", problem, PROBLEMS), given), "the solution"
+        if is_result(made, solution):
+            return judge(task, matched(solution.graph, solution.local_mask, made, what))
+        own = getattr(solution, "local_mask", solution)
+        return judge(task, answer_mask(made, own, what, task.is_cover, root, made is not graph))

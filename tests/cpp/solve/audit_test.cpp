@@ -53,7 +53,7 @@ class PlantedFault : public ::testing::Test {
   }
 
   WholeGraph whole{rows_of(TestGraph({3, 4, 3}, {{0, 1}, {1, 2}}), even_distribution(3, 1), 0)};
-  Audit audit{whole.graph().rows(), Mask{1, 0, 1}};
+  Audit audit{whole.graph().rows().weights, Mask{1, 0, 1}};
   const Buffer<LocalId> vertices = all_vertices(whole.graph());
   const Watcher nobody;
   Monitor monitor{std::nullopt, nobody};

@@ -14,6 +14,14 @@
 namespace disredu::testing {
 namespace {
 
+std::vector<Weight> logged_weights(const Solution& solution, std::string_view skipped = {}) {
+  std::vector<Weight> weights;
+  for (const LogEntry& entry : solution.statistics.log) {
+    if (!entry.is_bound && entry.method != skipped) weights.push_back(entry.value);
+  }
+  return weights;
+}
+
 constexpr std::array<Method, 4> kMethods = {Method::kGreedy, Method::kReduceAndGreedy,
                                             Method::kReduceAndPeel, Method::kAuto};
 
@@ -163,7 +171,7 @@ TEST_F(HardGraph, SearchBeatsPeelingAloneInATeamAndAcrossBorders) {
     const Solution searched = run(ranks);
     EXPECT_GT(searched.weight, peeled) << ranks << " ranks";
     EXPECT_GT(searched.upper_bound, searched.weight);
-    EXPECT_EQ(searched.history.back().weight, searched.weight);
+    EXPECT_EQ(logged_weights(searched).back(), searched.weight);
   }
 }
 
@@ -256,9 +264,9 @@ TEST_F(EveryCheck, AStopInAnyPhaseLeavesAMaximalSetAndATrueBound) {
         EXPECT_TRUE(solution.statistics.stopped);
         EXPECT_GE(solution.upper_bound.value_or(problem.second), problem.second);
         if (options.method == Method::kAuto && (phase == "exact" || phase == "search")) {
-          // The last point is the answer, which only completes what the search last reported.
-          ASSERT_GE(solution.history.size(), 2);
-          const Weight added = solution.weight - solution.history.end()[-2].weight;
+          // The answer only completes what the search last reported.
+          const std::vector<Weight> logged = logged_weights(solution, /*skipped=*/"greedy");
+          const Weight added = solution.weight - logged.at(logged.size() - 1);
           EXPECT_GE(added, 0);
           EXPECT_LE(added, solution.weight / 100);
         }

@@ -96,8 +96,10 @@ def test_limits_and_priorities_come_from_flags_and_files(command):
         command("k.col --exact-size 3")
     with pytest.raises(InputError, match="costs: short: vertex 3 has 0 rows"):
         command("k.col --costs short --budget 1", short="1,1\n2,1\n4,1\n")
-    with pytest.raises(InputError, match="--max-size has no meaning with --solutions"):
-        command("k.col --max-size 0 --solutions 2")
+    with pytest.raises(InputError, match="reduce cannot be combined with max_size"):
+        command("k.col --max-size 0 --kernel kernel")
+    command("k.col --max-size 1 --solutions 3 -o three --output-format ids")
+    assert [len(Path(name).read_text().split()) for name in ("three", "three.3")] == [1, 1]
 
 
 @pytest.mark.parametrize("stale", ["0\n1\n0\n", "2\n4\n9\n", "s vc 3 2\n1\n3\n"])

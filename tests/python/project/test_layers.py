@@ -14,6 +14,7 @@ LAYERS = [
     "exact sift",
     "portfolio",
     "solve",
+    "model",
     "bindings",
 ]
 HEIGHTS = {folder: height for height, line in enumerate(LAYERS) for folder in line.split()}

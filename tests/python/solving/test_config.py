@@ -89,6 +89,6 @@ def test_the_manual_lists_every_setting(pytestconfig):
 
 def test_the_core_takes_just_the_values_that_the_settings_allow(comm):
     limits = dict(core.solve.SETTING_LIMITS)
-    assert set(limits) - set(SETTINGS) == {"method"}
+    assert set(limits) - set(SETTINGS) == {"method", "core_quota"}
     for name, setting in SETTINGS.items():
         assert limits.get(name) in (None, (), (setting.least, setting.most)), name

@@ -63,7 +63,45 @@ def test_a_size_that_no_set_has_is_refused_with_or_without_a_proof(comm):
 
 def test_decimal_costs_count_as_they_are_written(comm):
     graph = Problem([], [1, 1, 1]).spread(comm)
-    assert disredu.solve(graph, costs=[0.1, 0.2, 0.3], budget=0.3).size == 2
+    result = disredu.solve(graph, costs=[0.1, 0.2, 0.3], budget=0.3)
+    assert (result.size, result.cost) == (2, 0.3)
+    found = Solver(comm).sets_above(Problem([], [0.1, 0.2]).spread(comm), 0.3, 1)
+    assert found == [] and found.exhausted
+
+
+@pytest.mark.parametrize(
+    ("weights", "arguments", "expected"),
+    [
+        (
+            [5.46, 1.95],
+            {"costs": [9.7, 1.4], "budget": 1.9, "exact_size": 1}
+            | {"priority": [0.9378176885689761, 0.910134197917166]},
+            [1],
+        ),
+        (
+            [1 / 3, 2, 3, 8 / 3, 3, 4 / 3],
+            {"costs": [4 / 3, 1 / 3, 4 / 3, 1, 1 / 3, 1], "budget": 1.1838877344500922}
+            | {"max_size": 2},
+            [1, 4],
+        ),
+        ([2, 0], {"priority": [1, -1], "max_size": 2}, [0]),
+        (
+            [2**60 + extra for extra in (0, 2**20, 2**30, 2**40, 2**50)],
+            {"costs": [1e-20, 1, 1e10, 1e20, 1e-5], "budget": 2e10, "exact_size": 3},
+            [1, 2, 4],
+        ),
+    ],
+)
+def test_awkward_numbers_give_the_proved_optimum(comm, weights, arguments, expected):
+    result = disredu.solve(Problem([], weights).spread(comm), **arguments)
+    assert (comm.bcast(result.vertices()), result.optimal) == (expected, True)
+
+
+@pytest.mark.parametrize("light", [1e-12, 1e-3])
+def test_a_priority_gives_up_no_weight_that_rounding_hides(comm, light):
+    graph = Problem([(0, 1), (2, 3)], [1e-12, 3, 1e18, light]).spread(comm)
+    result = disredu.solve(graph, problem="vertex_cover", priority=[0, 9, 0, 0])
+    assert result.weight == 1e-12 + light
 
 
 def test_a_limited_search_reports_saves_and_stops(comm, every_check):
@@ -108,6 +146,15 @@ def test_an_earlier_result_is_matched_by_name(comm):
     assert {"b", "d"} < set(comm.bcast(new.vertices()))
 
 
+def test_a_result_that_is_handed_back_is_matched_by_name(comm):
+    old = disredu.solve([("a", "b"), ("b", "c")])
+    reordered = Graph.from_edges([("b", "a"), ("c", "b")], {"a": 2, "b": 3, "c": 2}, root=0)
+    assert disredu.verify(reordered, old).weight == 4
+    assert disredu.solve(reordered, algorithm="GS", initial=old).weight == 4
+    with pytest.raises(InputError, match="the graph has no vertex 'c'"):
+        disredu.solve([("b", "a"), ("x", "b")], initial=old)
+
+
 def test_an_initial_answer_may_list_its_vertices(comm):
     graph = Graph.from_edges([("a", "b"), ("b", "c")], {"a": 2, "b": 3, "c": 2}, root=0)
     assert disredu.solve(graph, algorithm="GS").weight == 3
@@ -125,7 +172,7 @@ def test_the_twenty_best_assignments_are_those_of_enumeration(comm):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"max_size": 1, "exact_size": 1}, "max_size and exact_size cannot be combined"),
+        ({"max_size": 1, "exact_size": 1}, "max_size cannot be combined with exact_size"),
         ({"max_size": -1}, "max_size must be an integer of at least 0"),
         ({"exact_size": 1.5}, "exact_size must be an integer"),
         ({"budget": 3}, "costs and budget go together"),
@@ -133,7 +180,6 @@ def test_the_twenty_best_assignments_are_those_of_enumeration(comm):
         ({"costs": [1, -1, 1], "budget": 3}, "costs: that of vertex 1 is negative"),
         ({"costs": [1, 1, 1, 1], "budget": 3}, "costs: the graph has 3 vertices"),
         ({"priority": [1, float("inf"), 1]}, "priority: vertex 1 has inf"),
-        ({"near": [0], "max_size": 1}, "near cannot be combined with max_size"),
         ({"near": [0], "initial": [0]}, "near cannot be combined with initial"),
         ({"near": [True] * 4}, "near has 4 entries"),
         ({"initial": [0, 2], "max_size": 1}, "does not keep to max_size"),
@@ -146,9 +192,11 @@ def test_refusals(comm, arguments, message):
 
 def test_other_calls_name_what_they_cannot_take(comm):
     graph = path([1, 1, 1]).spread(comm)
-    with pytest.raises(InputError, match="best_sets cannot be combined with max_size"):
-        Solver(comm).best_sets(graph, 2, max_size=1)
-    with pytest.raises(InputError, match="sets_above cannot be combined with vertex_cover"):
-        Solver(comm, problem="vertex_cover").sets_above(graph, 0, 1)
+    with pytest.raises(InputError, match="best_sets cannot be combined with near"):
+        Solver(comm).best_sets(graph, 2, near=[0])
+    with pytest.raises(InputError, match="reduce cannot be combined with max_size"):
+        Solver(comm).reduce(graph, max_size=1)
+    with pytest.raises(InputError, match="certify cannot be combined with budget"):
+        Solver(comm).certify(graph, "unused", costs=[1, 1, 1], budget=1)
     with pytest.raises(InputError, match=r"blockers are .* not for a clique"):
         disredu.solve(graph, problem="clique").blockers()

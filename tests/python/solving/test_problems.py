@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 import disredu
 from disredu import Graph, InputError, Kernel, Solver
+from disredu.runtime.mpi import core
 from problems import gathered, geometric, path, sparse
 
 pytestmark = pytest.mark.ranks(1, 3)
@@ -86,13 +87,14 @@ def test_progress_shows_the_bound_and_the_gap(comm):
     assert last.gap == pytest.approx(1 - last.best_weight / last.bound)
 
 
-def test_the_best_sets_of_a_hard_graph_are_distinct_and_not_proved(comm):
+def test_the_best_sets_of_a_hard_graph_are_distinct_and_not_proved(comm, listing):
+    core.solve.tune({"budget.of_steps": 2**24})
     problem = sparse(3000, 12)
-    results = Solver(search_budget=20_000, time_limit=1).best_sets(problem.spread(comm), 3)
+    results = Solver(search_budget=20_000).best_sets(problem.spread(comm), 3)
     for result in results:
         problem.check(result)
         assert not result.rank_proved
-    assert len({tuple(comm.bcast(result.vertices())) for result in results}) == len(results)
+    assert len({tuple(comm.bcast(result.vertices())) for result in results}) == 3
 
 
 def test_a_trace_lifts_on_another_rank_count(comm, tmp_path):

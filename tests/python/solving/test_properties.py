@@ -8,7 +8,6 @@ import pytest
 
 import disredu
 from cases import POSED_SETTINGS, SETTINGS, cases
-from disredu.runtime.mpi import core
 from disredu.solving import studies
 from problems import Problem
 
@@ -36,11 +35,11 @@ def test_the_audit_follows_an_optimum_through_every_setting(comm):
     steps = 0
     for is_posed in False, True:
         for case in cases(comm, 200, is_posed):
-            if case.problem == "clique":
-                continue
-            optimum = disredu.solve(case.graph)
+            optimum = case.mask_of(case.best_set())
             settings = case.settings | {"threads": 1}
-            audited = studies.audit(case.graph, optimum.local_mask, **settings)
+            if not case.graph.scale.exact:
+                continue
+            audited = studies.audit(case.graph, optimum, case.forced, **settings)
             assert not audited.has_lost_track
             steps += audited.steps
     assert steps > 1000
@@ -62,9 +61,9 @@ def test_the_log_ends_at_the_weight_and_the_bound(comm):
 
 
 @pytest.mark.ranks(1, 2, 3)
-def test_the_best_sets_are_those_that_enumeration_finds(comm, monkeypatch):
+def test_the_best_sets_are_those_that_enumeration_finds(comm):
     for case in cases(comm, 150, True):
-        monkeypatch.setattr(core.small, "MOST_ENUMERATED", case.random.choice([0, 2048]))
+        case.tune({"several.most_listed": [0, 2048]})
         count = case.random.choice([1, 2, 6])
         results = case.solver().best_sets(case.graph, count, **case.forced)
         values = [case.check(each) - case.value(case.inside) for each in results]
@@ -80,11 +79,11 @@ def test_the_best_sets_are_those_that_enumeration_finds(comm, monkeypatch):
 
 
 @pytest.mark.ranks(1, 2, 3)
-def test_the_sets_above_a_threshold_are_those_that_enumeration_finds(comm, monkeypatch):
+def test_the_sets_above_a_threshold_are_those_that_enumeration_finds(comm):
     for case in cases(comm, 150, True):
         if case.is_cover:
             continue
-        monkeypatch.setattr(core.small, "MOST_ENUMERATED", case.random.choice([0, 2048]))
+        case.tune({"several.most_listed": [0, 2048]})
         truth = [case.value(case.inside) + each for each in case.maximal_values(case.pieces[0])]
         threshold = case.random.choice([*truth[:8], truth[-1] - 1])
         threshold = float(threshold) if case.slack else int(threshold)
@@ -115,13 +114,13 @@ def test_a_saved_kernel_lifts_its_optimum_to_the_inputs(comm, tmp_path):
 @pytest.mark.ranks(1, 2, 3)
 def test_a_certificate_bounds_the_optimum(comm, tmp_path):
     for case in cases(comm, 150, True):
-        if case.problem == "clique" or case.forced:
+        if case.problem == "clique":
             continue
-        bound = case.solver().certify(case.graph, tmp_path / "cliques")
+        bound = case.solver().certify(case.graph, tmp_path / "cliques", **case.forced)
         assert bound == disredu.verify_certificate(
-            case.graph, tmp_path / "cliques", problem=case.problem
+            case.graph, tmp_path / "cliques", problem=case.problem, **case.forced
         )
-        assert case.value_of_answer(bound) >= case.maximal_values(case.pieces[0])[0]
+        assert case.value_of_answer(bound) >= case.value(case.best_set())
 
 
 @pytest.mark.ranks(1, 2)

@@ -104,7 +104,7 @@ def test_bad_blocks_are_refused(comm):
     graph = path([1, 1, 1]).spread(comm)
     with pytest.raises(InputError, match="numbered 0 to 2, but entry 2 is 3"):
         Solver(comm).solve(graph, blocks=[comm.rank + 1])
-    with pytest.raises(InputError, match="either them or `partition`"):
+    with pytest.raises(InputError, match="blocks cannot be combined with partition"):
         Solver(comm, partition=True).solve(graph, blocks=[0])
 
 

@@ -218,17 +218,18 @@ def test_verify_names_what_is_wrong(comm):
         ({0: np.array([True, False, False])}, "free vertex 2"),
         ({0: np.array([True, False, True, True])}, "must not be chosen"),
         ({1: 5}, "weighs 4, not 5"),
-        ({2: 3}, "above its upper bound"),
+        ({2: 3}, "beyond its bound"),
     ],
 )
 def test_a_wrong_answer_from_the_core_is_never_returned(comm, monkeypatch, damage, message):
-    honest = core.solve.solve
+    honest = core.model.solve
 
     def damaged(*arguments):
-        chosen, *rest = (damage.get(i, each) for i, each in enumerate(honest(*arguments)))
-        return np.pad(chosen, (0, 4 - len(chosen))), *rest
+        [answer], bound, *rest = honest(*arguments)
+        chosen, weight, bound = (damage.get(*each) for each in enumerate([*answer[:2], bound]))
+        return [(np.pad(chosen, (0, 4 - len(chosen))), weight, *answer[2:])], bound, *rest
 
-    monkeypatch.setattr(core.solve, "solve", damaged)
+    monkeypatch.setattr(core.model, "solve", damaged)
     graph = disredu.Graph.from_edges([(0, 1), (1, 2), (3, 3)], [2, 3, 2, 9], self_loops="forbid")
     with pytest.raises(RuntimeError, match=message):
         disredu.solve(graph)

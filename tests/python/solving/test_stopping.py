@@ -6,13 +6,13 @@ import os
 import signal
 import time
 from collections import Counter
-from unittest import mock
 
 import numpy as np
 import pytest
 
 import disredu
 from disredu import Solver
+from disredu.runtime.mpi import core
 from problems import Problem, path, sparse
 
 SETTINGS = {"asynchronous": False, "search_budget": 2 * 10**6, "rules": "paper"}
@@ -60,8 +60,11 @@ def solve(solver, graph, folder, **hooks):
 
 
 def best_sets(solver, graph, folder, **hooks):
-    with mock.patch("disredu.solving.ranking._BUDGET", 0):
+    core.solve.tune({"budget.of_steps": 2**16})
+    try:
         results = solver.best_sets(graph, 2, **hooks)
+    finally:
+        core.solve.tune({})
     for result in results:
         check_answer(result, solver.comm)
     return results[0].report

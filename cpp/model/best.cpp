@@ -1,0 +1,115 @@
+#include "model/best.hpp"
+
+#include "model/ties.hpp"
+#include "model/tuning.hpp"
+
+namespace disredu {
+namespace {
+
+using namespace tuning::near;
+
+// Without a time limit, each solve has its own budget.
+double time_for(Run& run, double share) {
+  run.take_stock();
+  return run.monitor.deadline() && share < 1 ? share * run.left() : INFINITY;
+}
+
+// Offers what still fits of an earlier set, and solves anew around each place where it does not,
+// and then around each change that has reached further. Returns false if the whole must be solved
+// anew.
+bool repair(Run& run, const Task& task, const Mask& earlier, const std::optional<Mask>& reweighed) {
+  Communicator& comm = run.comm;
+  const LocalId size = task.size();
+  const auto is_open = [&](LocalId v) { return task.root[v] == Side::kOpen; };
+  run.monitor.enter(Phase::kSearch);
+  const Mask kept = where(
+      size, [&](LocalId v) { return task.root[v] == Side::kIn || (earlier[v] && is_open(v)); });
+  const Mask is_blocked = task.blocked_by(kept);
+  const Mask sound = where(size, [&](LocalId v) { return kept[v] && !is_blocked[v]; });
+  if (task.is_within_limits(sound))
+    run.offer("repair", {sound, task.weight_of(sound, task.weights)});
+  // Limits tie each vertex to all others.
+  if (task.has_limits || !task.rivalry.is_local || comm.sum(task.rivalry.load) <= kSmallLoad)
+    return false;
+
+  // In a conflict or free, no longer allowed, or with a weight that may ask for a change.
+  Mask seeds = where(size, [&](LocalId v) {
+    return (is_open(v) && kept[v] == is_blocked[v]) || (earlier[v] && !kept[v]) ||
+           (reweighed && (*reweighed)[v]);
+  });
+  const std::int64_t half = count_of(comm, on_side(task.root, Side::kOpen)) / 2;
+  if (count_of(comm, seeds) > half) return false;
+  if (!reweighed) {
+    run.attempt([&] {
+      Buffer<Weight> stakes(size);
+      for (LocalId v = 0; v < size; ++v) stakes[v] = sound[v] ? task.weights[v] : 0;
+      stakes = task.rivalry.sums(comm, std::move(stakes));
+      for (LocalId v = 0; v < size; ++v)
+        seeds[v] |= is_open(v) && !kept[v] && task.weights[v] > stakes[v];
+    });
+  }
+  run.set_budget(budget_of_steps(run, task));
+  for (Mask last(size, 0); run.has_effort_left();) {
+    const Mask region = task.around(seeds);
+    if (count_of(comm, region) > half) {
+      run.set_budget(INFINITY);
+      return false;
+    }
+    if (count_of(comm, where(size, [&](LocalId v) { return region[v] && !last[v]; })) == 0) break;
+    const Mask before = run.best();
+    break_ties(run, task, task.inside_of(region, before), time_for(run, kRepairShare), &earlier);
+    const Mask& after = run.best();
+    seeds = where(size, [&](LocalId v) { return after[v] != before[v]; });
+    last = region;
+  }
+  const Mask whole = task.filled(run, task.root, task.weights, run.best());
+  run.offer("repair", {whole, task.weight_of(whole, task.weights)});
+  return true;
+}
+
+}  // namespace
+
+bool find_best(Run& run, const Task& task, const Request& request, double share,
+               const std::function<bool(Weight, Weight)>& is_enough) {
+  std::optional<Mask> start;
+  std::optional<Mask> earlier;
+  if (request.initial) start = task.flipped(*request.initial);
+  if (request.near) {
+    earlier = task.flipped(*request.near);
+    if (repair(run, task, *earlier, request.reweighed)) return false;
+    if (run.weight() > kNoSet) start = run.best();
+  }
+  const bool has_priority = task.model.priority && !request.threshold;
+  const double own_share = earlier        ? kRepairShare
+                           : has_priority ? tuning::steps::kShareBeforePriority
+                                          : 1;
+  Effort effort = {time_for(run, share * own_share)};
+  effort.is_whole = true;
+  effort.is_enough = is_enough;
+  effort.adopt = [&](const Mask& set) {
+    run.offer("greedy", {set, task.weight_of(set, task.weights)});
+  };
+  const Statistics first =
+      task.solve(run, task.root, task.weights, start ? &*start : nullptr, effort).statistics;
+  if (run.weight() == kNoSet) return false;
+  // The solve has not minded how near its set is.
+  if (earlier && start && task.weight_of(*start, task.weights) == run.weight())
+    offer_unless_worse(run, task, "repair", task.filled(run, task.root, task.weights, *start),
+                       &*earlier);
+  bool is_optimal = is_weight_proved(run, task, first);
+  // A search that has met its goal or given up takes about as long again.
+  run.take_stock();
+  const auto work = [&, searched = run.spent(), is_optimal] {
+    return std::min(time_for(run, share),
+                    is_optimal ? INFINITY : std::max(searched, tuning::steps::kLeastForTies));
+  };
+  if (has_priority) {
+    is_optimal = run.has_effort_left() && break_ties(run, task, task.root, work(), nullptr);
+    if (is_optimal && !task.model.bracket_weights) run.tighten("priority", run.weight());
+  }
+  if (earlier && run.has_effort_left()) break_ties(run, task, task.root, work(), &*earlier);
+  if (!is_optimal) run.should_stop();
+  return is_optimal;
+}
+
+}  // namespace disredu

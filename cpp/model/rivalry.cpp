@@ -1,0 +1,158 @@
+#include "model/rivalry.hpp"
+
+#include <numeric>
+
+#include "base/errors.hpp"
+#include "graph/induce.hpp"
+#include "graph/verify.hpp"
+#include "items/listing.hpp"
+#include "solve/items.hpp"
+
+namespace disredu {
+namespace {
+
+class ListedEdges : public Rivalry {
+ public:
+  explicit ListedEdges(const Csr& rows, bool are_rivals = true)
+      : Rivalry(rows.distribution, load_of(rows), are_rivals, are_rivals), rows_(rows) {}
+
+  Mask blocked_by(Communicator& comm, const Mask& chosen, bool /*stops*/) const override {
+    const Buffer<std::uint32_t> counts = count_chosen_neighbours(comm, rows_, chosen);
+    return where(counts.size(), [&](LocalId v) { return counts[v] > 0; });
+  }
+
+  Buffer<Weight> sums(Communicator& comm, Buffer<Weight> values) const override {
+    const LocalGraph& graph = local(comm);
+    Buffer<Weight> sums(graph.size(), 0);
+    for (LocalId v = 0; v < graph.locals(); ++v) {
+      check_interrupt_at(v, load_of(rows_, v));
+      if (values[v] == 0) continue;
+      for (const LocalId u : graph.neighbours(v)) sums[u] += values[v];
+      comm.count_work(load_of(rows_, v));
+    }
+    graph.report_ghosts(comm, sums, [](Weight& own, Weight told) { own += told; });
+    sums.resize(graph.locals());
+    return sums;
+  }
+
+  Csr rows_among(Communicator& comm, const Mask& members) const override {
+    return induced(comm, those_in(members), span_of(rows_.weights));
+  }
+
+  Solution solve(Communicator& comm, Weights weights, const Options& options, const Hooks& hooks,
+                 Hints hints) const override {
+    const auto solver = [&](const Csr& rows, const Options& own) {
+      return is_sparse ? disredu::solve(comm, rows, own, hooks, hints)
+                       : solve_clique(comm, rows, own, hooks, hints);
+    };
+    const auto is_open = [](Weight weight) { return weight >= 0; };
+    if (!options.is_brief || hints.groups || hints.blocks || hooks.checkpoint ||
+        2 * comm.sum(std::count_if(weights.begin(), weights.end(), is_open)) > distribution.total())
+      return with_weights(comm, rows_, weights, options, solver);
+    // A step on few vertices must not cost a copy of all rows.
+    const auto kept = those_with(weights.size(), [&](LocalId v) { return is_open(weights[v]); });
+    if (hints.initial) hints.initial = select(*hints.initial, span_of(kept));
+    Solution solution = solver(induced(comm, kept, weights), options);
+    const Mask part = std::exchange(solution.chosen, Mask(weights.size(), 0));
+    for (std::size_t i = 0; i < kept.size(); ++i) solution.chosen[kept[i]] = part[i];
+    return solution;
+  }
+
+  Certificate certify(Communicator& comm, Weights weights, const Options& options,
+                      const Hooks& hooks, const Hints& hints) const override {
+    if (!is_sparse) throw InputError("a certificate bounds an independent set or a cover");
+    return with_weights(comm, rows_, weights, options, [&](const Csr& rows, const Options& own) {
+      return disredu::certify(comm, rows, own, hooks, hints);
+    });
+  }
+
+ protected:
+  const LocalGraph& local(Communicator& comm) const {
+    // A step that was given up may have left it on some ranks only.
+    if (comm.any(!local_)) local_.emplace(comm, rows_);
+    return *local_;
+  }
+
+  Csr induced(Communicator& comm, const Buffer<LocalId>& kept, Weights weights) const {
+    const LocalGraph& graph = local(comm);
+    return induce(
+        comm, graph, graph.size(), kept, [&](LocalId v) { return weights[v]; },
+        [&](LocalId v) { return graph.neighbours(v); });
+  }
+
+  const Csr& rows_;
+  mutable std::optional<LocalGraph> local_;
+};
+
+class MissingEdges final : public ListedEdges {
+ public:
+  explicit MissingEdges(const Csr& rows) : ListedEdges(rows, /*are_rivals=*/false) {}
+
+  Mask blocked_by(Communicator& comm, const Mask& chosen, bool /*stops*/) const override {
+    const Buffer<std::uint32_t> counts = count_chosen_neighbours(comm, rows_, chosen);
+    const std::int64_t size = count_of(comm, chosen);
+    return where(counts.size(), [&](LocalId v) { return counts[v] + chosen[v] < size; });
+  }
+
+  Buffer<Weight> sums(Communicator& comm, Buffer<Weight> values) const override {
+    const Weight total = comm.sum(std::accumulate(values.begin(), values.end(), Weight{0}));
+    const Buffer<Weight> adjacent = ListedEdges::sums(comm, values);
+    for (LocalId v = 0; v < values.size(); ++v) values[v] = total - values[v] - adjacent[v];
+    return values;
+  }
+
+  Csr rows_among(Communicator& comm, const Mask& members) const override {
+    const Csr rows = ListedEdges::rows_among(comm, members);
+    return complement_of(LocalGraph(comm, rows));
+  }
+};
+
+class UnlistedItems final : public Rivalry {
+ public:
+  // A pass over items is like one over a small part of the arcs that would be listed.
+  explicit UnlistedItems(const Conflicts& conflicts)
+      : Rivalry(conflicts.given(), std::llround(few_arcs(conflicts.size()) / 64), false, true),
+        conflicts_(conflicts) {}
+
+  Mask blocked_by(Communicator& comm, const Mask& chosen, bool stops) const override {
+    conflicts_.require_given(comm, chosen.size());
+    return conflicts_.to_given(comm,
+                               conflicts_.blocked_by(comm, conflicts_.to_own(comm, chosen), stops));
+  }
+
+  Buffer<Weight> sums(Communicator& comm, Buffer<Weight> values) const override {
+    return conflicts_.to_given(
+        comm, conflicts_.sum_over_rivals(comm, conflicts_.to_own(comm, std::move(values))));
+  }
+
+  Csr rows_among(Communicator& comm, const Mask& members) const override {
+    return list_given_rows(comm, {comm, conflicts_.given_items(comm, &members), 0});
+  }
+
+  Solution solve(Communicator& comm, Weights weights, const Options& options, const Hooks& hooks,
+                 Hints hints) const override {
+    return solve_items(comm, conflicts_, {weights.begin(), weights.end()}, options, hooks, hints);
+  }
+
+  Certificate certify(Communicator& comm, Weights weights, const Options& options,
+                      const Hooks& hooks, const Hints& /*hints*/) const override {
+    return certify_items(comm, conflicts_, {weights.begin(), weights.end()}, options, hooks);
+  }
+
+ private:
+  const Conflicts& conflicts_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rivalry> Rivalry::of_edges(const Csr& rows) {
+  return std::make_unique<ListedEdges>(rows);
+}
+std::unique_ptr<Rivalry> Rivalry::of_missing_edges(const Csr& rows) {
+  return std::make_unique<MissingEdges>(rows);
+}
+std::unique_ptr<Rivalry> Rivalry::of_items(const Conflicts& conflicts) {
+  return std::make_unique<UnlistedItems>(conflicts);
+}
+
+}  // namespace disredu

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "items/conflicts.hpp"
+#include "solve/certificate.hpp"
+#include "solve/solve.hpp"
+
+namespace disredu {
+
+using Weights = Span<const Weight>;
+
+// A source of conflicts. Two vertices that may not both be in a set are *rivals*. All that lies
+// above a plain solve knows a problem only by these functions, so a new source needs no others.
+// Arrays have an entry for each of this rank's vertices, and the virtual functions are collective.
+class Rivalry {
+ public:
+  Rivalry(const Rivalry&) = delete;
+  Rivalry& operator=(const Rivalry&) = delete;
+  virtual ~Rivalry() = default;
+
+  // What each is made from must outlive it.
+  static std::unique_ptr<Rivalry> of_edges(const Csr& rows);
+  // The sets are then cliques.
+  static std::unique_ptr<Rivalry> of_missing_edges(const Csr& rows);
+  static std::unique_ptr<Rivalry> of_items(const Conflicts& conflicts);
+
+  // The vertices that have a chosen rival. If it may stop at a conflict, it need not mark more than
+  // one chosen vertex once it has found that.
+  virtual Mask blocked_by(Communicator& comm, const Mask& chosen, bool stops_at_conflict) const = 0;
+  // For each vertex, the sum of its rivals' values.
+  virtual Buffer<Weight> sums(Communicator& comm, Buffer<Weight> values) const = 0;
+  // The conflicts among some vertices as a graph, in which they keep their ranks and their order.
+  virtual Csr rows_among(Communicator& comm, const Mask& members) const = 0;
+  // The plain problem under these weights, as in solve/solve.hpp.
+  virtual Solution solve(Communicator& comm, Weights weights, const Options& options,
+                         const Hooks& hooks, Hints hints) const = 0;
+  virtual Certificate certify(Communicator& comm, Weights weights, const Options& options,
+                              const Hooks& hooks, const Hints& hints) const = 0;
+
+  const Distribution& distribution;
+  // About the work of one pass over this rank's share.
+  const std::int64_t load;
+  // Whether the conflicts are listed, and so few.
+  const bool is_sparse;
+  // Whether a vertex's rivals lie near it, so that a change seldom reaches far.
+  const bool is_local;
+
+ protected:
+  Rivalry(const Distribution& own, std::int64_t own_load, bool sparse, bool local)
+      : distribution(own), load(own_load), is_sparse(sparse), is_local(local) {}
+};
+
+// Collective. Returns body(rows, options) for a graph under other weights. If that takes a copy,
+// the time limit is less what the copy has taken.
+template <class Body>
+auto with_weights(Communicator& comm, const Csr& rows, Weights weights, Options options,
+                  Body body) {
+  if (!comm.any(!weights.empty() && weights.begin() != rows.weights.data()))
+    return body(rows, options);
+  const double start = rank_seconds();
+  const Csr copy = {
+      rows.distribution, rows.offsets, rows.neighbours, {weights.begin(), weights.end()}};
+  if (std::optional<double>& limit = options.time_limit_seconds)
+    limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
+  return body(copy, options);
+}
+
+// The mask of the numbers below `count` that pass a test.
+template <class Test>
+Mask where(std::size_t count, Test test) {
+  Mask mask(count);
+  for (LocalId v = 0; v < count; ++v) mask[v] = test(v) ? 1 : 0;
+  return mask;
+}
+
+// Collective.
+inline std::int64_t count_of(Communicator& comm, const Mask& mask) {
+  return comm.sum(std::count(mask.begin(), mask.end(), 1));
+}
+
+}  // namespace disredu

@@ -1,0 +1,309 @@
+#include "model/task.hpp"
+
+#include "base/errors.hpp"
+#include "model/tuning.hpp"
+#include "solve/tuning.hpp"
+
+namespace disredu {
+namespace {
+
+template <class Values>
+void require_one_each(const Values& values, std::size_t count, const std::string& what) {
+  if (values.size() != count) throw InputError(what + " must have an entry for each vertex");
+}
+
+template <class ValueOf>
+void require_sum_fits(Communicator& comm, std::size_t count, ValueOf magnitude_of,
+                      const std::string& what) {
+  Wide own = 0;
+  for (LocalId v = 0; v < count; ++v) own += magnitude_of(v);
+  if (sum_on_all(comm, own) > kMaxWeightSum) throw InputError(what + " must sum to below 2^62");
+}
+
+Wide magnitude(Wide value) { return value < 0 ? -value : value; }
+
+}  // namespace
+
+Task::Task(Communicator& communicator, const Model& posed, const Hints& given_hints)
+    : comm(communicator),
+      model(posed),
+      rivalry(posed.rivalry),
+      hints(given_hints),
+      has_limits(model.max_size || model.exact_size || model.costs),
+      is_size_exact(model.exact_size),
+      may_need_any_vertex(has_limits && (is_size_exact || model.wants_cover)),
+      root(rivalry.distribution.starts[comm.rank() + 1] - rivalry.distribution.starts[comm.rank()]),
+      weights(model.weights) {
+  require_one_each(weights, size(), "the weights");
+  for (const std::optional<Mask>* mask : {&model.include, &model.exclude, &hints.initial}) {
+    if (*mask) require_one_each(**mask, size(), "a mask");
+  }
+  if (const std::optional<Bracket>& priority = model.priority) {
+    require_one_each(priority->low, size(), "the priority");
+    require_one_each(priority->high, size(), "the priority");
+    require_sum_fits(
+        comm, size(), [&](LocalId v) { return magnitude(priority->high[v]); }, "the priority");
+  }
+  const std::optional<Mask>& inside = model.wants_cover ? model.exclude : model.include;
+  const std::optional<Mask>& outside = model.wants_cover ? model.include : model.exclude;
+  for (LocalId v = 0; v < size(); ++v)
+    root[v] = may_need_any_vertex || is_welcome(v) ? Side::kOpen : Side::kOut;
+  for (const LocalId v : outside ? those_in(*outside) : Buffer<LocalId>()) root[v] = Side::kOut;
+  if (inside) {
+    const Mask is_blocked = rivalry.blocked_by(comm, *inside, /*stops_at_conflict=*/true);
+    own_weights_.assign(weights.begin(), weights.end());
+    for (LocalId v = 0; v < size(); ++v) {
+      if (is_blocked[v]) root[v] = Side::kOut;
+      if (!(*inside)[v]) continue;
+      if (is_blocked[v] || (outside && (*outside)[v]))
+        throw InputError("the forced vertices leave no answer");
+      std::tie(root[v], own_weights_[v]) = std::pair(Side::kIn, 0);
+    }
+    weights = span_of(own_weights_);
+  }
+  if (has_limits) limit();
+}
+
+void Task::limit() {
+  const std::int64_t most = model.max_size.value_or(model.exact_size.value_or(0));
+  if (most < 0 || model.budget < 0 || (model.max_size && model.exact_size))
+    throw InputError("limits must be at least 0, with at most one on the size");
+  require_sum_fits(
+      comm, size(), [&](LocalId v) { return root[v] == Side::kOpen ? magnitude(weights[v]) : 0; },
+      "the weights");
+  if (const std::optional<Buffer<std::int64_t>>& costs = model.costs) {
+    require_one_each(*costs, size(), "the costs");
+    if (std::any_of(costs->begin(), costs->end(), [](std::int64_t cost) { return cost < 0; }))
+      throw InputError("a cost is negative");
+    require_sum_fits(comm, size(), [&](LocalId v) { return (*costs)[v]; }, "the costs");
+  }
+  const Usage all = excess_of(Mask(size(), 1));
+  room = {std::min(most, rivalry.distribution.total() + 1),
+          std::min(model.budget, std::abs(all[1]))};
+  if (model.wants_cover) room = {room[0] + all[0], room[1] + all[1]};
+}
+
+Mask Task::flipped(Mask mask) const {
+  for (std::size_t v = 0; model.wants_cover && v < mask.size(); ++v) mask[v] = mask[v] ? 0 : 1;
+  return mask;
+}
+
+std::pair<Weight, Weight> Task::priority_of(LocalId v) const {
+  if (!model.priority) return {};
+  const auto& [low, high] = *model.priority;
+  return model.wants_cover ? std::pair(-high[v], -low[v]) : std::pair(low[v], high[v]);
+}
+
+Usage Task::usage_of(LocalId v) const {
+  const std::int64_t sign = model.wants_cover ? -1 : 1;
+  return {model.max_size || is_size_exact ? sign : 0, model.costs ? sign * (*model.costs)[v] : 0};
+}
+
+Usage Task::excess_of(const Mask& chosen) const {
+  Tally used;
+  for (LocalId v = 0; has_limits && v < size(); ++v) {
+    for (const int i : {0, 1}) used.sum[i] += chosen[v] * usage_of(v)[i];
+  }
+  used = comm.reduce(used);
+  return {used.sum[0] - room[0], used.sum[1] - room[1]};
+}
+
+bool Task::is_within_limits(const Mask& chosen) const {
+  return fits(excess_of(chosen)) && (!model.can_afford || model.can_afford(flipped(chosen)));
+}
+
+Mask Task::blocked_by(const Mask& chosen) const {
+  comm.count_work(size() + (rivalry.is_sparse ? rivalry.load / 8 : 0));
+  return rivalry.blocked_by(comm, chosen, /*stops_at_conflict=*/false);
+}
+
+Part Task::settled(Part part) const {
+  for (const LocalId v : those_in(blocked_by(on_side(part, Side::kIn)))) {
+    expect(part[v] != Side::kIn, "two rivals are fixed in a set");
+    part[v] = Side::kOut;
+  }
+  return part;
+}
+
+Mask Task::around(Mask seeds) const {
+  Mask edge = seeds;
+  for (int hop = 0; hop < tuning::near::kHops; ++hop) {
+    edge = blocked_by(edge);
+    for (LocalId v = 0; v < size(); ++v) {
+      edge[v] = edge[v] && !seeds[v] && root[v] == Side::kOpen;
+      seeds[v] |= edge[v];
+    }
+  }
+  return seeds;
+}
+
+Part Task::inside_of(const Mask& region, const Mask& chosen) const {
+  // Only the chosen vertices at its border can shut out one within it.
+  const Mask touches = blocked_by(region);
+  const Mask is_blocked =
+      blocked_by(where(size(), [&](LocalId v) { return touches[v] && chosen[v] && !region[v]; }));
+  Part part = root;
+  for (LocalId v = 0; v < size(); ++v) {
+    if (part[v] == Side::kOpen && (!region[v] || is_blocked[v]))
+      part[v] = chosen[v] ? Side::kIn : Side::kOut;
+  }
+  return part;
+}
+
+Mask Task::least(const Mask& among, std::size_t count,
+                 const std::function<double(LocalId)>& key_of) const {
+  std::vector<std::pair<double, LocalId>> keyed;
+  for (const LocalId v : those_in(among)) keyed.emplace_back(key_of(v), v);
+  count = std::min(keyed.size(), (count + comm.size() - 1) / comm.size());
+  std::nth_element(keyed.begin(), keyed.begin() + static_cast<std::ptrdiff_t>(count), keyed.end());
+  Mask mask(size(), 0);
+  for (std::size_t i = 0; i < count; ++i) mask[keyed[i].second] = 1;
+  return mask;
+}
+
+Mask Task::very_least(const Mask& among, const std::function<double(LocalId)>& key_of) const {
+  const Mask own = least(among, 1, key_of);
+  const Buffer<LocalId> vertex = those_in(own);
+  const std::vector<double> keys = comm.all_gather(vertex.empty() ? HUGE_VAL : key_of(vertex[0]));
+  return std::min_element(keys.begin(), keys.end()) - keys.begin() == comm.rank() ? own
+                                                                                  : Mask(size(), 0);
+}
+
+Mask Task::with_best_of(Mask base, const Mask& offered, Weights under, const Rates& rates) const {
+  struct Offer {
+    double merit;
+    Weight weight;
+    Usage usage;
+    GlobalId id;
+  };
+  const GlobalId first = rivalry.distribution.starts[comm.rank()];
+  Buffer<Offer> offers;
+  for (const LocalId v : those_in(offered)) {
+    // Where nothing has a price, the shares of the room decide.
+    long double price = 1e-30;
+    for (const int i : {0, 1})
+      price += (std::abs(rates[i]) + (1e-9 / (std::abs(room[i]) + 1))) *
+               std::max<Weight>(usage_of(v)[i], 0);
+    offers.push_back({static_cast<double>(under[v] / price), under[v], usage_of(v), first + v});
+  }
+  offers = comm.join_on_all(std::move(offers));
+  std::stable_sort(offers.begin(), offers.end(),
+                   [](const Offer& a, const Offer& b) { return a.merit > b.merit; });
+  comm.count_work(32 * static_cast<std::int64_t>(offers.size()));
+  Usage excess = excess_of(base);
+  for (const Offer& offer : offers) {
+    const Usage after = excess + offer.usage;
+    // A cover's set comes within the limits by growing.
+    const bool may_join =
+        model.wants_cover ? !is_size_exact || after[0] >= 0 : after[0] <= 0 && after[1] <= 0;
+    if (!may_join) continue;
+    excess = after;
+    if (offer.id >= first && offer.id < first + size()) base[offer.id - first] = 1;
+  }
+  return base;
+}
+
+Solution Task::solve_plainly(Run& run, const Part& part, Weights under, const Mask* start,
+                             Effort effort) const {
+  Weight fixed = 0;
+  bool must_change = false;
+  for (LocalId v = 0; v < size(); ++v) {
+    fixed += part[v] == Side::kIn ? under[v] : 0;
+    must_change |= part[v] != Side::kOpen && under[v] >= 0;
+  }
+  fixed = comm.sum(fixed);
+  Buffer<Weight> changed(must_change ? size() : 0);
+  for (LocalId v = 0; v < changed.size(); ++v) changed[v] = part[v] == Side::kOpen ? under[v] : -1;
+  const auto open_part = [&](const Mask& set) {
+    return where(size(), [&](LocalId v) { return set[v] && part[v] == Side::kOpen; });
+  };
+  const auto whole = [&](const Mask& set) {
+    return where(size(), [&](LocalId v) { return set[v] || part[v] == Side::kIn; });
+  };
+  Hints own;
+  if (start != nullptr) own.initial = open_part(*start);
+  if (effort.is_whole && hints.optimum) own.optimum = open_part(flipped(*hints.optimum));
+  if (effort.is_whole || effort.method.value_or(run.options.method) != Method::kGreedy)
+    std::tie(own.blocks, own.groups) = std::tie(hints.blocks, hints.groups);
+  if (effort.adopt)
+    effort.adopt = [&, adopt = effort.adopt](const Mask& set) { adopt(whole(set)); };
+  if (effort.is_enough) {
+    effort.is_enough = [fixed, goal = effort.is_enough](Weight weight, Weight bound) {
+      return goal(fixed + weight, fixed + bound);
+    };
+  }
+  if (!run.monitor.deadline()) effort.work = std::min(effort.work, run.options.budget_or(INFINITY));
+  Solution solution =
+      run.step(effort, [&](Communicator&, const Options& options, const Hooks& hooks) {
+        return rivalry.solve(comm, must_change ? span_of(changed) : under, options, hooks,
+                             std::move(own));
+      });
+  comm.count_work(tuning::steps::kWorkPerStep + size());
+  solution.chosen = whole(solution.chosen);
+  solution.weight += fixed;
+  if (solution.upper_bound) *solution.upper_bound += fixed;
+  return solution;
+}
+
+Solution Task::solve(Run& run, const Part& part, Weights under, const Mask* start,
+                     Effort effort) const {
+  if (!has_limits) return solve_plainly(run, part, under, start, effort);
+  const double budget = effort.work < INFINITY ? effort.work : budget_of_steps(run, *this);
+  // The caller's search budget still holds for each solve within.
+  if (!run.monitor.deadline()) effort.work = INFINITY;
+  return run.step(effort, [&](Communicator&, const Options& options, const Hooks& hooks) {
+    Run inner(comm, options, hooks);
+    if (effort.is_whole && hints.optimum)
+      inner.begin_audit({under.begin(), under.end()}, flipped(*hints.optimum));
+    inner.set_budget(budget);
+    search_within_limits(inner, *this, part, under, start);
+    return inner.finish();
+  });
+}
+
+Mask Task::filled(Run& run, const Part& part, Weights under, Mask chosen) const {
+  while (true) {
+    const Usage excess = excess_of(chosen);
+    Mask is_free = where(size(), [&](LocalId v) {
+      return part[v] == Side::kOpen && !chosen[v] && under[v] >= 0 && is_welcome(v) &&
+             fits(excess + usage_of(v));
+    });
+    if (count_of(comm, is_free) == 0) return chosen;
+    for (const LocalId v : those_in(blocked_by(chosen))) is_free[v] = 0;
+    if (count_of(comm, is_free) == 0) return chosen;
+    Part rest(size());
+    for (LocalId v = 0; v < size(); ++v)
+      rest[v] = is_free[v] ? Side::kOpen : chosen[v] && !has_limits ? Side::kIn : Side::kOut;
+    Mask more = solve_plainly(run, rest, under, nullptr, {INFINITY, false, Method::kGreedy}).chosen;
+    if (!has_limits) return more;
+    more = with_best_of(chosen, more, under, {});
+    expect(count_of(comm, more) > count_of(comm, chosen), "a vertex that fits was not added");
+    if (!is_within_limits(more)) return chosen;
+    chosen = std::move(more);
+  }
+}
+
+Excerpt::Excerpt(const Task& task, const Mask& among, Weights weights)
+    : comm_(task.comm), own_(those_in(among)) {
+  Csr rows = task.rivalry.rows_among(comm_, among);
+  first_ = rows.distribution.starts[comm_.rank()];
+  for (std::size_t i = 0; i < own_.size(); ++i) rows.weights[i] = weights[own_[i]];
+  whole_ = comm_.size() == 1 ? std::make_unique<WholeGraph>(std::move(rows))
+                             : copy_to_all(comm_, LocalGraph(comm_, rows));
+}
+
+Mask Excerpt::with(Mask mask, Span<const LocalId> members) const {
+  for (const LocalId i : members) {
+    if (i >= first_ && static_cast<std::size_t>(i - first_) < own_.size())
+      mask[own_[i - first_]] = 1;
+  }
+  return mask;
+}
+
+double budget_of_steps(const Run& run, const Task& task) {
+  using namespace tuning::budget;
+  const double load = static_cast<double>(task.comm.sum(task.rivalry.load)) / task.comm.size();
+  return std::max(kOfSteps + (kPerLoadOfSteps * load), run.options.budget_or(0));
+}
+
+}  // namespace disredu
