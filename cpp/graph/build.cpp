@@ -1,10 +1,13 @@
 #include "graph/build.hpp"
 
+#include <array>
+#include <cstring>
 #include <string>
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
 #include "base/random.hpp"
+#include "base/vectorised.hpp"
 #include "graph/build_placement.hpp"
 
 namespace disredu {
@@ -29,52 +32,84 @@ std::uint64_t signed_hash(std::uint64_t from, std::uint64_t to) {
   return (hash ^ flip) - flip;
 }
 
-struct RowCheck {
-  bool is_clean = true;
-  std::uint64_t asymmetry = 0;
-};
+void sort_row(GlobalId* begin, GlobalId* end) { std::sort(begin, end); }
 
-template <class Id>
-RowCheck check_row(GlobalId self, const Id* begin, const Id* end) {
-  RowCheck check;
-  GlobalId previous = -1;
-  for (; begin != end; ++begin) {
-    const GlobalId id = *begin;
-    if (id <= previous || id == self) return {false, 0};
-    check.asymmetry += signed_hash<Id>(self, id);
-    previous = id;
+// In a short row, each entry's place is the number of smaller ones. The row is padded to whole
+// tiles, since branches on its length would cost more than the counting.
+void sort_row(std::uint32_t* begin, std::uint32_t* end) {
+  constexpr std::size_t kLongestCounted = 256;
+  constexpr std::int32_t kTile = 16;
+  constexpr std::int32_t kLanes = 8;
+  // Signed numbers compare faster, and flipping this bit keeps the order.
+  constexpr std::uint32_t kSign = 1U << 31;
+  using Vector [[gnu::vector_size(kLanes * sizeof(std::int32_t))]] = std::int32_t;
+  if (static_cast<std::size_t>(end - begin) > kLongestCounted) return std::sort(begin, end);
+  const auto length = static_cast<std::int32_t>(end - begin);
+  const std::int32_t padded = (length + kTile - 1) / kTile * kTile;
+  // NOLINTBEGIN(cppcoreguidelines-pro-type-member-init)
+  std::array<std::int32_t, kLongestCounted> keys;
+  std::array<std::uint32_t, kLongestCounted> sorted;
+  // NOLINTEND(cppcoreguidelines-pro-type-member-init)
+  std::fill_n(keys.begin() + padded - kTile, kTile, INT32_MAX);
+  std::transform(begin, end, keys.begin(),
+                 [](std::uint32_t id) { return static_cast<std::int32_t>(id ^ kSign); });
+  for (std::int32_t tile = 0; tile < padded; tile += kTile) std::fill_n(&sorted[tile], kTile, 0);
+  for (std::int32_t i = 0; i < padded; i += kTile) {
+    Vector low;
+    Vector high;
+    std::memcpy(&low, &keys[i], sizeof(low));
+    std::memcpy(&high, &keys[i + kLanes], sizeof(high));
+    Vector low_places = {};
+    Vector high_places = {};
+    for (std::int32_t tile = 0; tile < padded; tile += kTile) {
+#pragma GCC unroll 16
+      for (std::int32_t j = 0; j < kTile; ++j) {
+        // A true comparison gives -1.
+        low_places -= keys[tile + j] < low;
+        high_places -= keys[tile + j] < high;
+      }
+    }
+    for (std::int32_t lane = 0; lane < kLanes; ++lane) {
+      sorted[low_places[lane]] = keys[i + lane] ^ kSign;
+      sorted[high_places[lane]] = keys[i + kLanes + lane] ^ kSign;
+    }
   }
-  return check;
+  // Repeats share a place, and fill the gaps after it.
+  std::uint32_t largest = 0;
+  for (std::int32_t i = 0; i < length; ++i) begin[i] = largest = std::max(largest, sorted[i]);
 }
 
-// One rank's share of what simplify() found.
-struct Findings {
-  Cleanup cleanup;
-  std::uint64_t asymmetry = 0;
-};
-
-// Sorts each row and drops its loops and repeats, in place.
+// Whether the row rises strictly, and has no loop.
 template <class Id>
-Findings simplify(Buffer<EdgeId>& offsets, Buffer<Id>& ids, GlobalId first,
-                  Buffer<LocalId>& looped) {
-  Findings findings;
+bool is_clean(Id self, const Id* begin, const Id* end) {
+  return std::adjacent_find(begin, end,
+                            [self](Id id, Id next) { return id >= next || id == self; }) == end &&
+         (begin == end || end[-1] != self);
+}
+
+// Sorts each row and drops its loops and repeats, in place. Returns this rank's counts.
+template <class Id>
+Cleanup simplify(Buffer<EdgeId>& offsets, Buffer<Id>& ids, GlobalId first,
+                 Buffer<LocalId>& looped) {
+  Cleanup cleanup;
   Id* out = ids.data();
   Id* begin = out;
   for (LocalId v = 0; v + 1 < offsets.size(); ++v) {
     check_interrupt_at(v);
+    const auto self = static_cast<Id>(first + v);
     Id* const end = ids.data() + offsets[v + 1];
     Id* kept_end = end;
-    RowCheck check = check_row(first + v, begin, end);
-    if (!check.is_clean) {
-      Id* const loops = std::remove(begin, end, static_cast<Id>(first + v));
+    const auto is_mended_by_sorting = [&] {
+      sort_row(begin, end);
+      return is_clean(self, begin, end);
+    };
+    if (!is_clean(self, begin, end) && !is_mended_by_sorting()) {
+      Id* const loops = std::remove(begin, end, self);
       if (loops != end) looped.push_back(v);
-      std::sort(begin, loops);
       kept_end = std::unique(begin, loops);
-      findings.cleanup.loops += end - loops;
-      findings.cleanup.repeats += loops - kept_end;
-      check = check_row(first + v, begin, kept_end);
+      cleanup.loops += end - loops;
+      cleanup.repeats += loops - kept_end;
     }
-    findings.asymmetry += check.asymmetry;
     out = out == begin ? kept_end : std::copy(begin, kept_end, out);
     offsets[v + 1] = out - ids.data();
     begin = end;
@@ -82,15 +117,27 @@ Findings simplify(Buffer<EdgeId>& offsets, Buffer<Id>& ids, GlobalId first,
   const std::size_t given = ids.size();
   ids.resize(offsets.back());
   if (ids.size() < given - (given / 8)) ids.shrink_to_fit();
-  return findings;
+  return cleanup;
 }
 
-Findings simplify(Rows& rows, GlobalId first, Buffer<LocalId>& looped) {
-  return std::visit([&](auto& ids) { return simplify(rows.offsets, ids, first, looped); },
-                    rows.neighbours);
+Cleanup simplify(Rows& rows, GlobalId first, Buffer<LocalId>& looped) {
+  const auto on_ids = [&](auto& ids) {
+    return vectorised([&] { return simplify(rows.offsets, ids, first, looped); });
+  };
+  return std::visit(on_ids, rows.neighbours);
 }
 
-bool is_symmetric(Communicator& comm, std::uint64_t asymmetry) {
+bool is_symmetric(Communicator& comm, const Rows& rows, GlobalId first) {
+  std::uint64_t asymmetry = 0;
+  const auto add_arcs = [&](const auto& ids) {
+    using Id = typename std::decay_t<decltype(ids)>::value_type;
+    for (std::int64_t v = 0; v < rows.count(); ++v) {
+      check_interrupt_at(v);
+      for (EdgeId e = rows.offsets[v]; e < rows.offsets[v + 1]; ++e)
+        asymmetry += signed_hash<Id>(first + v, ids[e]);
+    }
+  };
+  std::visit(add_arcs, rows.neighbours);
   std::uint64_t total = 0;
   for (const std::uint64_t share : comm.all_gather(asymmetry)) total += share;
   return total == 0;
@@ -120,8 +167,8 @@ BuiltGraph clean(Communicator& comm, Rows rows, Pairs origin) {
   csr.distribution.starts = comm.running_totals(rows.count());
   const GlobalId first = csr.distribution.starts[comm.rank()];
 
-  auto [mine, asymmetry] = simplify(rows, first, built.looped);
-  if (origin == Pairs::kArcs && !is_symmetric(comm, asymmetry)) {
+  Cleanup mine = simplify(rows, first, built.looped);
+  if (origin == Pairs::kArcs && !is_symmetric(comm, rows, first)) {
     const EdgeId given = rows.offsets.back();
     GlobalIds ends = pairs_of(std::move(rows), first);
     rows = rows_from_pairs(comm, std::move(ends), Pairs::kEdges, csr.distribution);

@@ -3,7 +3,9 @@
 #include <array>
 #include <numeric>
 
+#include "base/bits.hpp"
 #include "base/interrupt.hpp"
+#include "base/prefetch.hpp"
 #include "base/random.hpp"
 
 namespace disredu {
@@ -34,48 +36,113 @@ struct Arc {
   Id to;
 };
 
+// Sorts arcs into rows in two steps: into buckets of consecutive rows, and then each bucket while
+// it is in the cache. In one step, every arc of a graph without locality would miss it twice.
 template <class Id>
-Rows sort_into_rows(Communicator& comm, const Buffer<Id>& ends, Pairs meaning,
+class RowSorter {
+ public:
+  RowSorter(std::size_t rows, std::size_t expected_arcs) : rows_(rows) {
+    const std::size_t wanted = std::min(1 + (expected_arcs / kArcsPerBucket), kMostBuckets);
+    while (shift_ < kLargestShift && rows >> shift_ >= wanted) ++shift_;
+    ends_.assign((rows >> shift_) + 1, 0);
+  }
+
+  // Each arc is first counted, and after make_room() entered.
+  void count(std::size_t row) { ++ends_[row >> shift_]; }
+  void make_room() {
+    EdgeId arcs = 0;
+    for (EdgeId& end : ends_) arcs += std::exchange(end, arcs);
+    heads_.reserve(arcs + kAhead);
+    heads_.resize(arcs);
+    tails_.resize(arcs + (2 * kAhead));
+  }
+  void enter(std::size_t row, Id head) {
+    const EdgeId place = ends_[row >> shift_]++;
+    prefetch_memory(heads_.data() + place + kAhead);
+    prefetch_memory(tails_.data() + place + (2 * kAhead));
+    heads_[place] = head;
+    tails_[place] = static_cast<std::uint16_t>(row & first_bits(shift_));
+  }
+
+  Rows finish() {
+    Rows rows;
+    rows.offsets.assign(rows_ + 1, 0);
+    Buffer<Id> unsorted;
+    EdgeId begin = 0;
+    for (std::size_t bucket = 0; bucket < ends_.size(); begin = ends_[bucket++]) {
+      check_interrupt();
+      // They serve as counters, then as write positions, and so end up as the rows' ends.
+      const Span<EdgeId> places = {
+          rows.offsets.data() + 1 + (bucket << shift_),
+          rows.offsets.data() + 1 + std::min(rows_, (bucket + 1) << shift_)};
+      const Span<const std::uint16_t> tails = {tails_.data() + begin,
+                                               tails_.data() + ends_[bucket]};
+      for (const std::uint16_t tail : tails) ++places[tail];
+      EdgeId next = begin;
+      for (EdgeId& place : places) next += std::exchange(place, next);
+      unsorted.resize(tails.size());
+      std::copy_n(heads_.data() + begin, tails.size(), unsorted.data());
+      for (std::size_t i = 0; i < tails.size(); ++i) heads_[places[tails[i]]++] = unsorted[i];
+    }
+    rows.neighbours = std::move(heads_);
+    return rows;
+  }
+
+ private:
+  static constexpr std::size_t kArcsPerBucket = 1 << 16;
+  // Each takes two cache lines while the arcs are entered.
+  static constexpr std::size_t kMostBuckets = 1024;
+  static constexpr int kLargestShift = 16;
+  static constexpr EdgeId kAhead = 16;
+
+  std::size_t rows_;
+  int shift_ = 0;
+  std::vector<EdgeId> ends_;
+  Buffer<Id> heads_;
+  // Counted from their bucket's first row.
+  Buffer<std::uint16_t> tails_;
+};
+
+template <class Id>
+Rows sort_into_rows(Communicator& comm, Buffer<Id>& ends, Pairs meaning,
                     const Distribution& distribution) {
   const GlobalId first = distribution.starts[comm.rank()];
   const GlobalId last = distribution.starts[comm.rank() + 1];
-  const auto is_local = [&](GlobalId id) { return id >= first && id < last; };
+  const auto is_local = [=](GlobalId id) { return id >= first && id < last; };
   const auto for_given_arcs = [&](auto&& visit) {
     for (std::size_t i = 0; i < ends.size(); i += 2) {
       check_interrupt_at(i);
-      visit(ends[i], ends[i + 1]);
-      if (meaning == Pairs::kEdges && ends[i] != ends[i + 1]) visit(ends[i + 1], ends[i]);
+      const Arc<Id> arc = {ends[i], ends[i + 1]};
+      visit(arc.from, arc.to);
+      if (meaning == Pairs::kEdges && arc.from != arc.to) visit(arc.to, arc.from);
     }
   };
 
-  // Shifted by two, the offsets serve first as counters and then as write positions.
-  Rows rows;
-  rows.offsets.assign(last - first + 2, 0);
+  RowSorter<Id> sorter(last - first,
+                       comm.sum(static_cast<std::int64_t>(ends.size())) / comm.size());
   std::vector<Buffer<Arc<Id>>> outgoing(comm.size());
   for_given_arcs([&](Id from, Id to) {
     if (is_local(from)) {
-      ++rows.offsets[from - first + 2];
+      sorter.count(from - first);
     } else {
       outgoing[distribution.owner(from)].push_back({from, to});
     }
   });
-  const Parcels<Arc<Id>> incoming = comm.exchange(std::move(outgoing));
+  Parcels<Arc<Id>> incoming = comm.exchange(std::move(outgoing));
   for (const auto& parcel : incoming) {
-    for (const Arc<Id>& arc : parcel.items) ++rows.offsets[arc.from - first + 2];
+    for (const Arc<Id>& arc : parcel.items) sorter.count(arc.from - first);
   }
-  std::partial_sum(rows.offsets.begin(), rows.offsets.end(), rows.offsets.begin());
 
-  Buffer<Id> neighbours(rows.offsets.back());
-  const auto enter = [&](Id from, Id to) {
-    if (is_local(from)) neighbours[rows.offsets[from - first + 1]++] = to;
-  };
-  for_given_arcs(enter);
-  for (const auto& parcel : incoming) {
-    for (const Arc<Id>& arc : parcel.items) enter(arc.from, arc.to);
+  sorter.make_room();
+  for_given_arcs([&](Id from, Id to) {
+    if (is_local(from)) sorter.enter(from - first, to);
+  });
+  release(ends);
+  for (auto& parcel : incoming) {
+    for (const Arc<Id>& arc : parcel.items) sorter.enter(arc.from - first, arc.to);
+    release(parcel.items);
   }
-  rows.offsets.pop_back();
-  rows.neighbours = std::move(neighbours);
-  return rows;
+  return sorter.finish();
 }
 
 }  // namespace
@@ -160,13 +227,8 @@ Distribution balance_for_pairs(Communicator& comm, const GlobalIds& ends, Global
 
 Rows rows_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
                      const Distribution& distribution) {
-  return std::visit(
-      [&](auto& ids) {
-        Rows rows = sort_into_rows(comm, ids, meaning, distribution);
-        release(ids);
-        return rows;
-      },
-      ends);
+  return std::visit([&](auto& ids) { return sort_into_rows(comm, ids, meaning, distribution); },
+                    ends);
 }
 
 }  // namespace disredu

@@ -5,15 +5,37 @@
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "base/random.hpp"
 #include "base/vectorised.hpp"
+#include "graph/tuning.hpp"
 
 namespace disredu {
 namespace {
+
+using namespace tuning::ghosts;
 
 void check_limit(std::int64_t count, std::int64_t limit, const std::string& what) {
   if (count <= limit) return;
   throw InputError("one rank would hold " + std::to_string(count) + " " + what +
                    ", and the limit is " + std::to_string(limit) + "; use more ranks");
+}
+
+// Collective. Whether each rank has so many arcs to others, and to such scattered vertices, that
+// nearly all of those are its ghosts.
+bool reaches_nearly_all(Communicator& comm, const Csr& rows, const NarrowIds* ids) {
+  constexpr std::int64_t kSamples = 256;
+  const GlobalId total = rows.distribution.total();
+  if (comm.size() == 1 || total < kLeastVertices) return false;
+  const GlobalId first = rows.distribution.starts[comm.rank()];
+  std::int64_t cut = 0;
+  for (std::int64_t i = 0; i < kSamples && ids != nullptr && !ids->empty(); ++i) {
+    const GlobalId id = (*ids)[mix(i) % ids->size()];
+    cut += id < first || id >= first + rows.vertices() ? 1 : 0;
+  }
+  // Where ids have some locality, hubs alone may account for the cut.
+  const GlobalId others = total - rows.vertices();
+  return !comm.any(cut * rows.arcs() <= kCutArcsPerVertex * kSamples * others ||
+                   4 * cut * total < 3 * kSamples * others || total > kMaxVerticesPerRank);
 }
 
 }  // namespace
@@ -39,10 +61,15 @@ LocalGraph::LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed)
   check_limit(rows.arcs(), kMaxArcsPerRank, "adjacency entries");
   const auto* narrow = std::get_if<NarrowIds>(&rows.neighbours);
   const bool is_whole = narrow != nullptr && rows.distribution.total() == locals_;
+  const bool is_strewn = reaches_nearly_all(comm, rows, narrow);
   comm.count_work(is_whole ? 0 : rows.arcs());
   if (is_whole) {
     adjacency_ = narrow->data();
     if (consumed != nullptr) translated_ = std::move(*consumed);
+  } else if (is_strewn && narrow != nullptr) {
+    const std::uint32_t* ids = narrow->data();
+    translated_ = consumed != nullptr ? std::move(*consumed) : NarrowIds(rows.arcs());
+    translate_by_rotation(ids);
   } else if (consumed != nullptr) {
     translated_ = std::move(*consumed);
     translate(translated_.data());
@@ -56,7 +83,34 @@ LocalGraph::LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed)
   meet_peers(comm);
 }
 
-// `ids` may be translated_ itself.
+// Every vertex of another rank becomes a ghost, so no id has to be looked up. `ids` may be
+// translated_ itself, here and below.
+void LocalGraph::translate_by_rotation(const std::uint32_t* ids) {
+  constexpr std::size_t kArcsPerCheck = 1 << 16;
+  const auto own_first = static_cast<LocalId>(first());
+  const LocalId own_count = locals_;
+  LocalId* translated = translated_.data();
+  for (std::size_t begin = 0; begin < translated_.size(); begin += kArcsPerCheck) {
+    check_interrupt();
+    cut_arcs_ += vectorised([=, end = std::min(begin + kArcsPerCheck, translated_.size())] {
+      std::uint32_t cut = 0;
+#pragma GCC ivdep
+      for (std::size_t i = begin; i < end; ++i) {
+        const LocalId id = ids[i];
+        const bool is_own = id - own_first < own_count;
+        const LocalId as_ghost = id + (id < own_first ? own_count : 0);
+        translated[i] = is_own ? id - own_first : as_ghost;
+        cut += is_own ? 0 : 1;
+      }
+      return cut;
+    });
+  }
+  const GlobalId total = rows_.distribution.total();
+  ghost_index_ = IdIndex(total - own_count, total,
+                         [&](std::size_t i) { return i < own_first ? i : i + own_count; });
+  adjacency_ = translated;
+}
+
 template <class Id>
 void LocalGraph::translate(const Id* ids) {
   using Offset = std::make_unsigned_t<Id>;

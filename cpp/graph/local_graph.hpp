@@ -17,7 +17,8 @@ struct Peer {
 };
 
 // A read-only view of one rank's rows in local ids: its own vertices first, then the ghosts in
-// global order. The rows must outlive it.
+// global order. Where nearly all vertices of other ranks would be ghosts, all are, so a ghost need
+// not have a local neighbour. The rows must outlive it.
 class LocalGraph {
  public:
   // Collective. One pass over the rows and one exchange with the peers.
@@ -115,6 +116,7 @@ class LocalGraph {
 
   LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed);
   [[nodiscard]] LocalId find_ghost(GlobalId id) const;
+  void translate_by_rotation(const std::uint32_t* ids);
   template <class Id>
   void translate(const Id* ids);
   void meet_peers(Communicator& comm);

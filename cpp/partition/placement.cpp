@@ -1,6 +1,7 @@
 #include "partition/placement.hpp"
 
 #include "base/errors.hpp"
+#include "partition/cells.hpp"
 #include "partition/level.hpp"
 #include "partition/locality.hpp"
 #include "partition/multilevel.hpp"
@@ -36,11 +37,20 @@ bool is_uneven(Communicator& comm, const Csr& rows) {
 }
 
 PlacementCounts regroup_input(Communicator& comm, Pipeline& input,
-                              const PlacementSettings& settings) {
-  if (comm.size() == 1) return {};
+                              const PlacementSettings& settings, std::optional<double> seconds) {
   const std::int64_t load = comm.sum(load_of(input.rows()));
   const std::int64_t even_share = 1 + (load / comm.size());
   const std::int64_t limit = std::min(limit_of(settings, even_share), scaled(even_share, kSlack));
+  const bool has_time =
+      !seconds || *seconds > tuning::cells::kSecondsPerLoad * static_cast<double>(even_share);
+  if (const auto cells = has_time ? grow_cells(comm, input.rows(), load) : std::nullopt) {
+    if (std::optional<Step> step =
+            move_cells(comm, input.rows(), *cells, comm.size() == 1 ? load : limit)) {
+      input.advance(std::move(*step));
+      return comm.size() == 1 ? PlacementCounts() : PlacementCounts{1, load_of(input.rows())};
+    }
+  }
+  if (comm.size() == 1) return {};
   const std::int64_t capacity = std::min(limit, scaled(even_share, kInputSlack));
   const Splitter split = [&](const CoarseGraph& segments) {
     return pack_components(segments, comm.size(), capacity);

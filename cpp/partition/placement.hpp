@@ -13,9 +13,12 @@ namespace disredu {
 // Whether one rank has much more than an even share of the load.
 bool is_uneven(Communicator& comm, const Csr& rows);
 
-// Moves the input in whole segments of ids, if that removes most of a large border.
+// Gives a large input with scattered ids new ones, on one rank too, unless the run's limit of
+// `seconds` is too short for that. Otherwise moves it in whole segments of ids, if that removes
+// most of a large border.
 PlacementCounts regroup_input(Communicator& comm, Pipeline& input,
-                              const PlacementSettings& settings);
+                              const PlacementSettings& settings,
+                              std::optional<double> seconds = std::nullopt);
 
 // Unless the caller says otherwise, a rank may always be given this load.
 inline constexpr std::int64_t kLeastDefaultLimit = std::int64_t{1} << 22;

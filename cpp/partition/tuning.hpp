@@ -28,4 +28,29 @@ inline const auto& kVerticesPerModestBorder =
                           "below this border, the rules must be working for a move");
 }  // namespace regrouping
 
+// New ids for a graph whose ids say nothing about its edges.
+namespace cells {
+inline const auto& kLeastRenumberedLoad =
+    tunable<std::int64_t>("cells.least_renumbered_load", 1 << 23, 1, 1 << 28,
+                          "a smaller graph stays in the cache anyway");
+inline const auto& kVerticesPerCell = tunable<std::int64_t>(
+    "cells.vertices_per_cell", 1 << 14, 2, 1 << 18, "a cell should fit in the cache");
+inline const auto& kMostGrowthRounds = tunable<std::int64_t>(
+    "cells.most_growth_rounds", 2048, 1, 1 << 14,
+    "more seeds start when a round reaches less than one vertex in this many");
+inline const auto& kLargestFrontier = tunable<double>(
+    "cells.largest_frontier", 3, 0.2, 1000000.0,
+    "arcs that wait for each that was followed; with more, no cell has a small border");
+inline const auto& kCloseIds = tunable<std::int64_t>(
+    "cells.close_ids", 64, 0, 1024, "ids that differ by less than this show locality");
+inline const auto& kDelay =
+    tunable<double>("cells.delay", 0.75, 0, 2,
+                    "a vertex waits for the square of this times its degree over the mean");
+inline const auto& kSecondsPerLoad =
+    tunable<double>("cells.seconds_per_load", 2e-8, 2e-9, 2e-7,
+                    "a time limit must allow this much for each unit of a rank's load");
+inline const auto& kLeastCells = tunable<std::int64_t>(
+    "cells.least_cells", 32, 1, 256, "nor do the vertices of so few cells need new ids");
+}  // namespace cells
+
 }  // namespace disredu::tuning

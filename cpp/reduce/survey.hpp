@@ -8,15 +8,15 @@
 
 namespace disredu {
 
-inline constexpr int kEntriesAtOnce = 16;
+inline constexpr int kEntriesAtOnce = 32;
 
 // Reads up to that many entries past the row, which spares the branches that its length would take.
 inline bool has_entry_before_padding(Span<const LocalId> row, LocalId v) {
-  using Vector [[gnu::vector_size(16)]] = std::int32_t;
+  using Vector [[gnu::vector_size(32)]] = std::int32_t;
   constexpr int kLanes = sizeof(Vector) / sizeof(LocalId);
   const auto length = static_cast<std::int32_t>(row.size());
   Vector met = {};
-  Vector places = {0, 1, 2, 3};
+  Vector places = {0, 1, 2, 3, 4, 5, 6, 7};
   for (const LocalId* next = row.begin(); next < row.end();) {
     for (int i = 0; i < kEntriesAtOnce / kLanes; ++i, next += kLanes, places += kLanes) {
       Vector entries;
@@ -24,12 +24,14 @@ inline bool has_entry_before_padding(Span<const LocalId> row, LocalId v) {
       met |= (entries == static_cast<std::int32_t>(v)) & (places < length);
     }
   }
-  return (met[0] | met[1] | met[2] | met[3]) != 0;
+  std::array<std::uint64_t, kLanes / 2> words{};
+  std::memcpy(words.data(), &met, sizeof(met));
+  return (words[0] | words[1] | words[2] | words[3]) != 0;
 }
 
 // A long row is searched as if it were sorted. Where it is not, a miss only loses a reduction.
 inline bool is_known_edge(const LocalGraph& graph, LocalId u, LocalId v, std::int64_t& work) {
-  constexpr std::size_t kLongestScannedRow = 32;
+  constexpr std::size_t kLongestScannedRow = 128;
   if (graph.neighbours(u).size() > graph.neighbours(v).size()) std::swap(u, v);
   const Span<const LocalId> row = graph.neighbours(u);
   if (row.size() <= kLongestScannedRow) {

@@ -2,7 +2,9 @@
 
 #include <numeric>
 
+#include "base/prefetch.hpp"
 #include "base/random.hpp"
+#include "base/vectorised.hpp"
 #include "graph/induce.hpp"
 #include "reduce/move.hpp"
 #include "reduce/survey.hpp"
@@ -15,11 +17,12 @@ using namespace tuning::sweeps;
 
 constexpr RuleSet kSweptRules = bit(Rule::kDegreeOne) | bit(Rule::kNeighborhoodRemoval) |
                                 bit(Rule::kSimplicialVertex) | bit(Rule::kSimplicialWeightTransfer);
-constexpr std::uint32_t kMaxClique = 6;
+constexpr std::uint32_t kMaxClique = 9;
 
 // A pass is planned from a sample of the live vertices.
 constexpr std::int64_t kSamples = 512;
 
+constexpr std::size_t kRowsAhead = 512;
 constexpr std::size_t kVerticesPerClockReading = 1 << 14;
 
 enum class Pass : std::uint8_t { kNone, kWeightsOnly, kWithCliques };
@@ -52,7 +55,7 @@ class Sweeper {
     for (int passes = 1; next != Pass::kNone; ++passes) {
       if (next == Pass::kWithCliques) {
         tested_degrees_.resize(graph_.locals(), 0);
-        pass<kMaxClique>();
+        vectorised([&] { pass<kMaxClique>(); });
       } else {
         pass<1>();
       }
@@ -111,6 +114,12 @@ class Sweeper {
   void pass() {
     for (std::size_t i = 0; i < live_.size(); ++i) {
       if (i % kVerticesPerClockReading == 0 && monitor_.should_stop()) return;
+      if (i + kRowsAhead < live_.size()) {
+        // Far enough ahead to have the rows of close neighbours in the cache too.
+        const Span<const LocalId> row = graph_.neighbours(live_[i + kRowsAhead]);
+        prefetch_memory(row.begin());
+        prefetch_memory(row.end());
+      }
       const LocalId v = live_[i];
       if (weights_[v] == 0) continue;
       const Survey<Most> around = survey<Most>(v);

@@ -82,6 +82,21 @@ TEST(Build, PairsBecomeASimpleGraph) {
   }
 }
 
+TEST(Build, ManyBucketsAndRowsOfEveryLengthAreSorted) {
+  constexpr int kVertices = 70000;
+  Random random(1);
+  std::vector<Pair> pairs(3 * std::size_t{kVertices});
+  for (Pair& pair : pairs) pair = {random.below(kVertices), random.below(kVertices)};
+  for (int v = 0; v < 300; ++v) {
+    for (int i = 0; i < v; ++i) pairs.emplace_back(v, random.below(1000));
+  }
+  simulate(2, 0, [&](Communicator& comm) {
+    const GlobalIds ends = share_of(pairs, comm, /*wide=*/false);
+    expect_simple(comm, build_from_pairs(comm, ends, Pairs::kEdges, kVertices), pairs, kVertices,
+                  Pairs::kEdges);
+  });
+}
+
 TEST(Build, RowsFromOneRankAreBalancedByEdges) {
   Random random(1);
   TestGraph graph = sparse_graph(random, 2000, 1000, 1);

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "comm/simulator.hpp"
-#include "support/graphs.hpp"
+#include "support/trials.hpp"
 
 namespace disredu::testing {
 namespace {
@@ -54,6 +54,27 @@ TEST(LocalGraph, KnowsEachVertexByItsGlobalIdAndNoOther) {
       EXPECT_EQ(graph.peers()[graph.peer_of(v)].rank, spread.owner(id));
       EXPECT_EQ(graph.ghost_from(spread.owner(id), graph.id_on_owner(v)), v);
     }
+  });
+}
+
+TEST(LocalGraph, TakesAllOtherVerticesAsGhostsWhereNearlyAllWouldBe) {
+  const Tuned any_size("ghosts.least_vertices", 1);
+  Random random(3);
+  const TestGraph whole = sparse_graph(random, 600, 3600, 9);
+  simulate(3, 0, [&](Communicator& comm) {
+    const Csr rows = narrowed(rows_of(whole, even_distribution(whole.size(), 3), comm.rank()));
+    Csr spare = rows;
+    const LocalGraph graph(comm, spare, LocalGraph::Consume{});
+    EXPECT_EQ(graph.size(), whole.size());
+    const Buffer<Weight> weights = graph.all_weights(comm);
+    EdgeId arc = 0;
+    EdgeId cut = 0;
+    for (const LocalId u : graph.all_neighbours()) {
+      EXPECT_EQ(graph.global_id(u), std::get<NarrowIds>(rows.neighbours)[arc++]);
+      EXPECT_EQ(weights[u], whole.weights[graph.global_id(u)]);
+      cut += graph.is_ghost(u) ? 1 : 0;
+    }
+    EXPECT_EQ(graph.cut_arcs(), cut);
   });
 }
 

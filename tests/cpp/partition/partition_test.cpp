@@ -3,6 +3,7 @@
 #include "base/errors.hpp"
 #include "comm/simulator.hpp"
 #include "graph/verify.hpp"
+#include "partition/cells.hpp"
 #include "partition/multilevel.hpp"
 #include "partition/segments.hpp"
 #include "solve/solve.hpp"
@@ -146,6 +147,61 @@ TEST(Segments, AnyOwnersKeepTheGraphAndLeadBack) {
     };
     simulate(trial.ranks, seed, program, /*chunk_bytes=*/seed % 2 == 0 ? 24 : 1 << 20);
   }
+}
+
+TEST(Cells, KeepTheGraphAndLeadBackAndForth) {
+  const Tuned any_load("cells.least_renumbered_load", 1);
+  const Tuned any_count("cells.least_cells", 1);
+  const Tuned any_ids("cells.close_ids", 0);
+  const Tuned any_shape("cells.largest_frontier", 1e6);
+  int renumbered = 0;
+  for (int seed = 0; seed < trial_count(2000) && !HasFailure(); ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    const Tuned cell_size("cells.vertices_per_cell", 2 + (seed % 7));
+    Trial trial(seed, 24);
+    const Weight optimum = brute_force(trial.graph).weight;
+    const int ranks = 1 + (seed % 3);
+    const auto program = [&](Communicator& comm) {
+      const Csr rows =
+          narrowed(rows_of(trial.graph, even_distribution(trial.graph.size(), ranks), comm.rank()));
+      const std::optional<GrownCells> cells = grow_cells(comm, rows, comm.sum(load_of(rows)));
+      if (!cells) return;
+      renumbered += comm.rank() == 1 ? 1 : 0;
+      EXPECT_FALSE(move_cells(comm, rows, *cells, 0));
+      const Step moved = move_cells(comm, rows, *cells, INT64_MAX).value();
+      EXPECT_EQ(comm.sum(moved.rows.arcs()), comm.sum(rows.arcs()));
+      const Mask there =
+          slice(brute_force(gather(comm, moved.rows)).chosen, moved.rows, comm.rank());
+      const Mask here = moved.way_back->lift(comm, there);
+      const Verdict verdict = verify(comm, rows, here);
+      EXPECT_FALSE(verdict.conflict);
+      EXPECT_EQ(verdict.weight, optimum);
+      EXPECT_EQ(moved.way_back->project(comm, here), there);
+    };
+    simulate(ranks, seed, program, /*chunk_bytes=*/seed % 2 == 0 ? 24 : 1 << 20);
+  }
+  EXPECT_GT(renumbered, trial_count(2000) / 8);
+}
+
+TEST(Cells, RestoreLocalityOnlyWhereItIsHidden) {
+  const Tuned any_load("cells.least_renumbered_load", 1);
+  const Tuned cell_size("cells.vertices_per_cell", 1024);
+  Random random(4);
+  const TestGraph grid = grid_graph(random, 256, 256, 9);
+  const auto cut_after = [](const TestGraph& graph) {
+    std::optional<std::int64_t> cut;
+    on_ranks(2, graph, [&](Communicator& comm, const Csr& rows) {
+      if (const auto cells = grow_cells(comm, rows, comm.sum(load_of(rows)))) {
+        const Step moved = move_cells(comm, rows, *cells, INT64_MAX).value();
+        cut = comm.sum(LocalGraph(comm, moved.rows).cut_arcs());
+      }
+    });
+    return cut;
+  };
+  // Before, half of the arcs are cut, which is two for each vertex.
+  EXPECT_LT(cut_after(shuffled(random, grid)).value(), grid.size() / 4);
+  EXPECT_FALSE(cut_after(grid));
+  EXPECT_FALSE(cut_after(sparse_graph(random, grid.size(), 5 * grid.size(), 9)));
 }
 
 // A strip of triangles, numbered in five trips along it, and a few hubs.

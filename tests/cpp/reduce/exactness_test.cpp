@@ -105,6 +105,15 @@ TEST(Exactness, SmallGraphsMatchBruteForce) {
   }
 }
 
+TEST(Exactness, GhostsWithoutALocalNeighbourDoNoHarm) {
+  const Tuned any_size("ghosts.least_vertices", 1);
+  const Tuned any_cut("ghosts.cut_arcs_per_vertex", 0);
+  check_many(trial_count(8000), 20, [](Trial& trial) {
+    trial.ranks = 2;
+    trial.distribution = even_distribution(trial.graph.size(), trial.ranks);
+  });
+}
+
 TEST(Exactness, LargerGraphsMatchBruteForce) {
   EXPECT_GT(check_many(trial_count(4000), 40)[Event::kChainedMove], 0);
 }

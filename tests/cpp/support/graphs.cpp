@@ -175,6 +175,12 @@ Csr rows_of(const TestGraph& graph, const Distribution& distribution, int rank) 
   return rows;
 }
 
+Csr narrowed(Csr rows) {
+  rows.neighbours = std::visit([](const auto& ids) { return NarrowIds(ids.begin(), ids.end()); },
+                               rows.neighbours);
+  return rows;
+}
+
 TestGraph gather(Communicator& comm, const Csr& rows) {
   Buffer<std::int64_t> flat;
   for (LocalId v = 0; v < rows.vertices(); ++v) {

@@ -37,6 +37,8 @@ Distribution random_distribution(Random& random, int vertices, int ranks);
 Distribution even_distribution(int vertices, int ranks);
 
 Csr rows_of(const TestGraph& graph, const Distribution& distribution, int rank);
+// rows_of() gives some ranks 64-bit ids, which rules out what only graphs with 32-bit ids get.
+Csr narrowed(Csr rows);
 // Collective: the whole graph, on every rank.
 TestGraph gather(Communicator& comm, const Csr& rows);
 
