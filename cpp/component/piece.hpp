@@ -70,6 +70,8 @@ struct Piece {
   // About the work that the method in turn will yet get on this rank.
   double horizon = 0;
   std::shared_ptr<TableMemory> tables = std::make_shared<TableMemory>();
+  // Branchings on an orbit that are not yet counted.
+  std::int64_t orbits = 0;
   // Null unless one listens. It hears where the piece lies, and whose turn it is.
   Observer* observer = nullptr;
   Scope scope;

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/check.hpp"
+
 namespace disredu {
 
 // Variables by how often they were in a conflict, with the recent conflicts counting most.
@@ -23,6 +25,7 @@ class ActivityHeap {
 
   std::uint32_t pop() {
     const std::uint32_t top = heap_.front();
+    expect(places_[top] == 0, "a heap has lost track of its top");
     const std::uint32_t last = heap_.back();
     heap_.pop_back();
     places_[top] = kAbsent;

@@ -148,7 +148,10 @@ void Tree::branch(Subproblem subproblem, const Orbit& orbit, bool dives) {
   });
   const LocalId v = orbit.vertices()[0];
   std::vector<LocalId>& open = subproblem.open;
-  open.erase(std::find(open.begin(), open.end(), v));
+  const auto place = std::find(open.begin(), open.end(), v);
+  expect(place != open.end(), "a tree branches on a vertex that is not open");
+  open.erase(place);
+  piece_.orbits += orbit.vertices().size() > 1 ? 1 : 0;
   subproblem.may_be_symmetric = orbit.vertices().size() > 1;
   has_orbits_ = has_orbits_ || subproblem.may_be_symmetric;
   const double share =

@@ -13,6 +13,8 @@ constexpr double kLargestSample = 1 << 17;
 // A rank describes its part of space by about this many boxes.
 constexpr std::size_t kBoxesPerRank = 32;
 constexpr std::size_t kLeastVisits = 1 << 14;
+constexpr std::size_t kCoarsestStride = 4096;
+constexpr std::size_t kStrideFactor = 16;
 
 // Each rank gets an equal stretch of a sample's tree. The stretches start anywhere, so that even
 // two ranks have another border for another seed.
@@ -143,9 +145,13 @@ Mask Conflicts::blocked_by(Communicator& comm, const Mask& chosen, bool stops_at
   bool is_over = false;
   const auto strike = [&](const Items& strikers, const Buffer<LocalId>& which) {
     Survivors survivors(comm, index_, is_free);
-    for (std::size_t i = 0; i < which.size() && !is_over; ++i) {
-      for (const LocalId u : survivors.strike(strikers, which[i]))
-        is_over = is_over || (stops_at_conflict && chosen[u]);
+    // Ever finer samples go first. Of a crowd, a few then strike out nearly all.
+    for (std::size_t stride = kCoarsestStride; stride > 0; stride /= kStrideFactor) {
+      for (std::size_t i = 0; i < which.size() && !is_over; i += stride) {
+        if (stride < kCoarsestStride && i % (stride * kStrideFactor) == 0) continue;
+        for (const LocalId u : survivors.strike(strikers, which[i]))
+          is_over = is_over || (stops_at_conflict && chosen[u]);
+      }
     }
   };
   const Buffer<LocalId> members = those_in(chosen);

@@ -130,7 +130,9 @@ class LimitedSolver {
       const double started = run_.monitor.seconds();
       Relaxed relaxed = relax(part, fixed, note, method, top.chosen);
       // Trimming the last set and filling it up take about as long.
-      if (steps_++ == 0) run_.monitor.reserve(2 * slowest(comm_, run_.monitor.seconds() - started));
+      if (steps_++ == 0)
+        run_.monitor.reserve(run_.monitor.reserved() +
+                             (2 * slowest(comm_, run_.monitor.seconds() - started)));
       samples.push_back(&samples_.emplace_back(sample_of("prices", relaxed.chosen)));
       if (run_.weight() == kNoSet || steps_ == 1) trim(fixed, relaxed.chosen, note.rates);
       const double tolerance = relaxed.profit == relaxed.most_profit ? 0x1p-56
@@ -284,7 +286,9 @@ class LimitedSolver {
     if (steps_ == 0 && last != Method::kGreedy) methods.insert(methods.begin(), Method::kGreedy);
     Mask doubtful;
     bool is_loose = false;
-    for (const Method method : methods) {
+    bool is_closed = false;
+    bool goes_on = true;
+    const auto try_method = [&](Method method) {
       const Relaxed relaxed = price(part, samples, fixed, branch.note, method);
       branch.bound = std::min(branch.bound, relaxed.bound());
       const auto signs = [](const Sample* each) {
@@ -298,10 +302,15 @@ class LimitedSolver {
       doubtful = where(part.size(), [&](LocalId v) { return samples[0]->chosen[v] != across[v]; });
       is_loose = Wide{2} * relaxed.priced.bound(relaxed.profit) < Wide{relaxed.bound()} + to_beat();
       const bool is_quick = !is_root_ || is_loose || method != Method::kAuto;
-      if (close(part, relaxed, doubtful, is_quick ? kRounds / 2 : kRounds))
-        return audit("knapsack", part, {});
-      if (!run_.goes_on()) return branching_.add(std::move(branch));
+      is_closed = close(part, relaxed, doubtful, is_quick ? kRounds / 2 : kRounds);
+      goes_on = !is_closed && run_.goes_on();
+    };
+    for (std::size_t i = 0; i < methods.size() && goes_on; ++i) {
+      const auto step = [&] { try_method(methods[i]); };
+      methods[i] == Method::kAuto ? step() : run_.with_grace(step);
     }
+    if (is_closed) return audit("knapsack", part, {});
+    if (!goes_on) return branching_.add(std::move(branch));
     if (is_loose && (!branch.note.is_patient || run_.monitor.deadline())) {
       branch.note.is_patient = true;
       return branching_.add(std::move(branch));

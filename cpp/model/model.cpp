@@ -23,6 +23,7 @@ Outcome solve(Communicator& comm, const Model& model, const Options& options, co
     if (task.total(start, [&](LocalId v) { return is_blocked[v]; }) > 0)
       throw InputError("the starting solution has a conflict");
   }
+  if (!model.rivalry.is_sparse) run.most_work_per_attempt = budget_of_steps(run, task);
   run.to_caller = [&](Mask set) { return task.flipped(std::move(set)); };
 
   Outcome outcome;

@@ -44,7 +44,8 @@ class Ranking {
     run_.monitor.enter(Phase::kExact);
     run_.set_budget(budget_of_steps(run_, task_));
     Branch whole = branching_.take();
-    if (request_.threshold || !task_.model.priority) whole.bound = run_.bound();
+    if (request_.threshold || !task_.model.priority || run_.bound() == kNoSet)
+      whole.bound = run_.bound();
     if (run_.weight() == kNoSet) return whole.bound > kNoSet ? branching_.add(whole) : void();
     first_ = run_.best();
     if (is_first_optimal_ && !task_.model.bracket_weights && !request_.threshold)

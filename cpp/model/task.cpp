@@ -256,6 +256,7 @@ Solution Task::solve(Run& run, const Part& part, Weights under, const Mask* star
     if (effort.is_whole && hints.optimum)
       inner.begin_audit({under.begin(), under.end()}, flipped(*hints.optimum));
     inner.set_budget(budget);
+    inner.most_work_per_attempt = run.most_work_per_attempt;
     search_within_limits(inner, *this, part, under, start);
     return inner.finish();
   });

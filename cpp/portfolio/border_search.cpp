@@ -9,9 +9,6 @@ namespace {
 
 using namespace tuning::spread;
 
-constexpr double kFirstCyclePerLoad = 48;
-constexpr double kCycleGrowth = 8;
-
 // The work between two exchanges.
 constexpr double kShortestWalk = 1 << 4;
 constexpr double kLongestWalk = 1 << 20;

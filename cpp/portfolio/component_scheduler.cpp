@@ -4,13 +4,12 @@
 #include <numeric>
 #include <queue>
 
+#include "portfolio/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-// Short turns follow the measurements closely. Long ones keep a method's state in the cache.
-constexpr double kTurnsPerRun = 256;
-constexpr double kShortestTurn = 1 << 13;
-constexpr double kLongestTurn = 1 << 21;
+using namespace tuning::turns;
 
 using Messages = std::map<int, Message>;
 
@@ -142,6 +141,12 @@ void ComponentScheduler::close(Assignment& assignment) {
   const Piece& piece = assignment.member->piece();
   const Span<const LocalId> vertices = open_[assignment.duty.piece].vertices;
   for (std::size_t i = 0; i < vertices.size(); ++i) chosen_[vertices[i]] = piece.best.chosen()[i];
+  expect_in_tests(
+      [&] {
+        return weight_of(piece.graph, span_of(members_of(piece.best.chosen()))) ==
+               piece.best.weight();
+      },
+      "a best set's weight is not the sum of its members");
   closed_.weight += piece.best.weight();
   closed_.bound += piece.bound;
   ++context_.counts.solved_components;
@@ -158,6 +163,7 @@ void ComponentScheduler::announce_closed() {
     roster_.close(piece);
     open_load_ -= loads_[piece];
   }
+  expect(open_load_ >= 0, "more load is closed than was open");
   const auto ends = [&](std::size_t i) {
     if (!std::binary_search(closed.begin(), closed.end(), assignments_[i].duty.piece)) return false;
     assignments_[i].is_closed = true;

@@ -9,7 +9,6 @@ using namespace tuning::spread;
 
 constexpr std::size_t kSearch = 0;
 constexpr std::size_t kBound = 1;
-constexpr double kBoundEntryPerLoad = 96;
 
 }  // namespace
 

@@ -10,8 +10,6 @@ namespace {
 
 using namespace tuning::quick_proofs;
 
-// After this many failures in a row, only the smallest components and a few others are tried.
-constexpr int kQuickFailures = 16;
 constexpr std::size_t kAlwaysQuickVertices = 64;
 constexpr std::uint32_t kRetryInterval = 61;
 constexpr double kLargestEstimate = 1e18;
@@ -56,7 +54,7 @@ std::vector<ComponentScheduler::Open> FormSolver::sort_out(const Mask& start,
   };
   Buffer<Verdict> verdicts;
   CliqueCover cover(view(), context_.monitor);
-  int credit = kQuickFailures;
+  std::int64_t credit = kQuickFailures;
   for (std::uint32_t c = crew_comm().rank(); c < components_.count(); c += crew_comm().size()) {
     const Span<const LocalId> vertices = components_.vertices(c);
     Weight bound = cover.bound(vertices);

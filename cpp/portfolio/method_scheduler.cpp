@@ -12,9 +12,6 @@ constexpr std::size_t kFirstBound = kSearchMethods.size();
 constexpr std::size_t kFirstExact = kFirstBound + kBoundMethods.size();
 static_assert(kFirstExact + kExactMethods.size() == kMethodCount);
 
-// However small the piece, a method needs a few turns to show anything.
-constexpr double kLeastEntryCost = 1 << 16;
-
 template <class Visit>
 constexpr auto with_listed(std::size_t method, Visit visit) {
   if (method < kFirstBound) return visit(kSearchMethods[method]);
@@ -230,6 +227,10 @@ double MethodScheduler::take_turn(double work, double horizon) {
   }
   if (state.worker) counted += static_cast<double>(state.worker->advance(std::llround(work)));
 
+  expect(piece_.best.weight() >= weight_before && piece_.bound <= bound_before,
+         "a turn has lost weight, or raised the bound");
+  expect(piece_.bound >= piece_.best.weight(), "a piece's bound is below its set");
+  context_.counts.orbits += std::exchange(piece_.orbits, 0);
   const double cost = meter.cost(counted);
   state.spent += cost;
   state.gained += piece_.best.weight() - weight_before;

@@ -5,11 +5,13 @@
 #include <queue>
 #include <utility>
 
+#include "base/check.hpp"
+#include "portfolio/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-// A rank with less of its time for a piece would only hold up a region of it.
-constexpr double kLeastOverlap = 0.3;
+using namespace tuning::turns;
 
 }  // namespace
 
@@ -38,8 +40,9 @@ void Roster::join(int rank, std::size_t piece, double share) {
 }
 
 void Roster::close(std::size_t piece) {
-  loads_[piece] = 0;
-  for (const int rank : crews_[piece]) --open_duties_[rank];
+  expect(std::exchange(loads_[piece], 0) > 0, "a piece is closed twice");
+  for (const int rank : crews_[piece])
+    expect(--open_duties_[rank] >= 0, "a rank has closed more pieces than it had");
 }
 
 void Roster::employ_idle_ranks() {

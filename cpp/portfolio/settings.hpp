@@ -46,6 +46,7 @@ struct SearchCounts {
   // The last methods that have found a heavier set, and a lower bound; or -1.
   std::int64_t finder = -1;
   std::int64_t prover = -1;
+  std::int64_t orbits = 0;
 };
 
 }  // namespace disredu

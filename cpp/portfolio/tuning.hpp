@@ -45,6 +45,8 @@ inline const auto& kLpPerProof = tunable<double>("methods.lp_per_proof", 0.08, 0
                                                  "most for the LP, beside a proof of a small gap");
 inline const auto& kLeastUrgency = tunable<double>("methods.least_urgency", 0.1, 0.01, 1,
                                                    "of a component that has stopped gaining");
+inline const auto& kLeastEntryCost = tunable<double>("methods.least_entry_cost", 1 << 16, 1 << 12,
+                                                     1 << 18, "however small the piece");
 }  // namespace methods
 
 // The search of a graph that no rank may hold.
@@ -62,6 +64,12 @@ inline const auto& kStayShare = tunable<double>("spread.stay_share", 0.1, 0.02, 
                                                 "of the method's work so far, if that is more");
 inline const auto& kLeastMethodShare =
     tunable<double>("spread.least_method_share", 0.02, 0.005, 0.2, "of any method in the regions");
+inline const auto& kFirstCyclePerLoad = tunable<double>("spread.first_cycle_per_load", 48, 8, 256,
+                                                        "work of the first anneal across borders");
+inline const auto& kCycleGrowth =
+    tunable<double>("spread.cycle_growth", 8, 2, 16, "from each to the next");
+inline const auto& kBoundEntryPerLoad =
+    tunable<double>("spread.bound_entry_per_load", 96, 16, 512, "the LP's cost of starting");
 }  // namespace spread
 
 // Proofs of small components before any method is set up.
@@ -71,6 +79,22 @@ inline const auto& kMostQuickVertices = tunable<std::int64_t>(
 inline const auto& kQuickWorkPerLoad =
     tunable<std::int64_t>("quick_proofs.quick_work_per_load", 256, 16, 1 << 12,
                           "work for each of its vertices and adjacency entries");
+inline const auto& kQuickFailures =
+    tunable<std::int64_t>("quick_proofs.quick_failures", 16, 2, 128,
+                          "in a row, after which only the smallest and a few others are tried");
 }  // namespace quick_proofs
+
+// Short turns follow the measurements closely. Long ones keep a method's state in the cache.
+namespace turns {
+inline const auto& kTurnsPerRun =
+    tunable<double>("turns.turns_per_run", 256, 32, 2048, "about, of one component");
+inline const auto& kShortestTurn =
+    tunable<double>("turns.shortest_turn", 1 << 13, 1 << 11, 1 << 16, "work");
+inline const auto& kLongestTurn =
+    tunable<double>("turns.longest_turn", 1 << 21, 1 << 17, 1 << 23, "work");
+inline const auto& kLeastOverlap =
+    tunable<double>("turns.least_overlap", 0.3, 0.1, 0.6,
+                    "of a rank's time; with less it would only hold a piece up");
+}  // namespace turns
 
 }  // namespace disredu::tuning

@@ -94,6 +94,26 @@ class BitState {
     while (!members_.empty()) drop(members_.back());
   }
 
+  // Whether the weight and the two kinds of outsiders are those of the members.
+  [[nodiscard]] bool is_consistent() const {
+    Weight sum = 0;
+    for (const LocalId v : members_) sum += weights_[v];
+    for (std::size_t i = 0; i < chunks_; ++i) {
+      Chunk once;
+      Chunk twice;
+      for (const LocalId v : members_) {
+        Chunk again = rows_[(v * chunks_) + i];
+        again &= once;
+        twice |= again;
+        once |= rows_[(v * chunks_) + i];
+      }
+      if ((outside_[i] - once).words != free_[i].words ||
+          (once - twice).words != swappable_[i].words)
+        return false;
+    }
+    return sum == weight_;
+  }
+
   std::int64_t work = 0;
   std::int64_t flips = 0;
 
@@ -203,6 +223,8 @@ std::int64_t BitSearch<Derived>::advance(std::int64_t work) {
       while (state_.work < work && state_.weight() <= record_) static_cast<Derived&>(*this).step();
     });
     record_ = std::max(record_, state_.weight());
+    expect_in_tests([&] { return state_.is_consistent(); },
+                    "the planes of bits disagree with the set");
     if (state_.weight() > piece_.best.weight())
       state_.work += piece_.best.absorb(span_of(state_.members()));
   }

@@ -1,11 +1,13 @@
 #include "search/core.hpp"
 
 #include "construct/peeler.hpp"
+#include "search/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr int kAnneals = 5;
+using namespace tuning::anneals;
+
 constexpr std::int64_t kPeelingWorkPerLoad = 24;
 
 // Reducing is one step, for which a whole crew waits. Where struction succeeds, it does so soon.
@@ -44,7 +46,7 @@ std::int64_t Core::advance(std::int64_t work) {
     state_.work += best_.absorb(span_of(state_.newcomers()));
     state_.move_to(best_.chosen());
     anneal_ = fresh_anneal_;
-    is_over_ = ++anneals_ == kAnneals;
+    is_over_ = ++anneals_ == kCoreAnneals;
   }
   if (is_over_) {
     Buffer<LocalId> found = kernel_.lift(best_.chosen());

@@ -5,19 +5,18 @@
 #include "base/vectorised.hpp"
 #include "graph/whole_graph.hpp"
 #include "search/method.hpp"
+#include "search/tuning.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::walks;
+
 // One target weight for the whole set says too little about each part of a larger graph.
 constexpr LocalId kMostVertices = 1 << 16;
-// Up to here it soon catches up by itself, and so shows how good it is.
-constexpr LocalId kMostVerticesOnItsOwn = 1 << 12;
 constexpr std::size_t kBlock = 64;
 // In a member's cost, so that one load tells a neighbour's cost and whether it is in.
 constexpr std::int32_t kMemberFlag = 1 << 30;
-// Penalties fade to this part once they average half the number of vertices, or grow too large.
-constexpr double kKeptPenalty = 0.3;
 constexpr std::int64_t kLargestPenaltySum = 1 << 29;
 // A vertex's price rises by one float step for each step in which it last changed, which breaks
 // ties in favour of the oldest. The steps are counted anew before that could do more.
@@ -224,6 +223,14 @@ class EdgeWeighting final : public SearchMethod {
     for (LocalId v = 0; v < piece_.size(); ++v) {
       if (in(v)) members.push_back(v);
     }
+    expect(weight_of(graph_, span_of(members)) == weight_,
+           "edge weighting has lost track of its weight");
+    expect_in_tests(
+        [&] {
+          return std::all_of(members.begin(), members.end(),
+                             [&](LocalId v) { return costs_[v] == kMemberFlag; });
+        },
+        "a member with no conflict has a cost");
     work_ += piece_.size() + piece_.best.absorb(span_of(members));
     peak_ = record_ = weight_;
   }
@@ -237,6 +244,8 @@ class EdgeWeighting final : public SearchMethod {
       if (!in(v) && chosen[v]) add(v);
     }
     work_ += piece_.size();
+    expect(conflicts_.empty() && weight_ == piece_.best.weight(),
+           "edge weighting has not reached the best set");
     record_ = weight_;
   }
 

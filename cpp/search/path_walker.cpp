@@ -1,13 +1,15 @@
 #include <cmath>
 #include <vector>
 
+#include "base/check.hpp"
 #include "search/journal.hpp"
+#include "search/tuning.hpp"
 #include "search/walker.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr std::uint32_t kMaxPathLength = 6;
+using namespace tuning::walks;
 
 // Iterated local search. Each step disturbs the set at one place, repairs it nearby with weighted
 // swaps, and is undone if it lost too much.
@@ -167,7 +169,9 @@ void PathWalker::step(LocalId v, Weight tolerated_loss) {
   descend();
   for (const LocalId u : pinned_) marks_[u] &= ~kPinned;
   pinned_.clear();
-  journal_.end_step(state_.total() - before >= -tolerated_loss);
+  const bool is_kept = state_.total() - before >= -tolerated_loss;
+  journal_.end_step(is_kept);
+  expect(is_kept || state_.total() == before, "undoing a step has not restored the set");
 }
 
 std::size_t PathWalker::walk(Span<const LocalId> starts, double temperature,

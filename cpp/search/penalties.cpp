@@ -1,11 +1,11 @@
 #include "base/marks.hpp"
 #include "search/bit_state.hpp"
+#include "search/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Penalties fade at the pace that keeps one on about this share of the vertices.
-constexpr double kPenalisedShare = 0.75;
+using namespace tuning::walks;
 
 // After Pullan and Hoos (2006). It prefers the vertices that have been in fewest local optima, and
 // so finds sets that are hidden among vertices which greedy choices avoid.

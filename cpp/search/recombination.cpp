@@ -15,22 +15,21 @@ using namespace tuning::anneals;
 struct Recipe {
   MakeWalker* walker;
   // Anneals of a region, each from the best set, before their core is searched.
-  int variants;
-  double first_sweeps;
+  const std::int64_t& variants;
+  const double& first_sweeps;
   // Of the sweeps: from one pass to the next, and in all before they start again.
-  double growth;
-  double largest_growth;
-  // The range of starting temperatures, in mean weights of a chosen vertex.
-  double coolest;
-  double hottest;
+  const double& growth;
+  const double& largest_growth;
+  // The range of starting temperatures.
+  const double& coolest;
+  const double& hottest;
   bool skips_unlikely;
 };
 
-// Among equal weights the least loss is a whole vertex, so paths need some hot anneals too.
-constexpr Recipe kPathRecipe = {path_walker, 4, 1.5, 1.3, 4, 0.15, 0.5, true};
-constexpr Recipe kSwapRecipe = {swap_walker, 3, 16, 2, 4096, 0.15, 0.35, false};
-
-constexpr double kShareLeftByFailure = 0.1;
+const Recipe kPathRecipe = {path_walker,        kPathVariants, kPathSweeps,  kPathGrowth,
+                            kLargestPathGrowth, kCoolest,      kHottestPath, true};
+const Recipe kSwapRecipe = {swap_walker,        kSwapVariants, kSwapSweeps,  kSwapGrowth,
+                            kLargestSwapGrowth, kCoolest,      kHottestSwap, false};
 
 // Anneals a region several times, keeps the best mix of the results, and then searches where they
 // differ. Short, hot anneals that are recombined gain more than one long anneal.

@@ -11,7 +11,6 @@ namespace {
 
 using namespace tuning::regions;
 
-constexpr std::size_t kLeastNeighbourhoods = 32;
 constexpr double kGoldenRatio = 0.6180339887;
 
 // Small balls, each grown from the oldest vertex on the rim of the earlier ones.

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "base/check.hpp"
 #include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "comm/outbox.hpp"
@@ -29,8 +30,25 @@ SearchState::SearchState(Communicator& comm, const LocalGraph& graph, const Mask
   remember();
 }
 
+bool SearchState::is_consistent_at(LocalId v) const {
+  Slot sum = {worth_[v], 0};
+  for (const LocalId u : neighbours(v)) {
+    if (!in(u)) continue;
+    sum.gain -= worth_[u];
+    sum.tally = static_cast<std::int64_t>(sum.tally + (std::uint64_t{u} << 32) + 1);
+  }
+  return sum.gain == slots_[v].gain && sum.tally == slots_[v].tally;
+}
+
 void SearchState::remember() {
+  expect_in_tests(
+      [&] {
+        return std::all_of(unremembered_.begin(), unremembered_.end(),
+                           [&](LocalId v) { return is_consistent_at(v); });
+      },
+      "a vertex's gain or its count of blockers is wrong");
   for (const LocalId v : unremembered_) {
+    expect(!in(v) || slots_[v].blockers() == 0, "a search has left an edge in its set");
     remembered_[v] = chosen_[v];
     marks_[v] &= ~kUnremembered;
   }
@@ -48,6 +66,12 @@ Buffer<LocalId> SearchState::newcomers() const {
 void SearchState::move_to(const Mask& chosen) {
   for (const LocalId v : differences(chosen, chosen_)) flip(v);
   remember();
+  expect_in_tests(
+      [&] {
+        return total_ ==
+               std::inner_product(chosen_.begin(), chosen_.end(), worth_.begin(), Weight{0});
+      },
+      "a search's total is not the worth of its set");
 }
 
 double mean_chosen_weight(const SearchState& state) {
@@ -98,6 +122,7 @@ Parcels<std::uint32_t> SearchState::exchange_changes(Communicator& comm) {
 }
 
 void SearchState::set_ghost(LocalId ghost, bool in) {
+  expect((told_[ghost] != 0) != in, "a ghost was told to be where it is already");
   told_[ghost] = in ? 1 : 0;
   const Weight change = in ? -weights_[ghost] : weights_[ghost];
   for (const LocalId v : neighbours(ghost)) {

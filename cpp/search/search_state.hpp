@@ -100,6 +100,7 @@ class SearchState {
   static constexpr std::uint8_t kUntold = 2;
   static constexpr std::uint8_t kUnremembered = 4;
 
+  [[nodiscard]] bool is_consistent_at(LocalId v) const;
   void build_adjacency();
   Parcels<std::uint32_t> exchange_changes(Communicator& comm);
   void set_ghost(LocalId ghost, bool in);

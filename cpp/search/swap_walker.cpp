@@ -3,14 +3,14 @@
 
 #include "base/marks.hpp"
 #include "search/journal.hpp"
+#include "search/tuning.hpp"
 #include "search/walker.hpp"
 
 namespace disredu {
 namespace {
 
-// An insertion is tried if it loses less than some share of a chosen vertex's weight. Refilling
-// what it frees often makes up for that.
-constexpr double kTrialTemperature = 0.35;
+using namespace tuning::walks;
+
 constexpr std::size_t kMostDraws = 4096;
 constexpr std::size_t kStartsPerBatch = 256;
 constexpr std::size_t kStartsPerWork = 4;

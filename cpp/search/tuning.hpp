@@ -15,6 +15,34 @@ inline const auto& kCoreTemperature = tunable<double>("anneals.core_temperature"
                                                       "in mean weights of a chosen vertex");
 inline const auto& kLargestShareOfHorizon = tunable<double>(
     "anneals.largest_share_of_horizon", 0.6, 0.2, 0.9, "of the work that is left, for one pass");
+inline const auto& kShareLeftByFailure =
+    tunable<double>("anneals.share_left_by_failure", 0.1, 0.02, 0.5,
+                    "of a core; if struction leaves more, it has failed");
+inline const auto& kCoolest = tunable<double>(
+    "anneals.coolest", 0.15, 0.05, 0.3, "first temperature, in mean weights of a chosen vertex");
+inline const auto& kHottestPath =
+    tunable<double>("anneals.hottest_path", 0.5, 0.3, 0.8,
+                    "the same; among equal weights the least loss is a whole vertex");
+inline const auto& kHottestSwap =
+    tunable<double>("anneals.hottest_swap", 0.35, 0.3, 0.6, "the same for annealing");
+inline const auto& kPathVariants = tunable<std::int64_t>("anneals.path_variants", 4, 2, 8,
+                                                         "anneals before their core is searched");
+inline const auto& kSwapVariants =
+    tunable<std::int64_t>("anneals.swap_variants", 3, 2, 8, "the same for annealing");
+inline const auto& kPathSweeps =
+    tunable<double>("anneals.path_sweeps", 1.5, 1, 6, "of a first anneal");
+inline const auto& kSwapSweeps =
+    tunable<double>("anneals.swap_sweeps", 16, 4, 64, "the same for annealing");
+inline const auto& kPathGrowth =
+    tunable<double>("anneals.path_growth", 1.3, 1.05, 2, "of the sweeps from pass to pass");
+inline const auto& kSwapGrowth =
+    tunable<double>("anneals.swap_growth", 2, 1.2, 4, "the same for annealing");
+inline const auto& kLargestPathGrowth =
+    tunable<double>("anneals.largest_path_growth", 4, 2, 32, "before they start again");
+inline const auto& kLargestSwapGrowth =
+    tunable<double>("anneals.largest_swap_growth", 4096, 64, 65536, "the same for annealing");
+inline const auto& kCoreAnneals =
+    tunable<std::int64_t>("anneals.core_anneals", 5, 1, 12, "of a core");
 }  // namespace anneals
 
 // The regions of a large component.
@@ -23,6 +51,25 @@ inline const auto& kLeastRegion = tunable<std::int64_t>(
     "regions.least_region", 1 << 10, 256, 1 << 12, "vertices; a smaller one is mostly border");
 inline const auto& kLargestRegion = tunable<std::int64_t>(
     "regions.largest_region", 1 << 15, 1 << 12, 1 << 18, "a larger one leaves the cache");
+inline const auto& kLeastNeighbourhoods = tunable<std::int64_t>(
+    "regions.least_neighbourhoods", 32, 8, 128, "of the mean degree, in one region");
 }  // namespace regions
+
+// The steps of the searches.
+namespace walks {
+inline const auto& kTrialTemperature =
+    tunable<double>("walks.trial_temperature", 0.35, 0.1, 0.7,
+                    "up to about this loss a swap is tried, as what it frees may make up for it");
+inline const auto& kMaxPathLength =
+    tunable<std::int64_t>("walks.max_path_length", 6, 2, 16, "insertions of an alternating path");
+inline const auto& kPenalisedShare =
+    tunable<double>("walks.penalised_share", 0.75, 0.3, 0.9,
+                    "of the vertices, at the pace at which penalties fade");
+inline const auto& kKeptPenalty =
+    tunable<double>("walks.kept_penalty", 0.3, 0.1, 0.7, "of an edge's penalty, when they fade");
+inline const auto& kMostVerticesOnItsOwn =
+    tunable<std::int64_t>("walks.most_vertices_on_its_own", 1 << 12, 1 << 8, 1 << 16,
+                          "up to which edge weighting does not follow the best set");
+}  // namespace walks
 
 }  // namespace disredu::tuning

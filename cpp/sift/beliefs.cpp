@@ -7,12 +7,13 @@
 #include "comm/solo_transport.hpp"
 #include "items/element_sums.hpp"
 #include "items/listing.hpp"
+#include "sift/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Over all sweeps, a certain set's activity grows by e to this power.
-constexpr double kReinforcement = 5;
+using namespace tuning::sifting;
+
 constexpr double kLargestLogActivity = 300;
 // An element's total must keep the digits of what the other sets say.
 constexpr double kLoudestMessage = 1e10;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/check.hpp"
 #include "base/interrupt.hpp"
 
 namespace disredu {
@@ -95,6 +96,12 @@ void Cells::refine(const Mask& is_too_coarse) {
     cells_.push_back({first, is_too_coarse[cell] ? first + 1 : last});
     if (is_too_coarse[cell]) add({first + 1, last}, false);
   }
+  LocalId covered = 0;
+  for (const Range& cell : cells_) {
+    expect(cell.first == covered && cell.last > covered, "the cells do not divide the items");
+    covered = cell.last;
+  }
+  expect(covered == order_.size(), "an item is in no cell");
 }
 
 Buffer<LocalId> Cells::heaviest_members() const {
@@ -110,6 +117,13 @@ Items Cells::as_items() const {
     check_interrupt_at(cell);
     merge(cells_[cell], &merged.coordinates[cell * shape_.width()]);
     const Span<const LocalId> all = members(cell);
+    expect_in_tests(
+        [&] {
+          return std::all_of(all.begin() + 1, all.end(), [&](LocalId v) {
+            return weights_[v] <= weights_[all[0]] && items_.conflict(v, all[0]);
+          });
+        },
+        "a cell's first item is not a heaviest rival of the others");
     for (const LocalId group : items_.elements[all[0]]) {
       const auto has_it = [&](LocalId v) {
         return std::count(items_.elements[v].begin(), items_.elements[v].end(), group) > 0;

@@ -1,13 +1,13 @@
 #include "sift/dominance.hpp"
 
 #include "base/interrupt.hpp"
+#include "sift/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// It starts with this much work, and each item that it drops earns more.
-constexpr std::int64_t kFirstCredit = 1 << 20;
-constexpr std::int64_t kCreditPerDrop = 1 << 10;
+using namespace tuning::sifting;
+
 // A prime above all counts of items, so that its multiples visit each once, evenly spread.
 constexpr std::uint64_t kStride = 2654435761;
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "base/check.hpp"
+
 namespace disredu {
 namespace {
 
@@ -57,6 +59,7 @@ void extend_by(Communicator& comm, const Conflicts& conflicts, const Buffer<doub
   const auto take = [&](const Mask& picks) {
     const Mask is_blocked = conflicts.blocked_by(comm, picks);
     for (LocalId v = 0; v < picks.size(); ++v) {
+      expect(!picks[v] || !is_blocked[v], "two rivals are picked");
       chosen[v] |= picks[v];
       is_open[v] = is_open[v] && !picks[v] && !is_blocked[v];
     }
@@ -82,6 +85,7 @@ void extend_by(Communicator& comm, const Conflicts& conflicts, const Buffer<doub
       return;
     }
     drop_outranked(comm, conflicts, claims, picks);
+    expect(comm.any(!picks.empty()), "the highest claim has given way");
     Mask is_picked(chosen.size(), 0);
     for (const LocalId v : picks) is_picked[v] = 1;
     take(is_picked);

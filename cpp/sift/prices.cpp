@@ -2,12 +2,15 @@
 
 #include <cmath>
 
+#include "base/check.hpp"
 #include "base/interrupt.hpp"
+#include "sift/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr double kMomentum = 0.9;
+using namespace tuning::sifting;
+
 // On an item's log of use: it is cut off above the first, and counts as none below the second.
 // Below the third it is not looked at for some steps.
 constexpr double kHighest = 30;
@@ -98,6 +101,7 @@ PriceProof Prices::proof() const {
   Wide share = 0;
   for (LocalId element = 0; element < prices_.size(); ++element) {
     proof.multipliers.push_back(proof.scale.of_multiplier(landings_[element]));
+    expect(proof.multipliers.back() >= 0, "an element has a negative price");
     if (conflicts_.first_holder(comm_, element) == comm_.rank()) share += proof.multipliers.back();
   }
   proof.surpluses.resize(items_.size());
@@ -109,7 +113,7 @@ PriceProof Prices::proof() const {
     share += std::max<Wide>(surplus, 0);
   }
   comm_.count_work(static_cast<std::int64_t>(items_.elements.items.size()));
-  for (const Wide each : comm_.all_gather(share)) proof.total += each;
+  proof.total = sum_on_all(comm_, share);
   return proof;
 }
 

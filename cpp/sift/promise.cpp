@@ -2,11 +2,13 @@
 
 #include <cmath>
 
+#include "sift/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-// Items compete within stretches of the tree that hold this many chosen ones.
-constexpr std::size_t kChosenPerStretch = 2;
+using namespace tuning::sifting;
+
 constexpr double kSampleSize = 1 << 14;
 
 void add_best_of_all(Communicator& comm, const Buffer<double>& promise, double breadth,
@@ -32,14 +34,14 @@ void add_best_of_all(Communicator& comm, const Buffer<double>& promise, double b
 
 void add_best_nearby(const Buffer<double>& promise, double breadth, Mask& members) {
   Buffer<LocalId> others;
-  std::size_t chosen = 0;
+  std::int64_t chosen = 0;
   for (LocalId v = 0; v < members.size(); ++v) {
     chosen += members[v];
     if (!members[v] && promise[v] > -INFINITY) others.push_back(v);
     if (chosen < kChosenPerStretch && v + 1 < members.size()) continue;
-    const auto last =
-        others.begin() + static_cast<std::ptrdiff_t>(std::min(breadth * kChosenPerStretch,
-                                                              static_cast<double>(others.size())));
+    const auto last = others.begin() + static_cast<std::ptrdiff_t>(std::min(
+                                           breadth * static_cast<double>(kChosenPerStretch),
+                                           static_cast<double>(others.size())));
     std::nth_element(others.begin(), last, others.end(),
                      [&](LocalId a, LocalId b) { return promise[a] > promise[b]; });
     std::for_each(others.begin(), last, [&](LocalId u) { members[u] = 1; });

@@ -91,10 +91,8 @@ void search(Run& run, const LocalGraph& input, const Hints& hints) {
   Baseline baseline(run, input, hints);
   Start start = Start::kConstruction;
   std::optional<Mask> peeled;
-  // A first set that is cut short needs no lifting, so half of the time for finishing will do.
-  const double reserved = run.monitor.reserved();
-  run.monitor.reserve(reserved / 2);
-  if (!run.options.is_brief && !hints.blocks) peeled = set_without_rules(run, input);
+  if (!run.options.is_brief && !hints.blocks)
+    run.with_grace([&] { peeled = set_without_rules(run, input); });
   if (peeled) {
     run.offer(run.credit.finder, completed(run, input, *std::exchange(peeled, std::nullopt)));
     if (!run.monitor.deadline() && !run.options.search_budget) return bound_cheaply(run, input);
@@ -102,7 +100,8 @@ void search(Run& run, const LocalGraph& input, const Hints& hints) {
     start = Start::kBest;
   } else if (baseline.comes_first()) {
     const double before = run.spent();
-    peeled = baseline.find();
+    run.with_grace([&] { peeled = baseline.find(); });
+    run.take_stock();
     if (run.left() < tuning::baseline::kHurryWithin * (run.spent() - before))
       start = Start::kBestUnlessRandom;
   }
@@ -110,7 +109,6 @@ void search(Run& run, const LocalGraph& input, const Hints& hints) {
     if (!run.goes_on()) return;
     run.monitor.start_afresh();
   }
-  run.monitor.reserve(reserved);
   find_set(run, input, hints.blocks, [&](Kernelizer& kernelizer) {
     FormScheduler forms(run, kernelizer, input, hints.groups ? &*hints.groups : nullptr, start);
     run.credit.finder = "recombination";

@@ -7,13 +7,14 @@
 #include "graph/verify.hpp"
 #include "solve/problem.hpp"
 #include "solve/run.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::certificates;
+
 constexpr std::int64_t kWorkPerTurn = 1 << 20;
-// The bound has settled when the last few duals have gained less than this share of it.
-constexpr double kSettled = 1e-3;
 constexpr std::size_t kRecentDuals = 12;
 constexpr std::size_t kLeastDuals = 24;
 // Guesses at checking and writing the cliques: for each member, and for each pair of them.

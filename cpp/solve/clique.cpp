@@ -10,12 +10,12 @@
 #include "solve/clique_search.hpp"
 #include "solve/problem.hpp"
 #include "solve/threaded.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// A copy of what is left pays once it is this much smaller.
-constexpr double kLeastShrinkage = 0.125;
+using namespace tuning::cliques;
 
 // Starts with a greedy clique, removes the vertices that cannot beat it, and chooses the method for
 // what is left. Every function is collective.
@@ -41,9 +41,17 @@ class CliqueSolver {
     run_.monitor.enter(Phase::kGreedy);
     if (problem_.hints().initial) run_.offer("initial", maximal(*problem_.hints().initial));
     run_.offer("greedy", maximal({}));
-    if (method != Method::kGreedy && goes_on() && run_.attempt([&] { peel(); }) && goes_on()) {
-      method == Method::kAuto ? search() : construct();
-    }
+    bool has_gap = false;
+    run_.with_grace([&] {
+      has_gap =
+          method != Method::kGreedy && goes_on() && run_.attempt([&] { peel(); }) && goes_on();
+      if (has_gap && !is_dense(size_) && (method != Method::kAuto || is_short_of_time()))
+        construct();
+    });
+    if (has_gap && method == Method::kAuto && !is_dense(size_) && goes_on())
+      search_neighbourhoods();
+    if (has_gap && is_dense(size_) && run_.weight() < run_.bound())
+      solve_complement(pipeline_, /*is_whole=*/true);
     run_.statistics.kernel = {size_.vertices, size_.arcs / 2, 0};
     return run_.finish();
   }
@@ -58,7 +66,7 @@ class CliqueSolver {
     return {std::move(clique), weight};
   }
 
-  // The pipeline's graph always holds the best clique, until it is thinned out.
+  // The pipeline's graph holds every clique that beats the best.
   Mask here(const Mask& clique) {
     return pipeline_.stages().carry(comm_, clique, 0, pipeline_.stages().count());
   }
@@ -78,16 +86,21 @@ class CliqueSolver {
     });
   }
 
-  // Makes what is left the pipeline's graph.
-  void keep(const CliquePeeling& peeling) {
-    const LocalGraph& graph = pipeline_.graph();
+  [[nodiscard]] bool is_short_of_time() const {
+    using namespace tuning::baseline;
+    return run_.left() < kFirstWithin * kCostPerLoad * static_cast<double>(size_.load());
+  }
+
+  // Makes what is left a pipeline's graph.
+  Remainder keep(const CliquePeeling& peeling, Pipeline& pipeline) {
+    const LocalGraph& graph = pipeline.graph();
     Csr rows = induce(
         comm_, graph, graph.size(), peeling.vertices(),
         [&](LocalId v) { return graph.rows().weights[v]; },
         [&](LocalId v) { return graph.neighbours(v); });
-    pipeline_.advance(
+    pipeline.advance(
         {std::move(rows), std::make_unique<Selection>(peeling.vertices(), graph.locals())});
-    size_ = peeling.left();
+    return peeling.left();
   }
 
   [[nodiscard]] bool is_much_smaller(const Remainder& left) const {
@@ -107,7 +120,8 @@ class CliqueSolver {
     run_.tighten("reductions", peeling.bound());
     if (run_.weight() == run_.bound()) return;
     const Remainder& left = peeling.left();
-    if (is_much_smaller(left) || (is_dense(left) && left.vertices < size_.vertices)) keep(peeling);
+    if (is_much_smaller(left) || (is_dense(left) && left.vertices < size_.vertices))
+      size_ = keep(peeling, pipeline_);
     place();
   }
 
@@ -124,32 +138,24 @@ class CliqueSolver {
     run_.statistics.cut_edges = comm_.sum(pipeline_.graph().cut_arcs()) / 2;
   }
 
-  // The quick methods.
+  // The quick methods, on a sparse graph.
   void construct() {
-    if (is_dense(size_)) {
-      solve_complement(/*has_every_better_clique=*/true);
-    } else if (run_.options.method == Method::kReduceAndGreedy) {
+    if (run_.options.method == Method::kReduceAndGreedy) {
       run_.monitor.enter(Phase::kGreedy);
       Mask clique;
       run_.comm.count_work(
           extend_clique(comm_, pipeline_.graph(), pipeline_.rows().weights, clique));
-      run_.offer("greedy", maximal(pipeline_.lift(std::move(clique))));
-    } else if (run_.attempt([&] { thin_out(); })) {
-      solve_complement(/*has_every_better_clique=*/false);
+      return run_.offer("greedy", maximal(pipeline_.lift(std::move(clique))));
     }
-  }
-
-  void thin_out() {
     run_.monitor.enter(Phase::kPeel);
-    CliquePeeling peeling(comm_, pipeline_.graph());
-    peeling.thin_out(run_.options.seed);
-    if (comm_.rank() == 0) run_.add(Event::kPeel, size_.vertices - peeling.left().vertices);
-    keep(peeling);
-  }
-
-  void search() {
-    if (!is_dense(size_)) search_neighbourhoods();
-    if (is_dense(size_) && goes_on()) solve_complement(/*has_every_better_clique=*/true);
+    Pipeline thinned(comm_, pipeline_.graph());
+    const bool is_ready = run_.attempt([&] {
+      CliquePeeling peeling(comm_, pipeline_.graph());
+      peeling.thin_out(run_.options.seed);
+      const Remainder left = keep(peeling, thinned);
+      if (comm_.rank() == 0) run_.add(Event::kPeel, size_.vertices - left.vertices);
+    });
+    if (is_ready) solve_complement(thinned, /*is_whole=*/false);
   }
 
   // Ends early if the cliques that might still be better lie in a dense part, which it then keeps.
@@ -171,23 +177,29 @@ class CliqueSolver {
     }
     run_.offer("greedy", fetch());
     run_.add(search.counts());
-    if (peeling) run_.attempt([&] { keep(*peeling); });
+    if (peeling) run_.attempt([&] { size_ = keep(*peeling, pipeline_); });
   }
 
-  void solve_complement(bool has_every_better_clique) {
+  // `part` is the pipeline, and holds every better clique; or it is a part of the pipeline's graph.
+  void solve_complement(Pipeline& part, bool is_whole) {
     run_.monitor.enter(Phase::kSetup);
     Csr complement;
-    if (!run_.attempt([&] { complement = complement_of(pipeline_.graph()); }) || run_.should_stop())
-      return;
+    bool is_ready = false;
+    const auto prepare = [&] {
+      is_ready =
+          run_.attempt([&] { complement = complement_of(part.graph()); }) && !run_.should_stop();
+    };
+    is_whole ? run_.with_grace(prepare) : prepare();
+    if (!is_ready) return;
     Hints hints;
-    if (has_every_better_clique) hints.initial = here(run_.best());
+    if (is_whole) hints.initial = here(run_.best());
     if (problem_.hints().blocks) hints.blocks = Blocks(complement.vertices(), comm_.rank());
-    if (has_every_better_clique && run_.audit() != nullptr)
-      hints.optimum = here(run_.audit()->set());
+    if (is_whole && run_.audit() != nullptr) hints.optimum = here(run_.audit()->set());
     Effort effort;
-    effort.is_whole = has_every_better_clique;
+    effort.is_whole = is_whole;
+    if (!is_whole) effort.method = Method::kReduceAndPeel;
     effort.adopt = [&](const Mask& clique) {
-      run_.offer("greedy", maximal(pipeline_.lift(clique)));
+      run_.offer("greedy", maximal(pipeline_.lift(is_whole ? clique : part.lift(clique))));
     };
     const std::int64_t cut_edges = run_.statistics.cut_edges;
     run_.step(effort, [&](Communicator& comm, const Options& options, const Hooks& hooks) {

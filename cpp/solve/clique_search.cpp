@@ -11,16 +11,10 @@ namespace {
 
 using namespace tuning::cliques;
 
-// The first pass allows a root about one descent, and each later one eight times the last.
-constexpr std::int64_t kFirstBudgetPerMember = 64;
 constexpr int kGrowthBits = 3;
 constexpr int kMostGrowingPasses = 12;
-// From this pass on, the most promising roots also get reductions and local search.
-constexpr int kFirstSearchingPass = 2;
 // The ranks compare their results about every millisecond.
 constexpr std::int64_t kWorkPerBatch = 1 << 20;
-// The walk's lead shrinks for a root with fewer later neighbours than this.
-constexpr double kLargeRoot = 128;
 // Without a regroup limit, its matrix may take this load, or twice a rank's share of the graph.
 constexpr std::int64_t kLeastMatrixLimit = 1 << 23;
 // A milestone costs the caller a few passes over the graph, so it waits for more work than that.

@@ -13,8 +13,7 @@ namespace {
 
 using namespace tuning::forms;
 
-// Rounds grow with the run. Several ranks meet more often, to share out a tree.
-constexpr double kRoundsPerRun = 32;
+// Several ranks meet more often, to share out a tree.
 constexpr double kShortestRound = 1 << 16;
 constexpr double kLongestRound = 1 << 22;
 constexpr double kLongestSharedRound = 1 << 20;
@@ -22,11 +21,6 @@ constexpr double kLongestSharedRound = 1 << 20;
 constexpr double kSharedRoundPerLoad = 4;
 constexpr double kLongestRoundOnLargeForm = 1 << 24;
 
-// For each vertex and adjacency entry of a form: its cost of entering, and
-// the work between two times that it is given the best set.
-constexpr double kEntryPerLoad = 48;
-constexpr double kBriefingPerLoad = 256;
-constexpr double kLeastTrial = 1 << 25;
 constexpr std::int64_t kLeastLoadForEdgeBound = 1 << 12;
 
 }  // namespace

@@ -4,11 +4,13 @@
 #include "sift/cells.hpp"
 #include "sift/prices.hpp"
 #include "solve/items.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr double kSlowCooling = 0.98;
+using namespace tuning::certificates;
+
 // A guess at writing a member of a clique.
 constexpr double kSecondsPerWrittenMember = 100e-9;
 

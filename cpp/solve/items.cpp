@@ -56,10 +56,15 @@ void sift(Sifting& sifting) {
   offer("greedy", greedy_choice(comm, conflicts, sifting.weights));
   // What a working set has found must be completed and checked. Each is quicker than that.
   run.monitor.reserve(slowest(comm, run.monitor.seconds()));
-  if (is_greedy || !run.goes_on()) return;
-  run.monitor.enter(Phase::kReduce);
-  if (run.options.rules != 0)
-    run.attempt([&] { drop_dominated(comm, conflicts.index(), sifting.live); });
+  if (is_greedy) return;
+  bool goes_on = false;
+  run.with_grace([&] {
+    goes_on = run.goes_on();
+    run.monitor.enter(Phase::kReduce);
+    if (goes_on && run.options.rules != 0)
+      run.attempt([&] { drop_dominated(comm, conflicts.index(), sifting.live); });
+  });
+  if (!goes_on) return;
   if (run.audit() != nullptr) audit_dominance(sifting, *run.audit());
   (conflicts.items().shape.has_place() ? sift_places : sift_sets)(sifting);
 }
@@ -75,6 +80,11 @@ Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffe
   // As for the largest graph that would be listed.
   run.set_budget(options.budget_or(tuning::budget::kPerLoad *
                                    few_arcs(conflicts.given().total() / comm.size())));
+  run.most_work_per_attempt = std::max(
+      run.left(),
+      tuning::budget::kPatient +
+          (tuning::budget::kPerLoadOfSteps *
+           static_cast<double>(conflicts.size() + conflicts.items().elements.items.size())));
   Sifting sifting(run, conflicts, conflicts.to_own(comm, weights));
   const Buffer<Weight>& own = sifting.weights;
   if (hints.optimum) run.begin_audit(own, conflicts.to_own(comm, *hints.optimum));

@@ -2,9 +2,11 @@
 
 #include "base/check.hpp"
 #include "base/errors.hpp"
+#include "base/interrupt.hpp"
 #include "comm/attempt.hpp"
 #include "comm/solo_transport.hpp"
 #include "portfolio/shares.hpp"
+#include "solve/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -164,10 +166,20 @@ bool Run::has_effort_left() {
 }
 
 bool Run::attempt(const std::function<void()>& step) {
+  const auto bounded_step = [&, start = comm.traffic().work] {
+    const InterruptScope scope([&] {
+      has_overspent_ = static_cast<double>(comm.traffic().work - start) > most_work_per_attempt;
+      if (has_overspent_) throw GivenUp();
+    });
+    step();
+  };
+  const bool is_bounded = !monitor.deadline() && most_work_per_attempt < INFINITY;
   if (!may_give_up_) {
     step();
   } else if (!has_given_up_) {
-    has_given_up_ = !disredu::attempt(comm, monitor, step);
+    has_given_up_ = !(is_bounded ? disredu::attempt(comm, monitor, bounded_step)
+                                 : disredu::attempt(comm, monitor, step));
+    if (has_given_up_) has_overspent_ = comm.any(has_overspent_);
   }
   return !has_given_up_;
 }
@@ -175,6 +187,16 @@ bool Run::attempt(const std::function<void()>& step) {
 bool Run::should_stop() {
   if (comm.any(monitor.should_stop())) monitor.stop();
   return monitor.stopped();
+}
+
+void Run::with_grace(const std::function<void()>& quick) {
+  using namespace tuning::finishing;
+  const double limit = options.is_brief ? 0 : options.time_limit_seconds.value_or(0);
+  const double reserved = monitor.reserved();
+  const double grace = (reserved / 2) + std::min(limit, kGraceSeconds + (kGraceShare * limit));
+  monitor.reserve(reserved - grace);
+  quick();
+  monitor.reserve(monitor.reserved() + grace);
 }
 
 Options Run::options_for(const Effort& effort, double now) const {
@@ -286,6 +308,7 @@ void Run::add(const PlacementCounts& counts) {
 
 void Run::add(const SearchCounts& counts) {
   counters_ += Counters{{}, {}, counts.methods};
+  add(Event::kOrbit, counts.orbits);
   add(Event::kSolvedComponent, counts.solved_components);
   largest_share_ = std::max(largest_share_, counts.largest_region);
 }
@@ -303,7 +326,7 @@ Statistics Run::figures() {
                            now.bytes - traffic_before_.bytes, now.work - traffic_before_.work};
   add_shares(comm,
              {counters_, monitor.phase_seconds(), monitor.seconds(), traffic, largest_share_,
-              monitor.stopped()},
+              monitor.stopped() && !has_overspent_},
              statistics);
   if (audit_) statistics.audited_steps += audit_->steps_checked();
   if (audit_ && audit_->has_lost_track()) statistics.audit_has_lost_track = true;

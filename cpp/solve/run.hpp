@@ -85,6 +85,9 @@ class Run {
   // Collective. Runs the step and returns true, unless this or an earlier one was given up; see
   // comm/attempt.hpp.
   bool attempt(const std::function<void()>& step);
+  // For the way to a quick method's answer, which the search must not fall short of. It may end a
+  // little after the time limit, and needs only half of the time that is kept for finishing.
+  void with_grace(const std::function<void()>& quick);
 
   // Collective unless the effort says otherwise. Every solve within a run is made by this.
   Solution step(const Effort& effort, const Solver& solver);
@@ -110,6 +113,9 @@ class Run {
   Monitor monitor;
   // From one of the run's sets to what the caller gets. Collective.
   std::function<Mask(Mask)> to_caller = [](Mask chosen) { return chosen; };
+  // With no time limit, an attempt that takes more work than this is given up, which ends the run.
+  // Some items have so many conflicts that one pass over them would outlast any budget.
+  double most_work_per_attempt = INFINITY;
   // The conductor fills in the figures that are global already.
   Statistics statistics;
   // Who is making the next set, and who the next bound.
@@ -142,6 +148,7 @@ class Run {
   std::int64_t work_;
   bool may_give_up_;
   bool has_given_up_ = false;
+  bool has_overspent_ = false;
 
   Weight saved_ = kNoSet;
   double saved_at_ = 0;

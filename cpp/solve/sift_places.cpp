@@ -10,18 +10,6 @@ namespace {
 
 using namespace tuning::places;
 
-// A working set grows by this after a pass that was in vain, or hardly worth preparing.
-constexpr double kLeap = 1.5;
-// All that a pass takes, for each item and arc of its working set.
-constexpr double kPassPerLoad = 64;
-constexpr double kSmallGap = 0.02;
-// Work on the cells: to make them, for each item, and at first for each cell and arc.
-constexpr double kCellsPerItem = 100;
-constexpr double kBoundPerLoad = 200;
-constexpr double kBoundGrowth = 1.3;
-// Before each solve, the cells of more promise than this are split.
-constexpr double kPromiseToSplit = -0.3;
-
 // The cells, as items of their own.
 struct Coarse {
   Coarse(Sifting& sifting, const Cells& cells)
@@ -48,14 +36,18 @@ class PlaceSifter {
         next_bound_cost_(kCellsPerItem * per_rank(sifting.conflicts.given().total())) {}
 
   void run() {
-    if (run_.options.method != Method::kAuto) return pass();
+    // A search's pass may take several times as long as a quick one.
+    const bool searches = run_.options.method == Method::kAuto;
+    if (!searches || (run_.monitor.deadline() && !run_.options.is_brief))
+      run_.with_grace([&] { pass(searches ? Method::kReduceAndPeel : run_.options.method); });
+    if (!searches) return;
     run_.attempt([&] {
       run_.tighten("prices", Prices(comm_, sifting_.conflicts, sifting_.live).proof().bound());
     });
     while (run_.goes_on()) {
       const double before = run_.spent();
       if (passes_ == 0 || on_bound_ > bound_share() * before || !is_bound_affordable()) {
-        pass();
+        pass(Method::kAuto);
         continue;
       }
       bound_by_cells();
@@ -80,7 +72,7 @@ class PlaceSifter {
     return next_bound_cost_ < std::min((bound_share() * total_) - on_bound_, run_.left());
   }
 
-  void pass() {
+  void pass(Method method) {
     const double start = run_.spent();
     const Weight before = run_.weight();
     const Conflicts& conflicts = sifting_.conflicts;
@@ -99,9 +91,12 @@ class PlaceSifter {
     const double preparing = run_.spent() - start;
     const double load =
         per_rank(arcs) + per_rank(comm_.sum(std::count(among.begin(), among.end(), 1)));
-    sifting_.improve(among, arcs,
-                     is_all ? Effort{run_.left()}
-                            : local_search(run_.options, kSearchPerLoad * load, kPaperRules));
+    Effort effort = is_all ? Effort{run_.left()}
+                           : local_search(run_.options, kSearchPerLoad * load, kPaperRules);
+    effort.method = method;
+    if (method != run_.options.method) effort.rules = kPaperRules;
+    sifting_.improve(among, arcs, effort);
+    if (method != Method::kAuto) return;
     ++passes_;
     has_stalled_ = run_.weight() == before;
     const bool leaps = has_stalled_ || kPassPerLoad * load < preparing;

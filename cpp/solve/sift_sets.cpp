@@ -11,20 +11,8 @@ namespace {
 
 using namespace tuning::packings;
 
-// Prices move in batches of steps. The first are warm, and tell which sets have promise.
-constexpr int kWarmBatches = 2;
-constexpr double kCooling = 0.97;
-// Cooling pauses when a batch closes less than this part of the gap.
-constexpr double kLeastNarrowing = 0.02;
-// Noise on the promise: at first, and after each working set.
+// Noise on the first promise.
 constexpr double kTieBreak = 1e-6;
-constexpr double kNoise = 1;
-// Parts of all effort.
-constexpr double kWarmingShare = 0.25;
-// After this much, another working set is drawn.
-constexpr double kMostWorkPerArc = 4000;
-// It never has more than this part of the arcs that count as few.
-constexpr double kLargestPart = 0.4;
 // Across borders, so dense a graph can hardly be searched. Several ranks must be able to copy it.
 constexpr double kLargestCopy = 0.8 * kLeastDefaultLimit;
 
@@ -38,16 +26,19 @@ class SetSifter {
         prices_(comm_, sifting.conflicts, sifting.live) {}
 
   void run() {
-    if (!run_.attempt([&] { warm(); })) return;
-    if (run_.goes_on()) run_.attempt([&] { follow_beliefs(); });
-    if (run_.options.method != Method::kAuto) return;
+    bool is_warm = false;
+    run_.with_grace([&] {
+      is_warm = run_.attempt([&] { warm(); });
+      if (is_warm && run_.goes_on()) follow_beliefs();
+    });
+    if (!is_warm || run_.options.method != Method::kAuto) return;
     const double most_arcs =
         std::min(kLargestPart * few_arcs(0), comm_.size() > 1 ? kLargestCopy : INFINITY);
     for (double growth = 1; run_.goes_on(); growth *= 2) {
       cool();
       if (!run_.goes_on()) return;
       search(std::min(growth * run_.left() / kWorkPerArc, most_arcs));
-      add_noise(promise_, comm_, sifting_.next_seed(), kNoise);
+      add_noise(promise_, comm_, sifting_.next_seed(), kPromiseNoise);
     }
   }
 
@@ -81,7 +72,7 @@ class SetSifter {
     const double end = run_.spent() + (kCoolingShare * total_);
     for (double last = INFINITY; prices_.warmth() > Prices::kColdest && run_.spent() < end;) {
       const bool is_done = run_.attempt([&] {
-        prices_.advance(Prices::kStepsPerBatch, kCooling);
+        prices_.advance(Prices::kStepsPerBatch, kPriceCooling);
         rule_out();
       });
       const auto gap = static_cast<double>(run_.bound() - run_.weight());
@@ -101,17 +92,21 @@ class SetSifter {
 
   void follow_beliefs() {
     run_.monitor.enter(Phase::kPeel);
-    const Buffer<LocalId> likely = those_in(members(kBeliefBreadth));
-    const Conflicts sets = sifting_.conflicts.among(comm_, likely, 0);
-    const Mask& chosen = run_.best();
-    const std::int64_t size = comm_.sum(std::count(chosen.begin(), chosen.end(), 1));
-    const double mean = static_cast<double>(run_.weight()) / static_cast<double>(size);
-    const Buffer<double> beliefs =
-        packing_beliefs(comm_, sets, select(sifting_.weights, span_of(likely)),
-                        kBeliefTemperature * mean, kBeliefShare * total_);
-    Mask packing(likely.size(), 0);
-    extend_by(comm_, sets, beliefs, Mask(likely.size(), 1), packing);
-    sifting_.offer_part("beliefs", packing, likely);
+    Buffer<LocalId> likely;
+    Mask packing;
+    const bool is_done = run_.attempt([&] {
+      likely = those_in(members(kBeliefBreadth));
+      const Conflicts sets = sifting_.conflicts.among(comm_, likely, 0);
+      const Mask& chosen = run_.best();
+      const std::int64_t size = comm_.sum(std::count(chosen.begin(), chosen.end(), 1));
+      const double mean = static_cast<double>(run_.weight()) / static_cast<double>(size);
+      const Buffer<double> beliefs =
+          packing_beliefs(comm_, sets, select(sifting_.weights, span_of(likely)),
+                          kBeliefTemperature * mean, kBeliefShare * total_);
+      packing.assign(likely.size(), 0);
+      extend_by(comm_, sets, beliefs, Mask(likely.size(), 1), packing);
+    });
+    if (is_done) sifting_.offer_part("beliefs", packing, likely);
   }
 
   void search(double wanted_arcs) {

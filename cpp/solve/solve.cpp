@@ -21,7 +21,8 @@ void distribute(Run& run, const Problem& problem, Pipeline& input, bool reduces)
       uses_groups)
     return;
   run.monitor.enter(Phase::kRegroup);
-  run.add(regroup_input(run.comm, input, options));
+  run.add(regroup_input(run.comm, input, options,
+                        run.audit() != nullptr ? 0.0 : options.time_limit_seconds));
   run.monitor.enter(Phase::kSetup);
 }
 
@@ -53,7 +54,9 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
 
   describe_unreduced(run, graph, input.graph());
   if (own.initial) run.offer("initial", completed(run, input.graph(), *own.initial));
-  if (reduces && reserve_time(run, input.graph()) && run.should_stop()) return run.finish();
+  bool is_over = reduces && reserve_time(run, input.graph());
+  if (is_over) run.with_grace([&] { is_over = run.should_stop(); });
+  if (is_over) return run.finish();
   if (options.method == Method::kAuto) {
     search(run, input.graph(), own);
   } else {

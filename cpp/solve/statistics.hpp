@@ -19,11 +19,12 @@ enum class Event : std::uint8_t {
   kRegrouping,
   kSolvedComponent,
   kExcludedByPeer,
+  kOrbit,
 };
-inline constexpr std::array<std::string_view, 9> kEventNames = {
-    "proposals",      "tie_breaks",        "moves",
-    "crossing_moves", "chained_moves",     "peeled",
-    "regroupings",    "solved_components", "excluded_by_peers"};
+inline constexpr std::array<std::string_view, 10> kEventNames = {
+    "proposals",         "tie_breaks", "moves",       "crossing_moves",
+    "chained_moves",     "peeled",     "regroupings", "solved_components",
+    "excluded_by_peers", "orbits"};
 
 // Counts that are summed over the ranks. Rules count only while reduction is exact.
 struct Counters : RuleCounts {

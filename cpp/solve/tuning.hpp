@@ -72,6 +72,15 @@ inline const auto& kTrialShare =
     tunable<double>("forms.trial_share", 0.12, 0.02, 0.5, "of a form that is new");
 inline const auto& kTrialPerLoad =
     tunable<double>("forms.trial_per_load", 256, 32, 2048, "work for which it is");
+inline const auto& kRoundsPerRun =
+    tunable<double>("forms.rounds_per_run", 32, 8, 128, "rounds grow with the run");
+inline const auto& kEntryPerLoad =
+    tunable<double>("forms.entry_per_load", 48, 8, 256, "a form's cost of entering");
+inline const auto& kBriefingPerLoad =
+    tunable<double>("forms.briefing_per_load", 256, 32, 2048,
+                    "work between two times that it is given the best set");
+inline const auto& kLeastTrial = tunable<double>("forms.least_trial", 1 << 25, 1 << 22, 1 << 27,
+                                                 "work for which any form is new");
 }  // namespace forms
 
 // The time that is kept for finishing: lifting a set, and completing it.
@@ -85,6 +94,10 @@ inline const auto& kLargestGuessedShare = tunable<double>(
 inline const auto& kNegligibleShare = tunable<double>(
     "finishing.negligible_share", 0.02, 0.005, 0.1, "above it, a search times its finishing");
 inline const auto& kMargin = tunable<double>("finishing.margin", 1.25, 1, 2, "on that time");
+inline const auto& kGraceSeconds = tunable<double>("finishing.grace_seconds", 0.08, 0, 0.15,
+                                                   "beyond a limit, for a quick method's answer");
+inline const auto& kGraceShare =
+    tunable<double>("finishing.grace_share", 0.02, 0, 0.04, "and more, as a share of the limit");
 }  // namespace finishing
 
 // When reduce-and-peel runs on the input too.
@@ -108,6 +121,16 @@ inline const auto& kPatience = tunable<std::int64_t>(
     "cliques.patience", 3, 1, 16, "multiple of the work to its last gain that it goes on for");
 inline const auto& kWorkPerWalk = tunable<std::int64_t>(
     "cliques.work_per_walk", 16, 2, 128, "exact work for each unit of its own after that");
+inline const auto& kLeastShrinkage = tunable<double>("cliques.least_shrinkage", 0.125, 0.02, 0.5,
+                                                     "from which a copy of what is left pays");
+inline const auto& kFirstBudgetPerMember =
+    tunable<std::int64_t>("cliques.first_budget_per_member", 64, 16, 256,
+                          "of a root in the first pass; each later one has eight times as much");
+inline const auto& kFirstSearchingPass =
+    tunable<std::int64_t>("cliques.first_searching_pass", 2, 1, 5,
+                          "from which the most promising roots get rules and local search");
+inline const auto& kLargeRoot = tunable<double>(
+    "cliques.large_root", 128, 32, 512, "later neighbours; with fewer, the walk's lead shrinks");
 }  // namespace cliques
 
 // Working sets of points and boxes.
@@ -125,6 +148,27 @@ inline const auto& kBoundShare =
 inline const auto& kProofShare =
     tunable<double>("places.proof_share", 0.6, 0.3, 0.9,
                     "the same once the gap is small or the search has stalled");
+inline const auto& kLeap = tunable<double>(
+    "places.leap", 1.5, 1.1, 3, "growth after a pass that was in vain, or hardly worth preparing");
+inline const auto& kPassPerLoad =
+    tunable<double>("places.pass_per_load", 64, 16, 256,
+                    "all that a pass takes, for each item and arc of its working set");
+inline const auto& kSmallGap = tunable<double>("places.small_gap", 0.02, 0.005, 0.1,
+                                               "below which the bound gets the larger share");
+inline const auto& kCellsPerItem =
+    tunable<double>("places.cells_per_item", 100, 25, 400, "work of making the cells");
+inline const auto& kBoundPerLoad = tunable<double>("places.bound_per_load", 200, 50, 800,
+                                                   "first work on them, for each cell and arc");
+inline const auto& kBoundGrowth =
+    tunable<double>("places.bound_growth", 1.3, 1.05, 2, "of that, after a solve with no proof");
+inline const auto& kPromiseToSplit = tunable<double>(
+    "places.promise_to_split", -0.3, -1, 0, "before each solve, cells of more promise are split");
+inline const auto& kWholePart =
+    tunable<double>("places.whole_part", 0.25, 0.05, 1,
+                    "of the arcs that count as few; a larger working set goes by regions");
+inline const auto& kRegionPart =
+    tunable<double>("places.region_part", 1.0 / 32, 1.0 / 128, 1.0 / 8,
+                    "of them in a region; a smaller one stays in the cache, but has more border");
 }  // namespace places
 
 // Working sets of a packing.
@@ -139,6 +183,29 @@ inline const auto& kCoolingShare =
     tunable<double>("packings.cooling_share", 0.3, 0.05, 0.6, "of all effort, for the prices");
 inline const auto& kWorkPerArc = tunable<double>("packings.work_per_arc", 480, 60, 4000,
                                                  "a working set is as large as can have this much");
+inline const auto& kWarmBatches = tunable<std::int64_t>(
+    "packings.warm_batches", 2, 1, 6, "of steps on the prices, which tell which sets have promise");
+inline const auto& kPriceCooling =
+    tunable<double>("packings.price_cooling", 0.97, 0.9, 0.99, "of the prices at each later step");
+inline const auto& kLeastNarrowing = tunable<double>("packings.least_narrowing", 0.02, 0.005, 0.1,
+                                                     "of the gap by a batch, or cooling pauses");
+inline const auto& kPromiseNoise =
+    tunable<double>("packings.promise_noise", 1, 0.2, 3, "on the promise, after each working set");
+inline const auto& kWarmingShare =
+    tunable<double>("packings.warming_share", 0.25, 0.05, 0.5, "of all effort, at most");
+inline const auto& kMostWorkPerArc = tunable<double>(
+    "packings.most_work_per_arc", 4000, 1000, 16000, "after which another working set is drawn");
+inline const auto& kLargestPart = tunable<double>(
+    "packings.largest_part", 0.4, 0.1, 1, "of the arcs that count as few, in a working set");
 }  // namespace packings
+
+// When the bound of a certificate has settled.
+namespace certificates {
+inline const auto& kSettled =
+    tunable<double>("certificates.settled", 1e-3, 0.0001, 0.01,
+                    "share of it that the last few duals have gained at most");
+inline const auto& kSlowCooling = tunable<double>("certificates.slow_cooling", 0.98, 0.95, 0.995,
+                                                  "of the prices of elements, at each step");
+}  // namespace certificates
 
 }  // namespace disredu::tuning

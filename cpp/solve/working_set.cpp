@@ -2,13 +2,12 @@
 
 #include <numeric>
 
+#include "solve/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-// Of the arcs that count as few, a whole graph may have this part, and a region
-// the second. A smaller region stays in the cache, but has more border.
-constexpr double kWholePart = 0.25;
-constexpr double kRegionPart = 1.0 / 32;
+using namespace tuning::places;
 
 }  // namespace
 

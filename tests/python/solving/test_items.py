@@ -103,6 +103,25 @@ def test_what_needs_too_many_edges_is_refused_with_their_count(comm, tmp_path):
             call()
 
 
+@pytest.mark.ranks(1, 2)
+def test_greedy_does_not_visit_every_conflict(comm):
+    low = np.arange(20_000)
+    across = np.c_[0 * low, low, 0 * low + len(low), low + 0.5]
+    bars = Graph.from_boxes(np.r_[across, across[:, [1, 0, 3, 2]]])
+    result = disredu.solve(bars, algorithm="GS")
+    assert result.size == len(low)
+    assert result.report["busiest_rank"]["work"] < len(low) ** 2 // 10
+
+
+@pytest.mark.ranks(1, 2)
+def test_a_conflict_among_many_is_named(comm, listing):
+    listing(0)
+    graph, problem = scattered(3000, 0.1)
+    verdict = disredu.verify(graph, list(range(0, 3000, 2)))
+    assert list(verdict.conflict) in problem.edges.tolist() and verdict.free_vertex is None
+    problem.check(disredu.solve(graph, near=list(range(0, 3000, 2)), algorithm="RnPS"))
+
+
 def test_intervals_are_solved_exactly(comm):
     random = np.random.default_rng(0)
     starts, weights = random.integers(0, 3000, 4000), random.integers(-5, 100, 4000)

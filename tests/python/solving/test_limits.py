@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 
 import disredu
 from disredu import Graph, InputError, Solver
+from disredu.runtime.mpi import core
 from problems import Problem, geometric, path, sparse
 
 pytestmark = pytest.mark.ranks(1, 2)
@@ -159,6 +160,14 @@ def test_an_initial_answer_may_list_its_vertices(comm):
     graph = Graph.from_edges([("a", "b"), ("b", "c")], {"a": 2, "b": 3, "c": 2}, root=0)
     assert disredu.solve(graph, algorithm="GS").weight == 3
     assert disredu.solve(graph, algorithm="GS", initial=["c", "a"]).weight == 4
+
+
+def test_the_first_of_the_best_sets_is_as_good_as_a_solve(comm, listing):
+    core.solve.tune({"budget.of_steps": 2**16, "budget.per_load_of_steps": 32})
+    graph = geometric(3000, 14).spread(comm)
+    best, results = disredu.solve(graph), Solver(comm).best_sets(graph, 3)
+    assert best.optimal and (results[0].weight, results[0].optimal) == (best.weight, True)
+    assert len(results) == 3 and results[2].weight > 0.999 * best.weight
 
 
 def test_the_twenty_best_assignments_are_those_of_enumeration(comm):
