@@ -15,7 +15,7 @@ import disredu
 from disredu.runtime.mpi import MPI
 
 LARGE_FIVE = ("road-NE", "wave", "gnm", "rgg", "rhg")
-FAMILIES = {"gnm": "gnm_undirected", "rgg": "rgg2d", "rhg": "rhg;gamma=2.8"}
+FAMILIES = {"gnm": "gnm", "rgg": "rgg2d", "rhg": "rhg;gamma=2.8"}
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 #include <pybind11/stl.h>
 
 #include "bindings/common.hpp"
+#include "io/clocks.hpp"
 #include "io/matrix_parser.hpp"
 #include "io/metis_parser.hpp"
 #include "io/metis_writer.hpp"
@@ -39,17 +40,52 @@ py::tuple finish_pairs(PairParser& parser, CommHandle handle, bool are_arcs) {
       to_python(std::move(graph.weights)), to_array(std::move(graph.weight_lines)));
 }
 
-py::object to_python(const Sighting& seen) {
-  return seen.happened() ? py::cast(std::pair(seen.line, seen.text)) : py::object(py::none());
+py::object finish_table(TableParser& parser, CommHandle handle, bool may_be_cut) {
+  std::optional<Table> table =
+      collective(handle, [&](Communicator& comm) { return parser.finish(comm, may_be_cut); });
+  if (!table) return py::none();
+  py::list numbers;
+  for (Numbers& column : table->numbers) numbers.append(to_python(std::move(column)));
+  return py::make_tuple(std::move(table->keys), numbers, std::move(table->texts),
+                        to_array(std::move(table->lines)), to_array(std::move(table->row_ends)),
+                        to_array(std::move(table->lone_pairs)),
+                        to_array(std::move(table->name_lines)),
+                        to_array(std::move(table->continued_lines)), table->missing_values);
 }
 
-py::tuple finish_table(TableParser& parser, CommHandle handle) {
-  Table table = collective(handle, [&](Communicator& comm) { return parser.finish(comm); });
-  return py::make_tuple(std::move(table.keys), to_python(std::move(table.values)),
-                        to_array(std::move(table.lines)), to_array(std::move(table.name_lines)),
-                        to_python(table.doubtful_comment), to_array(std::move(table.lone_pairs)),
-                        to_python(table.half_row), table.last_row_line, table.missing_values,
-                        to_array(std::move(table.row_ends)));
+// The cells of a typed table that hold text get the checks of a text file's.
+template <class Visit>
+void for_each_cell(const std::vector<std::string>& cells, const Array<std::int64_t>& lines,
+                   const Visit& visit) {
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    try {
+      visit(stripped(cells[i], " \t", " \t"), lines.data()[i]);
+    } catch (const BadLine& error) {
+      refuse_line(lines.data()[i], error.what());
+    }
+  }
+}
+
+py::tuple numbers_of(const std::vector<std::string>& cells, const Array<std::int64_t>& lines,
+                     const std::string& noun) {
+  return to_python(collective({}, [&](Communicator& comm) {
+    NumberColumn column(/*expect_comma=*/false, noun);
+    for_each_cell(cells, lines, [&](auto cell, auto line) { column.add(cell, line); });
+    return column.finish(comm, 0);
+  }));
+}
+
+py::tuple admitted(const Condition& condition, const std::vector<std::string>& cells,
+                   const Array<std::int64_t>& lines) {
+  Mask is_met;
+  const std::int64_t missing = collective({}, [&](Communicator& comm) {
+    Filter filter({condition}, /*expect_comma=*/false);
+    for_each_cell(cells, lines, [&](auto cell, auto line) {
+      is_met.push_back(filter.admits(cell, line) ? 1 : 0);
+    });
+    return filter.finish(comm, 0);
+  });
+  return py::make_tuple(to_array(std::move(is_met)), missing);
 }
 
 py::tuple finish_matrix(MatrixParser& parser, CommHandle handle) {
@@ -63,9 +99,11 @@ py::object split_fields(std::string_view line, char delimiter, bool in_brackets)
   py::list fields;
   FieldSplitter splitter(delimiter, in_brackets);
   try {
-    for (const std::string_view field : splitter.split(line)) fields.append(py::bytes(field));
+    const std::vector<std::string_view>* found = splitter.try_split(line);
+    if (found == nullptr) return py::none();
+    for (const std::string_view field : *found) fields.append(py::bytes(field));
   } catch (const BadLine&) {
-    return py::none();
+    fields.append(py::bytes(line));
   }
   return std::move(fields);
 }
@@ -90,20 +128,26 @@ void bind_parsers(py::module_& module) {
   py::class_<PairParser, LineParser>(module, "PairParser")
       .def(py::init<PairDialect, GlobalId, std::int64_t, std::vector<Condition>>())
       .def("finish", finish_pairs);
+  py::enum_<MarkedLines>(module, "MarkedLines")
+      .value("COMMENTS", MarkedLines::kComments)
+      .value("DOUBTFUL", MarkedLines::kDoubtful)
+      .value("ROWS", MarkedLines::kRows);
   py::class_<TableLayout>(module, "TableLayout")
       .def(py::init())
       .def_readwrite("delimiter", &TableLayout::delimiter)
       .def_readwrite("in_brackets", &TableLayout::in_brackets)
-      .def_readwrite("has_hash_names", &TableLayout::has_hash_names)
+      .def_readwrite("marked_lines", &TableLayout::marked_lines)
+      .def_readwrite("numeric_columns", &TableLayout::numeric_columns)
       .def_readwrite("has_c_comments", &TableLayout::has_c_comments)
-      .def_readwrite("first_neighbour", &TableLayout::first_neighbour)
-      .def_readwrite("list_separators", &TableLayout::list_separators)
-      .def_readwrite("where", &TableLayout::where)
+      .def_readwrite("has_end_marks", &TableLayout::has_end_marks)
       .def_readwrite("key_columns", &TableLayout::key_columns)
       .def_readwrite("key_parts", &TableLayout::key_parts)
-      .def_readwrite("has_end_marks", &TableLayout::has_end_marks)
-      .def_readwrite("all_keys", &TableLayout::all_keys)
-      .def_readwrite("value_column", &TableLayout::value_column)
+      .def_readwrite("first_listed", &TableLayout::first_listed)
+      .def_readwrite("list_separators", &TableLayout::list_separators)
+      .def_readwrite("where", &TableLayout::where)
+      .def_readwrite("number_columns", &TableLayout::number_columns)
+      .def_readwrite("default_number", &TableLayout::default_number)
+      .def_readwrite("text_columns", &TableLayout::text_columns)
       .def_readwrite("min_fields", &TableLayout::min_fields)
       .def_readwrite("max_fields", &TableLayout::max_fields)
       .def_readwrite("header", &TableLayout::header);
@@ -118,7 +162,11 @@ void bind_parsers(py::module_& module) {
       .def("finish", finish_matrix);
   module.def("split_fields", split_fields);
   module.def("is_number", is_number);
-  module.def("starts_with_cell_error", starts_with_cell_error);
+  module.def("is_missing", is_missing);
+  module.def("truth_value", truth_value);
+  module.def("starts_comment", starts_comment);
+  module.def("numbers_of", numbers_of);
+  module.def("admitted", admitted);
 }
 
 Keys keys_of_integers(const Array<std::int64_t>& numbers) {
@@ -134,6 +182,20 @@ Keys keys_of_names(const py::iterable& names) {
   return keys;
 }
 
+Keys keys_of_texts(const py::iterable& texts) {
+  Keys keys;
+  for (const py::handle text : texts) keys.add(text.cast<std::string_view>());
+  return keys;
+}
+
+Keys keys_at(const Keys& keys, const Array<std::int64_t>& places) {
+  Keys taken{{}, keys.names};
+  for (py::ssize_t i = 0; i < places.size(); ++i) {
+    taken.codes.push_back(keys.codes.at(places.data()[i]));
+  }
+  return taken;
+}
+
 py::list names_of(const Keys& keys) {
   py::list names;
   for (std::int64_t i = 0; i < keys.names.size(); ++i) names.append(py::str(keys.names[i]));
@@ -145,13 +207,19 @@ void bind_keys(py::module_& module) {
       .def(py::init())
       .def_static("of_integers", keys_of_integers)
       .def_static("of_names", keys_of_names)
+      .def_static("of_texts", keys_of_texts)
       .def_readonly_static("FIRST_NAME", &Keys::kFirstName)
       .def("__len__", [](const Keys& keys) { return keys.codes.size(); })
       .def_property_readonly("name_count", [](const Keys& keys) { return keys.names.size(); })
       .def("codes", [](const Keys& keys) { return to_array(keys.codes); })
       .def("names", names_of)
+      .def("take", keys_at)
       .def("rename", &Keys::rename)
       .def("text", &Keys::text);
+  module.def("split_clocks", [](const Keys& times) {
+    Clocks clocks = split_clocks(times);
+    return py::make_tuple(std::move(clocks.rests), to_array(std::move(clocks.nanoseconds)));
+  });
   module.def("number_keys", [](CommHandle handle, Keys& keys, const Keys& more) {
     Numbering numbering = collective(handle, [&](Communicator& comm) {
       return number_keys(comm, std::exchange(keys, {}), more);

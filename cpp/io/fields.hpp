@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,12 @@ bool starts_with_cell_error(std::string_view text);
 
 // Whether a line or the rest of one starts with # or %, and not with such a cell.
 bool starts_comment(std::string_view text);
+
+// Whether a cell has no value: it is empty, a word such as NA, or a spreadsheet's error.
+bool is_missing(std::string_view field);
+
+// 1 for true or yes and 0 for false or no, in any letter case.
+std::optional<double> truth_value(std::string_view field);
 
 // Throws BadLine for the cell that stands for a spreadsheet's formula with no stored value.
 void require_calculated(std::string_view field);
@@ -35,12 +42,14 @@ class FieldSplitter {
 
   // Empty fields at the end are left out. Valid until the next call. Throws BadLine.
   const std::vector<std::string_view>& split(std::string_view line);
+  // The same, but null if the line ends inside quotes.
+  const std::vector<std::string_view>* try_split(std::string_view line);
 
  private:
   [[nodiscard]] bool ends_field(char c) const;
   void skip_padding(std::string_view& text) const;
   std::string_view take_plain(std::string_view& rest) const;
-  std::string_view take_quoted(std::string_view& rest);
+  std::optional<std::string_view> take_quoted(std::string_view& rest);
 
   char delimiter_;
   bool in_brackets_;

@@ -20,7 +20,7 @@ struct Condition {
 };
 
 // Says which rows of a table, or entries of a matrix, are edges. True and false count as 1 and 0.
-// A missing number, such as NA, meets no condition.
+// A missing value, such as NA, meets no condition.
 class Filter {
  public:
   Filter(std::vector<Condition> conditions, bool expect_comma)

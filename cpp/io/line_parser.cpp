@@ -78,10 +78,16 @@ void LineParser::require_short(std::size_t line_bytes) const {
   throw BadLine("longer than the limit of " + std::to_string(max_line_bytes_) + " bytes");
 }
 
-void LineParser::end_text(Communicator& comm) {
-  had_open_line_ = !pending_.empty();
-  if (had_open_line_) feed("\n");
+void LineParser::end_line() {
+  if (!pending_.empty()) {
+    had_open_line_ = true;
+    feed("\n");
+  }
   release(pending_);
+}
+
+void LineParser::end_text(Communicator& comm) {
+  end_line();
   // The lowest rank's error wins, and the ranks below it have counted all their lines.
   first_line_ = lines_before_ + comm.running_totals(lines_)[comm.rank()] + 1;
   if (fault_) refuse_line(line_in_file(lines_), *fault_);

@@ -42,7 +42,9 @@ class LineParser {
   // first of them is no digit. May throw BadLine.
   virtual void parse_line(std::string_view line) = 0;
 
-  // Collective. Parses a last line that has no line end, and throws for the first bad line.
+  // Parses a last line that has no line end.
+  void end_line();
+  // Collective. Does that too, and throws for the first bad line.
   void end_text(Communicator& comm);
 
   // The line being parsed, counted from 0 on this rank.

@@ -27,9 +27,10 @@ std::string plain_spelling(std::string_view text) {
   return plain;
 }
 
-std::errc parse_real(const std::string& plain, double& value) {
-  const char* const last = plain.data() + plain.size();
-  const auto [end, error] = std::from_chars(plain.data(), last, value);
+std::errc parse_real(std::string_view plain, double& value) {
+  const char* const first = plain.data();
+  const char* const last = first + plain.size();
+  const auto [end, error] = std::from_chars(first, last, value);
   return end == last ? error : std::errc::invalid_argument;
 }
 
@@ -93,19 +94,21 @@ void NumberColumn::add_as_real(std::int64_t value) {
 
 void NumberColumn::add(std::string_view text, std::int64_t line) {
   std::optional<std::int64_t> whole = parse_integer(text);
-  std::string plain;
-  if (!whole) {
-    plain = plain_spelling(text);
+  std::string respelled;
+  std::string_view plain = text;
+  double value = 0;
+  std::errc error = whole ? std::errc() : parse_real(plain, value);
+  if (error != std::errc()) {
+    respelled = plain_spelling(text);
+    plain = respelled;
     whole = parse_integer(plain);
+    error = parse_real(plain, value);
   }
   if (whole) {
     add(*whole);
     return;
   }
-  double value = 0;
-  if (const std::errc error = parse_real(plain, value); error != std::errc()) {
-    refuse_number(noun_, text, error);
-  }
+  if (error != std::errc()) refuse_number(noun_, text, error);
   note_spelling(text, plain, value, line);
   reals().push_back(value);
 }
@@ -140,13 +143,14 @@ RealNumbers& NumberColumn::reals() {
   return std::get<RealNumbers>(numbers_.values);
 }
 
-Numbers NumberColumn::finish(Communicator& comm, std::int64_t first_line) {
+Numbers NumberColumn::finish(Communicator& comm, std::int64_t first_line, DecimalMarks of_table) {
   if (comm.any(std::holds_alternative<RealNumbers>(numbers_.values))) reals();
   numbers_.rounded = comm.any(numbers_.rounded);
 
   const bool has_points = comm.any(point_.first.happened());
-  const bool comma_is_decimal = comm.any(comma_.is_decimal);
-  const bool point_is_decimal = comm.any(point_.is_decimal);
+  const DecimalMarks own = decimal_marks(comm);
+  const bool comma_is_decimal = own.comma || (of_table.comma && !of_table.point);
+  const bool point_is_decimal = own.point || (of_table.point && !of_table.comma);
   const auto refuse = [&](const Mark& mark, const char* cause) {
     if (!mark.first.happened()) return;
     refuse_line(first_line + mark.first.line,
@@ -161,9 +165,10 @@ Numbers NumberColumn::finish(Communicator& comm, std::int64_t first_line) {
            " is ambiguous: its comma may mark decimals or thousands; use a decimal "
            "point and no thousands separators");
   }
-  if (expect_comma_ && !point_is_decimal) {
+  if ((expect_comma_ || of_table.comma) && !point_is_decimal) {
     refuse(point_,
-           " is ambiguous between semicolons: its point may mark decimals or thousands; "
+           " is ambiguous beside semicolons or decimal commas: its point may mark decimals or "
+           "thousands; "
            "drop the thousands separators, or separate the columns with commas");
   }
   return std::move(numbers_);

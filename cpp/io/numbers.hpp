@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <variant>
 
 #include "comm/communicator.hpp"
@@ -33,12 +34,18 @@ struct Sighting {
 // Whether the text is a number in any spelling that NumberColumn takes.
 bool is_number(std::string_view text);
 
-// A column of weights, with a decimal point or a decimal comma.
+// The marks that stand in some number where they cannot separate thousands.
+struct DecimalMarks {
+  bool point = false;
+  bool comma = false;
+};
+
+// A column of numbers, with a decimal point or a decimal comma.
 class NumberColumn {
  public:
   // Where a decimal comma is likely, 1.234 needs as much evidence as 1,234 always does.
-  explicit NumberColumn(bool expect_comma = false, const char* noun = "weight")
-      : expect_comma_(expect_comma), noun_(noun) {}
+  explicit NumberColumn(bool expect_comma = false, std::string noun = "weight")
+      : expect_comma_(expect_comma), noun_(std::move(noun)) {}
 
   void reserve(std::size_t count) { std::get<WholeNumbers>(numbers_.values).reserve(count); }
 
@@ -54,9 +61,14 @@ class NumberColumn {
   // The same for a number that is only compared, and so may round to 0 or to infinity.
   double read(std::string_view text, std::int64_t line);
 
-  // Collective. Throws if the column does not settle what its points and commas mean.
-  // `first_line` is the number in the file of this rank's line 0.
-  Numbers finish(Communicator& comm, std::int64_t first_line);
+  // Collective.
+  [[nodiscard]] DecimalMarks decimal_marks(Communicator& comm) const {
+    return {comm.any(point_.is_decimal), comm.any(comma_.is_decimal)};
+  }
+
+  // Collective. Throws if neither the column nor the marks of its table settle what its points and
+  // commas mean. `first_line` is the number in the file of this rank's line 0.
+  Numbers finish(Communicator& comm, std::int64_t first_line, DecimalMarks of_table = {});
 
  private:
   struct Mark {

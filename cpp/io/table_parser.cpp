@@ -7,44 +7,125 @@
 namespace disredu {
 namespace {
 
+constexpr std::int64_t kMaxLinesOfRow = 1000;
+
 void require_no_cell_error(std::string_view field) {
   require_calculated(field);
   if (starts_with_cell_error(field)) throw BadLine(shown(field) + " is a spreadsheet error");
 }
 
+std::string_view cell(const std::vector<std::string_view>& fields, std::size_t column) {
+  return column < fields.size() ? fields[column] : std::string_view();
+}
+
+// Whether each line of the text has that many fields, if its quotes are just letters.
+bool are_whole_rows(std::string_view text, char delimiter, std::size_t fields) {
+  std::size_t seen = 1;
+  for (const char letter : text) {
+    if (letter == '\n' && std::exchange(seen, 1) != fields) return false;
+    seen += letter == delimiter ? 1 : 0;
+  }
+  return seen == fields;
+}
+
+// R quotes the text "NA", and not the missing value.
+void add_text(Keys& column, std::string_view field, std::string_view line) {
+  require_calculated(field);
+  if (!field.empty() && is_missing(field)) {
+    const auto start = static_cast<std::size_t>(field.data() - line.data());
+    if (start == 0 || line[start - 1] != '"') field = {};
+  }
+  const std::int64_t known = column.names.size();
+  column.add_name(field);
+  if (column.names.size() > known) require_utf8_name(field);
+}
+
 }  // namespace
 
 TableParser::TableParser(TableLayout layout, std::int64_t lines_before)
-    : LineParser(lines_before,
-                 layout.all_keys || layout.first_neighbour ? kMaxRowBytes : kMaxLineBytes),
+    : LineParser(lines_before, layout.first_listed ? kMaxRowBytes : kMaxLineBytes),
       layout_(std::move(layout)),
       splitter_(layout_.delimiter, layout_.in_brackets),
-      values_(/*expect_comma=*/layout_.delimiter == ';'),
       filter_(layout_.where, /*expect_comma=*/layout_.delimiter == ';') {
   for (const std::size_t column : layout_.key_columns) {
     layout_.min_fields = std::max(layout_.min_fields, column + 1);
   }
+  for (const auto& [column, noun] : layout_.number_columns) {
+    numbers_.emplace_back(/*expect_comma=*/layout_.delimiter == ';', noun);
+  }
+  table_.texts.resize(layout_.text_columns.size());
 }
 
 void TableParser::parse_line(std::string_view line) {
-  Tokens start(line);
-  if (!start.any_left()) return;
-  if (layout_.has_c_comments && start.peek() == 'c') return;
-  if (const std::string_view text = start.rest(); starts_comment(text)) {
-    if (!looks_like_row(text)) return;
-    if (!layout_.has_hash_names) {
-      table_.doubtful_comment.note(current_line(), shown(text));
-      return;
-    }
-  }
-  const std::vector<std::string_view>& fields = splitter_.split(line);
-  const std::vector<std::string>& header = layout_.header;
-  if (fields.empty() || std::equal(fields.begin(), fields.end(), header.begin(), header.end())) {
+  if (open_row_.happened()) {
+    continue_row(line);
     return;
   }
-  last_row_ = current_line();
+  Tokens start(line);
+  if (!start.any_left() || (layout_.has_c_comments && start.peek() == 'c')) return;
+  if (starts_comment(start.rest()) && is_comment(start.rest())) return;
+  if (const Fields* fields = splitter_.try_split(line)) {
+    add_row(*fields, line, current_line());
+  } else {
+    open_row_.note(current_line(), line);
+  }
+}
+
+void TableParser::continue_row(std::string_view line) {
+  const std::int64_t above = current_line() - open_row_.line;
+  std::string& text = open_row_.text;
+  if (above >= kMaxLinesOfRow || text.size() > kMaxLineBytes) return;  // finish() refuses it
+  text.append("\n").append(line);
+  table_.continued_lines.push_back(current_line());
+  if (line.find('"') == std::string_view::npos) return;
+  const Fields* fields = splitter_.try_split(text);
+  if (fields == nullptr) return;
+  if (are_whole_rows(text, layout_.delimiter, layout_.max_fields)) {
+    throw BadLine("the quote in " + shown(text) +
+                  " closes here, so these lines may be one row or several; a quote that is a "
+                  "letter must be doubled, inside quotes");
+  }
+  add_row(*fields, text, open_row_.line);
+  open_row_ = {};
+}
+
+bool TableParser::is_comment(std::string_view text) {
+  const bool are_rows = layout_.marked_lines == MarkedLines::kRows;
+  if (layout_.marked_lines == MarkedLines::kComments || text.size() < 2) return true;
+  if (text[1] == text[0] && !are_rows) return true;
+  // Prose has the shape of a row where any number of words does.
+  const bool fits_prose = layout_.delimiter == FieldSplitter::kBlanks || layout_.first_listed ||
+                          (layout_.max_fields == 1 && !are_rows);
+  if (is_blank(text[1]) && fits_prose) return true;
+  const Fields* fields = nullptr;
+  try {
+    fields = splitter_.try_split(text);
+  } catch (const BadLine&) {
+    return true;
+  }
+  if (fields == nullptr || is_header(*fields) || fields->size() > layout_.max_fields) return true;
+  if (fields->size() < layout_.min_fields && !is_half_row(*fields, text)) return true;
+  for (const std::size_t column : layout_.numeric_columns) {
+    if (!is_number(cell(*fields, column)) && !is_missing(cell(*fields, column))) return true;
+  }
+  const auto has_cell = [&](const auto& each) { return each.first < fields->size(); };
+  if (!std::all_of(layout_.number_columns.begin(), layout_.number_columns.end(), has_cell) ||
+      (fields->size() == 1 && !layout_.text_columns.empty() && layout_.max_fields > 1)) {
+    return true;
+  }
+  if (are_rows || (text[0] == '#' && is_digit(text[1]))) return false;
+  throw BadLine(
+      shown(text) +
+      " may be a comment or a row; remove it, or put double quotes around its first cell");
+}
+
+bool TableParser::is_header(const Fields& fields) const {
+  return std::equal(fields.begin(), fields.end(), layout_.header.begin(), layout_.header.end());
+}
+
+void TableParser::add_row(const Fields& fields, std::string_view line, std::int64_t first_line) {
+  if (fields.empty() || is_header(fields)) return;
   if (fields.size() < layout_.min_fields && is_half_row(fields, line)) {
-    table_.half_row.note(current_line(), shown(line));
     add_lone(fields.back());
     return;
   }
@@ -52,42 +133,53 @@ void TableParser::parse_line(std::string_view line) {
   if (layout_.has_end_marks && stripped(line, "", " \t").back() != '#') {
     throw BadLine(shown(line) + " does not end in #");
   }
-
-  if (layout_.first_neighbour) {
-    add_neighbours(fields);
+  if (layout_.key_columns.size() > layout_.key_parts) {
+    add_pair(fields);
     return;
   }
-  const std::size_t columns = layout_.key_columns.size();
-  if (filter_.is_set() && !filter_.admits(fields, current_line())) {
-    for (std::size_t i = 0; i < columns; i += layout_.key_parts) add_lone(key_at(fields, i));
-    return;
+  table_.lines.push_back(first_line);
+  if (!layout_.key_columns.empty()) {
+    add_key(stripped(key_at(fields, 0), "", layout_.list_separators));
   }
-  if (layout_.all_keys) {
-    add_all_keys(fields);
-  } else {
-    for (std::size_t i = 0; i < columns; i += layout_.key_parts) add_key(key_at(fields, i));
-    if (columns <= layout_.key_parts) table_.lines.push_back(current_line());
+  if (layout_.first_listed) add_listed(fields, *layout_.first_listed);
+  for (std::size_t i = 0; i < numbers_.size(); ++i) {
+    const std::string_view text = cell(fields, layout_.number_columns[i].first);
+    const bool is_default = i == 0 && !layout_.default_number.empty() && is_missing(text);
+    numbers_[i].add(is_default ? layout_.default_number : text, current_line());
   }
-  if (const std::optional<std::size_t> column = layout_.value_column) {
-    values_.add(*column < fields.size() ? fields[*column] : "", current_line());
+  for (std::size_t i = 0; i < table_.texts.size(); ++i) {
+    add_text(table_.texts[i], cell(fields, layout_.text_columns[i]), line);
   }
 }
 
-void TableParser::add_all_keys(const std::vector<std::string_view>& fields) {
-  for (std::size_t i = 0; i < fields.size(); ++i) {
-    if (i != layout_.value_column) add_key(fields[i]);
-  }
-  if (layout_.value_column) {
-    table_.row_ends.push_back(static_cast<std::int64_t>(table_.keys.codes.size()));
-    table_.lines.push_back(current_line());
+void TableParser::add_pair(const Fields& fields) {
+  const std::size_t second = layout_.key_parts;
+  if (filter_.is_set() && !filter_.admits(fields, current_line())) {
+    add_lone(key_at(fields, 0));
+    add_lone(key_at(fields, second));
   } else {
-    table_.lines.resize(table_.keys.codes.size(), current_line());
+    add_key(key_at(fields, 0));
+    add_key(key_at(fields, second));
   }
+}
+
+void TableParser::add_listed(const Fields& fields, std::size_t first) {
+  const std::string& separators = layout_.list_separators;
+  for (std::size_t i = first; i < fields.size(); ++i) {
+    std::string_view rest = fields[i];
+    while (!rest.empty()) {
+      const std::size_t end = std::min(rest.find_first_of(separators), rest.size());
+      const std::string_view item =
+          separators.empty() ? rest : stripped(rest.substr(0, end), " '\"[{(", " '\"]})");
+      if (!item.empty()) add_key(item);
+      rest.remove_prefix(std::min(end + 1, rest.size()));
+    }
+  }
+  table_.row_ends.push_back(static_cast<std::int64_t>(table_.keys.codes.size()));
 }
 
 // The key whose parts start at this entry of `key_columns`. Valid until the next call.
-std::string_view TableParser::key_at(const std::vector<std::string_view>& fields,
-                                     std::size_t first) {
+std::string_view TableParser::key_at(const Fields& fields, std::size_t first) {
   if (layout_.key_parts == 1) return fields[layout_.key_columns[first]];
   joined_.clear();
   for (std::size_t i = first; i < first + layout_.key_parts; ++i) {
@@ -103,47 +195,14 @@ std::string_view TableParser::key_at(const std::vector<std::string_view>& fields
   return joined_;
 }
 
-bool TableParser::looks_like_row(std::string_view line) {
-  if (line.size() < 2 || is_blank(line[1]) || line[1] == line[0]) return false;
-  try {
-    const std::vector<std::string_view>& fields = splitter_.split(line);
-    return (fields.size() >= layout_.min_fields && fields.size() <= layout_.max_fields) ||
-           is_half_row(fields, line);
-  } catch (const BadLine&) {
-    return false;
-  }
-}
-
 // The cell of the second vertex must be there, and be empty like all after it.
-bool TableParser::is_half_row(const std::vector<std::string_view>& fields,
-                              std::string_view line) const {
+bool TableParser::is_half_row(const Fields& fields, std::string_view line) const {
   const std::vector<std::size_t>& columns = layout_.key_columns;
   if (columns.size() != 2 || layout_.key_parts > 1) return false;
   if (fields.size() != std::min(columns[0], columns[1]) + 1) return false;
   const std::string_view rest = stripped(line, "", "\" ");
   return layout_.delimiter != FieldSplitter::kBlanks && !rest.empty() &&
          rest.back() == layout_.delimiter;
-}
-
-void TableParser::add_neighbours(const std::vector<std::string_view>& fields) {
-  const std::string& separators = layout_.list_separators;
-  const std::string_view own = stripped(fields[0], "", separators);
-  const std::size_t before = table_.keys.codes.size();
-  const auto join = [&](std::string_view neighbour) {
-    if (neighbour.empty()) return;
-    add_key(own);
-    add_key(neighbour);
-  };
-  for (std::size_t i = *layout_.first_neighbour; i < fields.size(); ++i) {
-    std::string_view rest = fields[i];
-    if (separators.empty()) join(std::exchange(rest, {}));
-    while (!rest.empty()) {
-      const std::size_t end = std::min(rest.find_first_of(separators), rest.size());
-      join(stripped(rest.substr(0, end), " '\"[{(", " '\"]})"));
-      rest.remove_prefix(std::min(end + 1, rest.size()));
-    }
-  }
-  if (table_.keys.codes.size() == before) add_lone(own);
 }
 
 void TableParser::add_lone(std::string_view field) {
@@ -178,18 +237,32 @@ void TableParser::add_key(std::string_view field) {
   if (static_cast<std::size_t>(keys.names.size()) == table_.name_lines.size()) return;
   require_no_cell_error(field);
   require_utf8_name(field);
+  if (field.find('\n') != std::string_view::npos) {
+    throw BadLine("the name " + shown(field) + " spans lines; a quote may not be closed");
+  }
   table_.name_lines.push_back(current_line());
 }
 
-Table TableParser::finish(Communicator& comm) {
+std::optional<Table> TableParser::finish(Communicator& comm, bool may_be_cut) {
+  end_line();
+  if (may_be_cut && comm.any(open_row_.happened())) return std::nullopt;
   end_text(comm);
-  table_.values = values_.finish(comm, line_in_file(0));
-  for (std::int64_t& line : table_.lines) line = line_in_file(line);
-  for (std::int64_t& line : table_.name_lines) line = line_in_file(line);
-  for (Sighting* seen : {&table_.doubtful_comment, &table_.half_row}) {
-    if (seen->happened()) seen->line = line_in_file(seen->line);
+  if (open_row_.happened()) {
+    refuse_line(line_in_file(open_row_.line), "the quote in " + shown(open_row_.text) +
+                                                  " is not closed within " +
+                                                  std::to_string(kMaxLinesOfRow) + " lines");
   }
-  if (last_row_ >= 0) table_.last_row_line = line_in_file(last_row_);
+  DecimalMarks marks;
+  for (const NumberColumn& column : numbers_) {
+    const DecimalMarks own = column.decimal_marks(comm);
+    marks = {marks.point || own.point, marks.comma || own.comma};
+  }
+  for (NumberColumn& column : numbers_) {
+    table_.numbers.push_back(column.finish(comm, line_in_file(0), marks));
+  }
+  for (Buffer<std::int64_t>* lines : {&table_.lines, &table_.name_lines, &table_.continued_lines}) {
+    for (std::int64_t& line : *lines) line = line_in_file(line);
+  }
   table_.missing_values = filter_.finish(comm, line_in_file(0));
   return std::move(table_);
 }

@@ -87,7 +87,8 @@ class BoxItems(PointItems):
 
     def meet(self, one, other):
         d = self.dimension
-        return all(max(one[i], other[i]) < min(one[d + i], other[d + i]) for i in range(d))
+        sides = zip(one[:d], one[d:], other[:d], other[d:], strict=True)
+        return all((a < e and c < b) or a == b == c == e for a, b, c, e in sides)
 
     def graph(self, weights, share, root):
         rows = np.reshape(self.rows[share], (-1, 2 * self.dimension))

@@ -9,7 +9,6 @@ from disredu._core.graph import Built, Csr
 _Ids: TypeAlias = NDArray[np.int64]
 # The values, and whether a whole number lost digits on its way into a float.
 _Numbers: TypeAlias = tuple[NDArray[Any], bool]
-_Sighting: TypeAlias = tuple[int, str] | None
 
 class Keys:
     """Vertices by number or by name. A code from FIRST_NAME on is an index into names()."""
@@ -19,6 +18,10 @@ class Keys:
     def of_integers(numbers: _Ids, /) -> Keys: ...
     @staticmethod
     def of_names(names: Iterable[str], /) -> Keys: ...
+    @staticmethod
+    def of_texts(texts: Iterable[str], /) -> Keys:
+        """As a text file's: a plain integer is a number."""
+    def take(self, places: _Ids, /) -> Keys: ...
     def __len__(self) -> int: ...
     @property
     def name_count(self) -> int: ...
@@ -77,19 +80,26 @@ class PairParser(LineParser):
     ) -> tuple[Built, int, _Ids, _Numbers, _Ids]:
         """Collective. The graph, the count of pairs, and vertex, weight and line of `n` lines."""
 
+class MarkedLines:
+    COMMENTS: ClassVar[MarkedLines]
+    DOUBTFUL: ClassVar[MarkedLines]
+    ROWS: ClassVar[MarkedLines]
+
 class TableLayout:
     delimiter: str
     in_brackets: bool
-    has_hash_names: bool
+    marked_lines: MarkedLines
+    numeric_columns: list[int]
     has_c_comments: bool
-    first_neighbour: int | None
-    list_separators: str
-    where: list[Condition]
+    has_end_marks: bool
     key_columns: list[int]
     key_parts: int
-    has_end_marks: bool
-    all_keys: bool
-    value_column: int | None
+    first_listed: int | None
+    list_separators: str
+    where: list[Condition]
+    number_columns: list[tuple[int, str]]
+    default_number: str
+    text_columns: list[int]
     min_fields: int
     max_fields: int
     header: list[bytes]
@@ -97,8 +107,8 @@ class TableLayout:
 class TableParser(LineParser):
     def __init__(self, layout: TableLayout, lines_before: int, /) -> None: ...
     def finish(
-        self, comm: int | None, /
-    ) -> tuple[Keys, _Numbers, _Ids, _Ids, _Sighting, _Ids, _Sighting, int, int, _Ids]:
+        self, comm: int | None, may_be_cut: bool, /
+    ) -> tuple[Keys, list[_Numbers], list[Keys], _Ids, _Ids, _Ids, _Ids, _Ids, int] | None:
         """Collective. The members of Table in cpp/io/table_parser.hpp."""
 
 class MatrixLayout:
@@ -119,9 +129,20 @@ class MatrixParser(LineParser):
     def finish(self, comm: int | None, /) -> tuple[_Ids, _Ids, list[str], _Ids, int, _Ids]:
         """Collective. The members of MatrixRows in cpp/io/matrix_parser.hpp."""
 
-def split_fields(line: bytes, delimiter: str, in_brackets: bool, /) -> list[bytes] | None: ...
+def split_fields(line: bytes, delimiter: str, in_brackets: bool, /) -> list[bytes] | None:
+    """None if the line ends inside quotes."""
+
 def is_number(text: bytes, /) -> bool: ...
-def starts_with_cell_error(text: bytes, /) -> bool: ...
+def is_missing(text: bytes, /) -> bool: ...
+def truth_value(text: bytes, /) -> float | None: ...
+def starts_comment(text: bytes, /) -> bool: ...
+def numbers_of(cells: list[str], lines: _Ids, noun: str, /) -> _Numbers: ...
+def admitted(test: Condition, cells: list[str], lines: _Ids, /) -> tuple[NDArray[np.uint8], int]:
+    """Which cells meet the condition, and how many are missing."""
+
+def split_clocks(times: Keys, /) -> tuple[Keys, _Ids]:
+    """See cpp/io/clocks.hpp."""
+
 def number_keys(comm: int | None, keys: Keys, more: Keys, /) -> tuple[int, _Ids, Keys]:
     """Collective. Empties `keys`. The vertex count, each key's id, and a share of the labels."""
 

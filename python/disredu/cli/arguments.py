@@ -36,6 +36,7 @@ class Request:
     example: bool
     format: str | None
     weights: str | None
+    default_weight: int | float | None
     vertices: str | None
     encoding: str | None
     columns: str | None
@@ -49,13 +50,16 @@ class Request:
     boxes: str | None
     group: str | None
     weight_column: str | None
+    cost_column: str | None
+    priority_column: str | None
     include: str | None
     exclude: str | None
     max_size: int | None
     exact_size: int | None
-    costs: str | None
+    # Each of these two is a file, or once the table is read the values of its column.
+    costs: Any
+    priority: Any
     budget: int | float | None
-    priority: str | None
     near: str | None
     solutions: int | None
     above: int | float | None
@@ -114,6 +118,7 @@ def _add_inputs(parser: _Parser) -> None:
     add("--example", action="store_true", help="the small graph that comes with disredu instead")
     add("--format", metavar="NAME", help="the graph's format, where detection is not wanted")
     add("--weights", metavar="FILE", help="vertex weights: one a line, or vertex,weight rows")
+    add("--default-weight", type=number, metavar="W", help="that of a vertex the weights leave out")
     add("--vertices", metavar="FILE", help="all of a table's vertices in order, one a line")
     add("--weight-attribute", metavar="NAME", help="that of the nodes in GraphML, GML or JSON")
     add("--encoding", metavar="NAME", help="that of text with no byte-order mark, if not UTF-8")
@@ -163,6 +168,8 @@ def _add_places(parser: _Parser) -> None:
     add("--boxes", metavar="X0,Y0,X1,Y1", help="the lower, then the upper columns of a box")
     add("--group", metavar="COLUMN", help="choose at most one row of each label in this column")
     add("--weight-column", metavar="COLUMN", help="the rows' weights")
+    add("--cost-column", metavar="COLUMN", help="the rows' costs, for --budget")
+    add("--priority-column", metavar="COLUMN", help="the rows' priorities")
 
 
 def _add_wishes(parser: _Parser) -> None:
@@ -180,9 +187,10 @@ def _add_outputs(parser: _Parser) -> None:
     add("-o", "--output", metavar="FILE", help="the solution")
     add(
         "--output-format",
-        choices=["mask", "ids", "pace", "rows", "blockers"],
-        help="0 or 1 for each vertex, the chosen ones (default for free labels), PACE's cover, the "
-        "chosen rows of a table of points or boxes, or what displaced each vertex left out",
+        choices=["mask", "ids", "bare", "pace", "rows", "blockers"],
+        help="0 or 1 for each vertex, the chosen ones (default for names), those with no quotes, "
+        "PACE's cover, the chosen rows of a table of points or boxes (default for .csv, .tsv, "
+        ".parquet and .xlsx), or what displaced each vertex left out",
     )
     add("--kernel", metavar="FILE", help="the kernel: weighted METIS, or ParHIP for .parhip")
     add("--trace", metavar="FILE", help="how to lift the kernel's solutions later, with --lift")
@@ -253,7 +261,7 @@ def _refuse_unknown(parser: argparse.ArgumentParser, word: str) -> NoReturn:
 def _check_places(parser: argparse.ArgumentParser, values: dict[str, Any]) -> None:
     if values["points"] and values["radius"] is None:
         parser.error("--points needs a --radius")
-    for name in ("radius", "metric", "group", "weight_column"):
+    for name in ("radius", "metric", "group", "weight_column", "cost_column", "priority_column"):
         if values[name] is not None and not (values["points"] or values["boxes"]):
             needed = "--points" if name in ("radius", "metric") else "--points or --boxes"
             parser.error(f"--{name.replace('_', '-')} needs {needed}")
@@ -283,16 +291,18 @@ def parse(words: Sequence[str]) -> Request:
         parser.error("--lift needs the --trace that was written with the kernel")
     if request.above is not None and request.solutions is None:
         parser.error("--above needs --solutions")
-    if (request.costs is None) != (request.budget is None):
-        parser.error("--costs and --budget go together; give both or neither")
+    if (request.costs is None and request.cost_column is None) != (request.budget is None):
+        parser.error("--budget goes together with --costs or --cost-column; give both or neither")
     _check_places(parser, values)
     limits = ["max_size", "exact_size", "budget"]
-    wishes = [*limits, "priority", "near"]
+    wishes = [*limits, "priority", "priority_column", "near"]
     for_edges = ["generate", "format", "vertices", "columns", "where", "weight_attribute"]
     conflicts = {
         "points": ["boxes", *for_edges],
         "boxes": ["radius", "metric", *for_edges],
         "weight_column": ["weights"],
+        "cost_column": ["costs"],
+        "priority_column": ["priority", "verify"],
         "generate": ["format", "weights", "vertices", "encoding", "columns", "header", "where"],
         "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
         "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions", *wishes],

@@ -14,8 +14,9 @@ from disredu.cli.display import Display
 from disredu.cli.paths import check_outputs, numbered, outputs_of, set_aside_unused
 from disredu.cli.summary import describe_run
 from disredu.examples import EXAMPLE_GRAPH
-from disredu.formats.answers.solutions import require_pace_numbers
+from disredu.formats.answers.solutions import solution_format
 from disredu.formats.items.geometry import Form
+from disredu.formats.places import PlaceColumns, read_places
 from disredu.io import read_graph
 from disredu.io.generators import generate
 from disredu.io.graph import Graph, load
@@ -49,12 +50,11 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
             hint_at_clique(comm, request.graph, "--problem clique")
         graph = _load(comm, request, solver.config.seed)
         _count_edges(graph)
-        if request.output_format == "pace":
-            require_pace_numbers(graph)
-        if request.output_format == "rows":
-            from disredu.formats.answers.chosen_rows import table_for
-
-            table_for(graph, request.output or "")
+        if graph._data.table is not None:
+            request = dataclasses.replace(request, **graph._data.table.values)
+        # An answer that could not be written is refused before the search.
+        format = "ids" if request.output_format == "blockers" else request.output_format
+        solution_format(graph, request.output or "", format)
         if request.verify:
             report, summary = check(graph, request, solver.config.problem)
         else:
@@ -116,13 +116,12 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
     if request.graph is None:
         return generate(str(request.generate), comm=comm.given, seed=seed)
     if coordinates := request.points or request.boxes:
-        from disredu.formats.items.place_table import PlaceColumns, read_places
-
         kind = "points" if request.points else "boxes"
-        form = Form(kind, request.radius, request.metric or "euclidean")
+        form = Form(kind, request.radius, request.metric)
         names = tuple(name.strip() for name in coordinates.split(","))
-        columns = PlaceColumns(names, request.weight_column, request.group)
-        reading = request.header, request.encoding, request.weights
+        values = request.weight_column, request.cost_column, request.priority_column
+        columns = PlaceColumns(names, request.group, *values)
+        reading = request.header, request.encoding, request.weights, request.default_weight
         return load(comm.given, read_places, request.graph, form, columns, *reading)
     return read_graph(
         request.graph,
@@ -130,6 +129,7 @@ def _load(comm: Ranks, request: Request, seed: int) -> Graph:
         format=request.format,
         weights=request.weights,
         vertices=request.vertices,
+        default_weight=request.default_weight,
         self_loops=request.self_loops,
         encoding=request.encoding,
         columns=request.columns,

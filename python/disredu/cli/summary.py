@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import os
 from typing import NamedTuple
 
+from disredu.runtime.cgroups import usable_cores
 from disredu.solving.report import Report
 from disredu.solving.verification import Verdict
 
@@ -97,7 +97,7 @@ def _advice(report: Report) -> list[str]:
         advice.append(f"--time-limit {limit} to search for longer")
     elif reason == "finished" and report["weight"] is not None and report["algorithm"] != "auto":
         advice.append("-a auto for a search and a bound")
-    cores = len(os.sched_getaffinity(0))
+    cores = usable_cores()
     has_used_one = report["ranks"] == 1 and report["config"]["threads"] == 1
     if has_used_one and cores > 1 and seconds >= _NOTICEABLE_SECONDS:
         advice.append(f"--threads auto to use up to {cores} cores")

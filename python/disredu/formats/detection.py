@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from disredu.formats.files import decoding
+from disredu.formats.files import signatures
 from disredu.formats.files.source import Source
 from disredu.formats.graph_files import metis, pairs
 from disredu.formats.items import packings
-from disredu.formats.table_files import phylip
+from disredu.formats.roles import phylip
 from disredu.runtime.errors import InputError
 
 FORMATS = (
@@ -33,18 +33,6 @@ FORMATS = (
     "xlsx",
     "parquet",
 )
-_ALIASES = {
-    "nodelink": "json",
-    "orlibrary": "orlib",
-    "dimacsbinary": "dimacs",
-    "excel": "xlsx",
-    "matrixmarket": "mtx",
-    "edges": "edgelist",
-    "snap": "edgelist",
-    "bgf": "parhip",
-    "adjacencylist": "adjlist",
-    "adjacencymatrix": "matrix",
-}
 METIS_EXTENSIONS = (".graph", ".metis", ".mgraph", ".chaco")
 _DIMACS_EXTENSIONS = (".col", ".clq", ".mis", ".mwvc", ".dimacs", ".gr")
 _FOREIGN = {
@@ -55,14 +43,6 @@ _FOREIGN = {
     rb"version \S+git-lfs": "a Git LFS pointer",
 }
 _SAMPLE_BYTES = 1 << 12
-
-
-def format_named(name: str) -> str:
-    """Return the entry of FORMATS for a name as a user may spell it."""
-    plain = re.sub(r"[-_. ]", "", str(name).lower())
-    if (format := _ALIASES.get(plain, plain)) not in FORMATS:
-        raise InputError(f"unknown format {name!r}; choose from {', '.join(FORMATS)}")
-    return format
 
 
 def _is_sized_matrix(source: Source, body: list[list[bytes]]) -> bool:
@@ -107,9 +87,10 @@ def _metis_or_edges(source: Source) -> str:
     if _is_sized_matrix(source, body):
         return "mtx"
     if is_named_metis:
-        has_zero = any(b"0" in fields[:2] for fields in body) and not header.weights_per_vertex
-        is_table = is_uniform and is_whole_numbers and (len(body) > header.vertices or has_zero)
-        return "edgelist" if is_table else "metis"
+        has_zero = (
+            any(b"0" in each[:2] for each in body) or not header.vertices
+        ) and not header.weights_per_vertex
+        return "edgelist" if is_uniform and is_whole_numbers and has_zero else "metis"
     is_numeric = all(re.fullmatch(rb"[-+\d.eE\s]*", b" ".join(fields)) for fields in body)
     may_be_cut = len(body) <= header.vertices and all(b"".join(f).isdigit() for f in body)
     is_ragged = 1 in widths or (bool(body) and not is_uniform and (rows_fit or may_be_cut))
@@ -118,11 +99,11 @@ def _metis_or_edges(source: Source) -> str:
 
 def detect(source: Source) -> str:
     """Return the entry of FORMATS that the file is in."""
-    if decoding.is_parhip(source.head) or (not source.rows and source.extension == ".parhip"):
+    if signatures.is_parhip(source.head) or (not source.rows and source.extension == ".parhip"):
         return "parhip"
-    if decoding.bitmap_preamble(source.head):
+    if signatures.bitmap_preamble(source.head):
         return "dimacs"
-    if marked := source.container or decoding.document_of(source.head):
+    if marked := source.container or signatures.document_of(source.head):
         return marked
     if not source.rows:
         return "edgelist"
@@ -153,7 +134,4 @@ def detect(source: Source) -> str:
     starts_with_p = source.extension in _DIMACS_EXTENSIONS and re.match(rb"\s*p\s", problem)
     if re.fullmatch(pairs.PROBLEM_LINE, problem) or has_edge_lines or starts_with_p:
         return "dimacs"
-    format = _metis_or_edges(source)
-    if format == "edgelist" and source.extension in (*METIS_EXTENSIONS, *_DIMACS_EXTENSIONS):
-        source.warn("despite its extension, the file has no header; reading it as an edge list")
-    return format
+    return _metis_or_edges(source)

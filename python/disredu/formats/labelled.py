@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from disredu.formats.assembly import Draft, GivenWeights
+from disredu.formats.assembly import Draft
+from disredu.formats.tables.cells import is_sum
+from disredu.formats.tables.table import Naming
+from disredu.formats.vertices import GivenWeights
 from disredu.graph.labels import (
     PART_SEPARATOR,
     Labels,
@@ -23,7 +26,6 @@ from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Array, Ids, counted
 
 _MAY_BE_HEADER = "; if that is a header, pass --header"
-_SUM_ROWS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 
 class Edges(NamedTuple):
@@ -47,6 +49,11 @@ class Edges(NamedTuple):
     def part_count(self) -> int:
         return len(self.parts) or 1
 
+    def naming(self, comm: Ranks) -> Naming:
+        """Collective."""
+        has_marks = any(name[:1] in "#%" for name in self.ends.names())
+        return Naming(self.part_count, bool(comm.allreduce(has_marks)))
+
 
 def text_parts(count: int) -> tuple[bool, ...]:
     """Return `Edges.parts` for a text, in which any column may hold integers."""
@@ -54,10 +61,11 @@ def text_parts(count: int) -> tuple[bool, ...]:
 
 
 class VertexList(NamedTuple):
-    """One rank's consecutive share of all vertices."""
+    """One rank's consecutive share of all vertices. `index_marks` are as in `Labels`."""
 
     keys: core.io.Keys
     origin: str = "vertices"
+    index_marks: tuple[int | None, ...] = ()
 
 
 def _extremes(comm: Ranks, numbers: Array) -> tuple[int, int]:
@@ -113,28 +121,26 @@ def _keys_by_position(comm: Ranks, ends: core.io.Keys, given: GivenWeights) -> c
     return core.io.Keys.of_integers(np.arange(starts[comm.rank], starts[comm.rank + 1]) + base)
 
 
-def _reconcile(draft: Draft, missing: Array, listed: Ids, origin: str) -> None:
+def _reconcile(draft: Draft, weighed: Ids, listed: Ids, origin: str) -> None:
     """Collective. Vertices that only the weights or only the edges mention."""
-    isolated = np.diff(draft.csr.offsets) == 0
+    isolated, missing = np.diff(draft.csr.offsets) == 0, np.ones(len(draft.csr.weights), bool)
     isolated[draft.built.looped] = False
     isolated[shares.send_to_owners(draft.comm, draft.starts, listed)[0]] = False
+    missing[shares.send_to_owners(draft.comm, draft.starts, weighed)[0]] = False
     names = draft.labels.values
     if names is not None and names.dtype == object:
         complaints = (
             f"{origin}: the row {name!r} looks like a sum, and no edge has such a vertex; remove it"
             for name in names[isolated & ~missing]
-            if str(name).casefold().rstrip(":") in _SUM_ROWS
+            if is_sum(str(name))
         )
         shares.refuse_any(draft.comm, next(complaints, None))
-    without_edges, without_weight = draft.describe(isolated), draft.describe(missing)
+    without_edges, without_weight = map(draft.own.describe, (isolated, missing))
     if without_edges and without_weight:
         raise InputError(
             f"{origin}: no edge has {without_edges}, and there is no weight for {without_weight}; "
             "weights and edges seem to name the vertices differently"
         )
-    if without_edges:
-        shares.warn(draft.comm, f"{origin}: no edge has {without_edges}; added as isolated")
-    draft.warn_of_missing(missing, origin)
 
 
 def _built(comm: Ranks, edges: Edges, ids: Ids, vertices: int) -> Draft:
@@ -163,13 +169,14 @@ def _of_those_mentioned(comm: Ranks, edges: Edges, given: GivenWeights | None) -
         may_lack_some=True
     )
     if given is not None and given.keys is not None:
-        lone = ids[2 * edges.lone_pairs]
-        _reconcile(draft, draft.weigh_by_id(ids[count:], given), lone, given.origin)
+        _reconcile(draft, ids[count:], ids[2 * edges.lone_pairs], given.origin)
+        draft.weights = draft.own.placed(given, ids[count:])
     elif given is not None:
-        draft.weigh_in_order(given.weights, given.origin)
+        draft.weights = draft.own.placed(given)
         if draft.labels.base is None:
-            shares.warn(
-                comm, f"{given.origin}: the ids have gaps; weights follow their rising order"
+            raise InputError(
+                f"{given.origin}: the ids have gaps, so a bare list of weights has no order to "
+                "follow; give `vertex,weight` rows, or the order with --vertices"
             )
     return draft
 
@@ -198,12 +205,12 @@ def _of_those_listed(
     draft = _built(comm, edges, ids, comm.allreduce(len(keys)))
     if named := comm.allreduce(edges.ends.name_count + keys.name_count) > 0:
         keys = core.io.Keys.of_names(map(keys.text, range(len(keys))))
-    draft.labels = _labels(comm, edges, keys, draft.starts, named)
-    if given is not None and given.keys is not None:
-        ids = _places(comm, listed, given.keys, given.origin)
-        draft.warn_of_missing(draft.weigh_by_id(ids, given), given.origin)
-    elif given is not None:
-        draft.weigh_in_order(given.weights, given.origin)
+    draft.labels = _labels(comm, edges, keys, draft.starts, named)._replace(
+        index_marks=listed.index_marks
+    )
+    if given is not None:
+        places = None if given.keys is None else _places(comm, listed, given.keys, given.origin)
+        draft.weights = draft.own.placed(given, places)
     return draft
 
 

@@ -1,29 +1,32 @@
-"""Reading a graph in any format. The larger readers are imported on use, for a quick start."""
+"""Reading a graph in any format. The rarer readers are imported on use, for a quick start."""
 
 from __future__ import annotations
 
-import dataclasses
+import re
 from typing import Any
 
 import numpy as np
 
-from disredu.formats.assembly import (
-    Draft,
-    GivenWeights,
-    require_loop_policy,
-)
-from disredu.formats.cells.choices import Choices
-from disredu.formats.cells.vertex_lists import beside, vertex_list
-from disredu.formats.cells.weight_file import weights_given
-from disredu.formats.detection import METIS_EXTENSIONS, detect, format_named
-from disredu.formats.files import decoding
-from disredu.formats.files.source import Role, Source, opened
+from disredu.formats.assembly import Draft, require_loop_policy
+from disredu.formats.detection import FORMATS, METIS_EXTENSIONS, detect
+from disredu.formats.files import signatures
+from disredu.formats.files.source import Line, Source, opened, prefixed
 from disredu.formats.graph_files.metis import read_metis
-from disredu.formats.graph_files.pairs import read_dimacs, read_matrix
+from disredu.formats.graph_files.pairs import read_dimacs, read_matrix_market
 from disredu.formats.items import packings
 from disredu.formats.items.set_systems import read_sets
 from disredu.formats.labelled import Edges, VertexList, draft_from_edges, text_parts
-from disredu.formats.table_files import phylip
+from disredu.formats.roles import adjacency, phylip
+from disredu.formats.roles.lists import beside, vertex_list
+from disredu.formats.roles.matrix import find_matrix, heads_matrix, read_matrix
+from disredu.formats.roles.pairs import heads_pairs, read_pairs
+from disredu.formats.roles.spellings import merge_accents, warn_of_lookalikes
+from disredu.formats.roles.weights import weights_given
+from disredu.formats.tables.choices import Choices
+from disredu.formats.tables.layout import DELIMITERS, Wish
+from disredu.formats.tables.opening import table_in
+from disredu.formats.tables.table import Naming
+from disredu.formats.vertices import GivenWeights, checked_default
 from disredu.graph.distributed import GraphData
 from disredu.graph.reading import Reading
 from disredu.runtime import shares
@@ -31,14 +34,14 @@ from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks
+from disredu.runtime.words import choose
 
-_DELIMITERS_OF = {"csv": (";", ","), **dict.fromkeys(("tsv", "xlsx"), ("\t",))}
+_DELIMITERS_OF = {"csv": (";", ","), "tsv": ("\t",)}
+_TABLES = ("edgelist", "csv", "tsv", "matrix", "adjlist", "sif", "sets", "xlsx", "parquet")
 
 
-def _role(format: str | None) -> Role:
-    if format in (None, "edgelist", "csv", "tsv", "matrix", "parquet"):
-        return "edges"
-    return "keyed rows" if format in ("adjlist", "sif") else "rows"
+def _may_be_row(line: Line) -> bool:
+    return line.is_attached and re.search(rb"[\t,;]", line.text) is not None
 
 
 def _read_guessed_metis(source: Source) -> Draft:
@@ -55,65 +58,67 @@ def _read_guessed_metis(source: Source) -> Draft:
 
 
 def _read_table(source: Source, format: str, stated: str | None, choices: Choices) -> Draft | Edges:
-    from disredu.formats.cells import tables
-    from disredu.formats.table_files import adjacency, edge_list, matrix_file
-
     stated = None if stated == source.container else stated
-    if stated != "edgelist":
+    is_edge_list, is_open = stated == "edgelist", stated is None and choices.columns is None
+    if not is_edge_list:
         adjacency.refuse_multiline(source)
-    if format in ("adjlist", "sif"):
-        return adjacency.read_adjacency_list(source, format, choices)
-    if stated is None and choices.columns is None and adjacency.has_colons(source):
-        return adjacency.read_adjacency_list(source, "adjlist", choices)
-    sample = tables.sample_edges(source, _DELIMITERS_OF.get(format, tables.DELIMITERS))
-    may_be_matrix = format == "matrix" or (stated != "edgelist" and choices.columns is None)
-    if may_be_matrix and (
-        shape := matrix_file.find_matrix(source, sample, choices, format == "matrix")
-    ):
-        return matrix_file.read_matrix_file(source, sample.delimiter, shape, choices)
-    if stated is None and choices.is_for_matrix and phylip.has_count(source):
+    if format in ("adjlist", "sif") or (is_open and adjacency.has_colons(source)):
+        return adjacency.read_adjacency_list(
+            source, "sif" if format == "sif" else "adjlist", choices
+        )
+    if is_open and choices.is_for_matrix and phylip.has_count(source):
         return phylip.read_phylip(source, choices)
-    return edge_list.read_edge_list(source, sample, stated, choices)
+    wish = Wish(
+        choices.header,
+        choices.names,
+        lambda row, later: heads_matrix(row, later) or heads_pairs(row, later),
+        _DELIMITERS_OF.get(format, DELIMITERS),
+    )
+    table = table_in(source, wish)
+    if not is_edge_list and (matrix := find_matrix(table, choices, format == "matrix")):
+        return read_matrix(table, matrix, choices, f"{source.path}: ")
+    return read_pairs(table, choices, is_edge_list, source.path)
 
 
 def _read_content(
     source: Source, stated: str | None, choices: Choices, weight: str | None
 ) -> Draft | Edges:
-    if source.size == 0 and not (source.container == "parquet" and _role(stated) == "edges"):
+    if source.size == 0:
         raise InputError("the file is empty")
     format = stated or detect(source)
     if format in ("xlsx", "parquet") and format != source.container:
         raise InputError(f"the file is not {format}")
+    if source.container and format not in _TABLES:
+        raise InputError(f"the file is {source.container}, not {format}")
     if format in ("graphml", "gml", "json"):
         from disredu.formats.graph_files.documents import read_document
 
         choices.require_unused(f"a file in the format {format}")
-        return read_document(source, format, weight)
+        return read_document(source, format, weight, choices.default_weight)
     if weight != "weight":
         raise InputError(f"a file in the format {format} has no attribute to take weights from")
-    if decoding.bitmap_preamble(source.head):
+    if signatures.bitmap_preamble(source.head):
         from disredu.formats.graph_files.bitmaps import read_bitmap
 
         if format != "dimacs":
             raise InputError(f"the file is binary DIMACS, not {format}")
         choices.require_unused("a binary DIMACS file")
-        return read_bitmap(source)
+        return read_bitmap(source, choices)
     if format == "sets":
         choices.require_unused("a file of sets")
         return read_sets(source)
-    if source.container == "parquet":
-        if _role(stated) == "edges":
-            from disredu.formats.table_files.parquet import read_parquet
-
-            return read_parquet(source, stated, choices)
-        choices = dataclasses.replace(choices, header=True)
     is_guess = not stated and source.extension not in METIS_EXTENSIONS
     if format == "metis" and is_guess and choices != Choices():
         format = "edgelist"
-    if not source.rows and format != "parhip":
+    has_data = source.rows or source.container or format == "parhip"
+    if not has_data and not (format in _TABLES and any(map(_may_be_row, source.lines))):
         source.warn("the file has no data; reading it as a graph with no edges")
-        parts = text_parts(choices.part_count)
-        return Edges(core.io.Keys(), np.empty(0, np.int64), Reading(format), parts=parts)
+        return Edges(
+            core.io.Keys(),
+            np.empty(0, np.int64),
+            Reading(format),
+            parts=text_parts(choices.part_count),
+        )
     if format == "phylip":
         return phylip.read_phylip(source, choices)
     if format in ("cats", "orlib"):
@@ -121,7 +126,7 @@ def _read_content(
         return packings.read_cats(source) if format == "cats" else packings.read_orlib(source)
     if format in ("dimacs", "pace", "mtx"):
         choices.require_unused(f"a file in the format {format}", takes_where=True)
-        return read_matrix(source, choices) if format == "mtx" else read_dimacs(source, choices)
+        return (read_matrix_market if format == "mtx" else read_dimacs)(source, choices)
     if format not in ("metis", "parhip"):
         return _read_table(source, format, stated, choices)
     choices.require_unused(f"a file in the format {format}")
@@ -135,8 +140,6 @@ def _read_content(
 def _draft_of_table(
     source: Source, edges: Edges, given: GivenWeights | None, listed: VertexList | None
 ) -> Draft:
-    from disredu.formats.cells.spellings import merge_accents, warn_of_lookalikes
-
     merge_accents(
         source.comm, edges.ends, given.keys if given else None, listed.keys if listed else None
     )
@@ -155,24 +158,26 @@ def read_file(
     weight: str | None,
     table: dict[str, Any],
     vertices: Any,
+    default_weight: Any,
 ) -> GraphData:
     """Collective. See disredu.read_graph."""
     require_loop_policy(comm, self_loops)
     shares.require_same(comm, format=format, encoding=encoding, weight=weight, **table)
     vertices = vertices if comm.rank == 0 else None
-    weights = beside(vertices, weights)
-    choices = Choices.of(**table, has_list=comm.bcast(vertices is not None))
-    stated = None if format is None else format_named(format)
-    # A fault in the weights shows early, unless only the headings can tell the form of an id.
-    given = weights_given(comm, weights, encoding, 1) if choices.part_count == 1 else None
-    with opened(comm, path, encoding, _role(stated)) as source:
+    weights, default = beside(vertices, weights), checked_default(default_weight)
+    choices = Choices.of(**table, has_list=comm.bcast(vertices is not None), default_weight=default)
+    stated = None if format is None else choose("format", format, FORMATS)
+    with opened(comm, path, encoding) as source:
         content = _read_content(source, stated, choices, weight)
-    if not isinstance(content, Draft):
-        given = given or weights_given(comm, weights, encoding, content.part_count)
+    if isinstance(content, Draft):
+        if given := weights_given(
+            comm, weights, Naming.of(comm, content.labels), encoding, default
+        ):
+            content.weights = content.own.placed(given)
+    else:
+        given = weights_given(comm, weights, content.naming(comm), encoding, default)
         listed = vertex_list(comm, vertices, content, encoding)
         content = _draft_of_table(source, content, given, listed)
-    elif given is not None:
-        content.weigh(given)
     if content.reading.header and not content.vertices:
         source.warn("the table has a header and no rows; reading it as a graph with no vertices")
     if source.container:
@@ -180,7 +185,5 @@ def read_file(
     if given is not None:
         origin = "argument" if given.lines is None else given.origin
         content.reading = content.reading._replace(weights=origin)
-    try:
+    with prefixed(f"{given.origin if given else source.path}: "):
         return content.finish(self_loops, source.path)
-    except InputError as error:
-        raise InputError(f"{given.origin if given else source.path}: {error}") from None

@@ -115,7 +115,7 @@ class DistributedGraph:
         """This rank's vertices as results name them: the user's labels, or else 0-based ids."""
         if self._labels.values is not None:
             return self._labels.values.copy()
-        return np.arange(self.first_vertex, self.first_vertex + self.num_local_vertices)
+        return self._labels.handed_out(np.arange(self.num_local_vertices) + self.first_vertex)
 
     @property
     def has_free_labels(self) -> bool:
@@ -160,7 +160,8 @@ class DistributedGraph:
         chosen = np.flatnonzero(self._checked_mask(local_mask))
         values = self._labels.values
         mine = chosen + self.first_vertex if values is None else values[chosen]
-        return shares.gather(self._ranks, mine, root)
+        whole = shares.gather(self._ranks, mine, root)
+        return None if whole is None else self._labels.handed_out(whole)
 
     @collective
     def name_vertices(self, local_mask: ArrayLike, root: int = 0) -> list[Any] | None:

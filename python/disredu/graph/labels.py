@@ -37,7 +37,10 @@ def spells_integer(name: str) -> bool:
 def joined(parts: Iterable[object]) -> str:
     """Return the one name of an id of several columns. The part 7.0 is 7."""
     return PART_SEPARATOR.join(
-        str(int(part) if isinstance(part, float) and part.is_integer() else part) for part in parts
+        part.decode(errors="backslashreplace")
+        if isinstance(part, bytes)
+        else str(int(part) if isinstance(part, float) and part.is_integer() else part)
+        for part in parts
     )
 
 
@@ -66,6 +69,23 @@ def earlier_twins(comm: Ranks, keys: core.io.Keys) -> Ids:
     return np.where(found < np.arange(first, first + len(keys)), found, -1)
 
 
+class IdsFromZero(np.ndarray[Any, Any]):
+    """Vertices of an input that counts from 1. The type says what they mean when they come back."""
+
+    def __array_ufunc__(self, ufunc: Any, method: Any, *inputs: Any, **options: Any) -> Any:
+        """What is computed from them, such as the numbers from 1, is a plain array."""
+
+        def plain(each: Any) -> Any:
+            return np.asarray(each) if isinstance(each, IdsFromZero) else each
+
+        if "out" in options:
+            options["out"] = tuple(map(plain, options["out"]))
+        return getattr(ufunc, method)(*map(plain, inputs), **options)
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
 class Labels(NamedTuple):
     """The labels of one rank's vertices.
 
@@ -74,18 +94,26 @@ class Labels(NamedTuple):
         values: The labels in results, if those are not the 0-based ids.
         parts: If above 1, each value is a tuple that a file has in so many columns.
         may_lack_some: The input named only the vertices that are in some pair.
+        are_bare_rows: The vertices are the rows of an array of places, which no index names.
+        index_marks: Of the index of each rank's frame, if the vertices are the rows of one.
     """
 
     base: int | None = 0
     values: Array | None = None
     parts: int = 1
     may_lack_some: bool = False
+    are_bare_rows: bool = False
+    index_marks: tuple[int | None, ...] = ()
 
     @property
     def hint(self) -> str:
         """The end of a message about a vertex that the graph does not have."""
         fix = "; to add those that no pair names, list all with --vertices (in Python, vertices=)"
         return fix if self.may_lack_some else ""
+
+    def handed_out(self, labels: Array) -> Array:
+        """Return labels in a type that tells them from the input's numbers, if they differ."""
+        return labels.view(IdsFromZero) if self.values is None and self.base else labels
 
     def cells(self, label: Any) -> list[str]:
         """Return a label as the columns of a solution file."""

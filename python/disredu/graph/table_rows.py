@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, Protocol
 
-from disredu.runtime.shares import Ids
+from disredu.runtime.atomic import StrPath
+from disredu.runtime.shares import Mask
 
 
-class TableRows(NamedTuple):
-    """One rank's lines of it, one for each vertex, as UTF-8 with no line end.
+class TableRows(Protocol):
+    """What a graph needs of it; see formats/answers/chosen_rows.py."""
 
-    Attributes:
-        container: "xlsx" or "parquet" if the lines were made from such a file.
-        numbers: Those of the lines, from 1.
-    """
+    values: dict[str, Any]
 
-    path: str
-    container: str | None
-    delimiter: str
-    header: bytes | None
-    header_number: int
-    lines: list[bytes]
-    numbers: Ids
+    def require_writable(self, path: StrPath) -> None: ...
+
+    def write(self, mask: Mask, path: StrPath) -> None: ...
+
+    def find(self, source: Any, is_stale: bool) -> Mask | None: ...

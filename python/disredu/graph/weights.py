@@ -143,6 +143,15 @@ def unify(comm: Ranks, weights: Weights) -> Weights:
     return Weights(weights.values, comm.allreduce(weights.rounded, op=MPI.LOR))
 
 
+def filled(comm: Ranks, weights: Weights, gaps: Mask, default: float) -> Weights:
+    """Collective. Return the weights with `default` in the gaps."""
+    fill = as_weights([default]).values
+    is_alike = fill.dtype == weights.values.dtype
+    values = np.where(gaps, *(e if is_alike else e.astype(object) for e in (fill, weights.values)))
+    share = as_weights(values)
+    return unify(comm, Weights(share.values, share.rounded or weights.rounded))
+
+
 def _chunks(values: Array, mask: Mask | None) -> Iterator[Array]:
     for start in range(0, len(values), _CHUNK):
         part = slice(start, start + _CHUNK)

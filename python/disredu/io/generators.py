@@ -15,8 +15,6 @@ from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks
 
 FAMILIES = ("gnm", "rgg2d", "rhg")
-_ALIASES = {"gnm_undirected": "gnm", "rgg": "rgg2d"}
-_SHORT_OPTIONS = {"r": "radius", "g": "gamma", "d": "avg_degree", "s": "seed"}
 _COMMON_OPTIONS = ("n", "N", "m", "M", "avg_degree", "seed", "min_weight", "max_weight")
 _OWN_OPTIONS = {"gnm": (), "rgg2d": ("radius",), "rhg": ("gamma",)}
 _REAL_OPTIONS = ("avg_degree", "radius", "gamma")
@@ -49,16 +47,16 @@ def _parse(spec: str, keywords: dict[str, Any]) -> tuple[str, dict[str, Any]]:
         name, equals, value = map(str.strip, part.partition("="))
         given.append((name, value) if equals else ("type", name))
     families = [str(value) for name, value in given if name == "type"]
-    family = families[0].lower().replace("-", "_") if len(families) == 1 else ""
-    if (family := _ALIASES.get(family, family)) not in FAMILIES:
+    family = families[0].lower() if len(families) == 1 else ""
+    if family not in FAMILIES:
         raise InputError(
             f"expected one of the families {', '.join(FAMILIES)}, as in 'rgg2d;N=20;M=22', "
             f"not {spec!r}"
         )
     known = (*_COMMON_OPTIONS, *_OWN_OPTIONS[family])
     options: dict[str, Any] = {}
-    for short, value in given:
-        if (name := _SHORT_OPTIONS.get(short, short)) == "type":
+    for name, value in given:
+        if name == "type":
             continue
         if name not in known:
             raise InputError(f"{family} has no option {name!r}; it has {', '.join(known)}")

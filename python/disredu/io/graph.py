@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from disredu.formats.graph_files.writing import write_graph
-from disredu.formats.items.geometry import Form, graph_from_places
+from disredu.formats.items.geometry import Form
 from disredu.formats.items.set_systems import graph_from_sets
 from disredu.formats.objects.arrays import graph_from_csr, graph_from_edges
 from disredu.formats.objects.interop import (
@@ -16,7 +16,8 @@ from disredu.formats.objects.interop import (
     graph_to_scipy,
 )
 from disredu.formats.objects.networks import graph_from_network
-from disredu.formats.objects.reweighing import reweighed
+from disredu.formats.places import graph_from_places
+from disredu.formats.roles.weights import reweighed
 from disredu.graph.distributed import DistributedGraph, GraphData, SelfLoops
 from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks, collective
@@ -44,7 +45,8 @@ class Graph(DistributedGraph):
     Make one with a `from_...` method, `disredu.read_graph` or `disredu.generate`. All of these are
     collective and never change the caller's arrays. They drop self-loops and repeated edges and
     complete one-way edges, with one warning; `self_loops="forbid"` keeps a looped vertex out of
-    every solution. Missing weights are 1.
+    every solution. With no weights, each is 1. Weights that leave a vertex out are an error, unless
+    `default_weight` gives one.
 
     Attributes:
         comm: The communicator whose ranks hold the graph.
@@ -65,6 +67,7 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int | None = None,
         self_loops: SelfLoops = "ignore",
+        default_weight: float | None = None,
     ) -> Graph:
         """Make a graph from each rank's own consecutive rows, with global 0-based `indices`.
 
@@ -75,6 +78,7 @@ class Graph(DistributedGraph):
             weights: One for each row; 1 by default.
             comm: The ranks that share the graph; MPI.COMM_WORLD by default.
             self_loops: "ignore" drops a loop, and "forbid" keeps its vertex out of every solution.
+            default_weight: That of a vertex which a mapping, a Series or an attribute leaves out.
 
         Raises:
             InputError: On every rank, for bad input.
@@ -82,7 +86,9 @@ class Graph(DistributedGraph):
         >>> Graph.from_csr([0, 1, 3, 4], [1, 0, 2, 1]).num_edges
         2
         """
-        return load(comm, graph_from_csr, indptr, indices, weights, root, self_loops)
+        return load(
+            comm, graph_from_csr, indptr, indices, weights, root, self_loops, default_weight
+        )
 
     @staticmethod
     def from_edges(
@@ -93,6 +99,7 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int | None = None,
         self_loops: SelfLoops = "ignore",
+        default_weight: float | None = None,
         columns: str | Sequence[Any] | None = None,
         header: bool | None = None,
         where: str | None = None,
@@ -111,6 +118,7 @@ class Graph(DistributedGraph):
             num_vertices: Their number, where neither the weights nor the highest id tell it.
             comm: The ranks that share the graph; MPI.COMM_WORLD by default.
             self_loops: "ignore" drops a loop, and "forbid" keeps its vertex out of every solution.
+            default_weight: That of a vertex which a mapping, a Series or an attribute leaves out.
 
         Raises:
             InputError: On every rank, for bad input.
@@ -120,7 +128,16 @@ class Graph(DistributedGraph):
         """
         table = {"columns": columns, "header": header, "where": where}
         return load(
-            comm, graph_from_edges, edges, weights, num_vertices, root, self_loops, table, vertices
+            comm,
+            graph_from_edges,
+            edges,
+            weights,
+            num_vertices,
+            root,
+            self_loops,
+            table,
+            vertices,
+            default_weight,
         )
 
     @staticmethod
@@ -131,6 +148,7 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int = 0,
         self_loops: SelfLoops = "ignore",
+        default_weight: float | None = None,
         where: str | None = None,
     ) -> Graph:
         """Make a graph from the nonzero entries of the square matrix on `root`.
@@ -142,6 +160,7 @@ class Graph(DistributedGraph):
             weights: One for each row; 1 by default.
             comm: The ranks that share the graph; MPI.COMM_WORLD by default.
             self_loops: "ignore" drops a loop, and "forbid" keeps its vertex out of every solution.
+            default_weight: That of a vertex which a mapping, a Series or an attribute leaves out.
 
         Raises:
             InputError: On every rank, for bad input.
@@ -150,7 +169,9 @@ class Graph(DistributedGraph):
         >>> Graph.from_scipy(csr_array([[0, 0.9], [0.9, 0]]), where=">0.5").num_edges
         1
         """
-        return load(comm, graph_from_scipy, matrix, weights, root, self_loops, where)
+        return load(
+            comm, graph_from_scipy, matrix, weights, root, self_loops, where, default_weight
+        )
 
     @staticmethod
     def from_networkx(
@@ -160,6 +181,7 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int = 0,
         self_loops: SelfLoops = "ignore",
+        default_weight: float | None = None,
     ) -> Graph:
         """Make a graph from any kind of networkx graph on `root`; results use its nodes.
 
@@ -169,6 +191,7 @@ class Graph(DistributedGraph):
             G: The graph. Directions and parallel edges are dropped.
             comm: The ranks that share the graph; MPI.COMM_WORLD by default.
             self_loops: "ignore" drops a loop, and "forbid" keeps its vertex out of every solution.
+            default_weight: That of a vertex which a mapping, a Series or an attribute leaves out.
 
         Raises:
             InputError: On every rank, for bad input.
@@ -177,7 +200,9 @@ class Graph(DistributedGraph):
         >>> solve(Graph.from_networkx(networkx.path_graph("abc"))).vertices()
         ['a', 'c']
         """
-        return load(comm, graph_from_network, G, "networkx", weight, root, self_loops)
+        return load(
+            comm, graph_from_network, G, "networkx", weight, root, self_loops, default_weight
+        )
 
     @staticmethod
     def from_igraph(
@@ -187,6 +212,7 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int = 0,
         self_loops: SelfLoops = "ignore",
+        default_weight: float | None = None,
     ) -> Graph:
         """Make a graph from igraph's. Results use the attribute `name`, or else the ids.
 
@@ -196,7 +222,7 @@ class Graph(DistributedGraph):
         >>> solve(Graph.from_igraph(igraph.Graph([(0, 1), (1, 2)]))).vertices()
         [0, 2]
         """
-        return load(comm, graph_from_network, G, "igraph", weight, root, self_loops)
+        return load(comm, graph_from_network, G, "igraph", weight, root, self_loops, default_weight)
 
     @staticmethod
     def from_rustworkx(
@@ -206,6 +232,7 @@ class Graph(DistributedGraph):
         comm: MPI.Comm | None = None,
         root: int = 0,
         self_loops: SelfLoops = "ignore",
+        default_weight: float | None = None,
     ) -> Graph:
         """Make a graph from rustworkx's. Results use its indices.
 
@@ -215,25 +242,32 @@ class Graph(DistributedGraph):
         >>> solve(Graph.from_rustworkx(rustworkx.generators.path_graph(3))).vertices()
         [0, 2]
         """
-        return load(comm, graph_from_network, G, "rustworkx", weight, root, self_loops)
+        return load(
+            comm, graph_from_network, G, "rustworkx", weight, root, self_loops, default_weight
+        )
 
     @staticmethod
     def from_sets(
-        sets: Any, weights: Any = None, *, comm: MPI.Comm | None = None, root: int | None = 0
+        sets: Any,
+        weights: Any = None,
+        *,
+        comm: MPI.Comm | None = None,
+        root: int | None = 0,
+        default_weight: float | None = None,
     ) -> Graph:
         """Make the graph of a set packing: each set is a vertex, joined to those it overlaps.
 
         `sets` are collections of any hashable elements, a mapping from names to such, or a sparse
-        matrix with a row for each set. With `root=None`, each rank passes its consecutive share.
-        The edges are listed only if they are few.
+        matrix or a frame of 0 and 1 with a row for each set. With `root=None`, each rank passes its
+        consecutive share. The edges are listed only if they are few.
 
-        `weights` has one for each set, or is a mapping by name; each is 1 by default. `comm` and
-        the errors are as in `from_points`.
+        `weights` has one for each set, or is a mapping by name; each is 1 by default. `comm`,
+        `default_weight` and the errors are as in `from_points`.
 
         >>> solve(Graph.from_sets([{1, 2}, {2, 3}, {3, 4}], [2, 3, 2])).vertices()
         [0, 2]
         """
-        return load(comm, graph_from_sets, sets, weights, root)
+        return load(comm, graph_from_sets, sets, weights, root, default_weight)
 
     @staticmethod
     def from_points(
@@ -241,25 +275,29 @@ class Graph(DistributedGraph):
         radius: Any,
         weights: ArrayLike | None = None,
         *,
-        metric: str = "euclidean",
+        metric: str | None = None,
         groups: Any = None,
         comm: MPI.Comm | None = None,
         root: int | None = 0,
+        default_weight: float | None = None,
     ) -> Graph:
         """Make the graph in which points conflict at a distance of at most `radius`.
 
-        Vertex i is row i. The edges are listed only if they are few.
+        A pandas index names the items, and else vertex i is row i. The edges are listed only if
+        they are few.
 
         Args:
             points: An (n, d) array or frame of coordinates.
             radius: A number of at least 0, or a timedelta if the points are times.
-            weights: One for each row; 1 by default.
-            metric: With "haversine" a row is latitude and longitude in degrees, and the radius
-                is in km on a sphere of 6,371 km.
-            groups: A label for each row. At most one row of each label is chosen. None, NaN and
-                the empty string are no label.
+            weights: One for each row; 1 by default. A Series is matched by its index.
+            metric: "euclidean" by default, but it must be given for columns called lat and lon.
+                With "haversine" a row is latitude and longitude in degrees, and the radius is in
+                km on a sphere of 6,371 km.
+            groups: A label for each row. At most one row of each label is chosen. A missing
+                value or the empty string is no label.
             comm: The ranks that share the graph; MPI.COMM_WORLD by default.
             root: The rank that passes all rows. With None, each passes its consecutive share.
+            default_weight: That of a row which a mapping or a Series leaves out.
 
         Raises:
             InputError: For a coordinate that is not finite or a latitude past 90, with its row.
@@ -268,7 +306,7 @@ class Graph(DistributedGraph):
         [0, 2]
         """
         form = Form("points", radius, metric)
-        return load(comm, graph_from_places, points, form, weights, groups, root)
+        return load(comm, graph_from_places, points, form, weights, groups, root, default_weight)
 
     @staticmethod
     def from_boxes(
@@ -278,6 +316,7 @@ class Graph(DistributedGraph):
         groups: Any = None,
         comm: MPI.Comm | None = None,
         root: int | None = 0,
+        default_weight: float | None = None,
     ) -> Graph:
         """Make the graph in which boxes conflict where their insides overlap. They may touch.
 
@@ -287,19 +326,22 @@ class Graph(DistributedGraph):
         >>> solve(Graph.from_boxes([(0, 2), (1, 3), (2, 4)], [2, 3, 2])).vertices()
         [0, 2]
         """
-        return load(comm, graph_from_places, boxes, Form("boxes"), weights, groups, root)
+        return load(
+            comm, graph_from_places, boxes, Form("boxes"), weights, groups, root, default_weight
+        )
 
     @collective
-    def with_weights(self, weights: Any) -> Graph:
+    def with_weights(self, weights: Any, *, default_weight: float | None = None) -> Graph:
         """Collective. Return a graph that shares these edges and labels, under other weights.
 
-        They are this rank's own, all of them on rank 0, or a mapping by the input's names.
+        They are this rank's own, all of them on rank 0, or a mapping or a Series by the input's
+        names. `default_weight` is for a vertex that those leave out.
 
         >>> path = Graph.from_edges([(0, 1), (1, 2)], [2, 3, 2])
         >>> solve(path.with_weights([1, 3, 1])).vertices()
         [1]
         """
-        return Graph(reweighed(self, weights))
+        return Graph(reweighed(self, weights, default_weight))
 
     @collective
     def to_scipy(self, root: int = 0) -> tuple[Any, Array] | None:

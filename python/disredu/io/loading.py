@@ -6,11 +6,11 @@ import os
 import sys
 from typing import Any
 
-from disredu.formats.cells.choices import Columns
-from disredu.formats.files.typed_tables import is_columnar
-from disredu.formats.objects.fingerprint import warn_if_different
+from disredu.formats.objects.fingerprint import require_alike
 from disredu.formats.objects.networks import graph_from_network, library_of
 from disredu.formats.reading import read_file
+from disredu.formats.tables.choices import Columns
+from disredu.formats.tables.frames import is_frame
 from disredu.graph.distributed import SelfLoops
 from disredu.io.graph import Graph, load
 from disredu.runtime.atomic import StrPath
@@ -19,12 +19,12 @@ from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.words import choose
 
-_TABLE_OPTIONS = ("self_loops", "columns", "header", "where", "vertices")
+_TABLE_OPTIONS = ("self_loops", "columns", "header", "where", "vertices", "default_weight")
 _OPTIONS_OF = {
-    "Graph": (),
+    "Graph": ("default_weight",),
     "path": (*_TABLE_OPTIONS, "format", "encoding", "weight"),
-    "network": ("self_loops", "weight"),
-    "scipy": ("self_loops", "where"),
+    "network": ("self_loops", "weight", "default_weight"),
+    "scipy": ("self_loops", "where", "default_weight"),
     "edges": _TABLE_OPTIONS,
 }
 _DESCRIPTIONS = {
@@ -50,13 +50,14 @@ def read_graph(
     where: str | None = None,
     weight: str | None = "weight",
     vertices: Any = None,
+    default_weight: float | None = None,
 ) -> Graph:
     """Collective. Read a graph; each rank gets consecutive vertices, balanced by edges.
 
     Args:
-        path: A file in one of FORMATS. Text may be compressed with gzip, bzip2 or xz.
+        path: A file in any of the formats. Text may be compressed with gzip, bzip2 or xz.
         comm: The ranks that share the graph; MPI.COMM_WORLD by default.
-        format: One of FORMATS, in place of detection from content and extension.
+        format: Its name, in place of detection from content and extension.
         weights: Replaces the file's own weights: the path of a file with one weight a line or
             `vertex,weight` rows, or rank 0's whole array or mapping.
         self_loops: "forbid" keeps a vertex with a loop out of every solution.
@@ -68,6 +69,7 @@ def read_graph(
         weight: The nodes' attribute in GraphML, GML and JSON.
         vertices: All of a table's vertices in order, also those that no pair names: the path of a
             file with one a line, or rank 0's list.
+        default_weight: That of a vertex which the weights leave out. Without it, that is an error.
 
     Raises:
         InputError: On every rank, naming the file, the line and the cause.
@@ -78,9 +80,8 @@ def read_graph(
     2
     """
     table = {"columns": columns, "header": header, "where": where}
-    return load(
-        comm, read_file, path, format, weights, self_loops, encoding, weight, table, vertices
-    )
+    options = self_loops, encoding, weight, table, vertices, default_weight
+    return load(comm, read_file, path, format, weights, *options)
 
 
 def _kind_of(x: object) -> str:
@@ -93,7 +94,7 @@ def _kind_of(x: object) -> str:
     # An object of a library that was never imported cannot exist.
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(x):
         return "scipy"
-    return "edges" if hasattr(x, "__iter__") or is_columnar(x) else type(x).__name__
+    return "edges" if hasattr(x, "__iter__") or is_frame(x) else type(x).__name__
 
 
 def _checked(options: dict[str, Any], kind: str) -> dict[str, Any]:
@@ -110,15 +111,13 @@ def _checked(options: dict[str, Any], kind: str) -> dict[str, Any]:
 def as_graph(x: Any, *, weights: Any = None, comm: MPI.Comm | None = None, **options: Any) -> Graph:
     """Collective. Make a Graph of a path, networkx graph, SciPy matrix, array or data frame.
 
-    A Graph is returned as it is. Of anything else, only what rank 0 passes counts. `options` are
+    A Graph takes any new weights. Of anything else, only what rank 0 passes counts. `options` are
     those of READING_OPTIONS that its constructor takes.
     """
     if isinstance(x, Graph):
-        if weights is not None:
-            raise InputError("a Graph has its weights already; pass them when you make it")
-        if options:
-            _checked(options, "Graph")
-        return x
+        default = _checked(options, "Graph").get("default_weight") if options else None
+        is_weighted = x._ranks.allreduce(weights is not None)
+        return x.with_weights(weights, default_weight=default) if is_weighted else x
     ranks = Ranks(comm)
     kind = ranks.bcast(_kind_of(x))
     if kind not in _OPTIONS_OF:
@@ -127,7 +126,7 @@ def as_graph(x: Any, *, weights: Any = None, comm: MPI.Comm | None = None, **opt
             f"matrix, an array or a data frame, not {kind}"
         )
     options = _checked(options, kind)
-    warn_if_different(ranks, x, weights, 0, "Graph.from_edges")
+    require_alike(ranks, x, weights, 0, "Graph.from_edges")
     if kind == "path":
         path = ranks.bcast(os.fspath(x) if ranks.rank == 0 else None)
         return read_graph(path, comm=comm, weights=weights, **options)
@@ -136,7 +135,9 @@ def as_graph(x: Any, *, weights: Any = None, comm: MPI.Comm | None = None, **opt
             raise InputError("give either weights or weight")
         weight = options.pop("weight", "weight" if weights is None else weights)
         library, loops = ranks.bcast(library_of(x)), options.get("self_loops", "ignore")
-        return load(comm, graph_from_network, x, library, weight, 0, loops)
+        return load(
+            comm, graph_from_network, x, library, weight, 0, loops, options.get("default_weight")
+        )
     if kind == "scipy":
         return Graph.from_scipy(x, weights, comm=comm, **options)
     return Graph.from_edges(x, weights, comm=comm, root=0, **options)

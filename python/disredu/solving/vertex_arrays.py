@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import itertools
 import os
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from disredu.formats.answers.solutions import read_blocks, read_vertices
-from disredu.formats.objects.reweighing import own_share
-from disredu.graph.labels import quoted
+from disredu.formats.roles.weights import own_share, vertices_of
+from disredu.graph.labels import IdsFromZero, quoted
 from disredu.graph.weights import Weights
 from disredu.io.graph import Graph
 from disredu.runtime.atomic import StrPath
@@ -49,6 +48,9 @@ def _numbers(values: object, count: int, what: str, owner: str) -> Array:
 
 def _local_share(graph: Graph, values: object, what: str, root: int | None) -> Array:
     comm = graph._ranks
+    given = values if root in (None, comm.rank) else None
+    if (values := vertices_of(graph).in_order(given, what)) is not given:
+        root = None
     if root is None:
         with agreed(comm):
             return _numbers(values, graph.num_local_vertices, what, f"rank {comm.rank}")
@@ -131,6 +133,10 @@ def _find_numbers(graph: Graph, wanted: list[Any]) -> tuple[Mask, list[Any]]:
     return mask, list(itertools.compress(wanted, ids < 0))
 
 
+def _holds_truths(given: Any) -> bool:
+    return hasattr(given, "__array__") and np.ndim(given) == 1 and np.asarray(given).dtype == bool
+
+
 def listed_vertices(graph: Graph, vertices: Any, what: str, is_stale: bool = False) -> Mask:
     """Return this rank's mask of the vertices that any rank lists, as the input names them.
 
@@ -141,10 +147,15 @@ def listed_vertices(graph: Graph, vertices: Any, what: str, is_stale: bool = Fal
     path = os.fspath(vertices) if isinstance(vertices, str | os.PathLike) else None
     if (path := first_of(comm, path)) is not None:
         return read_vertices(graph, path, "ids")[0]
-    if comm.allreduce(isinstance(vertices, np.ndarray) and vertices.dtype == bool):
-        return to_mask(graph, vertices, what)
+    if comm.allreduce(_holds_truths(vertices)):
+        is_own = not comm.allreduce(vertices is None or len(vertices) != graph.num_local_vertices)
+        return to_mask(graph, vertices, what, None if is_own else 0)
+    if isinstance(vertices, Mapping) or hasattr(vertices, "columns"):
+        raise InputError(f"{what} must list vertices, as result.vertices() or a frame's index does")
     if vertices is not None and not isinstance(vertices, Iterable):
         raise InputError(f"{what} must list vertices, as in [{quoted(vertices)}]")
+    if isinstance(vertices, IdsFromZero) and labels is None:
+        vertices = vertices + (graph._labels.base or 0)
     vertices = vertices.tolist() if isinstance(vertices, np.ndarray) else vertices
     wanted = [] if vertices is None else list(vertices)
     has_objects = comm.allreduce(labels is not None and labels.dtype == object)
@@ -160,8 +171,10 @@ def listed_vertices(graph: Graph, vertices: Any, what: str, is_stale: bool = Fal
     return mask
 
 
-def _is_mask(solution: Any, lengths: tuple[int, ...]) -> bool:
+def _is_mask(solution: Any, fits: bool) -> bool:
     """A list of vertices holds no bool or fraction, and no more than one 0 and one 1."""
+    if isinstance(solution, IdsFromZero):
+        return False
     is_flat = isinstance(solution, list | tuple) and all(map(np.isscalar, solution))
     if not is_flat and not hasattr(solution, "__array__"):
         return False
@@ -169,7 +182,7 @@ def _is_mask(solution: Any, lengths: tuple[int, ...]) -> bool:
     if values.dtype.kind not in "iuf":
         return values.dtype.kind == "b"
     is_binary = bool(np.isin(values, (0, 1)).all())
-    return bool((values % 1).any()) or (is_binary and (len(values) > 2 or len(values) in lengths))
+    return bool((values % 1).any()) or (is_binary and (len(values) > 2 or fits))
 
 
 def _stale_mask(graph: Graph, values: Any, what: str) -> Mask:
@@ -185,6 +198,16 @@ def _stale_mask(graph: Graph, values: Any, what: str) -> Mask:
         )
     share = reslice(comm, share, graph._starts)
     return to_mask(graph, np.pad(share, (0, graph.num_local_vertices - len(share))), what)
+
+
+def _refuse_both_readings(graph: Graph, given: Any, what: str) -> None:
+    """[0, 1] is a mask of two vertices, and also what a result gives if it holds both."""
+    comm = graph._ranks
+    own = graph._labels.names(graph.first_vertex, np.arange(graph.num_local_vertices)).tolist()
+    names = list(itertools.chain(*comm.allgather(own)))
+    is_listed = given is not None and np.asarray(given).dtype.kind == "i" and list(given) == names
+    if comm.allreduce(is_listed and 0 in names):
+        raise InputError(f"{what} may be a mask or list the vertices; pass bools, or a set")
 
 
 def answer_mask(
@@ -211,22 +234,22 @@ def answer_mask(
     given = given if root in (None, comm.rank) else None
     # An empty share may be of either kind.
     is_empty = given is None or (hasattr(given, "__len__") and len(given) == 0)
-    is_mask = not is_empty and _is_mask(given, (graph.num_vertices, graph.num_local_vertices))
+    length = len(given) if hasattr(given, "__len__") else 0
+    misfits = comm.allreduce(length != graph.num_local_vertices or given is None)
+    fits = not comm.allreduce(length != graph.num_local_vertices) or length == graph.num_vertices
+    is_mask = not is_empty and _is_mask(given, fits)
     if comm.allreduce(not is_mask and not is_empty) or not comm.allreduce(is_mask):
         return listed_vertices(graph, given, what, is_stale)
+    if graph.num_vertices <= 2:
+        _refuse_both_readings(graph, given, what)
     if is_stale:
-        return _stale_mask(graph, given, what)
-    misfits = comm.allreduce(given is None or len(given) != graph.num_local_vertices)
+        return _stale_mask(graph, vertices_of(graph).in_order(given, what, default=False), what)
     return to_mask(graph, given, what, 0 if root is None and may_be_whole and misfits else root)
 
 
 def to_values(graph: Graph, given: Any, what: str) -> Weights:
     """Return a finite number for each of this rank's vertices, from any form that weights have."""
-    try:
-        values = own_share(graph, given)
-    except InputError as error:
-        cause = re.sub(r"\bweights\b", "values", str(error).removeprefix("weights: "))
-        raise InputError(f"{what}: {cause}") from None
+    values = own_share(graph, given, what)
     is_wrong = ~np.isfinite(values.values) if values.values.dtype.kind == "f" else np.zeros(0)
     complaints = (
         f"{what}: vertex {quoted(graph._labels.name(graph.first_vertex, i))} has {values.values[i]}"

@@ -23,7 +23,8 @@ namespace {
 
 constexpr int kShortRunCases = 1500;
 
-using Feed = std::function<void(LineParser&)>;
+// With `alone`, rank 0 gets the whole text.
+using Feed = std::function<void(LineParser&, bool alone)>;
 // Parses a text and describes this rank's part of the outcome, one string for each kind of item.
 using Reader = std::function<std::vector<std::string>(Communicator&, const Feed&)>;
 
@@ -144,7 +145,7 @@ Case metis_case(Random& random) {
   }
   return {text, [layout](Communicator& comm, const Feed& feed) -> std::vector<std::string> {
             MetisParser parser(layout, 1, 4, 4);
-            feed(parser);
+            feed(parser, /*alone=*/false);
             const MetisGraph read = parser.finish(comm);
             EXPECT_EQ(read.built.csr.distribution.total(), layout.vertices);
             return {checked_rows(comm, read.built), listed(read.weights)};
@@ -167,7 +168,7 @@ Case pair_case(Random& random) {
   }
   return {text, [=](Communicator& comm, const Feed& feed) -> std::vector<std::string> {
             PairParser parser(dialect, vertices, 1);
-            feed(parser);
+            feed(parser, /*alone=*/false);
             const PairGraph read = parser.finish(comm, meaning);
             return {checked_rows(comm, read.built), listed(read.weighted_vertices),
                     listed(read.weights), listed(read.weight_lines)};
@@ -176,9 +177,13 @@ Case pair_case(Random& random) {
 
 std::vector<std::string> read_table(Communicator& comm, const Feed& feed,
                                     const TableLayout& layout) {
-  TableParser parser(layout, 0);
-  feed(parser);
-  const Table table = parser.finish(comm);
+  std::optional<Table> found;
+  for (bool alone = false; !found; alone = true) {
+    TableParser parser(layout, 0);
+    feed(parser, alone);
+    found = parser.finish(comm, /*may_be_cut=*/!alone);
+  }
+  const Table& table = *found;
   const Numbering numbering = number_keys(comm, table.keys, {});
   EXPECT_EQ(find_keys(comm, numbering.labels, table.keys), numbering.ids);
   std::string labels;
@@ -186,7 +191,8 @@ std::vector<std::string> read_table(Communicator& comm, const Feed& feed,
     labels += numbering.labels.text(i) + '\n';
   }
   EXPECT_TRUE(is_utf8(labels));
-  return {labels, listed(numbering.ids), listed(table.values), listed(table.lines)};
+  const std::string numbers = table.numbers.empty() ? "" : listed(table.numbers[0]);
+  return {labels, listed(numbering.ids), numbers, listed(table.lines)};
 }
 
 Case table_case(Random& random) {
@@ -194,8 +200,10 @@ Case table_case(Random& random) {
   layout.delimiter = one_of<char>(random, {' ', ',', ';', '\t', '\n'});
   const std::size_t keys = layout.delimiter == '\n' ? random.below(2) : random.below(3);
   for (std::size_t column = 0; column < keys; ++column) layout.key_columns.push_back(column);
-  if (keys == 0 || (keys == 1 && layout.delimiter != '\n')) layout.value_column = keys;
-  layout.all_keys = random.below(8) == 0;
+  if (keys == 0 || (keys == 1 && layout.delimiter != '\n')) {
+    layout.number_columns = {{keys, "weight"}};
+  }
+  if (random.below(8) == 0) layout.first_listed = keys;
   if (keys == 2 && random.below(3) == 0) layout.key_parts = 2;
   if (random.below(2) == 0) layout.max_fields = 3;
   layout.header = {"a", "7"};
@@ -206,7 +214,7 @@ Case table_case(Random& random) {
     for (std::size_t column = 0; column < keys; ++column) {
       text += one_of(random, names) + layout.delimiter;
     }
-    text += (layout.value_column ? weight_text(random) : "") + '\n';
+    text += (layout.number_columns.empty() ? "" : weight_text(random)) + '\n';
   }
   return {text, [layout](Communicator& comm, const Feed& feed) {
             return read_table(comm, feed, layout);
@@ -218,7 +226,10 @@ std::vector<std::string> outcome(const Case& input, int ranks, std::uint64_t see
   std::vector<std::vector<std::string>> shares(ranks);
   try {
     simulate(ranks, seed, [&](Communicator& comm) {
-      const Feed feed = [&](LineParser& parser) { feed_share(parser, comm, input.text, seed); };
+      const Feed feed = [&](LineParser& parser, bool alone) {
+        if (!alone) feed_share(parser, comm, input.text, seed);
+        if (alone && comm.rank() == 0) parser.feed(input.text);
+      };
       shares[comm.rank()] = input.read(comm, feed);
     });
   } catch (const InputError& error) {

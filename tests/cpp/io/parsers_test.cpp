@@ -2,6 +2,7 @@
 
 #include "base/errors.hpp"
 #include "comm/simulator.hpp"
+#include "io/clocks.hpp"
 #include "io/metis_parser.hpp"
 #include "io/metis_writer.hpp"
 #include "io/numbering.hpp"
@@ -124,7 +125,8 @@ TEST(Fields, QuotesPaddingAndRemarks) {
   EXPECT_EQ(fields_of('\t', "\ta \t\"\""), (Strings{"", "a"}));
   EXPECT_EQ(fields_of(' ', "\"a b\"\t #c {'w': 1}"), (Strings{"a b", "#c"}));
   EXPECT_THROW(fields_of(',', R"(a,"b"")"), BadLine);
-  EXPECT_THROW(fields_of(',', R"("a"b,c)"), BadLine);
+  EXPECT_EQ(fields_of(',', R"("a"b,c)"), (Strings{R"("a"b)", "c"}));
+  EXPECT_THROW(fields_of(',', R"("a,"b,c)"), BadLine);
 }
 
 std::string read_column(const Strings& texts, const Numbers& expected = {}) {
@@ -176,13 +178,28 @@ TEST(Numbers, ACommaNeedsEvidence) {
   EXPECT_EQ(error({"0,5", "1.234"}).find("line 1: the weight '0,5' has a comma"), 0);
 }
 
+TEST(Clocks, OnlyTheDayIsLeftToADateParser) {
+  Keys times;
+  for (const char* text : {"1 Mar 2024 9:30 PM", "2024-03-01T23:59:58.000000001+01:00", "12:00:01",
+                           "2024-03-01", "25:00", "9:7"}) {
+    times.add_name(text);
+  }
+  const Clocks clocks = split_clocks(times);
+  std::string rests;
+  for (std::size_t i = 0; i < times.codes.size(); ++i) rests += clocks.rests.text(i) + '|';
+  EXPECT_EQ(rests, "1 Mar 2024 01:00 PM|2024-03-01T13:00+01:00|12:00|2024-03-01|25:00|9:7|");
+  EXPECT_EQ(clocks.nanoseconds,
+            (Buffer<std::int64_t>{30'600'000'000'000, 39'598'000'000'001, 1'000'000'000, 0, 0, 0}));
+}
+
 void expect_numbering(const std::string& text, const WideIds& ids) {
   const auto program = [&](Communicator& comm, int seed) {
     TableLayout layout;
-    layout.all_keys = true;
+    layout.first_listed = 0;
     TableParser parser(layout, 0);
     feed_share(parser, comm, text, seed);
-    const Numbering numbering = number_keys(comm, parser.finish(comm).keys, {});
+    const Table table = parser.finish(comm, /*may_be_cut=*/false).value_or(Table());
+    const Numbering numbering = number_keys(comm, table.keys, {});
     const auto starts = comm.running_totals(static_cast<std::int64_t>(numbering.ids.size()));
     EXPECT_EQ(numbering.ids,
               WideIds(ids.begin() + starts[comm.rank()], ids.begin() + starts[comm.rank() + 1]));

@@ -33,7 +33,7 @@ def test_solution_report_and_summary_agree(comm, command, tmp_path):
 def test_standard_output_holds_only_the_report_when_asked(command):
     _, out, err = command("--example --json -")
     assert json.loads(out)["graph"]["vertices"] == 500
-    assert err.count("500 vertices") == 1
+    assert err.count("500 vertices, ") == 1
     assert command("--example --quiet") == (0, "", "")
 
 

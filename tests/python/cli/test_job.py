@@ -25,7 +25,7 @@ from commands import (
     wait_until,
 )
 
-HARD_GRAPH = ["--generate", "gnm_undirected;n=4000;m=20000"]
+HARD_GRAPH = ["--generate", "gnm;n=4000;m=20000"]
 ENDLESS = [*HARD_GRAPH, "-a", "auto", "--time-limit", "10000", "-o", "best"]
 SAVING = [*ENDLESS, "--checkpoint-interval", "0.05"]
 

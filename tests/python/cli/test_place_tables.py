@@ -48,8 +48,8 @@ def test_the_chosen_rows_are_written_and_read_again(command):
         ("2020,2021\n0.5,0\n1.25,0\n2,0\n", "--points 2020,2021 --header"),
         ("from,to\n0,2\n1,3\n2,4\n", "--boxes from,to"),
         (
-            "a,b\n2024-05-01 09:00,2024-05-01T10:00\n2024-05-01 09:30,2024-05-02\n"
-            "2024-05-01T12:00+02:00,2024-05-01 11:00\n",
+            "a,b\n2024-05-01 09:00Z,2024-05-01T10:00Z\n2024-05-01 09:30 UTC,2024-05-02 0:00 GMT\n"
+            "2024-05-01T12:00+02:00,2024-05-01 12:00 GMT+1\n",
             "--boxes a,b",
         ),
     ],
@@ -82,21 +82,22 @@ def test_a_container_gives_its_rows_in_kind_or_as_text(command, comm, kind):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("47.61", "", "line 5: '' in column 'lat' is not a number"),
-        ("47.61", "NA", "line 5: 'NA' in column 'lat'"),
+        ("47.61", "", "line 5: the coordinate 'lat' is missing"),
+        ("47.61", "NA", "line 5: the coordinate 'lat' 'NA' is not a number"),
         ("47.61", "inf", "line 5 .*must be finite"),
         ("47.61", "97.61", "line 5 .*past 90"),
-        ("49000", "nan", "line 5: 'nan' in column 'people'"),
-        ("49000", '"49,000"', "line 5: .*decimal comma or thousands"),
-        ("Lörrach", "Lörrach, DE", "line 5: expected 5 cells, but found 6"),
-        ("Lörrach", '"Lör\nrach"', "line 5: a quoted cell does not end"),
-        ("land", "lat", "'lat' twice"),
-        ("people", "pop", "no column 'people'; its columns are 'name', 'lat'"),
-        ("--points lat,lon", "--points lon,lat", "latitude comes first: --points lat,lon"),
+        ("49000", "nan", "line 5: the weight is not a finite number"),
+        ("49000", '"49,000"', "line 5: .*decimals or thousands"),
+        ("Lörrach", "Lörrach, DE", "line 5: .* 6 fields where the first rows have at most 5"),
+        ("Lörrach", '"Lörrach', "line 5: the quote in .* is not closed"),
+        ("Lörrach", "# Lörrach", "line 5: .* may be a comment or a row"),
+        ("land", "lat", "2 columns are called 'lat'"),
+        ("people", "pop", "no column 'people'; the columns are 'name', 'lat'"),
+        ("--metric haversine", "", "for a radius in km pass --metric haversine"),
         ("--radius 20", "", "--points needs a --radius"),
         ("--radius 20", "--radius -1", "radius must be"),
         ("--radius 20", "--radius 2 --boxes a,b", "--boxes has no meaning with --points"),
-        ("--radius 20", "--radius 2 -o a.xlsx --output-format rows", "only from xlsx"),
+        ("--radius 20", "--radius 2 -o a.xlsx --output-format ids", "name a .txt"),
         (FLAGS, "--group land", "--group needs --points or --boxes"),
     ],
 )
@@ -117,6 +118,6 @@ def test_a_graph_has_no_rows(command):
 @pytest.mark.parametrize("x", ["1,5", "1"])
 def test_a_point_may_mark_thousands_between_semicolons(command, x):
     line = "t.csv --points x --radius 1 --weight-column w"
-    with pytest.raises(InputError, match=r"line 3: '1\.200' in column 'w' may have a decimal p"):
+    with pytest.raises(InputError, match=r"line 3: the weight '1\.200' is ambiguous"):
         command(line, t_csv=f"x;w\n{x};7\n5;1.200\n")
     assert "weight    8.7 " in command(line, t_csv=f"x;w\n{x};7.5\n5;1.200\n")[1]

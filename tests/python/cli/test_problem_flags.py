@@ -94,7 +94,7 @@ def test_limits_and_priorities_come_from_flags_and_files(command):
     assert lines("first") == ["0", "1", "0", "1"]
     with pytest.raises(InputError, match="no independent set with exact_size 3; that is proved"):
         command("k.col --exact-size 3")
-    with pytest.raises(InputError, match="costs: short: vertex 3 has 0 rows"):
+    with pytest.raises(InputError, match=r"short: there is no value for 1 vertex .such as 3"):
         command("k.col --costs short --budget 1", short="1,1\n2,1\n4,1\n")
     with pytest.raises(InputError, match="reduce cannot be combined with max_size"):
         command("k.col --max-size 0 --kernel kernel")

@@ -26,14 +26,18 @@ NESTED = (
 )
 
 REFUSED = [
-    ("OBJECTID,IN_FID,NEAR_FID / 1,1,2", {}, "or 'IN_FID' and 'NEAR_FID'.*--columns"),
-    ("OBJECTID,IN_FID,NEAR_FID / 1,1,2 / 2,2,1", {}, "or 'IN_FID' and 'NEAR_FID'"),
-    ("rec,parcel,touches / 1,10,20 / 2,30,40", {}, "or 'parcel' and 'touches'"),
-    ("rec,parcel,touches / " + NEAR, {}, "or 'parcel' and 'touches'"),
-    (NEAR, {}, "columns 1 and 2, or 2 and 3"),
-    (KING, {}, "'1' occurs under both '28' and '117'"),
+    ("OBJECTID,IN_FID,NEAR_FID / 1,1,2", {}, "--columns IN_FID,NEAR_FID"),
+    ("OBJECTID,IN_FID,NEAR_FID / 1,1,2 / 2,2,1", {}, "--columns IN_FID,NEAR_FID"),
+    ("rec,parcel,touches / 1,10,20 / 2,30,40", {}, "--columns parcel,touches"),
+    ("rec,parcel,touches / " + NEAR, {}, "--columns parcel,touches"),
+    (NEAR, {}, "--columns 1,2 or --columns 2,3"),
+    (KING, {}, "an id occurs under two values of 'FID'"),
+    ("FID,ID1,ID2 / " + " / ".join(f"{i},{i},-{i}" for i in range(1, 400)) + " / 0,1,5", {}, "FID"),
+    ("gene_a,gene_b", {}, "--header"),
+    ("host,guest / ann,bob / cy,dan", {}, "--header"),
+    ("host guest / ann bob / cy dan", {"format": "edgelist"}, "--header"),
     ("Wer,Wen / a,b / b,c", {}, "line 1: 'Wer,Wen' would be an edge.*--header"),
-    ("round,home,away / first,Genk,Lille / second,Lille,Porto", {}, "would be an edge"),
+    ("round,home,away / first,Genk,Lille / second,Lille,Porto", {}, "--columns 2,3"),
     (JOBS, {}, "holds a list in a cell"),
     (JOBS.replace(";", "|"), {}, "holds a list in a cell"),
     (JOBS, ADJLIST, "line 1: 'job,not with' would be an edge"),
@@ -57,13 +61,12 @@ def test_a_guess_does_not_win_against_evidence(comm, tmp_path):
 
 # The text, the options, the graph, and the one warning if there is any.
 READ = [
-    ("day,host,guest / 2024-03-02,a,b / 2024-03-09,b,c", {}, PATH, "'host' and 'guest'.*--columns"),
-    ("time,caller,callee / 10:30,a,b / 11:00,b,c", {}, PATH, "'caller' and 'callee'"),
-    ("host,guest,played / a,b,yes / b,c,no", {}, PATH, None),
-    ("1 2 7 / 2 3 4", {}, graph_of("12 23"), "columns 1 and 2.*--columns"),
-    ("1 2 7 / 2 3 4", {"format": "edgelist"}, graph_of("12 23"), None),
-    ("FID,ID1,ID2 / 1,1,2 / 2,1,3", {}, graph_of("12 13"), "'1' occurs under both"),
-    ("ann,bob,0.5 / a,b,0.1 / b,c,0.2", {}, unweighted([("ann", "bob"), "ab", "bc"]), "line 1"),
+    ("day,host,guest / 2024-03-02,a,b / 2024-03-09,b,c", {"columns": "2,3"}, PATH, None),
+    ("1 2 7 / 2 3 4", {}, graph_of("12 23"), None),
+    ("0 1 3 / 1 2 1 / 2 0 2", {}, graph_of("01 12 20"), None),
+    ("FID,ID1,ID2 / 1,1,2 / 2,1,3", {"columns": "ID1,ID2"}, graph_of("12 13"), None),
+    ("FID,ID1,ID2 / 1,1,2 / 1,1,3", {}, graph_of("12 13"), None),
+    ("ann,bob,0.5 / a,b,0.1 / b,c,0.2", {}, unweighted([("ann", "bob"), "ab", "bc"]), None),
     (JOBS.replace("J", ""), ADJLIST | {"header": True}, graph_of("12 13 23"), None),
     (
         "Doe, Jo\tRoe, Al / Roe, Al\tb",
@@ -90,7 +93,6 @@ READ = [
     (NESTED, {}, graph_of("ab bc", "g"), None),
     ("source,target", {}, graph_of(""), "a header and no rows"),
     ("ID1\tID2\tKinship", {"where": "Kinship>0.1"}, graph_of(""), "a header and no rows"),
-    ("gene_a,gene_b", {}, unweighted([("gene_a", "gene_b")]), "--header"),
 ]
 
 

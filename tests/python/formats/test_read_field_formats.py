@@ -93,3 +93,12 @@ def test_a_fault_is_named(comm, tmp_path, number):
     content, options, message = FAULTS[number]
     with pytest.raises(InputError, match=message):
         read_graph(put(comm, tmp_path / "input", content), **options)
+
+
+def test_phylip_marks_and_names_keep_their_meaning(comm, tmp_path):
+    far = put(comm, tmp_path / "far", "3 / Alpha / Beta 0.0 / Gamma -1.0 -1.0")
+    assert read_graph(far, where="<0.05").num_edges == 1
+    names = ["Bsub 168", "Ecoli 12", "Saur 8325"]
+    text = "3 / Bsub 168   / Ecoli 12  0.01 / Saur 8325 0.3 0.4"
+    graph = read_graph(put(comm, tmp_path / "fixed", text), where="<0.05")
+    assert whole(graph) == expected(dict.fromkeys(names, 1), [names[:2]])

@@ -20,22 +20,9 @@ SCORES = ",a,b,c / a,0.5,0.25,0.01 / b,0.25,0.5,-0.2 / c,0.01,-0.2,0.5"
 
 CLEAR = [
     ("pair_id,gene_a,gene_b / 1,x,y / 2,y,z / 3,x,z", TRIANGLE),
-    ("nr,Wer,Wen / 1,x,y / 2,y,z / 3,x,z", TRIANGLE),
-    ("7,x,y / 9,y,z / 4,x,z", TRIANGLE),
-    ("e1,x,y / e2,z,w", graph_of("xy zw")),
-    ("u0,w1,friend / u1,w2,kin", unweighted([("u0", "w1"), ("u1", "w2")])),
-    ("2024-01-05,x,y / 2024-01-09,y,z / 2024-02-01,x,z", TRIANGLE),
-    ("0.5 x y / 0.25 y z / 0.1 x z", TRIANGLE),
-    ("x,30,y,41 / y,41,z,52 / x,30,z,52", TRIANGLE),
-    ("id,friend,since / x,y,2001 / y,z,2002 / x,z,2001", TRIANGLE),
-    ("#score one two / 0.5 x y / 0.25 y z / 0.1 x z", TRIANGLE),
-    ("x\tpp\ty / y\tpp\tz / z\tpp\tx", TRIANGLE),
-    ("x -- y / y -- z / z -- x", TRIANGLE),
-    ("1 -> 2 / 3 -> 4", graph_of("12 34")),
-    ("1 -- 2 7 / 2 -- 3 8", graph_of("12 23")),
-    ("x clashes with y / y clashes with z / z clashes with x", TRIANGLE),
-    ("Who,Relation,Whom,km / x,likes,y,1 / z,hates,w,2", graph_of("xy zw")),
-    ("x,y,friend / z,w,friend", graph_of("xy zw")),
+    ("source,target / a,b / b,c / d,", graph_of("ab bc", "d")),
+    ("source,target / #1,b / #2,b", unweighted([("#1", "b"), ("#2", "b")])),
+    ("My roads / a,b / b,c", PATH),
     ("x,y,1,2 / z,w,2,3", graph_of("xy zw")),
     ("1 2 1 / 2 3 1 / 3 4 2", graph_of("12 23 34")),
     ("(1, 2) / (2, 3) / (3, 1)", graph_of("12 23 13")),
@@ -44,6 +31,7 @@ CLEAR = [
     ("[1, 2], / [2, 3],", graph_of("12 23")),
     ("a: b / b: a, c / c: b / d:", graph_of("ab bc", "d")),
     (",a,b,c / a,False,True,False / b,True,False,True / c,False,True,False", PATH),
+    ("WHO;A;B;C / a;0;1;0 / b;1;0;1 / c;0;1;0", PATH),
     ("who;a;b;c / a;0;1;0 / b;1;0;1 / c;0;1;0", PATH),
     (",a,b,c / c,0,1,0 / a,0,1,0 / b,1,0,1", PATH),
     ('"a" "b" "c" / "a" 0 1 0 / "b" 1 0 1 / "c" 0 1 0', PATH),
@@ -61,9 +49,39 @@ CLEAR = [
 def test_a_table_with_one_clear_reading_is_read_unasked(comm, tmp_path):
     for text, graph in CLEAR:
         try:
-            assert whole(read_graph(put(comm, tmp_path / "g.txt", text))) == graph, text
+            with warnings_of(comm) as warnings:
+                assert whole(read_graph(put(comm, tmp_path / "g.txt", text))) == graph, text
+            assert not warnings, text
         except InputError as error:
             pytest.fail(f"{text}: {error}")
+
+
+# Only their values tell which columns are the ends. The second entry is the flag that says so.
+UNTOLD = [
+    ("nr,Wer,Wen / 1,x,y / 2,y,z / 3,x,z", "Wer,Wen", TRIANGLE),
+    ("7,x,y / 9,y,z / 4,x,z", "2,3", TRIANGLE),
+    ("e1,x,y / e2,z,w", "2,3", graph_of("xy zw")),
+    ("2024-01-05,x,y / 2024-01-09,y,z / 2024-02-01,x,z", "2,3", TRIANGLE),
+    ("0.5 x y / 0.25 y z / 0.1 x z", "2,3", TRIANGLE),
+    ("x,30,y,41 / y,41,z,52 / x,30,z,52", "1,3", TRIANGLE),
+    ("id,friend,since / x,y,2001 / y,z,2002 / x,z,2001", "id,friend", TRIANGLE),
+    ("#score one two / 0.5 x y / 0.25 y z / 0.1 x z", "one,two", TRIANGLE),
+    ("x\tpp\ty / y\tpp\tz / z\tpp\tx", "1,3", TRIANGLE),
+    ("1 -> 2 / 3 -> 4", "1,3", graph_of("12 34")),
+    ("1 -- 2 7 / 2 -- 3 8", "1,3", graph_of("12 23")),
+    ("x clashes with y / y clashes with z / z clashes with x", "1,4", TRIANGLE),
+    ("Who,Relation,Whom,km / x,likes,y,1 / z,hates,w,2", "Who,Whom", graph_of("xy zw")),
+    ("x,y,friend / z,w,friend", "1,2", graph_of("xy zw")),
+    ("name,x,y / a,1,2 / b,2,3", "x,y", graph_of("12 23")),
+]
+
+
+def test_values_choose_no_columns_but_the_error_has_the_flag(comm, tmp_path):
+    for text, columns, graph in UNTOLD:
+        path = put(comm, tmp_path / "g.txt", text)
+        with pytest.raises(InputError, match=f"--columns {columns} "):
+            read_graph(path)
+        assert whole(read_graph(path, columns=columns)) == graph, text
 
 
 # The text, what the refusal says, and the options that settle it.
@@ -84,7 +102,7 @@ UNCLEAR = [
     ("1 1 2 2 / 2 2 3 3 / 1 1 5 5", "--columns", {"columns": "2,4"}, graph_of("12 23 15")),
     (
         "1,1,2 / 2,2,3 / 3,1,3",
-        "columns 1 and 2, or 2 and 3",
+        "--columns 1,2 or --columns 2,3",
         {"columns": "2,3"},
         graph_of("12 23 13"),
     ),
@@ -92,25 +110,35 @@ UNCLEAR = [
     ("source,distance / a,95.5 / b,129.25 / b,70.1", "'distance' holds fractions", None, None),
     ("city,people / a,9 / b,8", "names and the other ids", {"columns": "1,2"}, None),
     ("source,distance / 1,95 / 2,129", "'distance' holds no vertices", None, None),
-    ("task,start,end / a,1,5 / b,5,9", "intervals", {"columns": "start,end"}, graph_of("15 59")),
+    (
+        "task,start,end / a,1,5 / b,5,9",
+        "--columns start,end",
+        {"columns": "start,end"},
+        graph_of("15 59"),
+    ),
     (SCORES, "matrix of scores.*--where", {"where": ">0.1"}, graph_of("ab", "c")),
     (SCORES, "matrix", {"where": "abs >= 0.2"}, PATH),
     (",a,b,c / a,1 / b,0.3,1 / c,0.01,0.4,1", "matrix", {"where": ">0.1"}, PATH),
     (",a,b,c / a,0,1,0 / b,1,0,1", "3 columns, but 2 rows", None, None),
-    (",p,q,r / a,0.5,0.25,0.1 / b,0.2,0.3,0.1", "fractions.*matrix", None, None),
+    (",p,q,r / a,0.5,0.25,0.1 / b,0.2,0.3,0.1", "headings do not say", None, None),
     ("0 5 0 / 0 0 7 / 0 2 0", "may be a matrix", {"format": "matrix"}, graph_of("01 12")),
-    ("(0, 0) (1, 0) {} / (0, 0) (0, 1) {} / (0, 1) (1, 1) {}", "brackets", None, None),
-    ("[(1, 2), (2, 3)]", "brackets", None, None),
+    ("(0, 0) (1, 0) {} / (0, 0) (0, 1) {} / (0, 1) (1, 1) {}", "--columns", None, None),
+    ("[(1, 2), (2, 3)]", "--columns", None, None),
     ('task,conflicts / x,"y,z" / y,"x,z" / z,"x,y"', "a list", {"format": "adjlist"}, TRIANGLE),
     ("x,y;z / y,z", "a list|2 fields", {"format": "adjlist"}, TRIANGLE),
     ("x\t['y', 'z'] / y\t['z']", "a list", {"format": "adjlist"}, TRIANGLE),
     ("source,target / x,y z / y,z / z,x", "a list", {"format": "adjlist"}, TRIANGLE),
-    ("x,y,z / y,z / z,x", "adjacency list", {"format": "adjlist"}, TRIANGLE),
+    ("x,y,z / y,z / z,x", "--format adjlist", {"format": "adjlist"}, TRIANGLE),
     ("h a b c / a / b / c", "--format adjlist", {"format": "adjlist"}, graph_of("ha hb hc")),
     ("h a b c / a h / b h / c h", "--format adjlist", {"format": "adjlist"}, graph_of("ha hb hc")),
     ("5 6 7 / 6 7 / 7 5", "--format adjlist", {"format": "adjlist"}, graph_of("56 57 67")),
-    ("source,target / a,b / b,c / Total,2", "line 4, 'Total, 2'.* footer", None, None),
-    ("source,target / a,b / b,c / Total,", "line 4, 'Total'.* footer", None, None),
+    ("source,target / a,b / b,c / Total,2", "'Total, 2'.* footer", None, None),
+    ("source,target / a,b / b,c / Total,", "'Total'.* footer", None, None),
+    ("source,target / a,b / c,NA", "'NA' may be a vertex", {"format": "edgelist"}, None),
+    ("source,target / a,b / #b,d / b,c", "line 3: .* a comment or a row", None, None),
+    ("source,target / a,b / % off,d / b,c", "line 3: .* a comment or a row", None, None),
+    ("u,v / a,b / b,c", "--header", {"header": True}, PATH),
+    (",a,b,c / a,0,2,0 / b,2,0,7 / c,0,7,0", "'!=0'", {"where": "!=0"}, PATH),
 ]
 
 
@@ -133,29 +161,6 @@ def test_a_refusal_shows_the_rows_as_understood(comm, tmp_path):
         "  FID1 | ID1 | FID2 | ID2 | Kinship",
         "  F    | a   | G    | b   | 0.25",
     ]
-
-
-@pytest.mark.parametrize(
-    ("text", "warning", "graph"),
-    [
-        ("E,W / a,b / c,d", "line 1, 'E,W'.*--header", graph_of("EW ab cd")),
-        ("source,target / a,b / b,c / n,2", "line 4, 'n, 2'.*footer", None),
-        ("source,target / a,b / b,c / d,", "line 4, 'd,'.*no edge", graph_of("ab bc", "d")),
-        ("source,target / a,b / c,NA", "'NA' as a vertex", None),
-        ("source,target / a,b / #b,d / b,c", "skipped line 3", PATH),
-        (
-            "source,target / #1,b / #2,b",
-            "read line 2.*as rows",
-            unweighted([("#1", "b"), ("#2", "b")]),
-        ),
-        (",a,b,c / a,0,2,0 / b,2,0,7 / c,0,7,0", "every nonzero entry", PATH),
-    ],
-)
-def test_a_judgement_call_names_its_row(comm, tmp_path, text, warning, graph):
-    with warnings_of(comm) as warnings:
-        found = read_graph(put(comm, tmp_path / "g.csv", text))
-    assert pd.Series(warnings).str.contains(warning).tolist() == [True]
-    assert graph in (None, whole(found))
 
 
 def test_names_may_start_like_comments(comm, tmp_path):
@@ -190,7 +195,7 @@ def test_where_keeps_the_vertices_of_other_rows(comm, tmp_path):
     with warnings_of(comm) as warnings:
         found = read_graph(path, columns="2,4", where="5>0.2", weights=weights)
     assert whole(found) == expected(weights, ["ab"])
-    assert ["1 row with a missing value" in each for each in warnings] == [True]
+    assert ["1 missing value" in each for each in warnings] == [True]
     market = "%%MatrixMarket matrix coordinate real symmetric / 3 3 2 / 2 1 0.5 / 3 2 0.1"
     assert whole(read_graph(put(comm, tmp_path / "m", market), where=">0.2")) == graph_of("01", "2")
 
@@ -244,7 +249,7 @@ def test_a_sif_file_may_list_several_targets_or_none(comm, tmp_path):
 def test_the_report_says_how_the_file_was_read(comm, tmp_path):
     weights = put(comm, tmp_path / "w", "a,2")
     path = put(comm, tmp_path / "g", KING)
-    result = disredu.solve(path, weights, columns="2,4", where="Kinship>0.2")
+    result = disredu.solve(path, weights, columns="2,4", where="Kinship>0.2", default_weight=1)
     assert result.report["input"] == {
         "format": "tsv",
         "header": True,

@@ -31,7 +31,7 @@ CLEAN = [
     ("{},{}", "node,neighbour"),
     ("{}\t{}", "City A\tCity B"),
     ("{},{}", "Roads, as of 2024", "", "From,To"),
-    ("{},{},3", "Road map,,", "Ort,Nachbar,km"),
+    ("{},{},3", "Road map,,", "Von,Nach,km"),
     ('7,{1},"a, b",{0}', "id,target,note,source"),
     ("0,{},{}", ",0,1"),
     ("0.5,{},{}", "weight,u,v"),
@@ -91,14 +91,11 @@ def test_ids_without_gaps_are_not_free_labels(comm, tmp_path):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("v1,v2 / v3,v4 / v4,v5", "read line 1, 'v1,v2', as an edge"),
-        ("My roads / a,b / b,c", "skipped line 1, 'My roads', as a title"),
-        ("a,b / #tag,b / b,c", "skipped line 2, '#tag,b'"),
         ("Oslo,b / b,c / c,OSLO.", "'Oslo' and 'OSLO.' differ only in case"),
         ("1,2 / 2,1 / 2,2 / 1,2", "ignored 1 self-loop; dropped 2 repeated edges"),
     ],
 )
-def test_a_judgement_call_is_announced_once(comm, tmp_path, text, warning):
+def test_what_is_odd_about_a_table_is_said_once(comm, tmp_path, text, warning):
     with warnings_of(comm) as warnings:
         read_graph(put(comm, tmp_path / "g.csv", text))
     assert [warning in each for each in warnings] == [True]
@@ -107,8 +104,8 @@ def test_a_judgement_call_is_announced_once(comm, tmp_path, text, warning):
 AMBIGUOUS = [
     ("1,2 / 2,3 / 3", "line 3: expected 2 fields"),
     ("1,2 / ,3 / 3,4", "line 2: a vertex is missing"),
-    ("1\t2\t5 / 2\t\t5 / 3\t4\t5 / 4\t5\t5", "line 2: a vertex is missing"),
-    ("1,2 / 2,3 / Total,2", "line 3: 'Total' stands among numeric ids"),
+    ("1\t2\t9 / 2\t\t9 / 3\t4\t9 / 4\t5\t9", "line 2: a vertex is missing"),
+    ("1,2 / 2,3 / Total,2", "'Total, 2', looks like a footer"),
     ("1,2 / 2,NA / 3,NA / 4,NA / 4,5", "line 2: 'NA' stands among numeric ids"),
     ("1,2 / 2,1.23457E+11 / 2,3", r"line 2: '1.23457E\+11' stands among numeric ids"),
     ("1;2 / 2;3.000 / 3;4", "line 2: '3.000' stands among numeric ids"),
@@ -122,7 +119,7 @@ AMBIGUOUS = [
     ("3 3 / 1 2 / 2 3 / 1 3", "line 1: this may start a METIS file .* or an edge list"),
     ("5 4 10 / 1 2 / 1 1 3", "promises 5 vertices, the file has 2 .read as METIS"),
     ("0 1 2 3 / 1 2 / 2 3 4", "line 2: .* adjacency list"),
-    ("0,1,1,0 / 1,0,0,1 / 1,0,0,0", "line 1: this looks like an adjacency matrix"),
+    ("0,1,1,0 / 1,0,0,1 / 1,0,0,0", "line 1: this may be a matrix"),
     ("from,to / 1,5,6 / 2,6,7", "line 1: the header has one field fewer"),
     ("a,b\nb,Zoë".encode("cp1252"), r"line 2: the name 'Zo\\xeb' is not UTF-8"),
 ]
@@ -141,9 +138,9 @@ def test_options_settle_the_doubt(comm, tmp_path):
     assert whole(read_graph(path, encoding="cp1252")) == unweighted([("a", "Zoë")])
 
 
-def read_weighted(comm, tmp_path, graph, weights):
+def read_weighted(comm, tmp_path, graph, weights, **options):
     paths = put(comm, tmp_path / "g", graph), put(comm, tmp_path / "w", weights)
-    return whole(read_graph(paths[0], weights=paths[1]))
+    return whole(read_graph(paths[0], weights=paths[1], **options))
 
 
 @pytest.mark.parametrize("edges", [NUMBERS, NAMES], ids=["numbers", "names"])
@@ -176,10 +173,8 @@ METIS_PATH = "3 2 10 / 9 2 / 9 1 3 / 9 2"
         (METIS_PATH, "4 / 5 / 6 / ,,", [4, 5, 6]),
         (METIS_PATH, "1 / 2,5 / 3", [1, 2.5, 3]),
         (METIS_PATH, "3,4 / 1,5 / 2,6", [5, 6, 4]),
-        (METIS_PATH, "2 7", [1, 7, 1]),
         ("0,2", "4 / 5 / 6 / 7", [4, 5, 6, 7]),
         ("1,3", "4 / 5 / 6", {1: 4, 2: 5, 3: 6}),
-        ("70,30", "4 / 5", {30: 4, 70: 5}),
         ("a,b", "c,3 / b,2 / a,1", {"a": 1, "b": 2, "c": 3}),
     ],
 )
@@ -201,6 +196,8 @@ def test_doubtful_weights_are_refused(comm, tmp_path):
         (METIS_PATH, "1,2,3 / 2,2,3 / 3,2,3", "line 1: 3 columns"),
         (METIS_PATH, "4 / nan / 6", "vertex 2 has the weight nan"),
         ("a,b", "a,4 / b,5 / Total,9", "the row 'Total' looks like a sum"),
+        (METIS_PATH, "2 7", "there is no value for 2 vertices .such as 1.*--default-weight"),
+        ("70,30", "4 / 5", "the ids have gaps"),
         ("a,b", "4 / 5", "the vertices have names"),
         ("1,2", "4 / 5 / 6", "3 weights for ids from 1 to 2"),
         ("a,b", "a,4 / B,5", r"no edge has 1 vertex \(such as 'B'\), .* \(such as 'b'\)"),
@@ -211,7 +208,9 @@ def test_doubtful_weights_are_refused(comm, tmp_path):
 
 def test_accents_match_however_they_are_stored(comm, tmp_path):
     composed, decomposed = "Zo\xeb", "Zoe\u0308"
-    graph = read_weighted(comm, tmp_path, f"a,{decomposed} / {composed},b", f"{decomposed},7")
+    graph = read_weighted(
+        comm, tmp_path, f"a,{decomposed} / {composed},b", f"{decomposed},7", default_weight=1
+    )
     assert graph == expected({"a": 1, "b": 1, composed: 7}, [("a", composed), ("b", composed)])
     graph = read_graph(put(comm, tmp_path / "g", f"a,{decomposed}"))
     assert graph.name_of(1) == decomposed

@@ -71,7 +71,7 @@ def test_a_solution_of_another_graph_is_refused(comm, tmp_path):
         ("1 / 0 / 2 / 1 / 0", "line 3: expected 0 or 1, but found '2'"),
         ("1 / 6", "line 2: the graph has no vertex '6'"),
         ("3 / 1 / 3", "line 3: vertex 3 is listed twice"),
-        ("no solution found", "line 1: the graph has no vertex 'no'"),
+        ("no solution found", "line 1: the graph has no vertex 'no solution found'"),
     ]:
         with pytest.raises(InputError, match=message):
             read_solution(graph, put(comm, tmp_path / "s", text))

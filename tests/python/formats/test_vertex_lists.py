@@ -57,6 +57,7 @@ def test_a_list_gives_the_vertices_and_their_order(comm, tmp_path):
         ("1 2 / 2 3", "1 / 2 / 3 / x", ["1", "2", "3", "x"]),
         ("from,to / New York,Rome", "Rome / San Remo / New York", ["Rome", "San Remo", "New York"]),
         ("ann,bob / cy,dan / dan,eve", "ann / bob / cy / dan / eve", None),
+        ("from,to / New York,Rome", "id, / Rome, / New York,", ["Rome", "New York"]),
         ("source,target", "id / b / a", ["b", "a"]),
     ],
 )
@@ -67,11 +68,10 @@ def test_a_list_settles_what_the_names_are(comm, tmp_path, pairs, listed, labels
     )
 
 
-def test_a_first_name_that_may_be_a_header_gets_a_warning(comm, tmp_path):
+def test_a_first_name_that_may_be_a_header_is_refused(comm, tmp_path):
     paths = put(comm, tmp_path / "g", PAIRS), put(comm, tmp_path / "v", "patient / a / b / c")
-    with warnings_of(comm) as warnings:
-        assert read_graph(paths[0], vertices=paths[1]).num_vertices == 4
-    assert ["line 1, 'patient', as a vertex" in each for each in warnings] == [True]
+    with pytest.raises(InputError, match=r"line 1: 'patient' may be a header.* heading `id`"):
+        read_graph(paths[0], vertices=paths[1])
 
 
 def test_weights_follow_the_list_or_their_names(comm, tmp_path):
@@ -141,14 +141,20 @@ def test_ids_that_do_not_fit_are_refused(comm, tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             read_graph(put(comm, tmp_path / "g", text), **options)
-    with pytest.raises(InputError, match=r"row 4 .* lacks a part of an id"):
+    with pytest.raises(InputError, match=r"row 4: a part of an id is missing"):
         Graph.from_edges(frame_of(KING + " / \t4\t5\t0.3"), root=0, **WITHIN)
 
 
 def test_every_file_has_all_columns_of_an_id(comm, tmp_path):
     people = put(comm, tmp_path / "v", "".join(f"{f} {i} 0 0 1 -9\n" for f, i in [*PEOPLE, "HH"]))
     weights = put(comm, tmp_path / "w", "FID IID weight / F 2 7 / G 1 5")
-    graph = read_graph(put(comm, tmp_path / "g", KING), weights=weights, vertices=people, **WITHIN)
+    graph = read_graph(
+        put(comm, tmp_path / "g", KING),
+        weights=weights,
+        vertices=people,
+        default_weight=1,
+        **WITHIN,
+    )
     result = disredu.solve(graph)
     assert result.report["input"]["columns"] == ["FID+ID1", "FID+ID2"]
     for format, text in ("ids", "F\t2\nG\t1\nH\tH\n"), ("mask", "0\n1\n1\n0\n0\n1\n"):
@@ -159,7 +165,12 @@ def test_every_file_has_all_columns_of_an_id(comm, tmp_path):
         assert disredu.solve(graph, exclude=put(comm, tmp_path / "x", exclude)).weight == 10
     by_person = frame_of("FID ID weight / F 2 7 / G 1 5").set_index(["FID", "ID"])
     for each in by_person, put(comm, tmp_path / "w", by_person.to_parquet):
-        assert disredu.solve(tmp_path / "g", each, include=[("G", 2)], **WITHIN).weight == 9
+        assert (
+            disredu.solve(
+                tmp_path / "g", each, include=[("G", 2)], default_weight=1, **WITHIN
+            ).weight
+            == 9
+        )
 
 
 def test_awkward_parts_come_back(comm, tmp_path):

@@ -32,11 +32,12 @@ def shape_of(offsets, neighbours):
     return shares, np.mean(closed[wedges > 0] / wedges[wedges > 0])
 
 
-@pytest.mark.parametrize("spec", ["gnm_undirected", "rgg2d", "rhg;gamma=2.8"])
+@pytest.mark.parametrize("spec", ["gnm", "rgg2d", "rhg;gamma=2.8"])
 def test_degrees_and_clustering_match_kagen(comm, spec):
     kagen, sparse = pytest.importorskip("kagen"), pytest.importorskip("scipy.sparse")
     spec += ";N=16;M=18"
-    ends = kagen.generate_from_option_string(spec, seed=1).edges().astype(np.int64)
+    theirs = spec.replace("gnm", "gnm_undirected")
+    ends = kagen.generate_from_option_string(theirs, seed=1).edges().astype(np.int64)
     matrix = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(2**16, 2**16)).tocsr()
     matrix += matrix.T
     their_shares, their_clustering = shape_of(matrix.indptr, matrix.indices)

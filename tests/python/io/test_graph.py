@@ -118,7 +118,7 @@ def test_scipy_there_and_back(comm):
     sparse = pytest.importorskip("scipy.sparse")
     entries = np.array([1, 2, 3, 4, 0]), np.vstack([EDGES, (0, 5)]).T
     matrix = sparse.coo_array((entries[0], tuple(entries[1])), shape=(6, 6)).tocsr()
-    graph = as_graph(matrix if comm.rank == 0 else None, weights=WEIGHTS)
+    graph = as_graph(matrix if comm.rank == 0 else None, weights=WEIGHTS, where="!=0")
     assert whole(graph) == GRAPH and matrix.nnz == 5
     back, weights = comm.bcast(graph.to_scipy())
     assert (back != ((matrix + matrix.T) > 0)).nnz == 0 and np.array_equal(weights, WEIGHTS)
@@ -135,7 +135,7 @@ def test_networkx_there_and_back(comm, kind):
     network.add_nodes_from(
         (node, {"weight": value}) for node, value in weights.items() if value != 1
     )
-    graph = as_graph(network)
+    graph = as_graph(network, default_weight=1)
     assert whole(graph) == expected(weights, edges) and graph.has_free_labels
     assert set(comm.bcast(disredu.solve(graph).gather())) == {(0, 1), frozenset([3])}
     back = comm.bcast(graph.to_networkx())
@@ -153,7 +153,7 @@ def test_data_frames_and_names(comm):
         assert whole(as_graph(frame, weights=pd.Series(weights))) == expected(weights, edges)
         assert whole(as_graph(edges, weights=weights)) == expected(weights, edges)
     assert whole(as_graph(pd.DataFrame(EDGES), weights=WEIGHTS)) == GRAPH
-    with pytest.raises(InputError, match="row 1 of the data frame lacks a vertex"):
+    with pytest.raises(InputError, match="row 1: a vertex is missing"):
         as_graph(pd.DataFrame([(0, 1), (None, 1)]))
 
 

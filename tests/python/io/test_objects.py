@@ -8,7 +8,7 @@ import pytest
 import disredu
 from disredu import Graph, InputError
 from disredu.io.loading import as_graph
-from graph_files import expected, unweighted, warnings_of, whole
+from graph_files import expected, unweighted, whole
 
 pytestmark = pytest.mark.ranks(1, 3)
 
@@ -47,7 +47,9 @@ def test_other_dense_matrices(comm):
 
 def test_a_frame_is_judged_like_a_file(comm):
     frame = pd.DataFrame({"pair": [1, 2], "one": ["x", "y"], "two": ["y", "z"], "r": [0.9, 0.2]})
-    assert whole(as_graph(frame)) == unweighted(["xy", "yz"])
+    with pytest.raises(InputError, match="--columns one,two"):
+        as_graph(frame)
+    assert whole(as_graph(frame, columns="one,two")) == unweighted(["xy", "yz"])
     with pytest.raises(InputError, match="'r' holds fractions"):
         as_graph(frame[["one", "r"]])
     halves = pd.DataFrame({"source": [5, 9], "target": [7, None]})
@@ -63,32 +65,28 @@ def test_a_series_follows_its_index(comm):
         graph = as_graph(x, weights=pd.Series([9, 1, 2], index=[1, 0, 2]))
         assert whole(graph) == expected([1, 9, 2], PATH)
     assert disredu.solve([(1, 2), (2, 3)], pd.Series([9, 1, 1], index=[2, 1, 3])).weight == 9
-    with warnings_of(comm) as warnings:
-        graph = as_graph(PATH, weights=pd.Series([1, 9, 2], index=[4, 7, 8]))
-    assert whole(graph) == expected([1, 9, 2], PATH)
-    assert ["in their order" in each for each in warnings] == [True]
+    with pytest.raises(InputError, match="name the vertices differently"):
+        as_graph(PATH, weights=pd.Series([1, 9, 2], index=[4, 7, 8]))
     for share in pd.Series([5, 6]), pd.Series([5, 6], index=np.arange(2) + 2 * comm.rank):
         assert Graph.from_edges([], share).weights.tolist() == [5, 6]
 
 
-def test_ids_that_occur_in_no_edge_get_a_warning(comm):
-    edges = [(101, 102), (102, 103)]
-    with warnings_of(comm) as warnings:
-        assert disredu.solve(edges).weight == 103
+def test_ids_that_do_not_count_from_zero_are_refused(comm):
+    for edges in [(101, 102), (102, 103)], [(1, 2), (2, 3)], [(0, 10), (10, 20)]:
+        with pytest.raises(InputError, match=r"columns=.*num_vertices"):
+            disredu.solve(edges)
         assert disredu.solve(edges, columns=(1, 2)).weight == 2
-        assert disredu.solve(PATH).weight == 2
-    assert [each.startswith("101 vertices") and "columns=" in each for each in warnings] == [True]
+    assert disredu.solve([(0, 1), (3, 4)]).weight == 3
 
 
 @pytest.mark.ranks(3)
-def test_a_graph_that_differs_between_ranks_gets_a_warning(comm):
+def test_a_graph_that_differs_between_ranks_is_refused(comm):
     for make in nx.Graph, np.array, list, pd.DataFrame:
-        own = make([(0, 1), (1, 2 + (comm.rank == 2))])
-        with warnings_of(comm) as warnings:
-            as_graph(make(PATH))
-            as_graph(own if comm.rank == 0 else None)
+        own = make([(0, 1), (1, 2), (2, 3 * (comm.rank == 2))])
+        assert as_graph(make(PATH)).num_edges == 2
+        assert as_graph(own if comm.rank == 0 else None).num_edges == 3
+        with pytest.raises(InputError, match=r"rank 2 .* comm=MPI.COMM_SELF"):
             as_graph(own)
-        assert ["rank 2" in each and "comm=MPI.COMM_SELF" in each for each in warnings] == [True]
 
 
 def test_solve_takes_the_options_of_the_constructors(comm):

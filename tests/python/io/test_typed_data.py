@@ -19,7 +19,7 @@ pytestmark = pytest.mark.ranks(1, 3)
 
 PATH, LONG = graph_of("ab bc"), 2**60
 NAMED = DataFrame({"source": [*"ab"], "target": [*"bc"], "x": [1, 2], "y": [2, 1]})
-SCORED = DataFrame({"p": [1, 2, 3], "q": [2, 3, 4], "r": np.array([0.1, 0.9, 0.7], np.float32)})
+SCORED = DataFrame({"u": [1, 2, 3], "v": [2, 3, 4], "r": np.array([0.1, 0.9, 0.7], np.float32)})
 MATRIX = DataFrame([[0, 1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, 0]])
 HASHES = [("#a", "b"), ("% c", "b")]
 UNUSED = [[[1, 2], [3]], [np.ones(2)] * 2, [b"\xff", b"\0"], [datetime.date(2024, 3, 2)] * 2]
@@ -111,6 +111,26 @@ def test_a_sheet_is_read_as_it_is_shown(comm, tmp_path):
         read_graph(path, where="r>0.1")
 
 
+def test_a_sheet_has_no_footer_and_no_rival(comm, tmp_path):
+    path, rows = tmp_path / "g.xlsx", [["u", "v", "r"], [1, 2, 0.5], [2, 3, 0.1]]
+    with pytest.raises(InputError, match="looks like a footer"):
+        read_graph(put(comm, path, sheet(*rows, ["Total", None, 0.6])), where="r>0.2")
+
+    def book(*sheets):
+        made = openpyxl.Workbook(write_only=True)
+        for each in sheets:
+            page = made.create_sheet()
+            for row in each:
+                page.append(row)
+        return made.save
+
+    notes = [["by", "ann"]]
+    assert whole(read_graph(put(comm, path, lambda to: book(rows, notes)(to)))) == graph_of("12 23")
+    for sheets in (notes, rows), (rows, rows[:2]):
+        with pytest.raises(InputError, match="may be the sheet"):
+            read_graph(put(comm, path, lambda to, sheets=sheets: book(*sheets)(to)))
+
+
 def test_rows_of_truth_values_are_an_incidence_matrix(comm):
     rows = np.array([[1, 0, 0], [1, 1, 0], [0, 1, 0]], bool)
     for sets in rows.tolist(), rows[:, :2], rows.astype(int).view(np.matrix):
@@ -124,13 +144,15 @@ def test_tuples_are_vertices_and_sets_are_no_edges(comm):
         as_graph([{1, 2, 3}, {3, 4}])
 
 
-def test_what_may_have_been_meant_otherwise_gets_a_warning(comm):
+def test_what_may_have_been_meant_otherwise_is_refused(comm):
     tree = KDTree([[0, 0], [0, 0], [3, 0]])
     distances = tree.sparse_distance_matrix(tree, 4)
     assert whole(as_graph(distances, where="<2")) == graph_of("01", "2")
     network = rustworkx.PyGraph()
     network.add_nodes_from([1, 9, 1])
-    for x, warning in (distances, "stored zeros"), (network, "payloads"), (NAMED[:0], "no rows"):
-        with warnings_of(comm) as warnings:
+    for x, cause in (distances, "stored zeros"), (network, "payloads"):
+        with pytest.raises(InputError, match=cause):
             as_graph(x)
-        assert [warning in each for each in warnings] == [True]
+    with warnings_of(comm) as warnings:
+        assert as_graph(NAMED[:0]).num_vertices == 0
+    assert ["no rows" in each for each in warnings] == [True]

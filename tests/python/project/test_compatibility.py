@@ -1,27 +1,27 @@
 """What was released keeps working.
 
 The files in version_1 were written by disredu 0.1.0, and `trace` by 0.2.0. Those in version_2 were
-written by the release 1378f8a. Never write them anew.
+written by the release 1378f8a, and those in version_3 by c88ddfe. Never write them anew.
 """
 
 import json
 import pickle
 from pathlib import Path
 
-import networkx
 import numpy as np
 import pytest
-import second_manual
+import released_manual
 
 import disredu
-from disredu import Graph
-from disredu.io import FORMATS, read_blocks, read_solution, write_solution
+from disredu.io import read_solution, write_solution
 from problems import Problem, gathered
 
 pytestmark = pytest.mark.ranks(1, 2)
 
 STORED = Path(__file__).with_name("version_1")
 SECOND = STORED.with_name("version_2")
+THIRD = STORED.with_name("version_3")
+TOWNS = "--points lat,lon --metric haversine --radius 20 --weight-column people"
 REPORT = json.loads((STORED / "report.json").read_text())
 
 
@@ -99,56 +99,6 @@ def test_the_released_flags(comm, command):
         assert command(line)[0] == 0
 
 
-def test_a_program_written_against_the_first_manual(comm, tmp_path):
-    assert {"metis", "parhip", "dimacs", "pace", "mtx", "edgelist", "csv", "tsv"} <= set(FORMATS)
-    graph = disredu.read_graph(STORED / "graph.metis", comm=comm, format="metis", encoding=None)
-    config = disredu.Config.from_toml(STORED / "config.toml")
-    first = disredu.Solver(comm, config=config).solve(graph)
-    assert (first.optimal, first.upper_bound, first.gap) == (False, None, None)
-
-    if comm.rank == 0:
-        (tmp_path / "blocks").write_text("0\n" * 40)
-    comm.Barrier()
-    result = disredu.Solver(comm, algorithm="auto", time_limit=20, seed=0).solve(
-        graph,
-        initial=first,
-        blocks=read_blocks(graph, tmp_path / "blocks"),
-        checkpoint=tmp_path / "best",
-        progress=lambda progress: progress.phase,
-        stop=lambda: False,
-    )
-    assert (result.optimal, result.upper_bound, result.gap) == (True, result.weight, 0)
-    assert graph.total_weight(result.local_mask) == result.report["weight"]
-    chosen, cover = comm.bcast((result.gather(root=0), result.vertex_cover(root=0)))
-    assert (sorted([*chosen, *cover]), len(chosen)) == (list(range(40)), result.size)
-    result.write(tmp_path / "out", format="mask")
-    verdict = disredu.verify(graph, tmp_path / "out")
-    assert (verdict.independent, verdict.conflict, verdict.free_vertex) == (True, None, None)
-
-    kernel = disredu.Solver(comm, rules="simplicial_vertex").reduce(graph)
-    inner = disredu.solve(kernel.graph)
-    assert kernel.lift(inner.local_mask).weight == inner.weight + kernel.offset == result.weight
-
-    rows, (matrix, weights) = graph.to_csr(root=0), comm.bcast(graph.to_scipy(root=0))
-    for same in (
-        Graph.from_csr(*graph.local_csr(), comm=comm),
-        Graph.from_csr(*(rows or [None] * 3), root=0),
-        Graph.from_scipy(matrix, weights, root=0),
-        Graph.from_edges(np.argwhere(matrix.toarray()), weights, num_vertices=40, root=0),
-        Graph.from_networkx(graph.to_networkx(root=0, weight="w"), weight="w", root=0),
-    ):
-        assert disredu.solve(same).weight == result.weight
-    assert disredu.solve(matrix, weights).weight == result.weight
-    assert disredu.solve(networkx.path_graph(3), weights=[1, 3, 1]).weight == 3
-    assert (graph.name_of(0), graph.has_free_labels, graph.scale.exact) == (1, False, True)
-    assert graph.labels[0] == graph.first_vertex and graph.load_seconds > 0
-    assert len(graph.weights) == graph.num_local_vertices
-    assert disredu.generate("gnm", n=20, m=30, seed=1).num_edges == 30
-    assert issubclass(disredu.InputError, ValueError) and issubclass(
-        disredu.MpiSetupError, Exception
-    )
-
-
 def test_a_stored_trace_keeps_its_problem_and_its_forced_vertex(comm):
     graph = disredu.read_graph(STORED / "graph.metis")
     kernel = disredu.Kernel.load(SECOND / "cover.trace", graph)
@@ -209,7 +159,50 @@ def test_a_pickled_result_opens_whole(
         assert again.optimal and again.report["input"]["format"] == result.report["input"]["format"]
 
 
-def test_the_flags_of_the_second_release(comm, command):
+@pytest.mark.parametrize(
+    ("table", "rows"),
+    [
+        ("towns.csv", "rows.csv"),
+        ("towns.parquet", "rows_of_parquet.csv"),
+        ("towns.parquet", "rows.parquet"),
+        ("towns.xlsx", "rows.xlsx"),
+        ("towns.xlsx", "rows_of_sheet.txt"),
+    ],
+)
+def test_stored_rows_open_whole(command, table, rows):
+    verdict = json.loads(command(f"{THIRD / table} {TOWNS} --verify {THIRD / rows} --json -")[1])
+    assert (verdict["maximal"], verdict["weight"], verdict["size"]) == (True, 298, 3)
+
+
+@pytest.mark.parametrize(("name", "format"), [("rows.csv", "rows"), ("blockers", "blockers")])
+def test_rows_and_blockers_are_written_alike(command, name, format):
+    command(f"{THIRD / 'towns.csv'} {TOWNS} -o again --output-format {format}")
+    assert Path("again").read_bytes() == (THIRD / name).read_bytes()
+
+
+@pytest.mark.ranks(1)
+@pytest.mark.parametrize(
+    ("name", "vertices", "weight", "cost", "priority", "edges"),
+    [
+        ("points", [0, 2], 4, None, None, 2),
+        ("boxes", [2], 3, None, None, 3),
+        ("sets", ["y", "z"], 6, None, None, 2),
+        ("budget", [0, 2, 4], 9, 3, None, 4),
+        ("priority", ["b", "d"], 2, None, 11, 3),
+    ],
+)
+def test_a_pickled_result_of_items_or_limits_opens_whole(
+    comm, name, vertices, weight, cost, priority, edges
+):
+    stored = pickle.loads((THIRD / "results.pickle").read_bytes())[name]
+    for result in stored, pickle.loads(pickle.dumps(stored)):
+        assert (result.vertices(), result.weight, result.optimal) == (vertices, weight, True)
+        assert (result.cost, result.priority, result.graph.num_edges) == (cost, priority, edges)
+        assert disredu.verify(result.graph, vertices).weight == result.report["weight"]
+        assert len(result.blockers()) == result.graph.num_vertices - len(vertices)
+
+
+def test_the_released_flags_for_other_problems(comm, command):
     def report(line, **files):
         status, printed, _ = command(f"{line} --json -", **files)
         assert status == 0
@@ -237,7 +230,7 @@ def test_the_flags_of_the_second_release(comm, command):
     assert report("g.graph --verify best")["weight"] == lifted["weight"]
 
 
-@pytest.mark.parametrize("page", second_manual.PAGES, ids=lambda page: page.__name__)
-def test_a_program_written_against_the_second_manual(comm, tmp_path, monkeypatch, page):
+@pytest.mark.parametrize("page", released_manual.PAGES, ids=lambda page: page.__name__)
+def test_a_program_written_against_the_manual(comm, tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
     page(comm)

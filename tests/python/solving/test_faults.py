@@ -96,7 +96,7 @@ def test_ctrl_c_where_no_stop_request_is_heard(comm, monkeypatch):
         return 0, np.arange(len(vweights)) % blocks
 
     monkeypatch.setattr("pymetis.part_graph", split_then_interrupt)
-    graph = disredu.generate("gnm_undirected;N=18;M=20", comm=comm)
+    graph = disredu.generate("gnm;N=18;M=20", comm=comm)
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     with fails_everywhere(comm, KeyboardInterrupt):
         Solver(comm, algorithm="GS", partition=True).solve(graph)
@@ -105,7 +105,7 @@ def test_ctrl_c_where_no_stop_request_is_heard(comm, monkeypatch):
 
 @pytest.mark.parametrize("algorithm", ["RnPS", "RnPA"])
 def test_memory_running_out_on_one_rank(comm, algorithm):
-    graph = disredu.generate("gnm_undirected;N=20;M=22", comm=comm)
+    graph = disredu.generate("gnm;N=20;M=22", comm=comm)
     solver = Solver(comm, algorithm=algorithm)
     previous = resource.getrlimit(resource.RLIMIT_AS)
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * os.sysconf("SC_PAGE_SIZE")

@@ -55,9 +55,9 @@ def test_points_at_the_edge_of_a_conflict(comm, points, radius, metric, expected
     assert pairs_of(Graph.from_points(points, radius, metric=metric)) == expected
 
 
-def test_boxes_may_touch_and_a_flat_one_meets_nothing(comm):
+def test_boxes_may_touch_and_a_flat_one_meets_what_it_cuts(comm):
     boxes = [(0, 0, 1, 1), (1, 0, 2, 1), (1, 1, 2, 2), (0.5, 0, 0.5, 1), (1.5, 0.5, 3, 1.5)]
-    assert pairs_of(Graph.from_boxes(boxes)) == [(1, 4), (2, 4)]
+    assert pairs_of(Graph.from_boxes(boxes)) == [(0, 3), (1, 4), (2, 4)]
 
 
 def test_times_are_coordinates(comm):
@@ -70,7 +70,10 @@ def test_times_are_coordinates(comm):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: Graph.from_points([(0, 0), (1, np.nan)], 1), r"row 1 \(1.0, nan\).*finite"),
+        (
+            lambda: Graph.from_points([(0, 0), (1, np.nan)], 1),
+            "row 1: the coordinate .* is missing",
+        ),
         (lambda: Graph.from_boxes([(0, 1), (0, 1), (0, np.inf)]), "row 2 .*finite"),
         (lambda: Graph.from_boxes([(0, 0, 1, 1), (0, 2, 1, 1)]), "row 1 .*lower coordinate"),
         (lambda: Graph.from_boxes([(0, 0, 1)]), "these rows have 3"),
@@ -79,8 +82,8 @@ def test_times_are_coordinates(comm):
         (lambda: Graph.from_points([(0, 0), (91, 0)], 1, metric="haversine"), "row 1 .*past 90"),
         (lambda: Graph.from_points([(0, 0, 0)], 1, metric="haversine"), "two columns"),
         (lambda: Graph.from_points([(0, 0)], 1, metric="manhattan"), "unknown metric"),
-        (lambda: Graph.from_points([(0, 0), (1,)], 1), "all of one length"),
-        (lambda: Graph.from_points([(0, 0), (1, None)], 1), "row 1 holds None"),
+        (lambda: Graph.from_points([(0, 0), (1,)], 1), "differ in length"),
+        (lambda: Graph.from_points([(0, 0), (1, None)], 1), "row 1: the coordinate .* is missing"),
         (lambda: Graph.from_points([0, 1], 1, groups=["a"]), "1 label for 2 items"),
         (lambda: Graph.from_points([0, 1], 1, [1, 2, 3]), "3 weights"),
     ],

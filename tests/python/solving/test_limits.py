@@ -187,7 +187,7 @@ def test_the_twenty_best_assignments_are_those_of_enumeration(comm):
         ({"budget": 3}, "costs and budget go together"),
         ({"costs": [1, 1, 1], "budget": float("nan")}, "budget must be a finite number"),
         ({"costs": [1, -1, 1], "budget": 3}, "costs: that of vertex 1 is negative"),
-        ({"costs": [1, 1, 1, 1], "budget": 3}, "costs: the graph has 3 vertices"),
+        ({"costs": [1, 1, 1, 1], "budget": 3}, "costs: 4 values for 3 vertices"),
         ({"priority": [1, float("inf"), 1]}, "priority: vertex 1 has inf"),
         ({"near": [0], "initial": [0]}, "near cannot be combined with initial"),
         ({"near": [True] * 4}, "near has 4 entries"),

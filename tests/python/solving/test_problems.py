@@ -140,7 +140,7 @@ def test_new_weights_share_the_edges_and_leave_the_old_graph(comm):
     assert comm.bcast(disredu.solve(heavier).vertices()) == ["Basel", "Sion"]
     assert disredu.solve(graph).weight == 2
     assert heavier._csr is graph._csr
-    with pytest.raises(InputError, match="the graph has 4 vertices"):
+    with pytest.raises(InputError, match="5 weights for 4 vertices"):
         graph.with_weights([1, 2, 3, 4, 5])
 
 

@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from disredu.formats.answers.solutions import row_of
+from disredu.formats.answers.solutions import BLOCKERS_TITLE, row_of, solution_format
 from disredu.formats.files.parts import write_parts
 from disredu.graph.distributed import DistributedGraph
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.mpi import core
 from disredu.runtime.shares import Ids, Mask
-
-_TITLE = "# disredu blockers 1\n"
 
 
 def _ordering_keys(graph: DistributedGraph) -> Ids:
@@ -46,10 +44,11 @@ def blockers_of(graph: DistributedGraph, chosen: Mask, root: int) -> dict[Any, A
 
 def write_blockers(graph: DistributedGraph, chosen: Mask, path: StrPath) -> None:
     """Collective. A line has a vertex that is left out, a tab, and its blocker if it has one."""
+    solution_format(graph, path, "ids")
     blockers, labels = blockers_of(graph, chosen, 0), graph._labels
     lines = (
         f"{row_of(labels, vertex)}\t{'' if blocker is None else row_of(labels, blocker)}\n"
         for vertex, blocker in (blockers or {}).items()
     )
-    text = [] if blockers is None else [(_TITLE + "".join(lines)).encode()]
+    text = [] if blockers is None else [(f"{BLOCKERS_TITLE} 1\n" + "".join(lines)).encode()]
     write_parts(graph._ranks, path, [iter(text)])

@@ -1,129 +1,270 @@
-"""A solution as the chosen rows of the table that was read."""
+"""A solution as the chosen rows of the table that was read, in any kind of table file."""
 
 from __future__ import annotations
 
+import contextlib
 import csv
+import datetime
 import io
 import itertools
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from disredu.formats.files.parts import write_parts
+from disredu.formats.files.signatures import CONTAINERS, ROW_EXTENSIONS
 from disredu.formats.files.source import Source, extension_of
-from disredu.formats.files.spreadsheets import sheet_rows
-from disredu.formats.items.place_table import fields_of, own_lines
-from disredu.graph.distributed import DistributedGraph
-from disredu.graph.table_rows import TableRows
+from disredu.formats.tables.cells import (
+    guarded,
+    is_missing,
+    is_number,
+    is_time,
+    unguarded,
+    value_of,
+)
+from disredu.formats.tables.columns import text_of
+from disredu.formats.tables.headings import folded
+from disredu.formats.tables.layout import Wish
+from disredu.formats.tables.opening import table_in
+from disredu.formats.tables.table import Schema, Table
+from disredu.formats.tables.text import TextTable
+from disredu.formats.tables.typed import TypedTable
+from disredu.graph.labels import spells_integer
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import core
 from disredu.runtime.optional import optional
 from disredu.runtime.ranks import agreed
-from disredu.runtime.shares import Ids, Mask
+from disredu.runtime.shares import Array, Mask
 
-_CONTAINERS = {".xlsx": "xlsx", ".parquet": "parquet"}
-_LINES_PER_PIECE = 1 << 14
-
-
-def table_for(graph: DistributedGraph, path: StrPath) -> TableRows:
-    """Return the graph's table, or refuse if its rows cannot be written to that path."""
-    if (table := graph._data.table) is None:
-        raise InputError("the format rows is for a table that was read with --points or --boxes")
-    wanted = _CONTAINERS.get(extension_of(str(path)))
-    if wanted not in (None, table.container):
-        raise InputError(f"{path}: rows are written as {wanted} only from {wanted}; name a .csv")
-    return table
+_LIBRARIES = {
+    "xlsx": ("openpyxl", "a spreadsheet"),
+    "parquet": ("pyarrow.parquet", "a Parquet file"),
+}
+_MOST_SHEET_ROWS = 1 << 20
+_SHEET_DIGITS = 15
 
 
-def _with_commas(lines: list[bytes]) -> bytes:
+def _typed(cells: Sequence[str]) -> list[Any]:
+    """A column of a text becomes numbers if that loses nothing, as it would of 007."""
+    texts = [cell for cell in cells if not is_missing(cell)]
+    if not any(re.match(r"\+|-?0\d", text) for text in texts):
+        with contextlib.suppress(InputError):
+            values, is_rounded = core.io.numbers_of(texts, np.zeros(len(texts), np.int64), "")
+            if texts and not is_rounded and np.isfinite(values).all():
+                numbers = iter(values.tolist())
+                return [None if is_missing(cell) else next(numbers) for cell in cells]
+    return [cell or None for cell in cells]
+
+
+def _as_parquet(table: Any) -> bytes:
+    optional(*_LIBRARIES["parquet"]).write_table(table, file := io.BytesIO())
+    return file.getvalue()
+
+
+def _arrow_table(words: Sequence[str], columns: Iterable[Sequence[Any]]) -> Any:
+    """A sheet's column may mix types, and then becomes text."""
+    arrow, arrays = optional("pyarrow", "a Parquet file"), []
+    for cells in columns:
+        kinds = {type(cell) for cell in cells if cell is not None}
+        is_mixed = len(kinds) > 1 and kinds != {int, float}
+        arrays.append(arrow.array([text_of(c) or None for c in cells] if is_mixed else cells))
+    return arrow.table(arrays, names=[word or f"column {i + 1}" for i, word in enumerate(words)])
+
+
+def _as_sheet(rows: list[Sequence[Any]]) -> bytes:
+    if len(rows) > _MOST_SHEET_ROWS:
+        raise InputError(f"a sheet holds {_MOST_SHEET_ROWS} rows, not {len(rows)}; name a .csv")
+    openpyxl = optional(*_LIBRARIES["xlsx"])
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+
+    def cell_of(value: Any) -> Any:
+        is_long = isinstance(value, int) and abs(value) >= 10**_SHEET_DIGITS
+        is_plain = isinstance(value, int | float | datetime.date | datetime.time | None)
+        if is_plain and not is_long and getattr(value, "tzinfo", None) is None:
+            return value
+        cell = openpyxl.cell.WriteOnlyCell(
+            sheet, re.sub(r"[\0-\b\v\f\x0e-\x1f]", " ", text_of(value))
+        )
+        cell.data_type = "s"  # even if it starts with =
+        return cell
+
+    for row in rows:
+        sheet.append(list(map(cell_of, row)))
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _as_text(rows: Iterable[Sequence[Any]], delimiter: str) -> bytes:
+    """Quotes keep a row that starts with # from being a comment."""
     text = io.StringIO()
-    rows = ([cell.decode() for cell in fields_of(line, "\t") or ()] for line in lines)
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue().encode()
+    plain, quoting = (
+        csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=each)
+        for each in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    )
+    for row in rows:
+        cells = [
+            c if isinstance(c, int | float) or is_number(text_of(c)) else guarded(text_of(c))
+            for c in row
+        ]
+        (quoting if str(cells[0])[:1] in ("#", "%") else plain).writerow(cells)
+    return text.getvalue().encode(errors="surrogateescape")
 
 
-def _pieces(lines: list[bytes], wants_commas: bool) -> Iterator[bytes]:
-    for start in range(0, len(lines), _LINES_PER_PIECE):
-        part = lines[start : start + _LINES_PER_PIECE]
-        yield _with_commas(part) if wants_commas else b"\n".join(part) + b"\n"
+def _canonical(cell: Any) -> object:
+    """What is equal for a cell in every kind of file."""
+    text = unguarded(" ".join(text_of(cell).split()))
+    if spells_integer(text) or is_missing(text):
+        return (
+            float(text)
+            if spells_integer(text) and len(text) < _SHEET_DIGITS
+            else text * (not is_missing(text))
+        )
+    if (value := value_of(text)) is not None:
+        return float(f"{value:.{_SHEET_DIGITS - 1}g}")
+    if is_time(text):
+        with contextlib.suppress(ValueError):
+            return datetime.datetime.fromisoformat(text)
+    return text
 
 
-def _copied(table: TableRows, numbers: Ids) -> bytes:
-    """The rows come from the file again, so that their cells keep their types."""
-    copy = io.BytesIO()
-    try:
-        with open(table.path, "rb") as file:
-            if table.container == "parquet":
-                parquet = optional("pyarrow.parquet", "a Parquet file")
-                parquet.write_table(parquet.ParquetFile(file).read().take(numbers - 2), copy)
-                return copy.getvalue()
-            book = optional("openpyxl", "a spreadsheet").Workbook()
-            wanted = {table.header_number, *numbers.tolist()}
-            for number, row in enumerate(sheet_rows(file, []), 1):
-                if number in wanted:
-                    book.active.append(row)
-    except OSError as error:
-        raise InputError(f"{table.path}: cannot read it again: {error.strerror}") from error
-    for cell in itertools.chain(*book.active.iter_rows()):
-        # Text that starts with = must not become a formula.
-        cell.data_type = "s" if cell.data_type == "f" else cell.data_type
-    book.save(copy)
-    return copy.getvalue()
-
-
-def write_rows(graph: DistributedGraph, mask: Mask, path: StrPath) -> None:
-    """Collective. Text keeps its form. Parquet and xlsx do too, or become CSV or TSV."""
-    comm, table, extension = graph._ranks, table_for(graph, path), extension_of(str(path))
-    if extension in _CONTAINERS:
-        numbers = shares.gather(comm, table.numbers[mask], 0)
-        with agreed(comm):
-            pieces = iter([] if numbers is None else [_copied(table, numbers)])
-    else:
-        header = [table.header] if comm.rank == 0 and table.header is not None else []
-        lines = header + list(itertools.compress(table.lines, mask))
-        pieces = _pieces(lines, table.container is not None and extension == ".csv")
-    write_parts(comm, path, [pieces])
-
-
-def _key(line: bytes, delimiter: str) -> tuple[bytes, ...]:
-    cells = [cell.strip() for cell in fields_of(line, delimiter) or [line]]
-    return tuple(cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)])
-
-
-def read_rows(graph: DistributedGraph, source: Source, is_stale: bool) -> Mask | None:
-    """Collective. Return the rows that a file repeats, or None if it is no such table."""
-    comm, table = graph._ranks, graph._data.table
-    if table is None or not source.lines:
-        return None
-    first, delimiter = source.lines[0], table.delimiter
-    if table.container and not source.container and b"\t" not in first.text:
-        delimiter = ","
-    has_header = table.header is not None
-    if has_header and _key(first.text, delimiter) != _key(table.header or b"", table.delimiter):
-        return None
-    if not has_header and len(_key(first.text, delimiter)) < 2:
-        return None
-    lines, _ = own_lines(source, first if has_header else None)
-    every_line = itertools.chain(*comm.allgather(lines))
-    wanted = Counter(filter(None, (_key(line, delimiter) for line in every_line)))
-    own = [
-        (i, key)
-        for i, line in enumerate(table.lines)
-        if (key := _key(line, table.delimiter)) in wanted
-    ]
-    mask = np.zeros(len(table.lines), bool)
-    # Of equal rows, the first are meant.
-    for rank, matches in enumerate(comm.allgather(own)):
+def _matched(
+    comm: Any, own: Iterable[object], listed: Iterable[object]
+) -> tuple[list[int], list[Any]]:
+    """Collective. Return the own rows that a rank lists, the first of equal ones, and the rest."""
+    wanted = Counter(itertools.chain(*comm.allgather(list(listed))))
+    places = []
+    for rank, matches in enumerate(
+        comm.allgather([(i, k) for i, k in enumerate(own) if k in wanted])
+    ):
         for i, key in matches:
             wanted[key] -= 1
-            if rank == comm.rank:
-                mask[i] = wanted[key] >= 0
-    for key in +wanted:
-        complaint = f"the table has no such row: {b', '.join(key).decode(errors='replace')}"
-        if not is_stale:
-            raise InputError(complaint)
-        source.warn(f"skipped the rows that are gone or have changed; {complaint}")
-        break
-    return mask
+            places += [i] * (rank == comm.rank and wanted[key] >= 0)
+    return places, list(+wanted)
+
+
+@dataclass
+class ChosenRows:
+    """The table of a graph's places. The methods are collective.
+
+    Attributes:
+        held: Where each rank's rows of the table start. `starts` says so of the graph's vertices.
+        values: The `costs` and `priority` of this rank's vertices, if columns gave them.
+    """
+
+    table: Table
+    coordinates: Sequence[int]
+    held: list[int]
+    starts: list[int]
+    values: dict[str, Array]
+
+    def require_writable(self, path: StrPath) -> None:
+        if container := CONTAINERS.get(extension_of(str(path))):
+            optional(*_LIBRARIES[container])
+
+    def _shown_columns(self) -> list[int]:
+        """The index comes first. Binary data, such as a geometry, has no place in a text."""
+        table = self.table
+        if not isinstance(table, TypedTable) or table.is_written:
+            return list(range(table.width))
+        return [i for i in table.index + table.own if not table.is_binary(i)]
+
+    def _file(self, chosen: Mask, extension: str) -> Iterator[bytes]:
+        table, comm, container = self.table, self.table.comm, CONTAINERS.get(extension)
+        if isinstance(table, TextTable) and not container:
+            text = b"".join([table.top() * (comm.rank == 0), *table.lines_of(chosen)])
+            if (encoding := table.source.encoding) == "utf-8":
+                return iter([text])
+            return iter(
+                [b"".join(comm.allgather(text)).decode().encode(encoding)] * (comm.rank == 0)
+            )
+        if isinstance(table, TypedTable) and table.format == container == "parquet":
+            with agreed(comm):
+                return iter([_as_parquet(table.arrow_rows(chosen))] if comm.rank == 0 else [])
+        shown = self._shown_columns()
+        with agreed(comm):
+            own = [[row[i] for i in shown] for row in table.records(chosen)]
+        rows: list[Any] = list(itertools.chain(*comm.allgather(own)))
+        words = [table.heading(i) for i in shown]
+        with agreed(comm):
+            if comm.rank > 0:
+                return iter([])
+            columns = list(zip(*rows, strict=True)) or [()] * len(shown)
+            if isinstance(table, TextTable):
+                columns = list(map(_typed, columns))  # type: ignore[arg-type]
+            if container == "parquet":
+                return iter([_as_parquet(_arrow_table(words, columns))])
+            rows = [words] * bool(table.headings) + list(zip(*columns, strict=True))
+            return iter(
+                [
+                    _as_sheet(rows)
+                    if container
+                    else _as_text(rows, "," if extension == ".csv" else "\t")
+                ]
+            )
+
+    def write(self, mask: Mask, path: StrPath) -> None:
+        """Text stays as it was, and so does Parquet. All else is written cell by cell."""
+        chosen = shares.reslice(self.table.comm, mask, self.held)
+        write_parts(self.table.comm, path, [self._file(chosen, extension_of(str(path)))])
+
+    def _pairs_of_columns(self, other: Table) -> list[tuple[int, int]]:
+        """Those that both tables have, unless the other lacks a coordinate."""
+        table = self.table
+        if not (table.headings and other.headings):
+            is_alike = other.width == table.width and (
+                other.format == "parquet" or not other.headings
+            )
+            return [(i, i) for i in range(table.width)] * is_alike
+        theirs = {folded(unguarded(word)): i for i, word in enumerate(other.headings) if word}
+        pairs = [
+            (i, theirs[w])
+            for i in self._shown_columns()
+            if (w := folded(table.heading(i))) in theirs
+        ]
+        return pairs * (set(self.coordinates) <= {i for i, _ in pairs})
+
+    def find(self, source: Source, is_stale: bool) -> Mask | None:
+        """Return this rank's vertices whose rows a file repeats, or None if it is no such table."""
+        table, comm = self.table, self.table.comm
+        names = [table.heading(i) for i in self.coordinates if table.heading(i)]
+        header = True if any(map(str.isdecimal, names)) else None if table.headings else False
+        if (
+            header
+            and not source.container
+            and not any(names[0].encode() in line.text for line in source.lines[:2])
+        ):
+            return None
+        if table.width == 1 and not names and source.extension not in ROW_EXTENSIONS:
+            return None  # one number a line is also how ids are written
+        other = table_in(source, Wish(header, names))
+        if not (pairs := self._pairs_of_columns(other)):
+            return None
+        if isinstance(other, TextTable):
+            other.keeps_text = True
+        every = np.ones(self.held[comm.rank + 1] - self.held[comm.rank], bool)
+        all_listed = np.ones(len(other.read(Schema(marked="ROWS")).lines), bool)
+        places: list[int] = []
+        unknown: list[Any] = [None]
+        if isinstance(table, TextTable) and isinstance(other, TextTable):
+            places, unknown = _matched(comm, table.lines_of(every), other.lines_of(all_listed))
+        if unknown:
+            own = (tuple(_canonical(row[i]) for i, _ in pairs) for row in table.records(every))
+            rows = (
+                tuple(_canonical(row[j]) for _, j in pairs) for row in other.records(all_listed)
+            )
+            places, unknown = _matched(comm, own, rows)
+        if unknown:
+            complaint = f"the table has no such row: {', '.join(map(str, unknown[0] or ()))}"
+            if not is_stale:
+                raise InputError(complaint)
+            source.warn(f"skipped the rows that are gone or have changed; {complaint}")
+        mask = np.zeros(len(every), bool)
+        mask[places] = True
+        return shares.reslice(comm, mask, self.starts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import os
 import re
 from collections.abc import Iterator
@@ -11,22 +12,28 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from disredu.formats.cells import columns, tables
-from disredu.formats.cells.tables import Table, is_number
-from disredu.formats.cells.vertex_lists import FORMULA, read_names
 from disredu.formats.files.parts import write_parts
-from disredu.formats.files.source import Line, Source, opened
+from disredu.formats.files.signatures import CONTAINERS, ROW_EXTENSIONS
+from disredu.formats.files.source import Line, Source, extension_of, opened
+from disredu.formats.roles.lists import id_columns, list_in, read_names
+from disredu.formats.tables.cells import guarded
+from disredu.formats.tables.layout import BLANKS, Wish
+from disredu.formats.tables.opening import table_in
+from disredu.formats.tables.table import Naming, Rows, Schema, Table
+from disredu.formats.tables.text import TextTable
 from disredu.graph.distributed import DistributedGraph
-from disredu.graph.labels import PART_SEPARATOR, Labels, quoted
+from disredu.graph.labels import Labels, quoted
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
-from disredu.runtime.mpi import MPI, core
+from disredu.runtime.mpi import core
 from disredu.runtime.shares import Mask, counted
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+BLOCKERS_TITLE = "# disredu blockers"
+_FORMATS = ("mask", "ids", "bare", "pace", "rows")
 _LINES_PER_PIECE = 1 << 17
 _NEEDS_QUOTES = r'[,;"\t]|^[#%\ufeff]|^$|^sep='
 _COVER_HEADER = rb"\s*s\s+vc\s+(\d{1,18})\s+(\d{1,18})\s*"
@@ -34,25 +41,47 @@ _COVER_HEADER = rb"\s*s\s+vc\s+(\d{1,18})\s+(\d{1,18})\s*"
 
 def _checked_format(graph: DistributedGraph, format: str | None) -> None:
     shares.require_same(graph._ranks, format=format)
-    if format not in (None, "mask", "ids", "pace", "rows"):
-        raise InputError(f'a solution\'s format is "mask", "ids", "pace" or "rows", not {format!r}')
+    if format not in (None, *_FORMATS):
+        raise InputError(f"a solution's format is one of {', '.join(_FORMATS)}, not {format!r}")
 
 
-def require_pace_numbers(graph: DistributedGraph) -> None:
-    """Refuse a graph whose vertices PACE's format cannot name."""
-    if graph.has_free_labels:
+def _has_named_vertices(graph: DistributedGraph) -> bool:
+    """The ids in a table with headings are names, even if they happen to count."""
+    reading = graph._data.reading
+    is_of_pairs = bool(reading.header and reading.columns) and graph._data.items is None
+    return graph.has_free_labels or is_of_pairs
+
+
+def solution_format(graph: DistributedGraph, path: StrPath, format: str | None) -> str:
+    """Return the format in which a solution goes to that path, or refuse if it cannot."""
+    table, extension = graph._data.table, extension_of(os.fspath(path))
+    if format is None and table is not None and extension in ROW_EXTENSIONS:
+        format = "rows"
+    format = format or ("ids" if _has_named_vertices(graph) else "mask")
+    if format == "pace" and graph.has_free_labels:
         raise InputError("PACE's format numbers the vertices from 1 to n; for these, write ids")
+    if format == "rows":
+        if table is None:
+            raise InputError(
+                "the format rows is for a table that was read with --points or --boxes"
+            )
+        table.require_writable(path)
+    elif extension in CONTAINERS:
+        raise InputError(
+            f"{path}: only the rows of a table of points or boxes are written as "
+            f"{CONTAINERS[extension]}; name a .txt or a .csv"
+        )
+    return format
 
 
 def _cell(text: str) -> str:
-    if re.match(FORMULA, text) and not re.fullmatch(r"-[1-9][0-9]*", text):
-        text = f"'{text}"
+    text = guarded(text)
     return '"' + text.replace('"', '""') + '"' if re.search(_NEEDS_QUOTES, text) else text
 
 
-def row_of(labels: Labels, label: object) -> str:
+def row_of(labels: Labels, label: object, is_bare: bool = False) -> str:
     """Return a vertex as a line of `ids` has it."""
-    return "\t".join(map(_cell, labels.cells(label)))
+    return "\t".join(labels.cells(label) if is_bare else map(_cell, labels.cells(label)))
 
 
 def _solution_pieces(graph: DistributedGraph, mask: Mask, format: str) -> Iterator[bytes]:
@@ -63,7 +92,8 @@ def _solution_pieces(graph: DistributedGraph, mask: Mask, format: str) -> Iterat
         elif part.any():
             names = graph._labels.names(graph.first_vertex, np.flatnonzero(part) + start)
             names = names + 1 if format == "pace" and graph._labels.base == 0 else names
-            spell = functools.partial(row_of, graph._labels) if names.dtype == object else str
+            spell = functools.partial(row_of, graph._labels, is_bare=format == "bare")
+            spell = spell if names.dtype == object else functools.partial(str)
             yield ("\n".join(map(spell, names.tolist())) + "\n").encode()
 
 
@@ -73,54 +103,67 @@ def write_solution(
     """Collective. Write a set of vertices, whole or not at all.
 
     "mask" has 1 or 0 on line i for vertex i. "ids" lists the chosen vertices as the input names
-    them, and is the default for a graph with free labels. "pace" lists all the others, as PACE's
-    vertex cover, counting from 1. "rows" repeats the chosen rows of a table of points or boxes.
+    them, and is the default where it has names. "bare" is that with no quotes or guards, for
+    programs such as PLINK. "pace" lists all the others, as PACE's vertex cover, counting from 1.
+    "rows" repeats the chosen rows of a table of points or boxes.
     """
     with graph._ranks.guarded():
         _checked_format(graph, format)
         shares.require_same(graph._ranks, path=os.fspath(path))
-        format = format or ("ids" if graph.has_free_labels else "mask")
+        format = solution_format(graph, path, format)
         mask = graph._checked_mask(local_mask)
-        if format == "rows":
-            from disredu.formats.answers.chosen_rows import write_rows
-
-            write_rows(graph, mask, path)
+        if format == "rows" and graph._data.table is not None:
+            graph._data.table.write(mask, path)
             return
         header = []
         if format == "pace":
-            require_pace_numbers(graph)
             mask = ~mask
             size = graph._ranks.allreduce(int(mask.sum()))
             header = [f"s vc {graph.num_vertices} {size}\n".encode()] * (graph._ranks.rank == 0)
         write_parts(graph._ranks, path, [iter(header), _solution_pieces(graph, mask, format)])
 
 
-def _read_numbers(source: Source) -> Table:
-    """Numbers in any arrangement, after any lines of text."""
-    delimiter, rows, after = tables.sample(source)
-    for row in rows[:-1] if source.is_whole else rows:
-        if any(map(is_number, row.fields[:1])):
-            break
-        after = row.line
-    layout = core.io.TableLayout()
-    layout.delimiter = tables.BLANKS if delimiter == tables.NO_DELIMITER else delimiter
-    layout.all_keys = True
-    table = tables.read_table(source, layout, after)
-    table.keys = tables.floats_as_integers(source.comm, table.keys)
-    return table
+def _every_cell(table: Table) -> Rows:
+    """Numbers in any arrangement, with a line for each."""
+    rows = table.read(Schema(listed=table.own[0] if table.own else 0, marked="COMMENTS"))
+    rows.lines = np.repeat(rows.lines, np.diff(rows.row_ends, prepend=0))
+    return rows
 
 
-def _read_ids(source: Source, parts: int) -> Table:
-    if parts == 1:
-        return read_names(source, tables.NO_DELIMITER, [0], None)
-    delimiter, rows, after = tables.sample(source)
-    if rows and all(row.fields in (["0"], ["1"]) for row in rows):
-        return _read_numbers(source)
-    return read_names(source, delimiter, range(parts), after)
+def _read_list(graph: DistributedGraph, source: Source, format: str | None) -> Rows:
+    comm, labels = graph._ranks, graph._labels
+
+    def known(texts: set[str]) -> set[str]:
+        ids = labels.find(comm, graph.num_vertices, core.io.Keys.of_texts(every := sorted(texts)))
+        return set(itertools.compress(every, ids >= 0))
+
+    names = labels.values if labels.values is not None and labels.values.dtype == object else None
+    table = list_in(source, labels.parts, known)
+    has_bits = len(table.own) == 1 and {"0", "1"}.issuperset(table.cells(table.own[0]))
+    is_headed = len(table.own) + len(table.index) > 1 and bool(table.headings)
+    if format == "mask" or has_bits or not (is_headed or comm.allreduce(names is not None)):
+        if format == "ids" and len(table.own) > 1 and len(table.cells(table.own[0])) > 1:
+            raise table.refuse(
+                "each cell may be a vertex, or only the first; head their column `id`"
+            )
+        return _every_cell(table)
+    columns = id_columns(table, labels.parts)
+    has_marks = Naming.of(comm, labels).has_marks
+    rows = read_names(
+        table, Schema(columns, labels.parts, marked="ROWS" if has_marks else "COMMENTS")
+    )
+    for other in (i for i in table.own if i not in columns):
+        cells = {cell.lower() for cell in table.cells(other)}
+        if (
+            cells <= {"0", "1", "true", "false"}
+            and comm.allreduce(len(rows.keys)) == graph.num_vertices > 2
+        ):
+            raise table.refuse("this lists every vertex with a mark; keep only the chosen rows")
+    return rows
 
 
 def _in_vertex_order(
-    graph: DistributedGraph, table: Table, limit: int, what: str, is_stale: bool = False
+    graph: DistributedGraph, table: Rows, limit: int, what: str, is_stale: bool = False
 ) -> NDArray[np.int64]:
     """One number below `limit` for each vertex."""
     values = table.keys.codes()
@@ -139,32 +182,27 @@ def _in_vertex_order(
     return np.pad(own, (0, graph.num_local_vertices - len(own)))
 
 
-def _is_mask(graph: DistributedGraph, table: Table) -> bool:
+def _is_mask(graph: DistributedGraph, table: Rows) -> bool:
     comm, values = graph._ranks, table.keys.codes()
     count = comm.allreduce(len(values))
     bits = comm.allreduce(int(np.count_nonzero((values == 0) | (values == 1))))
     # A list of ids has at most one 0 and one 1.
     if bits > 2 or not bits == count == graph.num_vertices:
         return bool(bits > 2)
-    if not graph.has_free_labels:
+    if not _has_named_vertices(graph) or (not graph.has_free_labels and graph.num_edges):
         return True
     # With one or two vertices both readings may fit, and ids are what is written for these.
     ids = np.concatenate(comm.allgather(graph._labels.find(comm, count, table.keys)))
     return sorted(ids) != list(range(count))
 
 
-def _listed(graph: DistributedGraph, table: Table, is_stale: bool) -> Mask:
+def _listed(graph: DistributedGraph, table: Rows, is_stale: bool) -> Mask:
     comm, keys = graph._ranks, table.keys
     ids = graph._labels.find(comm, graph.num_vertices, keys)
-    is_first = shares.running_totals(comm, len(ids))[comm.rank] == 0 and len(ids) > 0
-    words = keys.text(0).split(PART_SEPARATOR) if is_first and ids[0] < 0 else []
-    has_header = (
-        columns.vertex_column(words) is not None or columns.id_column(words[1:]) is not None
-    )
     complaints = (
         f"line {table.lines[row]}: the graph has no vertex {quoted(keys.text(row))}"
         + graph._labels.hint
-        for row in np.flatnonzero(ids < 0)[int(has_header) :]
+        for row in np.flatnonzero(ids < 0).tolist()
     )
     if (unknown := shares.first_of(comm, next(complaints, None))) is not None:
         if not is_stale:
@@ -182,7 +220,7 @@ def _listed(graph: DistributedGraph, table: Table, is_stale: bool) -> Mask:
     return mask
 
 
-def _from_one(graph: DistributedGraph, table: Table) -> None:
+def _from_one(graph: DistributedGraph, table: Rows) -> None:
     """PACE counts from 1 where the graph counts from 0, unless the file shows otherwise."""
     codes = table.keys.codes()
     if not graph._ranks.allreduce(table.keys.name_count + int((codes < 1).sum())):
@@ -197,9 +235,9 @@ def _read_cover(graph: DistributedGraph, source: Source, header: Line, is_stale:
             f"this is a cover of {counted(vertices, 'vertex', 'vertices')}, but the graph has "
             f"{graph.num_vertices}"
         )
-    layout = core.io.TableLayout()
-    layout.all_keys = layout.has_c_comments = True
-    table = tables.read_table(source, layout, header)
+    text = TextTable(source, Wish(header=False, delimiters=[BLANKS], is_ragged=True))
+    text.after, text.own, text.layout.has_c_comments = header, [0], True
+    table = _every_cell(text)
     if (count := source.comm.allreduce(len(table.keys))) != size:
         raise header.refuse(
             f"the header promises {counted(size, 'vertex', 'vertices')}, the file has {count}"
@@ -216,22 +254,23 @@ def read_vertices(
 
     A file that `is_stale` may name vertices that are gone, or lack the last ones.
     """
-    comm, labels = graph._ranks, graph._labels.values
     _checked_format(graph, format)
-    has_names = comm.allreduce(labels is not None and labels.dtype == object, op=MPI.LOR)
-    with opened(comm, path) as source:
-        if graph._data.table is not None and format in (None, "rows"):
-            from disredu.formats.answers.chosen_rows import read_rows
-
-            if (mask := read_rows(graph, source, is_stale)) is not None:
-                return mask, False
+    format, rows = "ids" if format == "bare" else format, graph._data.table
+    with opened(graph._ranks, path) as source:
+        if any(line.text.startswith(BLOCKERS_TITLE.encode()) for line in source.lines[:1]):
+            raise InputError("these are blockers, which list what a solution left out")
+        if (
+            rows
+            and format not in ("mask", "pace")
+            and (mask := rows.find(source, is_stale)) is not None
+        ):
+            return mask, False
         header = next((row for row in source.rows if re.fullmatch(_COVER_HEADER, row.text)), None)
         if header and format != "mask":
             return _read_cover(graph, source, header, is_stale), True
         if format == "pace":
             raise InputError("PACE's format starts with a line 's vc n k'")
-        is_named = has_names and format != "mask"
-        table = _read_ids(source, graph._labels.parts) if is_named else _read_numbers(source)
+        table = _read_list(graph, source, format)
         if format == "mask" or (format is None and _is_mask(graph, table)):
             return _in_vertex_order(graph, table, 2, "0 or 1", is_stale).astype(bool), False
         return _listed(graph, table, is_stale), False
@@ -250,5 +289,5 @@ def read_solution(graph: DistributedGraph, path: StrPath, format: str | None = N
 def read_blocks(graph: DistributedGraph, path: StrPath) -> NDArray[np.int32]:
     """Collective. Return this rank's blocks from a file with that of vertex i on line i."""
     with graph._ranks.guarded(), opened(graph._ranks, path) as source:
-        table = _read_numbers(source)
+        table = _every_cell(table_in(source, Wish()))
         return _in_vertex_order(graph, table, 2**31, "a block number").astype(np.int32)

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from typing import IO, Any
 
-from disredu.formats.files.decoding import COMPRESSIONS
+from disredu.formats.files.signatures import COMPRESSIONS
 from disredu.runtime.atomic import Draft, StrPath, explained
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.signals import raise_deferred

@@ -3,32 +3,30 @@
 from __future__ import annotations
 
 import codecs
+import importlib
 import itertools
+import json
 import os
 import re
 import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import BinaryIO, Literal, NamedTuple, Protocol, TypeAlias
+from typing import BinaryIO, NamedTuple, Protocol
 
-from disredu.formats.files import containers, decoding
-from disredu.formats.files.decoding import BLOCK_BYTES
-from disredu.formats.files.typed_tables import Frame
+from disredu.formats.files import signatures
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.signals import raise_deferred
 
+BLOCK_BYTES = 1 << 19
 _HEAD_BYTES = 1 << 16
 _MAX_HEAD_BYTES = 1 << 24
 _HEAD_LINES = 300
 _FEWEST_HEAD_LINES = 20
 _CONTENT_LINE = rb"(?m)^[ \t]*(?!c[ \t\r\n])[^\s#%][^\n]*\n"
-
-# What a file should hold. A keyed row starts with a vertex, and goes on to say something of it.
-Role: TypeAlias = Literal["edges", "keyed rows", "rows"]
 
 
 class Parser(Protocol):
@@ -46,8 +44,7 @@ class Line(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        text = self.text.lstrip()
-        return text[:1] in (b"#", b"%") and not core.io.starts_with_cell_error(text)
+        return core.io.starts_comment(self.text.lstrip())
 
     @property
     def is_attached(self) -> bool:
@@ -64,37 +61,77 @@ class Line(NamedTuple):
         return repr(text if len(text) <= 40 else f"{text[:40]}...")
 
 
+@contextmanager
+def refusing_damage(what: str) -> Iterator[None]:
+    """Turn what a library raises for a bad file into an InputError that starts with `what`."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each library has errors of its own
+        raise InputError(f"{what}: {error}") from error
+
+
+def _unpacked(file: BinaryIO) -> Iterator[bytes]:
+    file.seek(0)
+    with refusing_damage("the data is damaged or cut short"):
+        # Importing xopen takes a tenth of a small run, and ASCII is never compressed.
+        is_ascii = os.pread(file.fileno(), _HEAD_BYTES, 0).isascii()
+        stream = file if is_ascii else importlib.import_module("xopen").xopen(file, "rb", threads=0)
+        while block := stream.read(BLOCK_BYTES):
+            yield block
+
+
 @dataclass
 class _Survey:
     """What rank 0 learns from the start of a file."""
 
     size: int
-    compression: str | None
+    container: str | None = None
+    is_compressed: bool = False
     encoding: str = "utf-8"
     has_bare_returns: bool = False
     head: bytes = b""
     is_whole: bool = False
-    container: str | None = None
+
+    @property
+    def is_recoded(self) -> bool:
+        return self.encoding != "utf-8" or self.has_bare_returns
 
     def text(self, file: BinaryIO) -> Iterator[bytes]:
-        blocks = decoding.as_utf8(decoding.unpacked(file, self.compression), self.encoding)
-        return decoding.with_line_feeds(blocks) if self.has_bare_returns else blocks
+        """Yield the text as UTF-8 in which a line feed ends each line."""
+        if not self.is_recoded:
+            yield from _unpacked(file)
+            return
+        with refusing_damage(f"the text is not valid {self.encoding}"):
+            for text in codecs.iterdecode(_unpacked(file), self.encoding):
+                yield (text.replace("\r", "\n") if self.has_bare_returns else text).encode()
+
+
+def _encoding_of(start: bytes, stated: str | None) -> str:
+    """A byte-order mark, or the zeros of UTF-16, count for more than what the user states."""
+    shown = json.detect_encoding(start)
+    try:
+        "".encode(stated or shown)
+    except LookupError:
+        raise InputError(f"unknown encoding {stated!r}") from None
+    return codecs.lookup(stated if stated and shown == "utf-8" else shown).name.removesuffix("-sig")
 
 
 def _survey(file: BinaryIO, encoding: str | None) -> _Survey:
-    file.seek(0)
-    survey = _Survey(os.fstat(file.fileno()).st_size, decoding.compression_of(file.read(16)))
-    start = next(decoding.unpacked(file, survey.compression), b"")[:_HEAD_BYTES]
-    decoding.require_supported(start)
-    if decoding.is_parhip(start):
-        survey.head = start[:24]
+    raw = os.pread(file.fileno(), _HEAD_BYTES, 0)
+    survey = _Survey(os.fstat(file.fileno()).st_size, signatures.container_of(raw))
+    if survey.container:
         return survey
-    if preamble := decoding.bitmap_preamble(start):
-        survey.head = preamble
+    start = next(_unpacked(file), b"")[:_HEAD_BYTES]
+    survey.is_compressed = start != raw
+    signatures.require_supported(start)
+    if binary := start[:24] if signatures.is_parhip(start) else signatures.bitmap_preamble(start):
+        survey.head = binary
         return survey
-    survey.encoding = decoding.encoding_of(start, encoding)
+    survey.encoding = _encoding_of(start, encoding)
     start = next(survey.text(file), b"")
-    if decoding.document_of(start):
+    if signatures.document_of(start):
         survey.head = start[:_HEAD_BYTES]  # all of it may be one line
         return survey
     survey.has_bare_returns = b"\r" in start and b"\n" not in start.rstrip(b"\n")
@@ -124,6 +161,7 @@ def _open(path: str, stack: ExitStack) -> BinaryIO:
     """Return a file that can be read twice; a pipe is copied to disk for that."""
     try:
         file = stack.enter_context(open(path, "rb"))  # noqa: SIM115
+        file.raw.name = ""  # type: ignore[attr-defined]  # or xopen would trust the extension
         mode = os.fstat(file.fileno()).st_mode
         if stat.S_ISREG(mode):
             return file
@@ -155,52 +193,31 @@ class Source:
     Attributes:
         file: This rank's own handle, if it can see the file.
         is_shared: Every rank can read its own part.
-        container: "xlsx" or "parquet", if the text was made from such a file.
-        frame: On rank 0, a Parquet file of edges. There is no text then.
+        container: "xlsx" or "parquet" for such a file, which has no lines.
         is_whole: `lines` has all lines of the file.
     """
 
-    def __init__(
-        self, comm: Ranks, path: str, encoding: str | None, role: Role, stack: ExitStack
-    ) -> None:
+    def __init__(self, comm: Ranks, path: str, encoding: str | None, stack: ExitStack) -> None:
         self.comm = comm
         self.path = path
         self.file: BinaryIO | None = None
-        self.frame: Frame | None = None
         survey = None
         with agreed(comm):
             if comm.rank == 0:
-                self.file, container = self._unwrapped(_open(path, stack), role, stack)
-                survey = _survey(self.file, None if container else encoding)
-                survey.container = container
+                self.file = _open(path, stack)
+                survey = _survey(self.file, encoding)
         self._survey: _Survey = comm.bcast(survey)
+        self.encoding = self._survey.encoding
         self.size = self._survey.size
         self.head = self._survey.head
         self.is_whole = self._survey.is_whole
-        self.is_compressed = self._survey.compression is not None
+        self.is_compressed = self._survey.is_compressed
         self.container = self._survey.container
         if comm.rank > 0 and not self.container:
             self.file = _open_twin(path, self.size, stack)
         self.is_shared: bool = comm.allreduce(self.file is not None, op=MPI.LAND)
         self.lines = list(self._head_lines())
         self.rows = [line for line in self.lines if line.text.strip() and not line.is_comment]
-
-    def _unwrapped(
-        self, file: BinaryIO, role: Role, stack: ExitStack
-    ) -> tuple[BinaryIO, str | None]:
-        """Return the file as text, and what kind of container it was."""
-        file.seek(0)
-        if (container := containers.container_of(file.read(_HEAD_BYTES))) is None:
-            return file, None
-        import tempfile
-
-        text = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        if container == "parquet" and role == "edges":
-            self.frame = containers.read_parquet(file)
-        else:
-            for note in containers.write_as_text(container, file, text, role == "keyed rows"):
-                self.warn(note)
-        return text, container
 
     def _head_lines(self) -> Iterator[Line]:
         start = 0
@@ -226,18 +243,14 @@ class Source:
     def whole(self, *, decoded: bool = True) -> bytes:
         """Return all of the content, on rank 0."""
         assert self.file is not None
-        survey = self._survey
-        return b"".join(
-            survey.text(self.file) if decoded else decoding.unpacked(self.file, survey.compression)
-        )
+        return b"".join(self._survey.text(self.file) if decoded else _unpacked(self.file))
 
-    def feed(self, parser: Parser, offset: int) -> None:
-        """Collective. Feed each rank's parser its consecutive lines of the text after `offset`."""
-        survey = self._survey
-        is_plain = survey.encoding == "utf-8" and not (
-            self.is_compressed or survey.has_bare_returns
-        )
-        if is_plain and self.is_shared:
+    def feed(self, parser: Parser, offset: int, *, alone: bool = False) -> None:
+        """Collective. Feed each rank's parser its consecutive lines of the text after `offset`.
+
+        With `alone`, rank 0 gets all of them.
+        """
+        if self.is_shared and not (alone or self.is_compressed or self._survey.is_recoded):
             with agreed(self.comm):
                 assert self.file is not None
                 self._read_own_part(self.file, parser, offset)
@@ -256,7 +269,7 @@ class Source:
             try:
                 for rank, block in self._dealt(offset):
                     raise_deferred()
-                    if rank > 0:
+                    if rank > 0 and not alone:
                         channel.ssend(block, dest=rank)
                     elif not parser.feed(block):
                         break
@@ -305,22 +318,29 @@ class Source:
 def extension_of(path: str) -> str:
     """Return the extension in lower case, under that of any compression and DIMACS's `.b`."""
     stem, extension = os.path.splitext(path.lower())
-    if extension in decoding.COMPRESSIONS:
+    if extension in signatures.COMPRESSIONS:
         stem, extension = os.path.splitext(stem)
     return os.path.splitext(stem)[1] if extension == ".b" else extension
 
 
 @contextmanager
-def opened(
-    comm: Ranks, path: object, encoding: str | None = None, role: Role = "rows"
-) -> Iterator[Source]:
+def prefixed(prefix: str, *, has_rows: bool = False) -> Iterator[None]:
+    """Put this before an InputError of the body. An input that `has_rows` has no lines."""
+    try:
+        yield
+    except InputError as error:
+        cause = re.sub(r"\bline (?=\d)", "row ", str(error)) if has_rows else error
+        raise type(error)(f"{prefix}{cause}") from None
+
+
+@contextmanager
+def opened(comm: Ranks, path: object, encoding: str | None = None) -> Iterator[Source]:
     """Collective. Yield the file; an InputError from the body gets its name in front."""
     name = os.fsdecode(path) if isinstance(path, str | bytes | os.PathLike) else None
     shares.require_same(comm, path=name)
     if name is None:
         raise InputError(f"expected the path of a file, not {type(path).__name__}")
-    try:
-        with ExitStack() as stack:
-            yield Source(comm, name, encoding, role, stack)
-    except InputError as error:
-        raise type(error)(f"{name}: {error}") from None
+    with prefixed(f"{name}: "), ExitStack() as stack:
+        source = Source(comm, name, encoding, stack)
+        with prefixed("", has_rows=source.container == "parquet"):
+            yield source

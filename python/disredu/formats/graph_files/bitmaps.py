@@ -10,6 +10,7 @@ import numpy as np
 from disredu.formats.assembly import Draft
 from disredu.formats.files.source import Source
 from disredu.formats.graph_files import pairs
+from disredu.formats.tables.choices import Choices
 from disredu.graph.labels import Labels
 from disredu.graph.reading import Reading
 from disredu.graph.weights import Weights
@@ -35,7 +36,7 @@ def _own_edges(bitmap: Array, first: int, last: int) -> Ids:
     return np.concatenate(ends).ravel()
 
 
-def read_bitmap(source: Source) -> Draft:
+def read_bitmap(source: Source, choices: Choices) -> Draft:
     """Collective. Rank 0 reads the bits, which are few beside the edges, and shares them out."""
     comm = source.comm
     line = next(row for row in source.rows if re.match(rb"p\s", row.text))
@@ -64,7 +65,7 @@ def read_bitmap(source: Source) -> Draft:
     ends = _own_edges(bitmap, rows[comm.rank], rows[comm.rank + 1])
     built = core.graph.from_edges(comm.handle(), ends, vertices, None)
     draft = Draft(comm, built, Labels(base=1), reading=Reading("dimacs"))
-    pairs.weigh_by_lines(source, draft, ids, Weights(*numbers), lines)
+    pairs.weigh_by_lines(draft, ids, Weights(*numbers), lines, choices)
     # The length rules out a cut. A header may count each edge in both directions.
     if (found := comm.allreduce(len(ends)) // 2) != promised and 2 * found != promised:
         source.warn(f"the header promises {counted(promised, 'edge')}, the file has {found}")

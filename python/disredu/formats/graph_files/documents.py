@@ -87,7 +87,7 @@ def _parse_json(networkx: Any, source: Source) -> Any:
 _PARSERS = {"graphml": _parse_graphml, "gml": _parse_gml, "json": _parse_json}
 
 
-def read_document(source: Source, format: str, weight: str | None) -> Draft:
+def read_document(source: Source, format: str, weight: str | None, default: Any) -> Draft:
     """Collective. `weight` is the nodes' attribute."""
     network = None
     with agreed(source.comm):
@@ -100,6 +100,6 @@ def read_document(source: Source, format: str, weight: str | None) -> Draft:
             except Exception as error:  # each parser has errors of its own
                 cause = f"it lacks {error}" if isinstance(error, KeyError) else error
                 raise InputError(f"the file is not valid {format}: {cause}") from error
-    draft = draft_of_network(source.comm, network, "networkx", weight, 0)
+    draft = draft_of_network(source.comm, network, "networkx", weight, 0, default)
     draft.reading = Reading(format)
     return draft

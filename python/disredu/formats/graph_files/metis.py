@@ -93,11 +93,12 @@ def read_metis(source: Source) -> Draft:
     draft = Draft(comm, built, Labels(base=1), reading=Reading("metis"))
     _check_edge_count(source, header, draft)
     if header.weights_per_vertex:
-        draft.weigh_in_order(Weights(*numbers))
+        draft.weights = draft.own.resliced(Weights(*numbers))
     if header.weights_per_vertex > 1:
         source.warn(f"each vertex has {header.weights_per_vertex} weights; using the first")
     if blank_vertices:
-        source.warn(
-            f"took {counted(blank_vertices, 'blank line')} for isolated vertices of weight 1"
+        raise InputError(
+            f"{counted(blank_vertices, 'line is', 'lines are')} blank, but the header announces a "
+            "weight for each vertex"
         )
     return draft

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 
-from disredu.formats.assembly import Draft, GivenWeights
-from disredu.formats.cells.choices import Choices
+from disredu.formats.assembly import Draft
 from disredu.formats.files.source import Line, Source
+from disredu.formats.tables.choices import Choices
+from disredu.formats.vertices import GivenWeights
 from disredu.graph.labels import Labels
 from disredu.graph.reading import Reading
 from disredu.graph.weights import Weights
@@ -40,11 +41,11 @@ def dimacs_dialect(source: Source) -> core.io.PairDialect:
     return core.io.PairDialect.GEOMETRIC_DIMACS if has_points else core.io.PairDialect.DIMACS
 
 
-def weigh_by_lines(source: Source, draft: Draft, ids: Ids, weights: Weights, lines: Ids) -> None:
-    """Collective. Take the weights of the `n` lines, if there are any."""
-    if source.comm.allreduce(len(ids)):
-        given = GivenWeights(weights, lines=lines, origin="")
-        draft.warn_of_missing(draft.weigh_by_id(ids, given), source.path)
+def weigh_by_lines(draft: Draft, ids: Ids, weights: Weights, lines: Ids, choices: Choices) -> None:
+    """Collective. Take the weights of any `n` lines. Writers leave out those that are 1."""
+    if draft.comm.allreduce(len(ids)):
+        default = 1 if choices.default_weight is None else choices.default_weight
+        draft.weights = draft.own.placed(GivenWeights(weights, None, lines, "", "", default), ids)
 
 
 def _read(
@@ -66,7 +67,7 @@ def _read(
     source.feed(parser, header.end)
     built, pairs, ids, numbers, lines = parser.finish(comm.handle(), are_arcs)
     draft = Draft(comm, built, Labels(base=1))
-    weigh_by_lines(source, draft, ids, Weights(*numbers), lines)
+    weigh_by_lines(draft, ids, Weights(*numbers), lines, choices)
     return draft, pairs
 
 
@@ -94,7 +95,7 @@ def read_dimacs(source: Source, choices: Choices) -> Draft:
     return draft
 
 
-def read_matrix(source: Source, choices: Choices) -> Draft:
+def read_matrix_market(source: Source, choices: Choices) -> Draft:
     """Collective."""
     banner = banner_of(source)
     words = banner.text.lower().split() if banner else []

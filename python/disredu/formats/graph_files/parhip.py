@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from disredu.formats.assembly import Draft, build_rows
-from disredu.formats.files import decoding
+from disredu.formats.files import signatures
 from disredu.formats.files.source import Source
 from disredu.graph.distributed import DistributedGraph
 from disredu.graph.reading import Reading
@@ -101,7 +101,7 @@ def read_parhip(source: Source) -> Draft:
     """Collective."""
     if source.is_compressed:
         raise InputError("a ParHIP file is read in parts, so unpack it first")
-    if len(source.head) < _HEADER.size or not decoding.is_parhip(source.head):
+    if len(source.head) < _HEADER.size or not signatures.is_parhip(source.head):
         raise InputError("the file does not start with a ParHIP header")
     if not source.is_shared:
         raise InputError("a ParHIP file must be in a place that every rank can read")
@@ -125,7 +125,7 @@ def read_parhip(source: Source) -> Draft:
         source.comm, build_rows(source.comm, rows - rows[0], ids), reading=Reading("parhip")
     )
     if share is not None:
-        draft.weigh_in_order(Weights(share))
+        draft.weights = draft.own.resliced(Weights(share))
     return draft
 
 

@@ -46,8 +46,9 @@ def write_graph(graph: DistributedGraph, path: StrPath, format: str | None) -> N
     if format.lower() not in ("metis", "parhip"):
         raise InputError(f"graphs are written as metis or parhip, not {format!r}")
     if graph._data.forbidden is not None:
-        shares.warn(
-            comm, f"{path}: self-loops are not written, so their vertices become selectable"
+        raise InputError(
+            f"{path}: self-loops are not written, so their vertices would become selectable; make "
+            'the graph with self_loops="ignore"'
         )
     # Listing the edges is collective, so it cannot wait for this rank's turn to write.
     graph.local_csr()

@@ -8,14 +8,15 @@ import re
 import numpy as np
 
 from disredu.formats.assembly import Draft
-from disredu.formats.cells import tables
-from disredu.formats.cells.tables import Table, is_number
 from disredu.formats.files.source import Source
 from disredu.formats.items.set_systems import draft_of_sets
-from disredu.formats.objects import matrices
+from disredu.formats.roles.matrix import labels_of
+from disredu.formats.tables.layout import BLANKS, Wish
+from disredu.formats.tables.table import Schema
+from disredu.formats.tables.text import TextTable
 from disredu.graph.labels import Labels, earlier_twins, quoted
 from disredu.graph.reading import Reading
-from disredu.graph.weights import as_weights
+from disredu.graph.weights import Weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
@@ -23,6 +24,7 @@ from disredu.runtime.ranks import agreed
 from disredu.runtime.shares import Ids, counted
 
 _CATS_COUNT = rb"(?i)\s*(goods|bids|dummy)\s+(\d{1,18})\s*(%.*)?"
+_BARE = Wish(header=False, delimiters=[BLANKS], is_ragged=True)
 
 
 def _cats_header(source: Source) -> list[re.Match[bytes]]:
@@ -42,7 +44,7 @@ def _bid_labels(source: Source, numbers: Ids, lines: Ids, starts: list[int]) -> 
         for i in np.flatnonzero(earlier_twins(comm, core.io.Keys.of_integers(numbers)) >= 0)
     )
     shares.refuse_any(comm, next(complaints, None))
-    return matrices.labels_of(comm, np.concatenate(comm.allgather(numbers)).tolist(), starts)
+    return labels_of(comm, np.concatenate(comm.allgather(numbers)).tolist(), starts)
 
 
 def read_cats(source: Source) -> Draft:
@@ -52,10 +54,9 @@ def read_cats(source: Source) -> Draft:
         raise source.rows[0].refuse("a CATS file starts with the lines 'goods n' and 'bids m'")
     counts = {match[1].lower(): int(match[2]) for match in header}
     goods = counts[b"goods"] + counts.get(b"dummy", 0)
-    layout = core.io.TableLayout()
-    layout.all_keys = layout.has_end_marks = True
-    layout.value_column, layout.min_fields = 1, 2
-    table = tables.read_table(source, layout, source.rows[len(header) - 1])
+    text = TextTable(source, _BARE)
+    text.after, text.layout.has_end_marks = source.rows[len(header) - 1], True
+    table = text.read(Schema([0], listed=2, numbers=[(1, "price")], marked="COMMENTS"))
     if (found := comm.allreduce(len(table.lines))) != counts[b"bids"]:
         raise InputError(
             f"the header promises {counted(counts[b'bids'], 'bid')}, the file has {found}"
@@ -74,17 +75,8 @@ def read_cats(source: Source) -> Draft:
     draft = draft_of_sets(comm, sizes - 1, core.io.Keys.of_integers(codes[is_good]))
     draft.labels = _bid_labels(source, codes[~is_good], table.lines, draft.starts)
     draft.reading = Reading("cats")
-    draft.weigh_in_order(table.values)
+    draft.weights = draft.own.resliced(table.numbers[0])
     return draft
-
-
-def _own_weights(table: Table, first: int, last: int) -> list[int | float]:
-    weights: list[int | float] = []
-    for i in range(max(first, 0), min(last, len(table.keys))):
-        if not is_number(text := table.keys.text(i)) or "," in text:
-            raise InputError(f"line {table.lines[i]}: the weight {quoted(text)} is not a number")
-        weights.append(int(text) if re.fullmatch(r"[-+]?\d+", text) else tables.value_of(text) or 0)
-    return weights
 
 
 def _rows_of_columns(words: Ids, lines: Ids, rows: int, columns: int) -> tuple[Ids, Ids]:
@@ -118,9 +110,8 @@ def read_orlib(source: Source) -> Draft:
     if not (match := re.match(rb"\s*(\d{1,18})\s+(\d{1,18})(\s|$)", header.text)):
         raise header.refuse(f"expected the numbers of rows and columns, but found {header.shown()}")
     rows, columns = int(match[1]), int(match[2])
-    layout = core.io.TableLayout()
-    layout.all_keys = True
-    table = tables.read_table(source, layout, None)
+    table = TextTable(source, _BARE).read(Schema(listed=0, marked="COMMENTS"))
+    own_lines = np.repeat(table.lines, np.diff(table.row_ends, prepend=0))
     before = shares.running_totals(comm, len(table.keys))
     if before[-1] < 2 + columns:
         raise InputError(
@@ -128,15 +119,17 @@ def read_orlib(source: Source) -> Draft:
         )
     first, last = 2 - before[comm.rank], 2 + columns - before[comm.rank]
     words, lines = (
-        shares.gather(comm, each[max(last, 0) :], 0) for each in (table.keys.codes(), table.lines)
+        shares.gather(comm, each[max(last, 0) :], 0) for each in (table.keys.codes(), own_lines)
     )
     sizes = elements = np.empty(0, np.int64)
     with agreed(comm):
-        weights = as_weights(_own_weights(table, first, last))
+        own = range(max(first, 0), min(last, len(table.keys)))
+        texts = list(map(table.keys.text, own))
+        weights = Weights(*core.io.numbers_of(texts, own_lines[own.start :], "weight"))
     with agreed(comm):
         if words is not None and lines is not None:
             sizes, elements = _rows_of_columns(words, lines, rows, columns)
     draft = draft_of_sets(comm, sizes, core.io.Keys.of_integers(elements))
     draft.reading = Reading("orlib")
-    draft.weigh_in_order(weights)
+    draft.weights = draft.own.resliced(weights)
     return draft

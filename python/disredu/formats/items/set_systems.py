@@ -3,22 +3,32 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from disredu.formats.assembly import Draft, by_label, is_keyed, keys_of
-from disredu.formats.cells import columns, tables
-from disredu.formats.cells.joined_names import doubt_joined_names
-from disredu.formats.cells.spellings import merge_accents, warn_of_lookalike_elements
-from disredu.formats.files.source import Source
-from disredu.formats.objects.arrays import contributes
-from disredu.formats.objects.fingerprint import warn_if_different
+from disredu.formats.assembly import Draft, keys_of
+from disredu.formats.files.source import Source, prefixed
+from disredu.formats.objects.fingerprint import contributes, require_alike
+from disredu.formats.roles.spellings import (
+    merge_accents,
+    refuse_joined_names,
+    warn_of_lookalike_elements,
+)
+from disredu.formats.tables import headings
+from disredu.formats.tables.cells import Cells, is_number
+from disredu.formats.tables.columns import column_of, is_gap, library_of
+from disredu.formats.tables.frames import Frame, is_frame
+from disredu.formats.tables.layout import BLANKS, DELIMITERS, Wish
+from disredu.formats.tables.opening import table_in
+from disredu.formats.tables.splitting import dialect_of
+from disredu.formats.tables.table import Schema
+from disredu.formats.vertices import index_mark, is_series
 from disredu.graph.distributed import GraphData
 from disredu.graph.items import Description, Items
-from disredu.graph.labels import Labels, label_array, object_array, quoted
+from disredu.graph.labels import Labels, earlier_twins, label_array, object_array, quoted
 from disredu.graph.reading import Reading
 from disredu.graph.weights import as_weights
 from disredu.runtime import shares
@@ -64,46 +74,91 @@ def draft_of_sets(comm: Ranks, sizes: Ids, keys: core.io.Keys) -> Draft:
     return draft
 
 
+def _heads_sets(row: Sequence[str], later: Cells) -> bool:
+    return headings.is_measure(next(filter(None, row))) and not any(map(is_number, row))
+
+
 def read_sets(source: Source) -> Draft:
     """Collective. A line has a set's weight, then its elements. The sets are numbered from 1."""
-    delimiter, rows, after = tables.sample(source)
-    if delimiter == tables.NO_DELIMITER:
-        lines = b"".join(row.line.text for row in rows)
-        delimiter = next((each for each in "\t;," if each.encode() in lines), tables.BLANKS)
-        rows = tables.split([row.line for row in rows], delimiter)
-    has_header = bool(rows) and columns.is_measure(rows[0].fields[0])
-    layout = core.io.TableLayout()
-    layout.delimiter = delimiter
-    layout.all_keys = True
-    layout.value_column = 0
-    for row in rows[has_header:]:
-        if delimiter != tables.BLANKS and any(
-            set(text) & set(",;|") - {delimiter} for text in row.fields[1:]
-        ):
-            raise row.line.refuse(f"a cell holds a list; {_OWN_FIELDS}")
-    table = tables.read_table(source, layout, rows[0].line if has_header else after)
-    keys = tables.floats_as_integers(source.comm, table.keys)
-    merge_accents(source.comm, keys, None)
-    are_single = all(len(row.fields) <= 2 for row in rows[has_header:])
-    doubt_joined_names(source, keys, _OWN_FIELDS, fits_lists=are_single)
-    warn_of_lookalike_elements(source, keys)
-    draft = draft_of_sets(source.comm, np.diff(table.row_ends, prepend=0), keys)
-    draft.reading = Reading("sets", header=has_header)
-    draft.weigh_in_order(table.values)
+    # Most rows may have no element, so any row that has a delimiter shows it.
+    lines = b"".join(row.text for row in source.rows)
+    rare = next((each for each in "\t;," if each.encode() in lines), BLANKS)
+    delimiter = dialect_of(source, Wish()).delimiter
+    delimiter = delimiter if delimiter in DELIMITERS else rare
+    table = table_in(source, Wish(None, (), _heads_sets, [delimiter], is_ragged=True))
+    start = table.own[0] if table.own else 0
+    cells = (cell for i in table.own[1:] for cell in table.cells(i))
+    for cell in cells if source.container or delimiter != BLANKS else ():
+        if set(cell) & set(",;|") - {delimiter}:
+            raise InputError(f"the cell {quoted(cell)} holds a list; {_OWN_FIELDS}")
+    rows = table.read(Schema(listed=start + 1, numbers=[(start, "weight")]))
+    merge_accents(source.comm, rows.keys, None)
+    refuse_joined_names(source.comm, rows.keys, _OWN_FIELDS, fits_lists=len(table.own) <= 2)
+    warn_of_lookalike_elements(source, rows.keys)
+    draft = draft_of_sets(source.comm, np.diff(rows.row_ends, prepend=0), rows.keys)
+    draft.reading = Reading("sets", header=table.has_header)
+    draft.weights = draft.own.resliced(
+        as_weights(rows.numbers[0].values)._replace(rounded=rows.numbers[0].rounded)
+    )
     return draft
 
 
-def _is_incidence(rows: Array) -> bool:
-    """Two columns of 0 and 1 may also be sets of two elements, if they are integers."""
-    may_be_elements = rows.shape[1] <= 2 and rows.dtype.kind not in "bf"
-    return rows.dtype.kind in "biuf" and not may_be_elements and bool(np.isin(rows, (0, 1)).all())
+def _incidence(rows: Array, must_be: bool = False) -> tuple[Ids, Ids] | None:
+    """Return the sizes and the elements, if the rows say which elements each set has.
+
+    Two columns of 0 and 1 may also be sets of two elements, if they are integers.
+    """
+    rows = np.where(rows != rows, 0, rows) if rows.dtype.kind == "f" else rows
+    marks = set(np.unique(rows).tolist()) - {0}
+    is_wide = must_be or rows.shape[1] > 2 or rows.dtype.kind in "bf" or marks == {255}
+    if is_wide and (marks <= {1} or (len(marks) == 1 and not rows.all())):
+        return np.count_nonzero(rows, axis=1), np.nonzero(rows)[1].astype(np.int64)
+    has_zeros = 2 * np.count_nonzero((rows == 0).sum(axis=1) > 1) >= len(rows) > 1 and is_wide
+    if must_be or has_zeros or (min(marks, default=0) == -1 and (rows[:, -1] == -1).sum() > 1):
+        raise InputError(
+            "these rows may be counts, or elements that are padded; pass `rows > 0` for an "
+            "incidence matrix, or else each set as a set"
+        )
+    return None
 
 
-def _rows_of_incidence(rows: Array) -> tuple[Ids, Ids]:
-    return np.count_nonzero(rows, axis=1), np.nonzero(rows)[1].astype(np.int64)
+def _of_frame(frame: Frame) -> tuple[Ids, Ids]:
+    columns = [frame.column(i) for i in range(frame.width)]
+    with prefixed("a frame of sets has 0 or 1 for each element: ", has_rows=True):
+        lines = np.arange(frame.length)
+        numbers = [column.numbers("entry", lines, default=0).values for column in columns]
+    found = _incidence(np.array(numbers, float).reshape(frame.width, frame.length).T, must_be=True)
+    assert found is not None
+    return found
 
 
-def _listed(sets: Any) -> tuple[Ids, Array, list[Any] | None]:
+def _of_collections(sets: Iterable[Any]) -> tuple[Ids, Array]:
+    """A missing value pads the shorter rows of a table, and is no element."""
+    listed, is_ordered = [], True
+    for index, members in enumerate(sets):
+        if not isinstance(members, Iterable) or isinstance(members, str | bytes):
+            raise InputError(f"set {index} is {quoted(members)}; put its elements in a list")
+        is_ordered &= not isinstance(members, set | frozenset)
+        listed.append(members.as_py() if hasattr(members, "as_py") else list(members))
+    sizes = np.fromiter(map(len, listed), np.int64)
+    elements = object_array(itertools.chain.from_iterable(listed))
+    kinds, gaps = set(map(type, elements)), np.zeros(len(elements), bool)
+    if not kinds <= {int, str, tuple} or (str in kinds and "" in elements):
+        gaps = np.fromiter(map(is_gap, elements), bool)
+        kinds = set(map(type, elements[~gaps]))
+    are_truths = bool(kinds) and kinds <= {bool, np.bool_}
+    if len(elements) and sizes.min() == sizes.max() and is_ordered:
+        if are_truths or (not gaps.any() and all(issubclass(kind, Real) for kind in kinds)):
+            rows = np.array(np.where(gaps, False, elements).tolist()).reshape(len(sizes), -1)
+            if rows.dtype != object and (found := _incidence(rows)):
+                return found
+    elif are_truths and is_ordered:
+        raise InputError("the rows of an incidence matrix must all have one length")
+    owners = np.repeat(np.arange(len(sizes)), sizes)[~gaps]
+    return np.bincount(owners, minlength=len(sizes)), elements[~gaps]
+
+
+def _listed(sets: Any) -> tuple[Ids, Array, Array | None]:
     """The size of each set, all their elements, and the sets' names if they have any."""
     if hasattr(sets, "tocsr"):
         rows = sets.tocsr()
@@ -111,37 +166,24 @@ def _listed(sets: Any) -> tuple[Ids, Array, list[Any] | None]:
             rows = rows.copy()
             rows.eliminate_zeros()
         return np.diff(rows.indptr).astype(np.int64), rows.indices.astype(np.int64), None
-    if isinstance(sets, np.ndarray):
-        sets = np.asarray(sets)  # the rows of np.matrix are matrices again
-        if sets.ndim == 2 and _is_incidence(sets):
-            return *_rows_of_incidence(sets), None
-    if not isinstance(sets, Iterable) or isinstance(sets, str) or hasattr(sets, "columns"):
+    if is_frame(sets):
+        return *_of_frame(frame := Frame(sets)), frame.row_names()
+    if is_series(sets):
+        return *_of_collections(sets), Frame(sets).row_names()
+    if library_of(sets):
+        sets = [each or () for each in column_of(sets).cells()]
+    elif isinstance(sets, np.ndarray):
+        sets = sets.tolist() if hasattr(sets, "mask") else np.asarray(sets)  # np.matrix too
+        is_numeric = isinstance(sets, np.ndarray) and sets.ndim == 2 and sets.dtype.kind in "biu"
+        if is_numeric and (found := _incidence(sets)):
+            return *found, None
+    if not isinstance(sets, Iterable) or isinstance(sets, str):
         raise InputError(
             f"expected sets, or a sparse matrix with a row for each, not {type(sets).__name__}"
         )
-    names = None
-    if is_keyed(sets) and hasattr(sets, "items"):
-        names, sets = [name for name, _ in sets.items()], [members for _, members in sets.items()]
-    listed = []
-    for index, members in enumerate(sets):
-        if not isinstance(members, Iterable) or isinstance(members, str | bytes):
-            raise InputError(f"set {index} is {quoted(members)}; put its elements in a list")
-        listed.append(list(members))
-    sizes = np.fromiter(map(len, listed), np.int64)
-    elements = object_array(itertools.chain.from_iterable(listed))
-    kinds = set(map(type, elements))
-    is_regular = len(elements) > 0 and sizes.min() == sizes.max()
-    if is_regular and all(issubclass(kind, Real | np.bool_) for kind in kinds):
-        if _is_incidence(rows := np.array(listed)):
-            return *_rows_of_incidence(rows), names
-    elif kinds and kinds <= {bool, np.bool_}:
-        raise InputError("the rows of an incidence matrix must all have one length")
-    if any(issubclass(kind, float | np.floating) for kind in kinds):
-        # NaN pads the shorter rows of a table, and equals nothing.
-        is_element = elements == elements
-        owners = np.repeat(np.arange(len(sizes)), sizes)[is_element]
-        return np.bincount(owners, minlength=len(sizes)), elements[is_element], names
-    return sizes, elements, names
+    if isinstance(sets, Mapping):
+        return *_of_collections(sets.values()), label_array(list(sets))
+    return *_of_collections(sets), None
 
 
 def _keys(comm: Ranks, elements: Array) -> core.io.Keys:
@@ -174,31 +216,38 @@ def numbered(comm: Ranks, elements: Array) -> Ids:
     return _numbers_of(comm, _keys(comm, elements))
 
 
-def graph_from_sets(comm: Ranks, sets: Any, weights: Any, root: int | None) -> GraphData:
+def item_labels(
+    comm: Ranks, given: Any, names: Array | None, count: int, starts: list[int]
+) -> Labels:
+    """Collective. Take the names of this rank's `count` items. None stands for an index from 0."""
+    marks = tuple(comm.allgather(index_mark(given)))
+    if not comm.allreduce(names is not None):
+        return Labels(index_marks=marks)
+    labels = np.arange(count) if names is None else names
+    if comm.allreduce(labels.dtype == object):
+        labels = labels.astype(object)
+        keys = core.io.Keys.of_names(map(repr, labels))
+    else:
+        keys = core.io.Keys.of_integers(labels)
+    complaints = (
+        f"two items are both called {quoted(labels[i])}; a frame's index names its items, so make "
+        "it distinct, as reset_index() does"
+        for i in np.flatnonzero(earlier_twins(comm, keys) >= 0)[:1]
+    )
+    shares.refuse_any(comm, next(complaints, None))
+    return Labels(None, shares.reslice(comm, labels, starts), index_marks=marks)
+
+
+def graph_from_sets(
+    comm: Ranks, sets: Any, weights: Any, root: int | None, default: Any
+) -> GraphData:
     """Collective. See Graph.from_sets."""
     is_own = contributes(comm, root, "ignore")
     if root is not None:
-        warn_if_different(comm, sets, weights, root, "root=None")
+        require_alike(comm, sets, weights, root, "root=None")
     if not is_own or (sets is None and root is None):
         sets, weights = [], None
     sizes, elements, names = _listed(sets)
-    if is_keyed(weights) and (names is not None or not hasattr(weights, "iloc")):
-        weights = by_label(weights)
-        keys = range(len(sizes)) if names is None else names
-        if missing := [name for name in keys if weights.get(name) is None]:
-            raise InputError(f"weights: there is none for the set {quoted(missing[0])}")
-        weights = [weights.get(name) for name in keys]
-    if comm.allreduce(elements.dtype == object and any(each is None for each in elements)):
-        shares.warn(comm, "None counts as an element, so all sets that hold it conflict")
-    share = as_weights([] if weights is None else weights)
     draft = draft_of_items(comm, sizes, numbered(comm, elements), spreads=root is not None)
-    if comm.allreduce(names is not None):
-        if names is None and len(sizes):
-            raise InputError("the sets have names on some ranks only")
-        labels = label_array(names or [])
-        if comm.allreduce(labels.dtype == object):
-            labels = labels.astype(object)
-        draft.labels = Labels(None, shares.reslice(comm, labels, draft.starts))
-    if comm.allreduce(weights is not None):
-        draft.weigh_by_position(weights, share)
-    return draft.finish("ignore")
+    draft.labels = item_labels(comm, sets, names, len(sizes), draft.starts)
+    return draft.weigh(weights, default).finish("ignore")

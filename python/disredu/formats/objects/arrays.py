@@ -3,40 +3,51 @@
 from __future__ import annotations
 
 import itertools
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from disredu.formats.assembly import (
     Draft,
-    GivenWeights,
     as_array,
     build_rows,
     first_outside,
     given_weights,
     id_range,
-    is_keyed,
-    is_series,
     keys_of,
     labelled_weights,
-    require_loop_policy,
-    series_ids,
-    whole_index,
 )
-from disredu.formats.cells.choices import Choices
-from disredu.formats.cells.vertex_lists import beside, listed_labels, path_of, vertex_list
-from disredu.formats.files.typed_tables import Frame
+from disredu.formats.files.source import prefixed
 from disredu.formats.labelled import Edges, VertexList, draft_from_edges
-from disredu.formats.objects.frames import Ends, ends_of
-from disredu.formats.objects.squares import read_square
+from disredu.formats.objects.fingerprint import contributes
+from disredu.formats.roles.lists import beside, listed_labels, path_of, vertex_list
+from disredu.formats.roles.matrix import find_matrix, read_matrix
+from disredu.formats.roles.pairs import reading_of, report_missing, schema_of_pairs
+from disredu.formats.tables.choices import Choices
+from disredu.formats.tables.frames import Frame
+from disredu.formats.tables.typed import TypedTable
+from disredu.formats.vertices import GivenWeights, checked_default, is_keyed, is_series
 from disredu.graph.distributed import GraphData
 from disredu.graph.labels import object_array
+from disredu.graph.reading import Reading
 from disredu.graph.weights import as_weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Array, Ids, counted
+
+_NO_PAIRS = np.empty((0, 2), np.int64)
+
+
+class Ends(NamedTuple):
+    """Pairs of vertices, of which the first `lone` only mention one. `parts` are as in `Edges`."""
+
+    pairs: Array
+    lone: int
+    reading: Reading
+    parts: tuple[bool, ...] = ()
 
 
 def as_ids(given: Any, name: str) -> Ids:
@@ -72,43 +83,36 @@ def _checked_rows(indptr: Any, indices: Any) -> tuple[Ids, Ids]:
     return offsets - offsets[0] if offsets[0] else offsets, neighbours
 
 
-def contributes(comm: Ranks, root: int | None, self_loops: str) -> bool:
-    """Collective. Check the options of every constructor; tell whether this rank's input counts."""
-    require_loop_policy(comm, self_loops)
-    shares.require_same(comm, root=root)
-    if root is not None:
-        shares.require_rank(comm, root)
-    return root in (None, comm.rank)
-
-
 def graph_from_csr(
-    comm: Ranks, indptr: Any, indices: Any, weights: Any, root: int | None, self_loops: str
+    comm: Ranks,
+    indptr: Any,
+    indices: Any,
+    weights: Any,
+    root: int | None,
+    self_loops: str,
+    default: Any,
 ) -> GraphData:
     """Collective. See Graph.from_csr."""
     if not contributes(comm, root, self_loops):
         indptr = indices = weights = None
-    is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
     with agreed(comm):
         offsets, neighbours = _checked_rows(indptr, indices)
-        share = as_weights([] if weights is None else weights)
-        if is_weighted and len(share.values) != len(offsets) - 1:
-            raise InputError(
-                f"rank {comm.rank} passed {counted(len(share.values), 'weight')} for "
-                f"{counted(len(offsets) - 1, 'vertex', 'vertices')}"
-            )
-    draft = Draft(comm, build_rows(comm, offsets, neighbours))
-    if is_weighted:
-        draft.weigh_by_position(weights, share)
-    return draft.finish(self_loops)
+    return (
+        Draft(comm, build_rows(comm, offsets, neighbours))
+        .weigh(weights, default)
+        .finish(self_loops)
+    )
 
 
-def _graph_of_tuples(comm: Ranks, found: Ends, weights: Any, keyed: bool, vertices: Any) -> Draft:
+def _graph_of_tuples(
+    comm: Ranks, found: Ends, weights: Any, keyed: bool, vertices: Any, default: Any
+) -> Draft:
     """Each label goes by its repr() until the vertices are numbered."""
     if path_of(comm, vertices) is not None:
         raise InputError("these vertices are tuples; pass them as a list, not in a file")
     with agreed(comm):
-        labels, values = labelled_weights(weights if keyed else None)
-        given = None if keyed else given_weights(weights, keyed)
+        labels, values = labelled_weights(weights if keyed else None, default)
+        given = None if keyed else given_weights(weights, keyed, 1, default)
         listed = listed_labels(vertices)
         try:
             own = list(dict.fromkeys([*found.pairs.flat, *labels, *listed]))
@@ -129,8 +133,10 @@ def _graph_of_tuples(comm: Ranks, found: Ends, weights: Any, keyed: bool, vertic
     )
     draft = draft_from_edges(
         comm,
-        Edges(keys, found.lone_pairs, found.reading),
-        (given or GivenWeights(values, weighed)) if comm.allreduce(weights is not None) else None,
+        Edges(keys, np.arange(found.lone), found.reading),
+        (given or GivenWeights(values, weighed, default=default))
+        if comm.allreduce(weights is not None)
+        else None,
         VertexList(order) if comm.allreduce(vertices is not None) else None,
     )
     assert draft.labels.values is not None
@@ -139,21 +145,21 @@ def _graph_of_tuples(comm: Ranks, found: Ends, weights: Any, keyed: bool, vertic
     return draft
 
 
-def _labelled_graph(comm: Ranks, found: Ends, weights: Any, vertices: Any) -> Draft:
+def _labelled_graph(comm: Ranks, found: Ends, weights: Any, vertices: Any, default: Any) -> Draft:
     ends, weights = found.pairs, beside(vertices, weights)
     keyed = bool(comm.allreduce(is_keyed(weights)) or not comm.allreduce(vertices is not None))
     kinds = set(map(type, ends.flat)) if ends.dtype == object else ()
     if comm.allreduce(any(issubclass(kind, tuple) for kind in kinds), op=MPI.LOR):
-        return _graph_of_tuples(comm, found, weights, keyed, vertices)
+        return _graph_of_tuples(comm, found, weights, keyed, vertices, default)
     has_strings = comm.allreduce(ends.size > 0 and isinstance(ends.flat[0], str), op=MPI.LOR)
     is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
     are_numbers = not has_strings and comm.allreduce(ends.size) > 0
     with agreed(comm):
         keys = keys_of(ends.ravel())
         edges = Edges(
-            keys, found.lone_pairs, found.reading, are_numbers=are_numbers, parts=found.parts
+            keys, np.arange(found.lone), found.reading, are_numbers=are_numbers, parts=found.parts
         )
-        given = given_weights(weights, keyed, edges.part_count) if is_weighted else None
+        given = given_weights(weights, keyed, edges.part_count, default) if is_weighted else None
     return draft_from_edges(comm, edges, given, vertex_list(comm, vertices, edges))
 
 
@@ -166,43 +172,38 @@ def _vertex_count(comm: Ranks, num_vertices: object) -> int | None:
     return int(stated[0]) if stated else None
 
 
-def _is_by_label(comm: Ranks, weights: Any, ends: Array, is_table: bool) -> bool:
-    """Collective. Beside ids, a Series is by label if its index has them all, and others."""
-    if comm.allreduce(is_keyed(weights) and (is_table or not is_series(weights)), op=MPI.LOR):
-        return True
-    index = series_ids(weights)
+def _is_by_label(comm: Ranks, weights: Any, is_table: bool, default: Any) -> bool:
+    """Collective. Beside an array of ids, a Series may also just hold a weight for each."""
     count = comm.allreduce(len(weights) if is_series(weights) else 0)
-    is_other = index is not None and first_outside(index, count) is not None
-    if not comm.allreduce(is_other, op=MPI.LOR):
-        return False
-    index = whole_index(weights)
-    labels = core.io.Keys() if index is None else core.io.Keys.of_integers(index)
-    wanted = keys_of(ends.ravel())
-    return not comm.allreduce(int((core.io.find_keys(comm.handle(), labels, wanted) < 0).sum()))
+    if not is_series(weights) or is_table or default is not None:
+        return bool(comm.allreduce(is_keyed(weights)))
+    return bool(comm.allreduce(not weights.index.isin(np.arange(count)).all()))
 
 
-def _warn_of_unused_ids(draft: Draft) -> None:
+def _require_ids_from_zero(draft: Draft) -> None:
+    """Ids that start later, or are far apart, are more likely names than a count."""
     is_unused = np.diff(draft.csr.offsets) == 0
     is_unused[draft.built.looped] = False
-    if those := draft.describe(is_unused):
-        shares.warn(
-            draft.comm,
-            f"{those} of the ids 0 to {draft.vertices - 1} occur in no edge, and count as "
-            "isolated. To leave them out pass columns=(1, 2) or a data frame; to keep them pass "
-            "num_vertices or weights",
+    is_first_unused = draft.starts[draft.comm.rank] == 0 and is_unused[:1].any()
+    unused = draft.comm.allreduce(int(is_unused.sum()))
+    if draft.comm.allreduce(bool(is_first_unused)) or 2 * unused > draft.vertices:
+        raise InputError(
+            f"of the ids 0 to {draft.vertices - 1}, no edge has {draft.own.describe(is_unused)}. "
+            "To leave those out pass columns=(1, 2) or a data frame; to keep them pass "
+            "num_vertices or weights"
         )
 
 
 def _numbered_graph(
-    comm: Ranks, found: Ends, weights: Any, by_label: bool, vertices: int | None, root: int | None
+    comm: Ranks, found: Ends, weights: Any, vertices: int | None, root: int | None, default: Any
 ) -> Draft:
+    ids, starts = as_ids(found.pairs, "edges").ravel(), None
     is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
-    ids = as_ids(found.pairs, "edges").ravel()
-    given = given_weights(weights, by_label)
     is_counted = vertices is None and not is_weighted
-    starts = None
-    if is_weighted and not by_label:
-        starts = shares.running_totals(comm, len(given.weights.values))
+    if is_weighted and (vertices is None or not comm.allreduce(is_keyed(weights))):
+        weights = list(weights) if isinstance(weights, Iterator) else weights
+        count = len(as_weights([] if weights is None else weights).values)
+        starts = shares.running_totals(comm, count)
         if vertices not in (None, starts[-1]):
             raise InputError(
                 f"the ranks passed {counted(starts[-1], 'weight')} in all, but num_vertices is "
@@ -219,37 +220,45 @@ def _numbered_graph(
             f"edge {bad // 2} on rank {comm.rank} has the vertex {ids[bad]}, but "
             f"{id_range(vertices)}"
         )
-    if len(found.lone_pairs):
-        ids = ids[: 2 * found.lone_pairs[0]]
+    ids = ids[2 * found.lone :]
     draft = Draft(
         comm, core.graph.from_edges(comm.handle(), ids, vertices, starts), reading=found.reading
     )
-    if by_label:
-        draft.weigh(given)
-    elif is_weighted:
-        draft.weigh_by_position(weights, given.weights)
-    elif is_counted:
+    if is_counted:
         draft.labels = draft.labels._replace(may_lack_some=True)
-        _warn_of_unused_ids(draft)
-    return draft
+        _require_ids_from_zero(draft)
+    return draft.weigh(weights, default)
 
 
-def _matrix_graph(
-    comm: Ranks, frame: Frame, choices: Choices, weights: Any, vertices: int | None
-) -> Draft | None:
-    if (draft := read_square(comm, frame, choices)) is None:
-        return None
-    if vertices not in (None, draft.vertices):
-        raise InputError(f"num_vertices is {vertices}, but the matrix has {draft.vertices} rows")
-    if comm.allreduce(weights is not None, op=MPI.LOR):
-        has_names = draft.labels.base != 0 or not hasattr(weights, "iloc")
-        by_label = comm.allreduce(is_keyed(weights) and has_names, op=MPI.LOR)
-        given = given_weights(weights, by_label)
-        if by_label:
-            draft.weigh(given)
-        else:
-            draft.weigh_by_position(weights, given.weights)
-    return draft
+def _content(comm: Ranks, edges: Any, choices: Choices) -> Draft | Ends:
+    """Collective. Return a matrix's graph, or else the pairs."""
+    frame = Frame(edges, choices.header)
+    rows, is_chosen = frame.array, bool(choices.columns or choices.conditions)
+    is_bare = rows is not None and not (frame.words or is_chosen or hasattr(rows, "mask"))
+    is_plain = (
+        is_bare
+        and rows is not None
+        and (not len(rows) or (frame.width == 2 and rows.dtype != bool))
+    )
+    if not comm.allreduce(not is_plain):
+        return Ends(rows if rows is not None and len(rows) else _NO_PAIRS, 0, Reading("arrays"))
+    table = TypedTable(comm, frame, "table")
+    if matrix := find_matrix(table, choices):
+        return read_matrix(table, matrix, choices)
+    if not (table.is_frame or table.headings or is_chosen) and table.width != 2:
+        raise InputError(
+            f"they must have the shape (m, 2), not {(table.length, table.width)}; transpose it, or "
+            "name two of its columns with columns=(1, 2), or pass an adjacency matrix to "
+            "Graph.from_scipy, or sets to Graph.from_sets"
+        )
+    schema = schema_of_pairs(table, choices)
+    pairs, lone, missing = table.pairs(schema)
+    report_missing(comm, missing)
+    if table.has_header and not table.length:
+        shares.warn(comm, "the table has a header and no rows")
+    is_table = table.is_frame or table.headings or is_chosen
+    reading = reading_of(table, schema, choices) if is_table else Reading("arrays")
+    return Ends(pairs, len(lone), reading, table.may_be_numbers(schema) if schema.parts > 1 else ())
 
 
 def graph_from_edges(
@@ -261,6 +270,7 @@ def graph_from_edges(
     self_loops: str,
     table: dict[str, Any],
     listed: Any,
+    default: Any,
 ) -> GraphData:
     """Collective. See Graph.from_edges."""
     if not contributes(comm, root, self_loops):
@@ -270,23 +280,22 @@ def graph_from_edges(
     vertices = _vertex_count(comm, num_vertices)
     if choices.has_list and vertices is not None:
         raise InputError("give either vertices or num_vertices")
-    frame = Frame(edges, choices.header)
-    if draft := _matrix_graph(comm, frame, choices, weights, vertices):
-        return draft.finish(self_loops)
-
-    found = ends_of(comm, frame, choices)
-    is_table = found.reading.columns is not None
-    if found.reading.header and not comm.allreduce(frame.length):
-        shares.warn(comm, "the table has a header and no rows")
-    if choices.has_list:
-        return _labelled_graph(comm, found, weights, listed).finish(self_loops)
-    is_weighted = comm.allreduce(weights is not None, op=MPI.LOR)
-    has_names = bool(found.parts) or comm.allreduce(
-        any(isinstance(end, str | tuple) for end in found.pairs.flat[:2]), op=MPI.LOR
+    with prefixed("edges: ", has_rows=True):
+        content = _content(comm, edges, choices)
+    if isinstance(content, Draft):
+        if vertices not in (None, content.vertices):
+            raise InputError(
+                f"num_vertices is {vertices}, but the matrix has {content.vertices} rows"
+            )
+        return content.weigh(weights, default).finish(self_loops)
+    default, is_table = checked_default(default), content.reading.columns is not None
+    has_names = bool(content.parts) or comm.allreduce(
+        any(isinstance(end, str | tuple) for end in content.pairs.flat[:2]), op=MPI.LOR
     )
-    by_label = not has_names and _is_by_label(comm, weights, found.pairs, is_table)
     if has_names and vertices is not None:
         raise InputError("num_vertices needs integer ids; list all names with vertices=")
-    if has_names or (vertices is None and (by_label or (is_table and not is_weighted))):
-        return _labelled_graph(comm, found, weights, None).finish(self_loops)
-    return _numbered_graph(comm, found, weights, by_label, vertices, root).finish(self_loops)
+    are_mentioned = is_table and not comm.allreduce(weights is not None)
+    are_mentioned |= _is_by_label(comm, weights, is_table, default)
+    if choices.has_list or has_names or (vertices is None and are_mentioned):
+        return _labelled_graph(comm, content, weights, listed, default).finish(self_loops)
+    return _numbered_graph(comm, content, weights, vertices, root, default).finish(self_loops)

@@ -1,4 +1,4 @@
-"""A cheap way to notice that two ranks were given different objects."""
+"""Whose input counts, and a cheap way to notice that two ranks were given different objects."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from disredu.formats.files.typed_tables import Frame, is_columnar
+from disredu.formats.assembly import require_loop_policy
+from disredu.formats.tables.frames import Frame, is_frame
 from disredu.runtime import shares
+from disredu.runtime.errors import InputError
 from disredu.runtime.ranks import Ranks
 
-_MOST_ITEMS = 100_000
+_MOST_ITEMS, _MOST_COLUMNS = 100_000, 16
 
 
 def _spelled(item: Any) -> str:
@@ -46,9 +48,10 @@ def fingerprint(x: Any) -> object:
     if hasattr(x, "tocoo"):
         entries = x.tocoo()
         return x.shape, fingerprint(entries.row), fingerprint(entries.col)
-    if is_columnar(x) and hasattr(x, "shape"):  # its columns may have no type in common
+    if is_frame(x) and hasattr(x, "shape"):  # its columns may have no type in common
         frame = Frame(x)
-        return x.shape, [fingerprint(frame.column(i, _MOST_ITEMS)) for i in range(frame.width)]
+        columns = (frame.column(i, _MOST_ITEMS) for i in range(min(frame.width, _MOST_COLUMNS)))
+        return x.shape, [fingerprint(column.values) for column in columns]
     if hasattr(x, "__array__"):
         array = np.asarray(x)
         if array.dtype.hasobject:
@@ -62,16 +65,26 @@ def fingerprint(x: Any) -> object:
     return len(x), len(x) <= _MOST_ITEMS and _of_items(x.items() if isinstance(x, Mapping) else x)
 
 
-def warn_if_different(comm: Ranks, x: object, weights: object, root: int, for_shares: str) -> None:
-    """Collective. Say so if a rank has passed something, and not what the root has."""
+def contributes(comm: Ranks, root: int | None, self_loops: str) -> bool:
+    """Collective. Check the options of every constructor; tell whether this rank's input counts."""
+    require_loop_policy(comm, self_loops)
+    shares.require_same(comm, root=root)
+    if root is not None:
+        shares.require_rank(comm, root)
+    return root in (None, comm.rank)
+
+
+def require_alike(comm: Ranks, x: object, weights: object, root: int, for_shares: str) -> None:
+    """Collective. Refuse it if a rank has passed something, and not what the root has."""
     if comm.size == 1:
         return
-    mine = None if x is None else (fingerprint(x), weights is not None and fingerprint(weights))
+    is_absent = x is None or (isinstance(x, list | tuple | np.ndarray) and not len(x))
+    mine = None if is_absent else (fingerprint(x), weights is not None and fingerprint(weights))
     roots = comm.bcast(mine, root) or (None, None)
     differs = mine is not None and (mine[0] != roots[0] or mine[1] not in (False, roots[1]))
     if (rank := shares.first_of(comm, comm.rank if differs else None)) is not None:
-        shares.warn(
-            comm,
-            f"rank {rank} passed another graph than rank {root}, whose graph alone counts. For a "
-            f"graph on each rank pass comm=MPI.COMM_SELF; for shares of one, use {for_shares}",
+        raise InputError(
+            f"rank {rank} passed another graph than rank {root}. If only that one counts, pass "
+            f"None on the others. For a graph on each rank pass comm=MPI.COMM_SELF; for shares of "
+            f"one, use {for_shares}"
         )

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from disredu.formats.cells.choices import Choices
 from disredu.formats.objects.arrays import graph_from_csr
+from disredu.formats.tables.choices import Choices
 from disredu.graph.distributed import DistributedGraph, GraphData
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -16,31 +16,37 @@ from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Array
 
 
-def _edges_of(matrix: Any, choices: Choices) -> tuple[Any, int]:
-    """Return the edges as sparse rows, and how many stored zeros may have been meant as such."""
+def _edges_of(matrix: Any, choices: Choices) -> Any:
+    """Return the edges as sparse rows."""
     sparse = optional("scipy.sparse")
     if not sparse.issparse(matrix) and choices.conditions:
         # A dense matrix stores all of its entries.
         is_edge = np.all([each.holds(np.asarray(matrix)) for each in choices.conditions], axis=0)
         np.fill_diagonal(is_edge, False)
-        return sparse.csr_array(is_edge), 0
+        return sparse.csr_array(is_edge)
     # The copy, because SciPy sorts and prunes in place.
     rows = sparse.csr_array(matrix, copy=True)
     if getattr(matrix, "format", None) == "bsr":
         rows.eliminate_zeros()  # they pad its blocks
-    zeros = 0
     if choices.conditions:
         rows.sum_duplicates()
         is_edge = np.all([each.holds(rows.data) for each in choices.conditions], axis=0)
         rows.data = is_edge & (rows.indices != rows.tocoo().row)
-    elif not rows.data.all():
-        zeros = int(np.count_nonzero((rows.data == 0) & (rows.indices != rows.tocoo().row)))
+    elif (
+        rows.dtype != bool
+        and not rows.data.all()
+        and (rows.indices != rows.tocoo().row)[rows.data == 0].any()
+    ):
+        raise InputError(
+            "the matrix has stored zeros off its diagonal; pass where='>=0' if those are edges, as "
+            "distances of 0 are, and else where='!=0'"
+        )
     rows.eliminate_zeros()
-    return rows, zeros
+    return rows
 
 
 def graph_from_scipy(
-    comm: Ranks, matrix: Any, weights: Any, root: int, self_loops: str, where: Any
+    comm: Ranks, matrix: Any, weights: Any, root: int, self_loops: str, where: Any, default: Any
 ) -> GraphData:
     """Collective. See Graph.from_scipy."""
     shares.require_same(comm, where=where)
@@ -48,22 +54,15 @@ def graph_from_scipy(
     choices.require_unused("a matrix", takes_where=True)
     shares.require_rank(comm, root)
     indptr = indices = None
-    zeros = 0
     with agreed(comm):
         if comm.rank == root:
             shape = getattr(matrix, "shape", None)
             if shape is None or len(shape) != 2 or shape[0] != shape[1]:
                 found = type(matrix).__name__ if shape is None else f"one of shape {shape}"
                 raise InputError(f"expected a square matrix, not {found}")
-            rows, zeros = _edges_of(matrix, choices)
+            rows = _edges_of(matrix, choices)
             indptr, indices = rows.indptr, rows.indices
-    if zeros := comm.bcast(zeros, root=root):
-        shares.warn(
-            comm,
-            f"read {shares.counted(zeros, 'stored zero')} off the diagonal as no edge; with "
-            "where='>=0' they are edges, as distances of 0 should be",
-        )
-    data = graph_from_csr(comm, indptr, indices, weights, root, self_loops)
+    data = graph_from_csr(comm, indptr, indices, weights, root, self_loops, default)
     return data._replace(reading=data.reading._replace(format="scipy", where=where))
 
 

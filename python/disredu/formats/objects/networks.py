@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from disredu.formats.assembly import Draft, build_rows, by_label, is_keyed
-from disredu.formats.objects.arrays import contributes
+from disredu.formats.assembly import Draft, build_rows
+from disredu.formats.objects.fingerprint import contributes
+from disredu.formats.vertices import GIVE_DEFAULT, checked_default
 from disredu.graph.distributed import GraphData
 from disredu.graph.labels import Labels, label_array, quoted
 from disredu.graph.reading import Reading
-from disredu.graph.weights import Weights, as_weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
@@ -22,8 +22,8 @@ from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Ids, counted
 
 _NUMERIC_PAYLOADS = (
-    "the nodes' payloads are numbers, but every weight is 1; pass weight=lambda payload: payload "
-    "to use them, or weight=None"
+    "the nodes' payloads are numbers, which may or may not be their weights; pass "
+    "weight=lambda payload: payload to use them, or weight=None"
 )
 
 
@@ -34,8 +34,7 @@ class _Network(NamedTuple):
     is_directed: bool
     # The value of each node for an attribute's name or a function, or None where it has none.
     values_of: Callable[[Any], list[Any]]
-    # A warning for a graph that seems to have no weights.
-    doubt: str | None = None
+    has_numeric_payloads: bool = False
 
 
 def _from_networkx(network: Any) -> _Network:
@@ -82,8 +81,7 @@ def _from_rustworkx(network: Any) -> _Network:
     payloads = network.nodes()
     # Numbers are as often the ids of the nodes as their weights.
     may_weigh = payloads != nodes and all(isinstance(each, Real) for each in payloads)
-    doubt = _NUMERIC_PAYLOADS if may_weigh else None
-    return _Network(nodes, ends, hasattr(network, "in_degree"), values_of, doubt)
+    return _Network(nodes, ends, hasattr(network, "in_degree"), values_of, may_weigh)
 
 
 _LIBRARIES = {"networkx": _from_networkx, "igraph": _from_igraph, "rustworkx": _from_rustworkx}
@@ -98,46 +96,40 @@ def library_of(x: object) -> str | None:
     return None
 
 
-def _node_weights(network: _Network, weight: Any) -> tuple[Weights | None, list[Any]]:
-    """Return the weights in node order, and the nodes that had none."""
-    if weight is None:
-        return None, []
-    if isinstance(weight, str) or callable(weight):
-        values = network.values_of(weight)
-    elif is_keyed(weight):
-        values = list(map(by_label(weight).get, network.nodes))
-    else:
-        return as_weights(weight), []
+def _node_weights(network: _Network, weight: Any, default: float | None) -> Any:
+    """Return the weights, in node order if an attribute or a function gives them."""
+    if not isinstance(weight, str) and not callable(weight):
+        return weight
+    values = network.values_of(weight)
     missing = [node for node, value in zip(network.nodes, values, strict=True) if value is None]
-    if isinstance(weight, str) and weight == "weight" and len(missing) == len(values):
-        return None, []
+    if weight == "weight" and len(missing) == len(values) and default is None:
+        if network.has_numeric_payloads:
+            raise InputError(_NUMERIC_PAYLOADS)
+        return None
+    if missing and default is None:
+        what = f"attribute {weight!r}" if isinstance(weight, str) else "weight"
+        those = f"{counted(len(missing), 'vertex', 'vertices')} (such as {quoted(missing[0])})"
+        raise InputError(f"there is no {what} for {those}{GIVE_DEFAULT}")
     for node, value in zip(network.nodes, values, strict=True):
         if isinstance(value, str | bytes):
             raise InputError(f"vertex {quoted(node)} has the weight {value!r}, which is text")
-    return as_weights([1 if value is None else value for value in values]), missing
+    return [default if value is None else value for value in values]
 
 
-def draft_of_network(comm: Ranks, given: Any, library: str, weight: Any, root: int) -> Draft:
+def draft_of_network(
+    comm: Ranks, given: Any, library: str, weight: Any, root: int, default: Any
+) -> Draft:
     """Collective. Only what the root passes counts."""
     network = _Network([], np.empty(0, np.int64), False, lambda key: [])
-    weights, note = None, None
+    weights = None
     with agreed(comm):
         if comm.rank == root:
             if library_of(given) != library:
                 raise InputError(f"expected a {library} graph, not {type(given).__name__}")
             network = _LIBRARIES[library](given)
-            weights, missing = _node_weights(network, weight)
-            if missing:
-                those = counted(len(missing), "vertex", "vertices")
-                note = f"no weight for {those} (such as {quoted(missing[0])}); using 1"
-            elif weights is None and weight is not None:
-                note = network.doubt
+            weights = _node_weights(network, weight, checked_default(default))
     labels = label_array(network.nodes)
-    facts = labels.dtype, weights is not None, network.is_directed, note
-    dtype, is_weighted, is_directed, note = comm.bcast(facts, root=root)
-    if note:
-        shares.warn(comm, note)
-
+    dtype, is_directed = comm.bcast((labels.dtype, network.is_directed), root=root)
     if is_directed:
         tails, heads = network.ends[::2], network.ends[1::2]
         offsets = np.concatenate(([0], np.cumsum(np.bincount(tails, minlength=len(labels)))))
@@ -148,15 +140,13 @@ def draft_of_network(comm: Ranks, given: Any, library: str, weight: Any, root: i
     draft = Draft(
         comm, built, Labels(None, labels.astype(dtype, copy=False)), reading=Reading(library)
     )
-    if is_weighted:
-        draft.weigh_in_order(weights or as_weights([]))
-    return draft
+    return draft.weigh(weights, default)
 
 
 def graph_from_network(
-    comm: Ranks, network: Any, library: str, weight: Any, root: int, self_loops: str
+    comm: Ranks, network: Any, library: str, weight: Any, root: int, self_loops: str, default: Any
 ) -> GraphData:
     """Collective. See Graph.from_networkx."""
     shares.require_rank(comm, root)
     contributes(comm, root, self_loops)
-    return draft_of_network(comm, network, library, weight, root).finish(self_loops)
+    return draft_of_network(comm, network, library, weight, root, default).finish(self_loops)

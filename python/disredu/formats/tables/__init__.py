@@ -1,0 +1,1 @@
+"""The one step from any source to named, typed columns."""
