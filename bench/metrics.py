@@ -45,6 +45,9 @@ PROVED = Metric(
     lambda _, run: None if run.weight is None else float(run.optimal),
     ("count", sum),
 )
+GAP = Metric(
+    "Gap", ".1%", lambda _, run: run.report["gap"] if run.report else None, ("mean", fmean)
+)
 MEMORY = Metric(
     "Peak memory (MiB)", ",.0f", lambda _, run: _share(run.memory_bytes, 2**20), logarithmic=True
 )

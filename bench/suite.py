@@ -8,8 +8,10 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import disredu
 from disredu.runtime.mpi import MPI
@@ -62,12 +64,16 @@ def load_suite(cache: Path, names: list[str] | None) -> list[Instance]:
     return instances
 
 
-def shuffled(instance: Instance, graph: disredu.Graph, folder: Path) -> Instance:
-    """Write `graph`, which one rank holds, with its vertex ids in a fixed random order."""
-    path = folder / f"{instance.name}-shuffled.parhip"
+def shuffled_edges(graph: disredu.Graph) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return the edges and weights of a graph that one rank holds, under fixed random ids."""
     offsets, neighbours, weights = graph.local_csr()
     new_id = np.random.default_rng(0).permutation(graph.num_vertices)
     edges = np.column_stack([np.repeat(new_id, np.diff(offsets)), new_id[neighbours]])
-    edges = edges[edges[:, 0] < edges[:, 1]]
-    disredu.Graph.from_edges(edges, weights[np.argsort(new_id)], comm=graph.comm).write(path)
+    return edges[edges[:, 0] < edges[:, 1]], weights[np.argsort(new_id)]
+
+
+def shuffled(instance: Instance, graph: disredu.Graph, folder: Path) -> Instance:
+    """Write `graph` under those ids."""
+    path = folder / f"{instance.name}-shuffled.parhip"
+    disredu.Graph.from_edges(*shuffled_edges(graph), comm=graph.comm).write(path)
     return Instance(instance.name, path, instance.best_known)

@@ -4,8 +4,6 @@
 
 #include "bindings/common.hpp"
 #include "graph/build.hpp"
-#include "graph/local_graph.hpp"
-#include "graph/verify.hpp"
 
 namespace py = pybind11;
 
@@ -42,27 +40,6 @@ BuiltGraph from_edges(CommHandle handle, const Ids& ends, GlobalId vertices,
     if (!starts) return build_from_pairs(comm, std::move(stored), Pairs::kEdges, vertices);
     return build_from_pairs(comm, std::move(stored), Pairs::kEdges, Distribution{*starts});
   });
-}
-
-py::array chosen_neighbours(CommHandle handle, const Csr& graph, const Array<bool>& chosen) {
-  return to_array(collective(handle, [&](Communicator& comm) {
-    return count_chosen_neighbours(comm, graph, to_mask(chosen));
-  }));
-}
-
-py::array sum_over_neighbours(CommHandle handle, const Csr& rows, const Array<Weight>& own) {
-  if (own.size() != rows.vertices()) throw std::length_error("one value for each row");
-  return to_array(collective(handle, [&](Communicator& comm) {
-    const LocalGraph graph(comm, rows);
-    Buffer<Weight> values = to_buffer(own);
-    values.resize(graph.size());
-    graph.update_ghosts(comm, values);
-    Buffer<Weight> sums(graph.locals(), 0);
-    for (LocalId v = 0; v < graph.locals(); ++v) {
-      for (const LocalId u : graph.neighbours(v)) sums[v] += values[u];
-    }
-    return sums;
-  }));
 }
 
 void set_weights(Csr& csr, const Array<Weight>& weights) {
@@ -110,7 +87,5 @@ void bind_graph(py::module_& module) {
   disredu::bindings::bind_built(module);
   module.def("from_rows", disredu::bindings::from_rows);
   module.def("from_edges", disredu::bindings::from_edges);
-  module.def("count_chosen_neighbours", disredu::bindings::chosen_neighbours);
-  module.def("sum_over_neighbours", disredu::bindings::sum_over_neighbours);
   module.def("require_vertices_fit", disredu::require_vertices_fit);
 }

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <numeric>
 
+#include "base/check.hpp"
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
 
@@ -84,6 +85,7 @@ std::vector<std::int64_t> Communicator::running_totals(std::int64_t count) {
 }
 
 void Communicator::start_tally(const Tally& share) {
+  expect(!tally_is_open_, "two reductions are open at once");
   transport_.start_tally(share);
   tally_is_open_ = true;
   ++traffic_.rounds;
@@ -145,6 +147,7 @@ Tally Communicator::run_phase(const std::vector<RawParcel>& direct, std::size_t 
     const bool may_get_bundles = relay.pays_for(size_);
     while (true) {
       while (const std::optional<Envelope> envelope = transport_.probe(tag())) {
+        expect(envelope->bytes % item_bytes == 0, "a message belongs to another exchange");
         transport_.receive(*envelope, room_for(envelope->source, envelope->bytes));
       }
       while (const auto envelope =
@@ -177,6 +180,7 @@ void Communicator::post(int target, Words words) {
 bool Communicator::poll(Parcel<std::uint32_t>& arrived) {
   if (!posted_.empty()) {
     const std::size_t open = transport_.open_sends();
+    expect(open <= posted_.size(), "a message is under way whose buffer is gone");
     while (posted_.size() > open) posted_.pop_front();
   }
   const std::optional<Envelope> envelope = transport_.probe(tag());

@@ -2,20 +2,12 @@
 
 #include <algorithm>
 
+#include "base/check.hpp"
 #include "base/interrupt.hpp"
+#include "comm/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-// A busy rank empties its buffers too, so that no peer works on stale news for long. On average
-// that costs at most this many messages for each slice of Pace::poll_interval entries.
-constexpr std::size_t kMessagesPerSlice = 4;
-// A rank that stays busy doubles the work between polls, up to this. It has no need of news, and
-// its own records merge while they wait.
-constexpr std::size_t kMostSlicesPerPoll = 16;
-// Only a wave tells a rank that another has failed or is to stop, so after this much work it joins
-// one although it is busy. Such a wave serves nothing else.
-constexpr std::int64_t kWorkBetweenWaves = 1 << 22;
 
 struct Round {
   Status status;
@@ -38,16 +30,24 @@ struct Round {
 void run_sync(Communicator& comm, Agent& agent, const Pace& pace) {
   Outbox& outbox = agent.outbox();
   outbox.set_threshold(SIZE_MAX);
+  // Over the rounds so far: this rank's messages in, and all ranks' messages out.
+  std::int64_t received = 0;
+  std::int64_t sent_by_all = 0;
   while (true) {
     while (agent.work(pace.poll_interval)) check_interrupt();
     agent.settle();
     outbox.seal_all();
     Parcels<std::uint32_t> outgoing = outbox.take_sealed();
-    Tally tally = Round{agent.status(), static_cast<std::int64_t>(outgoing.size())}.pack();
+    Tally tally =
+        Round{agent.status(), static_cast<std::int64_t>(outgoing.size()), received}.pack();
     for (const auto& parcel : comm.exchange(std::move(outgoing), &tally)) {
       agent.receive(parcel.rank, parcel.items);
+      ++received;
     }
-    const Round total = Round::unpack(tally);
+    Round total = Round::unpack(tally);
+    expect(total.received == sent_by_all, "a round has lost or repeated a message");
+    sent_by_all += total.sent;
+    total.status.messages_under_way = total.sent;
     if (!agent.advance(total.status) && total.sent == 0) return;
   }
 }
@@ -59,6 +59,10 @@ void run_sync(Communicator& comm, Agent& agent, const Pace& pace) {
 class Termination {
  public:
   bool detect(const Round& wave, bool released_work) {
+    expect(
+        wave.sent >= last_.sent && wave.received >= last_.received && wave.sent >= last_.received,
+        "more messages have arrived than were sent");
+    last_ = wave;
     const bool quiet = !released_work && wave.sent == wave.received;
     const bool done = quiet && quiet_count_ == wave.sent;
     quiet_count_ = quiet ? wave.sent : -1;
@@ -66,6 +70,7 @@ class Termination {
   }
 
  private:
+  Round last_;
   std::int64_t quiet_count_ = 0;
 };
 
@@ -111,6 +116,8 @@ class Post {
     return counts.received > before;
   }
 
+  [[nodiscard]] bool is_empty() { return agent_.outbox().is_empty() && relay_.take().empty(); }
+
   Round counts;
 
  private:
@@ -127,13 +134,15 @@ void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
   Post post(comm, agent, pace.buffer_bytes);
   Round& mine = post.counts;
   Termination termination;
-  const std::size_t flush_interval = 1 + (agent.outbox().peers() / kMessagesPerSlice);
+  const std::size_t flush_interval =
+      1 + (agent.outbox().peers() / static_cast<std::size_t>(tuning::exchange::kMessagesPerSlice));
   std::int64_t work_since_wave = 0;
   // Slices of work since the rank was last idle, and how many of them precede the next flush.
   std::size_t slices = 0;
   std::size_t next_flush = flush_interval;
   while (true) {
-    const std::size_t next_poll = slices + std::clamp<std::size_t>(slices, 1, kMostSlicesPerPoll);
+    const std::size_t next_poll =
+        slices + std::clamp<std::size_t>(slices, 1, tuning::exchange::kMostSlicesPerPoll);
     bool busy = true;
     for (; busy && slices < next_poll; ++slices) {
       check_interrupt();
@@ -151,7 +160,8 @@ void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
       work_since_wave += busy ? 0 : pace.poll_interval;
       busy = true;
     }
-    if (!comm.tally_is_open() && (!busy || work_since_wave >= kWorkBetweenWaves)) {
+    if (!comm.tally_is_open() &&
+        (!busy || work_since_wave >= tuning::exchange::kWorkBetweenWaves)) {
       mine.status = busy ? Status() : agent.status();
       mine.busy_ranks = busy ? 1 : 0;
       work_since_wave = 0;
@@ -169,6 +179,7 @@ void run_async(Communicator& comm, Agent& agent, const Pace& pace) {
     const bool released_work = (!is_early || wave.status.stopping) && agent.advance(wave.status);
     if (termination.detect(wave, released_work || is_early)) break;
   }
+  expect(post.is_empty(), "an exchange ends with records unsent");
   comm.end_phase();
 }
 

@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "comm/communicator.hpp"
+#include "comm/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -91,11 +92,10 @@ class MpiTransport final : public Transport {
 
   // With more ranks than cores, a rank that only spins keeps the one it waits for from running.
   void idle() override {
-    if (++idle_polls_ > kPollsBeforeYielding) std::this_thread::yield();
+    if (++idle_polls_ > tuning::waiting::kMpiPollsBeforeYielding) std::this_thread::yield();
   }
 
  private:
-  static constexpr std::int64_t kPollsBeforeYielding = 16;
   static constexpr std::size_t kLargestPageBytes = 1 << 16;
 
   void receive_into(const Envelope& envelope, void* data) {

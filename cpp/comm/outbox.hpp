@@ -25,6 +25,12 @@ class Outbox {
 
   [[nodiscard]] std::size_t peers() const { return ranks_.size(); }
 
+  [[nodiscard]] bool is_empty() const {
+    return sealed_.empty() && std::all_of(open_.begin(), open_.end(), [&](std::uint32_t peer) {
+             return streams_[peer].words.empty();
+           });
+  }
+
   // A buffer that reaches this size is sealed as a message.
   void set_threshold(std::size_t words) { threshold_words_ = words; }
 

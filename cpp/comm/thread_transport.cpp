@@ -6,12 +6,11 @@
 #include <mutex>
 #include <thread>
 
+#include "comm/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-constexpr std::int64_t kPollsBeforeYielding = 64;
-// A rank that waits this long leaves its core to others.
-constexpr std::int64_t kPollsBeforeSleeping = 1 << 14;
 constexpr std::chrono::microseconds kNap{50};
 
 struct Letter {
@@ -115,9 +114,9 @@ class ThreadTransport final : public Transport {
   }
 
   void idle() override {
-    if (++idle_polls_ > kPollsBeforeSleeping) {
+    if (++idle_polls_ > tuning::waiting::kPollsBeforeSleeping) {
       std::this_thread::sleep_for(kNap);
-    } else if (idle_polls_ > kPollsBeforeYielding) {
+    } else if (idle_polls_ > tuning::waiting::kPollsBeforeYielding) {
       std::this_thread::yield();
     }
   }

@@ -3,6 +3,7 @@
 #include <array>
 #include <limits>
 
+#include "base/check.hpp"
 #include "base/interrupt.hpp"
 
 namespace disredu {
@@ -157,6 +158,10 @@ std::int64_t extend_greedily(Communicator& comm, const LocalGraph& graph, const 
   graph.update_ghosts(comm, priority, kOut, free_vertices);
   Greedy greedy(graph, priority);
   drive(comm, greedy, pace);
+  const auto is_decided = [](Weight state) { return state == kIn || state == kOut; };
+  expect_in_tests(
+      [&] { return std::all_of(priority.begin(), priority.begin() + locals, is_decided); },
+      "a vertex waits for one that greedy has decided");
   for (LocalId v = 0; v < locals; ++v) chosen[v] |= priority[v] == kIn ? 1 : 0;
   return greedy.work_done();
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "base/check.hpp"
 #include "comm/attempt.hpp"
 #include "construct/greedy.hpp"
 #include "construct/tuning.hpp"
@@ -179,6 +180,8 @@ std::int64_t peel(Communicator& comm, Reducer& reducer, const PeelSettings& sett
   }
   Peeler peeler(reducer, settings.rating, monitor, batches);
   drive(comm, peeler, settings);
+  expect(reducer.space().totals.live == 0 || monitor.stopped(),
+         "peeling has lost track of a vertex");
   return peeler.peeled();
 }
 

@@ -88,8 +88,8 @@ inline const auto& kCrowdingPasses =
 inline const auto& kPressure =
     tunable<double>("crowding.pressure", 0.45, 0.2, 0.9,
                     "share of a neighbour's presence that counts against a vertex");
-inline const auto& kLeastRoom =
-    tunable<double>("crowding.least_room", 0.85, 0.5, 0.95, "a vertex with less room is ruled out");
+inline const auto& kLeastRoom = tunable<double>("crowding.least_room", 0.855, 0.5, 0.95,
+                                                "a vertex with less room is ruled out");
 }  // namespace crowding
 
 // Peeling again around a set.
@@ -98,7 +98,7 @@ inline const auto& kLargestLoss = tunable<double>(
     "repairing.largest_loss", 2, 1.1, 4,
     "it takes the vertices that would displace under this multiple of their weight");
 inline const auto& kAllowance = tunable<double>(
-    "repairing.allowance", 1, 0.1, 2, "and a random amount more, of this many mean weights");
+    "repairing.allowance", 1.2, 0.1, 2, "and a random amount more, of this many mean weights");
 }  // namespace repairing
 
 // Peeling on several ranks.
@@ -109,5 +109,13 @@ inline const auto& kLeftPerRemoved = tunable<std::int64_t>(
 inline const auto& kVerticesPerLast = tunable<std::int64_t>(
     "peeling.vertices_per_last", 50, 5, 500, "unless only one in this many of the first is left");
 }  // namespace peeling
+
+// What a reduction within a search is charged.
+namespace kernel_cost {
+inline const auto& kWorkPerCall =
+    tunable<std::int64_t>("kernel_cost.work_per_call", 1 << 11, 256, 1 << 14, "for setting up");
+inline const auto& kWorkPerLoad = tunable<std::int64_t>("kernel_cost.work_per_load", 16, 2, 64,
+                                                        "and for each vertex and adjacency entry");
+}  // namespace kernel_cost
 
 }  // namespace disredu::tuning

@@ -1,14 +1,9 @@
 #include "construct/whole_kernel.hpp"
 
+#include "construct/tuning.hpp"
 #include "reduce/reducer.hpp"
 
 namespace disredu {
-namespace {
-
-constexpr std::int64_t kWorkPerCall = 1 << 11;
-constexpr std::int64_t kWorkPerLoad = 16;
-
-}  // namespace
 
 WholeKernel::WholeKernel(WholeGraph& whole, const ReduceSettings& settings, Monitor& monitor) {
   const Watcher outer = {[&monitor] { return monitor.should_stop(); }, {}};
@@ -19,7 +14,8 @@ WholeKernel::WholeKernel(WholeGraph& whole, const ReduceSettings& settings, Moni
   way_back_ = std::move(reduced.step.way_back);
   kernel_ = std::make_unique<WholeGraph>(std::move(reduced.step.rows));
   offset_ = reduced.counts.offset;
-  work_ = kWorkPerCall + (2 * reduced.counts.work) + (kWorkPerLoad * load_of(whole.graph().rows()));
+  work_ = tuning::kernel_cost::kWorkPerCall + (2 * reduced.counts.work) +
+          (tuning::kernel_cost::kWorkPerLoad * load_of(whole.graph().rows()));
 }
 
 }  // namespace disredu

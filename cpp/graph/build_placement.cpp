@@ -7,12 +7,11 @@
 #include "base/interrupt.hpp"
 #include "base/prefetch.hpp"
 #include "base/random.hpp"
+#include "graph/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Moving rows costs more than an imbalance this small does.
-constexpr double kToleratedImbalance = 1.03;
 constexpr std::size_t kSamplesPerRank = 512;
 
 // The first value in [0, limit] that satisfies a monotone predicate, or else the limit.
@@ -151,7 +150,8 @@ Rows balance_rows(Communicator& comm, Rows rows) {
   const std::int64_t own_load = rows.count() + rows.offsets.back();
   const std::vector<std::int64_t> loads = comm.running_totals(own_load);
   const double share = static_cast<double>(loads.back()) / comm.size();
-  if (static_cast<double>(comm.max(own_load)) <= share * kToleratedImbalance) return rows;
+  if (static_cast<double>(comm.max(own_load)) <= share * tuning::building::kToleratedImbalance)
+    return rows;
 
   // Each rank learns how much it will get, which gives the new bounds without a P x P table.
   struct Amount {

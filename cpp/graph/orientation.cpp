@@ -3,12 +3,11 @@
 #include <numeric>
 
 #include "base/interrupt.hpp"
+#include "graph/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Each round takes the vertices of up to this many times the mean degree, so at least an eleventh.
-constexpr double kDegreeOverMean = 1.1;
 constexpr std::uint64_t kUntaken = UINT64_MAX;
 
 // The round in which a vertex is taken, then its degree at that time.
@@ -28,8 +27,8 @@ Buffer<std::uint64_t> places_of(Communicator& comm, const LocalGraph& graph) {
     }
     const Tally total = comm.reduce({{static_cast<std::int64_t>(left.size()), arcs}});
     if (total.sum[0] == 0) return places;
-    const double most =
-        kDegreeOverMean * static_cast<double>(total.sum[1]) / static_cast<double>(total.sum[0]);
+    const double most = tuning::orientation::kDegreeOverMean * static_cast<double>(total.sum[1]) /
+                        static_cast<double>(total.sum[0]);
     std::size_t kept = 0;
     for (std::size_t i = 0; i < left.size(); ++i) {
       if (degrees[i] <= most) {

@@ -14,4 +14,18 @@ inline const auto& kCutArcsPerVertex =
                           "each rank needs more cut arcs than this for each of them");
 }  // namespace ghosts
 
+// The order of vertices for a clique problem.
+namespace orientation {
+inline const auto& kDegreeOverMean =
+    tunable<double>("orientation.degree_over_mean", 1.1, 1.02, 2,
+                    "each round takes the vertices of up to this multiple of the mean degree");
+}  // namespace orientation
+
+// From pairs to rows.
+namespace building {
+inline const auto& kToleratedImbalance =
+    tunable<double>("building.tolerated_imbalance", 1.03, 1.01, 1.25,
+                    "moving rows costs more than an imbalance this small");
+}  // namespace building
+
 }  // namespace disredu::tuning

@@ -1,5 +1,6 @@
 #include "graph/work_graph.hpp"
 
+#include "base/check.hpp"
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
 #include "base/prefetch.hpp"
@@ -119,6 +120,8 @@ void WorkGraph::compact(LocalId v) {
     kept += alive(u) ? 1 : 0;
   }
   std::fill(list + kept, list + length, kNoVertex);
+  expect(kept == vertex.degree || !vertex.alive(),
+         "a degree differs from the live entries of its list");
   vertex.length = kept;
 }
 

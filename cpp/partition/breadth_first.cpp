@@ -1,16 +1,13 @@
 #include "partition/breadth_first.hpp"
 
 #include "base/interrupt.hpp"
+#include "partition/tuning.hpp"
 
 namespace disredu {
 namespace {
 
 // A random graph is much shallower.
 constexpr std::uint8_t kMostLevels = 32;
-// From level to level. A map's or a mesh's levels fall behind this within a few.
-constexpr double kLeastGrowth = 1.5;
-// An arc within a level closes an odd cycle. With this many, chance cannot hide a lack of them.
-constexpr double kTellingOddArcs = 256;
 
 }  // namespace
 
@@ -68,13 +65,14 @@ BreadthFirst::Size BreadthFirst::advance() {
 
 std::optional<double> BreadthFirst::odd_arcs_over_chance() {
   const auto all_arcs = static_cast<double>(comm_.sum(graph_.rows().arcs()));
-  for (double least = 1; level_ < kMostLevels; least *= kLeastGrowth) {
+  for (double least = 1; level_ < kMostLevels; least *= tuning::randomness::kLeastGrowth) {
     const Size last = advance();
     if (static_cast<double>(last.vertices) < least) break;
     // One arc of each vertex leads back.
     const auto onward = static_cast<double>(last.arcs - last.vertices);
     const double by_chance = onward * onward / (1 + all_arcs);
-    if (by_chance >= kTellingOddArcs) return static_cast<double>(last.odd_arcs) / by_chance;
+    if (by_chance >= tuning::randomness::kTellingOddArcs)
+      return static_cast<double>(last.odd_arcs) / by_chance;
   }
   return std::nullopt;
 }

@@ -1,5 +1,6 @@
 #include <numeric>
 
+#include "base/check.hpp"
 #include "base/prefetch.hpp"
 #include "partition/cells.hpp"
 
@@ -140,6 +141,8 @@ class Renumberer {
       weights[i] = rows_.weights[v];
       ends[i] = arc + (next - heads);
     }
+    expect(next - heads == place(cell, comm_.rank() + 1).arc - place(cell, comm_.rank()).arc,
+           "a cell's rows do not fill their place");
     // A cell's rows name the same vertices again and again, so most of these hit the cache.
     std::transform(heads, next, heads, [ids = new_ids_.data()](LocalId id) { return ids[id]; });
   }

@@ -4,11 +4,11 @@
 #include "base/prefetch.hpp"
 #include "base/random.hpp"
 #include "partition/level.hpp"
+#include "partition/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr int kSweeps = 3;
 // A long row is sampled.
 constexpr std::size_t kMaxVoters = 32;
 constexpr std::size_t kPrefetchDistance = 3;
@@ -55,7 +55,7 @@ Buffer<GlobalId> find_clusters(Communicator& comm, const Level& level, std::int6
   // Vertices with nobody to join share one label, or the graph would stop shrinking.
   GlobalId loners = -1;
   // Half the vertices choose at a time, so that two across a border do not just swap labels.
-  for (int step = 0; step < 2 * kSweeps; ++step) {
+  for (int step = 0; step < 2 * tuning::multilevel::kSweeps; ++step) {
     graph.update_ghosts(comm, voters);
     const Buffer<LocalId>& turn = turns[step % 2];
     for (std::size_t i = 0; i < turn.size(); ++i) {

@@ -4,12 +4,10 @@
 #include "base/random.hpp"
 #include "comm/ask.hpp"
 #include "partition/level.hpp"
+#include "partition/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-// Without sampling, a graph with no locality would keep nearly all its edges on every level.
-constexpr double kMaxArcsPerCoarseVertex = 24;
 
 // Vertices of one cluster, taken together.
 struct Piece {
@@ -87,9 +85,9 @@ Parcels<CoarseArc> send_arcs(Communicator& comm, const Level& level, const Buffe
     for (const LocalId u : graph.neighbours(v)) crossing += ids[u] != ids[v] ? 1 : 0;
   }
   // An edge lighter than this is kept with a chance that follows its weight.
-  const auto sure_weight =
-      static_cast<float>(static_cast<double>(comm.sum(crossing)) /
-                         (kMaxArcsPerCoarseVertex * static_cast<double>(coarse.total() + 1)));
+  const auto sure_weight = static_cast<float>(
+      static_cast<double>(comm.sum(crossing)) /
+      (tuning::multilevel::kMaxArcsPerCoarseVertex * static_cast<double>(coarse.total() + 1)));
 
   std::vector<Buffer<CoarseArc>> outgoing(comm.size());
   for (LocalId v = 0; v < graph.locals(); ++v) {

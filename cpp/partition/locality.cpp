@@ -6,21 +6,16 @@
 #include "base/random.hpp"
 #include "comm/ask.hpp"
 #include "partition/breadth_first.hpp"
+#include "partition/tuning.hpp"
 
 namespace disredu {
 namespace {
 
 constexpr std::int64_t kPathDegree = 2;
-// Up to this mean degree, a map has few short cycles too.
-constexpr std::int64_t kSparseDegree = 4;
 constexpr int kSamples = 256;
 // A mesh shows what it is in far fewer.
 constexpr int kFewSamples = 16;
 constexpr std::size_t kNeighboursAsked = 12;
-// In thousandths of the samples. Where chance alone gives more cycles than this, none is excused.
-constexpr std::int64_t kTellingShare = 100;
-constexpr std::int64_t kPlainShare = 700;
-constexpr std::int64_t kLargestChance = 750;
 constexpr std::int64_t kWhole = 1000;
 
 // The start of a row, padded with -1.
@@ -71,7 +66,8 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples,
   }
   const Tally total = comm.reduce({{static_cast<std::int64_t>(centres.size()), kWhole * on_cycles,
                                     std::llround(kWhole * by_chance)}});
-  const std::int64_t excused = total.sum[2] <= kLargestChance * total.sum[0] ? total.sum[2] : 0;
+  const std::int64_t excused =
+      total.sum[2] <= tuning::randomness::kLargestChance * total.sum[0] ? total.sum[2] : 0;
   return total.sum[1] - excused >= share * total.sum[0];
 }
 
@@ -79,10 +75,10 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples,
 
 bool looks_random(Communicator& comm, const LocalGraph& graph, const Remainder& left) {
   if (left.arcs <= kPathDegree * left.vertices ||
-      has_short_cycles(comm, graph, kFewSamples, kPlainShare) ||
-      has_short_cycles(comm, graph, kSamples, kTellingShare))
+      has_short_cycles(comm, graph, kFewSamples, tuning::randomness::kPlainShare) ||
+      has_short_cycles(comm, graph, kSamples, tuning::randomness::kTellingShare))
     return false;
-  return left.arcs > kSparseDegree * left.vertices ||
+  return left.arcs > tuning::randomness::kSparseDegree * left.vertices ||
          BreadthFirst(comm, graph).odd_arcs_over_chance();
 }
 

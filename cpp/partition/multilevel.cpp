@@ -5,14 +5,10 @@
 
 #include "comm/ask.hpp"
 #include "partition/level.hpp"
+#include "partition/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-// Blocks can only be balanced as finely as their clusters.
-constexpr std::int64_t kClustersPerBlock = 48;
-constexpr std::int64_t kSmallVertexCount = 4096;
-constexpr double kUsefulCoarsening = 0.9;
 
 // Each row as its load, its length, and pairs of neighbour and edge weight.
 CoarseGraph gather_on_first_rank(Communicator& comm, const Level& level) {
@@ -73,13 +69,15 @@ class Hierarchy {
     const auto fits = [&] {
       return comm.sum(load_of(coarsest().graph().rows())) <= goal.gather_limit;
     };
-    const std::int64_t max_load = std::max<std::int64_t>(goal.capacity / kClustersPerBlock, 1);
-    while (!fits() || vertex_count() > kSmallVertexCount) {
+    const std::int64_t max_load =
+        std::max<std::int64_t>(goal.capacity / tuning::multilevel::kClustersPerBlock, 1);
+    while (!fits() || vertex_count() > tuning::multilevel::kSmallVertexCount) {
       const auto before = static_cast<double>(vertex_count());
       const Buffer<GlobalId> labels =
           find_clusters(comm, coarsest(), max_load, goal.seed + steps_.size());
       steps_.push_back(contract(comm, coarsest(), labels, max_load));
-      if (static_cast<double>(vertex_count()) > kUsefulCoarsening * before) break;
+      if (static_cast<double>(vertex_count()) > tuning::multilevel::kUsefulCoarsening * before)
+        break;
     }
     return fits();
   }

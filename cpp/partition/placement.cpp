@@ -13,18 +13,6 @@ namespace {
 
 using namespace tuning::regrouping;
 
-constexpr double kToleratedImbalance = 1.25;
-constexpr std::int64_t kNegligibleLoad = 256;
-
-// Blocks may exceed an even share by this much, so that components can stay whole.
-constexpr double kSlack = 1.15;
-constexpr double kInputSlack = 1.03;
-// Where segments of ids cut no more of the edges than this, clusters are not worth finding.
-constexpr double kGoodCut = 0.04;
-constexpr double kUsefulShrinkage = 0.9;
-constexpr int kLeastConcentration = 2;
-constexpr double kNegligibleShrinkage = 0.95;
-
 std::int64_t limit_of(const PlacementSettings& settings, std::int64_t even_share) {
   return settings.regroup_limit.value_or(std::max(kLeastDefaultLimit, 2 * even_share));
 }

@@ -1,11 +1,10 @@
 #include "base/interrupt.hpp"
 #include "partition/level.hpp"
 #include "partition/multilevel.hpp"
+#include "partition/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-constexpr int kPolishingPasses = 3;
 
 // Moves one vertex at a time to the block that most of its edges lead to, while that has room.
 template <class Pull>
@@ -124,7 +123,7 @@ void refine(Communicator& comm, const Level& level, std::int64_t capacity, Block
 std::int64_t polish(const CoarseGraph& graph, int blocks, std::int64_t capacity,
                     std::vector<int>& assigned) {
   Mover<std::int64_t> mover(room_in(graph, blocks, capacity, assigned));
-  for (int pass = 0; pass < kPolishingPasses; ++pass) {
+  for (int pass = 0; pass < tuning::multilevel::kPolishingPasses; ++pass) {
     for (std::size_t v = 0; v < assigned.size(); ++v) {
       mover.pick_up(assigned[v], graph.vertex_weights[v]);
       for (std::int64_t e = graph.offsets[v]; e < graph.offsets[v + 1]; ++e) {

@@ -3,28 +3,14 @@
 #include "base/random.hpp"
 #include "partition/placement.hpp"
 #include "partition/segments.hpp"
+#include "partition/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Rank 0 splits the segments alone, so their number follows one rank's load.
-constexpr std::int64_t kLoadPerSegment = 2048;
-// On many ranks they are made smaller, until each rank has enough for a good cut.
-constexpr std::int64_t kLeastLoadPerSegment = 80;
-constexpr std::int64_t kWantedSegmentsPerRank = 96;
 constexpr std::int64_t kMaxSegments = 1 << 16;
 constexpr std::int64_t kCellsPerSegment = 24;
-constexpr std::int64_t kLeastSegmentsPerRank = 16;
-constexpr std::int64_t kSamplesPerSegment = 20;
-// Moving the input costs more than a border that holds one edge in this many.
-constexpr std::int64_t kEdgesPerHarmlessCut = 10;
-// With yet more ranks, the split costs as much as a rank's part of the solve. It still pays for a
-// worse cut, on an input that is too large to be gathered.
-constexpr std::int64_t kLeastLoadPerCostlySegment = 4;
-constexpr std::int64_t kEdgesPerBearableCut = 4;
-constexpr std::int64_t kLeastCostlyLoad = 1 << 16;
 constexpr std::int64_t kCutSamples = 8192;
-constexpr double kMaxLinksPerArc = 0.9;
 
 // Sampled arcs from one segment to another or, from a segment to itself, its load.
 struct Link {
@@ -170,20 +156,24 @@ std::int64_t segments_per_rank(Communicator& comm, const Csr& rows, EndOf end_of
                                const SegmentGoal& goal) {
   const std::int64_t share = 1 + (load / comm.size());
   const std::int64_t cheap =
-      std::min(kMaxSegments, std::clamp(kWantedSegmentsPerRank * comm.size(),
-                                        share / kLoadPerSegment, share / kLeastLoadPerSegment)) /
+      std::min(kMaxSegments, std::clamp(tuning::segments::kWantedSegmentsPerRank * comm.size(),
+                                        share / tuning::segments::kLoadPerSegment,
+                                        share / tuning::segments::kLeastLoadPerSegment)) /
       comm.size();
-  if (cheap >= kLeastSegmentsPerRank) {
-    const bool is_needed = goal.max_cut ||
-                           !has_small_cut(comm, rows, end_of, kEdgesPerHarmlessCut) ||
-                           is_uneven(comm, rows);
+  if (cheap >= tuning::segments::kLeastSegmentsPerRank) {
+    const bool is_needed =
+        goal.max_cut ||
+        !has_small_cut(comm, rows, end_of, tuning::segments::kEdgesPerHarmlessCut) ||
+        is_uneven(comm, rows);
     return is_needed ? cheap : 0;
   }
   const bool is_affordable =
-      load > kLeastCostlyLoad && kLeastSegmentsPerRank * comm.size() <=
-                                     std::min(kMaxSegments, share / kLeastLoadPerCostlySegment);
-  return is_affordable && !goal.max_cut && !has_small_cut(comm, rows, end_of, kEdgesPerBearableCut)
-             ? kLeastSegmentsPerRank
+      load > tuning::segments::kLeastCostlyLoad &&
+      tuning::segments::kLeastSegmentsPerRank * comm.size() <=
+          std::min(kMaxSegments, share / tuning::segments::kLeastLoadPerCostlySegment);
+  return is_affordable && !goal.max_cut &&
+                 !has_small_cut(comm, rows, end_of, tuning::segments::kEdgesPerBearableCut)
+             ? tuning::segments::kLeastSegmentsPerRank
              : 0;
 }
 
@@ -196,14 +186,16 @@ std::optional<CellTable> choose_owners(Communicator& comm, const Csr& rows, EndO
   const std::int64_t segments = per_rank * comm.size();
   CellTable table = cut_into_segments(comm, rows, per_rank);
 
-  const EdgeId stride = 1 + ((load - rows.distribution.total()) / (kSamplesPerSegment * segments));
+  const EdgeId stride =
+      1 + ((load - rows.distribution.total()) / (tuning::segments::kSamplesPerSegment * segments));
   Sample sample = sample_arcs(rows, end_of, comm.rank(), table, stride);
   comm.count_work(sample.arcs);
   const Tally total = comm.reduce(
       {{sample.arcs, static_cast<std::int64_t>(sample.links.size())}, {sample.largest_load}});
   if (total.max[0] > goal.limit) return std::nullopt;
   // Where nearly every arc leads to yet another segment, the segments are no clusters.
-  if (total.sum[1] - segments > scaled(total.sum[0], kMaxLinksPerArc)) return std::nullopt;
+  if (total.sum[1] - segments > scaled(total.sum[0], tuning::segments::kMaxLinksPerArc))
+    return std::nullopt;
 
   const Buffer<Link> links = join(comm.exchange(Parcels<Link>{{0, std::move(sample.links)}}));
   Parcels<int> outgoing;

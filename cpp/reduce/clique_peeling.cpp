@@ -5,14 +5,9 @@
 #include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "graph/whole_graph.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
-namespace {
-
-// A round looks at every vertex that is left, so the last is the one that removes less than this.
-constexpr std::int64_t kVerticesPerRemoval = 64;
-
-}  // namespace
 
 CliquePeeling::CliquePeeling(Communicator& comm, const LocalGraph& graph)
     : comm_(comm),
@@ -79,7 +74,7 @@ std::int64_t CliquePeeling::remove_if(Goes goes) {
 
 void CliquePeeling::remove_up_to(Weight weight, const Mask& spared) {
   const auto goes = [&](LocalId v) { return reaches_[v] <= weight && !spared[v]; };
-  while (remove_if(goes) > left_.vertices / kVerticesPerRemoval) {
+  while (remove_if(goes) > left_.vertices / tuning::clique_peeling::kVerticesPerRemoval) {
   }
 }
 

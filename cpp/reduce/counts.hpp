@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numeric>
+
 #include "base/types.hpp"
 #include "graph/stage.hpp"
 #include "reduce/rule.hpp"
@@ -38,6 +40,10 @@ struct ReduceCounts {
   Weight offset = 0;
   // Adjacency entries visited.
   std::int64_t work = 0;
+
+  [[nodiscard]] std::int64_t removed() const {
+    return std::accumulate(rules.removed.begin(), rules.removed.end(), border.excluded_by_peers);
+  }
 };
 
 struct Reduced {

@@ -21,6 +21,8 @@ class LiftLog::Unwinder final : public Agent {
 
   Outbox& outbox() override { return outbox_; }
 
+  [[nodiscard]] bool is_done() const { return end_ == 0; }
+
   bool work(std::int64_t amount) override {
     for (; end_ > 0 && amount > 0; --amount) {
       const std::uint32_t length = words_[end_ - 1] >> 2;
@@ -121,6 +123,7 @@ Buffer<Value> LiftLog::lift_in(Communicator& comm, Logic& logic, const Buffer<Va
   Unwinder<Logic> unwinder(*this, logic, values);
   comm.count_work(static_cast<std::int64_t>(words_.size()));
   drive(comm, unwinder, Pace{});
+  expect(unwinder.is_done(), "nobody has answered for a moved vertex");
   values.resize(locals_);
   return values;
 }

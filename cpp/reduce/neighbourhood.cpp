@@ -3,12 +3,10 @@
 #include <cstring>
 
 #include "base/vectorised.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-// A neighbour's list is scanned freely while it is at most this many times the centre's.
-constexpr std::uint32_t kComparableLength = 8;
 
 constexpr LocalId kSmallTableMask = (1 << 13) - 1;
 
@@ -99,7 +97,7 @@ void Neighbourhood::mark_once() { marked_ = marked_ || mark(kSmallTableMask) || 
 
 bool Neighbourhood::can_scan(std::uint32_t i) {
   const std::uint32_t length = space_.graph[ids[i]].length;
-  if (length > kComparableLength * size_) return space_.afford(length);
+  if (length > tuning::hubs::kComparableLength * size_) return space_.afford(length);
   space_.work += length;
   return true;
 }

@@ -13,11 +13,8 @@ namespace {
 
 using namespace tuning::rules;
 
-constexpr std::int64_t kLeastFruitlessCredit = 1 << 22;
-
 // Records, lists and neighbours' records are fetched in turn, this many queue places apart.
 constexpr LocalId kPrefetchDistance = 6;
-constexpr std::uint32_t kSmallDegree = 4;
 constexpr int kTriesPerStep = 16;
 
 template <class Visit>

@@ -52,18 +52,19 @@ inline bool is_known_edge(const LocalGraph& graph, LocalId u, LocalId v, std::in
 }
 
 // The neighbours of positive weight in a vertex's row. Reading stops once they outweigh the vertex
-// and are more than `Most`.
+// and are more than `most`, which is at most `Most`.
 template <std::uint32_t Most>
 struct Survey {
   template <class Stored>
-  Survey(Span<const LocalId> row, const Stored* weights, Weight own) : surplus(own) {
+  Survey(Span<const LocalId> row, const Stored* weights, Weight own, std::uint32_t most)
+      : surplus(own) {
     for (const LocalId u : row) {
       ++entries_read;
       ids[std::min(degree, Most)] = u;
       degree += weights[u] > 0 ? 1 : 0;
       surplus -= weights[u];
       // One branch for both conditions, since each alone is hard to predict.
-      if ((surplus & (Weight{Most} - degree)) < 0) break;
+      if ((surplus & (Weight{most} - degree)) < 0) break;
     }
   }
 

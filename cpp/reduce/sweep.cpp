@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "base/check.hpp"
 #include "base/prefetch.hpp"
 #include "base/random.hpp"
 #include "base/vectorised.hpp"
@@ -17,10 +18,7 @@ using namespace tuning::sweeps;
 
 constexpr RuleSet kSweptRules = bit(Rule::kDegreeOne) | bit(Rule::kNeighborhoodRemoval) |
                                 bit(Rule::kSimplicialVertex) | bit(Rule::kSimplicialWeightTransfer);
-constexpr std::uint32_t kMaxClique = 9;
-
-// A pass is planned from a sample of the live vertices.
-constexpr std::int64_t kSamples = 512;
+constexpr std::uint32_t kMaxClique = 12;
 
 constexpr std::size_t kRowsAhead = 512;
 constexpr std::size_t kVerticesPerClockReading = 1 << 14;
@@ -64,6 +62,8 @@ class Sweeper {
       drop_removed();
       next = passes < kMaxPasses ? plan() : Pass::kNone;
     }
+    expect(result_.counts.removed() == static_cast<std::int64_t>(graph_.locals() - live_.size()),
+           "the sweeps have miscounted");
     result_.step.rows = induce(
         comm_, graph_, graph_.size(), live_, [&](LocalId v) { return weights_[v]; },
         [&](LocalId v) { return graph_.neighbours(v); });
@@ -82,39 +82,51 @@ class Sweeper {
 
   template <std::uint32_t Most>
   [[nodiscard]] Survey<Most> survey(LocalId v) const {
-    return {graph_.neighbours(v), weights_.data(), weights_[v]};
+    return {graph_.neighbours(v), weights_.data(), weights_[v], std::min(Most, most_)};
   }
 
   Pass plan() {
     const auto live = static_cast<std::int64_t>(live_.size());
-    const std::int64_t samples = std::min(live, 1 + (kSamples / comm_.size()));
+    const std::int64_t samples = std::min(
+        {live, kLeastSamples + (live / kVerticesPerSample), 1 + (kSamples / comm_.size())});
     std::int64_t by_weights = 0;
     std::int64_t by_clique = 0;
     for (std::int64_t i = 0; i < samples; ++i) {
-      const LocalId v = live_[mix(live, i) % live];
+      const LocalId v = live_[Random(live + i).below(live)];
       const Survey<kMaxClique> around = survey<kMaxClique>(v);
       if (weights_[v] == 0 || around.degree <= 1 || around.surplus > 0) {
         by_weights += live / samples;
-      } else if (around.degree <= kMaxClique &&
-                 around.is_local_clique(graph_, result_.counts.work)) {
+      } else if (around.degree <= most_ && around.is_local_clique(graph_, result_.counts.work)) {
         by_clique += live / samples;
       }
     }
-    const Tally total = comm_.reduce({{live, by_weights, by_clique, monitor_.should_stop()}});
+    const Tally total =
+        comm_.reduce({{live, by_weights, by_clique, monitor_.should_stop(), graph_.rows().arcs()}});
     const std::int64_t left = total.sum[0];
     const std::int64_t weighed = total.sum[1];
     const std::int64_t simplicial = total.sum[2];
     monitor_.set_vertices_left(left);
-    if (total.sum[3] > 0 || (weighed + simplicial) * kSamplesPerReady <= left) return Pass::kNone;
+    // What the first pass removes makes the next vertices ready, so it does more than the sample
+    // says.
+    const std::int64_t samples_per_ready =
+        kSamplesPerReady * (log_ == nullptr ? kFirstPassBonus : 1);
+    if (total.sum[3] > 0 || (weighed + simplicial) * samples_per_ready <= left) return Pass::kNone;
+    // Where cliques do the work from the start, they are as large as the degrees are.
+    if (log_ == nullptr && simplicial > weighed) {
+      const double degree = static_cast<double>(total.sum[4]) / static_cast<double>(left);
+      most_ = static_cast<std::uint32_t>(
+          std::clamp<double>(kCliquePerDegree * degree, most_, kMaxClique));
+    }
     return simplicial * kSamplesPerClique > left || simplicial > weighed ? Pass::kWithCliques
                                                                          : Pass::kWeightsOnly;
   }
 
   template <std::uint32_t Most>
   void pass() {
+    const bool is_large = graph_.rows().arcs() > kLeastPrefetched;
     for (std::size_t i = 0; i < live_.size(); ++i) {
       if (i % kVerticesPerClockReading == 0 && monitor_.should_stop()) return;
-      if (i + kRowsAhead < live_.size()) {
+      if (is_large && i + kRowsAhead < live_.size()) {
         // Far enough ahead to have the rows of close neighbours in the cache too.
         const Span<const LocalId> row = graph_.neighbours(live_[i + kRowsAhead]);
         prefetch_memory(row.begin());
@@ -128,7 +140,7 @@ class Sweeper {
         degree_one(v, around.ids[0]);
       } else if (around.surplus > 0) {
         include(v, around.degree);
-      } else if (around.degree <= Most &&
+      } else if (around.degree <= std::min(Most, most_) &&
                  std::exchange(tested_degrees_[v], around.degree) != around.degree &&
                  around.is_local_clique(graph_, result_.counts.work)) {
         transfer(v, {around.ids.data(), around.ids.data() + around.degree});
@@ -245,6 +257,8 @@ class Sweeper {
   Buffer<LocalId> moved_;
   std::unique_ptr<LiftLog> log_;
   Reduced result_;
+  // The most neighbours that are tested for a clique.
+  std::uint32_t most_ = kUsualClique;
 };
 
 }  // namespace

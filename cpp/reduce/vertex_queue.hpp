@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/buffer.hpp"
+#include "base/check.hpp"
 #include "base/types.hpp"
 
 namespace disredu {
@@ -37,6 +38,7 @@ class VertexQueue {
 
   LocalId pop() {
     if (sweep_ < sweep_end_) return sweep_++;
+    expect(tail_ - head_ - 1 < mask_, "a queue of rules is empty, or has overflowed");
     const LocalId v = ring_[head_++ & mask_];
     if (head_ == tail_) clear();  // to stay on memory that is already cached
     return v;

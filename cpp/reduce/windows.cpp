@@ -1,5 +1,6 @@
 #include "reduce/windows.hpp"
 
+#include "base/check.hpp"
 #include "comm/solo_transport.hpp"
 #include "graph/induce.hpp"
 #include "reduce/reducer.hpp"
@@ -34,8 +35,8 @@ class Windows {
     EdgeId cut_arcs;
   };
 
-  Outcome reduce_next() {
-    const Csr rows = open();
+  Outcome reduce_next(std::int64_t load = kLoad) {
+    const Csr rows = open(load);
     const LocalGraph window(rows, LocalGraph::Window{});
     SoloTransport transport;
     Communicator alone(transport);
@@ -64,6 +65,8 @@ class Windows {
       live.push_back(v);
       places.push_back(places_[v]);
     }
+    expect(counts_.removed() == static_cast<std::int64_t>(graph_.locals() - live.size()),
+           "the windows have miscounted");
     // Memory peaks here.
     release(places_);
     Csr rows = induce(
@@ -89,7 +92,7 @@ class Windows {
     return {lists_.data() + ends_[place], lists_.data() + ends_[place + 1]};
   }
 
-  Csr open() {
+  Csr open(std::int64_t wanted_load) {
     Csr rows;
     members_.clear();
     old_places_.clear();
@@ -99,7 +102,7 @@ class Windows {
       members_.push_back(v);
     };
     std::int64_t load = 0;
-    for (; !is_over() && load < kLoad; ++next_) {
+    for (; !is_over() && load < wanted_load; ++next_) {
       if (places_[next_] != kUnchanged) continue;
       load += load_of(graph_.rows(), next_);
       admit(next_);
@@ -159,7 +162,7 @@ class Windows {
 std::optional<double> share_left_of_sample(Communicator& comm, const LocalGraph& graph,
                                            const ReduceSettings& settings) {
   Windows windows(graph, settings);
-  const Windows::Outcome own = windows.reduce_next();
+  const Windows::Outcome own = windows.reduce_next(kSampleLoad);
   const Tally total = comm.reduce({{own.load, own.left, own.cut_arcs}});
   if (2 * total.sum[2] >= total.sum[0]) return std::nullopt;
   return static_cast<double>(total.sum[1]) / static_cast<double>(total.sum[0]);

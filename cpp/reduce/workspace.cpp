@@ -1,13 +1,12 @@
 #include "reduce/workspace.hpp"
 
 #include "base/check.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 namespace {
 
 constexpr std::uint16_t kSweptQueues = flag::kCheapQueue | flag::kCostlyQueue;
-constexpr std::int64_t kScanCreditPerArc = 8;
-constexpr std::int64_t kLeastScanCredit = 1 << 20;
 
 }  // namespace
 
@@ -18,7 +17,8 @@ Workspace::Workspace(Communicator& comm, const LocalGraph& local_graph,
       graph(comm, local, kSweptQueues, std::move(lists)),
       log(std::make_unique<LiftLog>(local.locals(), local.size(), local.peer_ranks())),
       outbox(local.peer_ranks()),
-      scan_credit_((kLeastScanCredit / comm.size()) + (kScanCreditPerArc * local.rows().arcs())) {
+      scan_credit_((tuning::hubs::kLeastScanCredit / comm.size()) +
+                   (tuning::hubs::kScanCreditPerArc * local.rows().arcs())) {
   reserve_queues();
   totals.live = local.locals();
   for (const Weight weight : local.rows().weights) totals.live_weight += weight;
@@ -52,12 +52,17 @@ bool Workspace::is_consistent() const {
     ++counted.live;
     counted.live_weight += graph[v].weight;
     std::uint32_t degree = 0;
+    std::uint32_t ghosts = 0;
     Weight around = 0;
     graph.for_each_live(v, [&](LocalId u) {
       ++degree;
+      ghosts += graph.is_ghost(u) ? 1 : 0;
       around += graph[u].weight;
     });
     if (graph[v].weight <= 0 || graph[v].degree != degree || graph[v].around < around) return false;
+    if (graph[v].ghost_degree != ghosts && graph[v].ghost_degree != Vertex::kManyGhosts)
+      return false;
+    if (cheap.empty() && graph[v].has(flag::kCheapQueue)) return false;
   }
   return counted.live == totals.live && counted.live_weight == totals.live_weight;
 }
@@ -176,7 +181,7 @@ void Workspace::lower(LocalId v, Weight amount) {
   note(v);
   Vertex& vertex = graph.edit(v);
   if (!vertex.has(flag::kWeightUnshared)) {
-    if (vertex.length <= kHubLength || graph.in_trial()) {
+    if (vertex.length <= tuning::hubs::kHubLength || graph.in_trial()) {
       lower_sums_around(v, amount);
     } else {
       if (shared_weights_.size() <= v) shared_weights_.resize(graph.size());
@@ -208,7 +213,8 @@ void Workspace::raise(LocalId v, Weight amount) {
 
 bool Workspace::try_sharing_hub_weights() {
   if (graph.in_trial()) return false;
-  if (hub_work_ > kLeastScanCredit + (2 * local.rows().arcs()) + (work / 2)) return false;
+  if (hub_work_ > tuning::hubs::kLeastScanCredit + (2 * local.rows().arcs()) + (work / 2))
+    return false;
   for (const LocalId v : unshared_hubs_) {
     Vertex& hub = graph.edit(v);
     hub.clear(flag::kWeightUnshared);

@@ -8,6 +8,7 @@
 #include "reduce/lift_log.hpp"
 #include "reduce/record.hpp"
 #include "reduce/settings.hpp"
+#include "reduce/tuning.hpp"
 #include "reduce/vertex_queue.hpp"
 
 namespace disredu {
@@ -58,13 +59,13 @@ class Workspace {
 
   // Tells the observer of all changes since the last time.
   void report(Rule rule);
-  // Whether the cached degrees, sums and totals agree with the lists.
+  // Whether the cached degrees, sums and totals agree with the lists, and the flags with the queue.
   [[nodiscard]] bool is_consistent() const;
 
   // Scans of long lists are paid from a credit in proportion to the graph, so that no hub is
   // scanned once per neighbour. Returns whether the scan may go ahead.
   bool afford(std::int64_t entries) {
-    if (entries > kFreeScan) {
+    if (entries > tuning::hubs::kFreeScan) {
       if (entries > scan_credit_) return false;
       scan_credit_ -= entries;
     }
@@ -154,9 +155,6 @@ class Workspace {
   Buffer<LocalId> rerated;
 
  private:
-  static constexpr std::int64_t kFreeScan = 192;
-  static constexpr std::uint32_t kHubLength = 8;
-
   // The weight that v's neighbours have in their sums.
   [[nodiscard]] Weight shared_weight(LocalId v) const {
     return graph[v].has(flag::kWeightUnshared) ? shared_weights_[v] : graph[v].weight;

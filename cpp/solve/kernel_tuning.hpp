@@ -31,6 +31,12 @@ inline const auto& kSecondsForPaperRules =
                     "any other needs this much time for each unit of a rank's load");
 inline const auto& kSecondsForStrongRules = tunable<double>(
     "kernel.seconds_for_strong_rules", 2.5e-6, 2e-7, 2e-5, "and this much for the strong rules");
+inline const auto& kFutileShare =
+    tunable<double>("kernel.futile_share", 0.9, 0.5, 1,
+                    "peeling does without rules that leave more than this of a sample");
+inline const auto& kLeastSampledLoad =
+    tunable<std::int64_t>("kernel.least_sampled_load", 1 << 19, 1, 1 << 24,
+                          "below this load on a rank, a sample costs too much");
 }  // namespace kernel
 
 // The set that a search starts from.
@@ -44,7 +50,7 @@ inline const auto& kLeastTimeForBeliefs =
     tunable<double>("first_set.least_time_for_beliefs", 0.6, 0.1, 2,
                     "they need this multiple of the time that the shortlist took");
 inline const auto& kMostRepairs = tunable<std::int64_t>(
-    "first_set.most_repairs", 9, 1, 32, "of a set in a graph that resists the rules");
+    "first_set.most_repairs", 8, 1, 32, "of a set in a graph that resists the rules");
 inline const auto& kLeastGain = tunable<double>(
     "first_set.least_gain", 5e-5, 1e-6, 1e-2, "they end with one that gains less than this share");
 }  // namespace first_set

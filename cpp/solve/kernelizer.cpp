@@ -219,7 +219,12 @@ bool Kernelizer::suits_shortlist() {
 bool Kernelizer::resists_rules() {
   if (next_ != NextPhase::kPeeling || has_strong_rules(run_.options.rules)) return false;
   left_ = unreduced();
-  return has_few_low_degrees(run_.comm, pipeline_.rows()) && suits_shortlist() && is_random();
+  if (!has_few_low_degrees(run_.comm, pipeline_.rows()) || !suits_shortlist()) return false;
+  if (is_random()) return true;
+  std::optional<double> share;
+  if (left_.load() / run_.comm.size() > kLeastSampledLoad)
+    run_.attempt([&] { share = share_left_of_sample(run_.comm, pipeline_.graph(), run_.options); });
+  return share > kFutileShare;
 }
 
 // Before the search of a graph that resists them, rules need ample time.
@@ -241,7 +246,12 @@ Remainder Kernelizer::reduce_in_stages() {
   if (rules == 0 && run_.options.rules != 0) return unreduced();
   const bool may_solve = next_ == NextPhase::kSearch && has_strong_rules(rules);
   if (may_solve && solve_at_once(kBudgetBeforeRules)) return {};
-  if (run_.options.sweep && !sweep_first()) return unreduced();
+  if (run_.options.sweep && !sweep_first()) {
+    Remainder all = unreduced();
+    run_.attempt(
+        [&] { all.interface_vertices = run_.comm.sum(pipeline_.graph().interface_vertices()); });
+    return all;
+  }
   // The rules would end before their first step, and setting them up costs the search its time.
   if (lags(pipeline_.rows().distribution.total())) return unreduced();
   // The strong rules cost more and add edges, so they wait until the others have regrouped.

@@ -69,13 +69,16 @@ Hooks hooks_for(Communicator& comm, Caller& caller, const Hooks& given,
   return hooks;
 }
 
+int cores_for(const Options& options) {
+  return std::min(usable_cores(), options.core_quota.value_or(kMaxThreads));
+}
+
 // Reducing pays for a thread only with a large share. A search that may use up a time limit does so
 // on any graph that is not solved at once.
 int worthwhile_threads(std::int64_t load, const Options& options, bool may_search) {
   const bool searches = may_search && options.method == Method::kAuto && options.time_limit_seconds;
   const std::int64_t shares = load / (searches ? kLoadPerSearchingThread : kLoadPerReducingThread);
-  return static_cast<int>(
-      std::clamp<std::int64_t>(shares, 1, std::min(usable_cores(), kMaxThreads)));
+  return static_cast<int>(std::clamp<std::int64_t>(shares, 1, cores_for(options)));
 }
 
 // The options, with a number of threads.
@@ -89,7 +92,7 @@ Options settled(const Communicator& comm, std::int64_t load, Options options, bo
 int threads_to_start(const Options& options) {
   const int asked = options.threads.value_or(1);
   if (!options.asynchronous && !options.time_limit_seconds) return asked;
-  return std::min(asked, static_cast<int>(kMostThreadsPerCore) * usable_cores());
+  return std::min(asked, static_cast<int>(kMostThreadsPerCore) * cores_for(options));
 }
 
 // With fewer threads than blocks, each takes several.

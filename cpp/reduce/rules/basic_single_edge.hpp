@@ -1,6 +1,7 @@
 #pragma once
 
 #include "reduce/neighbourhood.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 
@@ -12,8 +13,6 @@ template <>
 struct RuleOf<Rule::kBasicSingleEdge> {
   static constexpr std::string_view kName = "basic_single_edge";
   static constexpr unsigned kCosts = cost::kNeighbourhood;
-
-  static constexpr std::uint32_t kLongestWitness = 128;
 
   static bool apply(Workspace& space, Neighbourhood& around) {
     const WorkGraph& graph = space.graph;
@@ -65,7 +64,8 @@ struct RuleOf<Rule::kBasicSingleEdge> {
     }
     for (; heavy != 0 && (candidates & (candidates - 1)) != 0; heavy &= heavy - 1) {
       const int i = lowest(heavy);
-      if (graph[around.ids[i]].length <= kLongestWitness) candidates &= around.row(i) | only(i);
+      if (graph[around.ids[i]].length <= tuning::hubs::kLongestWitness)
+        candidates &= around.row(i) | only(i);
     }
     return candidates;
   }

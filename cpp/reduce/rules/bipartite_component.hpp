@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "reduce/min_cut.hpp"
+#include "reduce/tuning.hpp"
 #include "reduce/workspace.hpp"
 
 namespace disredu {
@@ -14,7 +15,6 @@ struct RuleOf<Rule::kBipartiteComponent> {
   static constexpr std::string_view kName = "bipartite_component";
   static constexpr unsigned kCosts = cost::kGraph;
 
-  static constexpr std::int64_t kWorkPerArc = 1024;
   static constexpr std::uint8_t kUnseen = 2;
   static constexpr std::size_t kVerticesPerClockReading = 4096;
   static constexpr std::size_t kPrefetchDistance = 8;
@@ -67,7 +67,8 @@ struct RuleOf<Rule::kBipartiteComponent> {
         for (const LocalId u : graph.neighbours(v)) part.right_neighbours.push_back(numbers[u]);
         part.left_offsets.push_back(static_cast<std::uint32_t>(part.right_neighbours.size()));
       }
-      const auto budget = 2 * kWorkPerArc * static_cast<std::int64_t>(part.right_neighbours.size());
+      const auto budget = 2 * tuning::whole_graph_rules::kCutWorkPerArc *
+                          static_cast<std::int64_t>(part.right_neighbours.size());
       const std::optional<Mask> chosen = solve_bipartite(
           part, [&](std::int64_t work) { return work <= budget + 1 && has_time(); });
       if (!chosen) continue;

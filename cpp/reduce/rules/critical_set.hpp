@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "reduce/min_cut.hpp"
+#include "reduce/tuning.hpp"
 #include "reduce/workspace.hpp"
 
 namespace disredu {
@@ -16,22 +17,22 @@ struct RuleOf<Rule::kCriticalSet> {
   static constexpr std::string_view kName = "critical_set";
   static constexpr unsigned kCosts = cost::kLastResort;
 
-  // It is seldom the only rule that applies, so it gets a fixed credit.
-  static constexpr std::int64_t kCredit = 1 << 21;
-  static constexpr std::int64_t kLeastWorkPerLoad = 32;
-
   static bool apply(Workspace& space, const std::function<bool()>& has_time) {
     WorkGraph& graph = space.graph;
     // The two sides together must not overflow.
     if (space.totals.live_weight > kMaxWeightSum / 2) return false;
     Buffer<LocalId> left;
     std::int64_t load = 0;
-    for (LocalId v = 0; v < graph.size() && kLeastWorkPerLoad * load <= kCredit; ++v) {
+    for (LocalId v = 0; v < graph.size() && tuning::whole_graph_rules::kLeastWorkPerLoad * load <=
+                                                tuning::whole_graph_rules::kCriticalCredit;
+         ++v) {
       if (!graph.alive(v) || graph.at_border(v)) continue;
       left.push_back(v);
       load += 1 + graph[v].degree;
     }
-    if (left.empty() || kLeastWorkPerLoad * load > kCredit) return false;
+    if (left.empty() || tuning::whole_graph_rules::kLeastWorkPerLoad * load >
+                            tuning::whole_graph_rules::kCriticalCredit)
+      return false;
 
     BipartiteGraph both;
     for (const LocalId v : left) both.weights.push_back(graph[v].weight);
@@ -46,8 +47,9 @@ struct RuleOf<Rule::kCriticalSet> {
       }
       both.left_offsets.push_back(both.right_neighbours.size());
     }
-    const std::optional<Mask> chosen =
-        solve_bipartite(both, [&](std::int64_t work) { return work <= kCredit && has_time(); });
+    const std::optional<Mask> chosen = solve_bipartite(both, [&](std::int64_t work) {
+      return work <= tuning::whole_graph_rules::kCriticalCredit && has_time();
+    });
     if (!chosen) return false;
     bool has_changed = false;
     for (std::size_t i = 0; i < left.size(); ++i) {

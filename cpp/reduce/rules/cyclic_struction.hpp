@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "reduce/rules/struction.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 
@@ -15,8 +16,6 @@ struct RuleOf<Rule::kCyclicStruction> {
   static constexpr std::string_view kName = "cyclic_struction";
   static constexpr unsigned kCosts = cost::kGrowth;
 
-  static constexpr std::int64_t kWorkPerTrial = 1 << 20;
-
   // Requires a plan that is ready. reduce_until(end) runs the other rules, which put the vertices
   // that they fail on into `queue`. Calls changed(v) for each vertex that a kept trial has touched.
   template <class Changed>
@@ -24,7 +23,7 @@ struct RuleOf<Rule::kCyclicStruction> {
                     const std::function<bool(std::int64_t)>& reduce_until, Changed changed) {
     WorkGraph& graph = space.graph;
     const std::int64_t live_before = space.totals.live;
-    const std::int64_t end = space.work + kWorkPerTrial;
+    const std::int64_t end = space.work + tuning::struction::kWorkPerTrial;
     space.begin_trial();
     struction.apply(Rule::kCyclicStruction);
     const auto has_shrunk = [&] { return space.totals.live < live_before; };

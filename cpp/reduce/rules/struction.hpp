@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "reduce/neighbourhood.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 
@@ -23,11 +24,6 @@ class Struction {
   void apply(Rule rule);
 
  private:
-  // Listing may also pass this many sets that are too light, for each one that it may keep.
-  static constexpr std::int64_t kStepsPerSet = 8;
-  // Edges may multiply by this much, and by one more for each step of growth.
-  static constexpr std::int64_t kEdgeGrowth = 3;
-
   struct Set {
     Bits members;
     Weight weight;
@@ -100,7 +96,7 @@ inline Struction::Plan Struction::plan(LocalId v, std::uint32_t growth) {
   around_.load(v);
   sets_.clear();
   max_sets_ = around_.size() + 1 + growth;
-  const auto steps = kStepsPerSet * static_cast<std::int64_t>(max_sets_);
+  const auto steps = tuning::struction::kStepsPerSet * static_cast<std::int64_t>(max_sets_);
   steps_left_ = steps;
   const bool listed = list_sets({0, 0}, first_bits(around_.size()), around_.total);
   space_.work += 2 * (steps - steps_left_);
@@ -123,7 +119,8 @@ inline Struction::Plan Struction::plan(LocalId v, std::uint32_t growth) {
     for (const Set& set : sets_) new_edges += (set.members & outsider.adjacent) != 0 ? 1 : 0;
   }
   space_.work += new_edges;
-  return new_edges <= (kEdgeGrowth + growth) * old_edges ? Plan::kReady : Plan::kTooLarge;
+  return new_edges <= (tuning::struction::kEdgeGrowth + growth) * old_edges ? Plan::kReady
+                                                                            : Plan::kTooLarge;
 }
 
 inline void Struction::apply(Rule rule) {

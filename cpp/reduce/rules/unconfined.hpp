@@ -3,6 +3,7 @@
 #include <array>
 #include <functional>
 
+#include "reduce/tuning.hpp"
 #include "reduce/workspace.hpp"
 
 namespace disredu {
@@ -19,9 +20,6 @@ struct RuleOf<Rule::kUnconfined> {
 
   static constexpr std::size_t kMostMembers = 4;
   static constexpr std::size_t kMostSeen = 32;
-  // On most graphs it finds nothing that the others miss, and then soon stops trying.
-  static constexpr std::int64_t kFreeTests = 1 << 12;
-  static constexpr std::int64_t kTestsPerSuccess = 64;
 
   // N[S], small enough to be searched.
   struct Seen {
@@ -74,14 +72,14 @@ struct RuleOf<Rule::kUnconfined> {
 
   static bool apply(Workspace& space, const std::function<bool()>& has_time) {
     bool has_changed = false;
-    std::int64_t tests = kFreeTests;
+    std::int64_t tests = tuning::whole_graph_rules::kFreeTests;
     for (LocalId v = 0; v < space.graph.size() && tests > 0; ++v) {
-      if (v % kFreeTests == 0 && !has_time()) break;
+      if (v % tuning::whole_graph_rules::kFreeTests == 0 && !has_time()) break;
       if (!space.graph.alive(v)) continue;
       --tests;
       if (!is_unconfined(space, v)) continue;
       has_changed = space.apply(Rule::kUnconfined, [&] { space.exclude(v); });
-      tests += kTestsPerSuccess;
+      tests += tuning::whole_graph_rules::kTestsPerSuccess;
     }
     return has_changed;
   }

@@ -2,6 +2,7 @@
 
 #include "reduce/folding.hpp"
 #include "reduce/pair.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 
@@ -12,9 +13,6 @@ struct RuleOf<Rule::kVShapeMiddle> {
   static constexpr std::string_view kName = "v_shape_middle";
   static constexpr unsigned kCosts = cost::kPair;
 
-  // Copying more of y's edges than this does more harm than good.
-  static constexpr std::uint32_t kMaxCopiedEdges = 16;
-
   static bool apply(Workspace& space, Pair& pair) {
     const WorkGraph& graph = space.graph;
     const LocalId v = pair.centre;
@@ -23,7 +21,9 @@ struct RuleOf<Rule::kVShapeMiddle> {
     if (pair.weight < pair.light_weight || pair.weight >= pair.heavy_weight) return false;
     if (!pair.is_fork() || graph.at_border(v) || space.blocks_fold(y)) return false;
     if (!space.settings.wide_border && space.blocks_fold(x)) return false;
-    if (graph[y].degree > kMaxCopiedEdges || !space.afford(copying_cost(space, x, y))) return false;
+    if (graph[y].degree > tuning::rules::kMaxCopiedEdges ||
+        !space.afford(copying_cost(space, x, y)))
+      return false;
     return space.apply(Rule::kVShapeMiddle, [&] {
       space.totals.offset += pair.weight;
       space.log->in_unless(v, y);

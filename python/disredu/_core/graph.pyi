@@ -44,10 +44,4 @@ def from_edges(
 ) -> Built:
     """Collective. Requires ids in range. Without `starts`, the rows are balanced by edges."""
 
-def count_chosen_neighbours(
-    comm: int | None, graph: Csr, chosen: NDArray[np.bool_], /
-) -> NDArray[np.uint32]: ...
-def sum_over_neighbours(
-    comm: int | None, graph: Csr, values: NDArray[np.int64], /
-) -> NDArray[np.int64]: ...
 def require_vertices_fit(vertices: int, ranks: int, /) -> None: ...

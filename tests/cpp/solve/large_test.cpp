@@ -1,0 +1,69 @@
+#include <gtest/gtest.h>
+
+#include "comm/simulator.hpp"
+#include "generate/generate.hpp"
+#include "graph/verify.hpp"
+#include "solve/solve.hpp"
+#include "support/trials.hpp"
+
+// The ways that only large graphs take, with their thresholds lowered.
+namespace disredu::testing {
+namespace {
+
+constexpr GlobalId kVertices = 1 << 13;
+
+enum class Family : std::uint8_t { kRandom, kGeometric };
+
+Solution solved(Family family, std::int64_t degree, Method method, int ranks,
+                GlobalId vertices = kVertices) {
+  Solution solution;
+  simulate(ranks, 0, [&](Communicator& comm) {
+    const std::int64_t edges = vertices * degree / 2;
+    Csr rows =
+        family == Family::kRandom
+            ? generate_gnm(comm, vertices, edges, 1)
+            : generate_rgg2d(comm, vertices, rgg2d_radius(vertices, static_cast<double>(edges)), 1);
+    draw_weights(comm, rows, 1, 200, 1);
+    Options options;
+    options.method = method;
+    const Solution own = solve(comm, rows, options);
+    const Verdict verdict = verify(comm, rows, own.chosen);
+    EXPECT_FALSE(verdict.conflict || verdict.free_vertex);
+    EXPECT_EQ(verdict.weight, own.weight);
+    solution = own;
+  });
+  return solution;
+}
+
+double peeled_weight(Family family, std::int64_t degree, int ranks, GlobalId vertices = kVertices) {
+  return static_cast<double>(
+      solved(family, degree, Method::kReduceAndPeel, ranks, vertices).weight);
+}
+
+TEST(Large, RanksKeepOneRanksWeightOnDenserRandomGraphs) {
+  const Tuned any_size("ghosts.least_vertices", 1);
+  for (const int degree : {12, 32}) {
+    const double alone = peeled_weight(Family::kRandom, degree, 1, 8 * kVertices);
+    for (const int ranks : {2, 8})
+      EXPECT_GT(peeled_weight(Family::kRandom, degree, ranks, 8 * kVertices), 0.998 * alone)
+          << degree << ", " << ranks;
+  }
+}
+
+TEST(Large, AutoBeatsPeelingWithoutRulesWhereAGraphResistsThem) {
+  const Tuned any_size("kernel.least_resisting_vertices", 1);
+  const Tuned any_load("kernel.least_resisting_load", 1);
+  for (const Family family : {Family::kRandom, Family::kGeometric}) {
+    for (const int ranks : {1, 3}) {
+      const Solution solution = solved(family, 20, Method::kAuto, ranks);
+      EXPECT_EQ(solution.statistics.kernel.vertices, kVertices);
+      EXPECT_GT(static_cast<double>(solution.weight), 1.004 * peeled_weight(family, 20, ranks));
+      EXPECT_GT(solution.upper_bound, solution.weight);
+    }
+  }
+  const Solution sparse = solved(Family::kGeometric, 7, Method::kAuto, 1);
+  EXPECT_EQ(sparse.upper_bound, sparse.weight);
+}
+
+}  // namespace
+}  // namespace disredu::testing
