@@ -47,11 +47,10 @@ Mask best_of_copies(Run& run, const LocalGraph& kernel, bool is_random) {
   return {best.begin() + kernel.first(), best.begin() + kernel.first() + kernel.locals()};
 }
 
-// Collective. Whether that multiple of the time since `start` is left.
-bool has_time_for(Run& run, double multiple, double start) {
-  const double now = run.monitor.seconds();
-  return !run.comm.any(now + (multiple * (now - start)) >
-                       run.monitor.deadline().value_or(INFINITY));
+// Once a set is in sight, finishing takes far less than greedy, which was what it had to allow for.
+void reserve_for_completing(Run& run, double start) {
+  const double seconds = slowest(run.comm, run.monitor.seconds() - start);
+  run.monitor.reserve(std::min(run.monitor.reserved(), kCompletingShare * seconds));
 }
 
 // Most passes go over a shortlist, which has a fraction of the edges.
@@ -64,6 +63,7 @@ Mask believe_on_shortlist(Run& run, const LocalGraph& graph) {
     is_hurried = !has_time_for(run, kLeastTimeForBeliefs, start);
     return likelihoods.shortlist(is_hurried ? 1 : kCaution);
   });
+  reserve_for_completing(run, start);
   if (is_hurried) {
     shortlist.narrow_by_beliefs();
     return shortlist.peel(kPatientBatches);
@@ -74,15 +74,20 @@ Mask believe_on_shortlist(Run& run, const LocalGraph& graph) {
 }
 
 Mask peel_and_repair(Run& run, const LocalGraph& graph) {
+  double start = run.monitor.seconds();
   Mask chosen;
   {
     Shortlist shortlist(run.comm, graph, run.options, run.monitor);
     shortlist.narrow([&](const LocalGraph& all) { return uncrowded_vertices(run.comm, all); });
     chosen = shortlist.peel(kLargeBatches);
   }
+  reserve_for_completing(run, start);
   const auto weight =
       static_cast<double>(run.comm.sum(weight_of(graph, span_of(members_of(chosen)))));
   for (int round = 0; round < kMostRepairs; ++round) {
+    // The last of the time is better spent on a bound.
+    if (round >= kLeastRepairs && !has_time_for(run, 2, start)) break;
+    start = run.monitor.seconds();
     const Weight gain =
         repair(run.comm, graph, run.options, run.monitor, chosen, mix(run.options.seed, round));
     if (static_cast<double>(gain) <= kLeastGain * weight) break;
@@ -91,6 +96,12 @@ Mask peel_and_repair(Run& run, const LocalGraph& graph) {
 }
 
 }  // namespace
+
+bool has_time_for(Run& run, double multiple, double start) {
+  const double now = run.monitor.seconds();
+  return !run.comm.any(now + (multiple * (now - start)) >
+                       run.monitor.deadline().value_or(INFINITY));
+}
 
 std::optional<Mask> set_without_rules(Run& run, const LocalGraph& input) {
   Resistance resistance = Resistance::kNone;

@@ -53,6 +53,25 @@ inline const auto& kMostRepairs = tunable<std::int64_t>(
     "first_set.most_repairs", 8, 1, 32, "of a set in a graph that resists the rules");
 inline const auto& kLeastGain = tunable<double>(
     "first_set.least_gain", 5e-5, 1e-6, 1e-2, "they end with one that gains less than this share");
+inline const auto& kLeastRepairs =
+    tunable<std::int64_t>("first_set.least_repairs", 5, 1, 32, "come before any bound");
+inline const auto& kCompletingShare =
+    tunable<double>("first_set.completing_share", 0.08, 0.02, 1,
+                    "of the time to the first shortlist or set, that is kept for finishing");
+inline const auto& kCoversPerRelaxation =
+    tunable<double>("first_set.covers_per_relaxation", 8, 2, 32,
+                    "the LP starts if this multiple of a clique cover's time is left");
+inline const auto& kUsefulClosing =
+    tunable<double>("first_set.useful_closing", 0.8, 0.3, 0.99,
+                    "and ends with a level that leaves more of the gap than this");
+inline const auto& kSampledArcs =
+    tunable<std::int64_t>("first_set.sampled_arcs", 1 << 18, 1 << 12, 1 << 22,
+                          "from whose reading greedy's time on such a graph is estimated");
+inline const auto& kGreedyPerReading = tunable<double>(
+    "first_set.greedy_per_reading", 3, 2, 20, "greedy takes about this multiple of reading all");
+inline const auto& kLeastLimitPerGreedy =
+    tunable<double>("first_set.least_limit_per_greedy", 2.5, 2, 8,
+                    "with a limit of that many estimates, it need not run first");
 }  // namespace first_set
 
 // How many threads to start.

@@ -1,6 +1,7 @@
 #include "solve/quick.hpp"
 
 #include "construct/greedy.hpp"
+#include "solve/kernel_tuning.hpp"
 #include "solve/peeling.hpp"
 #include "solve/tuning.hpp"
 
@@ -19,6 +20,22 @@ Mask solve_greedily(Run& run, Pipeline& pipeline) {
   run.comm.count_work(extend_greedily(run.comm, pipeline.graph(), run.options, chosen));
   run.monitor.enter(Phase::kLift);
   return pipeline.lift(std::move(chosen));
+}
+
+// Greedy mostly waits for its neighbours' values, so it is timed by reading some.
+double greedy_seconds_by_sample(const Monitor& monitor, const LocalGraph& input) {
+  using namespace tuning::first_set;
+  const Span<const LocalId> heads = input.all_neighbours();
+  const Buffer<Weight>& weights = input.rows().weights;
+  const std::size_t count = std::min<std::size_t>(heads.size(), kSampledArcs);
+  if (count == 0) return 0;
+  const double start = monitor.seconds();
+  Weight least = kMaxWeightSum;
+  for (std::size_t i = 0; i < count; ++i)
+    least = std::min(least, weights[heads[i] % input.locals()]);
+  expect(least > 0, "the input has a vertex without weight");
+  return kGreedyPerReading * (monitor.seconds() - start) *
+         static_cast<double>(load_of(input.rows())) / static_cast<double>(count);
 }
 
 // Returns a set over the input, which may still lack maximality.
@@ -72,6 +89,14 @@ bool reserve_time(Run& run, const LocalGraph& input) {
   using namespace tuning::finishing;
   const std::optional<double> limit = run.options.time_limit_seconds;
   if (!limit) return false;
+  // There, timing greedy would take the time in which a far heavier set can be had.
+  if (run.options.method == Method::kAuto && resistance_of(run, input) != Resistance::kNone) {
+    const double estimate = slowest(run.comm, greedy_seconds_by_sample(run.monitor, input));
+    if (*limit > tuning::first_set::kLeastLimitPerGreedy * estimate) {
+      run.monitor.reserve(kPerGreedy * estimate);
+      return false;
+    }
+  }
   double greedy_seconds =
       slowest(run.comm, kGreedySeconds * static_cast<double>(load_of(input.rows())));
   const bool times_greedy = kPerGreedy * greedy_seconds > kLargestGuessedShare * *limit;
