@@ -79,12 +79,10 @@ inline const auto& kFirstPassBonus = tunable<std::int64_t>(
 
 // The rules on one range of ids after the other.
 namespace windows {
-inline const auto& kLoad = tunable<std::int64_t>("windows.load", 1 << 18, 16, 1 << 22,
+inline const auto& kLoad = tunable<std::int64_t>("windows.load", 1 << 17, 16, 1 << 22,
                                                  "vertices plus adjacency entries of each");
 inline const auto& kLeastCount =
-    tunable<std::int64_t>("windows.least_count", 8, 1, 64, "a rank with fewer takes all at once");
-inline const auto& kLeastShrinkage = tunable<std::int64_t>("windows.least_shrinkage", 2, 1, 8,
-                                                           "the first must shrink by this factor");
+    tunable<std::int64_t>("windows.least_count", 16, 1, 64, "a rank with fewer takes all at once");
 inline const auto& kSampleLoad = tunable<std::int64_t>(
     "windows.sample_load", 1 << 16, 16, 1 << 20, "of one that only shows what the rules can do");
 }  // namespace windows

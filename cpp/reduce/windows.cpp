@@ -169,12 +169,14 @@ std::optional<double> share_left_of_sample(Communicator& comm, const LocalGraph&
 }
 
 std::optional<Reduced> reduce_in_windows(Communicator& comm, const LocalGraph& graph,
-                                         const ReduceSettings& settings, Monitor& monitor) {
+                                         const ReduceSettings& settings, Monitor& monitor,
+                                         double largest_share) {
   if (comm.max(load_of(graph.rows())) < kLeastCount * kLoad) return std::nullopt;
   Windows windows(graph, settings);
   const Windows::Outcome own = windows.reduce_next();
   const Tally first = comm.reduce({{own.load, own.left}});
-  if (first.sum[1] > first.sum[0] / kLeastShrinkage) return std::nullopt;
+  if (static_cast<double>(first.sum[1]) > largest_share * static_cast<double>(first.sum[0]))
+    return std::nullopt;
   while (!windows.is_over() && !monitor.should_stop()) windows.reduce_next();
   return windows.finish(comm);
 }

@@ -60,10 +60,10 @@ Mask believe_on_shortlist(Run& run, const LocalGraph& graph) {
   bool is_hurried = false;
   shortlist.narrow([&](const LocalGraph& all) {
     const Likelihoods likelihoods(run.comm, all);
+    reserve_for_completing(run, start);
     is_hurried = !has_time_for(run, kLeastTimeForBeliefs, start);
     return likelihoods.shortlist(is_hurried ? 1 : kCaution);
   });
-  reserve_for_completing(run, start);
   if (is_hurried) {
     shortlist.narrow_by_beliefs();
     return shortlist.peel(kPatientBatches);

@@ -37,6 +37,11 @@ inline const auto& kFutileShare =
 inline const auto& kLeastSampledLoad =
     tunable<std::int64_t>("kernel.least_sampled_load", 1 << 19, 1, 1 << 24,
                           "below this load on a rank, a sample costs too much");
+inline const auto& kLargestWindowShare = tunable<double>(
+    "kernel.largest_window_share", 0.5, 0.1, 1, "windows must leave less than this of the load");
+inline const auto& kLargestShareBeforeShortlist =
+    tunable<double>("kernel.largest_share_before_shortlist", 0.75, 0.1, 1,
+                    "or this, if no other rules need follow them");
 }  // namespace kernel
 
 // The set that a search starts from.
@@ -56,7 +61,7 @@ inline const auto& kLeastGain = tunable<double>(
 inline const auto& kLeastRepairs =
     tunable<std::int64_t>("first_set.least_repairs", 5, 1, 32, "come before any bound");
 inline const auto& kCompletingShare =
-    tunable<double>("first_set.completing_share", 0.08, 0.02, 1,
+    tunable<double>("first_set.completing_share", 0.1, 0.02, 1,
                     "of the time to the first shortlist or set, that is kept for finishing");
 inline const auto& kCoversPerRelaxation =
     tunable<double>("first_set.covers_per_relaxation", 8, 2, 32,
@@ -70,7 +75,7 @@ inline const auto& kSampledArcs =
 inline const auto& kGreedyPerReading = tunable<double>(
     "first_set.greedy_per_reading", 3, 2, 20, "greedy takes about this multiple of reading all");
 inline const auto& kLeastLimitPerGreedy =
-    tunable<double>("first_set.least_limit_per_greedy", 2.5, 2, 8,
+    tunable<double>("first_set.least_limit_per_greedy", 2, 1.5, 8,
                     "with a limit of that many estimates, it need not run first");
 }  // namespace first_set
 

@@ -100,10 +100,18 @@ bool Kernelizer::sweep_first() {
   if (!has_swept && resists_rules()) return false;
   // A search could not take the time away from them.
   if (next_ == NextPhase::kSearch && run_.monitor.deadline()) return true;
-  try_stage("reductions", [&](const LocalGraph& graph) {
-    return reduce_in_windows(run_.comm, graph, run_.options, run_.monitor);
+  left_ = unreduced();
+  const auto load = static_cast<double>(left_.load());
+  const bool may_be_last =
+      may_shortlist() && !has_strong_rules(run_.options.rules) && has_high_degrees();
+  const bool has_windows = try_stage("reductions", [&](const LocalGraph& graph) {
+    return reduce_in_windows(run_.comm, graph, run_.options, run_.monitor,
+                             may_be_last ? kLargestShareBeforeShortlist : kLargestWindowShare);
   });
-  return true;
+  left_ = unreduced();
+  // What the windows' borders have held up is then not worth a second look at everything.
+  return !(has_windows && may_be_last && has_high_degrees() &&
+           static_cast<double>(left_.load()) > kResistingShare * load);
 }
 
 Remainder Kernelizer::unreduced() {
@@ -207,12 +215,14 @@ bool Kernelizer::is_random() {
          regrouper_.looks_random(pipeline_.graph(), left_);
 }
 
-bool Kernelizer::suits_shortlist() {
+bool Kernelizer::may_shortlist() const {
   const Options& options = run_.options;
   return next_ == NextPhase::kPeeling && options.regroup && options.rating == Rating::kRatio &&
-         left_.load() >
-             std::min(kLeastShortlistedLoad, options.regroup_limit.value_or(INT64_MAX)) &&
-         (left_.arcs > kLeastShortlistedDegree * left_.vertices || is_random());
+         left_.load() > std::min(kLeastShortlistedLoad, options.regroup_limit.value_or(INT64_MAX));
+}
+
+bool Kernelizer::has_high_degrees() const {
+  return left_.arcs > kLeastShortlistedDegree * left_.vertices;
 }
 
 // Whether the rules would hardly shrink the graph, and a shortlist is to follow anyway.

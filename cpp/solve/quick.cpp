@@ -27,15 +27,20 @@ double greedy_seconds_by_sample(const Monitor& monitor, const LocalGraph& input)
   using namespace tuning::first_set;
   const Span<const LocalId> heads = input.all_neighbours();
   const Buffer<Weight>& weights = input.rows().weights;
-  const std::size_t count = std::min<std::size_t>(heads.size(), kSampledArcs);
+  constexpr std::size_t kTries = 8;
+  const std::size_t count = std::min<std::size_t>(heads.size(), kSampledArcs) / kTries;
   if (count == 0) return 0;
-  const double start = monitor.seconds();
+  double seconds = INFINITY;
   Weight least = kMaxWeightSum;
-  for (std::size_t i = 0; i < count; ++i)
-    least = std::min(least, weights[heads[i] % input.locals()]);
+  for (std::size_t begin = 0; begin < kTries * count; begin += count) {
+    const double start = monitor.seconds();
+    for (std::size_t i = begin; i < begin + count; ++i)
+      least = std::min(least, weights[heads[i] % input.locals()]);
+    seconds = std::min(seconds, monitor.seconds() - start);
+  }
   expect(least > 0, "the input has a vertex without weight");
-  return kGreedyPerReading * (monitor.seconds() - start) *
-         static_cast<double>(load_of(input.rows())) / static_cast<double>(count);
+  return kGreedyPerReading * seconds * static_cast<double>(load_of(input.rows())) /
+         static_cast<double>(count);
 }
 
 // Returns a set over the input, which may still lack maximality.

@@ -140,7 +140,7 @@ TEST(Exactness, SweepsMatchBruteForceWithNarrowAndWideWeights) {
 
 TEST(Exactness, WindowsMatchBruteForce) {
   const Tuned any_count("windows.least_count", 1);
-  const Tuned any_shrinkage("windows.least_shrinkage", 1);
+  const Tuned any_shrinkage("kernel.largest_window_share", 1);
   for (const int load : {16, 40}) {
     const Tuned size("windows.load", load);
     check_many(trial_count(5000), load / 2 + 16, [](Trial& trial) {
@@ -164,7 +164,7 @@ TEST(Windows, ShrinkALongStripAndCountEveryVertex) {
     const Watcher nobody;
     Monitor monitor(std::nullopt, nobody);
     const std::optional<Reduced> reduced =
-        reduce_in_windows(comm, LocalGraph(comm, rows), {}, monitor);
+        reduce_in_windows(comm, LocalGraph(comm, rows), {}, monitor, 0.5);
     ASSERT_TRUE(reduced);
     const auto& removed = reduced->counts.rules.removed;
     const std::int64_t left = reduced->step.rows.vertices();
