@@ -68,15 +68,15 @@ void connect(std::function<Result(Masks...)>& function, py::handle callbacks, co
 
 py::tuple solve_model(CommHandle handle, const Posed& posed, const Asked& asked,
                       const Options& options, py::handle callbacks) {
-  const Hooks hooks = to_hooks(callbacks);
-  const auto needs = callbacks.attr("needs").cast<std::array<bool, 3>>();
+  const Needs needs = needs_of(callbacks);
+  const Hooks hooks = to_hooks(callbacks, needs);
   Outcome outcome = collective(handle, [&](Communicator& comm) {
     Model model = to_model(posed);
     Request request = to_request(asked);
-    if (needs[0]) connect(model.bracket_weights, callbacks, "bracket_weights");
-    if (needs[0]) connect(model.compare_weights, callbacks, "compare_weights");
-    if (needs[1]) connect(model.can_afford, callbacks, "can_afford");
-    if (needs[2]) connect(request.admits, callbacks, "admits");
+    if (needs[kOwnWeights]) connect(model.bracket_weights, callbacks, "bracket_weights");
+    if (needs[kOwnWeights]) connect(model.compare_weights, callbacks, "compare_weights");
+    if (needs[kOwnCosts]) connect(model.can_afford, callbacks, "can_afford");
+    if (needs[kAdmits]) connect(request.admits, callbacks, "admits");
     return solve(comm, model, options, hooks, request);
   });
   py::list answers;
@@ -90,7 +90,7 @@ py::tuple solve_model(CommHandle handle, const Posed& posed, const Asked& asked,
 
 py::tuple certify_model(CommHandle handle, const Posed& posed, const Asked& asked,
                         const Options& options, py::handle callbacks) {
-  const Hooks hooks = to_hooks(callbacks);
+  const Hooks hooks = to_hooks(callbacks, needs_of(callbacks));
   Certificate certificate = collective(handle, [&](Communicator& comm) {
     const Model model = to_model(posed);
     const Buffer<Weight> weights = undecided_weights(comm, model);

@@ -22,7 +22,7 @@ Weights weights_for(const Csr& graph, const Array<Weight>& weights) {
 py::tuple reduce_graph(CommHandle handle, const Csr& graph, const Array<Weight>& weights,
                        const Options& options, py::handle callbacks,
                        const std::optional<Array<int>>& blocks) {
-  const Hooks hooks = to_hooks(callbacks);
+  const Hooks hooks = to_hooks(callbacks, needs_of(callbacks));
   const auto reduction = collective(handle, [&](Communicator& comm) {
     Hints hints;
     if (blocks) hints.blocks = to_buffer(*blocks);
@@ -99,32 +99,33 @@ py::dict by_name(const Names& names, const Values& values) {
 
 }  // namespace
 
-Hooks to_hooks(py::handle callbacks) {
+Hooks to_hooks(py::handle callbacks, const Needs& needs) {
   Hooks hooks;
-  if (!callbacks.attr("stop").is_none()) {
+  if (needs[kStop]) {
     hooks.should_stop = [callbacks] {
-      return in_python([&] { return callbacks.attr("stop")().cast<bool>(); });
+      return in_python([&] { return callbacks.attr("clock").attr("should_stop")().cast<bool>(); });
     };
   }
-  if (!callbacks.attr("progress").is_none()) {
+  if (needs[kShow]) {
     hooks.progress = [callbacks](const Progress& now) {
       in_python([&] {
         callbacks.attr("show")(now.phase, now.vertices_left, now.best_weight, now.upper_bound);
       });
     };
   }
-  if (callbacks.attr("wants_log").cast<bool>()) {
+  if (needs[kLog]) {
     hooks.log = [callbacks](const LogEntry& entry) {
       in_python([&] { callbacks.attr("log")(fields_of(entry)); });
     };
   }
-  if (!callbacks.attr("goal").is_none()) {
+  if (needs[kGoal]) {
     hooks.is_enough = [callbacks](Weight weight, Weight bound) {
-      return in_python([&] { return callbacks.attr("goal")(weight, bound).cast<bool>(); });
+      return in_python([&] { return callbacks.attr("is_enough")(weight, bound).cast<bool>(); });
     };
   }
-  if (!callbacks.attr("checkpoint").is_none()) {
-    hooks.checkpoint_interval_seconds = callbacks.attr("checkpoint_interval").cast<double>();
+  if (needs[kSave]) {
+    hooks.checkpoint_interval_seconds =
+        callbacks.attr("config").attr("checkpoint_interval").cast<double>();
     hooks.checkpoint = [callbacks](const Mask& chosen, Weight /*weight*/) {
       in_python([&] { callbacks.attr("call")("save", to_bools(chosen)); });
     };

@@ -10,8 +10,9 @@ using namespace tuning::near;
 
 // Without a time limit, each solve has its own budget.
 double time_for(Run& run, double share) {
+  if (!run.monitor.deadline() || share >= 1) return INFINITY;
   run.take_stock();
-  return run.monitor.deadline() && share < 1 ? share * run.left() : INFINITY;
+  return share * run.left();
 }
 
 // Offers what still fits of an earlier set, and solves anew around each place where it does not,
@@ -97,6 +98,7 @@ bool find_best(Run& run, const Task& task, const Request& request, double share,
     offer_unless_worse(run, task, "repair", task.filled(run, task.root, task.weights, *start),
                        &*earlier);
   bool is_optimal = is_weight_proved(run, task, first);
+  if (!has_priority && !earlier) return is_optimal;
   // A search that has met its goal or given up takes about as long again.
   run.take_stock();
   const auto work = [&, searched = run.spent(), is_optimal] {

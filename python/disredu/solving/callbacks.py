@@ -47,37 +47,30 @@ class Callbacks:
         if graph._data.items and task.problem != "clique":
             is_listed = graph._unlisted is None or request.blocks is not None
             request = request._replace(groups=graph._groups if is_listed else None)
-        clock.reserve(seconds_to_check(task))
+        if self.config.time_limit is not None:
+            clock.reserve(seconds_to_check(task))
         options, started = clock.limiting(core_options(self.config)), clock.own_seconds()
         outcome = core.model.solve(graph._ranks.handle(), model, request, options, self)
         return *outcome[:3], clock.lasting(outcome[3], started)
 
-    @property
-    def needs(self) -> tuple[bool, bool, bool]:
-        """Whether the core must ask about the user's own weights and costs, and about answers."""
-        limits = self.task.limits
-        return not self.task.scale.exact, bool(limits and limits.are_rounded), bool(self.admits)
+    def needs(self) -> tuple[bool, ...]:
+        """Return which of the methods below the core shall call; see `Need` in the bindings."""
+        task, config = self.task, self.config
+        return (
+            self.clock.stop is not None,
+            self.progress is not None,
+            _logger.isEnabledFor(logging.DEBUG) and task.graph._ranks.rank == 0,
+            config.gap is not None or config.target is not None,
+            self.checkpoint is not None,
+            not task.scale.exact,
+            task.limits is not None and task.limits.are_rounded,
+            self.admits is not None,
+        )
 
-    @property
-    def wants_log(self) -> bool:
-        return self.task.graph._ranks.rank == 0 and _logger.isEnabledFor(logging.DEBUG)
-
-    @property
-    def goal(self) -> Callable[[int, int], bool] | None:
-        return None if self.config.gap is None and self.config.target is None else self._is_enough
-
-    def _is_enough(self, core_weight: int, core_bound: int) -> bool:
+    def is_enough(self, core_weight: int, core_bound: int) -> bool:
         weight = self.task.weight_of(core_weight)
         gap = self.task.gap_of(weight, self.task.bound_of(core_bound))
         return bool(self.config.goal_met_by(weight, gap))
-
-    @property
-    def checkpoint_interval(self) -> float:
-        return self.config.checkpoint_interval
-
-    @property
-    def stop(self) -> Callable[[], bool] | None:
-        return None if self.clock.stop is None else self.clock.should_stop
 
     def show(
         self, phase: str, vertices_left: int, core_weight: int, core_bound: int | None

@@ -54,10 +54,10 @@ class Clock:
 
         The rest of the time until now was setting up.
         """
-        now = started, self.own_seconds(), self._was_stopped
-        started, seconds, was_stopped = map(max, zip(*self._ranks.allgather(now), strict=True))
+        ends = self._ranks.allgather((started, self.own_seconds(), self._was_stopped))
 
         def statistics() -> core.solve.Statistics:
+            started, seconds, was_stopped = map(max, zip(*ends, strict=True))
             own = figures.as_dict()
             own["phase_seconds"]["setup"] += max(seconds - sum(own["phase_seconds"].values()), 0)
             own["seconds"] = sum(own["phase_seconds"].values())

@@ -22,7 +22,6 @@ REFUSED = [
     ("certify", _LIMITS, "a certificate has no prices for limits"),
     ("certify", _WISHES, "a certificate bounds the weight of all answers"),
 ]
-FEATURES = {name for first, others, _ in REFUSED for name in (first, *others)}
 
 
 def require_combinable(given: Collection[str]) -> None:

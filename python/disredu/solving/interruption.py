@@ -19,14 +19,13 @@ class CtrlC:
     A handler that the program has set is left alone.
     """
 
-    def __init__(self, clock: Clock, *, is_brief: bool = False) -> None:
-        """A call that `is_brief` is spared the handler, which takes as long as a tiny solve."""
-        self._clock, self._stop, self._is_brief = clock, clock.stop, is_brief
+    def __init__(self, clock: Clock) -> None:
+        self._clock, self._stop = clock, clock.stop
         self._handler: Any = None
         self._was_pressed = False
 
     def __enter__(self) -> CtrlC:
-        handler = None if self._is_brief else signal.getsignal(signal.SIGINT)
+        handler = signal.getsignal(signal.SIGINT)
         if interrupts(handler) and threading.current_thread() is threading.main_thread():
             self._handler, self._clock.stop = handler, self._should_stop
             signal.signal(signal.SIGINT, self._note)

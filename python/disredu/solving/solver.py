@@ -7,7 +7,7 @@ import logging
 import numbers
 import os
 import sys
-from collections.abc import Callable, Sized
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -26,7 +26,7 @@ from disredu.runtime.shares import Mask, require_same, warn
 from disredu.solving.callbacks import Callbacks
 from disredu.solving.certificates import proved_bound
 from disredu.solving.clock import Clock
-from disredu.solving.combinations import FEATURES, require_combinable
+from disredu.solving.combinations import require_combinable
 from disredu.solving.config import Config
 from disredu.solving.earlier import earlier_answer, initial_answer
 from disredu.solving.interruption import CtrlC
@@ -38,14 +38,15 @@ from disredu.solving.result import Result, write_answer
 from disredu.solving.task import Found, Request, Task, given_anywhere
 from disredu.solving.vertex_arrays import to_blocks
 
-_DEFAULTS = Config()
-# Such a solve is over before anybody could react.
+_DEFAULTS, _PLAIN_REQUEST = Config(), Request()
+# Such a solve is over before anybody could react, and a signal handler would double its time.
 _MOST_TINY_VERTICES = 100
 # A guess at what `proved_bound` takes for each vertex. The core keeps the time for the file.
 _SECONDS_TO_CERTIFY_VERTEX = 0.3e-6
 _POSING = ("include", "exclude", "max_size", "exact_size", "costs", "budget", "priority")
 _ARGUMENTS = (*_POSING, "near", "initial", "blocks", "checkpoint")
 _COMMON_SETTINGS = ("problem", "algorithm", "time_limit", "gap", "target", "threads", "seed")
+_WHOLE = int | numbers.Integral
 logger = logging.getLogger("disredu")
 
 Checkpoint = Callable[[Mask], object]
@@ -117,17 +118,20 @@ class Solver:
         if checkpoint is not None and not callable(checkpoint):
             checkpoint = checkpoint_file(task.graph, checkpoint, problem=config.problem)
         is_tiny = task.graph.num_vertices <= _MOST_TINY_VERTICES and config.time_limit is None
-        with (
-            listening(progress, self._ranks.rank) as shown,
-            CtrlC(clock, is_brief=is_tiny) as ctrl_c,
-        ):
-            callbacks = Callbacks(task, config, clock, shown, checkpoint)
-            answers, bound, is_proved, figures = callbacks.solve(request)
-            _require_any(task, answers, is_proved)
-            answer, weight, is_optimal, *_ = answers[0]
-            result = Result(task, config, Found(answer, weight, bound, is_optimal, figures))
-        self._log(result)
+        if is_tiny and progress is None:
+            return self._best(Callbacks(task, config, clock, None, checkpoint), request)
+        with listening(progress, self._ranks.rank) as shown, CtrlC(clock) as ctrl_c:
+            result = self._best(Callbacks(task, config, clock, shown, checkpoint), request)
         return ctrl_c.passing_on(result, self._ranks)
+
+    def _best(self, callbacks: Callbacks, request: Request) -> Result:
+        answers, bound, is_proved, figures = callbacks.solve(request)
+        if not answers:
+            raise _infeasible(callbacks.task, is_proved)
+        answer, weight, is_optimal, _, _ = answers[0]
+        found = Found(answer, weight, bound, is_optimal, figures)
+        self._log(result := Result(callbacks.task, self.config, found))
+        return result
 
     @collective
     def best_sets(
@@ -160,7 +164,8 @@ class Solver:
         task, request, clock = self._begin("best_sets", locals(), count)
         with listening(progress, self._ranks.rank) as shown, CtrlC(clock) as ctrl_c:
             found = several(Callbacks(task, self.config, clock, shown), request, None)
-        _require_any(task, found, found.exhausted)
+        if not found:
+            raise _infeasible(task, found.exhausted)
         self._log(found[0])
         return ctrl_c.passing_on(list(found), self._ranks)
 
@@ -286,11 +291,13 @@ class Solver:
                 f"solver ({self.comm.size} ranks); pass the same comm to both"
             )
         if self._ranks.size > 1:
-            forms = {name: _form(arguments[name]) for name in ("initial", "blocks", "checkpoint")}
+            forms = {
+                name: _form(arguments.get(name)) for name in ("initial", "blocks", "checkpoint")
+            }
             shape = (graph.num_vertices, graph._listed_edges) if isinstance(graph, Graph) else None
             call_facts = {"the call": call, "the graph's size": shape, "count": count}
             require_same(self._ranks, **call_facts, **forms, **vars(self.config))
-        if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+        if isinstance(count, bool) or not isinstance(count, _WHOLE) or int(count) < 1:
             raise InputError(f"the number of solutions must be at least 1, not {count!r}")
 
     def _begin(
@@ -298,16 +305,20 @@ class Solver:
     ) -> tuple[Task, Request, Clock]:
         """Take a call's arguments by name, and read the input. All after that is on the clock."""
         config, x, reading = self.config, passed["graph"], passed["reading"]
-        # What a call does not name arrives among the ways of reading.
-        arguments = {name: passed.get(name) for name in _ARGUMENTS}
-        arguments |= {name: reading.pop(name) for name in FEATURES.intersection(reading, arguments)}
-        self._agree(call, x, arguments, count)
-        given = given_anywhere(self._ranks, arguments)
+        given = {name: passed[name] for name in _ARGUMENTS if passed.get(name) is not None}
+        if reading:
+            # What a call does not name arrives among the ways of reading.
+            given |= {name: reading.pop(name) for name in _ARGUMENTS if name in reading}
+        self._agree(call, x, given, count)
+        if given or self._ranks.size > 1:
+            given = given_anywhere(self._ranks, given)
         if given or call != "solve":
             require_combinable({call, config.problem, *given, *["partition"] * config.partition})
         graph = as_graph(x, weights=passed["weights"], comm=self._ranks.given, **reading)
         clock = Clock(self._ranks, config.time_limit, passed["stop"])
-        task = Task.posed(graph, config.problem, given)
+        task, wanted = Task.posed(graph, config.problem, given), min(int(count), sys.maxsize)
+        if not given and wanted == 1:
+            return task, _PLAIN_REQUEST, clock
         initial = blocks = near = reweighed = None
         if "initial" in given:
             initial = initial_answer(task, given["initial"], not isinstance(x, Graph))
@@ -315,7 +326,6 @@ class Solver:
             blocks = to_blocks(graph, given["blocks"], config.threads)
         if "near" in given:
             near, reweighed = earlier_answer(task, given["near"])
-        wanted = min(int(count), sys.maxsize)
         return task, Request(initial, blocks, None, None, near, reweighed, wanted), clock
 
     def _log(self, outcome: Result | Kernel) -> None:
@@ -330,11 +340,8 @@ class Solver:
         return f"Solver({changed}, ranks={self._ranks.size})"
 
 
-def _require_any(task: Task, answers: Sized, is_proved: bool) -> None:
-    if not len(answers):
-        raise InfeasibleError.of(
-            task.problem, task.limits.posed() if task.limits else {}, is_proved
-        )
+def _infeasible(task: Task, is_proved: bool) -> InfeasibleError:
+    return InfeasibleError.of(task.problem, task.limits.posed() if task.limits else {}, is_proved)
 
 
 def _form(argument: object) -> str:

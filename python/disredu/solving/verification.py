@@ -83,15 +83,9 @@ def judge(task: Task, answer: Mask) -> Verdict:
     )
 
 
-def _is_plain(task: Task) -> bool:
-    """Whether the core's check of the rows is all that it takes."""
-    wishes = task.inside, task.outside, task.limits, task.priority, task.graph._unlisted
-    return task.problem == "independent_set" and all(each is None for each in wishes)
-
-
 def seconds_to_check(task: Task) -> float:
     """Guess how long `final_check` will take on this rank."""
-    is_quick = _is_plain(task) and task.graph._data.originals is None
+    is_quick = task.is_plain and task.graph._data.originals is None
     each = _SECONDS_TO_CHECK_SET if is_quick else _SECONDS_TO_CHECK_PROBLEM
     return each * task.graph.num_local_vertices
 
@@ -110,7 +104,7 @@ def final_check(task: Task, answer: Mask) -> Checked:
     started, graph, comm = time.perf_counter(), task.graph, task.graph._ranks
     weight: int | float
     fault = None
-    if _is_plain(task):
+    if task.is_plain:
         conflict, free_vertex, core_weight, size, has_negative = core.solve.verify(
             comm.handle(), graph._csr, task.weights, answer
         )
