@@ -58,7 +58,7 @@ def _cloud(count: int) -> Graph:
 
 @functools.lru_cache(maxsize=1)
 def _graph(kind: str, is_large: bool) -> Graph:
-    bits = 19 if is_large else 14
+    bits = 18 if is_large else 14
     makers: dict[str, Callable[[], Graph]] = {
         "geometric": lambda: disredu.generate(f"rgg2d;N={bits};M={bits + 3}"),
         "random": lambda: disredu.generate(f"gnm;N={bits};M={bits + 3}"),
@@ -67,8 +67,8 @@ def _graph(kind: str, is_large: bool) -> Graph:
         "sets": lambda: Graph.from_sets(
             *_native()["packing"]("routes", 200_000 if is_large else 20_000, 1000)
         ),
-        "points": lambda: _cloud(500_000 if is_large else 50_000),
-        "bars": lambda: _bars(400_000 if is_large else 20_000),
+        "points": lambda: _cloud(300_000 if is_large else 50_000),
+        "bars": lambda: _bars(100_000 if is_large else 20_000),
     }
     return makers[kind]()
 

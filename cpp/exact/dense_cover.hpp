@@ -4,6 +4,7 @@
 
 #include "base/bit_set.hpp"
 #include "base/types.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 
@@ -39,8 +40,9 @@ class DenseCover {
     // saves.
     if (count < kLeastReasonedSize || 2 * cliques_.size() > count) return left;
     const Set candidates = left;
+    const std::int64_t end = work + tuning::levels::kMostReasoning;
     candidates.for_each([&](int v) {
-      if (absorb(v)) left.drop(v);
+      if (work < end && absorb(v)) left.drop(v);
     });
     return left;
   }

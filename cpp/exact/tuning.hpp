@@ -22,6 +22,8 @@ inline const auto& kBranchesForReordering = tunable<std::int64_t>(
     "levels.branches_for_reordering", 4, 2, 16, "if it has this many branches");
 inline const auto& kLeastReorderedSize =
     tunable<std::int64_t>("levels.least_reordered_size", 40, 16, 128, "and this many vertices");
+inline const auto& kMostReasoning = tunable<std::int64_t>(
+    "levels.most_reasoning", 1 << 22, 1 << 8, 1 << 26, "work at one node, which cannot pause");
 }  // namespace levels
 
 // Branching on orbits.

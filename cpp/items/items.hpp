@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstring>
+
 #include "comm/ask.hpp"
 
 // Items are vertices whose edges are not listed, but follow from what the items are.
@@ -78,7 +80,17 @@ Buffer<LocalId> those_with(std::size_t count, Test test) {
 }
 
 inline Buffer<LocalId> those_in(const Mask& mask) {
-  return those_with(mask.size(), [&](LocalId v) { return mask[v] != 0; });
+  Buffer<LocalId> members(1 + mask.size() - std::count(mask.begin(), mask.end(), 0));
+  LocalId* next = members.data();
+  for (std::size_t v = 0; next != &members.back(); ++v) {
+    // Most of a sparse mask is skipped a word at a time.
+    while (v % 8 == 0 && v + 8 < mask.size() && std::memcmp(&mask[v], "\0\0\0\0\0\0\0", 8) == 0)
+      v += 8;
+    *next = static_cast<LocalId>(v);
+    next += mask[v] != 0 ? 1 : 0;
+  }
+  members.pop_back();
+  return members;
 }
 
 inline Buffer<LocalId> all_below(std::size_t count) {

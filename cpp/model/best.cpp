@@ -23,10 +23,10 @@ bool repair(Run& run, const Task& task, const Mask& earlier, const std::optional
   const LocalId size = task.size();
   const auto is_open = [&](LocalId v) { return task.root[v] == Side::kOpen; };
   run.monitor.enter(Phase::kSearch);
-  const Mask kept = where(
-      size, [&](LocalId v) { return task.root[v] == Side::kIn || (earlier[v] && is_open(v)); });
+  const Mask kept = combined(combined(on_side(task.root, Side::kOpen), earlier, std::bit_and()),
+                             on_side(task.root, Side::kIn), std::bit_or());
   const Mask is_blocked = task.blocked_by(kept);
-  const Mask sound = where(size, [&](LocalId v) { return kept[v] && !is_blocked[v]; });
+  const Mask sound = combined(kept, is_blocked, std::greater());
   if (task.is_within_limits(sound))
     run.offer("repair", {sound, task.weight_of(sound, task.weights)});
   // Limits tie each vertex to all others.
@@ -34,10 +34,10 @@ bool repair(Run& run, const Task& task, const Mask& earlier, const std::optional
     return false;
 
   // In a conflict or free, no longer allowed, or with a weight that may ask for a change.
-  Mask seeds = where(size, [&](LocalId v) {
-    return (is_open(v) && kept[v] == is_blocked[v]) || (earlier[v] && !kept[v]) ||
-           (reweighed && (*reweighed)[v]);
-  });
+  Mask seeds = combined(combined(kept, is_blocked, std::equal_to()),
+                        on_side(task.root, Side::kOpen), std::bit_and());
+  seeds = combined(std::move(seeds), combined(earlier, kept, std::greater()), std::bit_or());
+  if (reweighed) seeds = combined(std::move(seeds), *reweighed, std::bit_or());
   const std::int64_t half = count_of(comm, on_side(task.root, Side::kOpen)) / 2;
   if (count_of(comm, seeds) > half) return false;
   if (!reweighed) {
@@ -56,11 +56,10 @@ bool repair(Run& run, const Task& task, const Mask& earlier, const std::optional
       run.set_budget(INFINITY);
       return false;
     }
-    if (count_of(comm, where(size, [&](LocalId v) { return region[v] && !last[v]; })) == 0) break;
+    if (count_of(comm, combined(region, last, std::greater())) == 0) break;
     const Mask before = run.best();
     break_ties(run, task, task.inside_of(region, before), time_for(run, kRepairShare), &earlier);
-    const Mask& after = run.best();
-    seeds = where(size, [&](LocalId v) { return after[v] != before[v]; });
+    seeds = combined(before, run.best(), std::bit_xor());
     last = region;
   }
   const Mask whole = task.filled(run, task.root, task.weights, run.best());

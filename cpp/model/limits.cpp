@@ -77,8 +77,7 @@ class LimitedSolver {
 
   // Offers what the limits allow of a set.
   void trim(const Sample& fixed, const Mask& chosen, const Rates& rates) {
-    const Mask offered =
-        where(task_.size(), [&](LocalId v) { return chosen[v] && !fixed.chosen[v]; });
+    const Mask offered = combined(chosen, fixed.chosen, std::greater());
     sample_of("prices", task_.with_best_of(fixed.chosen, offered, weights_, rates));
   }
 
@@ -205,8 +204,7 @@ class LimitedSolver {
     const Mask leaving = task_.least(open_with(true), count,
                                      [&](LocalId v) { return static_cast<double>(margin(v)); });
     for (const LocalId v : those_in(best)) doubtful[v] = leaving[v] || is_blocked[v];
-    choose_among(where(best.size(), [&](LocalId v) { return best[v] && !doubtful[v]; }), doubtful,
-                 priced.tariff, steps);
+    choose_among(combined(best, doubtful, std::greater()), doubtful, priced.tariff, steps);
   }
 
   // Fixes the vertices on whose other side the prices leave no set that beats the best.
@@ -240,10 +238,8 @@ class LimitedSolver {
     const Tariff& tariff = relaxed.priced.tariff;
     double steps = kFirstLabels;
     for (std::int64_t round = 0; round < rounds && !is_closed() && run_.goes_on(); ++round) {
-      const Mask is_blocked = task_.blocked_by(doubtful);
-      const Mask base = where(part.size(), [&](LocalId v) {
-        return relaxed.chosen[v] && !doubtful[v] && !is_blocked[v];
-      });
+      const Mask touched = combined(task_.blocked_by(doubtful), doubtful, std::bit_or());
+      const Mask base = combined(relaxed.chosen, touched, std::greater());
       choose_among(base, doubtful, tariff, steps);
       if (run_.weight() > kNoSet)
         improve(part, relaxed.priced, std::llround(std::sqrt(steps) / 2), steps);
@@ -299,7 +295,7 @@ class LimitedSolver {
         return signs(each) != signs(samples[0]);
       });
       const Mask& across = (other == samples.end() ? samples[0] : *other)->chosen;
-      doubtful = where(part.size(), [&](LocalId v) { return samples[0]->chosen[v] != across[v]; });
+      doubtful = combined(samples[0]->chosen, across, std::bit_xor());
       is_loose = Wide{2} * relaxed.priced.bound(relaxed.profit) < Wide{relaxed.bound()} + to_beat();
       const bool is_quick = !is_root_ || is_loose || method != Method::kAuto;
       is_closed = close(part, relaxed, doubtful, is_quick ? kRounds / 2 : kRounds);
@@ -347,8 +343,7 @@ class LimitedSolver {
 
 void search_within_limits(Run& run, const Task& task, const Part& part, Weights weights,
                           const Mask* start) {
-  run.statistics.kernel.vertices = task.rivalry.distribution.total();
-  run.monitor.set_vertices_left(run.statistics.kernel.vertices);
+  describe_whole(run, task);
   LimitedSolver(run, task, part, weights).solve(start);
 }
 

@@ -26,6 +26,7 @@ Outcome solve(Communicator& comm, const Model& model, const Options& options, co
   if (!model.rivalry.is_sparse) run.most_work_per_attempt = budget_of_steps(run, task);
   run.to_caller = [&](Mask set) { return task.flipped(std::move(set)); };
 
+  if (wants_several || request.near) describe_whole(run, task);
   Outcome outcome;
   bool is_optimal = false;
   if (wants_several) {

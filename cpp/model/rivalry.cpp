@@ -16,9 +16,21 @@ class ListedEdges : public Rivalry {
   explicit ListedEdges(const Csr& rows, bool are_rivals = true)
       : Rivalry(rows.distribution, load_of(rows), are_rivals, are_rivals), rows_(rows) {}
 
-  Mask blocked_by(Communicator& comm, const Mask& chosen, bool /*stops*/) const override {
-    const Buffer<std::uint32_t> counts = count_chosen_neighbours(comm, rows_, chosen);
-    return where(counts.size(), [&](LocalId v) { return counts[v] > 0; });
+  Mask blocked_by(Communicator& comm, const Mask& chosen, bool stops) const override {
+    // A single check does not repay translating the rows.
+    if (stops) {
+      const Buffer<std::uint32_t> counts = count_chosen_neighbours(comm, rows_, chosen);
+      return where(counts.size(), [&](LocalId v) { return counts[v] > 0; });
+    }
+    const LocalGraph& graph = local(comm);
+    Mask is_blocked(graph.size(), 0);
+    for (const LocalId v : those_in(chosen)) {
+      for (const LocalId u : graph.neighbours(v)) is_blocked[u] = 1;
+    }
+    graph.report_ghosts(comm, is_blocked,
+                        [](std::uint8_t& own, std::uint8_t told) { own |= told; });
+    is_blocked.resize(graph.locals());
+    return is_blocked;
   }
 
   Buffer<Weight> sums(Communicator& comm, Buffer<Weight> values) const override {

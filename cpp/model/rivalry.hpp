@@ -68,8 +68,16 @@ auto with_weights(Communicator& comm, const Csr& rows, Weights weights, Options 
 template <class Test>
 Mask where(std::size_t count, Test test) {
   Mask mask(count);
-  for (LocalId v = 0; v < count; ++v) mask[v] = test(v) ? 1 : 0;
+  // Otherwise each byte that is written might have changed what the test reads.
+  std::uint8_t* __restrict const marks = mask.data();
+  for (std::size_t v = 0; v < count; ++v) marks[v] = test(static_cast<LocalId>(v)) ? 1 : 0;
   return mask;
+}
+
+template <class Combine>
+Mask combined(Mask first, const Mask& second, Combine combine) {
+  std::transform(first.begin(), first.end(), second.begin(), first.begin(), combine);
+  return first;
 }
 
 // Collective.

@@ -24,7 +24,7 @@ class Ranking {
         request_(request),
         objective_(objective_of(task, task.root)),
         weights_(request.threshold ? Buffer<Weight>(task.weights.begin(), task.weights.end())
-                                   : weights_of(task, objective_)) {}
+                                   : weights_of(task.root, objective_)) {}
 
   void search() {
     run_.monitor.enter(Phase::kExact);
@@ -40,9 +40,11 @@ class Ranking {
       return request_.threshold && (weight > bar() || bound <= bar());
     };
     const bool is_one = request_.count == 1;
+    const double before = run_.spent();
     is_first_optimal_ = find_best(run_, task_, request_, is_one ? 1 : kFirstShare, is_enough);
     run_.monitor.enter(Phase::kExact);
     run_.set_budget(budget_of_steps(run_, task_));
+    solved_ = run_.spent() - before;
     Branch whole = branching_.take();
     if (request_.threshold || !task_.model.priority || run_.bound() == kNoSet)
       whole.bound = run_.bound();
@@ -244,6 +246,7 @@ class Ranking {
       const Solution found = solve(part, &first_, kPartShare / static_cast<double>(request_.count));
       if (found.weight == kNoSet) continue;
       note(made_maximal(found.chosen));
+      list_sets();
       for (const LocalId v : those_in(found.chosen)) is_untried[v] = 0;
     }
   }

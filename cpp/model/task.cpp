@@ -129,8 +129,8 @@ Mask Task::around(Mask seeds) const {
   Mask edge = seeds;
   for (int hop = 0; hop < tuning::near::kHops; ++hop) {
     edge = blocked_by(edge);
-    for (LocalId v = 0; v < size(); ++v) {
-      edge[v] = edge[v] && !seeds[v] && root[v] == Side::kOpen;
+    for (const LocalId v : those_in(edge)) {
+      edge[v] = !seeds[v] && root[v] == Side::kOpen;
       seeds[v] |= edge[v];
     }
   }
@@ -139,13 +139,14 @@ Mask Task::around(Mask seeds) const {
 
 Part Task::inside_of(const Mask& region, const Mask& chosen) const {
   // Only the chosen vertices at its border can shut out one within it.
-  const Mask touches = blocked_by(region);
-  const Mask is_blocked =
-      blocked_by(where(size(), [&](LocalId v) { return touches[v] && chosen[v] && !region[v]; }));
-  Part part = root;
-  for (LocalId v = 0; v < size(); ++v) {
-    if (part[v] == Side::kOpen && (!region[v] || is_blocked[v]))
-      part[v] = chosen[v] ? Side::kIn : Side::kOut;
+  Mask border = blocked_by(region);
+  for (const LocalId v : those_in(border)) border[v] = chosen[v] && !region[v];
+  const Mask is_blocked = blocked_by(border);
+  Part part(size());
+  std::transform(chosen.begin(), chosen.end(), part.begin(),
+                 [](bool is_in) { return is_in ? Side::kIn : Side::kOut; });
+  for (const LocalId v : those_in(region)) {
+    if (root[v] == Side::kOpen && !is_blocked[v]) part[v] = Side::kOpen;
   }
   return part;
 }
@@ -205,21 +206,18 @@ Mask Task::with_best_of(Mask base, const Mask& offered, Weights under, const Rat
 
 Solution Task::solve_plainly(Run& run, const Part& part, Weights under, const Mask* start,
                              Effort effort) const {
-  Weight fixed = 0;
-  bool must_change = false;
-  for (LocalId v = 0; v < size(); ++v) {
-    fixed += part[v] == Side::kIn ? under[v] : 0;
-    must_change |= part[v] != Side::kOpen && under[v] >= 0;
-  }
-  fixed = comm.sum(fixed);
+  const Mask inside = on_side(part, Side::kIn);
+  const Weight fixed = weight_of(inside, under);
+  const bool must_change =
+      !std::equal(part.begin(), part.end(), under.begin(),
+                  [](Side side, Weight weight) { return side == Side::kOpen || weight < 0; });
   Buffer<Weight> changed(must_change ? size() : 0);
-  for (LocalId v = 0; v < changed.size(); ++v) changed[v] = part[v] == Side::kOpen ? under[v] : -1;
+  std::transform(under.begin(), under.begin() + changed.size(), part.begin(), changed.begin(),
+                 [](Weight weight, Side side) { return side == Side::kOpen ? weight : -1; });
   const auto open_part = [&](const Mask& set) {
-    return where(size(), [&](LocalId v) { return set[v] && part[v] == Side::kOpen; });
+    return combined(set, on_side(part, Side::kOpen), std::bit_and());
   };
-  const auto whole = [&](const Mask& set) {
-    return where(size(), [&](LocalId v) { return set[v] || part[v] == Side::kIn; });
-  };
+  const auto whole = [&](const Mask& set) { return combined(set, inside, std::bit_or()); };
   Hints own;
   if (start != nullptr) own.initial = open_part(*start);
   if (effort.is_whole && hints.optimum) own.optimum = open_part(flipped(*hints.optimum));
@@ -265,12 +263,11 @@ Solution Task::solve(Run& run, const Part& part, Weights under, const Mask* star
 Mask Task::filled(Run& run, const Part& part, Weights under, Mask chosen) const {
   while (true) {
     const Usage excess = excess_of(chosen);
-    Mask is_free = where(size(), [&](LocalId v) {
-      return part[v] == Side::kOpen && !chosen[v] && under[v] >= 0 && is_welcome(v) &&
-             fits(excess + usage_of(v));
-    });
-    if (count_of(comm, is_free) == 0) return chosen;
-    for (const LocalId v : those_in(blocked_by(chosen))) is_free[v] = 0;
+    if (excess[0] == 0 && (is_size_exact || (model.max_size && !model.wants_cover))) return chosen;
+    Mask is_free = combined(on_side(part, Side::kOpen),
+                            combined(chosen, blocked_by(chosen), std::bit_or()), std::greater());
+    for (const LocalId v : those_in(is_free))
+      is_free[v] = under[v] >= 0 && is_welcome(v) && fits(excess + usage_of(v));
     if (count_of(comm, is_free) == 0) return chosen;
     Part rest(size());
     for (LocalId v = 0; v < size(); ++v)
@@ -299,6 +296,14 @@ Mask Excerpt::with(Mask mask, Span<const LocalId> members) const {
       mask[own_[i - first_]] = 1;
   }
   return mask;
+}
+
+void describe_whole(Run& run, const Task& task) {
+  const GlobalId vertices = task.rivalry.distribution.total();
+  const bool has_rows = task.rivalry.is_sparse || !task.rivalry.is_local;
+  run.statistics.kernel = {vertices,
+                           has_rows ? (task.comm.sum(task.rivalry.load) - vertices) / 2 : 0};
+  run.monitor.set_vertices_left(vertices);
 }
 
 double budget_of_steps(const Run& run, const Task& task) {

@@ -12,7 +12,9 @@ enum class Side : std::uint8_t { kOut, kOpen, kIn };
 using Part = Buffer<Side>;
 
 inline Mask on_side(const Part& part, Side side) {
-  return where(part.size(), [&](LocalId v) { return part[v] == side; });
+  Mask mask(part.size());
+  std::transform(part.begin(), part.end(), mask.begin(), [side](Side own) { return own == side; });
+  return mask;
 }
 
 // A model as the searches see it. There is no cover here: masks are sets, and hold the vertices
@@ -38,7 +40,7 @@ class Task {
   template <class ValueOf>
   [[nodiscard]] Weight total(const Mask& chosen, ValueOf value_of) const {
     Weight sum = 0;
-    for (LocalId v = 0; v < size(); ++v) sum += chosen[v] ? value_of(v) : 0;
+    for (LocalId v = 0; v < size(); ++v) sum += chosen[v] * value_of(v);
     return comm.sum(sum);
   }
   [[nodiscard]] Weight weight_of(const Mask& chosen, Weights under) const {
@@ -115,6 +117,9 @@ class Excerpt {
   GlobalId first_;
   std::unique_ptr<WholeGraph> whole_;
 };
+
+// Collective. For a run that reduces nothing, the whole problem is the kernel.
+void describe_whole(Run& run, const Task& task);
 
 // The work of a run of many solves that has no time limit.
 double budget_of_steps(const Run& run, const Task& task);

@@ -89,9 +89,9 @@ Objective objective_of(const Task& task, const Part& part, const Mask* earlier) 
   };
 }
 
-Buffer<Weight> weights_of(const Task& task, const Objective& objective) {
-  Buffer<Weight> weights(task.size());
-  for (LocalId v = 0; v < task.size(); ++v) weights[v] = objective(v).second;
+Buffer<Weight> weights_of(const Part& part, const Objective& objective) {
+  Buffer<Weight> weights(part.size(), 0);
+  for (const LocalId v : those_in(on_side(part, Side::kOpen))) weights[v] = objective(v).second;
   return weights;
 }
 
@@ -121,7 +121,7 @@ bool offer_unless_worse(Run& run, const Task& task, std::string_view method, Mas
 bool break_ties(Run& run, const Task& task, const Part& part, double work, const Mask* earlier) {
   run.monitor.enter(Phase::kSearch);
   const Objective objective = objective_of(task, part, earlier);
-  const Buffer<Weight> weights = weights_of(task, objective);
+  const Buffer<Weight> weights = weights_of(part, objective);
   Solution found = task.solve(run, part, span_of(weights), &run.best(), {work});
   if (task.has_limits) found.chosen = task.filled(run, part, task.weights, std::move(found.chosen));
   const bool is_best = found.upper_bound == task.weight_of(found.chosen, span_of(weights));

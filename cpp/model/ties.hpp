@@ -13,7 +13,7 @@ using Objective = std::function<std::pair<Weight, Weight>(LocalId)>;
 Objective objective_of(const Task& task, const Part& part, const Mask* earlier = nullptr);
 
 // The upper figures, which a search goes by.
-Buffer<Weight> weights_of(const Task& task, const Objective& objective);
+Buffer<Weight> weights_of(const Part& part, const Objective& objective);
 
 // Collective, as are the rest. Offers a set within the limits, unless the run's best is heavier, or
 // as heavy with more priority, or as good and nearer to the earlier set. Returns whether it did.

@@ -340,7 +340,7 @@ Solution Run::finish() {
   solution.weight = weight_;
   if (weight_ > kNoSet) solution.chosen = to_caller(std::move(held_.chosen));
   if (searches() || bound_ == weight_) solution.upper_bound = bound_;
-  if (solution.upper_bound)
+  if (solution.upper_bound > kNoSet)
     note({slowest(comm, monitor.seconds()), prover_, bound(), /*is_bound=*/true});
   solution.statistics = figures();
   return solution;

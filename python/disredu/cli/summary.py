@@ -129,7 +129,8 @@ def describe_run(report: Report, written: list[str]) -> str:
     rows |= {f"best {each['rank']}": _ranked(each) for each in report.get("solutions", ())}
     if "exhausted" in report:
         others = "no other exists, proved" if report["exhausted"] else "others may exist"
-        rows["above"] = f"{len(report['solutions'])} heavier than {report['threshold']}; {others}"
+        side = "lighter" if report["problem"] == "vertex_cover" else "heavier"
+        rows["above"] = f"{len(report['solutions'])} {side} than {report['threshold']}; {others}"
     rows |= _certified(report)
     rows["time"] = ", ".join(f"{name} {taken:.3f} s" for name, taken in seconds.items())
     rows["memory"] = f"{report['peak_memory_bytes'] / 2**20:,.0f} MiB at the peak"
