@@ -89,8 +89,8 @@ Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffe
   const Buffer<Weight>& own = sifting.weights;
   if (hints.optimum) run.begin_audit(own, conflicts.to_own(comm, *hints.optimum));
   const bool has_zero = comm.any(std::count(own.begin(), own.end(), 0) > 0);
-  run.to_caller = [&](Mask chosen) {
-    return conflicts.to_given(comm, has_zero ? sifting.completed(std::move(chosen), 0) : chosen);
+  run.to_caller = [&](const Mask& chosen) {
+    return conflicts.to_given(comm, has_zero ? sifting.completed(chosen, 0) : chosen);
   };
   run.tighten("total_weight", total_weight(comm, own, weighing_at_least(own, 1)));
   run.monitor.set_vertices_left(conflicts.given().total());

@@ -88,9 +88,8 @@ class Task:
             self._forced_weight = total(graph._ranks, graph.weights, inside)
         self._whole_weight: Number = total(graph._ranks, graph.weights) if self.is_cover else 0
         # Then the core's check of the rows is all that an answer needs.
-        self.is_plain = problem == "independent_set" and (
-            inside is outside is limits is priority is graph._unlisted is None
-        )
+        has_wishes = limits or priority or inside is not None or outside is not None
+        self.is_plain = problem == "independent_set" and not (has_wishes or graph._unlisted)
         # Such limits may call for a vertex of negative weight.
         self.is_signed = limits is not None and (limits.is_exact or self.is_cover)
         if self.is_signed:

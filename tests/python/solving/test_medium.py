@@ -21,12 +21,12 @@ FEATURES = ["plain", "cover", "forced", "plain", "max_size", "budget", "priority
 
 
 def symmetric(random):
-    """Copies of a circulant graph, of which each vertex looks like all others."""
-    size, copies = random.randint(38, 50), 4
+    """Copies of a graph in which each vertex looks like all others, and the mask of a best set."""
+    size, copies = random.randint(38, 42), 4
     steps = random.sample(range(1, size // 2), 4)
     ring = [(v, (v + step) % size) for v in range(size) for step in steps]
-    edges = [np.add(ring, size * copy) for copy in range(copies)]
-    return Problem(edges, np.ones(size * copies, int))
+    whole = Problem([np.add(ring, size * each) for each in range(copies)], [1] * size * copies)
+    return whole, np.tile(Problem(ring, [1] * size).best_mask(), copies)
 
 
 def blocks(random):
@@ -85,18 +85,20 @@ def pose(problem, feature, random):
 
 def test_every_method_agrees_with_highs(comm, listing):
     ran, orbits, proofs = Counter(), 0, 0
-    trials = seeds(comm, 2 * len(core.solve.METHOD_NAMES))
+    trials = seeds(comm, 4 * len(core.solve.METHOD_NAMES))
     for seed, method in zip(trials, itertools.cycle(core.solve.METHOD_NAMES)):
         print("seed", seed)
         random = Random(seed)
         is_symmetric = method == "branch_and_bound"
-        problem = symmetric(random) if is_symmetric else random.choice(FAMILIES)(random)
-        if method in ("tabu", "penalties", "tight_cover"):
-            problem = Problem(blocks(random).edges, np.ones(225, int))
-        feature = "plain" if is_symmetric else random.choice(FEATURES)
-        arguments, best = pose(problem, feature, random)
+        if is_symmetric:
+            feature, arguments, (problem, best) = "plain", {}, symmetric(random)
+        else:
+            feature, problem = random.choice(FEATURES), random.choice(FAMILIES)(random)
+            if method in ("tabu", "penalties", "tight_cover"):
+                problem = Problem(blocks(random).edges, np.ones(225, int))
+            arguments, best = pose(problem, feature, random)
         core.solve.tune(
-            drawn_tuning(random)
+            drawn_tuning(Random(-seed))
             | {"symmetries.trial_per_cell": 0, "budget.of_steps": 2**24}
             | {"quick_proofs.most_quick_vertices": 16, "kernel.budget_before_rules": 256}
         )

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import disredu
+from disredu.solving import options
 from disredu.solving.studies import simulate
 from problems import Problem
 
@@ -99,6 +100,16 @@ def test_automatic_threads_follow_the_cores_and_the_graph(comm):
             assert threads(small, time_limit=0) == most
     finally:
         os.sched_setaffinity(0, cores)
+
+
+@pytest.mark.ranks(1)
+def test_automatic_threads_keep_to_a_cpu_quota(comm, monkeypatch):
+    monkeypatch.setattr(options, "core_quota", lambda: 1)
+    options.core_options.cache_clear()
+    graph = disredu.generate("gnm;N=9;M=12", comm=comm)
+    threads = disredu.solve(graph, threads="auto", time_limit=0).report["threads"]
+    options.core_options.cache_clear()
+    assert threads == 1
 
 
 @pytest.mark.ranks(2)

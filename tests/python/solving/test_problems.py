@@ -140,6 +140,7 @@ def test_new_weights_share_the_edges_and_leave_the_old_graph(comm):
     assert comm.bcast(disredu.solve(heavier).vertices()) == ["Basel", "Sion"]
     assert disredu.solve(graph).weight == 2
     assert heavier._csr is graph._csr
+    assert disredu.solve(graph, [1, 5.5, 1, 1], time_limit=10_000).weight == 6.5
     with pytest.raises(InputError, match="5 weights for 4 vertices"):
         graph.with_weights([1, 2, 3, 4, 5])
 
