@@ -52,6 +52,12 @@ class Ranking {
     first_ = run_.best();
     if (is_first_optimal_ && !task_.model.bracket_weights && !request_.threshold)
       whole.bound = task_.weight_of(first_, span_of(weights_));
+    if (run_.monitor.deadline()) {
+      const double started = run_.monitor.seconds();
+      static_cast<void>(task_.blocked_by(first_));
+      seconds_per_turn_ = kPassesPerTurn * slowest(comm_, run_.monitor.seconds() - started);
+      run_.monitor.reserve(seconds_per_turn_);
+    }
     note(first_);
     suggest(first_);
     divide(whole, task_.root, first_, first_);
@@ -137,7 +143,8 @@ class Ranking {
                    std::move(answer));
     if (known_.size() > request_.count)
       dropped_ = std::max(dropped_, std::get<0>(known_.extract(known_.begin()).key()));
-    run_.monitor.reserve(kSecondsPerAnswer * static_cast<double>(known_.size()));
+    run_.monitor.reserve(seconds_per_turn_ +
+                         (kSecondsPerAnswer * static_cast<double>(known_.size())));
   }
 
   // Drops the vertices that are not welcome and that the limits can do without. Then fills up.
@@ -305,6 +312,8 @@ class Ranking {
   Branching<NoNote> branching_{task_, task_.root, /*dives=*/false};
   Mask first_;
   bool is_first_optimal_ = false;
+  // What a turn takes that cannot be cut short.
+  double seconds_per_turn_ = 0;
 
   // The best sets so far, the worst first.
   std::map<Key, Answer> known_;

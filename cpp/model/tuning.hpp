@@ -72,6 +72,9 @@ inline const auto& kListingPerSolving =
     tunable<double>("several.listing_per_solving", 8, 1, 32, "and for each unit of theirs");
 inline const auto& kSecondsPerAnswer = tunable<double>(
     "several.seconds_per_answer", 20e-6, 1e-6, 1e-4, "kept for the caller to take one over");
+inline const auto& kPassesPerTurn =
+    tunable<double>("several.passes_per_turn", 12, 4, 32,
+                    "over a set's rivals, whose time is kept for the last turn");
 }  // namespace several
 
 }  // namespace disredu::tuning

@@ -71,15 +71,17 @@ void sift(Sifting& sifting) {
 
 }  // namespace
 
+double budget_of_items(const Communicator& comm, const Conflicts& conflicts) {
+  return tuning::budget::kPerLoad * few_arcs(conflicts.given().total() / comm.size());
+}
+
 Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights,
                      const Options& options, const Hooks& hooks, const Hints& hints) {
   conflicts.require_given(comm, weights.size());
   if (options.threads != 1)
     return solve_items_on_threads(comm, conflicts, weights, options, hooks, hints);
   Run run(comm, options, hooks);
-  // As for the largest graph that would be listed.
-  run.set_budget(options.budget_or(tuning::budget::kPerLoad *
-                                   few_arcs(conflicts.given().total() / comm.size())));
+  run.set_budget(options.budget_or(budget_of_items(comm, conflicts)));
   run.most_work_per_attempt = std::max(
       run.left(),
       tuning::budget::kPatient +

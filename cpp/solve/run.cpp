@@ -193,7 +193,7 @@ void Run::with_grace(const std::function<void()>& quick) {
   using namespace tuning::finishing;
   const double limit = options.is_brief ? 0 : options.time_limit_seconds.value_or(0);
   const double reserved = monitor.reserved();
-  const double grace = (reserved / 2) + std::min(limit, kGraceSeconds + (kGraceShare * limit));
+  const double grace = (reserved / 2) + std::min(4 * limit, kGraceSeconds + (kGraceShare * limit));
   monitor.reserve(reserved - grace);
   quick();
   monitor.reserve(monitor.reserved() + grace);

@@ -23,6 +23,10 @@ class SetSifter {
         run_(sifting.run),
         comm_(sifting.comm),
         total_(run_.left()),
+        // Under a short limit, the first steps must still be those of a quick method.
+        planned_(run_.monitor.deadline() && !run_.options.is_brief
+                     ? std::max(total_, budget_of_items(comm_, sifting.conflicts))
+                     : total_),
         prices_(comm_, sifting.conflicts, sifting.live) {}
 
   void run() {
@@ -47,7 +51,7 @@ class SetSifter {
     for (int batch = 0; batch < kWarmBatches; ++batch) {
       prices_.advance(Prices::kStepsPerBatch, 1);
       run_.take_stock();
-      if (total_ - run_.left() > kWarmingShare * total_) break;
+      if (total_ - run_.left() > kWarmingShare * planned_) break;
     }
     promise_ = prices_.log_uses();
     add_noise(promise_, comm_, sifting_.next_seed(), kTieBreak);
@@ -102,7 +106,7 @@ class SetSifter {
       const double mean = static_cast<double>(run_.weight()) / static_cast<double>(size);
       const Buffer<double> beliefs =
           packing_beliefs(comm_, sets, select(sifting_.weights, span_of(likely)),
-                          kBeliefTemperature * mean, kBeliefShare * total_);
+                          kBeliefTemperature * mean, kBeliefShare * planned_);
       packing.assign(likely.size(), 0);
       extend_by(comm_, sets, beliefs, Mask(likely.size(), 1), packing);
     });
@@ -136,6 +140,7 @@ class SetSifter {
   Run& run_;
   Communicator& comm_;
   double total_;
+  double planned_;
   Prices prices_;
   Buffer<double> promise_;
 };

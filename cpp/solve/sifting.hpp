@@ -33,6 +33,9 @@ class Sifting {
   std::uint64_t seeds_ = 0;
 };
 
+// The default: as for the largest graph that would be listed.
+double budget_of_items(const Communicator& comm, const Conflicts& conflicts);
+
 // Each improves on a first set. For Method::kAuto it goes on while the run does, and lowers the
 // bound too. The quick methods take one step.
 void sift_sets(Sifting& sifting);
