@@ -51,14 +51,17 @@ bool repair(Run& run, const Task& task, const Mask& earlier, const std::optional
   }
   run.set_budget(budget_of_steps(run, task));
   for (Mask last(size, 0); run.has_effort_left();) {
-    const Mask region = task.around(seeds);
+    Mask region;
+    if (!run.attempt([&] { region = task.around(seeds); })) break;
     if (count_of(comm, region) > half) {
       run.set_budget(INFINITY);
       return false;
     }
     if (count_of(comm, combined(region, last, std::greater())) == 0) break;
     const Mask before = run.best();
-    break_ties(run, task, task.inside_of(region, before), time_for(run, kRepairShare), &earlier);
+    Part part;
+    if (!run.attempt([&] { part = task.inside_of(region, before); })) break;
+    break_ties(run, task, part, time_for(run, kRepairShare), &earlier);
     seeds = combined(before, run.best(), std::bit_xor());
     last = region;
   }

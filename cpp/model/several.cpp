@@ -225,6 +225,22 @@ class Ranking {
       branching_.split(branch, pivot, Side::kIn, /*keeps_all=*/true);
   }
 
+  // The first set with one more vertex, and open around that and some others.
+  [[nodiscard]] Part part_beside(const Mask& one, const Mask& others) const {
+    const Mask is_rival = task_.blocked_by(one);
+    Part part = task_.root;
+    if (task_.rivalry.is_sparse) {
+      part = task_.inside_of(combined(task_.around(one), others, std::bit_or()), first_);
+    } else {
+      // A few hops would pass over too many conflicts, so only what is set free is open.
+      for (const LocalId v : those_in(combined(first_, others, std::greater())))
+        part[v] = Side::kIn;
+    }
+    for (const LocalId v : those_in(is_rival)) part[v] = Side::kOut;
+    for (const LocalId v : those_in(one)) part[v] = Side::kIn;
+    return task_.rivalry.is_sparse ? part : task_.settled(std::move(part));
+  }
+
   // On a graph too large for the proof, these are good: each forces one more vertex into the first
   // set, and solves around it.
   void add_neighbouring_sets() {
@@ -244,12 +260,8 @@ class Ranking {
          tries / 2 < request_.count && goes_on() && count_of(comm_, is_untried) > 0; ++tries) {
       const Mask one = task_.very_least(
           is_untried, [&](LocalId v) { return static_cast<double>(losses[v] - weights_[v]); });
-      Mask region = task_.around(one);
-      for (const LocalId v : those_in(lightest)) region[v] = 1;
-      Part part = task_.inside_of(region, first_);
-      for (const LocalId v : those_in(task_.blocked_by(one))) part[v] = Side::kOut;
-      for (const LocalId v : those_in(one))
-        std::tie(part[v], is_untried[v]) = std::pair(Side::kIn, 0);
+      const Part part = part_beside(one, lightest);
+      for (const LocalId v : those_in(one)) is_untried[v] = 0;
       const Solution found = solve(part, &first_, kPartShare / static_cast<double>(request_.count));
       if (found.weight == kNoSet) continue;
       note(made_maximal(found.chosen));

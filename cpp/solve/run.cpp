@@ -203,6 +203,8 @@ Options Run::options_for(const Effort& effort, double now) const {
   Options own = options;
   own.method = effort.method.value_or(own.method);
   own.rules &= effort.rules;
+  // Within a search, a quick method must give what it gives by itself.
+  if (searches() && own.method != Method::kAuto) own.rules &= kPaperRules;
   own.methods = effort.methods.value_or(own.methods);
   own.seed = effort.seed.value_or(own.seed);
   own.is_brief = own.is_brief || !effort.is_whole;

@@ -94,7 +94,6 @@ class PlaceSifter {
     Effort effort = is_all ? Effort{run_.left()}
                            : local_search(run_.options, kSearchPerLoad * load, kPaperRules);
     effort.method = method;
-    if (method != run_.options.method) effort.rules = kPaperRules;
     sifting_.improve(among, arcs, effort);
     if (method != Method::kAuto) return;
     ++passes_;
