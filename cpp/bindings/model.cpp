@@ -93,8 +93,11 @@ py::tuple certify_model(CommHandle handle, const Posed& posed, const Asked& aske
   const Hooks hooks = to_hooks(callbacks, needs_of(callbacks));
   Certificate certificate = collective(handle, [&](Communicator& comm) {
     const Model model = to_model(posed);
-    const Buffer<Weight> weights = undecided_weights(comm, model);
-    return model.rivalry.certify(comm, span_of(weights), options, hooks, to_request(asked));
+    // Other weights cost a copy of the rows.
+    const bool is_forced = model.include || model.exclude;
+    const Buffer<Weight> weights = is_forced ? undecided_weights(comm, model) : Buffer<Weight>();
+    return model.rivalry.certify(comm, is_forced ? span_of(weights) : model.weights, options, hooks,
+                                 to_request(asked));
   });
   const py::bytes lines(lines_of(certificate));
   return py::make_tuple(lines, to_array(std::move(certificate.multipliers)),

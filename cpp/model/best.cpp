@@ -89,9 +89,7 @@ bool find_best(Run& run, const Task& task, const Request& request, double share,
   Effort effort = {time_for(run, share * own_share)};
   effort.is_whole = true;
   effort.is_enough = is_enough;
-  effort.adopt = [&](const Mask& set) {
-    run.offer("greedy", {set, task.weight_of(set, task.weights)});
-  };
+  effort.adopt = [&](const Mask& set, Weight weight) { run.offer("greedy", {set, weight}); };
   const Statistics first =
       task.solve(run, task.root, task.weights, start ? &*start : nullptr, effort).statistics;
   if (run.weight() == kNoSet) return false;

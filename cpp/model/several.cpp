@@ -58,7 +58,7 @@ class Ranking {
       seconds_per_turn_ = kPassesPerTurn * slowest(comm_, run_.monitor.seconds() - started);
       run_.monitor.reserve(seconds_per_turn_);
     }
-    note(first_);
+    note(task_.may_need_any_vertex ? made_maximal(first_) : first_);
     suggest(first_);
     divide(whole, task_.root, first_, first_);
     if (is_one && !request_.threshold) return;

@@ -46,8 +46,13 @@ Task::Task(Communicator& communicator, const Model& posed, const Hints& given_hi
   }
   const std::optional<Mask>& inside = model.wants_cover ? model.exclude : model.include;
   const std::optional<Mask>& outside = model.wants_cover ? model.include : model.exclude;
-  for (LocalId v = 0; v < size(); ++v)
-    root[v] = may_need_any_vertex || is_welcome(v) ? Side::kOpen : Side::kOut;
+  std::transform(weights.begin(), weights.end(), root.begin(),
+                 [any = may_need_any_vertex](Weight weight) {
+                   return any || weight >= 0 ? Side::kOpen : Side::kOut;
+                 });
+  for (LocalId v = 0; model.priority && !may_need_any_vertex && v < size(); ++v) {
+    if (!is_welcome(v)) root[v] = Side::kOut;
+  }
   for (const LocalId v : outside ? those_in(*outside) : Buffer<LocalId>()) root[v] = Side::kOut;
   if (inside) {
     const Mask is_blocked = rivalry.blocked_by(comm, *inside, /*stops_at_conflict=*/true);
@@ -206,25 +211,35 @@ Mask Task::with_best_of(Mask base, const Mask& offered, Weights under, const Rat
 
 Solution Task::solve_plainly(Run& run, const Part& part, Weights under, const Mask* start,
                              Effort effort) const {
-  const Mask inside = on_side(part, Side::kIn);
-  const Weight fixed = weight_of(inside, under);
-  const bool must_change =
-      !std::equal(part.begin(), part.end(), under.begin(),
-                  [](Side side, Weight weight) { return side == Side::kOpen || weight < 0; });
+  const bool is_all_open = std::count(part.begin(), part.end(), Side::kOpen) == size();
+  const Buffer<LocalId> inside =
+      is_all_open ? Buffer<LocalId>() : those_in(on_side(part, Side::kIn));
+  Weight fixed = 0;
+  for (const LocalId v : inside) fixed += under[v];
+  fixed = comm.sum(fixed);
+  const bool must_change = !is_all_open && !std::equal(part.begin(), part.end(), under.begin(),
+                                                       [](Side side, Weight weight) {
+                                                         return side == Side::kOpen || weight < 0;
+                                                       });
   Buffer<Weight> changed(must_change ? size() : 0);
   std::transform(under.begin(), under.begin() + changed.size(), part.begin(), changed.begin(),
                  [](Weight weight, Side side) { return side == Side::kOpen ? weight : -1; });
   const auto open_part = [&](const Mask& set) {
     return combined(set, on_side(part, Side::kOpen), std::bit_and());
   };
-  const auto whole = [&](const Mask& set) { return combined(set, inside, std::bit_or()); };
+  const auto whole = [&](Mask set) {
+    for (const LocalId v : inside) set[v] = 1;
+    return set;
+  };
   Hints own;
   if (start != nullptr) own.initial = open_part(*start);
   if (effort.is_whole && hints.optimum) own.optimum = open_part(flipped(*hints.optimum));
   if (effort.is_whole || effort.method.value_or(run.options.method) != Method::kGreedy)
     std::tie(own.blocks, own.groups) = std::tie(hints.blocks, hints.groups);
   if (effort.adopt)
-    effort.adopt = [&, adopt = effort.adopt](const Mask& set) { adopt(whole(set)); };
+    effort.adopt = [&, adopt = effort.adopt](const Mask& set, Weight weight) {
+      inside.empty() ? adopt(set, fixed + weight) : adopt(whole(set), fixed + weight);
+    };
   if (effort.is_enough) {
     effort.is_enough = [fixed, goal = effort.is_enough](Weight weight, Weight bound) {
       return goal(fixed + weight, fixed + bound);
@@ -237,7 +252,7 @@ Solution Task::solve_plainly(Run& run, const Part& part, Weights under, const Ma
                              std::move(own));
       });
   comm.count_work(tuning::steps::kWorkPerStep + size());
-  solution.chosen = whole(solution.chosen);
+  solution.chosen = whole(std::move(solution.chosen));
   solution.weight += fixed;
   if (solution.upper_bound) *solution.upper_bound += fixed;
   return solution;

@@ -198,7 +198,7 @@ class CliqueSolver {
     Effort effort;
     effort.is_whole = is_whole;
     if (!is_whole) effort.method = Method::kReduceAndPeel;
-    effort.adopt = [&](const Mask& clique) {
+    effort.adopt = [&](const Mask& clique, Weight /*weight*/) {
       run_.offer("greedy", maximal(pipeline_.lift(is_whole ? clique : part.lift(clique))));
     };
     const std::int64_t cut_edges = run_.statistics.cut_edges;

@@ -245,8 +245,8 @@ Hooks Run::hooks_for(const Effort& effort, double now) {
   }
   if (hooks.checkpoint) {
     own.checkpoint_interval_seconds = hooks.checkpoint_interval_seconds;
-    own.checkpoint = [this, &effort](const Mask& chosen, Weight /*weight*/) {
-      effort.adopt(chosen);
+    own.checkpoint = [this, &effort](const Mask& chosen, Weight weight) {
+      effort.adopt(chosen, weight);
       take_stock();
       save_if_due();
     };
@@ -283,7 +283,7 @@ Solution Run::step(const Effort& effort, const Solver& solver) {
   const double now = slowest(team, monitor.seconds());
   Solution solution = solver(team, options_for(effort, now), hooks_for(effort, now));
   count_in(effort, solution.statistics);
-  if (effort.adopt && solution.weight > kNoSet) effort.adopt(solution.chosen);
+  if (effort.adopt && solution.weight > kNoSet) effort.adopt(solution.chosen, solution.weight);
   if (effort.is_whole && solution.upper_bound) {
     const std::vector<LogEntry>& log = solution.statistics.log;
     const auto last = std::find_if(log.rbegin(), log.rend(), std::mem_fn(&LogEntry::is_bound));

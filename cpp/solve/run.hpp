@@ -41,7 +41,7 @@ struct Effort {
   bool is_whole = false;
   // Set if the step's weights are the run's. It offers one of the step's sets to the run. The
   // step's gains then reach the log, the checkpoints and the caller's goal while it lasts.
-  std::function<void(const Mask&)> adopt = nullptr;
+  std::function<void(const Mask&, Weight)> adopt = nullptr;
   // A goal of the step's own; see Hooks.
   std::function<bool(Weight weight, Weight bound)> is_enough = nullptr;
 };

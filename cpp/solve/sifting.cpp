@@ -33,7 +33,9 @@ void Sifting::improve(const Mask& among, double arcs, Effort effort) {
   std::optional<WorkingSet> listed;
   if (!run.attempt([&] { listed.emplace(run, conflicts, members, weights, arcs, next_seed()); }))
     return;
-  effort.adopt = [&](const Mask& part) { offer_part("working_set", part, members); };
+  effort.adopt = [&](const Mask& part, Weight /*weight*/) {
+    offer_part("working_set", part, members);
+  };
   const Weight bound = listed->improve(select(run.best(), span_of(members)), effort);
   if (holds_all_live(among)) run.tighten("working_set", bound);
 }

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "sift/greedy.hpp"
 #include "solve/tuning.hpp"
 
 namespace disredu {
@@ -37,8 +38,8 @@ Solution WorkingSet::solve_rows(const Csr& rows, Mask start, Effort effort) {
 std::pair<Mask, Weight> WorkingSet::solve_whole(const Mask& start, Effort effort) {
   Communicator& comm = run_.comm;
   if (effort.adopt) {
-    effort.adopt = [&, adopt = effort.adopt](const Mask& own) {
-      adopt(conflicts_.to_given(comm, own));
+    effort.adopt = [&, adopt = effort.adopt](const Mask& own, Weight weight) {
+      adopt(conflicts_.to_given(comm, own), weight);
     };
   }
   const Solution solution = solve_rows(*whole_, conflicts_.to_own(comm, start), effort);
@@ -101,7 +102,8 @@ std::pair<Mask, Weight> WorkingSet::solve_regions(const Mask& start, Effort effo
 
 Weight WorkingSet::improve(const Mask& start, const Effort& effort) {
   if (whole_) return solve_whole(start, effort).second;
-  effort.adopt(solve_regions(start, effort, true).first);
+  const Mask chosen = solve_regions(start, effort, true).first;
+  effort.adopt(chosen, total_weight(run_.comm, conflicts_.to_given(run_.comm, weights_), chosen));
   return kMaxWeightSum;
 }
 
