@@ -66,17 +66,20 @@ class Growth {
     for (sow(stride); reached < total_; ++round_) {
       schedule_reached();
       Tally all = {{static_cast<std::int64_t>(reached_.size()), arcs_reached_, arcs_followed_}};
+      // Before this round's edges, which in a random graph would be most of all.
+      if (is_early) {
+        const Tally now = comm_.reduce(all);
+        is_early = now.sum[0] <= total_ / kVerticesPerEarly;
+        const auto waiting = static_cast<double>(now.sum[1] - now.sum[2]);
+        if (!is_early && waiting > kLargestFrontier * static_cast<double>(1 + now.sum[2]))
+          return false;
+      }
       vectorised([&] { follow_edges(); });
       for (auto& [rank, visits] : comm_.exchange(sort_out_found(), &all)) {
         reached_.insert(reached_.end(), visits.data(),
                         keep_news(visits.data(), visits.data() + visits.size()));
       }
       const std::int64_t before = std::exchange(reached, all.sum[0]);
-      if (reached > total_ / kVerticesPerEarly && std::exchange(is_early, false) &&
-          static_cast<double>(all.sum[1] - all.sum[2]) >
-              kLargestFrontier * static_cast<double>(1 + all.sum[2])) {
-        return false;
-      }
       if (stride > 1 && round_ > 0 && reached - before <= total_ / kMostGrowthRounds)
         sow(stride /= 2);
     }
@@ -187,21 +190,22 @@ class Growth {
   // Keeps this rank's vertices, and returns the others for their owners.
   Parcels<Visit> sort_out_found() {
     Parcels<Visit> parcels;
-    Buffer<Visit> part(found_.size() + 1);
+    part_.clear();
+    part_.resize(found_.size() + 1);
     for (int rank = 0; rank < comm_.size(); ++rank) {
       const GlobalId* range = &rows_.distribution.starts[rank];
       const auto first = static_cast<LocalId>(range[0]);
       const auto count = static_cast<LocalId>(range[1] - range[0]);
       // Without a branch, since the owner is a coin toss.
-      auto end = part.begin();
+      auto end = part_.begin();
       for (const Visit& visit : found_) {
         *end = visit;
         end += visit.vertex - first < count ? 1 : 0;
       }
       if (rank == comm_.rank()) {
-        reached_.insert(reached_.end(), part.begin(), end);
+        reached_.insert(reached_.end(), part_.begin(), end);
       } else {
-        parcels.push_back({rank, {part.begin(), end}});
+        parcels.push_back({rank, {part_.begin(), end}});
       }
     }
     return parcels;
@@ -221,6 +225,7 @@ class Growth {
   std::array<Buffer<Waiting>, kLongestDelay> due_;
   std::size_t round_ = 0;
   Buffer<Visit> found_;
+  Buffer<Visit> part_;
   std::int64_t arcs_reached_ = 0;
   std::int64_t arcs_followed_ = 0;
 };

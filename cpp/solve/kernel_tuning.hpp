@@ -42,6 +42,9 @@ inline const auto& kLargestWindowShare = tunable<double>(
 inline const auto& kLargestShareBeforeShortlist =
     tunable<double>("kernel.largest_share_before_shortlist", 0.75, 0.1, 1,
                     "or this, if no other rules need follow them");
+inline const auto& kLargestShortlistedDegree =
+    tunable<std::int64_t>("kernel.largest_shortlisted_degree", 48, 33, 256,
+                          "mean degree up to which crowding makes a shortlist");
 }  // namespace kernel
 
 // The set that a search starts from.

@@ -16,6 +16,13 @@ namespace {
 
 using namespace tuning::kernel;
 
+// A sparser graph is peeled quickly anyway. In a denser one, few vertices fit in a neighbourhood,
+// and those need not be the ones with most room.
+bool suits_crowding(const Remainder& graph) {
+  return graph.arcs > kLeastShortlistedDegree * graph.vertices &&
+         graph.arcs <= kLargestShortlistedDegree * graph.vertices;
+}
+
 // Collective.
 bool has_few_low_degrees(Communicator& comm, const Csr& rows) {
   std::int64_t count = 0;
@@ -37,8 +44,7 @@ Resistance resistance_of(Run& run, const LocalGraph& graph) {
     return BreadthFirst(comm, graph).odd_arcs_over_chance() == 0.0 ? Resistance::kNone
                                                                    : Resistance::kRandom;
   }
-  return all.arcs > kLeastShortlistedDegree * vertices &&
-                 share_left_of_sample(comm, graph, run.options) > kResistingShare
+  return suits_crowding(all) && share_left_of_sample(comm, graph, run.options) > kResistingShare
              ? Resistance::kClustered
              : Resistance::kNone;
 }
@@ -103,15 +109,15 @@ bool Kernelizer::sweep_first() {
   left_ = unreduced();
   const auto load = static_cast<double>(left_.load());
   const bool may_be_last =
-      may_shortlist() && !has_strong_rules(run_.options.rules) && has_high_degrees();
+      may_shortlist() && !has_strong_rules(run_.options.rules) && suits_crowding(left_);
   const bool has_windows = try_stage("reductions", [&](const LocalGraph& graph) {
     return reduce_in_windows(run_.comm, graph, run_.options, run_.monitor,
                              may_be_last ? kLargestShareBeforeShortlist : kLargestWindowShare);
   });
   left_ = unreduced();
   // What the windows' borders have held up is then not worth a second look at everything.
-  return !(has_windows && may_be_last && has_high_degrees() &&
-           static_cast<double>(left_.load()) > kResistingShare * load);
+  return !has_windows || !may_be_last || !suits_crowding(left_) ||
+         static_cast<double>(left_.load()) <= kResistingShare * load;
 }
 
 Remainder Kernelizer::unreduced() {
@@ -221,8 +227,8 @@ bool Kernelizer::may_shortlist() const {
          left_.load() > std::min(kLeastShortlistedLoad, options.regroup_limit.value_or(INT64_MAX));
 }
 
-bool Kernelizer::has_high_degrees() const {
-  return left_.arcs > kLeastShortlistedDegree * left_.vertices;
+bool Kernelizer::suits_shortlist() {
+  return may_shortlist() && (suits_crowding(left_) || is_random());
 }
 
 // Whether the rules would hardly shrink the graph, and a shortlist is to follow anyway.

@@ -49,7 +49,7 @@ class Kernelizer {
   std::vector<Form> forms() { return earlier_.with_kernel(pipeline_, size_); }
 
   // Whether peeling should start from a shortlist of the kernel's vertices.
-  bool suits_shortlist() { return may_shortlist() && (has_high_degrees() || is_random()); }
+  bool suits_shortlist();
   // As in partition/locality.hpp.
   bool is_random();
   [[nodiscard]] bool has_large_border() const { return regrouper_.has_large_border(left_); }
@@ -74,7 +74,6 @@ class Kernelizer {
   Remainder reduce_here(RuleSet rules, std::int64_t rounds);
   Remainder reduce_and_regroup(RuleSet rules);
   [[nodiscard]] bool may_shortlist() const;
-  [[nodiscard]] bool has_high_degrees() const;
   bool resists_rules();
   RuleSet rules_worth_their_time();
   Remainder reduce_in_stages();
