@@ -154,6 +154,8 @@ LocalId Reducer::take(VertexQueue& queue, std::uint16_t queue_flag, Wanted wante
 }
 
 void Reducer::examine_closely(LocalId v) {
+  // With the flag set for good, it is not queued again.
+  if (examines_once_) space_.graph.edit(v).set(flag::kCostlyQueue);
   const bool is_paid =
       space_.graph[v].degree > (strong_ ? kStrongExaminedDegree : kAlwaysExaminedDegree);
   if (is_paid && fruitless_credit_ < 0) return;

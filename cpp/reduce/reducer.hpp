@@ -34,6 +34,9 @@ class Reducer final : public Agent {
   // Whether a fair part of the time limit is gone, and a larger part than of the input's vertices.
   static bool lags(const Monitor& monitor, std::int64_t vertices_left, GlobalId input_vertices);
 
+  // The costly rules then get one try at each vertex, which does most of what they can.
+  void examine_once() { examines_once_ = true; }
+
   // From here on the caller also excludes vertices on a guess, so the rules count no more.
   void start_peeling(RuleSet rules);
 
@@ -70,6 +73,7 @@ class Reducer final : public Agent {
   std::int64_t live_at_round_;
   std::int64_t total_at_round_;
   GlobalId paced_vertices_ = 0;
+  bool examines_once_ = false;
 };
 
 }  // namespace disredu

@@ -28,6 +28,8 @@ class Windows {
 
   [[nodiscard]] bool is_over() const { return next_ == graph_.locals(); }
 
+  bool is_hasty = false;
+
   struct Outcome {
     // What the window had, and what is left of it.
     std::int64_t load;
@@ -43,6 +45,7 @@ class Windows {
     const Watcher nobody;
     Monitor monitor(std::nullopt, nobody);
     Reducer reducer(alone, window, settings_, monitor);
+    if (is_hasty) reducer.examine_once();
     Workspace& space = reducer.space();
     space.rules = settings_.rules & kPaperRules;
     space.counts_ghosts = true;
@@ -170,13 +173,15 @@ std::optional<double> share_left_of_sample(Communicator& comm, const LocalGraph&
 
 std::optional<Reduced> reduce_in_windows(Communicator& comm, const LocalGraph& graph,
                                          const ReduceSettings& settings, Monitor& monitor,
-                                         double largest_share) {
+                                         WindowShares shares) {
   if (comm.max(load_of(graph.rows())) < kLeastCount * kLoad) return std::nullopt;
   Windows windows(graph, settings);
   const Windows::Outcome own = windows.reduce_next();
   const Tally first = comm.reduce({{own.load, own.left}});
-  if (static_cast<double>(first.sum[1]) > largest_share * static_cast<double>(first.sum[0]))
-    return std::nullopt;
+  const double share = static_cast<double>(first.sum[1]) /
+                       static_cast<double>(std::max<std::int64_t>(first.sum[0], 1));
+  if (share > shares.largest) return std::nullopt;
+  windows.is_hasty = share > shares.largest_thorough;
   while (!windows.is_over() && !monitor.should_stop()) windows.reduce_next();
   return windows.finish(comm);
 }

@@ -112,7 +112,9 @@ bool Kernelizer::sweep_first() {
       may_shortlist() && !has_strong_rules(run_.options.rules) && suits_crowding(left_);
   const bool has_windows = try_stage("reductions", [&](const LocalGraph& graph) {
     return reduce_in_windows(run_.comm, graph, run_.options, run_.monitor,
-                             may_be_last ? kLargestShareBeforeShortlist : kLargestWindowShare);
+                             may_be_last
+                                 ? WindowShares{kLargestShareBeforeShortlist, kResistingShare}
+                                 : WindowShares{kLargestWindowShare, 1});
   });
   left_ = unreduced();
   // What the windows' borders have held up is then not worth a second look at everything.

@@ -164,7 +164,7 @@ TEST(Windows, ShrinkALongStripAndCountEveryVertex) {
     const Watcher nobody;
     Monitor monitor(std::nullopt, nobody);
     const std::optional<Reduced> reduced =
-        reduce_in_windows(comm, LocalGraph(comm, rows), {}, monitor, 0.5);
+        reduce_in_windows(comm, LocalGraph(comm, rows), {}, monitor, {0.5, 1});
     ASSERT_TRUE(reduced);
     const auto& removed = reduced->counts.rules.removed;
     const std::int64_t left = reduced->step.rows.vertices();
