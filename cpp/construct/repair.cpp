@@ -13,7 +13,7 @@ namespace {
 using namespace tuning::repairing;
 
 Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, const Mask& chosen,
-                                 std::uint64_t seed) {
+                                 std::optional<std::uint64_t> seed) {
   const Buffer<Weight>& weights = graph.rows().weights;
   Buffer<float> losses(graph.size(), 0);
   for (LocalId v = 0; v < graph.locals(); ++v) {
@@ -26,11 +26,11 @@ Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, co
   const double mean =
       static_cast<double>(comm.sum(std::accumulate(weights.begin(), weights.end(), Weight{0}))) /
       static_cast<double>(graph.rows().distribution.total());
-  Random random(mix(seed, comm.rank()));
+  Random random(mix(seed.value_or(0), comm.rank()));
   Buffer<LocalId> close(graph.locals() + 1);
   std::size_t count = 0;
   for (LocalId v = 0; v < graph.locals(); ++v) {
-    const double allowance = mean * kAllowance * 2 * random.unit();
+    const double allowance = mean * (seed ? kAllowance : kBorderAllowance) * 2 * random.unit();
     close[count] = v;
     count += losses[v] < (kLargestLoss * static_cast<double>(weights[v])) + allowance ? 1 : 0;
   }
@@ -81,7 +81,7 @@ Weight adopt_gains(Communicator& comm, const LocalGraph& graph, Mask& chosen, co
 }  // namespace
 
 Weight repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings,
-              Monitor& monitor, Mask& chosen, std::uint64_t seed) {
+              Monitor& monitor, Mask& chosen, std::optional<std::uint64_t> seed) {
   Shortlist close(comm, graph, settings, monitor);
   if (!close.narrow(
           [&](const LocalGraph& all) { return close_to_joining(comm, all, chosen, seed); }))

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "base/monitor.hpp"
 #include "construct/settings.hpp"
 #include "graph/local_graph.hpp"
@@ -8,8 +10,9 @@ namespace disredu {
 
 // Collective. Wins back what peeling lost. The set and the vertices that came close to joining it
 // form a far sparser graph, which is reduced and peeled again. The set stays independent, and never
-// gets lighter. Each seed draws other vertices. Returns the weight gained on all ranks.
+// gets lighter. With a seed it takes more vertices, and each seed draws others. Returns the weight
+// gained on all ranks.
 Weight repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings,
-              Monitor& monitor, Mask& chosen, std::uint64_t seed = 0);
+              Monitor& monitor, Mask& chosen, std::optional<std::uint64_t> seed = std::nullopt);
 
 }  // namespace disredu

@@ -99,6 +99,8 @@ inline const auto& kLargestLoss = tunable<double>(
     "it takes the vertices that would displace under this multiple of their weight");
 inline const auto& kAllowance = tunable<double>(
     "repairing.allowance", 1.2, 0.1, 2, "and a random amount more, of this many mean weights");
+inline const auto& kBorderAllowance = tunable<double>(
+    "repairing.border_allowance", 0.4, 0, 2, "the same where it only makes up for a border");
 }  // namespace repairing
 
 // Peeling on several ranks.
