@@ -2,6 +2,9 @@
 
 namespace disredu {
 
+// Tests turn this off, to reach the code for other processors.
+inline bool may_use_avx2 = true;
+
 // vectorised(body) returns body(), compiled with all that it calls for the widest instructions that
 // this processor has. The results are the same with either, since neither fuses multiplications.
 #ifdef __x86_64__
@@ -11,13 +14,19 @@ template <class Body>
   return body();
 }
 
+inline bool has_avx2() {
+  static const bool is_offered = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
+  return is_offered && may_use_avx2;
+}
+
 template <class Body>
 auto vectorised(Body body) {
-  static const bool is_offered = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
-  return is_offered ? with_avx2(body) : body();
+  return has_avx2() ? with_avx2(body) : body();
 }
 
 #else
+
+inline bool has_avx2() { return false; }
 
 template <class Body>
 auto vectorised(Body body) {

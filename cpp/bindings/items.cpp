@@ -24,6 +24,23 @@ std::shared_ptr<Conflicts> make(CommHandle handle, const Array<double>& places,
   });
 }
 
+std::shared_ptr<Conflicts> make_alike(CommHandle handle, int kind, double threshold,
+                                      const Array<std::int64_t>& starts,
+                                      const py::array_t<std::uint8_t, py::array::c_style>& bytes,
+                                      const Array<GlobalId>& labels,
+                                      const Array<std::int64_t>& offsets,
+                                      const Array<GlobalId>& elements) {
+  const void* borrowed = bytes.data();
+  return collective(handle, [&](Communicator& comm) {
+    Items items;
+    items.traits = {
+        static_cast<Traits::Kind>(kind),        threshold, to_buffer(starts), to_buffer(labels), {},
+        static_cast<const std::byte*>(borrowed)};
+    items.set_elements(view_of(offsets), view_of(elements));
+    return std::make_shared<Conflicts>(comm, std::move(items), 0);
+  });
+}
+
 py::tuple given_items(CommHandle handle, const Conflicts& conflicts) {
   Items items = collective(handle, [&](Communicator& comm) { return conflicts.given_items(comm); });
   Buffer<GlobalId> elements = select(items.element_ids, span_of(items.elements.items));
@@ -35,17 +52,25 @@ py::tuple given_items(CommHandle handle, const Conflicts& conflicts) {
 py::tuple survey(CommHandle handle, const Conflicts& conflicts) {
   return py::cast(collective(handle, [&](Communicator& comm) {
     const double arcs = estimate_arcs(comm, conflicts, Mask(conflicts.size(), 1));
-    return std::pair(
-        arcs, arcs <= few_arcs(conflicts.given().total()) && !are_intervals(comm, conflicts));
+    // An arc takes no more memory than four bytes of traits do.
+    const Traits& traits = conflicts.items().traits;
+    const auto words =
+        static_cast<double>(comm.sum(traits.exist() ? traits.offsets.back() / 4 : 0));
+    const double few = few_arcs(conflicts.given().total()) + (listing_scale * words);
+    return std::pair(arcs, arcs <= few && !are_intervals(comm, conflicts));
   }));
 }
 
-BuiltGraph rows(CommHandle handle, const Conflicts& conflicts, bool has_edges) {
+BuiltGraph rows(CommHandle handle, const Conflicts& conflicts, bool has_edges, int threads,
+                const py::object& progress) {
+  Comparing how = {threads};
+  if (!progress.is_none())
+    how.progress = [&](double share) { in_python([&] { progress(share); }); };
   return collective(handle, [&](Communicator& comm) {
     BuiltGraph built;
     const std::vector<GlobalId>& starts = conflicts.given().starts;
     const std::size_t count = starts[comm.rank() + 1] - starts[comm.rank()];
-    built.csr = has_edges ? list_given_rows(comm, conflicts)
+    built.csr = has_edges ? list_given_rows(comm, conflicts, how)
                           : Csr{conflicts.given(), Buffer<EdgeId>(count + 1, 0), NarrowIds(),
                                 Buffer<Weight>(count, 1)};
     return built;
@@ -67,6 +92,9 @@ void bind_items(py::module_& module) {
   using namespace disredu;
   const py::class_<Conflicts, std::shared_ptr<Conflicts>> conflicts(module, "Conflicts");
   module.def("make", bindings::make);
+  module.def("make_alike", bindings::make_alike, py::arg("comm"), py::arg("kind"),
+             py::arg("threshold"), py::arg("starts"), py::arg("bytes").noconvert(),
+             py::arg("labels"), py::arg("offsets"), py::arg("elements"), py::keep_alive<0, 5>());
   module.def("given_items", bindings::given_items);
   module.def("survey", bindings::survey);
   module.def("count_arcs", [](bindings::CommHandle handle, const Conflicts& counted) {

@@ -108,6 +108,9 @@ Route Conflicts::next_visit(Communicator& comm, const LocalId*& next, const Loca
       lists[rank].push_back(v);
       ++visits;
     };
+    for (int rank = 0; items().traits.exist() && rank < comm.size(); ++rank) {
+      if (rank != comm.rank()) send_to(rank);
+    }
     if (neighbours_.size() > 0)
       std::for_each(neighbours_[*next].begin(), neighbours_[*next].end(), send_to);
     for (const LocalId element : items().elements[*next])
@@ -144,14 +147,19 @@ Mask Conflicts::blocked_by(Communicator& comm, const Mask& chosen, bool stops_at
   Mask is_free(size(), 1);
   bool is_over = false;
   const auto strike = [&](const Items& strikers, const Buffer<LocalId>& which) {
-    Survivors survivors(comm, index_, is_free);
     // Ever finer samples go first. Of a crowd, a few then strike out nearly all.
+    Buffer<LocalId> order;
     for (std::size_t stride = kCoarsestStride; stride > 0; stride /= kStrideFactor) {
-      for (std::size_t i = 0; i < which.size() && !is_over; i += stride) {
-        if (stride < kCoarsestStride && i % (stride * kStrideFactor) == 0) continue;
-        for (const LocalId u : survivors.strike(strikers, which[i]))
-          is_over = is_over || (stops_at_conflict && chosen[u]);
+      for (std::size_t i = 0; i < which.size(); i += stride) {
+        if (stride == kCoarsestStride || i % (stride * kStrideFactor) != 0)
+          order.push_back(which[i]);
       }
+    }
+    Survivors survivors(comm, index_, is_free);
+    survivors.plan(span_of(order));
+    for (std::size_t i = 0; i < order.size() && !is_over; ++i) {
+      for (const LocalId u : survivors.strike(strikers, order[i]))
+        is_over = is_over || (stops_at_conflict && chosen[u]);
     }
   };
   const Buffer<LocalId> members = those_in(chosen);

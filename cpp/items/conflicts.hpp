@@ -9,9 +9,9 @@
 namespace disredu {
 
 // Items on many ranks, and the way to their conflicts. Those that have a place move to the rank
-// that holds their part of space; sets stay where they are. A rank's *own* items are those that it
-// holds then, and its *given* items those that it passed in. It keeps no communicator and never
-// changes. Every function that takes one is collective.
+// that holds their part of space; all others stay where they are. A rank's *own* items are those
+// that it holds then, and its *given* items those that it passed in. It keeps no communicator and
+// never changes. Every function that takes one is collective.
 class Conflicts {
  public:
   // The seed decides where the borders between ranks and within the tree run.
@@ -90,6 +90,7 @@ class Conflicts {
   void meet(Communicator& comm, Span<const LocalId> shown, const Buffer<T>& values,
             Visit visit) const {
     Rivals rivals(comm, index_);
+    rivals.plan(shown);
     for (const LocalId v : shown) visit(values[v], rivals.of(v));
     meet_abroad(comm, shown, values, visit);
   }

@@ -9,6 +9,21 @@ namespace {
 constexpr std::int64_t kWorkBetweenChecks = 1 << 18;
 constexpr std::int64_t kWorkPerQuestion = 16;
 constexpr double kWorkToIndexAnItem = 128;
+constexpr std::size_t kQuestionsToScreen = 32;
+// In fewer dimensions a tree is never much slower than a screen.
+constexpr int kLeastScreenedDimension = 8;
+
+// Compares what the tree does for some of the points with the least that a screen would.
+bool is_tree_slower(const KdTree& tree, const Items& items) {
+  constexpr std::int64_t kQuestions = 8;
+  Buffer<LocalId> found(items.size() + 1);
+  std::int64_t work = 0;
+  for (std::int64_t i = 0; i < kQuestions && items.size() > 0; ++i) {
+    const double* place = items.place(((2 * i) + 1) * items.size() / (2 * kQuestions));
+    tree.find(place, place, items.coordinates.data(), found.data(), work);
+  }
+  return work >= kQuestions * items.size() / 2;
+}
 
 }  // namespace
 
@@ -16,6 +31,13 @@ Index::Index(Items items, std::uint64_t seed) : items_(std::move(items)) {
   if (items_.shape.has_place()) {
     tree_ = KdTree(items_.shape, items_.coordinates, seed);
     items_ = items_.select(span_of(tree_.order()));
+  }
+  if (items_.traits.kind == Traits::Kind::kBits) {
+    screen_ = screen_of_bits(items_);
+  } else if (items_.traits.exist() ||
+             (items_.shape.kind == Shape::Kind::kPoints &&
+              items_.shape.dimension >= kLeastScreenedDimension && is_tree_slower(tree_, items_))) {
+    screen_ = screen_of_vectors(items_);
   }
   holders_ = grouped<LocalId>(items_.element_ids.size(), [&](auto add) {
     for (LocalId v = 0; v < items_.size(); ++v) {
@@ -58,12 +80,36 @@ Span<const LocalId> Rivals::near(const double* low, const double* high) {
   return {found_.data(), found_.data() + size};
 }
 
+std::size_t Rivals::find_on_screen(const Items& items, LocalId v) {
+  const LocalId* const planned = std::find(upcoming_.begin(), upcoming_.end(), v);
+  const bool is_planned = planned != upcoming_.end();
+  upcoming_.first = planned;
+  const LocalId* const asked = is_planned ? planned : &v;
+  if (!is_planned || screened_.empty() || planned >= screened_.end()) {
+    screened_ = {asked, asked + std::clamp<std::size_t>(upcoming_.size(), 1, kQuestionsToScreen)};
+    const Screen& screen = *index_.screen();
+    Buffer<Screen::Match> matches;
+    const std::int64_t work = screen.find(index_.items(), items, screened_, 0, matches);
+    matches_ = grouped<LocalId>(screened_.size(), [&](auto add) {
+      for (const auto& [question, position] : matches) add(question, screen.order()[position]);
+    });
+    count(work + static_cast<std::int64_t>(matches.size()));
+  }
+  const Span<const LocalId> own = matches_[asked - screened_.begin()];
+  if (!is_planned) screened_ = {};
+  std::copy(own.begin(), own.end(), found_.begin());
+  return own.size();
+}
+
 Span<const LocalId> Rivals::find(const Items& items, LocalId v,
                                  const Buffer<LocalId>* own_elements) {
   const Shape& shape = items.shape;
   const double* place = items.place(v);
   LocalId* const first = found_.data();
-  LocalId* last = first + (shape.has_place() ? near(place, place + shape.upper()).size() : 0);
+  LocalId* last = first + (index_.screen() != nullptr ? find_on_screen(items, v)
+                           : shape.has_place()        ? near(place, place + shape.upper()).size()
+                                                      : 0);
+  if (!shape.has_place()) std::for_each(first, last, [&](LocalId u) { is_found_[u] = 1; });
   if (shape.kind == Shape::Kind::kClouds) {
     last = std::remove_if(first, last,
                           [&](LocalId u) { return !shape.meet(place, index_.items().place(u)); });
@@ -105,9 +151,10 @@ void Survivors::shrink() {
     if (const LocalId v = rest_ ? members_[i] : i; is_live_[v]) kept.push_back(v);
   }
   expect(static_cast<std::int64_t>(kept.size()) == live_, "the count of live items is wrong");
+  const Span<const LocalId> upcoming = rivals_->upcoming_;
   const Index& rest = rest_.emplace(all_.items().select(span_of(kept)), 0);
   members_ = rest.items().shape.has_place() ? select(kept, span_of(rest.tree().order())) : kept;
-  rivals_.emplace(comm_, rest);
+  rivals_.emplace(comm_, rest).plan(upcoming);
   translated_for_ = nullptr;
   wasted_work_ = 0;
 }

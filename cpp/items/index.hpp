@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "items/kd_tree.hpp"
+#include "items/screen.hpp"
 
 namespace disredu {
 
@@ -14,12 +15,15 @@ class Index {
 
   [[nodiscard]] const Items& items() const { return items_; }
   [[nodiscard]] const KdTree& tree() const { return tree_; }
+  // Null unless the items have traits, or are points of which the tree tells too little.
+  [[nodiscard]] const Screen* screen() const { return screen_.get(); }
   // The items that have an element.
   [[nodiscard]] Span<const LocalId> holders(LocalId element) const { return holders_[element]; }
 
  private:
   Items items_;
   KdTree tree_;
+  std::shared_ptr<const Screen> screen_;
   Lists<LocalId> holders_;
 };
 
@@ -29,13 +33,22 @@ class Rivals {
   // The work is counted for `comm`, which is not used otherwise.
   Rivals(Communicator& comm, const Index& index);
 
+  // Says which items will be asked about, in this order, though some may be skipped. A screen is
+  // quicker with several at once. The list must last until the next plan.
+  void plan(Span<const LocalId> upcoming) {
+    upcoming_ = upcoming;
+    screened_ = {};
+  }
   // Those of one of the index's own items, which is no rival of itself.
   Span<const LocalId> of(LocalId v) { return find(index_.items(), v, nullptr); }
   // Calls visit(i, rivals) for each of some other items.
   template <class Visit>
   void of_each(const Items& others, Visit&& visit) {
     const Buffer<LocalId> own_elements = translated(others.element_ids);
-    for (LocalId v = 0; v < others.size(); ++v) visit(v, find(others, v, &own_elements));
+    const Buffer<LocalId> all = all_below(others.size());
+    plan(span_of(all));
+    for (const LocalId v : all) visit(v, find(others, v, &own_elements));
+    plan({});
   }
   // The items that something between these corners could meet.
   Span<const LocalId> near(const double* low, const double* high);
@@ -45,12 +58,17 @@ class Rivals {
 
   [[nodiscard]] Buffer<LocalId> translated(const Buffer<GlobalId>& element_ids) const;
   Span<const LocalId> find(const Items& items, LocalId v, const Buffer<LocalId>* own_elements);
+  std::size_t find_on_screen(const Items& items, LocalId v);
   void count(std::int64_t work);
 
   Communicator& comm_;
   const Index& index_;
   Buffer<LocalId> found_;
   Mask is_found_;
+  Span<const LocalId> upcoming_;
+  // The part of the plan that has been screened last, and its matches.
+  Span<const LocalId> screened_;
+  Lists<LocalId> matches_;
   std::int64_t unchecked_work_ = 0;
 };
 
@@ -61,6 +79,8 @@ class Survivors {
   // `is_live` must outlive it, and changes only through it.
   Survivors(Communicator& comm, const Index& index, Mask& is_live);
 
+  // See Rivals::plan().
+  void plan(Span<const LocalId> upcoming) { rivals_->plan(upcoming); }
   void remove(LocalId v) { live_ -= std::exchange(is_live_[v], 0); }
   // Removes the rivals of one of the index's own items, and returns those.
   Span<const LocalId> strike(LocalId v) { return strike(all_.items(), v); }

@@ -47,7 +47,8 @@ void Items::set_elements(Span<const std::int64_t> offsets, Span<const GlobalId> 
 }
 
 Items Items::select(Span<const LocalId> which) const {
-  Items selected = {shape, Buffer<double>(which.size() * shape.width()), {}, {}};
+  Items selected = {
+      shape, Buffer<double>(which.size() * shape.width()), {}, {}, traits.select(which)};
   selected.elements.offsets.reserve(which.size() + 1);
   for (std::size_t i = 0; i < which.size(); ++i) {
     check_interrupt_at(i);
@@ -64,7 +65,7 @@ Items Items::select(Span<const LocalId> which) const {
 
 bool Items::conflict(LocalId a, LocalId b) const {
   const Span<const LocalId> others = elements[b];
-  return shape.meet(place(a), place(b)) ||
+  return shape.meet(place(a), place(b)) || are_alike(traits, a, traits, b) ||
          std::any_of(elements[a].begin(), elements[a].end(), [&](LocalId element) {
            return std::binary_search(others.begin(), others.end(), element);
          });

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "comm/ask.hpp"
+#include "items/traits.hpp"
 
 // Items are vertices whose edges are not listed, but follow from what the items are.
 namespace disredu {
@@ -42,9 +43,10 @@ struct Shape {
   double limit = 0;
 };
 
-// Two items conflict if their places meet, or if they share an element. A set has only elements,
-// and the group of a point or a box is its one element.
+// Two items conflict if their places meet, if their traits are alike, or if they share an element.
+// A set has only elements, and the group of any other item is its one element.
 struct Items {
+  [[nodiscard]] bool are_sets() const { return !shape.has_place() && !traits.exist(); }
   [[nodiscard]] LocalId size() const { return static_cast<LocalId>(elements.size()); }
   [[nodiscard]] const double* place(LocalId v) const {
     return coordinates.data() + (v * shape.width());
@@ -60,6 +62,7 @@ struct Items {
   // Each list is sorted, and holds positions in `element_ids`, which is sorted too.
   Lists<LocalId> elements;
   Buffer<GlobalId> element_ids;
+  Traits traits = {};
 };
 
 template <class T>

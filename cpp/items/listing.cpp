@@ -88,6 +88,10 @@ Csr to_given_ranks(Communicator& comm, const Conflicts& conflicts, const Csr& ow
   return rows;
 }
 
+bool are_screened(Communicator& comm, const Conflicts& conflicts) {
+  return !comm.any(conflicts.index().screen() == nullptr);
+}
+
 }  // namespace
 
 double estimate_arcs(Communicator& comm, const Conflicts& conflicts, const Mask& among) {
@@ -115,10 +119,15 @@ Buffer<GlobalId> own_ids(Communicator& comm, const Conflicts& conflicts) {
 }
 
 Csr list_own_rows(Communicator& comm, const Conflicts& conflicts) {
-  return list_rows(comm, conflicts, own_ids(comm, conflicts), all_below(conflicts.size()));
+  const Buffer<GlobalId> ids = own_ids(comm, conflicts);
+  if (are_screened(comm, conflicts))
+    return list_all_pairs(comm, conflicts, ids, {comm.running_totals(conflicts.size())}, {});
+  return list_rows(comm, conflicts, ids, all_below(conflicts.size()));
 }
 
-Csr list_given_rows(Communicator& comm, const Conflicts& conflicts) {
+Csr list_given_rows(Communicator& comm, const Conflicts& conflicts, const Comparing& how) {
+  if (are_screened(comm, conflicts))
+    return list_all_pairs(comm, conflicts, conflicts.given_ids(comm), conflicts.given(), how);
   const bool has_moved = comm.size() > 1 && conflicts.items().shape.has_place();
   const Buffer<LocalId> all = all_below(conflicts.size());
   Csr rows = list_rows(comm, conflicts, conflicts.given_ids(comm),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "items/conflicts.hpp"
+#include "items/all_pairs.hpp"
 
 // From items to edges. All functions are collective, and count each edge at both its ends.
 namespace disredu {
@@ -24,7 +24,7 @@ Buffer<GlobalId> own_ids(Communicator& comm, const Conflicts& conflicts);
 Csr list_own_rows(Communicator& comm, const Conflicts& conflicts);
 
 // The graph whose rows are the given items, and sorted.
-Csr list_given_rows(Communicator& comm, const Conflicts& conflicts);
+Csr list_given_rows(Communicator& comm, const Conflicts& conflicts, const Comparing& how = {});
 
 // The names of the items that hold each of some elements, which all ranks that share one must list,
 // in increasing order. Each list comes to the element's first holder.

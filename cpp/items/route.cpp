@@ -28,6 +28,19 @@ Items Route::forward(Communicator& comm, const Items& items) const {
   Buffer<std::int64_t> offsets(sizes.size() + 1, 0);
   std::inclusive_scan(sizes.begin(), sizes.end(), offsets.begin() + 1, std::plus(), offsets[0]);
   arrived.set_elements(span_of(offsets), span_of(ids));
+  if (const Traits& traits = items.traits; traits.exist()) {
+    const auto lengths = send<std::int64_t>(comm, [&](LocalId v, Buffer<std::int64_t>& words) {
+      words.push_back(traits.offsets[v + 1] - traits.offsets[v]);
+    });
+    std::inclusive_scan(lengths.begin(), lengths.end(), offsets.begin() + 1);
+    arrived.traits = {
+        traits.kind, traits.threshold, std::move(offsets), forward(comm, traits.labels), {}};
+    arrived.traits.bytes = send<std::byte>(comm, [&](LocalId v, Buffer<std::byte>& bytes) {
+      const Span<const std::byte> row = traits.of<std::byte>(v);
+      bytes.resize(bytes.size() + row.size());
+      std::copy_backward(row.begin(), row.end(), bytes.data() + bytes.size());
+    });
+  }
   return arrived;
 }
 

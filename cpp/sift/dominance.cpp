@@ -1,5 +1,7 @@
 #include "sift/dominance.hpp"
 
+#include <string_view>
+
 #include "base/interrupt.hpp"
 #include "sift/tuning.hpp"
 
@@ -32,10 +34,31 @@ Span<const LocalId> around(const Index& index, Rivals& rivals, LocalId v) {
       [&](LocalId a, LocalId b) { return index.holders(a).size() < index.holders(b).size(); }));
 }
 
+// Of items with equal traits, one of the heaviest serves in place of those that have its elements.
+void drop_copies(const Items& items, Buffer<Weight>& weights) {
+  const Traits& traits = items.traits;
+  const auto key = [&](LocalId v) {
+    const Span<const char> row = traits.of<char>(v);
+    return std::pair(traits.labels[v], std::string_view(row.begin(), row.size()));
+  };
+  Buffer<LocalId> order = those_with(items.size(), [&](LocalId v) { return weights[v] > 0; });
+  std::stable_sort(order.begin(), order.end(), [&](LocalId a, LocalId b) {
+    return key(a) != key(b) ? key(a) < key(b) : weights[a] > weights[b];
+  });
+  for (std::size_t head = 0, i = 1; i < order.size(); ++i) {
+    if (key(order[i]) == key(order[head]) && lies_inside(items, order[head], order[i])) {
+      weights[order[i]] = 0;
+    } else {
+      head = i;
+    }
+  }
+}
+
 }  // namespace
 
 void drop_dominated(Communicator& comm, const Index& index, Buffer<Weight>& weights) {
   const Items& items = index.items();
+  if (items.traits.exist()) return drop_copies(items, weights);
   Rivals rivals(comm, index);
   std::int64_t credit = kFirstCredit;
   for (std::uint64_t step = 0; step < items.size() && credit > 0; ++step) {

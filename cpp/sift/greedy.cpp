@@ -42,7 +42,9 @@ void drop_outranked(Communicator& comm, const Conflicts& conflicts, const Buffer
     for (const LocalId v : own) is_at_risk[v] = 1;
     Survivors survivors(comm, conflicts.index(), is_at_risk);
     auto next = own.begin();
-    for (const LocalId i : falling(theirs, all_below(visitors.size()))) {
+    const Buffer<LocalId> order = falling(theirs, all_below(visitors.size()));
+    survivors.plan(span_of(order));
+    for (const LocalId i : order) {
       for (; next != own.end() && theirs[i] < claims[*next]; ++next) survivors.remove(*next);
       for (const LocalId u : survivors.strike(visitors, i)) has_lost[u] = 1;
     }
@@ -73,6 +75,7 @@ void extend_by(Communicator& comm, const Conflicts& conflicts, const Buffer<doub
   while (comm.any(!order.empty())) {
     Mask is_free = is_open;
     Survivors survivors(comm, conflicts.index(), is_free);
+    survivors.plan(span_of(order));
     Buffer<LocalId> picks;
     for (const LocalId v : order) {
       if (!is_free[v]) continue;
@@ -99,7 +102,7 @@ Mask greedy_choice(Communicator& comm, const Conflicts& conflicts, const Buffer<
   Weight best_weight = -1;
   Buffer<double> keys(weights.begin(), weights.end());
   // A set's weight over 1, over the root of its size, and over its size.
-  for (int orders = conflicts.items().shape.has_place() ? 1 : 3; orders > 0; --orders) {
+  for (int orders = conflicts.items().are_sets() ? 3 : 1; orders > 0; --orders) {
     Mask chosen(conflicts.size(), 0);
     extend_by(comm, conflicts, keys, weighing_at_least(weights, 1), chosen);
     if (const Weight weight = total_weight(comm, weights, chosen); weight > best_weight)

@@ -32,6 +32,14 @@ void add_best_of_all(Communicator& comm, const Buffer<double>& promise, double b
   for (const LocalId v : others) members[v] = promise[v] >= least ? 1 : 0;
 }
 
+void add_best(Buffer<LocalId>& others, const Buffer<double>& promise, double count, Mask& members) {
+  const auto last = others.begin() + static_cast<std::ptrdiff_t>(
+                                         std::min(count, static_cast<double>(others.size())));
+  std::nth_element(others.begin(), last, others.end(),
+                   [&](LocalId a, LocalId b) { return promise[a] > promise[b]; });
+  std::for_each(others.begin(), last, [&](LocalId u) { members[u] |= promise[u] > -INFINITY; });
+}
+
 void add_best_nearby(const Buffer<double>& promise, double breadth, Mask& members) {
   Buffer<LocalId> others;
   std::int64_t chosen = 0;
@@ -39,15 +47,22 @@ void add_best_nearby(const Buffer<double>& promise, double breadth, Mask& member
     chosen += members[v];
     if (!members[v] && promise[v] > -INFINITY) others.push_back(v);
     if (chosen < kChosenPerStretch && v + 1 < members.size()) continue;
-    const auto last = others.begin() + static_cast<std::ptrdiff_t>(std::min(
-                                           breadth * static_cast<double>(kChosenPerStretch),
-                                           static_cast<double>(others.size())));
-    std::nth_element(others.begin(), last, others.end(),
-                     [&](LocalId a, LocalId b) { return promise[a] > promise[b]; });
-    std::for_each(others.begin(), last, [&](LocalId u) { members[u] = 1; });
+    add_best(others, promise, breadth * static_cast<double>(kChosenPerStretch), members);
     others.clear();
     chosen = 0;
   }
+}
+
+// A crowd around one chosen item gets no more places than a few do.
+void add_best_rivals(Communicator& comm, const Conflicts& conflicts, const Buffer<double>& promise,
+                     double breadth, Mask& members) {
+  const Mask chosen = members;
+  const double places = std::ceil(breadth * static_cast<double>(kChosenPerStretch) / comm.size());
+  Buffer<LocalId> others;
+  conflicts.meet(comm, span_of(those_in(chosen)), chosen, [&](bool /*is_chosen*/, auto rivals) {
+    others.assign(rivals.begin(), rivals.end());
+    add_best(others, promise, places, members);
+  });
 }
 
 }  // namespace
@@ -77,6 +92,8 @@ Mask most_promising(Communicator& comm, const Conflicts& conflicts, const Buffer
   Mask members = chosen;
   if (conflicts.items().shape.has_place()) {
     add_best_nearby(promise, breadth, members);
+  } else if (conflicts.items().traits.exist()) {
+    add_best_rivals(comm, conflicts, promise, breadth, members);
   } else {
     add_best_of_all(comm, promise, breadth, members);
   }

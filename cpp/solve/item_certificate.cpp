@@ -36,7 +36,7 @@ Certificate by_elements(Run& run, const Conflicts& conflicts, const Buffer<Weigh
   PriceProof best = prices.proof();
   run.set_budget(run.options.budget_or(INFINITY));
   // Groups do not overlap, so their first prices are the best.
-  while (!items.shape.has_place() && prices.warmth() > Prices::kColdest && run.has_effort_left()) {
+  while (items.are_sets() && prices.warmth() > Prices::kColdest && run.has_effort_left()) {
     std::optional<PriceProof> proof;
     const bool is_done = run.attempt([&] {
       prices.advance(Prices::kStepsPerBatch, kSlowCooling);

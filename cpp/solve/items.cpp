@@ -66,7 +66,7 @@ void sift(Sifting& sifting) {
   });
   if (!goes_on) return;
   if (run.audit() != nullptr) audit_dominance(sifting, *run.audit());
-  (conflicts.items().shape.has_place() ? sift_places : sift_sets)(sifting);
+  (conflicts.items().are_sets() ? sift_sets : sift_places)(sifting);
 }
 
 }  // namespace

@@ -69,7 +69,8 @@ class PlaceSifter {
   }
 
   [[nodiscard]] bool is_bound_affordable() const {
-    return next_bound_cost_ < std::min((bound_share() * total_) - on_bound_, run_.left());
+    return sifting_.conflicts.items().shape.has_place() &&
+           next_bound_cost_ < std::min((bound_share() * total_) - on_bound_, run_.left());
   }
 
   void pass(Method method) {
@@ -80,6 +81,14 @@ class PlaceSifter {
     double arcs = 0;
     bool is_all = false;
     const bool is_ready = run_.attempt([&] {
+      if (conflicts.items().traits.exist()) {
+        // Without their copies, such items often have few conflicts.
+        among = weighing_at_least(sifting_.live, 1);
+        for (const LocalId v : those_in(run_.best())) among[v] = 1;
+        arcs = estimate_arcs(comm_, conflicts, among);
+        is_all = arcs <= few_arcs(conflicts.given().total());
+        if (is_all) return;
+      }
       Buffer<double> promise = promise_beside(comm_, conflicts, sifting_.live, run_.best());
       add_noise(promise, comm_, sifting_.next_seed(), kNoise);
       among = most_promising(comm_, conflicts, promise, run_.best(), breadth_);

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,6 +18,19 @@ def make(
 ) -> Conflicts:
     """Places are points if there is a radius, and else boxes. Sets have no column there."""
 
+def make_alike(
+    comm: int | None,
+    kind: int,
+    threshold: float,
+    starts: NDArray[np.int64],
+    bytes: NDArray[np.uint8],
+    labels: NDArray[np.int64],
+    offsets: NDArray[np.int64],
+    elements: NDArray[np.int64],
+    /,
+) -> Conflicts:
+    """See cpp/items/traits.hpp. The bytes are borrowed, and must not change."""
+
 def given_items(
     comm: int | None, conflicts: Conflicts, /
 ) -> tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]: ...
@@ -23,7 +38,14 @@ def survey(comm: int | None, conflicts: Conflicts, /) -> tuple[float, bool]:
     """About how many arcs there are, and whether listing them is the best way to solve."""
 
 def count_arcs(comm: int | None, conflicts: Conflicts, /) -> int: ...
-def rows(comm: int | None, conflicts: Conflicts, has_edges: bool, /) -> Built: ...
+def rows(
+    comm: int | None,
+    conflicts: Conflicts,
+    has_edges: bool,
+    threads: int,
+    progress: Callable[[float], object] | None,
+    /,
+) -> Built: ...
 def holders(
     comm: int | None, conflicts: Conflicts, /
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...

@@ -48,7 +48,12 @@ class Request:
     radius: float | None
     metric: str | None
     boxes: str | None
+    vectors: str | None
+    similarity: float | None
+    strings: str | None
+    mismatches: int | None
     group: str | None
+    within: str | None
     weight_column: str | None
     cost_column: str | None
     priority_column: str | None
@@ -157,15 +162,21 @@ def _add_inputs(parser: _Parser) -> None:
 
 
 def _add_places(parser: _Parser) -> None:
-    add = parser.add_argument_group("a table of points or boxes").add_argument
+    add = parser.add_argument_group("a table of points, boxes, vectors or words").add_argument
     add("--points", metavar="X,Y", help="the columns of a point, by heading or position from 1")
     add("--radius", type=float, metavar="R", help="points conflict up to this distance")
     add(
         "--metric",
-        choices=["euclidean", "haversine"],
-        help="haversine takes latitude and longitude in degrees, and the radius in km",
+        choices=["euclidean", "haversine", "cosine", "tanimoto"],
+        help="haversine takes latitude and longitude in degrees, and the radius in km; "
+        "cosine and tanimoto are for vectors",
     )
     add("--boxes", metavar="X0,Y0,X1,Y1", help="the lower, then the upper columns of a box")
+    add("--similarity", type=float, metavar="S", help="vectors conflict from this similarity on")
+    add("--vectors", metavar="COLUMN", help="a column of lists, or A,B,C; not for a .npy file")
+    add("--strings", metavar="COLUMN", help="the column of words of one length")
+    add("--mismatches", type=int, metavar="M", help="words conflict up to so many differences")
+    add("--within", metavar="COLUMN", help="only rows of one label in this column can be too close")
     add("--group", metavar="COLUMN", help="choose at most one row of each label in this column")
     add("--weight-column", metavar="COLUMN", help="the rows' weights")
     add("--cost-column", metavar="COLUMN", help="the rows' costs, for --budget")
@@ -259,11 +270,20 @@ def _refuse_unknown(parser: argparse.ArgumentParser, word: str) -> NoReturn:
 
 
 def _check_places(parser: argparse.ArgumentParser, values: dict[str, Any]) -> None:
-    if values["points"] and values["radius"] is None:
-        parser.error("--points needs a --radius")
-    for name in ("radius", "metric", "group", "weight_column", "cost_column", "priority_column"):
-        if values[name] is not None and not (values["points"] or values["boxes"]):
-            needed = "--points" if name in ("radius", "metric") else "--points or --boxes"
+    tables = ["points", "boxes", "vectors", "strings"]
+    needs = {
+        "points": ["radius"],
+        "vectors": ["similarity"],
+        "strings": ["mismatches"],
+        "radius": ["points"],
+        "mismatches": ["strings"],
+        "metric": ["points", "similarity"],
+    } | dict.fromkeys(
+        ("group", "within", "weight_column", "cost_column", "priority_column"), tables
+    )
+    for name, others in needs.items():
+        if values[name] is not None and all(values[other] is None for other in others):
+            needed = "a " * (name in tables[::2]) + " or ".join(f"--{other}" for other in others)
             parser.error(f"--{name.replace('_', '-')} needs {needed}")
 
 
@@ -299,6 +319,8 @@ def parse(words: Sequence[str]) -> Request:
     for_edges = ["generate", "format", "vertices", "columns", "where", "weight_attribute"]
     conflicts = {
         "points": ["boxes", *for_edges],
+        "similarity": ["points", "boxes", "strings", *for_edges],
+        "strings": ["points", "boxes", *for_edges],
         "boxes": ["radius", "metric", *for_edges],
         "weight_column": ["weights"],
         "cost_column": ["costs"],

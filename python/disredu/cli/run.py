@@ -16,11 +16,13 @@ from disredu.cli.summary import describe_run
 from disredu.examples import EXAMPLE_GRAPH
 from disredu.formats.answers.solutions import solution_format
 from disredu.formats.items.geometry import Form
-from disredu.formats.places import PlaceColumns, read_places
+from disredu.formats.places import PlaceColumns, read_places, read_vectors
+from disredu.graph.items import Comparing
 from disredu.io import read_graph
 from disredu.io.generators import generate
 from disredu.io.graph import Graph, load
 from disredu.runtime.atomic import explained, is_stream, replacing
+from disredu.runtime.cgroups import usable_cores
 from disredu.runtime.errors import InputError, MpiSetupError
 from disredu.runtime.launch import is_supervised
 from disredu.runtime.ranks import Ranks, agreed
@@ -48,7 +50,7 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
             and not request.lift
         ):
             hint_at_clique(comm, request.graph, "--problem clique")
-        graph = _load(comm, request, solver.config.seed)
+        graph = _load(comm, request, solver.config, display)
         _count_edges(graph)
         if graph._data.table is not None:
             request = dataclasses.replace(request, **graph._data.table.values)
@@ -112,17 +114,30 @@ def _require_combinable(request: Request, config: Config) -> None:
     )
 
 
-def _load(comm: Ranks, request: Request, seed: int) -> Graph:
+def _form(request: Request, how: Comparing) -> tuple[Form, tuple[str, ...]] | None:
+    """Return what the rows of the input are, and the columns that say it, unless they are edges."""
+    if request.strings:
+        return Form("strings", request.mismatches, None, how), (request.strings,)
+    columns = request.points or request.boxes or request.vectors
+    names = tuple(name.strip() for name in columns.split(",")) if columns else ()
+    if request.similarity is not None:
+        return Form("vectors", request.similarity, request.metric, how), names
+    kind = "points" if request.points else "boxes"
+    return (Form(kind, request.radius, request.metric, how), names) if names else None
+
+
+def _load(comm: Ranks, request: Request, config: Config, display: Display) -> Graph:
     if request.graph is None:
-        return generate(str(request.generate), comm=comm.given, seed=seed)
-    if coordinates := request.points or request.boxes:
-        kind = "points" if request.points else "boxes"
-        form = Form(kind, request.radius, request.metric)
-        names = tuple(name.strip() for name in coordinates.split(","))
+        return generate(str(request.generate), comm=comm.given, seed=config.seed)
+    threads = max(usable_cores() // comm.size, 1) if config.threads == "auto" else config.threads
+    if found := _form(request, Comparing(threads, display.counter("comparing pairs"))):
+        form, names = found
+        reading = request.encoding, request.weights, request.default_weight
+        if not names:
+            return load(comm.given, read_vectors, request.graph, form, *reading)
         values = request.weight_column, request.cost_column, request.priority_column
-        columns = PlaceColumns(names, request.group, *values)
-        reading = request.header, request.encoding, request.weights, request.default_weight
-        return load(comm.given, read_places, request.graph, form, columns, *reading)
+        columns = PlaceColumns(names, request.group, request.within, *values)
+        return load(comm.given, read_places, request.graph, form, columns, request.header, *reading)
     return read_graph(
         request.graph,
         comm=comm.given,

@@ -1,21 +1,23 @@
-"""A table with a point or a box in each row, from a file or from memory."""
+"""A table with a point, a box, a vector or a word in each row, from a file or from memory."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from disredu.formats.answers.chosen_rows import ChosenRows
 from disredu.formats.assembly import Draft
-from disredu.formats.files.source import opened, prefixed
-from disredu.formats.items.geometry import METRICS, Coordinates, Form, boxes_of, points_of
+from disredu.formats.files.source import opened, prefixed, refusing_damage
+from disredu.formats.items.geometry import METRICS, Coordinates, Form, Looks, boxes_of, points_of
+from disredu.formats.items.likeness import SIMILARITIES, traits_of_vectors, traits_of_words
 from disredu.formats.items.set_systems import draft_of_items, item_labels, numbered
 from disredu.formats.objects.fingerprint import contributes, require_alike
 from disredu.formats.roles.weights import weights_given
 from disredu.formats.tables import headings
 from disredu.formats.tables.columns import Column, column_of
-from disredu.formats.tables.frames import Frame
+from disredu.formats.tables.frames import Frame, is_frame
 from disredu.formats.tables.layout import Wish
 from disredu.formats.tables.opening import table_in
 from disredu.formats.tables.table import Naming, Rows, Schema, Table
@@ -24,7 +26,7 @@ from disredu.formats.tables.times import ticks_of
 from disredu.formats.tables.typed import TypedTable
 from disredu.formats.vertices import Vertices, checked_default, is_series
 from disredu.graph.distributed import GraphData
-from disredu.graph.labels import Labels, object_array, quoted
+from disredu.graph.labels import Labels, label_array, object_array, quoted
 from disredu.graph.reading import Reading
 from disredu.graph.weights import Weights, as_weights
 from disredu.runtime import shares
@@ -35,6 +37,8 @@ from disredu.runtime.words import choose
 
 # Fewer rows may add up to the last one by chance.
 _MANY_ROWS = 4
+_MOST_THREADS = 1024
+_ALIKE = ("vectors", "strings")
 
 
 class PlaceColumns(NamedTuple):
@@ -42,6 +46,7 @@ class PlaceColumns(NamedTuple):
 
     coordinates: tuple[str, ...]
     group: str | None = None
+    within: str | None = None
     weight: str | None = None
     cost: str | None = None
     priority: str | None = None
@@ -100,14 +105,46 @@ def _refuse_sums(table: Table, rows: Rows) -> None:
         raise table.footer_error()
 
 
-def _read(
-    table: Table, form: Form, columns: list[int], more: Schema
-) -> tuple[Array, float | None, Rows]:
-    """Collective. Return the core's places and radius, and the rows with the columns of `more`."""
+def _alike(comm: Ranks, form: Form, rows: Any, lines: Ids) -> Looks:
+    shares.require_same(comm, threshold=form.limit, metric=form.metric, threads=form.how.threads)
+    if type(form.how.threads) is not int or not 1 <= form.how.threads <= _MOST_THREADS:
+        raise InputError(f"threads must be from 1 to {_MOST_THREADS}, not {form.how.threads!r}")
+    if form.kind == "strings":
+        return Looks(traits=traits_of_words(comm, rows, lines, form.limit))
+    return Looks(traits=traits_of_vectors(comm, rows, lines, form.limit, form.metric))
+
+
+def _read_alike(table: Table, form: Form, columns: list[int], more: Schema) -> tuple[Looks, Rows]:
+    """A vector is several columns of numbers, or one of lists."""
+    given: Any
+    if form.kind == "strings":
+        rows = table.read(more._replace(texts=[*more.texts, *columns]))
+        given = rows.texts[-1].cells()
+        table.refuse_footer(rows)
+    elif len(columns) == 1 and isinstance(table, TypedTable) and table.format == "parquet":
+        rows = table.read(more)
+        given = table.frame.native(columns[0]) if len(rows.lines) else []
+    else:
+        named = [(i, f"entry {quoted(table.name(i))}") for i in columns]
+        rows = table.read(more._replace(numbers=[*more.numbers, *named]))
+        given = np.stack([each.values for each in rows.numbers[len(more.numbers) :]], axis=1)
+        table.refuse_footer(rows)
+    return _alike(table.comm, form, given, rows.lines), rows
+
+
+def _read(table: Table, form: Form, columns: list[int], more: Schema) -> tuple[Looks, Rows]:
+    """Collective. Return what decides the conflicts, and the rows with the columns of `more`."""
+    if form.kind in _ALIKE:
+        return _read_alike(table, form, columns, more)
     comm = table.comm
-    shares.require_same(comm, radius=form.radius, metric=form.metric)
+    shares.require_same(comm, radius=form.limit, metric=form.metric)
     if form.kind == "boxes":
         columns = _arranged_boxes(table, columns)
+    elif str(form.metric).lower() in SIMILARITIES:
+        raise InputError(
+            f"the metric {form.metric} measures a similarity, not a distance; use "
+            "Graph.from_vectors, or --vectors with --similarity"
+        )
     else:
         form = form._replace(metric=form.metric and choose("metric", form.metric, METRICS))
         columns = _arranged_points(table, columns, form.metric)
@@ -125,22 +162,40 @@ def _read(
         _refuse_sums(table, rows)
     coordinates = Coordinates(comm, axes, rows.lines, tick)
     if form.kind == "boxes":
-        return boxes_of(coordinates), None, rows
-    return *points_of(coordinates, form), rows
+        return Looks(boxes_of(coordinates)), rows
+    return Looks(*points_of(coordinates, form)), rows
 
 
-def _group_numbers(comm: Ranks, groups: Column | None, count: int) -> tuple[Ids, Ids]:
-    """Collective. Return whether each item has a group, and those groups' numbers."""
+def _label_numbers(comm: Ranks, groups: Column | None, count: int, role: str) -> tuple[Ids, Ids]:
+    """Collective. Return whether each item has a label, and those labels' numbers."""
     if not comm.allreduce(groups is not None):
         return np.zeros(count, np.int64), np.empty(0, np.int64)
     groups = groups or column_of(())
     if groups.values.shape != (count,):
         raise InputError(
-            f"groups: {counted(groups.values.size, 'label')} for {counted(count, 'item')}"
+            f"{role}: {counted(groups.values.size, 'label')} for {counted(count, 'item')}"
         )
     labels = groups.take(~groups.gaps)
     values = labels.values if labels.values.dtype.kind in "iO" else object_array(labels.cells())
     return (~groups.gaps).astype(np.int64), numbered(comm, values)
+
+
+def _draft(
+    comm: Ranks,
+    form: Form,
+    looks: Looks,
+    lines: Ids,
+    labels: Mapping[str, Column | None],
+    spreads: bool,
+) -> Draft:
+    """Collective. `labels` may have `groups` and `within`."""
+    if comm.allreduce(labels.get("within") is not None):
+        has_label, numbers = _label_numbers(comm, labels.get("within"), len(lines), "within")
+        complaints = (f"line {n}: the label of `within` is missing" for n in lines[has_label == 0])
+        shares.refuse_any(comm, next(complaints, None))
+        looks = looks.within(comm, numbers)
+    sizes, elements = _label_numbers(comm, labels.get("groups"), len(lines), "groups")
+    return draft_of_items(comm, sizes, elements, spreads, looks, form.how)
 
 
 def _own_values(draft: Draft, numbers: Weights, lines: Ids, noun: str) -> Weights:
@@ -167,9 +222,12 @@ def read_places(
     nouns = {
         noun: name for noun in ("weight", "cost", "priority") if (name := getattr(columns, noun))
     }
-    groups = [columns.group] if columns.group else []
+    roles = {"groups": columns.group, "within": columns.within}
+    groups = {role: name for role, name in roles.items() if name}
     with opened(comm, path, encoding) as source:
-        table = table_in(source, Wish(header, [*columns.coordinates, *groups, *nouns.values()]))
+        table = table_in(
+            source, Wish(header, [*columns.coordinates, *groups.values(), *nouns.values()])
+        )
         if not table.width:
             raise InputError("the file has no data")
         if isinstance(table, TextTable):
@@ -178,11 +236,11 @@ def read_places(
         more = Schema(
             numbers=[(table.find(name), noun) for noun, name in nouns.items()],
             default=default if columns.weight else None,
-            texts=list(map(table.find, groups)),
+            texts=list(map(table.find, groups.values())),
         )
-        floats, radius, rows = _read(table, form, places, more)
-        sizes, elements = _group_numbers(comm, rows.texts[0] if groups else None, len(floats))
-        draft = draft_of_items(comm, sizes, elements, True, floats, radius)
+        looks, rows = _read(table, form, places, more)
+        labels = dict(zip(groups, rows.texts, strict=False))
+        draft = _draft(comm, form, looks, rows.lines, labels, spreads=True)
         numbers = zip(nouns, rows.numbers, strict=False)
         values = {noun: _own_values(draft, each, rows.lines, noun) for noun, each in numbers}
     draft.labels, draft.weights = Labels(base=1), values.pop("weight", None)
@@ -197,30 +255,84 @@ def read_places(
     return draft.finish("ignore", path)
 
 
-def graph_from_places(
-    comm: Ranks, rows: Any, form: Form, weights: Any, groups: Any, root: int | None, default: Any
+def read_vectors(
+    comm: Ranks, path: str, form: Form, encoding: str | None, weights: str | None, default: Any
 ) -> GraphData:
-    """Collective. See Graph.from_points and Graph.from_boxes."""
+    """Collective. Each rank maps its share of a .npy file. The rows are numbered from 0."""
+    given = weights_given(comm, weights, Naming(), encoding, checked_default(default))
+    with prefixed(f"{path}: ", has_rows=True):
+        not_array = "expected a .npy file of numbers, or a table with --vectors"
+        with agreed(comm), refusing_damage(not_array):
+            rows = np.lib.format.open_memmap(path, mode="r")
+        if rows.ndim != 2:
+            raise InputError(f"expected a row for each vector, not the shape {rows.shape}")
+        first, last = (len(rows) * rank // comm.size for rank in (comm.rank, comm.rank + 1))
+        lines = np.arange(first, last)
+        draft = _draft(comm, form, _alike(comm, form, rows[first:last], lines), lines, {}, False)
+    draft.reading = Reading(form.kind)
+    if given is not None:
+        draft.weights = draft.own.placed(given)
+        draft.reading = draft.reading._replace(weights=given.origin)
+    return draft.finish("ignore", path)
+
+
+def _alike_in_memory(comm: Ranks, rows: Any, form: Form) -> tuple[Looks, Array | None, Ids]:
+    """Collective. Also returns the rows' names, and their positions among all."""
+    with agreed(comm):
+        is_scalar = isinstance(rows, str | bytes) or getattr(rows, "ndim", None) == 0
+        if is_scalar or not isinstance(rows, Iterable):
+            raise InputError(f"expected a row for each item, not {type(rows).__name__}")
+        names = Frame(rows).row_names() if is_series(rows) else None
+        if isinstance(rows, Mapping):
+            names, rows = label_array(list(rows)), rows.values()
+        if form.kind == "strings" and (is_frame(rows) or getattr(rows, "ndim", 1) > 1):
+            raise InputError("expected one column of words")
+        rows = rows if hasattr(rows, "shape") or hasattr(rows, "__array__") else list(rows)
+    count = rows.shape[0] if hasattr(rows, "shape") else len(rows)
+    lines = np.arange(count) + shares.running_totals(comm, count)[comm.rank]
+    return _alike(comm, form, rows, lines), names, lines
+
+
+def _in_memory(comm: Ranks, rows: Any, form: Form) -> tuple[Looks, Array | None, Ids]:
+    if rows is None:
+        raise InputError("expected a row for each item, not None")
+    if form.kind in _ALIKE:
+        return _alike_in_memory(comm, rows, form)
+    table = TypedTable(comm, frame := Frame(rows), "table")
+    if not table.length and len(table.own) < 2:
+        table = TypedTable(comm, Frame(np.empty((0, 2))), "table")
+    looks, read = _read(table, form, table.own, Schema())
+    return looks, frame.row_names(), read.lines
+
+
+def graph_from_places(
+    comm: Ranks,
+    rows: Any,
+    form: Form,
+    weights: Any,
+    labels: dict[str, Any],
+    root: int | None,
+    default: Any,
+) -> GraphData:
+    """Collective. See Graph.from_points. `labels` has its arguments `groups` and `within`."""
     is_own = contributes(comm, root, "ignore")
     if root is not None:
         require_alike(comm, rows, weights, root, "root=None")
     if not is_own or (rows is None and root is None):
-        rows, weights, groups = [], None, None
-    if isinstance(groups, str | bytes) or not (groups is None or hasattr(groups, "__iter__")):
-        raise InputError(f"groups must be a label for each item, not {groups!r}")
+        rows, weights, labels = [], None, dict.fromkeys(labels)
+    for role, given in labels.items():
+        if isinstance(given, str | bytes) or not (given is None or hasattr(given, "__iter__")):
+            raise InputError(f"{role} must be a label for each item, not {given!r}")
     with prefixed(f"{form.kind}: ", has_rows=True):
-        if rows is None:
-            raise InputError("expected a row for each item, not None")
-        table = TypedTable(comm, frame := Frame(rows), "table")
-        if not table.length and len(table.own) < 2:
-            table = TypedTable(comm, Frame(np.empty((0, 2))), "table")
-        floats, radius, _ = _read(table, form, table.own, Schema())
-    starts = shares.running_totals(comm, frame.length)
-    labels = item_labels(comm, rows, frame.row_names(), frame.length, starts)
-    labels = labels._replace(are_bare_rows=not comm.allreduce(is_series(rows)))
-    groups = Vertices(comm, labels, starts).in_order(groups, "groups")
-    numbers = _group_numbers(comm, None if groups is None else column_of(groups), frame.length)
-    draft = draft_of_items(comm, *numbers, root is not None, floats, radius)
-    names = None if labels.values is None else shares.reslice(comm, labels.values, draft.starts)
-    draft.labels, draft.reading = labels._replace(values=names), Reading(form.kind)
+        looks, names, lines = _in_memory(comm, rows, form)
+    starts = shares.running_totals(comm, len(lines))
+    named = item_labels(comm, rows, names, len(lines), starts)
+    has_names = is_series(rows) or isinstance(rows, Mapping)
+    named = named._replace(are_bare_rows=not comm.allreduce(has_names))
+    ordered = {r: Vertices(comm, named, starts).in_order(each, r) for r, each in labels.items()}
+    columns = {role: None if each is None else column_of(each) for role, each in ordered.items()}
+    with prefixed("", has_rows=True):
+        draft = _draft(comm, form, looks, lines, columns, spreads=root is not None)
+    names = None if named.values is None else shares.reslice(comm, named.values, draft.starts)
+    draft.labels, draft.reading = named._replace(values=names), Reading(form.kind)
     return draft.weigh(weights, default).finish("ignore")

@@ -1,8 +1,11 @@
-"""Sets, points and boxes: vertices whose edges follow from what they are."""
+"""Sets, points, boxes and vectors: vertices whose edges follow from what they are."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+import numpy as np
 
 from disredu.runtime.errors import InputError
 from disredu.runtime.memory import available_bytes
@@ -18,8 +21,34 @@ _MOST_ARCS_PER_RANK = 3 << 30
 _DOUBT = 1.25
 
 
+# Traits::Kind in cpp/items/traits.hpp.
+_KINDS = {"float32": 1, "float64": 2, "uint32": 3}
+
+
+class Traits(NamedTuple):
+    """What one rank's items are compared by. Two are alike at a similarity of at least `threshold`.
+
+    Attributes:
+        values: Vectors of floats for the cosine, or sorted lists of bits for Tanimoto's measure.
+        sizes: How many of the values each item has.
+        labels: Only items with equal ones can be alike.
+    """
+
+    threshold: float
+    values: Array
+    sizes: Ids
+    labels: Ids | None = None
+
+
+class Comparing(NamedTuple):
+    """How all pairs of items are compared. `progress` is given the share that is done."""
+
+    threads: int = 1
+    progress: Callable[[float], object] | None = None
+
+
 class Description(NamedTuple):
-    """One rank's items. Two conflict if their places meet, or if they share an element.
+    """One rank's items. Two conflict if their places meet, are alike, or share an element.
 
     Attributes:
         places: A row of coordinates for each item. Sets have no column.
@@ -31,6 +60,24 @@ class Description(NamedTuple):
     radius: float | None
     offsets: Ids
     elements: Ids
+    traits: Traits | None = None
+
+
+def _conflicts_of(comm: Ranks, description: Description) -> core.items.Conflicts:
+    """The core does not copy the values of traits."""
+    places, radius, offsets, elements, traits = description
+    if traits is None:
+        return core.items.make(comm.handle(), places, radius, offsets, elements)
+    threshold, values, sizes, labels = traits
+    starts = np.concatenate(([0], np.cumsum(sizes))) * values.itemsize
+    labels = np.zeros(len(sizes), np.int64) if labels is None else labels
+    kind, data = (
+        _KINDS[values.dtype.name],
+        np.require(values, requirements=["C", "A"]).view(np.uint8),
+    )
+    return core.items.make_alike(
+        comm.handle(), kind, threshold, starts, data, labels, offsets, elements
+    )
 
 
 class Items:
@@ -44,8 +91,9 @@ class Items:
     def __init__(self, comm: Ranks, description: Description) -> None:
         self._comm = comm
         self._radius = description.radius
-        self._are_sets = description.places.shape[1] == 0
-        self.conflicts = core.items.make(comm.handle(), *description)
+        self.traits = description.traits
+        self._are_sets = description.places.shape[1] == 0 and self.traits is None
+        self.conflicts = _conflicts_of(comm, description)
         arcs, self.is_listed = core.items.survey(comm.handle(), self.conflicts)
         self.rough_edges = round(arcs / 2)
         self._room = 0 if self.is_listed else self._room_for_edges()
@@ -62,11 +110,13 @@ class Items:
     def description(self) -> Description:
         """Return what they were made from."""
         places, offsets, elements = core.items.given_items(self._comm.handle(), self.conflicts)
-        return Description(places, self._radius, offsets, elements)
+        return Description(places, self._radius, offsets, elements, self.traits)
 
-    def first_rows(self) -> core.graph.Built:
+    def first_rows(self, how: Comparing | None = None) -> core.graph.Built:
         """Return the rows that a graph starts with, which lack the edges unless `is_listed`."""
-        return core.items.rows(self._comm.handle(), self.conflicts, self.is_listed)
+        return core.items.rows(
+            self._comm.handle(), self.conflicts, self.is_listed, *(how or Comparing())
+        )
 
     def count_edges(self) -> int:
         """Return their number. This takes time for each edge, but no memory."""
@@ -84,7 +134,9 @@ class Items:
         if self._rows is None:
             if self.rough_edges > self._room / _DOUBT:
                 self._require_room(self._room_for_edges())
-            self._rows = core.items.rows(self._comm.handle(), self.conflicts, True).take_csr()
+            self._rows = core.items.rows(
+                self._comm.handle(), self.conflicts, True, *Comparing()
+            ).take_csr()
             self._rows.set_weights(weights)
             self._edges = self._comm.allreduce(self._rows.arcs) // 2
         return self._rows

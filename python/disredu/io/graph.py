@@ -19,6 +19,7 @@ from disredu.formats.objects.networks import graph_from_network
 from disredu.formats.places import graph_from_places
 from disredu.formats.roles.weights import reweighed
 from disredu.graph.distributed import DistributedGraph, GraphData, SelfLoops
+from disredu.graph.items import Comparing
 from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks, collective
 from disredu.runtime.shares import Array
@@ -277,6 +278,7 @@ class Graph(DistributedGraph):
         *,
         metric: str | None = None,
         groups: Any = None,
+        within: Any = None,
         comm: MPI.Comm | None = None,
         root: int | None = 0,
         default_weight: float | None = None,
@@ -295,6 +297,8 @@ class Graph(DistributedGraph):
                 km on a sphere of 6,371 km.
             groups: A label for each row. At most one row of each label is chosen. A missing
                 value or the empty string is no label.
+            within: A label for each row, such as its chromosome. Only rows of one label can be too
+                close.
             comm: The ranks that share the graph; MPI.COMM_WORLD by default.
             root: The rank that passes all rows. With None, each passes its consecutive share.
             default_weight: That of a row which a mapping or a Series leaves out.
@@ -306,7 +310,8 @@ class Graph(DistributedGraph):
         [0, 2]
         """
         form = Form("points", radius, metric)
-        return load(comm, graph_from_places, points, form, weights, groups, root, default_weight)
+        labels = {"groups": groups, "within": within}
+        return load(comm, graph_from_places, points, form, weights, labels, root, default_weight)
 
     @staticmethod
     def from_boxes(
@@ -314,6 +319,7 @@ class Graph(DistributedGraph):
         weights: ArrayLike | None = None,
         *,
         groups: Any = None,
+        within: Any = None,
         comm: MPI.Comm | None = None,
         root: int | None = 0,
         default_weight: float | None = None,
@@ -326,9 +332,70 @@ class Graph(DistributedGraph):
         >>> solve(Graph.from_boxes([(0, 2), (1, 3), (2, 4)], [2, 3, 2])).vertices()
         [0, 2]
         """
-        return load(
-            comm, graph_from_places, boxes, Form("boxes"), weights, groups, root, default_weight
-        )
+        form, labels = Form("boxes"), {"groups": groups, "within": within}
+        return load(comm, graph_from_places, boxes, form, weights, labels, root, default_weight)
+
+    @staticmethod
+    def from_vectors(
+        vectors: Any,
+        similarity: float,
+        weights: ArrayLike | None = None,
+        *,
+        metric: str = "cosine",
+        groups: Any = None,
+        within: Any = None,
+        comm: MPI.Comm | None = None,
+        root: int | None = 0,
+        default_weight: float | None = None,
+        threads: int = 1,
+        progress: Callable[[float], object] | None = None,
+    ) -> Graph:
+        """Make the graph in which rows conflict at a similarity of at least `similarity`.
+
+        All pairs are compared, and none is missed. The other arguments are as in `from_points`.
+
+        Args:
+            vectors: An (n, d) array or frame, or a column or a mapping of vectors.
+            metric: "cosine", or "tanimoto" for rows of truth values, a sparse matrix or RDKit's
+                bit vectors.
+            threads: How many compare pairs on each rank.
+            progress: Called a few times a second with the share of the pairs that is done.
+
+        Raises:
+            InputError: For a vector that is zero, not finite or of another length, with its row.
+
+        >>> solve(Graph.from_vectors([(1, 0), (9, 1), (0, 1)], 0.9, [2, 1, 1])).vertices()
+        [0, 2]
+        """
+        form = Form("vectors", similarity, metric, Comparing(threads, progress))
+        labels = {"groups": groups, "within": within}
+        return load(comm, graph_from_places, vectors, form, weights, labels, root, default_weight)
+
+    @staticmethod
+    def from_strings(
+        strings: Any,
+        mismatches: int,
+        weights: ArrayLike | None = None,
+        *,
+        groups: Any = None,
+        within: Any = None,
+        comm: MPI.Comm | None = None,
+        root: int | None = 0,
+        default_weight: float | None = None,
+        threads: int = 1,
+        progress: Callable[[float], object] | None = None,
+    ) -> Graph:
+        """Make the graph in which words conflict if they differ in at most `mismatches` places.
+
+        The words have one length, and a letter's case counts. Vertex i is word i, unless a pandas
+        index or a mapping names them. The other arguments are as in `from_vectors`.
+
+        >>> solve(Graph.from_strings(["ACGT", "ACGA", "TCGA"], 1)).vertices()
+        [0, 2]
+        """
+        form = Form("strings", mismatches, None, Comparing(threads, progress))
+        labels = {"groups": groups, "within": within}
+        return load(comm, graph_from_places, strings, form, weights, labels, root, default_weight)
 
     @collective
     def with_weights(self, weights: Any, *, default_weight: float | None = None) -> Graph:

@@ -121,4 +121,14 @@ def _check_on_items(graph: Graph, own: Description) -> Check:
 def clique_check(graph: Graph) -> Check:
     """Collective. Sets, points and boxes whose edges are not listed are checked as they are."""
     items = graph._unlisted
-    return _check_on_edges(graph) if items is None else _check_on_items(graph, items.description())
+    if items is None:
+        return _check_on_edges(graph)
+    on_items = _check_on_items(graph, items.description())
+
+    def check(cliques: list[Clique]) -> Fault | None:
+        """Only a list of the edges shows which items are alike."""
+        fault = on_items(cliques)
+        is_in_doubt = items.traits is not None and graph._ranks.allreduce(fault is not None)
+        return _check_on_edges(graph)(cliques) if is_in_doubt else fault
+
+    return check

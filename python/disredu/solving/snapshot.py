@@ -14,7 +14,8 @@ from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks
 
 # In version 1 the fields had `sets` beside the edges. Since 2, `items` stand in for the edges.
-_VERSION = 2
+# Since 3 they may have traits.
+_VERSION = 3
 
 
 def snapshot_of(graph: Graph) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def _checked_format(graph: DistributedGraph, format: str | None) -> None:
 def _has_named_vertices(graph: DistributedGraph) -> bool:
     """The ids in a table with headings are names, even if they happen to count."""
     reading = graph._data.reading
-    is_of_pairs = bool(reading.header and reading.columns) and graph._data.items is None
+    is_of_pairs = bool(reading.header and reading.columns) and graph._data.table is None
     return graph.has_free_labels or is_of_pairs
 
 
@@ -63,7 +63,8 @@ def solution_format(graph: DistributedGraph, path: StrPath, format: str | None) 
     if format == "rows":
         if table is None:
             raise InputError(
-                "the format rows is for a table that was read with --points or --boxes"
+                "the format rows is for a table that was read with --points, --boxes, "
+                "--vectors or --strings"
             )
         table.require_writable(path)
     elif extension in CONTAINERS:

@@ -15,7 +15,7 @@ _UNSUPPORTED = {
     rb"\xd0\xcf\x11\xe0": "an old spreadsheet; save the sheet as xlsx or CSV",
     rb"7z\xbc\xaf": "a 7-Zip archive; unpack it",
     rb"(?s:.{257})ustar(\x00| )": "a tar archive; unpack it",
-    rb"\x93NUMPY": "a NumPy array; load it in Python and pass the array",
+    rb"\x93NUMPY": "a NumPy array; for vectors pass --similarity, or else load it in Python",
     rb"\x1f\x8b|\xfd7zXZ\x00|BZh[1-9]1AY": "compressed twice; unpack it once",
 }
 _DOCUMENTS = {

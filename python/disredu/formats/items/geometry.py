@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disredu.formats.tables.times import nanoseconds_in
+from disredu.graph.items import Comparing, Traits
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI
@@ -30,11 +31,47 @@ _ROUNDINGS = 4
 
 
 class Form(NamedTuple):
-    """What the rows are: "points" with a radius, or "boxes"."""
+    """What the rows are: "points", "boxes", "vectors" or "strings".
+
+    Attributes:
+        limit: The radius of points, the similarity of vectors, or the mismatches of strings.
+    """
 
     kind: str
-    radius: Any = None
+    limit: Any = None
     metric: str | None = None
+    how: Comparing = Comparing()
+
+
+class Looks(NamedTuple):
+    """What decides one rank's conflicts, groups aside: places for the core, or traits."""
+
+    places: Array | None = None
+    radius: float | None = None
+    traits: Traits | None = None
+
+    def within(self, comm: Ranks, labels: Ids) -> Looks:
+        """Collective. Move the items of different labels apart, and keep all other conflicts."""
+        if self.traits is not None:
+            return self._replace(traits=self.traits._replace(labels=labels))
+        assert self.places is not None
+        places, upper = self.places, self.places.shape[1] // 2
+        distinct = np.unique(np.concatenate(comm.allgather(np.unique(labels))))
+        labels, first = distinct.searchsorted(labels), places[:, 0]
+        if self.radius is None:
+            low, high = _ranked(comm, first, places[:, upper])
+            shifts = labels * (comm.allreduce(int(high.max(initial=0)), op=MPI.MAX) + 1)
+            places[:, 0], places[:, upper] = low + shifts, high + shifts
+            return self
+        # Whole numbers move along their own axis, so that a line stays a line.
+        size = comm.allreduce(float(np.abs(first).max(initial=0)), op=MPI.MAX)
+        step = 2 * (size + self.radius + 1)
+        if not comm.allreduce((first % 1).any()) and step * (len(distinct) + 1) < _EXACT_FLOATS:
+            places[:, 0] += labels * math.floor(step)
+            return self
+        if not math.isfinite((gap := 2 * self.radius or 1) * len(distinct)):
+            raise InputError("the radius is too large to keep the labels of `within` apart")
+        return self._replace(places=np.column_stack([places, labels * gap]))
 
 
 class Coordinates(NamedTuple):
@@ -141,7 +178,7 @@ def _on_unit_sphere(degrees: Array) -> Array:
 
 def points_of(rows: Coordinates, form: Form) -> tuple[Array, float]:
     """Collective. Return what the core takes for the coordinates and the radius."""
-    radius = _radius(form.radius, rows.tick)
+    radius = _radius(form.limit, rows.tick)
     floats, is_rounded = rows.as_floats()
     if form.metric == "haversine":
         if len(rows.axes) != 2 or rows.tick:
@@ -154,7 +191,7 @@ def points_of(rows: Coordinates, form: Form) -> tuple[Array, float]:
         chord = 2 * math.sin(min(kilometres / EARTH_RADIUS_KM, math.pi) / 2)
         return _on_unit_sphere(floats), chord + (_CHORD_SLACK if radius else 0)
     if rows.tick and len(rows.axes) > 1:
-        radius = nanoseconds_in(form.radius) / rows.tick
+        radius = nanoseconds_in(form.limit) / rows.tick
     slack = rows.rounding(radius)
     is_root = radius % 1 != 0 and radius == math.sqrt(round(radius**2))
     if slack or is_root:

@@ -11,6 +11,7 @@ import numpy as np
 
 from disredu.formats.assembly import Draft, keys_of
 from disredu.formats.files.source import Source, prefixed
+from disredu.formats.items.geometry import Looks
 from disredu.formats.objects.fingerprint import contributes, require_alike
 from disredu.formats.roles.spellings import (
     merge_accents,
@@ -27,7 +28,7 @@ from disredu.formats.tables.splitting import dialect_of
 from disredu.formats.tables.table import Schema
 from disredu.formats.vertices import index_mark, is_series
 from disredu.graph.distributed import GraphData
-from disredu.graph.items import Description, Items
+from disredu.graph.items import Comparing, Description, Items, Traits
 from disredu.graph.labels import Labels, earlier_twins, label_array, object_array, quoted
 from disredu.graph.reading import Reading
 from disredu.graph.weights import as_weights
@@ -41,26 +42,42 @@ _MOST_ELEMENTS = 2**31
 _OWN_FIELDS = "give each element a field of its own, with one separator throughout"
 
 
+def _spread(comm: Ranks, sizes: Ids, values: Array, starts: list[int]) -> tuple[Ids, Array]:
+    sizes = shares.reslice(comm, sizes, starts)
+    return sizes, shares.reslice(comm, values, shares.running_totals(comm, int(sizes.sum())))
+
+
 def draft_of_items(
     comm: Ranks,
     sizes: Ids,
     elements: Ids,
     spreads: bool,
-    places: Array | None = None,
-    radius: float | None = None,
+    looks: Looks | None = None,
+    how: Comparing | None = None,
 ) -> Draft:
     """Collective. Take each rank's consecutive items, and share them out evenly if it `spreads`."""
+    places, radius, traits = looks or Looks()
     places = np.empty((len(sizes), 0)) if places is None else places
     if spreads and comm.size > 1:
         total, width = comm.allreduce(len(sizes)), places.shape[1]
         starts = [total * rank // comm.size for rank in range(comm.size + 1)]
-        sizes = shares.reslice(comm, sizes, starts)
-        elements = shares.reslice(comm, elements, shares.running_totals(comm, int(sizes.sum())))
+        sizes, elements = _spread(comm, sizes, elements, starts)
         places = shares.reslice(comm, places.ravel(), [width * start for start in starts])
         places = places.reshape(len(sizes), width)
-    offsets = np.concatenate(([0], np.cumsum(sizes)))
-    items = Items(comm, Description(places, radius, offsets, elements))
-    return Draft(comm, items.first_rows(), reading=Reading("sets"), items=items)
+        if traits is not None:
+            lengths, values = _spread(comm, traits.sizes, traits.values, starts)
+            labels = None if traits.labels is None else shares.reslice(comm, traits.labels, starts)
+            traits = Traits(traits.threshold, values, lengths, labels)
+    described = Description(
+        places, radius, np.concatenate(([0], np.cumsum(sizes))), elements, traits
+    )
+    items = Items(comm, described)
+    if traits is not None and items.is_listed:
+        return Draft(comm, items.first_rows(how))
+    if traits is not None:  # they are kept, and the caller may change its array
+        del items
+        items = Items(comm, described._replace(traits=traits._replace(values=traits.values.copy())))
+    return Draft(comm, items.first_rows(how), reading=Reading("sets"), items=items)
 
 
 def _numbers_of(comm: Ranks, keys: core.io.Keys) -> Ids:

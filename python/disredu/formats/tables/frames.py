@@ -102,9 +102,13 @@ class Frame:
         words = own + [text_of(level.name) for level in self.levels]
         return words if any(words) else None
 
+    def native(self, index: int) -> Any:
+        """Return a column as its library holds it."""
+        return self._own(index) if index < self.width else self.levels[index - self.width].column
+
     def column(self, index: int, count: int | None = None) -> Column:
         """Return a column, or its first `count` cells."""
-        own = self._own(index) if index < self.width else self.levels[index - self.width].column
+        own = self.native(index)
         return column_of(own if count is None else getattr(own, "iloc", own)[:count])
 
     def row_names(self) -> Array | None:

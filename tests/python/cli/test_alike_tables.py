@@ -1,0 +1,77 @@
+"""The command on vectors and words, and with --within."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from disredu import InputError
+
+pytestmark = pytest.mark.ranks(1, 3)
+
+VECTORS = np.array([(1, 0, 0), (9, 1, 0), (0, 1, 1), (0, 2, 2), (1, 0, 5)], np.float32)
+CODES = "name,code,lane,reads\na,0011,1,5\nb,0012,1,6\nc,0012,2,1\nd,7777,2,1\n"
+
+
+def lines(name):
+    return Path(name).read_text().splitlines()
+
+
+def on_first(comm, write):
+    if comm.rank == 0:
+        write()
+    comm.barrier()
+
+
+def test_an_array_file_counts_its_rows_from_0(comm, command):
+    on_first(comm, lambda: np.save("v.npy", VECTORS))
+    command("v.npy --similarity 0.9 --weights w -o kept --output-format ids", w="1\n2\n2\n1\n1\n")
+    assert lines("kept") == ["1", "2", "4"]
+    assert "independent and maximal" in command("v.npy --similarity 0.9 --verify kept")[1]
+    with pytest.raises(InputError, match=r"v.npy: row 1: tanimoto takes truth values"):
+        command("v.npy --similarity 0.5 --metric tanimoto")
+    with pytest.raises(InputError, match="for vectors pass --similarity"):
+        command("v.npy")
+
+
+def test_a_column_of_lists_or_several_of_numbers(comm, command):
+    frame = pd.DataFrame({"text": list("abcde"), "vector": list(VECTORS), "n": [1, 2, 2, 1, 1]})
+    on_first(comm, lambda: frame.to_parquet("t.parquet"))
+    flags = "--similarity 0.9 --weight-column n"
+    command(f"t.parquet --vectors vector {flags} -o kept.parquet")
+    assert pd.read_parquet("kept.parquet").text.tolist() == ["b", "c", "e"]
+    assert command(f"t.parquet --vectors vector {flags} --verify kept.parquet")[0] == 0
+    text = "x,y,n\n1,0,1\n9,1,2\n0,1,1\n"
+    command(f"t.csv --vectors x,y {flags} -o kept.csv", t_csv=text)
+    assert lines("kept.csv") == ["x,y,n", "9,1,2", "0,1,1"]
+
+
+def test_words_stay_text_and_conflict_within_a_label(command):
+    flags = "t.csv --strings code --mismatches 1 --weight-column reads -o kept.csv"
+    command(flags, t_csv=CODES)
+    assert [line[0] for line in lines("kept.csv")] == list("nbd")
+    command(f"{flags} --within lane")
+    assert [line[0] for line in lines("kept.csv")] == list("nbcd")
+    command("w --strings 1 --mismatches 1 -o kept --output-format ids", w="AAA\nAAC\nACC\n")
+    assert lines("kept") == ["1", "3"]
+    command("t.csv --points reads --radius 4 --within lane --weight-column reads -o kept")
+    assert sum(map(int, lines("kept"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--strings code", "--strings needs --mismatches"),
+        ("--vectors code", "--vectors needs a --similarity"),
+        ("--within lane", "--within needs --points or"),
+        ("--similarity 0.5", "t.csv: expected a .npy file of numbers, or a table with --vectors"),
+        ("--points reads --radius 1 --metric cosine", "--vectors with --similarity"),
+        ("--vectors lane,reads --similarity 2", "similarity must be from -1 to 1"),
+        ("--strings name --mismatches 0 --similarity 1", "has no meaning with"),
+        ("--strings code --mismatches 0", "t.csv: line 6: this word has 2 letters"),
+    ],
+)
+def test_refusals(command, flags, message):
+    with pytest.raises(InputError, match=message):
+        command(f"t.csv {flags}", t_csv=f"{CODES}e,12,1,1\n")
