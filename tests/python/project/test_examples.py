@@ -3,6 +3,8 @@ import ast
 import matplotlib.image
 import networkx
 import pytest
+from rdkit import Chem, DataStructs
+from rdkit.Chem import rdFingerprintGenerator
 
 import disredu
 from disredu.examples import (
@@ -10,8 +12,10 @@ from disredu.examples import (
     auction,
     colouring,
     distributed_grid,
+    diverse_molecules,
     exact_with_highs,
     map_labelling,
+    near_duplicates,
     thin_cities,
     unrelated,
 )
@@ -84,3 +88,19 @@ def test_cities_are_thinned_with_a_proof(comm, tmp_path, capsys):
     thin_cities.main(str(tmp_path / "map.png"), least_population=15_000)
     assert "proved optimal" in capsys.readouterr().out
     assert matplotlib.image.imread(tmp_path / "map.png").std() > 0.05
+
+
+def test_the_picked_molecules_are_unlike(comm, capsys):
+    diverse_molecules.main()
+    morgan = rdFingerprintGenerator.GetMorganGenerator(radius=2, fpSize=2048)
+    kept = capsys.readouterr().out.splitlines()[1:]
+    prints = [morgan.GetFingerprint(Chem.MolFromSmiles(each)) for each in kept]
+    assert len(kept) > 20
+    for i, each in enumerate(prints[1:], 1):
+        assert max(DataStructs.BulkTanimotoSimilarity(each, prints[:i])) < 0.5
+
+
+def test_the_longest_of_some_near_duplicates_stays(comm, capsys):
+    near_duplicates.main()
+    expected = [" ".join(near_duplicates.TEXTS[i]) for i in (1, 3, 4, 5)]
+    assert capsys.readouterr().out.splitlines() == expected

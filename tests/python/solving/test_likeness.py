@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+from rdkit import DataStructs
 from scipy.sparse import csr_array
 
 import disredu
@@ -183,13 +184,12 @@ def test_an_index_or_a_mapping_names_the_items(comm):
 
 
 def test_fingerprints_of_rdkit(comm):
-    structures = pytest.importorskip("rdkit.DataStructs")
     bits = families(np.random.default_rng(5), 60, 77) > 0.5
-    for kind in structures.ExplicitBitVect, structures.SparseBitVect:
+    for kind in DataStructs.ExplicitBitVect, DataStructs.SparseBitVect:
         vectors = [kind(77) for _ in bits]
         for vector, row in zip(vectors, bits, strict=True):
             vector.SetBitsFromList(np.flatnonzero(row).tolist())
-        theirs = np.array([structures.BulkTanimotoSimilarity(each, vectors) for each in vectors])
+        theirs = np.array([DataStructs.BulkTanimotoSimilarity(each, vectors) for each in vectors])
         assert pairs_of(Graph.from_vectors(vectors, 0.5, metric="tanimoto")) == pairs_where(
             theirs >= 0.5
         )
