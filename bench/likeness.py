@@ -37,7 +37,7 @@ def _product(vectors: Any, similarity: float) -> str:
         for column in range(row, len(vectors), _TILE):
             products = vectors[row : row + _TILE // 2] @ vectors[column : column + _TILE].T
             down, across = np.divmod(np.flatnonzero(products >= similarity), products.shape[1])
-            pairs += np.count_nonzero(row + down < column + across)
+            pairs += int(np.count_nonzero(row + down < column + across))
     return f"{pairs} pairs"
 
 

@@ -4,7 +4,7 @@
 
 #include "exact/method.hpp"
 #include "exact/subproblem.hpp"
-#include "exact/symmetry.hpp"
+#include "search/symmetry.hpp"
 
 namespace disredu {
 

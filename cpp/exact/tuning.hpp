@@ -31,10 +31,6 @@ namespace symmetries {
 inline const auto& kTrialPerCell =
     tunable<std::int64_t>("symmetries.trial_per_cell", 2, 0, 64,
                           "work of plain search first, over the square of a subproblem's size");
-inline const auto& kMostRounds = tunable<std::int64_t>(
-    "symmetries.most_rounds", 512, 32, 4096, "passes over a subproblem, to find one orbit");
-inline const auto& kMostFailures = tunable<std::int64_t>(
-    "symmetries.most_failures", 8, 1, 64, "vertices that look alike but are not, before it stops");
 }  // namespace symmetries
 
 // Branch and cut.

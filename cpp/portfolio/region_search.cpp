@@ -8,8 +8,10 @@ namespace {
 using namespace tuning::spread;
 
 // A region's bound says nothing of the whole, so the methods that only give one are left out.
+// Nor does a region keep the symmetries of the whole.
 std::vector<MethodSet> choices_among(MethodSet allowed) {
   std::vector<MethodSet> choices;
+  allowed &= ~only("quotients");
   for (const auto& search : kSearchMethods) {
     if ((allowed & only(search.name)) != 0) choices.push_back(only(search.name));
   }

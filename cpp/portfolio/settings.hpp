@@ -10,7 +10,7 @@
 namespace disredu {
 
 // The search methods, then the bounds, then the exact methods, each as its method.hpp lists them.
-inline constexpr std::size_t kMethodCount = 14;
+inline constexpr std::size_t kMethodCount = 15;
 extern const std::array<std::string_view, kMethodCount> kMethodNames;
 
 std::size_t method_index(std::string_view name);

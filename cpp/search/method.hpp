@@ -25,13 +25,15 @@ struct ListedSearch : Listed<SearchMethod> {
   double temperature = 0;
 };
 
-MakeSearchMethod path_search, annealing, edge_weighting, tabu_search, penalty_search;
-inline constexpr std::array<ListedSearch, 5> kSearchMethods = {{
+MakeSearchMethod path_search, annealing, edge_weighting, tabu_search, penalty_search,
+    quotient_search;
+inline constexpr std::array<ListedSearch, 6> kSearchMethods = {{
     {{"paths", path_search, 0}, path_walker, 0.1},
     {{"annealing", annealing, 2}, swap_walker, 0.25},
     {{"edge_weighting", edge_weighting, 16}},
     {{"tabu", tabu_search, 2}},
     {{"penalties", penalty_search, 2}},
+    {{"quotients", quotient_search, 16}},
 }};
 
 }  // namespace disredu

@@ -72,4 +72,27 @@ inline const auto& kMostVerticesOnItsOwn =
                           "up to which edge weighting does not follow the best set");
 }  // namespace walks
 
+// Finding automorphisms.
+namespace symmetries {
+inline const auto& kMostRounds = tunable<std::int64_t>(
+    "symmetries.most_rounds", 512, 32, 4096, "passes over a subproblem, to find one orbit");
+inline const auto& kMostFailures = tunable<std::int64_t>(
+    "symmetries.most_failures", 8, 1, 64, "vertices that look alike but are not, before it stops");
+}  // namespace symmetries
+
+// The search on a graph whose symmetric vertices are merged.
+namespace quotients {
+inline const auto& kLargestLoad =
+    tunable<std::int64_t>("quotients.largest_load", 1 << 23, 1 << 20, 1 << 25,
+                          "vertices and arcs of a graph to be tried");
+inline const auto& kDraws = tunable<std::int64_t>(
+    "quotients.draws", 8, 2, 32, "automorphisms, of which the one that merges most is taken");
+inline const auto& kShareOfInvolutions = tunable<double>(
+    "quotients.share_of_involutions", 0.75, 0.25, 0.95, "after which most automorphisms remain");
+inline const auto& kLeastWork = tunable<std::int64_t>("quotients.least_work", 1 << 18, 1 << 14,
+                                                      1 << 22, "for the search of one quotient");
+inline const auto& kLeastPasses = tunable<std::int64_t>(
+    "quotients.least_passes", 4, 1, 32, "over a quotient that this work must be worth");
+}  // namespace quotients
+
 }  // namespace disredu::tuning

@@ -10,6 +10,7 @@ namespace {
 
 TEST(SearchMethods, EachAloneFindsMostOptima) {
   for (const auto& listed : kSearchMethods) {
+    if (listed.name == "quotients") continue;  // these graphs have no symmetry
     SCOPED_TRACE(listed.name);
     int runs = 0;
     int optimal = 0;
@@ -26,6 +27,29 @@ TEST(SearchMethods, EachAloneFindsMostOptima) {
     });
     // Penalties pay no heed to weights.
     EXPECT_GT(optimal, runs * (listed.name == "penalties" ? 0.5 : 0.75));
+  }
+}
+
+// Words of seven bits that differ in at most two. The Hamming code has 16 and is perfect.
+TEST(SearchMethods, QuotientsFindACodeAndGiveUpWithoutSymmetry) {
+  Random random(1);
+  TestGraph words = grid_graph(random, 128, 1, 1);
+  for (int v = 0; v < words.size(); ++v) {
+    words.neighbours[v].clear();
+    for (int u = 0; u < words.size(); ++u) {
+      if (u != v && count_bits(u ^ v) <= 2) words.neighbours[v].push_back(u);
+    }
+  }
+  for (const bool is_symmetric : {true, false}) {
+    for (int v = 0; !is_symmetric && v < words.size(); ++v) words.weights[v] += random.below(2);
+    const WholeGraph whole(rows_of(shuffled(random, words), even_distribution(words.size(), 1), 0));
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    Piece piece(whole.graph(), Mask(words.size(), 0), 2 * words.size(), 0, monitor);
+    const std::unique_ptr<SearchMethod> method = quotient_search(piece);
+    method->advance(1 << 23);
+    EXPECT_EQ(method->is_finished(), !is_symmetric);
+    EXPECT_EQ(piece.best.weight(), is_symmetric ? 16 : 0);
   }
 }
 

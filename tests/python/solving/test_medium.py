@@ -89,7 +89,7 @@ def test_every_method_agrees_with_highs(comm, listing):
     for seed, method in zip(trials, itertools.cycle(core.solve.METHOD_NAMES)):
         print("seed", seed)
         random = Random(seed)
-        is_symmetric = method == "branch_and_bound"
+        is_symmetric = method in ("branch_and_bound", "quotients")
         if is_symmetric:
             feature, arguments, (problem, best) = "plain", {}, symmetric(random)
         else:

@@ -63,8 +63,8 @@ def solution_format(graph: DistributedGraph, path: StrPath, format: str | None) 
     if format == "rows":
         if table is None:
             raise InputError(
-                "the format rows is for a table that was read with --points, --boxes, "
-                "--vectors or --strings"
+                "the format rows is for a table that was read with --vectors, --strings, "
+                "--points or --boxes"
             )
         table.require_writable(path)
     elif extension in CONTAINERS:

@@ -1,4 +1,4 @@
-#include "exact/symmetry.hpp"
+#include "search/symmetry.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,10 +1,10 @@
-#include "exact/symmetry.hpp"
+#include "search/symmetry.hpp"
 
 #include <numeric>
 
 #include "base/interrupt.hpp"
 #include "base/random.hpp"
-#include "exact/tuning.hpp"
+#include "search/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -12,7 +12,6 @@ namespace {
 using namespace tuning::symmetries;
 
 constexpr std::int64_t kWorkPerSortedVertex = 24;
-constexpr std::int64_t kMostWork = 1 << 25;
 
 }  // namespace
 
@@ -41,12 +40,14 @@ Mask Orbit::mirrored(Mask set) const {
   return set;
 }
 
-Symmetry::Symmetry(const LocalGraph& graph, std::vector<LocalId> open)
+Symmetry::Symmetry(const LocalGraph& graph, std::vector<LocalId> open, std::int64_t most_work,
+                   Monitor* monitor)
     : size_(graph.locals()),
       open_(std::move(open)),
       whole_(Subgraphs(graph).rows_on(span_of(open_))),
       graph_(whole_.graph()),
-      most_work_(std::min(kMostWork, kMostRounds * cost_of_round())),
+      most_work_(std::min(most_work, kMostRounds * cost_of_round())),
+      monitor_(monitor),
       marks_(open_.size()) {
   work = size_ + (2 * cost_of_round());
   std::vector<Colour> colours;
@@ -77,7 +78,7 @@ Symmetry::Colouring Symmetry::refined(std::vector<Colour> colours) {
       classes += i == 0 || sorted[i].first != sorted[i - 1].first ? 1 : 0;
     }
     work += cost_of_round();
-    if (classes == before || classes == sorted.size() || work > most_work_) return result;
+    if (classes == before || classes == sorted.size() || is_spent()) return result;
   }
 }
 
@@ -87,7 +88,7 @@ Symmetry::Colouring Symmetry::singling_out(const Colouring& colouring, LocalId v
   return refined(std::move(colours));
 }
 
-bool Symmetry::is_automorphism(const Orbit::Permutation& image) {
+bool Symmetry::is_automorphism(const Permutation& image) {
   const Buffer<Weight>& weights = graph_.rows().weights;
   for (LocalId v = 0; v < image.size(); ++v) {
     if (image[v] == v) continue;
@@ -104,13 +105,13 @@ bool Symmetry::is_automorphism(const Orbit::Permutation& image) {
 
 // Pairs the vertices in the order of their colours. While that is no automorphism, it singles out
 // one more vertex on each side, and never takes that back.
-std::optional<Orbit::Permutation> Symmetry::match(Colouring from, Colouring to) {
+std::optional<Permutation> Symmetry::match(Colouring from, Colouring to) {
   const auto are_alike = [](const Colouring& a, const Colouring& b) {
     return std::equal(a.sorted.begin(), a.sorted.end(), b.sorted.begin(),
                       [](const auto& x, const auto& y) { return x.first == y.first; });
   };
-  Orbit::Permutation image(open_.size());
-  while (are_alike(from, to) && work < most_work_) {
+  Permutation image(open_.size());
+  while (are_alike(from, to) && !is_spent()) {
     std::optional<std::size_t> unsure;
     for (std::size_t i = image.size(); i-- > 0;) {
       const auto [colour, v] = from.sorted[i];
@@ -125,7 +126,7 @@ std::optional<Orbit::Permutation> Symmetry::match(Colouring from, Colouring to) 
     Colouring next;
     for (std::size_t i = *unsure; i < image.size() && to.sorted[i].first == colour; ++i) {
       next = singling_out(to, to.sorted[i].second);
-      if (are_alike(from, next) || work > most_work_) break;
+      if (are_alike(from, next) || is_spent()) break;
     }
     to = std::move(next);
   }
@@ -147,18 +148,36 @@ Orbit Symmetry::orbit_of(LocalId v) {
   const auto first = static_cast<LocalId>(std::find(open_.begin(), open_.end(), v) - open_.begin());
   std::optional<Colouring> from;
   std::int64_t failures = 0;
-  for (LocalId u = 0; u < open_.size() && failures < kMostFailures && work < most_work_; ++u) {
+  for (LocalId u = 0; u < open_.size() && failures < kMostFailures && !is_spent(); ++u) {
     if (root_.colours[u] != root_.colours[first] || orbit.has(open_[u])) continue;
     if (!from) from = singling_out(root_, first);
-    const std::optional<Orbit::Permutation> image = match(*from, singling_out(root_, u));
+    const std::optional<Permutation> image = match(*from, singling_out(root_, u));
     failures += image ? 0 : 1;
-    if (!image) continue;
-    Orbit::Permutation on_all(size_);
-    std::iota(on_all.begin(), on_all.end(), 0);
-    for (LocalId t = 0; t < open_.size(); ++t) on_all[open_[t]] = open_[(*image)[t]];
-    orbit.extend(std::move(on_all));
+    if (image) orbit.extend(on_all(*image));
   }
   return orbit;
+}
+
+std::optional<Permutation> Symmetry::any_automorphism() {
+  std::vector<std::size_t> repeats;
+  for (std::size_t i = 1; i < root_.sorted.size(); ++i) {
+    if (root_.sorted[i].first == root_.sorted[i - 1].first) repeats.push_back(i);
+  }
+  if (3 * repeats.size() < open_.size()) return std::nullopt;
+  for (std::int64_t tried = 0; tried < kMostFailures && !repeats.empty() && !is_spent(); ++tried) {
+    const std::size_t i = repeats[((2 * tried) + 1) * repeats.size() / (2 * kMostFailures)];
+    const Colouring from = singling_out(root_, root_.sorted[i - 1].second);
+    if (const auto image = match(from, singling_out(root_, root_.sorted[i].second)))
+      return on_all(*image);
+  }
+  return std::nullopt;
+}
+
+Permutation Symmetry::on_all(const Permutation& image) const {
+  Permutation whole(size_);
+  std::iota(whole.begin(), whole.end(), 0);
+  for (LocalId v = 0; v < open_.size(); ++v) whole[open_[v]] = open_[image[v]];
+  return whole;
 }
 
 }  // namespace disredu

@@ -4,7 +4,9 @@
 #include <vector>
 
 #include "base/marks.hpp"
+#include "base/monitor.hpp"
 #include "graph/whole_graph.hpp"
+#include "search/permutations.hpp"
 
 namespace disredu {
 
@@ -13,8 +15,6 @@ namespace disredu {
 // 2011).
 class Orbit {
  public:
-  using Permutation = std::vector<LocalId>;
-
   explicit Orbit(LocalId first) : vertices_{first} {}
 
   [[nodiscard]] const std::vector<LocalId>& vertices() const { return vertices_; }
@@ -42,11 +42,17 @@ class Orbit {
 // an orbit smaller.
 class Symmetry {
  public:
-  Symmetry(const LocalGraph& graph, std::vector<LocalId> open);
+  static constexpr std::int64_t kMostWork = 1 << 25;
+
+  // It also gives up when the monitor, if any, says to stop.
+  Symmetry(const LocalGraph& graph, std::vector<LocalId> open, std::int64_t most_work = kMostWork,
+           Monitor* monitor = nullptr);
 
   // A vertex of high degree that looks like another, if any does.
   [[nodiscard]] std::optional<LocalId> lookalike() const;
   Orbit orbit_of(LocalId v);
+  // One that moves a vertex. Nothing if most vertices look like no other.
+  std::optional<Permutation> any_automorphism();
 
   std::int64_t work = 0;
 
@@ -59,10 +65,14 @@ class Symmetry {
   };
 
   [[nodiscard]] std::int64_t cost_of_round() const;
+  [[nodiscard]] bool is_spent() const {
+    return work >= most_work_ || (monitor_ != nullptr && monitor_->should_stop());
+  }
+  [[nodiscard]] Permutation on_all(const Permutation& image) const;
   Colouring refined(std::vector<Colour> colours);
   Colouring singling_out(const Colouring& colouring, LocalId v);
-  bool is_automorphism(const Orbit::Permutation& image);
-  std::optional<Orbit::Permutation> match(Colouring from, Colouring to);
+  bool is_automorphism(const Permutation& image);
+  std::optional<Permutation> match(Colouring from, Colouring to);
 
   LocalId size_;
   // What follows numbers the vertices by their place here.
@@ -70,6 +80,7 @@ class Symmetry {
   WholeGraph whole_;
   const LocalGraph& graph_;
   std::int64_t most_work_;
+  Monitor* monitor_;
   Marks marks_;
   Colouring root_;
 };
