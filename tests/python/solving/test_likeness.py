@@ -183,6 +183,11 @@ def test_an_index_or_a_mapping_names_the_items(comm):
     assert comm.bcast(disredu.solve(graph).vertices()) == ["b"]
 
 
+def test_case_counts_except_among_bases(comm):
+    assert pairs_of(Graph.from_strings(["ACGT", "acgT", "TCGA"], 1)) == [(0, 1)]
+    assert pairs_of(Graph.from_strings(["ACGX", "acgX", "TCGX"], 1)) == [(0, 2)]
+
+
 def test_fingerprints_of_rdkit(comm):
     bits = families(np.random.default_rng(5), 60, 77) > 0.5
     for kind in DataStructs.ExplicitBitVect, DataStructs.SparseBitVect:

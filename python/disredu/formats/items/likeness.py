@@ -26,6 +26,8 @@ _ROUNDINGS = 4
 _FRACTION_SLACK = 1e-12
 _MOST_BITS = 2**32
 _MOLECULES_AT_ONCE = 4096
+# Sequence files use lower case to mark a base, not to name another.
+_BASES = set("ACGTUN-")
 
 
 def _refuse(is_bad: Mask, lines: Ids, cause: str) -> None:
@@ -173,7 +175,10 @@ def traits_of_words(comm: Ranks, given: Iterable[Any], lines: Ids, mismatches: A
     alphabet = np.unique(np.concatenate(comm.allgather(np.flatnonzero(np.bincount(letters)))))
     if length * len(alphabet) > _MOST_BITS:
         raise InputError("the words' length times the number of their letters passes 2^32")
-    bits = alphabet.searchsorted(letters).astype(np.uint32).reshape(len(words), length)
+    capitals = [chr(letter).upper() for letter in alphabet.tolist()]
+    are_bases = set(capitals) <= _BASES and len(set(capitals)) > 2
+    ranks = np.array(list(map(capitals.index, capitals)) if are_bases else range(len(alphabet)))
+    bits = ranks.astype(np.uint32)[alphabet.searchsorted(letters)].reshape(len(words), length)
     bits += np.arange(length, dtype=np.uint32) * np.uint32(len(alphabet))
     common = max(length - int(mismatches), 0)
     threshold = common / max(2 * length - common, 1) - _FRACTION_SLACK
