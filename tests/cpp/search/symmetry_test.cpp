@@ -73,7 +73,7 @@ TEST(Symmetry, BranchingOnOrbitsMatchesBruteForce) {
     const Optimum optimum = brute_force(graph);
     const WholeGraph whole = whole_of(graph);
     const Buffer<LocalId> vertices = all_vertices(whole.graph());
-    Audit audit(whole.graph().rows(), slice(optimum.chosen, whole.graph().rows(), 0));
+    Audit audit(whole.graph().rows().weights, slice(optimum.chosen, whole.graph().rows(), 0));
     const Watcher nobody;
     Monitor monitor(std::nullopt, nobody);
     Piece piece(whole.graph(), Mask(graph.size(), 0), kMaxWeightSum, seed, monitor);
