@@ -221,6 +221,7 @@ std::unique_ptr<SearchMethod> quotient_search(Piece& piece) {
   if (load_of(piece.graph.rows()) > kLargestLoad) return nullptr;
   // Vertices that differ in weight or degree are no images of each other.
   std::vector<std::pair<Weight, std::size_t>> kinds;
+  kinds.reserve(piece.size());
   for (LocalId v = 0; v < piece.size(); ++v)
     kinds.emplace_back(piece.weights()[v], piece.graph.neighbours(v).size());
   std::sort(kinds.begin(), kinds.end());
