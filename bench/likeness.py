@@ -54,21 +54,22 @@ def _ours(vectors: Any, similarity: float, threads: int) -> str:
     return f"{graph.num_edges} pairs in {graph.load_seconds:.2f} s, kept {result.size}"
 
 
-def _timed(path: str, similarity: float, threads: int | None) -> tuple[float, str]:
-    vectors, started = _read(path), time.perf_counter()
+def _timed(vectors: Any, similarity: float, threads: int | None) -> tuple[float, str]:
+    started = time.perf_counter()
     peer = _product if isinstance(vectors, np.ndarray) else _leaders
     outcome = peer(vectors, similarity) if threads is None else _ours(vectors, similarity, threads)
     return time.perf_counter() - started, outcome
 
 
 def main(path: str, *similarities: str) -> None:
+    vectors = _read(path)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for similarity in map(float, similarities):
-            theirs, outcome = pool.apply(_timed, (path, similarity, None))
+            theirs, outcome = pool.apply(_timed, (vectors, similarity, None))
             print(f"{similarity}: the peer takes {theirs:.1f} s, {outcome}")
             for threads in 1, 2:
-                ours, outcome = pool.apply(_timed, (path, similarity, threads))
+                ours, outcome = pool.apply(_timed, (vectors, similarity, threads))
                 print(f"  {threads} thread(s): {ours / theirs:.3f} of that, {outcome}", flush=True)
 
 
