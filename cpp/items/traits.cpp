@@ -51,7 +51,8 @@ void Traits::direction(LocalId v, Buffer<double>& into) const {
 
 double Traits::chord() const { return std::sqrt(std::max(0.0, 2 - (2 * threshold))); }
 
-bool are_alike(const Traits& some, LocalId a, const Traits& others, LocalId b) {
+// A screen needs it seldom, so it stays out of the screen's loops.
+[[gnu::noinline]] bool are_alike(const Traits& some, LocalId a, const Traits& others, LocalId b) {
   if (!some.exist() || some.labels[a] != others.labels[b]) return false;
   if (some.kind == Traits::Kind::kBits) {
     const auto own = some.of<std::uint32_t>(a);

@@ -388,8 +388,8 @@ class Graph(DistributedGraph):
         """Make the graph in which words conflict if they differ in at most `mismatches` places.
 
         The words have one length. A letter's case counts, except in DNA and RNA. Vertex i is word
-        i, unless a pandas index or a mapping names them. The other arguments are as in
-        `from_vectors`.
+        i, unless a pandas index or a mapping names them. The other arguments are
+        as in `from_vectors`.
 
         >>> solve(Graph.from_strings(["ACGT", "ACGA", "TCGA"], 1)).vertices()
         [0, 2]
