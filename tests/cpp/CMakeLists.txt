@@ -13,8 +13,17 @@ foreach(folder IN LISTS folders)
     if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
       target_precompile_headers(${folder}_test REUSE_FROM test_support)
     endif()
-    add_test(NAME ${folder} COMMAND ${folder}_test)
+    if(NOT folder STREQUAL "solve")
+      add_test(NAME ${folder} COMMAND ${folder}_test)
+    endif()
   endif()
+endforeach()
+
+# This one takes longer than all others together, so it runs in parts, and first.
+foreach(shard RANGE 5)
+  add_test(NAME solve_${shard} COMMAND solve_test)
+  set_tests_properties(solve_${shard} PROPERTIES COST 100
+                       ENVIRONMENT "GTEST_TOTAL_SHARDS=6;GTEST_SHARD_INDEX=${shard}")
 endforeach()
 
 add_library(test_support STATIC ${support_sources})
