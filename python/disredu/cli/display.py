@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
+from time import monotonic
 
 from disredu.solving.progress import ProgressLine
+
+# In a log, where no line can be rewritten.
+_SECONDS_BETWEEN_COUNTS = 10
 
 
 class Display(ProgressLine, logging.Handler):
@@ -25,6 +30,23 @@ class Display(ProgressLine, logging.Handler):
         logging.getLogger("disredu").removeHandler(self)
         logging.getLogger("disredu").setLevel(self._level_before)
         self.clear()
+
+    def counter(self, activity: str) -> Callable[[float], None]:
+        """Return what shows the share of a long step that is done, and the time that is left."""
+        began = logged = monotonic()
+
+        def show(share: float) -> None:
+            nonlocal logged
+            if self._quiet or share == 0:
+                return
+            now = monotonic()
+            line = f"{activity}: {share:.0%}, about {(now - began) * (1 / share - 1):.0f} s left"
+            self.announce(line)
+            if not self._rewrites and now - logged >= _SECONDS_BETWEEN_COUNTS:
+                logged = now
+                self.say(line)
+
+        return show
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:

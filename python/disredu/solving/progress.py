@@ -81,23 +81,6 @@ class ProgressLine:
             self._is_open = True
             _write(_ERASE_LINE + activity)
 
-    def counter(self, activity: str) -> Callable[[float], None]:
-        """Return what shows the share of a long step that is done, and the time that is left."""
-        began = logged = monotonic()
-
-        def show(share: float) -> None:
-            nonlocal logged
-            if self._quiet or share == 0:
-                return
-            now = monotonic()
-            line = f"{activity}: {share:.0%}, about {(now - began) * (1 / share - 1):.0f} s left"
-            self.announce(line)
-            if not self._rewrites and now - logged >= _LOG_INTERVAL_SECONDS:
-                logged = now
-                self.say(line)
-
-        return show
-
     def show(self, progress: Progress) -> None:
         seconds = monotonic() - self._started
         if self._quiet or seconds < _SILENT_SECONDS:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from disredu import InputError
+from disredu.cli import display
 
 pytestmark = pytest.mark.ranks(1, 3)
 
@@ -75,3 +76,12 @@ def test_words_stay_text_and_conflict_within_a_label(command):
 def test_refusals(command, flags, message):
     with pytest.raises(InputError, match=message):
         command(f"t.csv {flags}", t_csv=f"{CODES}e,12,1,1\n")
+
+
+@pytest.mark.ranks(1)
+def test_a_log_gets_the_time_that_is_left(comm, monkeypatch, capfd):
+    monkeypatch.setattr(display, "monotonic", iter([0, 1, 30]).__next__)
+    show = display.Display(quiet=False).counter("comparing pairs")
+    show(0.01)
+    show(0.25)
+    assert capfd.readouterr().err == "comparing pairs: 25%, about 90 s left\n"
