@@ -6,10 +6,7 @@ import logging
 from collections.abc import Callable
 from time import monotonic
 
-from disredu.solving.progress import ProgressLine
-
-# In a log, where no line can be rewritten.
-_SECONDS_BETWEEN_COUNTS = 10
+from disredu.solving.progress import LOG_INTERVAL_SECONDS, ProgressLine
 
 
 class Display(ProgressLine, logging.Handler):
@@ -42,7 +39,7 @@ class Display(ProgressLine, logging.Handler):
             now = monotonic()
             line = f"{activity}: {share:.0%}, about {(now - began) * (1 / share - 1):.0f} s left"
             self.announce(line)
-            if not self._rewrites and now - logged >= _SECONDS_BETWEEN_COUNTS:
+            if not self._rewrites and now - logged >= LOG_INTERVAL_SECONDS:
                 logged = now
                 self.say(line)
 

@@ -14,7 +14,7 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.launch import TERMINAL_VARIABLE
 
 _SILENT_SECONDS = 0.5
-_LOG_INTERVAL_SECONDS = 10.0
+LOG_INTERVAL_SECONDS = 10.0
 _NOBODY = nullcontext()
 _ERASE_LINE = "\r\x1b[K"
 
@@ -89,7 +89,7 @@ class ProgressLine:
             self.announce(_line(progress, seconds))
         elif (
             progress.phase not in self._logged_phases
-            or seconds - self._logged_at >= _LOG_INTERVAL_SECONDS
+            or seconds - self._logged_at >= LOG_INTERVAL_SECONDS
         ):
             self._logged_at = seconds
             self._logged_phases.add(progress.phase)
