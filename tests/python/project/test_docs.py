@@ -13,7 +13,7 @@ from disredu.cli.arguments import build_parser
 from disredu.examples import EXAMPLE_GRAPH
 
 ROOT = Path(__file__).parents[3]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page):
