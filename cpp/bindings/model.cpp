@@ -11,7 +11,7 @@ using OptionalMask = std::optional<Array<bool>>;
 using Pair = std::pair<Array<Weight>, Array<Weight>>;
 // The members of Model up to the priority.
 using Posed = std::tuple<const Rivalry&, Array<Weight>, bool, OptionalMask, OptionalMask,
-                         std::optional<std::int64_t>, std::optional<std::int64_t>,
+                         OptionalMask, std::optional<std::int64_t>, std::optional<std::int64_t>,
                          std::optional<Array<std::int64_t>>, std::int64_t, std::optional<Pair>>;
 // Hints::initial, blocks, groups and optimum, and then the members of Request but the last.
 using Asked = std::tuple<OptionalMask, std::optional<Array<int>>, std::optional<Pair>, OptionalMask,
@@ -22,13 +22,14 @@ std::optional<Mask> to_optional(const OptionalMask& mask) {
 }
 
 Model to_model(const Posed& posed) {
-  const auto& [rivalry, weights, wants_cover, include, exclude, max_size, exact_size, costs, budget,
-               priority] = posed;
+  const auto& [rivalry, weights, wants_cover, include, exclude, existing, max_size, exact_size,
+               costs, budget, priority] = posed;
   Model model = {rivalry,
                  view_of(weights),
                  wants_cover,
                  to_optional(include),
                  to_optional(exclude),
+                 to_optional(existing),
                  max_size,
                  exact_size,
                  {},
@@ -94,7 +95,7 @@ py::tuple certify_model(CommHandle handle, const Posed& posed, const Asked& aske
   Certificate certificate = collective(handle, [&](Communicator& comm) {
     const Model model = to_model(posed);
     // Other weights cost a copy of the rows.
-    const bool is_forced = model.include || model.exclude;
+    const bool is_forced = model.include || model.exclude || model.existing;
     const Buffer<Weight> weights = is_forced ? undecided_weights(comm, model) : Buffer<Weight>();
     return model.rivalry.certify(comm, is_forced ? span_of(weights) : model.weights, options, hooks,
                                  to_request(asked));

@@ -19,7 +19,7 @@ Outcome solve(Communicator& comm, const Model& model, const Options& options, co
   }
   if (request.initial && task.has_limits) {
     const Mask start = task.flipped(*request.initial);
-    const Mask is_blocked = model.rivalry.blocked_by(comm, start, /*stops_at_conflict=*/true);
+    const Mask is_blocked = task.blocked_by(start, /*stops_at_conflict=*/true);
     if (task.total(start, [&](LocalId v) { return is_blocked[v]; }) > 0)
       throw InputError("the starting solution has a conflict");
   }

@@ -22,6 +22,8 @@ struct Model {
   bool wants_cover = false;
   std::optional<Mask> include = std::nullopt;
   std::optional<Mask> exclude = std::nullopt;
+  // Included too, but they may be rivals of each other. Not for a cover.
+  std::optional<Mask> existing = std::nullopt;
   std::optional<std::int64_t> max_size = std::nullopt;
   std::optional<std::int64_t> exact_size = std::nullopt;
   // At least 0. They sum to at most the budget.

@@ -35,9 +35,10 @@ Task::Task(Communicator& communicator, const Model& posed, const Hints& given_hi
       root(rivalry.distribution.starts[comm.rank() + 1] - rivalry.distribution.starts[comm.rank()]),
       weights(model.weights) {
   require_one_each(weights, size(), "the weights");
-  for (const std::optional<Mask>* mask : {&model.include, &model.exclude, &hints.initial}) {
+  for (const auto* mask : {&model.include, &model.exclude, &model.existing, &hints.initial}) {
     if (*mask) require_one_each(**mask, size(), "a mask");
   }
+  if (model.existing && model.wants_cover) throw InputError("a cover has no existing vertices");
   if (const std::optional<Bracket>& priority = model.priority) {
     require_one_each(priority->low, size(), "the priority");
     require_one_each(priority->high, size(), "the priority");
@@ -54,19 +55,24 @@ Task::Task(Communicator& communicator, const Model& posed, const Hints& given_hi
     if (!is_welcome(v)) root[v] = Side::kOut;
   }
   for (const LocalId v : outside ? those_in(*outside) : Buffer<LocalId>()) root[v] = Side::kOut;
-  if (inside) {
-    const Mask is_blocked = rivalry.blocked_by(comm, *inside, /*stops_at_conflict=*/true);
-    own_weights_.assign(weights.begin(), weights.end());
-    for (LocalId v = 0; v < size(); ++v) {
-      if (is_blocked[v]) root[v] = Side::kOut;
-      if (!(*inside)[v]) continue;
-      if (is_blocked[v] || (outside && (*outside)[v]))
-        throw InputError("the forced vertices leave no answer");
-      std::tie(root[v], own_weights_[v]) = std::pair(Side::kIn, 0);
-    }
-    weights = span_of(own_weights_);
+  if (inside && model.existing) {
+    force_in(combined(*inside, *model.existing, std::bit_or()), outside);
+  } else if (inside || model.existing) {
+    force_in(inside ? *inside : *model.existing, outside);
   }
   if (has_limits) limit();
+}
+
+void Task::force_in(const Mask& inside, const std::optional<Mask>& outside) {
+  const Mask is_blocked = blocked_by(inside, /*stops_at_conflict=*/true);
+  for (const LocalId v : those_in(is_blocked)) root[v] = Side::kOut;
+  own_weights_.assign(weights.begin(), weights.end());
+  for (const LocalId v : those_in(inside)) {
+    if (is_blocked[v] || (outside && (*outside)[v]))
+      throw InputError("the forced vertices leave no answer");
+    std::tie(root[v], own_weights_[v]) = std::pair(Side::kIn, 0);
+  }
+  weights = span_of(own_weights_);
 }
 
 void Task::limit() {
@@ -117,9 +123,11 @@ bool Task::is_within_limits(const Mask& chosen) const {
   return fits(excess_of(chosen)) && (!model.can_afford || model.can_afford(flipped(chosen)));
 }
 
-Mask Task::blocked_by(const Mask& chosen) const {
+Mask Task::blocked_by(const Mask& chosen, bool stops_at_conflict) const {
   comm.count_work(size() + (rivalry.is_sparse ? rivalry.load / 8 : 0));
-  return rivalry.blocked_by(comm, chosen, /*stops_at_conflict=*/false);
+  Mask is_blocked = rivalry.blocked_by(comm, chosen, stops_at_conflict && !model.existing);
+  if (model.existing) return combined(std::move(is_blocked), *model.existing, std::greater());
+  return is_blocked;
 }
 
 Part Task::settled(Part part) const {

@@ -49,7 +49,8 @@ class Task {
   // What a set uses beyond the room.
   [[nodiscard]] Usage excess_of(const Mask& chosen) const;
   [[nodiscard]] bool is_within_limits(const Mask& chosen) const;
-  [[nodiscard]] Mask blocked_by(const Mask& chosen) const;
+  // As that of a Rivalry, but no existing vertex is blocked.
+  [[nodiscard]] Mask blocked_by(const Mask& chosen, bool stops_at_conflict = false) const;
   // Shuts out the rivals of the vertices that are in.
   [[nodiscard]] Part settled(Part part) const;
   // The open vertices within a few conflicts of the seeds.
@@ -89,6 +90,7 @@ class Task {
   Usage room{};
 
  private:
+  void force_in(const Mask& inside, const std::optional<Mask>& outside);
   void limit();
 
   Buffer<Weight> own_weights_;

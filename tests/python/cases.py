@@ -110,7 +110,7 @@ class Case:
         if is_posed and random.random() < 0.3:
             self.weights = [draw(random) for _ in range(self.count)]
             self.graph = self.graph.with_weights(self.own(self.weights))
-        self.inside, self.outside = set(), set()
+        self.inside, self.outside, self.existing = set(), set(), set()
         if is_posed and random.random() < 0.5:
             self.force()
 
@@ -142,10 +142,17 @@ class Case:
         return items.graph(self.weights, slice(*cuts[self.comm.rank :][:2]), root=None)
 
     def force(self):
+        has_existing = not self.is_cover and self.random.random() < 0.4
+        self.inside = self.existing = set(self.some(range(self.count), 0.15 * has_existing))
         self.inside = self.any_set(0.1)
         self.outside = set(self.some(range(self.count), 0.15)) - self.inside
         names = ("exclude", "include") if self.is_cover else ("include", "exclude")
-        self.forced = dict(zip(names, map(sorted, (self.inside, self.outside)), strict=True))
+        included = self.inside - set(self.some(self.existing, 0.8))
+        self.forced = dict(zip(names, map(sorted, (included, self.outside)), strict=True))
+        if has_existing:
+            self.forced["existing"] = sorted(self.existing)
+            if included <= self.existing:
+                del self.forced["include"]
 
     def some(self, items, share):
         return [item for item in items if self.random.random() < share]
@@ -198,8 +205,9 @@ class Case:
         return 0 if is_whole else Fraction(sum(map(abs, self.weights))) / 2**49
 
     def require_allowed(self, chosen):
-        assert self.inside <= chosen and chosen.isdisjoint(self.outside | self.forbidden)
-        assert self.rivals.subgraph(chosen).number_of_edges() == 0
+        assert self.inside <= chosen and chosen.isdisjoint(self.outside)
+        for v in chosen - self.existing:
+            assert v not in self.forbidden and chosen.isdisjoint(self.rivals[v])
 
     def check(self, result):
         """Return the value of the result's set."""

@@ -101,6 +101,7 @@ def verify_certificate(
     weights: Any = None,
     include: Any = None,
     exclude: Any = None,
+    existing: Any = None,
     comm: MPI.Comm | None = None,
     **reading: Any,
 ) -> int | float:
@@ -121,7 +122,9 @@ def verify_certificate(
         require_same(ranks, path=os.fspath(path), problem=problem)
         require_combinable(("certify", problem := choose("problem", problem, PROBLEMS)))
         made = as_graph(graph, weights=weights, comm=ranks.given, **reading)
-        forced = given_anywhere(ranks, {"include": include, "exclude": exclude})
+        forced = given_anywhere(
+            ranks, {"include": include, "exclude": exclude, "existing": existing}
+        )
         task = Task.posed(made, problem, forced)
         try:
             payments = _payments(made, path)

@@ -12,6 +12,7 @@ _WISHES = ("priority", "near", "initial")
 REFUSED = [
     ("max_size", ("exact_size",), "give one of them"),
     ("near", ("initial",), "each is an answer to start from"),
+    ("existing", ("vertex_cover",), "a cover has no conflicts to put up with; use include"),
     ("blocks", ("partition",), "blocks are a partition already"),
     ("best_sets", ("near", "blocks", "checkpoint"), "that is for one answer"),
     ("sets_above", ("near", "blocks", "checkpoint"), "that is for one answer"),

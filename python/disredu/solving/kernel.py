@@ -26,7 +26,7 @@ from disredu.solving.task import Found, Task
 from disredu.solving.verification import judge
 from disredu.solving.vertex_arrays import to_mask
 
-_FORCED = ("inside", "outside")
+_FORCED = ("inside", "outside", "existing")
 
 
 class Kernel:
@@ -202,10 +202,6 @@ def _loaded(file: TraceFile, graph: Graph) -> Kernel:
     reduction, rows = core.solve.traced_reduction(
         comm.handle(), rows, statistics["offset"], *circuit
     )
-    return Kernel(
-        Task(graph, config.problem, forced.get("inside"), forced.get("outside")),
-        config,
-        reduction,
-        rows,
-        statistics,
-    )
+    inside, outside, existing = map(forced.get, _FORCED)
+    task = Task(graph, config.problem, inside, outside, existing)
+    return Kernel(task, config, reduction, rows, statistics)

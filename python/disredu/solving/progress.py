@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import monotonic
 
 from disredu.runtime.errors import InputError
@@ -38,19 +38,15 @@ class Progress:
     seconds: float = 0.0
 
     def __str__(self) -> str:
-        return _line(self, self.seconds)
+        line = f"{self.seconds:6.1f} s  {self.phase:<9} {self.vertices_left:,} vertices left"
+        if self.best_weight:
+            line += f", weight {self.best_weight:,}"
+        if self.bound is not None and self.gap is not None:
+            line += f", bound {self.bound:,}, gap {100 * self.gap:.3g}%"
+        return line
 
 
 Listener = Callable[[Progress], object]
-
-
-def _line(progress: Progress, seconds: float) -> str:
-    line = f"{seconds:6.1f} s  {progress.phase:<9} {progress.vertices_left:,} vertices left"
-    if progress.best_weight:
-        line += f", weight {progress.best_weight:,}"
-    if progress.bound is not None and progress.gap is not None:
-        line += f", bound {progress.bound:,}, gap {100 * progress.gap:.3g}%"
-    return line
 
 
 def _write(text: str) -> None:
@@ -86,14 +82,14 @@ class ProgressLine:
         if self._quiet or seconds < _SILENT_SECONDS:
             return
         if self._rewrites:
-            self.announce(_line(progress, seconds))
+            self.announce(str(replace(progress, seconds=seconds)))
         elif (
             progress.phase not in self._logged_phases
             or seconds - self._logged_at >= LOG_INTERVAL_SECONDS
         ):
             self._logged_at = seconds
             self._logged_phases.add(progress.phase)
-            self.say(_line(progress, seconds))
+            self.say(str(replace(progress, seconds=seconds)))
 
     def say(self, text: str) -> None:
         """Write a line that stays."""

@@ -47,7 +47,7 @@ def _credits(task: Task, statistics: core.solve.Statistics) -> Report:
 
 def build_report(task: Task, config: Config, statistics: core.solve.Statistics) -> Report:
     """Collective. Return the report of a run, with the fields of its solution left empty."""
-    graph, settings = task.graph, dict(vars(config))
+    graph, existing, settings = task.graph, task.existing, dict(vars(config))
     # What is left of unlisted items has no count of its own.
     is_sifted = (
         graph._unlisted is not None
@@ -77,6 +77,7 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
         "upper_bound": None,
         "lower_bound": None,
         "gap": None,
+        "existing": 0 if existing is None else graph._ranks.allreduce(int(existing.sum())),
         "limits": task.limits.posed() if task.limits else {},
         "cost": None,
         "priority": None,

@@ -35,7 +35,7 @@ from disredu.solving.options import core_options
 from disredu.solving.progress import Listener, listening
 from disredu.solving.ranking import SetsAbove, several
 from disredu.solving.result import Result, write_answer
-from disredu.solving.task import Found, Request, Task, given_anywhere
+from disredu.solving.task import POSING, Found, Request, Task, given_anywhere
 from disredu.solving.vertex_arrays import to_blocks
 
 _DEFAULTS, _PLAIN_REQUEST = Config(), Request()
@@ -43,8 +43,7 @@ _DEFAULTS, _PLAIN_REQUEST = Config(), Request()
 _MOST_TINY_VERTICES = 100
 # A guess at what `proved_bound` takes for each vertex. The core keeps the time for the file.
 _SECONDS_TO_CERTIFY_VERTEX = 0.3e-6
-_POSING = ("include", "exclude", "max_size", "exact_size", "costs", "budget", "priority")
-_ARGUMENTS = (*_POSING, "near", "initial", "blocks", "checkpoint")
+_ARGUMENTS = (*POSING, "priority", "near", "initial", "blocks", "checkpoint")
 _COMMON_SETTINGS = ("problem", "algorithm", "time_limit", "gap", "target", "threads", "seed")
 _WHOLE = int | numbers.Integral
 logger = logging.getLogger("disredu")
@@ -92,6 +91,7 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
+        existing: Any = None,
         max_size: int | None = None,
         exact_size: int | None = None,
         costs: Any = None,
@@ -142,6 +142,7 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
+        existing: Any = None,
         max_size: int | None = None,
         exact_size: int | None = None,
         costs: Any = None,
@@ -179,6 +180,7 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
+        existing: Any = None,
         max_size: int | None = None,
         exact_size: int | None = None,
         costs: Any = None,
@@ -220,6 +222,7 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
+        existing: Any = None,
         blocks: ArrayLike | StrPath | None = None,
         progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
@@ -254,6 +257,7 @@ class Solver:
         weights: Any = None,
         include: Any = None,
         exclude: Any = None,
+        existing: Any = None,
         progress: Listener | bool | None = None,
         stop: Callable[[], object] | None = None,
         **reading: Any,
@@ -389,6 +393,7 @@ def solve(
     initial: Any = None,
     include: Any = None,
     exclude: Any = None,
+    existing: Any = None,
     max_size: int | None = None,
     exact_size: int | None = None,
     costs: Any = None,
@@ -416,6 +421,8 @@ def solve(
         comm: The ranks that take part; those of a `Graph`, or else MPI.COMM_WORLD.
         include, exclude: Vertices that must be in the answer, and out of it: a list of them as the
             input names them, or a file. Bounds and `optimal` then refer to that problem.
+        existing: Vertices that are there already, given likewise. They are in the answer and block
+            others, but may conflict with each other.
         max_size, exact_size: The answer has at most, or exactly, so many vertices.
         costs, budget: The costs of its vertices sum to at most the budget. Costs are given as
             weights are, or as a file, and are at least 0.

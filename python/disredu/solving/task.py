@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,10 +21,13 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Ids, Mask, first_of
+from disredu.solving.combinations import require_combinable
 from disredu.solving.limits import Limits
 from disredu.solving.vertex_arrays import listed_vertices, to_values
 
 Number = int | float
+# The arguments that say which answers are valid.
+POSING = ("include", "exclude", "existing", "max_size", "exact_size", "costs", "budget")
 
 
 class Request(NamedTuple):
@@ -67,6 +71,7 @@ class Task:
 
     Attributes:
         inside, outside: The vertices that must be in the set, and those that must not.
+        existing: Those of `inside` that may be rivals of each other, or of themselves.
         weights, scale: What the core gets as weights, and how those relate to the user's.
     """
 
@@ -76,12 +81,15 @@ class Task:
         problem: str,
         inside: Mask | None = None,
         outside: Mask | None = None,
+        existing: Mask | None = None,
         limits: Limits | None = None,
         priority: Weights | None = None,
     ) -> None:
         self.graph, self.problem, self.limits, self.priority = graph, problem, limits, priority
         self.is_cover = problem == "vertex_cover"
-        self.inside, self.outside = inside, outside
+        if existing is not None:
+            inside = existing if inside is None else inside | existing
+        self.inside, self.outside, self.existing = inside, outside, existing
         self.weights, self.scale = graph._core_weights, graph.scale
         self._forced_weight: Number = 0
         if inside is not None:
@@ -103,18 +111,21 @@ class Task:
         if not given:
             return cls(graph, problem)
         is_cover = problem == "vertex_cover"
-        inside, outside = (
+        require_combinable({problem, *given})
+        include, exclude, existing = (
             listed_vertices(graph, given[name], name) if name in given else None
-            for name in (("exclude", "include") if is_cover else ("include", "exclude"))
+            for name in ("include", "exclude", "existing")
         )
+        inside, outside = (exclude, include) if is_cover else (include, exclude)
         priority = to_values(graph, given["priority"], "priority") if "priority" in given else None
-        task = cls(graph, problem, inside, outside, Limits.of(graph, given), priority)
-        if inside is None:
+        task = cls(graph, problem, inside, outside, existing, Limits.of(graph, given), priority)
+        if (inside := task.inside) is None:
             return task
+        kept = "included" if existing is None else "included or existing"
         if outside is not None and (both := first_vertex_of(graph, inside & outside)) is not None:
-            raise InputError(f"vertex {quoted(graph.name_of(both))} is both included and excluded")
+            raise InputError(f"vertex {quoted(graph.name_of(both))} is both {kept} and excluded")
         if pair := task.rivals_within(inside):
-            verb = "excluded" if is_cover else "included"
+            verb = "excluded" if is_cover else kept
             first, second = (quoted(graph.name_of(each)) for each in pair)
             if pair[0] == pair[1]:
                 raise InputError(f"vertex {first} is {verb}, but its self-loop forbids that")
@@ -127,6 +138,8 @@ class Task:
         mask = np.zeros(self.graph.num_local_vertices, bool)
         if self.graph._data.forbidden is not None:
             mask[self.graph._data.forbidden] = True
+        if self.existing is not None:
+            mask &= ~self.existing
         return mask if self.outside is None else mask | self.outside
 
     def undecided(self) -> Mask:
@@ -149,8 +162,8 @@ class Task:
             high, scale = signed_to_core(self.graph._ranks, self.priority)
             slack = (not scale.exact) * (1 + scale.approximate_floats * (np.abs(high) >> 51))
             priority = high - slack * (self.priority.values != 0), high
-        forced = forced[::-1] if self.is_cover else forced
-        return self.rivalry(needs_edges), self.weights, self.is_cover, *forced, *limits, priority
+        masks = *(forced[::-1] if self.is_cover else forced), self.existing
+        return self.rivalry(needs_edges), self.weights, self.is_cover, *masks, *limits, priority
 
     def plain_weights(self) -> Ids:
         """Return those of the problem that the forced vertices leave."""
@@ -161,13 +174,17 @@ class Task:
 
     def has_rival(self, chosen: Mask) -> Mask:
         """Return the vertices that have a rival in a set, or fewer once one is in it."""
-        return self.rivalry().blocked_by(self.graph._ranks.handle(), chosen, True)
+        blocked_by = partial(self.rivalry().blocked_by, self.graph._ranks.handle())
+        if self.existing is None:
+            return blocked_by(chosen, True)
+        return blocked_by(chosen & ~self.existing, True) | blocked_by(chosen & self.existing, False)
 
     def rivals_within(self, chosen: Mask, has_rival: Mask | None = None) -> tuple[int, int] | None:
         """Return the global ids of two rivals in a set, or twice that of a forbidden vertex."""
         graph = self.graph
         has_rival = self.has_rival(chosen) if has_rival is None else has_rival
-        if (first := first_vertex_of(graph, chosen & has_rival)) is not None:
+        new = chosen if self.existing is None else chosen & ~self.existing
+        if (first := first_vertex_of(graph, new & has_rival)) is not None:
             alone = np.equal(np.arange(len(chosen)), first - graph.first_vertex)
             second = first_vertex_of(graph, chosen & self.has_rival(alone))
             assert second is not None
@@ -175,7 +192,7 @@ class Task:
         if (forbidden := graph._data.forbidden) is None:
             return None
         looped = np.zeros_like(chosen)
-        looped[forbidden] = chosen[forbidden]
+        looped[forbidden] = new[forbidden]
         loop = first_vertex_of(graph, looped)
         return None if loop is None else (loop, loop)
 

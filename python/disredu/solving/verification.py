@@ -14,10 +14,9 @@ from disredu.runtime.mpi import MPI, core
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Mask, require_same
 from disredu.runtime.words import choose
-from disredu.solving.combinations import require_combinable
 from disredu.solving.config import PROBLEMS
 from disredu.solving.earlier import is_result, matched
-from disredu.solving.task import Task, first_vertex_of, given_anywhere
+from disredu.solving.task import POSING, Task, first_vertex_of, given_anywhere
 from disredu.solving.vertex_arrays import answer_mask
 
 # Generous guesses at the final check, for each vertex: of the core's set, and of the problem too.
@@ -36,7 +35,7 @@ class Verdict:
     free_vertex: object
     """If no edge is wrong: one of weight at least 0 that could be added, or taken from a cover."""
     misplaced: object = None
-    """A vertex that is not where `include` or `exclude` wants it, or None."""
+    """A vertex that is not where `include`, `exclude` or `existing` wants it, or None."""
     broken_limit: str | None = None
     """Which of `max_size`, `exact_size` and `budget` it does not keep to, or None."""
 
@@ -135,6 +134,7 @@ def verify(
     problem: str = "independent_set",
     include: Any = None,
     exclude: Any = None,
+    existing: Any = None,
     max_size: int | None = None,
     exact_size: int | None = None,
     costs: Any = None,
@@ -147,7 +147,7 @@ def verify(
         graph: Anything that `solve` takes, with its `weights`, `comm` and ways of `reading`.
         solution: A file, a `Result`, this rank's mask, or vertices as the input names them.
         root: The one rank that passes the solution, whose mask is then over all vertices.
-        problem, include, exclude, max_size, exact_size, costs, budget: As for `solve`.
+        problem, include, exclude, existing, max_size, exact_size, costs, budget: As for `solve`.
 
     Returns:
         A `Verdict`, which names the evidence if the answer is not valid or not maximal.
@@ -155,16 +155,12 @@ def verify(
     >>> verify([(0, 1), (1, 2)], [1, 2]).conflict
     (1, 2)
     """
+    passed = dict(locals())
     ranks = graph._ranks if isinstance(graph, Graph) else Ranks(comm)
     with ranks.guarded():
         require_same(ranks, problem=problem, root=root)
         made = as_graph(graph, weights=weights, comm=ranks.given, **reading)
-        given = given_anywhere(
-            ranks,
-            {"include": include, "exclude": exclude, "costs": costs, "budget": budget}
-            | {"max_size": max_size, "exact_size": exact_size},
-        )
-        require_combinable(given)
+        given = given_anywhere(ranks, {name: passed[name] for name in POSING})
         task, what = Task.posed(made, choose("problem", problem, PROBLEMS), given), "the solution"
         if is_result(made, solution):
             return judge(task, matched(solution.graph, solution.local_mask, made, what))

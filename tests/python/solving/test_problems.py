@@ -39,6 +39,10 @@ def test_a_cover_has_a_lower_bound(comm):
         ({"include": ["Bern", "Sion"], "problem": "clique"}, "'Bern' and 'Sion' .* not adjacent"),
         ({"exclude": ["Chur", "Sion"], "problem": "vertex_cover"}, "'Chur' and 'Sion' .* excluded"),
         ({"include": ["Bern"], "exclude": ["Bern"]}, "'Bern' is both included and excluded"),
+        ({"existing": ["Bern"], "exclude": ["Bern"]}, "'Bern' is .* existing and excluded"),
+        ({"existing": ["Bern"], "include": ["Basel"]}, "'Bern' and 'Basel' .* but adjacent"),
+        ({"existing": ["Bern"], "problem": "vertex_cover"}, "existing cannot be combined with"),
+        ({"existing": ["Thun"]}, "existing: the graph has no vertex 'Thun'"),
         ({"include": ["Thun"]}, "include: the graph has no vertex 'Thun'"),
         ({"problem": "clique", "algorithm": "DisReduS"}, "has no kernel"),
         ({"gap": 2}, "gap must be at most 1"),
@@ -47,6 +51,20 @@ def test_a_cover_has_a_lower_bound(comm):
 def test_a_problem_with_no_answer_is_refused(comm, arguments, message):
     with pytest.raises(InputError, match=message):
         disredu.solve(TOWNS, **arguments)
+
+
+def test_existing_vertices_conflict_only_with_the_others(comm):
+    existing = ["Bern", "Basel"]
+    result = disredu.solve(TOWNS, existing=existing)
+    assert comm.bcast(result.vertices()) == [*existing, "Sion"]
+    assert (result.weight, result.optimal, result.report["existing"]) == (3, True, 2)
+    assert disredu.verify(TOWNS, result, existing=existing).maximal
+    assert disredu.verify(TOWNS, result).conflict == ("Bern", "Basel")
+    crowded = disredu.verify(TOWNS, [*existing, "Chur"], existing=existing)
+    assert crowded.conflict == ("Basel", "Chur")
+    assert disredu.verify(TOWNS, ["Bern", "Chur"], existing=existing).misplaced == "Basel"
+    with pytest.raises(disredu.InfeasibleError):
+        disredu.solve(TOWNS, existing=existing, max_size=1)
 
 
 def test_sets_in_every_form_give_one_graph(comm):

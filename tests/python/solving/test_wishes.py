@@ -89,6 +89,7 @@ def test_the_best_set_within_limits(comm):
         verdict = disredu.verify(case.graph, result, problem=case.problem, **limits, **case.forced)
         assert verdict.valid
         other = case.random.choice(all_sets(case))
+        limits["existing"] = case.forced.get("existing")
         verdict = disredu.verify(case.graph, case.mask_of(other), problem=case.problem, **limits)
         assert verdict.valid == fits(other)
 
