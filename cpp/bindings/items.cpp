@@ -9,12 +9,13 @@ namespace disredu::bindings {
 namespace {
 
 std::shared_ptr<Conflicts> make(CommHandle handle, const Array<double>& places,
-                                std::optional<double> radius, const Array<std::int64_t>& offsets,
+                                std::optional<double> radius, int radii,
+                                const Array<std::int64_t>& offsets,
                                 const Array<GlobalId>& elements) {
   const auto width = static_cast<int>(places.shape(1));
   return collective(handle, [&](Communicator& comm) {
     Items items = {width == 0 ? Shape()
-                   : radius   ? Shape::points(width, *radius)
+                   : radius   ? Shape::points(width, static_cast<Shape::Radii>(radii), *radius)
                               : Shape::boxes(width / 2),
                    to_buffer(places),
                    {},

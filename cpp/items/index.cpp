@@ -32,10 +32,21 @@ Index::Index(Items items, std::uint64_t seed) : items_(std::move(items)) {
     tree_ = KdTree(items_.shape, items_.coordinates, seed);
     items_ = items_.select(span_of(tree_.order()));
   }
+  arrange();
+}
+
+Index::Index(const Index& whole, Span<const LocalId> members)
+    : items_(whole.items_.select(members)) {
+  if (items_.shape.has_place()) tree_ = KdTree(whole.tree_, members, items_.coordinates);
+  arrange();
+}
+
+void Index::arrange() {
   if (items_.traits.kind == Traits::Kind::kBits) {
     screen_ = screen_of_bits(items_);
   } else if (items_.traits.exist() ||
              (items_.shape.kind == Shape::Kind::kPoints &&
+              items_.shape.radii == Shape::Radii::kNone &&
               items_.shape.dimension >= kLeastScreenedDimension && is_tree_slower(tree_, items_))) {
     screen_ = screen_of_vectors(items_);
   }
@@ -152,8 +163,8 @@ void Survivors::shrink() {
   }
   expect(static_cast<std::int64_t>(kept.size()) == live_, "the count of live items is wrong");
   const Span<const LocalId> upcoming = rivals_->upcoming_;
-  const Index& rest = rest_.emplace(all_.items().select(span_of(kept)), 0);
-  members_ = rest.items().shape.has_place() ? select(kept, span_of(rest.tree().order())) : kept;
+  members_ = std::move(kept);
+  const Index& rest = rest_.emplace(all_, span_of(members_));
   rivals_.emplace(comm_, rest).plan(upcoming);
   translated_for_ = nullptr;
   wasted_work_ = 0;

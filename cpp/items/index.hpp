@@ -12,6 +12,8 @@ class Index {
  public:
   // Items that have a place are put in the order of the tree.
   Index(Items items, std::uint64_t seed);
+  // Some of another's items, whose numbers rise. They keep their order.
+  Index(const Index& whole, Span<const LocalId> members);
 
   [[nodiscard]] const Items& items() const { return items_; }
   [[nodiscard]] const KdTree& tree() const { return tree_; }
@@ -21,6 +23,8 @@ class Index {
   [[nodiscard]] Span<const LocalId> holders(LocalId element) const { return holders_[element]; }
 
  private:
+  void arrange();
+
   Items items_;
   KdTree tree_;
   std::shared_ptr<const Screen> screen_;

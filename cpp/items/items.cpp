@@ -19,13 +19,10 @@ Shape Shape::points(int dimension, double radius) {
   return {Kind::kPoints, dimension, scale, limit};
 }
 
-bool Shape::meet(const double* a, const double* b) const {
-  if (kind != Kind::kBoxes) return has_place() && squared_distance(a, b) <= limit;
-  for (int axis = 0; axis < dimension; ++axis) {
-    if (std::max(a[axis], b[axis]) >= std::min(a[dimension + axis], b[dimension + axis]))
-      return false;
-  }
-  return true;
+Shape Shape::points(int width, Radii radii, double largest_radius) {
+  Shape shape = points(width, largest_radius);
+  shape.radii = radii;
+  return shape;
 }
 
 void Items::set_elements(Span<const std::int64_t> offsets, Span<const GlobalId> ids) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstring>
 
 #include "comm/ask.hpp"
@@ -12,13 +13,20 @@ namespace disredu {
 struct Shape {
   // A cloud is the box around some points. Two conflict if any points in them would.
   enum class Kind : std::uint8_t { kNone, kPoints, kBoxes, kClouds };
+  // How two points' own radii give the distance up to which they conflict. Arcs are angles on the
+  // unit sphere, whose sum is then turned into a chord.
+  enum class Radii : std::uint8_t { kNone, kLarger, kSum, kSumOfArcs };
 
   // They conflict at a Euclidean distance of at most `radius`.
   static Shape points(int dimension, double radius);
+  // The last of the `width` numbers of each is its radius.
+  static Shape points(int width, Radii radii, double largest_radius);
   // Lower, then upper coordinates. They conflict where their insides overlap.
   static Shape boxes(int dimension) { return {Kind::kBoxes, dimension}; }
 
   [[nodiscard]] bool has_place() const { return kind != Kind::kNone; }
+  // Those of space. The radius, if there is one, is the next coordinate.
+  [[nodiscard]] int axes() const { return dimension - (radii == Radii::kNone ? 0 : 1); }
   // Where the upper corner starts. A point is its own upper corner.
   [[nodiscard]] int upper() const { return kind == Kind::kPoints ? 0 : dimension; }
   [[nodiscard]] std::size_t width() const { return dimension + upper(); }
@@ -28,19 +36,36 @@ struct Shape {
   // Between the farthest corners.
   [[nodiscard]] double squared_distance(const double* a, const double* b) const {
     double sum = 0;
-    for (int axis = 0; axis < dimension; ++axis) {
+    for (int axis = 0; axis < axes(); ++axis) {
       const double gap = std::max(a[upper() + axis] - b[axis], b[upper() + axis] - a[axis]) * scale;
       sum += gap * gap;
     }
     return sum;
   }
-  [[nodiscard]] bool meet(const double* a, const double* b) const;
+  // The distance up to which points of these radii conflict, times `scale`.
+  [[nodiscard]] double reach(double a, double b) const {
+    // More than the rounding of two unit vectors.
+    constexpr double kChordSlack = 2e-15;
+    if (radii == Radii::kLarger) return std::max(a, b) * scale;
+    if (radii == Radii::kSum || a + b >= M_PI || a + b == 0) return (a * scale) + (b * scale);
+    return ((2 * std::sin((a + b) / 2)) + kChordSlack) * scale;
+  }
+  [[nodiscard]] bool meet(const double* a, const double* b) const {
+    if (radii != Radii::kNone)
+      return std::sqrt(squared_distance(a, b)) <= reach(a[axes()], b[axes()]);
+    if (kind != Kind::kBoxes) return has_place() && squared_distance(a, b) <= limit;
+    bool overlap = true;
+    for (int axis = 0; axis < dimension; ++axis)
+      overlap &= std::max(a[axis], b[axis]) < std::min(a[dimension + axis], b[dimension + axis]);
+    return overlap;
+  }
 
   Kind kind = Kind::kNone;
   int dimension = 0;
   // Points: a power of two that keeps squares in range, and the largest square of a conflict.
   double scale = 1;
   double limit = 0;
+  Radii radii = Radii::kNone;
 };
 
 // Two items conflict if their places meet, if their traits are alike, or if they share an element.

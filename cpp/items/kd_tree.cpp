@@ -26,6 +26,35 @@ class KdTree::Builder {
         right_(order_.size()) {}
 
   void build(LocalId first, LocalId last) {
+    add(first, last, [&](LocalId node, auto add_child) {
+      const LocalId middle = split(tree_.nodes_[node], last);
+      add_child([&] { build(first, middle); });
+      add_child([&] { build(middle, last); });
+    });
+  }
+
+  // Follows the cuts below a node of another tree, in which the items have those positions.
+  void copy(const KdTree& whole, LocalId model, const LocalId* positions, LocalId first,
+            LocalId last) {
+    add(first, last, [&](LocalId node, auto add_child) {
+      LocalId middle = 0;
+      LocalId right = 0;
+      for (;; model = middle == first ? right : model + 1) {
+        right = whole.nodes_[model + 1].after;
+        middle = std::lower_bound(positions + first, positions + last, whole.nodes_[right].first) -
+                 positions;
+        if (middle != first && middle != last) break;
+      }
+      tree_.nodes_[node].axis = whole.nodes_[model].axis;
+      tree_.nodes_[node].cut = whole.nodes_[model].cut;
+      add_child([&] { copy(whole, model + 1, positions, first, middle); });
+      add_child([&] { copy(whole, right, positions, middle, last); });
+    });
+  }
+
+ private:
+  template <class Divide>
+  void add(LocalId first, LocalId last, Divide divide) {
     const auto node = static_cast<LocalId>(tree_.nodes_.size());
     check_interrupt_at(last - first > 4096 ? 0 : node);
     tree_.nodes_.push_back({first, 0, 0, 0});
@@ -34,17 +63,15 @@ class KdTree::Builder {
     if (last - first <= kLeafItems) {
       for (LocalId i = first; i < last; ++i) widen(node, place(i), shape_.upper());
     } else {
-      const LocalId middle = split(tree_.nodes_[node], last);
-      for (const auto& [begin, end] : {std::pair(first, middle), std::pair(middle, last)}) {
+      divide(node, [&](auto add_child) {
         const auto child = static_cast<LocalId>(tree_.nodes_.size());
-        build(begin, end);
+        add_child();
         widen(node, tree_.bounds_of(child), shape_.dimension);
-      }
+      });
     }
     tree_.nodes_[node].after = static_cast<LocalId>(tree_.nodes_.size());
   }
 
- private:
   [[nodiscard]] const double* place_of(LocalId v) const {
     return &coordinates_[v * shape_.width()];
   }
@@ -118,6 +145,13 @@ KdTree::KdTree(const Shape& shape, const Buffer<double>& coordinates, std::uint6
   nodes_.push_back({count, 0, 0, 0});
 }
 
+KdTree::KdTree(const KdTree& whole, Span<const LocalId> positions, const Buffer<double>& sorted)
+    : shape_(whole.shape_), order_(all_below(positions.size())), nodes_() {
+  const auto count = static_cast<LocalId>(order_.size());
+  if (count > 0) Builder(*this, sorted, 0).copy(whole, 0, positions.begin(), 0, count);
+  nodes_.push_back({count, 0, 0, 0});
+}
+
 LocalId KdTree::locate(const double* place) const {
   LocalId node = 0;
   while (nodes_.size() > 1 && !is_leaf(node)) {
@@ -139,43 +173,35 @@ Buffer<LocalId> KdTree::parts(std::size_t most_items) const {
 }
 
 // Rounding is monotone, so the test that fails for a node's bounds fails for each of its items.
-template <int kDimension, Shape::Kind kKind>
+template <int kAxes, Shape::Kind kKind, bool kHasRadii>
 std::size_t KdTree::find_as(const double* low, const double* high, const double* sorted,
                             LocalId* found, std::int64_t& work) const {
-  const std::size_t dimension = kDimension > 0 ? kDimension : shape_.dimension;
+  const std::size_t axes = kAxes > 0 ? kAxes : shape_.axes();
+  const std::size_t dimension = axes + (kHasRadii ? 1 : 0);
   const std::size_t upper = kKind == Shape::Kind::kPoints ? 0 : dimension;
-  const auto meets = [&, scale = shape_.scale, limit = shape_.limit](const double* other_low,
-                                                                     const double* other_high) {
+  const auto meets = [&, shape = shape_](const double* other_low, const double* other_high) {
     bool overlaps = true;
     double sum = 0;
-    for (std::size_t axis = 0; axis < dimension; ++axis) {
+    for (std::size_t axis = 0; axis < axes; ++axis) {
       const double begin = std::max(low[axis], other_low[axis]);
       const double end = std::min(high[axis], other_high[axis]);
       overlaps &= begin < end;
-      const double gap = (begin - std::min(begin, end)) * scale;
+      const double gap = (begin - std::min(begin, end)) * shape.scale;
       sum += gap * gap;
     }
-    return kKind == Shape::Kind::kBoxes ? overlaps : sum <= limit;
+    if (kHasRadii) return std::sqrt(sum) <= shape.reach(high[axes], other_high[axes]);
+    return kKind == Shape::Kind::kBoxes ? overlaps : sum <= shape.limit;
   };
   std::size_t count = 0;
-  std::size_t tests = 0;
-  for (LocalId node = 0; node + 1 < nodes_.size(); ++tests) {
-    const double* bounds = &bounds_[2 * dimension * node];
-    if (!meets(bounds, bounds + dimension)) {
-      node = nodes_[node].after;
-      continue;
-    }
-    if (is_leaf(node)) {
-      const LocalId last = nodes_[node + 1].first;
-      tests += last - nodes_[node].first;
-      for (LocalId v = nodes_[node].first; v < last; ++v) {
-        const double* place = sorted + (v * (dimension + upper));
-        found[count] = v;
-        count += meets(place, place + upper) ? 1 : 0;
-      }
-    }
-    ++node;
-  }
+  const std::size_t tests =
+      visit_leaves([&](const double* bounds) { return meets(bounds, bounds + dimension); },
+                   [&](LocalId first, LocalId last) {
+                     for (LocalId v = first; v < last; ++v) {
+                       const double* place = sorted + (v * (dimension + upper));
+                       found[count] = v;
+                       count += meets(place, place + upper) ? 1 : 0;
+                     }
+                   });
   work += static_cast<std::int64_t>(tests * (dimension + 1) / 4);
   return count;
 }
@@ -184,7 +210,11 @@ std::size_t KdTree::find(const double* low, const double* high, const double* so
                          LocalId* found, std::int64_t& work) const {
   using Kind = Shape::Kind;
   auto finder = &KdTree::find_as<0, Kind::kClouds>;
-  if (shape_.kind == Kind::kBoxes) {
+  if (shape_.radii != Shape::Radii::kNone) {
+    finder = shape_.kind == Kind::kClouds ? &KdTree::find_as<0, Kind::kClouds, true>
+             : shape_.axes() == 2         ? &KdTree::find_as<2, Kind::kPoints, true>
+                                          : &KdTree::find_as<0, Kind::kPoints, true>;
+  } else if (shape_.kind == Kind::kBoxes) {
     finder = shape_.dimension == 2 ? &KdTree::find_as<2, Kind::kBoxes>
                                    : &KdTree::find_as<0, Kind::kBoxes>;
   } else if (shape_.kind == Kind::kPoints) {

@@ -19,6 +19,9 @@ class KdTree {
 
   KdTree() = default;
   KdTree(const Shape& shape, const Buffer<double>& coordinates, std::uint64_t seed);
+  // The tree of some of another's items, with its cuts. `positions` rise, and `sorted` are those
+  // items' coordinates. It takes one pass over them.
+  KdTree(const KdTree& whole, Span<const LocalId> positions, const Buffer<double>& sorted);
 
   // The items from left to right.
   [[nodiscard]] const Buffer<LocalId>& order() const { return order_; }
@@ -39,12 +42,30 @@ class KdTree {
   // `work`.
   std::size_t find(const double* low, const double* high, const double* sorted, LocalId* found,
                    std::int64_t& work) const;
+  // Calls visit(first, last) for the positions of each leaf whose bounds pass the test, as those of
+  // all nodes above it do. Returns how many nodes and items that were.
+  template <class Test, class Visit>
+  std::size_t visit_leaves(Test test, Visit visit) const {
+    std::size_t steps = 0;
+    for (LocalId node = 0; node + 1 < nodes_.size(); ++steps) {
+      if (!test(bounds_of(node))) {
+        node = nodes_[node].after;
+        continue;
+      }
+      if (is_leaf(node)) {
+        steps += nodes_[node + 1].first - nodes_[node].first;
+        visit(nodes_[node].first, nodes_[node + 1].first);
+      }
+      ++node;
+    }
+    return steps;
+  }
 
  private:
   class Builder;
 
   [[nodiscard]] bool is_leaf(LocalId node) const { return nodes_[node].after == node + 1; }
-  template <int kDimension, Shape::Kind kKind>
+  template <int kAxes, Shape::Kind kKind, bool kHasRadii = false>
   std::size_t find_as(const double* low, const double* high, const double* sorted, LocalId* found,
                       std::int64_t& work) const;
 

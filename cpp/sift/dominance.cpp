@@ -18,7 +18,10 @@ bool lies_inside(const Items& items, LocalId inner, LocalId outer) {
   const double* a = items.place(inner);
   const double* b = items.place(outer);
   for (int axis = 0; axis < shape.dimension; ++axis) {
-    if (a[axis] < b[axis] || a[shape.upper() + axis] > b[shape.upper() + axis]) return false;
+    // A radius may be smaller.
+    if ((axis < shape.axes() && a[axis] < b[axis]) ||
+        a[shape.upper() + axis] > b[shape.upper() + axis])
+      return false;
   }
   const Span<const LocalId> own = items.elements[inner];
   const Span<const LocalId> all = items.elements[outer];

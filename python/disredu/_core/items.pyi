@@ -12,11 +12,15 @@ def make(
     comm: int | None,
     places: NDArray[np.float64],
     radius: float | None,
+    radii: int,
     offsets: NDArray[np.int64],
     elements: NDArray[np.int64],
     /,
 ) -> Conflicts:
-    """Places are points if there is a radius, and else boxes. Sets have no column there."""
+    """Places are points if there is a radius, and else boxes. Sets have no column there.
+
+    Unless `radii` is 0, each point's last column is its own radius, and `radius` is the largest.
+    """
 
 def make_alike(
     comm: int | None,

@@ -23,6 +23,29 @@ _DOUBT = 1.25
 
 # Traits::Kind in cpp/items/traits.hpp.
 _KINDS = {"float32": 1, "float64": 2, "uint32": 3}
+# More than the rounding of two unit vectors, so that no pair within the radius is missed.
+CHORD_SLACK = 2e-15
+# Shape::Radii in cpp/items/items.hpp.
+_COMBINATIONS = {None: 0, "max": 1, "sum": 2, "arcs": 3}
+
+
+class Radii(NamedTuple):
+    """Each point's last column is its own radius.
+
+    Attributes:
+        combine: Two conflict within the "max" or the "sum" of their radii. With "arcs" they lie on
+            the unit sphere, and conflict within the sum of two angles.
+    """
+
+    combine: str
+    largest: float
+
+    def reach(self, some: Array, others: Array) -> Array:
+        """Return the distances up to which points of these radii conflict."""
+        total = np.maximum(some, others) if self.combine == "max" else some + others
+        if self.combine != "arcs":
+            return total
+        return np.where(total >= np.pi, total, 2 * np.sin(total / 2) + CHORD_SLACK * (total > 0))
 
 
 class Traits(NamedTuple):
@@ -52,12 +75,12 @@ class Description(NamedTuple):
 
     Attributes:
         places: A row of coordinates for each item. Sets have no column.
-        radius: The distance up to which points conflict. None for sets and boxes.
+        radius: The distance up to which points conflict, or Radii. None for sets and boxes.
         offsets, elements: Those of each set, or the group of each point or box, as numbers from 0.
     """
 
     places: Array
-    radius: float | None
+    radius: float | Radii | None
     offsets: Ids
     elements: Ids
     traits: Traits | None = None
@@ -67,7 +90,9 @@ def _conflicts_of(comm: Ranks, description: Description) -> core.items.Conflicts
     """The core does not copy the values of traits."""
     places, radius, offsets, elements, traits = description
     if traits is None:
-        return core.items.make(comm.handle(), places, radius, offsets, elements)
+        combine, largest = radius if isinstance(radius, Radii) else (None, radius)
+        rule = _COMBINATIONS[combine]
+        return core.items.make(comm.handle(), places, largest, rule, offsets, elements)
     threshold, values, sizes, labels = traits
     starts = np.concatenate(([0], np.cumsum(sizes))) * values.itemsize
     labels = np.zeros(len(sizes), np.int64) if labels is None else labels

@@ -5,11 +5,12 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from disredu.formats.answers.certificate_file import Clique
-from disredu.graph.items import Description
+from disredu.graph.items import Description, Radii
 from disredu.io.graph import Graph
 from disredu.runtime.shares import Array, Ids
 
@@ -60,14 +61,16 @@ def _joined(parts: list[Description]) -> Description:
     return Description(places, parts[0].radius, np.cumsum(sizes), elements)
 
 
-def _are_within(radius: float, gaps: Array) -> Array:
+def _are_within(radius: Any, gaps: Array) -> Array:
     """The squares are summed in order, and scaled by a power of two that keeps them in range."""
-    shift = 1000 if radius == 0 else int(np.clip(1 - np.frexp(radius)[1], -1000, 1000))
+    shift = np.where(radius == 0, 1000, np.clip(1 - np.frexp(radius)[1], -1000, 1000))
     squares = sum(np.ldexp(axis, shift) ** 2 for axis in np.moveaxis(gaps, -1, 0))
     return np.asarray(np.sqrt(squares) <= np.ldexp(radius, shift))
 
 
-def _meet(radius: float | None, some: Array, others: Array) -> Array:
+def _meet(radius: float | Radii | None, some: Array, others: Array) -> Array:
+    if isinstance(radius, Radii):
+        return _are_within(radius.reach(some[..., -1], others[..., -1]), (some - others)[..., :-1])
     if radius is not None:
         return _are_within(radius, some - others)
     (low, high), (other_low, other_high) = np.split(some, 2, -1), np.split(others, 2, -1)
@@ -80,6 +83,8 @@ def _in_doubt(items: Description) -> Ids:
     places, count = items.places, len(items.places)
     if len(items.elements) and np.unique(items.elements, return_counts=True)[1].max() == count:
         return np.empty(0, np.int64)
+    if isinstance(items.radius, Radii):
+        return np.arange(count)
     if items.radius is not None:
         farthest = np.maximum(places - places.min(axis=0), places.max(axis=0) - places)
         return np.flatnonzero(~_are_within(items.radius, farthest))

@@ -21,6 +21,9 @@ Items random_items(Random& random, int count) {
     items.shape = are_boxes ? Shape::boxes(dimension)
                             : Shape::points(dimension, static_cast<double>(random.below(5)));
   }
+  if (dimension > 1 && !are_boxes) items.shape.radii = static_cast<Shape::Radii>(random.below(3));
+  if (items.shape.radii != Shape::Radii::kNone)
+    items.shape = Shape::points(dimension, items.shape.radii, 9);
   const std::uint64_t most_elements = dimension == 0 ? 4 : random.below(2);
   Lists<GlobalId> elements;
   for (int v = 0; v < count; ++v) {
