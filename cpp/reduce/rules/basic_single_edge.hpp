@@ -15,25 +15,12 @@ struct RuleOf<Rule::kBasicSingleEdge> {
   static constexpr unsigned kCosts = cost::kNeighbourhood;
 
   static bool apply(Workspace& space, Neighbourhood& around) {
-    const WorkGraph& graph = space.graph;
-    const auto try_excluding = [&](std::uint32_t i) {
-      if (around.total - around.common_weight(i) > around.centre_weight) return false;
-      space.apply(Rule::kBasicSingleEdge, [&] { space.exclude(around.ids[i]); });
-      around.drop(i);
-      return true;
-    };
+    if (around.size() > Neighbourhood::kMaxRows) return apply_to_many(space, around);
     bool changed = false;
-    if (around.size() > Neighbourhood::kMaxRows) {
-      for (std::uint32_t i = 0; i < around.size(); ++i) {
-        changed |= may_be_excluded(graph, around, i) && try_excluding(i);
-      }
-      return changed;
-    }
-
-    for (Bits candidates = shortlist(graph, around); candidates != 0;) {
+    for (Bits candidates = shortlist(space.graph, around); candidates != 0;) {
       const int i = lowest(candidates);
       candidates ^= only(i);
-      if (try_excluding(i)) {
+      if (try_excluding(space, around, i, around.common_weight(i))) {
         changed = true;
         continue;
       }
@@ -43,6 +30,60 @@ struct RuleOf<Rule::kBasicSingleEdge> {
                    [&](int j) { candidates ^= Bits{around.weights[j] > slack} << j; });
     }
     return changed;
+  }
+
+  // The same for more neighbours than a mask holds.
+  static bool apply_to_many(Workspace& space, Neighbourhood& around) {
+    std::vector<std::uint32_t> candidates;
+    // By degree, since a short row rules out most.
+    std::vector<std::pair<std::uint32_t, std::uint32_t>> witnesses;
+    for (std::uint32_t i = around.size(); i-- > 0;) {
+      if (may_be_excluded(space.graph, around, i)) {
+        candidates.push_back(i);
+      } else if (around.weights[i] >= around.centre_weight) {
+        witnesses.emplace_back(space.graph[around.ids[i]].length, i);
+      }
+    }
+    if (candidates.empty()) return false;
+    std::vector<std::uint32_t> last_met(around.size(), kNoVertex);
+    // Drops the candidates that miss i and are too heavy beside it. Returns the common weight.
+    const auto read_row = [&](std::uint32_t i) {
+      Weight common = 0;
+      around.for_each_common(i, [&](std::uint32_t j) {
+        common += around.weights[j];
+        last_met[j] = i;
+      });
+      // With nothing in common, the row may be a hub's and unread.
+      const Weight slack = common > 0 ? around.centre_weight - around.weights[i] : kMaxWeightSum;
+      const auto misses = [&](std::uint32_t j) {
+        return last_met[j] != i && around.weights[j] > slack;
+      };
+      candidates.erase(std::remove_if(candidates.begin(), candidates.end(), misses),
+                       candidates.end());
+      return common;
+    };
+    for (std::size_t before = SIZE_MAX;
+         !witnesses.empty() && candidates.size() > 1 && candidates.size() < before;) {
+      before = candidates.size();
+      std::iter_swap(std::min_element(witnesses.begin(), witnesses.end()), witnesses.end() - 1);
+      read_row(witnesses.back().second);
+      witnesses.pop_back();
+    }
+    bool changed = false;
+    while (!candidates.empty()) {
+      const std::uint32_t i = candidates.back();
+      candidates.pop_back();
+      changed |= try_excluding(space, around, i, read_row(i));
+    }
+    return changed;
+  }
+
+  static bool try_excluding(Workspace& space, Neighbourhood& around, std::uint32_t i,
+                            Weight common) {
+    if (around.total - common > around.centre_weight) return false;
+    space.apply(Rule::kBasicSingleEdge, [&] { space.exclude(around.ids[i]); });
+    around.drop(i);
+    return true;
   }
 
   // The common neighbours weigh at most w(N(v)) - w(u), which settles most cases unscanned.
