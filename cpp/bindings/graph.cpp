@@ -36,9 +36,7 @@ BuiltGraph from_rows(CommHandle handle, const Array<EdgeId>& offsets, const Ids&
 BuiltGraph from_edges(CommHandle handle, const Ids& ends, GlobalId vertices,
                       const std::optional<std::vector<GlobalId>>& starts) {
   return collective(handle, [&](Communicator& comm) {
-    GlobalIds stored = stored_ids(ends, vertices);
-    if (!starts) return build_from_pairs(comm, std::move(stored), Pairs::kEdges, vertices);
-    return build_from_pairs(comm, std::move(stored), Pairs::kEdges, Distribution{*starts});
+    return build_from_edges(comm, {ends.data(), ends.data() + ends.size()}, vertices, starts);
   });
 }
 

@@ -12,7 +12,6 @@ namespace {
 
 using namespace tuning::beliefs;
 
-constexpr double kLastTemperature = 1e-4;
 constexpr LocalId kVerticesPerClockReading = 1 << 15;
 constexpr double kProgressUnits = 1e6;
 

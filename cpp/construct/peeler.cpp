@@ -155,7 +155,7 @@ bool Peeler::awaits_rules(const Status& total) {
   const std::int64_t removed =
       std::exchange(total_left_, total.vertices_left) - total.vertices_left;
   const GlobalId at_start = space_.local.rows().distribution.total();
-  return batches_.awaits_rules && total.messages_under_way > 0 &&
+  return batches_ == Batches::kPatient && total.messages_under_way > 0 &&
          removed > total_left_ / kLeftPerRemoved && total_left_ > at_start / kVerticesPerLast;
 }
 
@@ -163,9 +163,13 @@ bool Peeler::advance(const Status& total) {
   reducer_.advance(total);
   if (total.stopping || total.bid == 0) return false;
   if (awaits_rules(total)) return true;
-  const std::int64_t lowest = std::max<std::int64_t>(1, total.bid - batches_.buckets);
+  const auto [live_per_border_peel, reach] =
+      batches_ == Batches::kSmall    ? std::pair(kLivePerSmallBatch, std::int64_t{0})
+      : batches_ == Batches::kMedium ? std::pair(kLivePerMediumBatch, kMediumReach)
+                                     : std::pair(kLivePerLargeBatch, kLargeReach);
+  const std::int64_t lowest = std::max<std::int64_t>(1, total.bid - reach);
   threshold_ = space_.local.peers().empty() ? 1 : lowest;
-  border_peels_left_ = 1 + (space_.totals.live / batches_.live_per_border_peel);
+  border_peels_left_ = 1 + (space_.totals.live / live_per_border_peel);
   return true;
 }
 

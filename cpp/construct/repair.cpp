@@ -86,7 +86,7 @@ Weight repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& s
   if (!close.narrow(
           [&](const LocalGraph& all) { return close_to_joining(comm, all, chosen, seed); }))
     return 0;
-  return adopt_gains(comm, graph, chosen, close.peel(kMediumBatches));
+  return adopt_gains(comm, graph, chosen, close.peel(Batches::kMedium));
 }
 
 }  // namespace disredu

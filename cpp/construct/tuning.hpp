@@ -24,6 +24,8 @@ inline const auto& kShareOfTimeLeft =
     tunable<double>("beliefs.share_of_time_left", 0.9, 0.5, 0.95, "that the usual passes may take");
 inline const auto& kShareForMorePasses =
     tunable<double>("beliefs.share_for_more_passes", 0.7, 0.3, 0.9, "and that further ones may");
+inline const auto& kLastTemperature =
+    tunable<double>("beliefs.last_temperature", 0.0001, 1e-05, 0.01, "in mean weights");
 }  // namespace beliefs
 
 // The shortlist of a graph that looks random.
@@ -110,6 +112,17 @@ inline const auto& kLeftPerRemoved = tunable<std::int64_t>(
     "a round that removes one vertex in this many is worth another without peeling");
 inline const auto& kVerticesPerLast = tunable<std::int64_t>(
     "peeling.vertices_per_last", 50, 5, 500, "unless only one in this many of the first is left");
+inline const auto& kLivePerSmallBatch = tunable<std::int64_t>(
+    "peeling.live_per_small_batch", 128, 16, 1024,
+    "one live vertex in this many may be peeled on the border, where they cannot see each other");
+inline const auto& kLivePerMediumBatch = tunable<std::int64_t>(
+    "peeling.live_per_medium_batch", 48, 8, 256, "the same in a medium batch");
+inline const auto& kLivePerLargeBatch =
+    tunable<std::int64_t>("peeling.live_per_large_batch", 8, 1, 64, "and in a large one");
+inline const auto& kMediumReach = tunable<std::int64_t>(
+    "peeling.medium_reach", 8, 0, 32, "below the highest rating, in 64ths of a factor of two");
+inline const auto& kLargeReach =
+    tunable<std::int64_t>("peeling.large_reach", 16, 0, 64, "the same for a large batch");
 }  // namespace peeling
 
 // What a reduction within a search is charged.

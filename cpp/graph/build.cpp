@@ -171,7 +171,7 @@ BuiltGraph clean(Communicator& comm, Rows rows, Pairs origin) {
   if (origin == Pairs::kArcs && !is_symmetric(comm, rows, first)) {
     const EdgeId given = rows.offsets.back();
     GlobalIds ends = pairs_of(std::move(rows), first);
-    rows = rows_from_pairs(comm, std::move(ends), Pairs::kEdges, csr.distribution);
+    rows = rows_from_pairs(comm, Ends(std::move(ends)), Pairs::kEdges, csr.distribution);
     simplify(rows, first, built.looped);
     mine.one_way = rows.offsets.back() - given;
   }
@@ -186,11 +186,16 @@ BuiltGraph clean(Communicator& comm, Rows rows, Pairs origin) {
   return built;
 }
 
-Rows place_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
-                 const Distribution& distribution) {
+Rows place_pairs(Communicator& comm, Ends ends, Pairs meaning, const Distribution& distribution) {
   const GlobalId count = distribution.starts[comm.rank() + 1] - distribution.starts[comm.rank()];
   require_share_fits(count, kMaxVerticesPerRank, "vertices", comm.rank());
   return rows_from_pairs(comm, std::move(ends), meaning, distribution);
+}
+
+Rows balance_pairs(Communicator& comm, Ends ends, Pairs meaning, GlobalId vertices) {
+  require_vertices_fit(vertices, comm.size());
+  const Distribution estimate = balance_for_pairs(comm, ends.ids, vertices);
+  return balance_rows(comm, place_pairs(comm, std::move(ends), meaning, estimate));
 }
 
 }  // namespace
@@ -218,14 +223,19 @@ BuiltGraph build_from_rows(Communicator& comm, Rows rows, Placement placement) {
 
 BuiltGraph build_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
                             const Distribution& distribution) {
-  return clean(comm, place_pairs(comm, std::move(ends), meaning, distribution), meaning);
+  return clean(comm, place_pairs(comm, Ends(std::move(ends)), meaning, distribution), meaning);
 }
 
 BuiltGraph build_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning, GlobalId vertices) {
-  require_vertices_fit(vertices, comm.size());
-  const Distribution estimate = balance_for_pairs(comm, ends, vertices);
-  Rows rows = place_pairs(comm, std::move(ends), meaning, estimate);
-  return clean(comm, balance_rows(comm, std::move(rows)), meaning);
+  return clean(comm, balance_pairs(comm, Ends(std::move(ends)), meaning, vertices), meaning);
+}
+
+BuiltGraph build_from_edges(Communicator& comm, Span<const GlobalId> ends, GlobalId vertices,
+                            const std::optional<std::vector<GlobalId>>& starts) {
+  return clean(comm,
+               starts ? place_pairs(comm, Ends(ends), Pairs::kEdges, {*starts})
+                      : balance_pairs(comm, Ends(ends), Pairs::kEdges, vertices),
+               Pairs::kEdges);
 }
 
 }  // namespace disredu

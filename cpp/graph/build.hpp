@@ -49,4 +49,9 @@ BuiltGraph build_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
 // Collective. The same, with the rows balanced by edges.
 BuiltGraph build_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning, GlobalId vertices);
 
+// Collective. For edges that stay the caller's, and are not copied. Unless `starts` says where each
+// rank's vertices begin, the rows are balanced.
+BuiltGraph build_from_edges(Communicator& comm, Span<const GlobalId> ends, GlobalId vertices,
+                            const std::optional<std::vector<GlobalId>>& starts);
+
 }  // namespace disredu

@@ -1,6 +1,5 @@
 #include "graph/build_placement.hpp"
 
-#include <array>
 #include <numeric>
 
 #include "base/bits.hpp"
@@ -12,7 +11,7 @@
 namespace disredu {
 namespace {
 
-constexpr std::size_t kSamplesPerRank = 512;
+using namespace tuning::building;
 
 // The first value in [0, limit] that satisfies a monotone predicate, or else the limit.
 template <class Predicate>
@@ -41,7 +40,8 @@ template <class Id>
 class RowSorter {
  public:
   RowSorter(std::size_t rows, std::size_t expected_arcs) : rows_(rows) {
-    const std::size_t wanted = std::min(1 + (expected_arcs / kArcsPerBucket), kMostBuckets);
+    const std::size_t wanted =
+        std::min<std::size_t>(1 + (expected_arcs / kArcsPerBucket), kMostBuckets);
     while (shift_ < kLargestShift && rows >> shift_ >= wanted) ++shift_;
     ends_.assign((rows >> shift_) + 1, 0);
   }
@@ -88,9 +88,6 @@ class RowSorter {
   }
 
  private:
-  static constexpr std::size_t kArcsPerBucket = 1 << 16;
-  // Each takes two cache lines while the arcs are entered.
-  static constexpr std::size_t kMostBuckets = 1024;
   static constexpr int kLargestShift = 16;
   static constexpr EdgeId kAhead = 16;
 
@@ -102,8 +99,8 @@ class RowSorter {
   Buffer<std::uint16_t> tails_;
 };
 
-template <class Id>
-Rows sort_into_rows(Communicator& comm, Buffer<Id>& ends, Pairs meaning,
+template <class Id, class Given>
+Rows sort_into_rows(Communicator& comm, Span<const Given> ends, GlobalIds& memory, Pairs meaning,
                     const Distribution& distribution) {
   const GlobalId first = distribution.starts[comm.rank()];
   const GlobalId last = distribution.starts[comm.rank() + 1];
@@ -111,7 +108,7 @@ Rows sort_into_rows(Communicator& comm, Buffer<Id>& ends, Pairs meaning,
   const auto for_given_arcs = [&](auto&& visit) {
     for (std::size_t i = 0; i < ends.size(); i += 2) {
       check_interrupt_at(i);
-      const Arc<Id> arc = {ends[i], ends[i + 1]};
+      const Arc<Id> arc = {static_cast<Id>(ends[i]), static_cast<Id>(ends[i + 1])};
       visit(arc.from, arc.to);
       if (meaning == Pairs::kEdges && arc.from != arc.to) visit(arc.to, arc.from);
     }
@@ -136,7 +133,7 @@ Rows sort_into_rows(Communicator& comm, Buffer<Id>& ends, Pairs meaning,
   for_given_arcs([&](Id from, Id to) {
     if (is_local(from)) sorter.enter(from - first, to);
   });
-  release(ends);
+  memory = {};
   for (auto& parcel : incoming) {
     for (const Arc<Id>& arc : parcel.items) sorter.enter(arc.from - first, arc.to);
     release(parcel.items);
@@ -150,8 +147,7 @@ Rows balance_rows(Communicator& comm, Rows rows) {
   const std::int64_t own_load = rows.count() + rows.offsets.back();
   const std::vector<std::int64_t> loads = comm.running_totals(own_load);
   const double share = static_cast<double>(loads.back()) / comm.size();
-  if (static_cast<double>(comm.max(own_load)) <= share * tuning::building::kToleratedImbalance)
-    return rows;
+  if (static_cast<double>(comm.max(own_load)) <= share * kToleratedImbalance) return rows;
 
   // Each rank learns how much it will get, which gives the new bounds without a P x P table.
   struct Amount {
@@ -188,25 +184,23 @@ Rows balance_rows(Communicator& comm, Rows rows) {
   return rows;
 }
 
-Distribution balance_for_pairs(Communicator& comm, const GlobalIds& ends, GlobalId vertices) {
+Distribution balance_for_pairs(Communicator& comm, IdSpan ends, GlobalId vertices) {
   struct Sample {
-    std::array<GlobalId, kSamplesPerRank> ids{};
-    double arcs_per_id = 0;
+    GlobalId id;
+    double arcs;
   };
-  Sample mine;
+  Buffer<Sample> mine(kSamplesPerRank, {0, 0});
   std::visit(
       [&](const auto& ids) {
         if (ids.empty()) return;
         Random random(comm.rank());
-        for (GlobalId& id : mine.ids) id = ids[random.next() % ids.size()];
-        mine.arcs_per_id = static_cast<double>(ids.size()) / kSamplesPerRank;
+        const double arcs = static_cast<double>(ids.size()) / static_cast<double>(mine.size());
+        for (Sample& sample : mine) sample = {ids[random.next() % ids.size()], arcs};
       },
       ends);
 
   std::vector<std::pair<GlobalId, double>> arcs_up_to = {{-1, 0}};
-  for (const Sample& sample : comm.all_gather(mine)) {
-    for (const GlobalId id : sample.ids) arcs_up_to.emplace_back(id, sample.arcs_per_id);
-  }
+  for (const auto& [id, arcs] : comm.all_gather_lists(mine)) arcs_up_to.emplace_back(id, arcs);
   std::sort(arcs_up_to.begin(), arcs_up_to.end());
   for (std::size_t i = 1; i < arcs_up_to.size(); ++i) {
     arcs_up_to[i].second += arcs_up_to[i - 1].second;
@@ -225,10 +219,13 @@ Distribution balance_for_pairs(Communicator& comm, const GlobalIds& ends, Global
   return distribution;
 }
 
-Rows rows_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
+Rows rows_from_pairs(Communicator& comm, Ends ends, Pairs meaning,
                      const Distribution& distribution) {
-  return std::visit([&](auto& ids) { return sort_into_rows(comm, ids, meaning, distribution); },
-                    ends);
+  const auto sort = [&](auto given, const auto& stored) {
+    using Id = typename std::decay_t<decltype(stored)>::value_type;
+    return sort_into_rows<Id>(comm, given, ends.memory, meaning, distribution);
+  };
+  return std::visit(sort, ends.ids, ids_for(distribution.total()));
 }
 
 }  // namespace disredu

@@ -43,14 +43,24 @@ Buffer<T> reslice(Communicator& comm, Buffer<T> items, const std::vector<std::in
   return result;
 }
 
+// Pairs of ids, and their memory if it may be freed once they are read.
+struct Ends {
+  explicit Ends(Span<const GlobalId> lent) : ids(lent) {}
+  explicit Ends(GlobalIds own) : memory(std::move(own)), ids(view_of(memory)) {}
+  Ends(Ends&&) = default;
+
+  GlobalIds memory;
+  IdSpan ids;
+};
+
 // Collective. Moves rows until each rank has about the same number of vertices plus arcs.
 Rows balance_rows(Communicator& comm, Rows rows);
 
 // Collective. Estimates that balance from a sample of the pairs, before any of them is sent.
-Distribution balance_for_pairs(Communicator& comm, const GlobalIds& ends, GlobalId vertices);
+Distribution balance_for_pairs(Communicator& comm, IdSpan ends, GlobalId vertices);
 
 // Collective. Sorts pairs into the rows of their owners; a loop is entered once.
-Rows rows_from_pairs(Communicator& comm, GlobalIds ends, Pairs meaning,
+Rows rows_from_pairs(Communicator& comm, Ends ends, Pairs meaning,
                      const Distribution& distribution);
 
 }  // namespace disredu

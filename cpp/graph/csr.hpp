@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <variant>
 #include <vector>
 
@@ -27,6 +28,13 @@ using NarrowIds = Buffer<std::uint32_t>;
 using WideIds = Buffer<GlobalId>;
 using GlobalIds = std::variant<NarrowIds, WideIds>;
 
+// Either kind, to be read only.
+using IdSpan = std::variant<Span<const std::uint32_t>, Span<const GlobalId>>;
+
+inline IdSpan view_of(const GlobalIds& ids) {
+  return std::visit([](const auto& items) -> IdSpan { return span_of(items); }, ids);
+}
+
 inline GlobalIds ids_for(GlobalId total_vertices) {
   if (total_vertices <= std::numeric_limits<std::uint32_t>::max()) return NarrowIds();
   return WideIds();
@@ -39,7 +47,16 @@ struct Csr {
   Buffer<EdgeId> offsets{0};
   GlobalIds neighbours;
   Buffer<Weight> weights;
+  // Stands for `neighbours` in a slice of a graph that the process holds whole.
+  std::optional<IdSpan> borrowed = std::nullopt;
 
+  // The neighbours, wherever they are.
+  [[nodiscard]] IdSpan ids() const { return borrowed ? *borrowed : view_of(neighbours); }
+  // The same if they have 32 bits.
+  [[nodiscard]] std::optional<Span<const std::uint32_t>> narrow_ids() const {
+    const IdSpan all = ids();
+    return all.index() == 0 ? std::optional(std::get<0>(all)) : std::nullopt;
+  }
   [[nodiscard]] LocalId vertices() const { return static_cast<LocalId>(weights.size()); }
   [[nodiscard]] EdgeId arcs() const { return offsets.back(); }
 };

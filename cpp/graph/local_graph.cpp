@@ -22,20 +22,22 @@ void check_limit(std::int64_t count, std::int64_t limit, const std::string& what
 
 // Collective. Whether each rank has so many arcs to others, and to such scattered vertices, that
 // nearly all of those are its ghosts.
-bool reaches_nearly_all(Communicator& comm, const Csr& rows, const NarrowIds* ids) {
-  constexpr std::int64_t kSamples = 256;
+bool reaches_nearly_all(Communicator& comm, const Csr& rows) {
   const GlobalId total = rows.distribution.total();
   if (comm.size() == 1 || total < kLeastVertices) return false;
   const GlobalId first = rows.distribution.starts[comm.rank()];
+  const Span<const std::uint32_t> ids = rows.narrow_ids().value_or(Span<const std::uint32_t>());
   std::int64_t cut = 0;
-  for (std::int64_t i = 0; i < kSamples && ids != nullptr && !ids->empty(); ++i) {
-    const GlobalId id = (*ids)[mix(i) % ids->size()];
+  for (std::int64_t i = 0; i < kSamples && !ids.empty(); ++i) {
+    const GlobalId id = ids[mix(i) % ids.size()];
     cut += id < first || id >= first + rows.vertices() ? 1 : 0;
   }
   // Where ids have some locality, hubs alone may account for the cut.
   const GlobalId others = total - rows.vertices();
   return !comm.any(cut * rows.arcs() <= kCutArcsPerVertex * kSamples * others ||
-                   4 * cut * total < 3 * kSamples * others || total > kMaxVerticesPerRank);
+                   static_cast<double>(cut * total) <
+                       kLeastScatter * static_cast<double>(kSamples * others) ||
+                   total > kMaxVerticesPerRank);
 }
 
 }  // namespace
@@ -59,23 +61,22 @@ LocalGraph::LocalGraph(const Csr& rows, Window /*tag*/)
 LocalGraph::LocalGraph(Communicator& comm, const Csr& rows, NarrowIds* consumed)
     : rows_(rows), rank_(comm.rank()), locals_(rows.vertices()) {
   check_limit(rows.arcs(), kMaxArcsPerRank, "adjacency entries");
-  const auto* narrow = std::get_if<NarrowIds>(&rows.neighbours);
-  const bool is_whole = narrow != nullptr && rows.distribution.total() == locals_;
-  const bool is_strewn = reaches_nearly_all(comm, rows, narrow);
+  const auto narrow = rows.narrow_ids();
+  const bool is_whole = narrow && rows.distribution.total() == locals_;
+  const bool is_strewn = reaches_nearly_all(comm, rows);
   comm.count_work(is_whole ? 0 : rows.arcs());
   if (is_whole) {
-    adjacency_ = narrow->data();
+    adjacency_ = narrow->begin();
     if (consumed != nullptr) translated_ = std::move(*consumed);
-  } else if (is_strewn && narrow != nullptr) {
-    const std::uint32_t* ids = narrow->data();
+  } else if (is_strewn && narrow) {
     translated_ = consumed != nullptr ? std::move(*consumed) : NarrowIds(rows.arcs());
-    translate_by_rotation(ids);
+    translate_by_rotation(narrow->begin());
   } else if (consumed != nullptr) {
     translated_ = std::move(*consumed);
     translate(translated_.data());
   } else {
     translated_.resize(rows.arcs());
-    std::visit([this](const auto& ids) { translate(ids.data()); }, rows.neighbours);
+    std::visit([this](const auto& ids) { translate(ids.begin()); }, rows.ids());
   }
   const auto ghosts = static_cast<std::int64_t>(ghost_index_.ids().size());
   check_limit(locals_ + ghosts, kMaxVerticesPerRank, "vertices, ghosts included");

@@ -6,9 +6,8 @@ namespace disredu {
 
 const LocalGraph& Pipeline::graph() {
   if (graph_ == nullptr) {
-    graph_ = expendable_ != nullptr
-                 ? &own_graph_.emplace(comm_, *expendable_, LocalGraph::Consume{})
-                 : &own_graph_.emplace(comm_, *rows_);
+    graph_ = owns_graph() ? &own_graph_.emplace(comm_, own_rows_, LocalGraph::Consume{})
+                          : &own_graph_.emplace(comm_, *rows_);
   }
   return *graph_;
 }
@@ -19,9 +18,8 @@ void Pipeline::advance(Step step) {
   stages_.push(std::move(step.way_back));
   graph_ = nullptr;
   own_graph_.reset();
-  if (expendable_ != nullptr) expendable_->neighbours = NarrowIds();
   own_rows_ = std::move(step.rows);
-  rows_ = expendable_ = &own_rows_;
+  rows_ = &own_rows_;
 }
 
 void Pipeline::give_up_rows() {

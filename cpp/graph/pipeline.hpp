@@ -23,8 +23,6 @@ class Pipeline {
   // Collective, the first time after each step.
   const LocalGraph& graph();
 
-  // Lets it take the memory of the neighbour ids that it starts on.
-  void may_consume(Csr& first_rows) { expendable_ = &first_rows; }
   // Whether a step has made the current graph. These two then free it for a stage that has its own
   // copy: first the lists, then all but the numbers of ids and arcs. A step must follow.
   [[nodiscard]] bool owns_graph() const { return rows_ == &own_rows_; }
@@ -48,7 +46,6 @@ class Pipeline {
   Communicator& comm_;
   const Csr* rows_;
   const LocalGraph* graph_ = nullptr;
-  Csr* expendable_ = nullptr;
   Csr own_rows_;
   std::optional<LocalGraph> own_graph_;
   Stages stages_;

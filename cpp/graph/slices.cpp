@@ -1,7 +1,5 @@
 #include "graph/slices.hpp"
 
-#include <type_traits>
-
 namespace disredu {
 
 Distribution equal_load_ranges(const Csr& whole, int ranks) {
@@ -29,11 +27,11 @@ Csr slice_of(const Csr& whole, const Distribution& distribution, int rank) {
                  rows.offsets.begin(),
                  [base = whole.offsets[first]](EdgeId offset) { return offset - base; });
   std::visit(
-      [&](const auto& ids) {
-        rows.neighbours = std::decay_t<decltype(ids)>(ids.begin() + whole.offsets[first],
-                                                      ids.begin() + whole.offsets[last]);
+      [&](auto ids) {
+        rows.borrowed =
+            decltype(ids){ids.begin() + whole.offsets[first], ids.begin() + whole.offsets[last]};
       },
-      whole.neighbours);
+      whole.ids());
   return rows;
 }
 

@@ -8,7 +8,7 @@ namespace disredu {
 // Consecutive ranges of about equal load.
 Distribution equal_load_ranges(const Csr& whole, int ranks);
 
-// A copy of one rank's rows.
+// One rank's rows. They borrow their neighbours from `whole`, which must outlive them.
 Csr slice_of(const Csr& whole, const Distribution& distribution, int rank);
 
 }  // namespace disredu

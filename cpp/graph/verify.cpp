@@ -30,7 +30,7 @@ void for_chosen_arcs(const Csr& graph, const Mask& chosen, GlobalId first, Visit
           }
         }
       },
-      graph.neighbours);
+      graph.ids());
 }
 
 // Collective. Calls visit(arc) for each such arc, on the rank of the neighbour.

@@ -6,8 +6,7 @@
 namespace disredu {
 namespace {
 
-// A random graph is much shallower.
-constexpr std::uint8_t kMostLevels = 32;
+using tuning::randomness::kMostLevels;
 
 }  // namespace
 

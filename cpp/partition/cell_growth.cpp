@@ -7,6 +7,7 @@
 #include "base/random.hpp"
 #include "base/vectorised.hpp"
 #include "partition/cells.hpp"
+#include "partition/redistribution.hpp"
 #include "partition/tuning.hpp"
 
 namespace disredu {
@@ -16,13 +17,10 @@ using namespace tuning::cells;
 
 // Collective. Whether a vertex's first neighbours are mostly far from it, and from those of the
 // next vertex too.
-bool has_scattered_ids(Communicator& comm, const Csr& rows, const NarrowIds& heads) {
-  constexpr std::int64_t kVertexSamples = 256;
-  constexpr EdgeId kCompared = 8;
+bool has_scattered_ids(Communicator& comm, const Csr& rows, const LocalId* heads) {
   const auto start_of_row = [&](LocalId v) {
-    return Span<const LocalId>{
-        heads.data() + rows.offsets[v],
-        heads.data() + std::min(rows.offsets[v + 1], rows.offsets[v] + kCompared)};
+    return Span<const LocalId>{heads + rows.offsets[v],
+                               heads + std::min(rows.offsets[v + 1], rows.offsets[v] + kCompared)};
   };
   std::int64_t sampled = 0;
   std::int64_t close = 0;
@@ -37,17 +35,17 @@ bool has_scattered_ids(Communicator& comm, const Csr& rows, const NarrowIds& hea
     close += is_close ? 1 : 0;
   }
   const Tally total = comm.reduce({{sampled, close}});
-  return 4 * total.sum[1] < total.sum[0];
+  return total.sum[1] < scaled(total.sum[0], kLargestCloseShare);
 }
 
 // Breadth-first search from many seeds at once; a vertex joins the cell that reaches it first. The
 // edges of a vertex of high degree lead far, so it waits before it follows them.
 class Growth {
  public:
-  Growth(Communicator& comm, const Csr& rows, std::int64_t load)
+  Growth(Communicator& comm, const Csr& rows, const LocalId* heads, std::int64_t load)
       : comm_(comm),
         rows_(rows),
-        heads_(std::get<NarrowIds>(rows.neighbours).data()),
+        heads_(heads),
         first_(static_cast<LocalId>(rows.distribution.starts[comm.rank()])),
         total_(rows.distribution.total()),
         delay_scale_(
@@ -59,7 +57,6 @@ class Growth {
 
   // Returns false if the cells' borders grow as fast as the cells.
   bool run() {
-    constexpr GlobalId kVerticesPerEarly = 16;
     std::int64_t stride = kVerticesPerCell;
     std::int64_t reached = 0;
     bool is_early = true;
@@ -233,13 +230,13 @@ class Growth {
 }  // namespace
 
 std::optional<GrownCells> grow_cells(Communicator& comm, const Csr& rows, std::int64_t load) {
-  const auto* heads = std::get_if<NarrowIds>(&rows.neighbours);
+  const auto heads = rows.narrow_ids();
   if (load < kLeastRenumberedLoad || rows.distribution.total() < kLeastCells * kVerticesPerCell ||
-      comm.any(heads == nullptr || rows.arcs() < rows.distribution.total()) ||
-      !has_scattered_ids(comm, rows, *heads)) {
+      comm.any(!heads || rows.arcs() < rows.distribution.total()) || !heads ||
+      !has_scattered_ids(comm, rows, heads->begin())) {
     return std::nullopt;
   }
-  Growth growth(comm, rows, load);
+  Growth growth(comm, rows, heads->begin(), load);
   return growth.run() ? std::optional(growth.cells()) : std::nullopt;
 }
 

@@ -126,7 +126,7 @@ class Renumberer {
   // Writes this rank's part of a cell, whose first row begins at `arc`.
   void write(std::size_t cell, EdgeId arc, Weight* weights, EdgeId* ends, LocalId* heads) const {
     const Span<const LocalId> members = cells_[cell];
-    const LocalId* old_heads = std::get<NarrowIds>(rows_.neighbours).data();
+    const LocalId* old_heads = std::get<Span<const LocalId>>(rows_.ids()).begin();
     const EdgeId* offsets = rows_.offsets.data();
     LocalId* next = heads;
     for (std::size_t i = 0; i < members.size(); ++i) {

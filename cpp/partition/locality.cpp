@@ -11,11 +11,9 @@
 namespace disredu {
 namespace {
 
+using namespace tuning::randomness;
+
 constexpr std::int64_t kPathDegree = 2;
-constexpr int kSamples = 256;
-// A mesh shows what it is in far fewer.
-constexpr int kFewSamples = 16;
-constexpr std::size_t kNeighboursAsked = 12;
 constexpr std::int64_t kWhole = 1000;
 
 // The start of a row, padded with -1.
@@ -23,7 +21,7 @@ using RowStart = std::array<GlobalId, 32>;
 
 // Whether that share of a sample of the vertices lies on a cycle of length 3 or 4, beyond those
 // that would by chance.
-bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples,
+bool has_short_cycles(Communicator& comm, const LocalGraph& graph, std::int64_t samples,
                       std::int64_t share) {
   Random random(comm.rank());
   std::vector<LocalId> centres;
@@ -33,7 +31,7 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples,
     const Span<const LocalId> row = graph.neighbours(v);
     if (row.size() < 3) continue;
     centres.push_back(v);
-    for (std::size_t j = 0; j < std::min(row.size(), kNeighboursAsked); ++j) {
+    for (std::size_t j = 0; j < std::min<std::size_t>(row.size(), kNeighboursAsked); ++j) {
       asked.push_back(graph.global_id(row[j]));
     }
   }
@@ -52,7 +50,8 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples,
   std::size_t next = 0;
   for (const LocalId v : centres) {
     std::vector<GlobalId> reached;
-    for (std::size_t j = 0; j < std::min(graph.neighbours(v).size(), kNeighboursAsked); ++j) {
+    for (std::size_t j = 0; j < std::min<std::size_t>(graph.neighbours(v).size(), kNeighboursAsked);
+         ++j) {
       reached.push_back(asked[next]);
       for (const GlobalId id : rows[next++]) {
         if (id >= 0 && id != graph.global_id(v)) reached.push_back(id);
@@ -66,8 +65,7 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples,
   }
   const Tally total = comm.reduce({{static_cast<std::int64_t>(centres.size()), kWhole * on_cycles,
                                     std::llround(kWhole * by_chance)}});
-  const std::int64_t excused =
-      total.sum[2] <= tuning::randomness::kLargestChance * total.sum[0] ? total.sum[2] : 0;
+  const std::int64_t excused = total.sum[2] <= kLargestChance * total.sum[0] ? total.sum[2] : 0;
   return total.sum[1] - excused >= share * total.sum[0];
 }
 
@@ -75,10 +73,10 @@ bool has_short_cycles(Communicator& comm, const LocalGraph& graph, int samples,
 
 bool looks_random(Communicator& comm, const LocalGraph& graph, const Remainder& left) {
   if (left.arcs <= kPathDegree * left.vertices ||
-      has_short_cycles(comm, graph, kFewSamples, tuning::randomness::kPlainShare) ||
-      has_short_cycles(comm, graph, kSamples, tuning::randomness::kTellingShare))
+      has_short_cycles(comm, graph, kFewSamples, kPlainShare) ||
+      has_short_cycles(comm, graph, kCycleSamples, kTellingShare))
     return false;
-  return left.arcs > tuning::randomness::kSparseDegree * left.vertices ||
+  return left.arcs > kSparseDegree * left.vertices ||
          BreadthFirst(comm, graph).odd_arcs_over_chance();
 }
 

@@ -8,9 +8,7 @@
 namespace disredu {
 namespace {
 
-constexpr std::int64_t kMaxSegments = 1 << 16;
-constexpr std::int64_t kCellsPerSegment = 24;
-constexpr std::int64_t kCutSamples = 8192;
+using namespace tuning::segments;
 
 // Sampled arcs from one segment to another or, from a segment to itself, its load.
 struct Link {
@@ -156,24 +154,20 @@ std::int64_t segments_per_rank(Communicator& comm, const Csr& rows, EndOf end_of
                                const SegmentGoal& goal) {
   const std::int64_t share = 1 + (load / comm.size());
   const std::int64_t cheap =
-      std::min(kMaxSegments, std::clamp(tuning::segments::kWantedSegmentsPerRank * comm.size(),
-                                        share / tuning::segments::kLoadPerSegment,
-                                        share / tuning::segments::kLeastLoadPerSegment)) /
+      std::min(kMaxSegments, std::clamp(kWantedSegmentsPerRank * comm.size(),
+                                        share / kLoadPerSegment, share / kLeastLoadPerSegment)) /
       comm.size();
-  if (cheap >= tuning::segments::kLeastSegmentsPerRank) {
-    const bool is_needed =
-        goal.max_cut ||
-        !has_small_cut(comm, rows, end_of, tuning::segments::kEdgesPerHarmlessCut) ||
-        is_uneven(comm, rows);
+  if (cheap >= kLeastSegmentsPerRank) {
+    const bool is_needed = goal.max_cut ||
+                           !has_small_cut(comm, rows, end_of, kEdgesPerHarmlessCut) ||
+                           is_uneven(comm, rows);
     return is_needed ? cheap : 0;
   }
   const bool is_affordable =
-      load > tuning::segments::kLeastCostlyLoad &&
-      tuning::segments::kLeastSegmentsPerRank * comm.size() <=
-          std::min(kMaxSegments, share / tuning::segments::kLeastLoadPerCostlySegment);
-  return is_affordable && !goal.max_cut &&
-                 !has_small_cut(comm, rows, end_of, tuning::segments::kEdgesPerBearableCut)
-             ? tuning::segments::kLeastSegmentsPerRank
+      load > kLeastCostlyLoad && kLeastSegmentsPerRank * comm.size() <=
+                                     std::min(kMaxSegments, share / kLeastLoadPerCostlySegment);
+  return is_affordable && !goal.max_cut && !has_small_cut(comm, rows, end_of, kEdgesPerBearableCut)
+             ? kLeastSegmentsPerRank
              : 0;
 }
 
@@ -186,16 +180,14 @@ std::optional<CellTable> choose_owners(Communicator& comm, const Csr& rows, EndO
   const std::int64_t segments = per_rank * comm.size();
   CellTable table = cut_into_segments(comm, rows, per_rank);
 
-  const EdgeId stride =
-      1 + ((load - rows.distribution.total()) / (tuning::segments::kSamplesPerSegment * segments));
+  const EdgeId stride = 1 + ((load - rows.distribution.total()) / (kSamplesPerSegment * segments));
   Sample sample = sample_arcs(rows, end_of, comm.rank(), table, stride);
   comm.count_work(sample.arcs);
   const Tally total = comm.reduce(
       {{sample.arcs, static_cast<std::int64_t>(sample.links.size())}, {sample.largest_load}});
   if (total.max[0] > goal.limit) return std::nullopt;
   // Where nearly every arc leads to yet another segment, the segments are no clusters.
-  if (total.sum[1] - segments > scaled(total.sum[0], tuning::segments::kMaxLinksPerArc))
-    return std::nullopt;
+  if (total.sum[1] - segments > scaled(total.sum[0], kMaxLinksPerArc)) return std::nullopt;
 
   const Buffer<Link> links = join(comm.exchange(Parcels<Link>{{0, std::move(sample.links)}}));
   Parcels<int> outgoing;
@@ -224,8 +216,8 @@ std::optional<CellTable> choose_owners(Communicator& comm, const Csr& rows, EndO
 
 std::optional<CellTable> choose_segment_owners(Communicator& comm, const Csr& rows,
                                                std::int64_t load, const SegmentGoal& goal) {
-  const auto end_of = [&](EdgeId arc) {
-    return std::visit([arc](const auto& ids) -> GlobalId { return ids[arc]; }, rows.neighbours);
+  const auto end_of = [all = rows.ids()](EdgeId arc) {
+    return std::visit([arc](auto ids) -> GlobalId { return ids[arc]; }, all);
   };
   return choose_owners(comm, rows, end_of, load, goal);
 }

@@ -100,12 +100,12 @@ Step move_segments(Communicator& comm, const Csr& rows, const CellTable& owners)
     after.resize(moved.arcs());
     move_items(comm, stretches, arc_starts, after.data(), arcs_of,
                [&](const Stretch& stretch, Id* place) {
-                 const auto* first = before.data() + rows.offsets[stretch.begin];
+                 const auto* first = before.begin() + rows.offsets[stretch.begin];
                  std::transform(first, first + arcs_of(stretch), place, new_id);
                });
   };
   moved.neighbours = ids_for(moved.distribution.total());
-  std::visit(move_arcs, rows.neighbours, moved.neighbours);
+  std::visit(move_arcs, rows.ids(), moved.neighbours);
   return {std::move(moved), std::make_unique<WayBack>(std::move(stretches), std::move(ids.starts))};
 }
 

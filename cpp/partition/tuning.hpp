@@ -73,6 +73,15 @@ inline const auto& kSecondsPerLoad =
                     "a time limit must allow this much for each unit of a rank's load");
 inline const auto& kLeastCells = tunable<std::int64_t>(
     "cells.least_cells", 32, 1, 256, "nor do the vertices of so few cells need new ids");
+inline const auto& kLargestCloseShare = tunable<double>(
+    "cells.largest_close_share", 0.25, 0.05, 1, "of the sampled vertices that may show locality");
+inline const auto& kVertexSamples =
+    tunable<std::int64_t>("cells.vertex_samples", 256, 32, 4096, "on each rank");
+inline const auto& kCompared =
+    tunable<std::int64_t>("cells.compared", 8, 2, 32, "neighbours of each");
+inline const auto& kVerticesPerEarly =
+    tunable<std::int64_t>("cells.vertices_per_early", 16, 4, 128,
+                          "the borders are judged once one vertex in this many is reached");
 }  // namespace cells
 
 // Shrinking a graph until one rank can split it.
@@ -120,6 +129,12 @@ inline const auto& kLeastCostlyLoad =
 inline const auto& kMaxLinksPerArc = tunable<double>(
     "segments.max_links_per_arc", 0.9, 0.5, 1,
     "if more of the sampled entries lead to yet another segment, there are no clusters");
+inline const auto& kMaxSegments = tunable<std::int64_t>("segments.max_segments", 1 << 16, 1 << 12,
+                                                        1 << 20, "on all ranks together");
+inline const auto& kCellsPerSegment = tunable<std::int64_t>(
+    "segments.cells_per_segment", 24, 8, 96, "entries of the table that gives an id its segment");
+inline const auto& kCutSamples = tunable<std::int64_t>("segments.cut_samples", 8192, 512, 1 << 16,
+                                                       "arcs from which the cut is estimated");
 }  // namespace segments
 
 // Whether a graph looks random.
@@ -140,6 +155,14 @@ inline const auto& kLeastGrowth =
 inline const auto& kTellingOddArcs =
     tunable<double>("randomness.telling_odd_arcs", 256, 64, 1024,
                     "arcs within a level, with which chance cannot hide a lack of odd cycles");
+inline const auto& kCycleSamples = tunable<std::int64_t>(
+    "randomness.cycle_samples", 256, 64, 2048, "vertices that are tested for short cycles");
+inline const auto& kFewSamples = tunable<std::int64_t>("randomness.few_samples", 16, 8, 64,
+                                                       "a mesh shows what it is in this many");
+inline const auto& kNeighboursAsked =
+    tunable<std::int64_t>("randomness.neighbours_asked", 12, 4, 32, "of each");
+inline const auto& kMostLevels = tunable<std::int64_t>(
+    "randomness.most_levels", 32, 16, 128, "of the search; a random graph is much shallower");
 }  // namespace randomness
 
 }  // namespace disredu::tuning

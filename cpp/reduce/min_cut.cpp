@@ -6,6 +6,7 @@
 
 #include "base/bits.hpp"
 #include "base/prefetch.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -14,8 +15,6 @@ constexpr std::uint32_t kUnreachable = UINT32_MAX;
 // Records, arcs and neighbours' records are fetched in turn, this many queue places apart.
 constexpr std::size_t kFetchAhead = 8;
 constexpr std::size_t kMostPrefetchedArcs = 16;
-// Cancelling along forests goes on while a pass leaves at most one in so many of the imbalances.
-constexpr std::size_t kUsefulShrinkage = 2;
 
 // Left vertices supply their weight and right ones demand theirs. An edge carries any amount to the
 // right, and can send back what it has carried. A vertex of either side may be left with too much
@@ -52,7 +51,9 @@ class Pseudoflow {
   std::optional<Mask> solve(const MayGoOn& may_go_on) {
     for (std::size_t before = SIZE_MAX; may_go_on(work_);) {
       const std::size_t left = cancel_along_forest();
-      if (left == 0 || left > std::exchange(before, left) / kUsefulShrinkage) break;
+      if (left == 0 ||
+          left > std::exchange(before, left) / tuning::whole_graph_rules::kImbalancesPerLeft)
+        break;
     }
     for (measure_distances(); !active_.empty(); measure_distances()) {
       if (!may_go_on(work_)) return std::nullopt;

@@ -119,6 +119,9 @@ inline const auto& kCriticalCredit =
                           "work of critical_set, which is seldom the only rule that applies");
 inline const auto& kLeastWorkPerLoad = tunable<std::int64_t>(
     "whole_graph_rules.least_work_per_load", 32, 4, 256, "it starts only if that allows this much");
+inline const auto& kImbalancesPerLeft = tunable<std::int64_t>(
+    "whole_graph_rules.imbalances_per_left", 2, 2, 16,
+    "a cut cancels along forests while a pass leaves at most one imbalance in this many");
 }  // namespace whole_graph_rules
 
 // The rounds that shrink a clique problem.

@@ -66,7 +66,7 @@ Mask believe_on_shortlist(Run& run, const LocalGraph& graph) {
   });
   if (is_hurried) {
     shortlist.narrow_by_beliefs();
-    return shortlist.peel(kPatientBatches);
+    return shortlist.peel(Batches::kPatient);
   }
   return shortlist.solve([&](const LocalGraph& likely) {
     return follow_beliefs(run.comm, likely, run.options, run.monitor);
@@ -79,7 +79,7 @@ Mask peel_and_repair(Run& run, const LocalGraph& graph) {
   {
     Shortlist shortlist(run.comm, graph, run.options, run.monitor);
     shortlist.narrow([&](const LocalGraph& all) { return uncrowded_vertices(run.comm, all); });
-    chosen = shortlist.peel(kLargeBatches);
+    chosen = shortlist.peel(Batches::kLarge);
   }
   reserve_for_completing(run, start);
   const auto weight =

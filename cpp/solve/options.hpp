@@ -100,8 +100,6 @@ struct Hints {
   std::optional<Lists<GlobalId>> groups = std::nullopt;
   // An optimal set, which solve() holds each of its steps against; see Audit.
   std::optional<Mask> optimum = std::nullopt;
-  // The graph itself, if solve() may take the memory of its neighbour ids.
-  Csr* expendable = nullptr;
 };
 
 }  // namespace disredu

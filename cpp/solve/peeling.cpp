@@ -23,7 +23,7 @@ Mask peel_from_shortlist(Run& run, Kernelizer& kernelizer) {
     shortlist.narrow([&](const LocalGraph& all) { return uncrowded_vertices(run.comm, all); });
   }
   run.add(Event::kPeel, shortlist.ruled_out());
-  Mask chosen = shortlist.peel(is_random ? kPatientBatches : kLargeBatches);
+  Mask chosen = shortlist.peel(is_random ? Batches::kPatient : Batches::kLarge);
   if (!is_random && kernelizer.has_large_border())
     repair(run.comm, kernel, run.options, run.monitor, chosen);
   run.monitor.enter(Phase::kLift);
@@ -39,8 +39,8 @@ Mask peel_to_the_end(Run& run, Kernelizer& kernelizer) {
   Reducer* reducer = kernelizer.open_stage();
   const bool repairs = reducer != nullptr && run.options.regroup && kernelizer.has_large_border();
   if (reducer != nullptr && kernelizer.size().vertices > 0) {
-    const Batches unrepaired = run.options.regroup ? kLargeBatches : kSmallBatches;
-    const Batches batches = repairs ? kMediumBatches : unrepaired;
+    const Batches unrepaired = run.options.regroup ? Batches::kLarge : Batches::kSmall;
+    const Batches batches = repairs ? Batches::kMedium : unrepaired;
     run.add(Event::kPeel, peel(run.comm, *reducer, run.options, run.monitor, batches));
   }
   if (!repairs) {

@@ -48,7 +48,6 @@ Solution solve(Communicator& comm, const Csr& graph, const Options& options, con
   const Hints& own = problem.hints();
   if (own.optimum) run.begin_audit(problem.rows().weights, *own.optimum);
   Pipeline input(comm, problem.rows());
-  if (hints.expendable == &problem.rows()) input.may_consume(*hints.expendable);
   distribute(run, problem, input, reduces);
   run.to_caller = [&](Mask chosen) { return problem.answer(input.lift(std::move(chosen))); };
 

@@ -134,6 +134,13 @@ struct SharedItems {
   Buffer<LocalId> places;
 };
 
+struct SharedWhole {
+  [[nodiscard]] static Distribution ranges(int threads) { return empty_rows(threads).distribution; }
+  [[nodiscard]] static int slice(Communicator& /*team*/, const Distribution& /*ranges*/) {
+    return 0;
+  }
+};
+
 // Calls body(comm, slice, options, hooks, hints) on each thread. Returns the seconds that all took.
 template <class Shared, class Body>
 double on_threads(Communicator& outer, const Shared& input, const Options& given,
@@ -155,8 +162,7 @@ double on_threads(Communicator& outer, const Shared& input, const Options& given
                  part_of(hints.blocks, distribution, rank), std::nullopt};
     if (own.blocks) merge_blocks(*own.blocks, given.threads.value_or(1), threads);
     if (hints.groups) own.groups = rank == 0 ? *hints.groups : Lists<GlobalId>();
-    auto slice = input.slice(comm, distribution);
-    if constexpr (std::is_same_v<decltype(slice), Csr>) own.expendable = &slice;
+    const auto slice = input.slice(comm, distribution);
     Options options = given;
     options.threads = 1;
     if (std::optional<double>& limit = options.time_limit_seconds) {
@@ -212,6 +218,17 @@ Solution solve_items_on_threads(Communicator& comm, const Conflicts& conflicts,
                          [](Communicator& team, const auto& slice, const auto&... rest) {
                            return solve_items(team, slice.first, slice.second, rest...);
                          });
+}
+
+Solution solve_shared_on_threads(Communicator& comm, std::int64_t load, const Options& options,
+                                 const Hooks& hooks, const Run::Solver& solver) {
+  const Options chosen =
+      options.threads ? options : settled(comm, load, options, /*may_search=*/true);
+  if (chosen.threads == 1) return solver(comm, chosen, hooks);
+  return joined_solution(
+      comm, SharedWhole(), chosen, hooks, {},
+      [&](Communicator& team, int /*slice*/, const Options& own, const Hooks& heard,
+          const Hints& /*hints*/) { return solver(team, own, heard); });
 }
 
 Reduction reduce_on_threads(Communicator& comm, const Csr& graph, const Options& options,
