@@ -74,7 +74,7 @@ TEST(Shortlist, IsPeeledToAnIndependentSetOfItsOwnVertices) {
     Shortlist shortlist(comm, graph, options, monitor);
     shortlist.narrow([&](const LocalGraph& /*all*/) { return Buffer<LocalId>(likely); });
     shortlist.narrow_by_beliefs();
-    Mask chosen = shortlist.peel(kPatientBatches);
+    Mask chosen = shortlist.peel(Batches::kPatient);
     const Verdict verdict = verify(comm, graph.rows(), chosen);
     EXPECT_FALSE(verdict.conflict);
     EXPECT_EQ(verdict.weight > 0, trial.graph.size() > 0);
