@@ -67,7 +67,10 @@ bool starts_with_cell_error(std::string_view text) {
                      [&](std::string_view error) { return text.substr(0, error.size()) == error; });
 }
 
+bool starts_fence(std::string_view text) { return text.substr(0, 3) == "```"; }
+
 bool starts_comment(std::string_view text) {
+  if (starts_fence(text)) return true;
   return !text.empty() && (text[0] == '%' || (text[0] == '#' && !starts_with_cell_error(text)));
 }
 

@@ -14,7 +14,10 @@ std::string_view stripped(std::string_view text, std::string_view first, std::st
 // Whether the text starts with a cell such as #DIV/0!, which is no comment.
 bool starts_with_cell_error(std::string_view text);
 
-// Whether a line or the rest of one starts with # or %, and not with such a cell.
+// Markdown's fence around a table that was copied with it.
+bool starts_fence(std::string_view text);
+
+// Whether a line or the rest of one starts with a fence, # or %, and not with such a cell.
 bool starts_comment(std::string_view text);
 
 // Whether a cell has no value: it is empty, a word such as NA, or a spreadsheet's error.

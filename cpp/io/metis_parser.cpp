@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/errors.hpp"
+#include "io/fields.hpp"
 
 namespace disredu {
 namespace {
@@ -41,7 +42,7 @@ MetisParser::MetisParser(const MetisLayout& layout, std::int64_t lines_before,
 void MetisParser::parse_line(std::string_view line) {
   Tokens tokens(line);
   const bool is_blank = !tokens.any_left();
-  if (!is_blank && (tokens.peek() == '%' || tokens.peek() == '#')) {
+  if (!is_blank && (tokens.peek() == '%' || tokens.peek() == '#' || starts_fence(tokens.rest()))) {
     comments_.push_back(rows_.count());
     return;
   }

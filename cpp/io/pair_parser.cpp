@@ -6,7 +6,8 @@ namespace disredu {
 namespace {
 
 bool at_end_or_comment(Tokens& tokens) {
-  return !tokens.any_left() || tokens.peek() == '%' || tokens.peek() == '#';
+  return !tokens.any_left() || tokens.peek() == '%' || tokens.peek() == '#' ||
+         starts_fence(tokens.rest());
 }
 
 void require_end(Tokens& tokens) {

@@ -92,7 +92,7 @@ void TableParser::continue_row(std::string_view line) {
 bool TableParser::is_comment(std::string_view text) {
   const bool are_rows = layout_.marked_lines == MarkedLines::kRows;
   if (layout_.marked_lines == MarkedLines::kComments || text.size() < 2) return true;
-  if (text[1] == text[0] && !are_rows) return true;
+  if ((text[1] == text[0] && !are_rows) || starts_fence(text)) return true;
   // Prose has the shape of a row where any number of words does.
   const bool fits_prose = layout_.delimiter == FieldSplitter::kBlanks || layout_.first_listed ||
                           (layout_.max_fields == 1 && !are_rows);

@@ -21,10 +21,17 @@ examples:
   disredu-run --example
   disredu-run road.graph --ranks 4 --time-limit 60 -o road.solution
   disredu-run towns.csv --points lat,lon --metric haversine --radius 50
+  disredu-run plots.gpkg --weight-column value -o kept.gpkg --picture kept.png
   mpirun -n 64 disredu-run road.graph -a RnPA --json report.json
 
 Exit status: 0 for a verified result, 2 for bad input or usage, 1 for anything else.
 Ctrl-C, SIGTERM and SIGUSR1 stop the search and write the best solution so far."""
+
+_FOR_EDGES = ("generate", "vertices", "columns", "where", "weight_attribute")
+_FOR_ROWS = (
+    *("points", "boxes", "similarity", "strings", "radius", "radius_column", "closed", "layer"),
+    *("metric", "group", "within", "weight_column", "cost_column", "priority_column"),
+)
 
 
 @dataclass(frozen=True)
@@ -46,8 +53,12 @@ class Request:
     weight_attribute: str | None
     points: str | None
     radius: float | None
+    radius_column: str | None
+    combine: str | None
     metric: str | None
     boxes: str | None
+    closed: bool | None
+    layer: str | None
     vectors: str | None
     similarity: float | None
     strings: str | None
@@ -59,6 +70,7 @@ class Request:
     priority_column: str | None
     include: str | None
     exclude: str | None
+    existing: str | None
     max_size: int | None
     exact_size: int | None
     # Each of these two is a file, or once the table is read the values of its column.
@@ -80,14 +92,20 @@ class Request:
     kernel: str | None
     json: str | None
     plot: str | None
+    picture: str | None
     quiet: bool
     verbose: bool
     ranks: int | None
     settings: dict[str, Any]
 
+    @property
+    def has_rows(self) -> bool:
+        """Whether a flag says that the input's rows are items, and not pairs."""
+        return any(getattr(self, name) is not None for name in _FOR_ROWS)
+
     def posed(self, *more: str) -> dict[str, Any]:
         """Return the arguments that restrict the answer, and these, as `solve` takes them."""
-        names = "include", "exclude", "max_size", "exact_size", "costs", "budget", *more
+        names = "include", "exclude", "existing", "max_size", "exact_size", "costs", "budget", *more
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
 
@@ -118,7 +136,9 @@ def number(text: str) -> int | float:
 
 def _add_inputs(parser: _Parser) -> None:
     add = parser.add_argument_group("input").add_argument
-    add("graph", nargs="?", metavar="GRAPH", help="a graph file, plain or compressed")
+    add(
+        "graph", nargs="?", metavar="GRAPH", help="a file with a graph, a table of items, or shapes"
+    )
     add("--generate", metavar="SPEC", help="a random graph instead, such as 'rgg2d;N=20;M=22'")
     add("--example", action="store_true", help="the small graph that comes with disredu instead")
     add("--format", metavar="NAME", help="the graph's format, where detection is not wanted")
@@ -152,6 +172,12 @@ def _add_inputs(parser: _Parser) -> None:
         help="vertices that must be in the answer, one a line",
     )
     add("--exclude", action=_Once, metavar="FILE", help="vertices that must not be")
+    add(
+        "--existing",
+        action=_Once,
+        metavar="FILE",
+        help="vertices that are in the answer already, and may conflict with each other",
+    )
     add("--initial", metavar="FILE", help="a solution to start from")
     add("--blocks", metavar="FILE", help="a partition: the rank of each vertex, one a line")
     add("--config", metavar="FILE.toml", help="solver settings; flags override them")
@@ -162,9 +188,13 @@ def _add_inputs(parser: _Parser) -> None:
 
 
 def _add_places(parser: _Parser) -> None:
-    add = parser.add_argument_group("a table of points, boxes, vectors or words").add_argument
+    add = parser.add_argument_group(
+        "a table of points, boxes, shapes, vectors or words"
+    ).add_argument
     add("--points", metavar="X,Y", help="the columns of a point, by heading or position from 1")
-    add("--radius", type=float, metavar="R", help="points conflict up to this distance")
+    add("--radius", type=float, metavar="R", help="points or shapes conflict up to this distance")
+    add("--radius-column", metavar="COLUMN", help="a radius for each row instead")
+    add("--combine", choices=["max", "sum"], help="how two radii make a distance (default: max)")
     add(
         "--metric",
         choices=["euclidean", "haversine", "cosine", "tanimoto"],
@@ -172,6 +202,8 @@ def _add_places(parser: _Parser) -> None:
         "cosine and tanimoto are for vectors",
     )
     add("--boxes", metavar="X0,Y0,X1,Y1", help="the lower, then the upper columns of a box")
+    add("--closed", action="store_true", default=None, help="boxes or shapes that touch conflict")
+    add("--layer", metavar="NAME", help="the layer of a GeoPackage that has several")
     add("--similarity", type=float, metavar="S", help="vectors conflict from this similarity on")
     add("--vectors", metavar="COLUMN", help="a column of lists, or A,B,C; not for a .npy file")
     add("--strings", metavar="COLUMN", help="the column of words of one length")
@@ -200,8 +232,8 @@ def _add_outputs(parser: _Parser) -> None:
         "--output-format",
         choices=["mask", "ids", "bare", "pace", "rows", "blockers"],
         help="0 or 1 for each vertex, the chosen ones (default for names), those with no quotes, "
-        "PACE's cover, the chosen rows of a table of points or boxes (default for .csv, .tsv, "
-        ".parquet and .xlsx), or what displaced each vertex left out",
+        "PACE's cover, the chosen rows of a table of items (default for .csv, .tsv, .parquet, "
+        ".xlsx, .geojson and .gpkg), or what displaced each vertex left out",
     )
     add("--kernel", metavar="FILE", help="the kernel: weighted METIS, or ParHIP for .parhip")
     add("--trace", metavar="FILE", help="how to lift the kernel's solutions later, with --lift")
@@ -209,6 +241,7 @@ def _add_outputs(parser: _Parser) -> None:
     add("--solutions", type=int, metavar="K", help="the K best; -o a.txt also writes a.2.txt, ...")
     add("--above", type=number, metavar="W", help="with --solutions: any K that weigh more than W")
     add("--json", metavar="FILE", help="the report; - is standard output")
+    add("--picture", metavar="FILE", help="the chosen points, boxes or shapes over the others")
     add("--plot", metavar="FILE", help="a chart of time per phase and vertices removed per rule")
     add("-v", "--verbose", action="store_true", help="a line for each better set or bound")
     add("-q", "--quiet", action="store_true", help="no summary and no progress")
@@ -270,21 +303,17 @@ def _refuse_unknown(parser: argparse.ArgumentParser, word: str) -> NoReturn:
 
 
 def _check_places(parser: argparse.ArgumentParser, values: dict[str, Any]) -> None:
-    tables = ["points", "boxes", "vectors", "strings"]
     needs = {
-        "points": ["radius"],
+        "points": ["radius", "radius_column"],
         "vectors": ["similarity"],
         "strings": ["mismatches"],
-        "radius": ["points"],
         "mismatches": ["strings"],
-        "metric": ["points", "similarity"],
-    } | dict.fromkeys(
-        ("group", "within", "weight_column", "cost_column", "priority_column"), tables
-    )
+        "combine": ["radius", "radius_column"],
+    }
     for name, others in needs.items():
         if values[name] is not None and all(values[other] is None for other in others):
-            needed = "a " * (name in tables[::2]) + " or ".join(f"--{other}" for other in others)
-            parser.error(f"--{name.replace('_', '-')} needs {needed}")
+            needed = " or ".join(f"--{other}" for other in others).replace("_", "-")
+            parser.error(f"--{name} needs {'a ' * (name in ('points', 'vectors'))}{needed}")
 
 
 def parse(words: Sequence[str]) -> Request:
@@ -316,18 +345,22 @@ def parse(words: Sequence[str]) -> Request:
     _check_places(parser, values)
     limits = ["max_size", "exact_size", "budget"]
     wishes = [*limits, "priority", "priority_column", "near"]
-    for_edges = ["generate", "format", "vertices", "columns", "where", "weight_attribute"]
-    conflicts = {
-        "points": ["boxes", *for_edges],
-        "similarity": ["points", "boxes", "strings", *for_edges],
-        "strings": ["points", "boxes", *for_edges],
-        "boxes": ["radius", "metric", *for_edges],
-        "weight_column": ["weights"],
-        "cost_column": ["costs"],
-        "priority_column": ["priority", "verify"],
+    for_edges = [*_FOR_EDGES, *["format"] * (str(request.format).lower() != "shapes")]
+    radii = ["radius", "radius_column"]
+    conflicts = dict.fromkeys(_FOR_ROWS, for_edges) | {
+        "points": ["boxes", "closed", "format", *for_edges],
+        "similarity": ["points", "boxes", "strings", "closed", "format", *radii, *for_edges],
+        "strings": ["points", "boxes", "closed", "metric", "format", *radii, *for_edges],
+        "boxes": ["metric", "format", *radii, *for_edges],
+        "radius": ["radius_column", *for_edges],
+        "weight_column": ["weights", *for_edges],
+        "cost_column": ["costs", *for_edges],
+        "priority_column": ["priority", "verify", *for_edges],
         "generate": ["format", "weights", "vertices", "encoding", "columns", "header", "where"],
         "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
         "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions", *wishes],
+        "existing": ["lift"],
+        "picture": ["verify"],
         "certificate": ["lift"],
         "near": ["verify"],
         "priority": ["verify"],

@@ -39,6 +39,7 @@ def check(graph: Graph, request: Request, problem: str) -> tuple[Report, str]:
                 problem=problem,
                 include=request.include,
                 exclude=request.exclude,
+                existing=request.existing,
             )
         except FalseCertificateError as fault:
             report |= {"valid": False, "certified_bound": None, "certificate_fault": str(fault)}

@@ -26,9 +26,10 @@ _INPUTS = (
     "priority",
     "include",
     "exclude",
+    "existing",
     "lift",
 )
-_OUTPUTS = ("kernel", "trace", "certificate", "json", "plot")
+_OUTPUTS = ("kernel", "trace", "certificate", "json", "plot", "picture")
 
 
 def _inputs_of(request: Request) -> list[str]:

@@ -1,26 +1,27 @@
-"""The chart that `--plot` draws."""
+"""The files of `--plot` and `--picture`."""
 
 from __future__ import annotations
 
 import io
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from disredu.io.graph import Graph
 from disredu.runtime.atomic import explained, replacing
-from disredu.runtime.errors import InputError
+from disredu.runtime.optional import optional
+from disredu.runtime.ranks import agreed
+from disredu.runtime.shares import Mask
 from disredu.runtime.words import choose
 from disredu.solving.report import Report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def picture_format(path: str) -> str:
     """Return the format that `path` asks for, or raise InputError if it cannot be drawn."""
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError as error:
-        raise InputError("--plot needs matplotlib; run `pip install matplotlib`") from error
+    optional("matplotlib", "drawing")
     return choose("picture format", Path(path).suffix[1:] or "png", ["png", "svg", "pdf", "jpg"])
 
 
@@ -52,7 +53,25 @@ def draw(report: Report, path: str) -> None:
         f"{report['algorithm']}: {graph['vertices']:,} vertices, {graph['edges']:,} edges, "
         f"ranks: {report['ranks']}"
     )
+    _save(figure, path)
+
+
+def draw_answer(graph: Graph, mask: Mask, path: str) -> None:
+    """Collective."""
+    from disredu.io import picture
+
+    axes = None
+    with agreed(graph._ranks):
+        if graph._ranks.rank == 0:
+            axes = optional("matplotlib.figure").Figure(picture.INCHES).subplots()
+    picture.draw(graph, mask, axes)
+    with agreed(graph._ranks):
+        if axes is not None:
+            _save(axes.figure, path, axes.figure.get_tightbbox().padded(0.1))
+
+
+def _save(figure: Figure, path: str, part: Any = None) -> None:
     picture = io.BytesIO()
-    figure.savefig(picture, format=picture_format(path), dpi=130)
+    figure.savefig(picture, format=picture_format(path), dpi=130, bbox_inches=part)
     with replacing(path) as draft, explained(path):
         draft.write(picture.getvalue())

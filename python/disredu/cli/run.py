@@ -16,7 +16,7 @@ from disredu.cli.summary import describe_run
 from disredu.examples import EXAMPLE_GRAPH
 from disredu.formats.answers.solutions import solution_format
 from disredu.formats.items.geometry import Form
-from disredu.formats.places import PlaceColumns, read_places, read_vectors
+from disredu.formats.places.files import PlaceColumns, read_places
 from disredu.graph.items import Comparing
 from disredu.io import read_graph
 from disredu.io.generators import generate
@@ -57,6 +57,10 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
         # An answer that could not be written is refused before the search.
         format = "ids" if request.output_format == "blockers" else request.output_format
         solution_format(graph, request.output or "", format)
+        if request.picture and graph._data.sketch is None:
+            raise InputError(
+                "--picture needs points, boxes or shapes; --plot draws the run's times"
+            )
         if request.verify:
             report, summary = check(graph, request, solver.config.problem)
         else:
@@ -84,17 +88,17 @@ def _prepare(comm: Ranks, words: list[str]) -> tuple[Request, Solver]:
             if request.config:
                 config = Config.from_toml(request.config)
             check_outputs(request)
-            if request.plot:
-                plot.picture_format(request.plot)
+            for path in filter(None, [request.plot, request.picture]):
+                plot.picture_format(path)
     solver = Solver(comm.given, comm.bcast(config), **request.settings)
     if (
         solver.config.reduces_only
-        and (request.output or request.initial or request.solutions)
+        and (request.output or request.initial or request.solutions or request.picture)
         and not request.lift
     ):
         raise InputError(
-            f"{solver.config.algorithm} only reduces, so it has no solution for --output or "
-            "--initial; use --kernel, or another algorithm"
+            f"{solver.config.algorithm} only reduces, so it has no solution for --output, "
+            "--picture or --initial; use --kernel, or another algorithm"
         )
     require_format_fits(solver.config.problem, request.output_format)
     _require_combinable(request, solver.config)
@@ -114,30 +118,33 @@ def _require_combinable(request: Request, config: Config) -> None:
     )
 
 
-def _form(request: Request, how: Comparing) -> tuple[Form, tuple[str, ...]] | None:
-    """Return what the rows of the input are, and the columns that say it, unless they are edges."""
+def _form(request: Request, how: Comparing) -> tuple[Form, tuple[str, ...]]:
+    """Return what the rows of the input are, and the columns that say it."""
     if request.strings:
         return Form("strings", request.mismatches, None, how), (request.strings,)
     columns = request.points or request.boxes or request.vectors
     names = tuple(name.strip() for name in columns.split(",")) if columns else ()
     if request.similarity is not None:
         return Form("vectors", request.similarity, request.metric, how), names
-    kind = "points" if request.points else "boxes"
-    return (Form(kind, request.radius, request.metric, how), names) if names else None
+    kind = "points" if request.points else "boxes" if request.boxes else "shapes"
+    rules = request.combine or "max", bool(request.closed)
+    return Form(kind, request.radius, request.metric, how, *rules), names
 
 
 def _load(comm: Ranks, request: Request, config: Config, display: Display) -> Graph:
     if request.graph is None:
         return generate(str(request.generate), comm=comm.given, seed=config.seed)
-    threads = max(usable_cores() // comm.size, 1) if config.threads == "auto" else config.threads
-    if found := _form(request, Comparing(threads, display.counter("comparing pairs"))):
-        form, names = found
-        reading = request.encoding, request.weights, request.default_weight
-        if not names:
-            return load(comm.given, read_vectors, request.graph, form, *reading)
+    if request.has_rows:
+        threads = (
+            max(usable_cores() // comm.size, 1) if config.threads == "auto" else config.threads
+        )
+        form, names = _form(request, Comparing(threads, display.counter("comparing pairs")))
         values = request.weight_column, request.cost_column, request.priority_column
-        columns = PlaceColumns(names, request.group, request.within, *values)
-        return load(comm.given, read_places, request.graph, form, columns, request.header, *reading)
+        columns = PlaceColumns(
+            names, request.group, request.within, *values, request.radius_column, request.layer
+        )
+        reading = request.header, request.encoding, request.weights, request.default_weight
+        return load(comm.given, read_places, request.graph, form, columns, *reading)
     return read_graph(
         request.graph,
         comm=comm.given,
@@ -191,6 +198,10 @@ def _answer(
             result.write(numbered(request.output, result.rank), request.output_format)
         set_aside_unused(graph._ranks, request, len(results))
         seconds["write"] = clock.seconds() - started
+    if request.picture and results:
+        started = clock.seconds()
+        plot.draw_answer(graph, results[0].local_mask, request.picture)
+        seconds["draw"] = clock.seconds() - started
     if request.certificate:
         started = clock.seconds()
         report["certified_bound"] = _within(solver, clock).certify(

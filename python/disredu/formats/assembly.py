@@ -14,6 +14,7 @@ from disredu.graph.distributed import GraphData
 from disredu.graph.items import Items
 from disredu.graph.labels import Labels, joined, object_array, quoted
 from disredu.graph.reading import Reading
+from disredu.graph.sketch import GivenPoints, Sketch
 from disredu.graph.table_rows import TableRows
 from disredu.graph.weights import Scale, Weights, as_weights, to_core
 from disredu.runtime import shares
@@ -36,6 +37,8 @@ class Draft:
     may_repeat: bool = False
     items: Items | None = None
     table: TableRows | None = None
+    sketch: Sketch | None = None
+    points: GivenPoints | None = None
 
     def __post_init__(self) -> None:
         self.csr = self.built.take_csr()
@@ -52,7 +55,7 @@ class Draft:
             self.weights = self.own.share_of(given, default=default)
         return self
 
-    def finish(self, self_loops: str, origin: str | None = None) -> GraphData:
+    def finish(self, self_loops: str, origin: str | None = None, warns: bool = True) -> GraphData:
         """Collective. Return the finished graph."""
         prefix = f"{origin}: " if origin else ""
         forbidding = self_loops == "forbid" and self.built.loops > 0
@@ -65,13 +68,14 @@ class Draft:
                 self.comm, weights, forbidden, self.own.name, prefix
             )
             self.csr.set_weights(scaled)
-        if repairs := _repairs(self.built, forbidding, self.may_repeat):
+        if warns and (repairs := _repairs(self.built, forbidding, self.may_repeat)):
             shares.warn(self.comm, prefix + repairs)
         reading = self.reading
         if self.weights is not None and reading.weights is None:
             reading = reading._replace(weights="file" if origin else "argument")
         data = GraphData(self.csr, self.comm, reading, self.labels, scale, originals)
-        return data._replace(forbidden=forbidden, items=self.items, table=self.table)
+        data = data._replace(forbidden=forbidden, items=self.items, table=self.table)
+        return data._replace(sketch=self.sketch, points=self.points)
 
 
 def for_core(
@@ -135,6 +139,12 @@ def build_rows(
                 f"vertex {row} has the neighbour {neighbours[bad]}, but {id_range(starts[-1])}"
             )
     return core.graph.from_rows(comm.handle(), offsets, neighbours, starts[-1], balance)
+
+
+def rows_between(comm: Ranks, ends: Ids, held: list[int], spreads: bool) -> core.graph.Built:
+    """Collective. The vertices stay where they are `held`, or are shared out evenly."""
+    even = [held[-1] * rank // comm.size for rank in range(comm.size + 1)]
+    return core.graph.from_edges(comm.handle(), ends, held[-1], even if spreads else held)
 
 
 def require_loop_policy(comm: Ranks, self_loops: str) -> None:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 
-from disredu.formats.files import signatures
+from disredu.formats.files import foreign, signatures
 from disredu.formats.files.source import Source
 from disredu.formats.graph_files import metis, pairs
 from disredu.formats.items import packings
 from disredu.formats.roles import phylip
-from disredu.runtime.errors import InputError
 
 FORMATS = (
     "metis",
@@ -32,16 +31,10 @@ FORMATS = (
     "json",
     "xlsx",
     "parquet",
+    "shapes",
 )
 METIS_EXTENSIONS = (".graph", ".metis", ".mgraph", ".chaco")
 _DIMACS_EXTENSIONS = (".col", ".clq", ".mis", ".mwvc", ".dimacs", ".gr")
-_FOREIGN = {
-    rb"<(\?xml|!doctype|html|gexf)": "XML or HTML",
-    rb"\{\s*$|\{\s*\"|\[\s*($|[\[{])": "JSON",
-    rb"(strict\s+)?(di)?graph\b[^,;]*\{": "DOT",
-    rb"\*(vertices|network)\b": "Pajek",
-    rb"version \S+git-lfs": "a Git LFS pointer",
-}
 _SAMPLE_BYTES = 1 << 12
 
 
@@ -110,9 +103,7 @@ def detect(source: Source) -> str:
     first = source.rows[0]
     if re.search(rb"[\x00-\x08\x0e-\x1f]", first.text):
         raise first.refuse("control bytes; the file is binary or damaged, and is not ParHIP")
-    for start, what in _FOREIGN.items():
-        if re.match(start, first.text.lstrip()[:_SAMPLE_BYTES], re.IGNORECASE):
-            raise InputError(f"the file looks like {what}; the formats are {', '.join(FORMATS)}")
+    foreign.refuse_text(source.head, [row.text for row in source.rows[:4]], source.extension)
     if source.extension in (".adjlist", ".sif", ".sets"):
         return source.extension[1:]
     if packings.is_cats(source):

@@ -9,13 +9,15 @@ import numpy as np
 
 from disredu.formats.assembly import Draft, require_loop_policy
 from disredu.formats.detection import FORMATS, METIS_EXTENSIONS, detect
-from disredu.formats.files import signatures
+from disredu.formats.files import foreign, signatures
 from disredu.formats.files.source import Line, Source, opened, prefixed
 from disredu.formats.graph_files.metis import read_metis
 from disredu.formats.graph_files.pairs import read_dimacs, read_matrix_market
 from disredu.formats.items import packings
+from disredu.formats.items.geometry import Form
 from disredu.formats.items.set_systems import read_sets
 from disredu.formats.labelled import Edges, VertexList, draft_from_edges, text_parts
+from disredu.formats.places.files import PlaceColumns, draft_of_table
 from disredu.formats.roles import adjacency, phylip
 from disredu.formats.roles.lists import beside, vertex_list
 from disredu.formats.roles.matrix import find_matrix, heads_matrix, read_matrix
@@ -23,6 +25,7 @@ from disredu.formats.roles.pairs import heads_pairs, read_pairs
 from disredu.formats.roles.spellings import merge_accents, warn_of_lookalikes
 from disredu.formats.roles.weights import weights_given
 from disredu.formats.tables.choices import Choices
+from disredu.formats.tables.layers import holds_shapes
 from disredu.formats.tables.layout import DELIMITERS, Wish
 from disredu.formats.tables.opening import table_in
 from disredu.formats.tables.table import Naming
@@ -85,10 +88,17 @@ def _read_content(
 ) -> Draft | Edges:
     if source.size == 0:
         raise InputError("the file is empty")
+    is_plain = choices == Choices(default_weight=choices.default_weight)
+    if stated == "shapes" or (
+        not stated and is_plain and source.container and holds_shapes(source, True)
+    ):
+        choices.require_unused("a file of shapes")
+        column = PlaceColumns(weight=None if weight == "weight" else weight)
+        return draft_of_table(source, Form("shapes"), column, None, choices.default_weight)
     format = stated or detect(source)
     if format in ("xlsx", "parquet") and format != source.container:
         raise InputError(f"the file is not {format}")
-    if source.container and format not in _TABLES:
+    if source.container and format not in (*_TABLES, source.container):
         raise InputError(f"the file is {source.container}, not {format}")
     if format in ("graphml", "gml", "json"):
         from disredu.formats.graph_files.documents import read_document
@@ -137,7 +147,7 @@ def _read_content(
     return read_parhip(source)
 
 
-def _draft_of_table(
+def _draft_of_pairs(
     source: Source, edges: Edges, given: GivenWeights | None, listed: VertexList | None
 ) -> Draft:
     merge_accents(
@@ -168,7 +178,13 @@ def read_file(
     choices = Choices.of(**table, has_list=comm.bcast(vertices is not None), default_weight=default)
     stated = None if format is None else choose("format", format, FORMATS)
     with opened(comm, path, encoding) as source:
-        content = _read_content(source, stated, choices, weight)
+        try:
+            content = _read_content(source, stated, choices, weight)
+        except InputError:
+            # Only now, since a small METIS file may have that shape by chance.
+            if stated == "orlib" or not (stated or source.extension in METIS_EXTENSIONS):
+                foreign.refuse_columnwise([row.text for row in source.rows], source.is_whole)
+            raise
     if isinstance(content, Draft):
         if given := weights_given(
             comm, weights, Naming.of(comm, content.labels), encoding, default
@@ -177,10 +193,10 @@ def read_file(
     else:
         given = weights_given(comm, weights, content.naming(comm), encoding, default)
         listed = vertex_list(comm, vertices, content, encoding)
-        content = _draft_of_table(source, content, given, listed)
+        content = _draft_of_pairs(source, content, given, listed)
     if content.reading.header and not content.vertices:
         source.warn("the table has a header and no rows; reading it as a graph with no vertices")
-    if source.container:
+    if source.container and content.table is None:
         content.reading = content.reading._replace(format=source.container)
     if given is not None:
         origin = "argument" if given.lines is None else given.origin

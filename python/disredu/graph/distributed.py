@@ -10,6 +10,7 @@ import numpy as np
 from disredu.graph.items import Items
 from disredu.graph.labels import Labels
 from disredu.graph.reading import Reading
+from disredu.graph.sketch import GivenPoints, Sketch
 from disredu.graph.table_rows import TableRows
 from disredu.graph.weights import Scale, total
 from disredu.runtime import shares
@@ -34,6 +35,8 @@ class GraphData(NamedTuple):
         items: The sets, points or boxes that the vertices are. Unless they are listed, `csr` has
             their weights but no edges.
         table: The one that those were read from.
+        sketch: How to draw them.
+        points: Those to be spread, which have no radius and so no edges.
     """
 
     csr: core.graph.Csr
@@ -46,6 +49,8 @@ class GraphData(NamedTuple):
     forbidden: Array | None = None
     items: Items | None = None
     table: TableRows | None = None
+    sketch: Sketch | None = None
+    points: GivenPoints | None = None
 
 
 class DistributedGraph:

@@ -16,7 +16,7 @@ from disredu.formats.objects.interop import (
     graph_to_scipy,
 )
 from disredu.formats.objects.networks import graph_from_network
-from disredu.formats.places import graph_from_places
+from disredu.formats.places.memory import graph_from_places
 from disredu.formats.roles.weights import reweighed
 from disredu.graph.distributed import DistributedGraph, GraphData, SelfLoops
 from disredu.graph.items import Comparing
@@ -276,6 +276,7 @@ class Graph(DistributedGraph):
         radius: Any,
         weights: ArrayLike | None = None,
         *,
+        combine: str = "max",
         metric: str | None = None,
         groups: Any = None,
         within: Any = None,
@@ -290,7 +291,9 @@ class Graph(DistributedGraph):
 
         Args:
             points: An (n, d) array or frame of coordinates.
-            radius: A number of at least 0, or a timedelta if the points are times.
+            radius: A number of at least 0, or a timedelta if the points are times. Each point
+                may have its own, given as the weights are.
+            combine: Two points conflict within the "max" of their radii, or within their "sum".
             weights: One for each row; 1 by default. A Series is matched by its index.
             metric: "euclidean" by default, but it must be given for columns called lat and lon.
                 With "haversine" a row is latitude and longitude in degrees, and the radius is in
@@ -309,7 +312,7 @@ class Graph(DistributedGraph):
         >>> solve(Graph.from_points([(0, 0), (3, 4), (6, 8)], 5)).vertices()
         [0, 2]
         """
-        form = Form("points", radius, metric)
+        form = Form("points", radius, metric, combine=combine)
         labels = {"groups": groups, "within": within}
         return load(comm, graph_from_places, points, form, weights, labels, root, default_weight)
 
@@ -318,13 +321,16 @@ class Graph(DistributedGraph):
         boxes: ArrayLike | None,
         weights: ArrayLike | None = None,
         *,
+        closed: bool = False,
         groups: Any = None,
         within: Any = None,
         comm: MPI.Comm | None = None,
         root: int | None = 0,
         default_weight: float | None = None,
     ) -> Graph:
-        """Make the graph in which boxes conflict where their insides overlap. They may touch.
+        """Make the graph in which boxes conflict where their insides overlap.
+
+        They may touch, unless they are `closed`: then the ends belong to the box.
 
         A row of `boxes` is d lower and then d upper coordinates, so with d = 1 an interval. The
         other arguments and the errors are as in `from_points`; an inverted box is one too.
@@ -332,8 +338,47 @@ class Graph(DistributedGraph):
         >>> solve(Graph.from_boxes([(0, 2), (1, 3), (2, 4)], [2, 3, 2])).vertices()
         [0, 2]
         """
-        form, labels = Form("boxes"), {"groups": groups, "within": within}
+        form, labels = Form("boxes", closed=closed), {"groups": groups, "within": within}
         return load(comm, graph_from_places, boxes, form, weights, labels, root, default_weight)
+
+    @staticmethod
+    def from_geometries(
+        shapes: Any,
+        radius: Any = None,
+        weights: Any = None,
+        *,
+        combine: str = "max",
+        metric: str | None = None,
+        groups: Any = None,
+        within: Any = None,
+        comm: MPI.Comm | None = None,
+        root: int | None = 0,
+        default_weight: float | None = None,
+    ) -> Graph:
+        """Make the graph in which shapes conflict within `radius`, or where their insides overlap.
+
+        Beside a GeoDataFrame, `radius`, `weights`, `groups` and `within` may name its columns. Its
+        index names the items. The other arguments are as in `from_points`.
+
+        Args:
+            shapes: shapely's points, lines or polygons, a GeoSeries or a GeoDataFrame.
+            radius: In the unit of the CRS, or in km for points in a geographic one. With 0, shapes
+                that touch conflict too.
+            metric: By default the CRS decides. "euclidean" takes the coordinates as they are, and
+                "haversine" measures points of any CRS in km on the globe.
+
+        Raises:
+            InputError: For a shape that is missing, empty or invalid, with its row. Also for a
+                radius that cannot be measured truly in the CRS.
+
+        >>> from shapely import LineString
+        >>> lines = [LineString([(x, 0), (2 - x, 1)]) for x in (0, 2)]
+        >>> solve(Graph.from_geometries(lines, weights=[1, 2])).vertices()
+        [1]
+        """
+        form = Form("shapes", radius, metric, combine=combine)
+        labels = {"groups": groups, "within": within}
+        return load(comm, graph_from_places, shapes, form, weights, labels, root, default_weight)
 
     @staticmethod
     def from_vectors(

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+MOST_THREADS = 1024
 _MEMBERSHIPS = Path("/proc/self/cgroup")
 _HIERARCHIES = Path("/sys/fs/cgroup")
 # The files of a limit and of what counts against it, and the parts of that which the kernel frees

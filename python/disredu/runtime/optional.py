@@ -5,7 +5,16 @@ from typing import Any
 
 from disredu.runtime.errors import InputError
 
-_EXTRAS = {"networkx": "interop", "scipy": "interop", "openpyxl": "xlsx", "pyarrow": "arrow"}
+_EXTRAS = {
+    "matplotlib": "plot",
+    "networkx": "interop",
+    "openpyxl": "xlsx",
+    "pyarrow": "arrow",
+    "pyogrio": "geo",
+    "pyproj": "geo",
+    "scipy": "interop",
+    "shapely": "geo",
+}
 
 
 class MissingExtraError(InputError, ImportError):

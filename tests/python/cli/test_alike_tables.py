@@ -65,7 +65,7 @@ def test_words_stay_text_and_conflict_within_a_label(command):
     [
         ("--strings code", "--strings needs --mismatches"),
         ("--vectors code", "--vectors needs a --similarity"),
-        ("--within lane", "--within needs --points or"),
+        ("--within lane", "items needs --points or"),
         ("--similarity 0.5", "t.csv: expected a .npy file of numbers, or a table with --vectors"),
         ("--points reads --radius 1 --metric cosine", "--vectors with --similarity"),
         ("--vectors lane,reads --similarity 2", "similarity must be from -1 to 1"),

@@ -98,7 +98,7 @@ def test_a_container_gives_its_rows_in_kind_or_as_text(command, comm, kind):
         ("--radius 20", "--radius -1", "radius must be"),
         ("--radius 20", "--radius 2 --boxes a,b", "--boxes has no meaning with --points"),
         ("--radius 20", "--radius 2 -o a.xlsx --output-format ids", "name a .txt"),
-        (FLAGS, "--group land", "--group needs --points or --boxes"),
+        (FLAGS, "--group land", "items needs --points or --boxes"),
     ],
 )
 def test_a_fault_is_named(command, old, new, message):

@@ -109,7 +109,7 @@ MALFORMED = [
     ),
     ("g.col", "p edge 3 0 / p edge 3 0", "line 2: expected an edge"),
     ("g.txt", "e 1 2 / e 2 3", "line 1: expected a header like 'p edge n m'"),
-    ("g.txt", "p cnf 2 1 / 1 -2 0", "another problem"),
+    ("g.txt", "p cnf 2 1 / 1 -2 0", "a formula in CNF"),
     ("g.mtx", "%%MatrixMarket matrix coordinate real general / 2 3 1 / 1 3 1", "2 by 3"),
     ("g.mtx", "%%MatrixMarket matrix array real general / 2 2 / 0 / 1 / 1 / 0", "dense"),
     ("g.mtx", "%%MatrixMarket matrix coordinate / 3 3 2 / 2 1", "promises 2 edges"),

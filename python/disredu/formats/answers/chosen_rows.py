@@ -7,6 +7,7 @@ import csv
 import datetime
 import io
 import itertools
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,9 +16,10 @@ from typing import Any
 
 import numpy as np
 
+from disredu.formats.answers.layer_files import arrow_table, as_parquet, layer_file
 from disredu.formats.files.parts import write_parts
-from disredu.formats.files.signatures import CONTAINERS, ROW_EXTENSIONS
-from disredu.formats.files.source import Source, extension_of
+from disredu.formats.files.signatures import CONTAINERS, LAYERS, ROW_EXTENSIONS
+from disredu.formats.files.source import Source, extension_of, refusing_damage
 from disredu.formats.tables.cells import (
     guarded,
     is_missing,
@@ -28,6 +30,7 @@ from disredu.formats.tables.cells import (
 )
 from disredu.formats.tables.columns import text_of
 from disredu.formats.tables.headings import folded
+from disredu.formats.tables.layers import LayerTable, holds_shapes, require_closed
 from disredu.formats.tables.layout import Wish
 from disredu.formats.tables.opening import table_in
 from disredu.formats.tables.table import Schema, Table
@@ -46,6 +49,7 @@ _LIBRARIES = {
     "xlsx": ("openpyxl", "a spreadsheet"),
     "parquet": ("pyarrow.parquet", "a Parquet file"),
 }
+_OTHER_LAYERS = (".shp", ".fgb", ".kml", ".kmz", ".gml", ".gpx", ".geojsonl", ".topojson")
 _MOST_SHEET_ROWS = 1 << 20
 _SHEET_DIGITS = 15
 
@@ -60,21 +64,6 @@ def _typed(cells: Sequence[str]) -> list[Any]:
                 numbers = iter(values.tolist())
                 return [None if is_missing(cell) else next(numbers) for cell in cells]
     return [cell or None for cell in cells]
-
-
-def _as_parquet(table: Any) -> bytes:
-    optional(*_LIBRARIES["parquet"]).write_table(table, file := io.BytesIO())
-    return file.getvalue()
-
-
-def _arrow_table(words: Sequence[str], columns: Iterable[Sequence[Any]]) -> Any:
-    """A sheet's column may mix types, and then becomes text."""
-    arrow, arrays = optional("pyarrow", "a Parquet file"), []
-    for cells in columns:
-        kinds = {type(cell) for cell in cells if cell is not None}
-        is_mixed = len(kinds) > 1 and kinds != {int, float}
-        arrays.append(arrow.array([text_of(c) or None for c in cells] if is_mixed else cells))
-    return arrow.table(arrays, names=[word or f"column {i + 1}" for i, word in enumerate(words)])
 
 
 def _as_sheet(rows: list[Sequence[Any]]) -> bytes:
@@ -165,8 +154,34 @@ class ChosenRows:
     values: dict[str, Array]
 
     def require_writable(self, path: StrPath) -> None:
-        if container := CONTAINERS.get(extension_of(str(path))):
+        container, comm = self.container_of(path), self.table.comm
+        if isinstance(self.table, LayerTable) and container not in (None, "xlsx"):
+            with agreed(comm):
+                if container == "gpkg":
+                    require_closed(os.fspath(path))
+            # One row shows whether the file can hold these columns and this CRS.
+            self._layer_file(self.table, np.arange(len(self.table.lines)) == 0, path)
+        elif container in LAYERS:
+            raise InputError(
+                f"{path}: only a file of shapes is written as {container}; name a .csv"
+            )
+        elif container:
             optional(*_LIBRARIES[container])
+
+    def container_of(self, path: StrPath) -> str | None:
+        extension = extension_of(os.fspath(path))
+        if isinstance(self.table, LayerTable) and extension in _OTHER_LAYERS:
+            raise InputError(f"{path}: shapes are written as .geojson, .gpkg or .parquet")
+        is_json = isinstance(self.table, LayerTable) and extension == ".json"
+        return "geojson" if is_json else CONTAINERS.get(extension)
+
+    def _layer_file(self, table: LayerTable, chosen: Mask, path: StrPath) -> Iterator[bytes]:
+        name, container = os.path.basename(path).partition(".")[0], str(self.container_of(path))
+        with agreed(table.comm), refusing_damage(f"cannot write {path}"):
+            is_writer = table.comm.rank == 0
+            return iter(
+                [layer_file(table, chosen, container, name or "chosen")] if is_writer else []
+            )
 
     def _shown_columns(self) -> list[int]:
         """The index comes first. Binary data, such as a geometry, has no place in a text."""
@@ -175,8 +190,11 @@ class ChosenRows:
             return list(range(table.width))
         return [i for i in table.index + table.own if not table.is_binary(i)]
 
-    def _file(self, chosen: Mask, extension: str) -> Iterator[bytes]:
-        table, comm, container = self.table, self.table.comm, CONTAINERS.get(extension)
+    def _file(self, chosen: Mask, path: StrPath) -> Iterator[bytes]:
+        table, comm, container = self.table, self.table.comm, self.container_of(path)
+        if isinstance(table, LayerTable) and container not in (None, "xlsx"):
+            return self._layer_file(table, chosen, path)
+        extension = extension_of(os.fspath(path))
         if isinstance(table, TextTable) and not container:
             text = b"".join([table.top() * (comm.rank == 0), *table.lines_of(chosen)])
             if (encoding := table.source.encoding) == "utf-8":
@@ -186,7 +204,7 @@ class ChosenRows:
             )
         if isinstance(table, TypedTable) and table.format == container == "parquet":
             with agreed(comm):
-                return iter([_as_parquet(table.arrow_rows(chosen))] if comm.rank == 0 else [])
+                return iter([as_parquet(table.arrow_rows(chosen))] if comm.rank == 0 else [])
         shown = self._shown_columns()
         with agreed(comm):
             own = [[row[i] for i in shown] for row in table.records(chosen)]
@@ -199,7 +217,7 @@ class ChosenRows:
             if isinstance(table, TextTable):
                 columns = list(map(_typed, columns))  # type: ignore[arg-type]
             if container == "parquet":
-                return iter([_as_parquet(_arrow_table(words, columns))])
+                return iter([as_parquet(arrow_table(words, columns))])
             rows = [words] * bool(table.headings) + list(zip(*columns, strict=True))
             return iter(
                 [
@@ -212,7 +230,7 @@ class ChosenRows:
     def write(self, mask: Mask, path: StrPath) -> None:
         """Text stays as it was, and so does Parquet. All else is written cell by cell."""
         chosen = shares.reslice(self.table.comm, mask, self.held)
-        write_parts(self.table.comm, path, [self._file(chosen, extension_of(str(path)))])
+        write_parts(self.table.comm, path, [self._file(chosen, path)])
 
     def _pairs_of_columns(self, other: Table) -> list[tuple[int, int]]:
         """Those that both tables have, unless the other lacks a coordinate."""
@@ -223,6 +241,8 @@ class ChosenRows:
             )
             return [(i, i) for i in range(table.width)] * is_alike
         theirs = {folded(unguarded(word)): i for i, word in enumerate(other.headings) if word}
+        if isinstance(table, LayerTable) and isinstance(other, LayerTable):
+            theirs[folded(table.heading(table.geometry))] = other.geometry
         pairs = [
             (i, theirs[w])
             for i in self._shown_columns()
@@ -243,7 +263,8 @@ class ChosenRows:
             return None
         if table.width == 1 and not names and source.extension not in ROW_EXTENSIONS:
             return None  # one number a line is also how ids are written
-        other = table_in(source, Wish(header, names))
+        has_shapes = isinstance(table, LayerTable) and holds_shapes(source)
+        other = table_in(source, Wish(header, names, has_shapes=has_shapes))
         if not (pairs := self._pairs_of_columns(other)):
             return None
         if isinstance(other, TextTable):

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 BLOCKERS_TITLE = "# disredu blockers"
 _FORMATS = ("mask", "ids", "bare", "pace", "rows")
 _LINES_PER_PIECE = 1 << 17
-_NEEDS_QUOTES = r'[,;"\t]|^[#%\ufeff]|^$|^sep='
+_NEEDS_QUOTES = r'[,;"\t]|^[#%\ufeff]|^$|^sep=|^```'
 _COVER_HEADER = rb"\s*s\s+vc\s+(\d{1,18})\s+(\d{1,18})\s*"
 
 
@@ -55,7 +55,7 @@ def _has_named_vertices(graph: DistributedGraph) -> bool:
 def solution_format(graph: DistributedGraph, path: StrPath, format: str | None) -> str:
     """Return the format in which a solution goes to that path, or refuse if it cannot."""
     table, extension = graph._data.table, extension_of(os.fspath(path))
-    if format is None and table is not None and extension in ROW_EXTENSIONS:
+    if format is None and table and (extension in ROW_EXTENSIONS or table.container_of(path)):
         format = "rows"
     format = format or ("ids" if _has_named_vertices(graph) else "mask")
     if format == "pace" and graph.has_free_labels:
@@ -64,12 +64,12 @@ def solution_format(graph: DistributedGraph, path: StrPath, format: str | None) 
         if table is None:
             raise InputError(
                 "the format rows is for a table that was read with --vectors, --strings, "
-                "--points or --boxes"
+                "--points or --boxes, or for a file of shapes"
             )
         table.require_writable(path)
     elif extension in CONTAINERS:
         raise InputError(
-            f"{path}: only the rows of a table of points or boxes are written as "
+            f"{path}: only the rows of a table of points, boxes or shapes are written as "
             f"{CONTAINERS[extension]}; name a .txt or a .csv"
         )
     return format

@@ -14,7 +14,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple, Protocol
 
-from disredu.formats.files import signatures
+from disredu.formats.files import foreign, signatures
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI, core
@@ -49,7 +49,7 @@ class Line(NamedTuple):
     @property
     def is_attached(self) -> bool:
         """Whether it is a comment like `#IID1`, as tools mark their headers."""
-        return self.is_comment and self.text.lstrip()[1:2] not in b" \t#%"
+        return self.is_comment and self.text.lstrip()[1:2] not in b" \t#%`"
 
     def refuse(self, cause: str) -> InputError:
         """Return the error for this line."""
@@ -125,7 +125,7 @@ def _survey(file: BinaryIO, encoding: str | None) -> _Survey:
         return survey
     start = next(_unpacked(file), b"")[:_HEAD_BYTES]
     survey.is_compressed = start != raw
-    signatures.require_supported(start)
+    foreign.require_supported(start)
     if binary := start[:24] if signatures.is_parhip(start) else signatures.bitmap_preamble(start):
         survey.head = binary
         return survey
@@ -133,6 +133,7 @@ def _survey(file: BinaryIO, encoding: str | None) -> _Survey:
     start = next(survey.text(file), b"")
     if signatures.document_of(start):
         survey.head = start[:_HEAD_BYTES]  # all of it may be one line
+        survey.container = "geojson" if signatures.is_geojson(survey.head) else None
         return survey
     survey.has_bare_returns = b"\r" in start and b"\n" not in start.rstrip(b"\n")
 
@@ -193,7 +194,7 @@ class Source:
     Attributes:
         file: This rank's own handle, if it can see the file.
         is_shared: Every rank can read its own part.
-        container: "xlsx" or "parquet" for such a file, which has no lines.
+        container: "xlsx", "parquet", "gpkg" or "geojson" for such a file, which has no lines.
         is_whole: `lines` has all lines of the file.
     """
 
@@ -342,5 +343,5 @@ def opened(comm: Ranks, path: object, encoding: str | None = None) -> Iterator[S
         raise InputError(f"expected the path of a file, not {type(path).__name__}")
     with prefixed(f"{name}: "), ExitStack() as stack:
         source = Source(comm, name, encoding, stack)
-        with prefixed("", has_rows=source.container == "parquet"):
+        with prefixed("", has_rows=source.container not in (None, "xlsx")):
             yield source

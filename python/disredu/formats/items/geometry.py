@@ -205,7 +205,7 @@ def _chord(kilometres: Any) -> Any:
     return 2 * np.sin(angle / 2) + CHORD_SLACK * (kilometres > 0)
 
 
-def _own_radii(rows: Coordinates, given: Array) -> Array:
+def own_radii(rows: Coordinates, given: Array) -> Array:
     """Collective. Return them as floats, each widened by its own rounding."""
     comm = rows.comm
     count = f"{counted(given.size, 'value')} for {counted(len(rows.lines), 'point')}"
@@ -226,7 +226,7 @@ def _own_radii(rows: Coordinates, given: Array) -> Array:
 
 
 def _with_radii(rows: Coordinates, form: Form, combine: str) -> tuple[Array, float | Radii]:
-    radii, comm = _own_radii(rows, form.limit), rows.comm
+    radii, comm = own_radii(rows, form.limit), rows.comm
     places, unit = _places(rows, form)
     length = _KM_PER_DEGREE if form.metric == "haversine" else 1
     largest = comm.allreduce(float(radii.max(initial=0)), op=MPI.MAX)

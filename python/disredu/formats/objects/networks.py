@@ -29,25 +29,30 @@ _NUMERIC_PAYLOADS = (
 
 class _Network(NamedTuple):
     nodes: list[Any]
-    # Two places in `nodes` for each edge.
+    # Two places in `nodes` for each edge, or with `offsets` those of each node's neighbours.
     ends: Ids
     is_directed: bool
     # The value of each node for an attribute's name or a function, or None where it has none.
     values_of: Callable[[Any], list[Any]]
     has_numeric_payloads: bool = False
+    offsets: Ids | None = None
 
 
 def _from_networkx(network: Any) -> _Network:
     nodes = list(network)
     index = {node: i for i, node in enumerate(nodes)}
-    ends = np.fromiter(
-        map(index.__getitem__, itertools.chain.from_iterable(network.edges())), np.int64
-    )
+    offsets = None
+    if network.is_multigraph():
+        rows = network.edges()
+    else:
+        rows = list(map(dict(network.adjacency()).__getitem__, nodes))
+        offsets = np.fromiter(itertools.accumulate(map(len, rows), initial=0), np.int64)
+    ends = np.fromiter(map(index.__getitem__, itertools.chain.from_iterable(rows)), np.int64)
 
     def values_of(key: Any) -> list[Any]:
         return list(map(key, nodes)) if callable(key) else [v for _, v in network.nodes(data=key)]
 
-    return _Network(nodes, ends, network.is_directed(), values_of)
+    return _Network(nodes, ends, network.is_directed(), values_of, offsets=offsets)
 
 
 def _from_igraph(network: Any) -> _Network:
@@ -129,8 +134,12 @@ def draft_of_network(
             network = _LIBRARIES[library](given)
             weights = _node_weights(network, weight, checked_default(default))
     labels = label_array(network.nodes)
-    dtype, is_directed = comm.bcast((labels.dtype, network.is_directed), root=root)
-    if is_directed:
+    facts = labels.dtype, network.is_directed, network.offsets is not None
+    dtype, is_directed, has_rows = comm.bcast(facts, root=root)
+    if has_rows:
+        offsets = np.zeros(1, np.int64) if network.offsets is None else network.offsets
+        built = build_rows(comm, offsets, network.ends)
+    elif is_directed:
         tails, heads = network.ends[::2], network.ends[1::2]
         offsets = np.concatenate(([0], np.cumsum(np.bincount(tails, minlength=len(labels)))))
         built = build_rows(comm, offsets, heads[np.argsort(tails, kind="stable")])

@@ -33,6 +33,7 @@ class Wish(NamedTuple):
         names: The columns that flags name. A row that has those is the header.
         knows: Whether a row, above some others, has headings that the role recognises.
         is_ragged: Rows may have any length, so that none can be told from a title.
+        has_shapes: The role needs a column of shapes, from the `layer` of this name if any.
     """
 
     header: bool | None = None
@@ -40,6 +41,8 @@ class Wish(NamedTuple):
     knows: Callable[[Sequence[str], Cells], bool] = lambda row, later: False
     delimiters: Sequence[str] = DELIMITERS
     is_ragged: bool = False
+    has_shapes: bool = False
+    layer: str | None = None
 
 
 class Start(NamedTuple):

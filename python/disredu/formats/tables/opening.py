@@ -8,16 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from disredu.formats.files.signatures import LAYERS
 from disredu.formats.files.source import Source, refusing_damage
 from disredu.formats.tables.columns import is_gap, text_of
 from disredu.formats.tables.frames import Frame
 from disredu.formats.tables.headings import is_index
+from disredu.formats.tables.layers import LayerTable
 from disredu.formats.tables.layout import SAMPLE_ROWS, Row, Wish, find_start, first_column
 from disredu.formats.tables.sheets import sheet_rows
 from disredu.formats.tables.table import Table
 from disredu.formats.tables.text import TextTable
 from disredu.formats.tables.typed import TypedTable
 from disredu.graph.labels import object_array
+from disredu.runtime.errors import InputError
 from disredu.runtime.optional import optional
 from disredu.runtime.ranks import agreed
 
@@ -76,7 +79,11 @@ def _of_sheet(source: Source, wish: Wish) -> TypedTable:
 
 
 def table_in(source: Source, wish: Wish) -> Table:
-    """Collective. Rank 0 reads all of a Parquet file or a sheet."""
+    """Collective. Rank 0 reads all of a file that is no plain text."""
+    if wish.layer is not None and source.container != "gpkg":
+        raise InputError("--layer is for a GeoPackage, and this is none")
+    if wish.has_shapes or source.container in LAYERS:
+        return LayerTable(source, wish.layer)
     if source.container == "parquet":
         return _of_parquet(source)
     return _of_sheet(source, wish) if source.container else TextTable(source, wish)

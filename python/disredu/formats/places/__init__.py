@@ -1,0 +1,1 @@
+"""Items that are rows: points, boxes, shapes, vectors and words."""
