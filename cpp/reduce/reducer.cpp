@@ -51,8 +51,10 @@ Reducer::Reducer(Communicator& comm, const LocalGraph& local, const ReduceSettin
       space_(comm, local, settings, std::move(lists)),
       monitor_(monitor),
       around_(space_),
-      fruitless_credit_((kLeastFruitlessCredit / comm.size()) +
-                        (kFruitlessCreditPerArc * local.rows().arcs())),
+      fruitless_credit_(
+          (kLeastFruitlessCredit / comm.size()) +
+          ((has_strong_rules(settings.rules) ? kFruitlessCreditPerArc : kPaperCreditPerArc) *
+           local.rows().arcs())),
       live_at_round_(local.locals()),
       total_at_round_(local.rows().distribution.total()) {}
 

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "graph/local_graph.hpp"
+#include "reduce/tuning.hpp"
 
 namespace disredu {
 
@@ -31,10 +32,9 @@ inline bool has_entry_before_padding(Span<const LocalId> row, LocalId v) {
 
 // A long row is searched as if it were sorted. Where it is not, a miss only loses a reduction.
 inline bool is_known_edge(const LocalGraph& graph, LocalId u, LocalId v, std::int64_t& work) {
-  constexpr std::size_t kLongestScannedRow = 128;
   if (graph.neighbours(u).size() > graph.neighbours(v).size()) std::swap(u, v);
   const Span<const LocalId> row = graph.neighbours(u);
-  if (row.size() <= kLongestScannedRow) {
+  if (static_cast<std::int64_t>(row.size()) <= tuning::sweeps::kLongestScannedRow) {
     work += static_cast<std::int64_t>(1 + (row.size() / 2));
     if (graph.all_neighbours().end() - row.end() < kEntriesAtOnce)
       return std::find(row.begin(), row.end(), v) != row.end();

@@ -15,6 +15,8 @@ inline const auto& kStrongExaminedDegree = tunable<std::int64_t>(
 inline const auto& kFruitlessCreditPerArc =
     tunable<std::int64_t>("rules.fruitless_credit_per_arc", 32, 4, 256,
                           "work for examinations above that which find nothing");
+inline const auto& kPaperCreditPerArc = tunable<std::int64_t>(
+    "rules.paper_credit_per_arc", 4, 1, 64, "the same if no strong rule is to follow");
 inline const auto& kUnpacedShareOfLimit =
     tunable<double>("rules.unpaced_share_of_limit", 0.15, 0.02, 0.6,
                     "of a time limit, before slow reduction gives way to search");
@@ -75,6 +77,8 @@ inline const auto& kLeastPrefetched =
                           "adjacency entries from which rows are fetched ahead");
 inline const auto& kFirstPassBonus = tunable<std::int64_t>(
     "sweeps.first_pass_bonus", 2, 1, 8, "the first needs only that part of them");
+inline const auto& kLongestScannedRow = tunable<std::int64_t>(
+    "sweeps.longest_scanned_row", 128, 4, 1024, "an edge is sought in a longer one by bisection");
 }  // namespace sweeps
 
 // The rules on one range of ids after the other.

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <numeric>
+
 #include "comm/simulator.hpp"
 #include "graph/verify.hpp"
 #include "reduce/sweep.hpp"
@@ -143,6 +145,58 @@ TEST(Border, WideRulesFireWhereTheMetaRuleCannot) {
   check(Rule::kVShapeMiddle, {{3, 2, 5, 9}, {{0, 1}, {0, 2}, {1, 3}}});
   check(Rule::kGeneralizedFolding,
         {{5, 3, 2, 3, 9}, {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {2, 3}, {2, 4}}});
+}
+
+// Quick on a dense graph, whose independent sets are few.
+Weight optimum_among(const TestGraph& graph, std::vector<int> open) {
+  Weight best = 0;
+  while (!open.empty()) {
+    const int v = open.back();
+    open.pop_back();
+    const std::vector<int>& row = graph.neighbours[v];
+    std::vector<int> apart;
+    std::copy_if(open.begin(), open.end(), std::back_inserter(apart),
+                 [&](int u) { return std::count(row.begin(), row.end(), u) == 0; });
+    best = std::max(best, graph.weights[v] + optimum_among(graph, apart));
+  }
+  return best;
+}
+
+TEST(Rules, SingleEdgeIsExactAndExhaustiveAmongMoreNeighboursThanAMaskHolds) {
+  const auto optimum = [](const TestGraph& graph) {
+    std::vector<int> all(graph.size());
+    std::iota(all.begin(), all.end(), 0);
+    return optimum_among(graph, all);
+  };
+  int partly_reduced = 0;
+  for (int seed = 0; seed < 6; ++seed) {
+    Random random(seed);
+    TestGraph graph = sparse_graph(random, 90, 7000, seed % 2 == 0 ? 1 : 2);
+    for (Weight& weight : graph.weights) weight += 2;
+    // A few vertices are joined to all neighbours of another.
+    for (int v = 0; v < 10; ++v) {
+      for (const int u : std::vector(graph.neighbours[v + 10])) graph.connect(v, u);
+      graph.connect(v, v + 10);
+    }
+    Options options;
+    options.rules = bit(Rule::kBasicSingleEdge);
+    simulate(1, 0, [&](Communicator& comm) {
+      const Reduction reduction = reduce(comm, rows_of(graph, {{0, graph.size()}}, 0), options);
+      const TestGraph kernel = gather(comm, reduction.kernel);
+      EXPECT_EQ(optimum(kernel), optimum(graph));
+      partly_reduced += kernel.size() < graph.size() && kernel.neighbours[0].size() > 64 ? 1 : 0;
+      for (int u = 0; u < kernel.size(); ++u) {
+        for (const int v : kernel.neighbours[u]) {
+          const std::vector<int>& row = kernel.neighbours[v];
+          Weight beside = 0;
+          for (const int t : kernel.neighbours[u])
+            beside += std::count(row.begin(), row.end(), t) == 0 ? kernel.weights[t] : 0;
+          EXPECT_GT(beside, kernel.weights[u]) << "seed " << seed;
+        }
+      }
+    });
+  }
+  EXPECT_GT(partly_reduced, 0);
 }
 
 // Long lists take other paths: deferred weights, relocation, and rows read from the far side.
