@@ -132,7 +132,7 @@ def weak(choices: Choices) -> Study:
         for family in choices.families()
         for ranks in choices.ranks or [1, 2]
     ]
-    metrics = [TIME, TIME_PER_EDGE, KERNEL, *COUNTS]
+    metrics = [TIME, TIME_PER_EDGE, MEMORY_PER_EDGE, KERNEL, *COUNTS]
     return Study(plan, metrics, draw=plots.by_ranks, whole_command=True)
 
 
