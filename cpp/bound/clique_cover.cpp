@@ -10,8 +10,8 @@ constexpr std::size_t kLongRow = 256;
 
 }  // namespace
 
-CliqueCover::CliqueCover(const LocalGraph& graph, Monitor& monitor)
-    : graph_(graph), monitor_(monitor), uncovered_(graph.rows().weights), clique_(graph) {
+CliqueCover::CliqueCover(const LocalGraph& graph, Buffer<Weight> weights, Monitor& monitor)
+    : graph_(graph), monitor_(monitor), uncovered_(std::move(weights)), clique_(graph) {
   uncovered_.resize(graph.size(), 0);
 }
 

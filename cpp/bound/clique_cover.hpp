@@ -9,7 +9,10 @@ namespace disredu {
 // independent set collects each clique's share at most once.
 class CliqueCover {
  public:
-  CliqueCover(const LocalGraph& graph, Monitor& monitor);
+  CliqueCover(const LocalGraph& graph, Monitor& monitor)
+      : CliqueCover(graph, graph.rows().weights, monitor) {}
+  // For other weights, of any sign.
+  CliqueCover(const LocalGraph& graph, Buffer<Weight> weights, Monitor& monitor);
 
   // For whole components of the local vertices, each asked at most once. When the monitor says to
   // stop, the bound may be weaker, but is still true.

@@ -40,11 +40,10 @@ Buffer<LocalId> close_to_joining(Communicator& comm, const LocalGraph& graph, co
 
 // Collective. Takes over from `other` each connected part of the difference that gains. The parts
 // that reach another rank stand or fall together.
-Weight adopt_gains(Communicator& comm, const LocalGraph& graph, Mask& chosen, const Mask& other) {
+void adopt_gains(Communicator& comm, const LocalGraph& graph, Mask& chosen, const Mask& other) {
   Mask differs(graph.size());
   for (LocalId v = 0; v < graph.locals(); ++v) differs[v] = chosen[v] ^ other[v];
   graph.update_ghosts(comm, differs);
-  Weight own_gain = 0;
   Weight shared_gain = 0;
   Buffer<LocalId> shared;
   Buffer<LocalId> part;
@@ -68,25 +67,26 @@ Weight adopt_gains(Communicator& comm, const LocalGraph& graph, Mask& chosen, co
       shared_gain += gain;
       shared.insert(shared.end(), part.begin(), part.end());
     } else if (gain >= 0) {
-      own_gain += gain;
       for (const LocalId u : part) chosen[u] = other[u];
     }
   }
-  const Tally total = comm.reduce({{own_gain, shared_gain}});
-  if (total.sum[1] <= 0) return total.sum[0];
+  if (comm.sum(shared_gain) <= 0) return;
   for (const LocalId v : shared) chosen[v] = other[v];
-  return total.sum[0] + total.sum[1];
 }
 
 }  // namespace
 
-Weight repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings,
-              Monitor& monitor, Mask& chosen, std::optional<std::uint64_t> seed) {
+void repair(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings,
+            Monitor& monitor, Mask& chosen, std::optional<std::uint64_t> seed) {
+  repair_among(comm, graph, settings, monitor, chosen,
+               [&] { return close_to_joining(comm, graph, chosen, seed); });
+}
+
+void repair_among(Communicator& comm, const LocalGraph& graph, const PeelSettings& settings,
+                  Monitor& monitor, Mask& chosen, const std::function<Buffer<LocalId>()>& choose) {
   Shortlist close(comm, graph, settings, monitor);
-  if (!close.narrow(
-          [&](const LocalGraph& all) { return close_to_joining(comm, all, chosen, seed); }))
-    return 0;
-  return adopt_gains(comm, graph, chosen, close.peel(Batches::kMedium));
+  if (close.narrow([&](const LocalGraph& /*all*/) { return choose(); }))
+    adopt_gains(comm, graph, chosen, close.peel(Batches::kMedium));
 }
 
 }  // namespace disredu

@@ -1,12 +1,7 @@
 #include "solve/auto.hpp"
 
-#include "bound/ascent.hpp"
-#include "bound/clique_cover.hpp"
-#include "bound/edge_cover.hpp"
-#include "partition/locality.hpp"
 #include "solve/first_set.hpp"
 #include "solve/form_scheduler.hpp"
-#include "solve/kernel_tuning.hpp"
 #include "solve/quick.hpp"
 #include "solve/tuning.hpp"
 
@@ -76,34 +71,6 @@ void reserve_time_again(Run& run, const LocalGraph& input, FormScheduler& forms)
   run.monitor.reserve(kMargin * slowest(run.comm, run.monitor.seconds() - start));
 }
 
-// For a graph on which a search would take long to set up, and longer to get to its bounds. One
-// pass gives a first bound. With time to spare, the LP then runs while it closes the gap quickly.
-void bound_without_search(Run& run, const LocalGraph& input) {
-  using namespace tuning::first_set;
-  Communicator& comm = run.comm;
-  run.monitor.enter(Phase::kExact);
-  if (looks_random(comm, input, {input.rows().distribution.total(), comm.sum(input.rows().arcs())}))
-    return run.tighten("edge_cover", bound_by_edges(comm, input, run.monitor));
-  const double start = run.monitor.seconds();
-  const Weight own = CliqueCover(input, run.monitor).bound(span_of(all_vertices(input)));
-  run.tighten("clique_cover", comm.sum(own));
-  if (!run.monitor.deadline() || !run.options.uses("relaxation") ||
-      !has_time_for(run, kCoversPerRelaxation, start))
-    return;
-  std::optional<Ascent> ascent;
-  run.attempt([&] { ascent.emplace(comm, input, run.options.seed, /*uses_cycles=*/false); });
-  const auto advance = [&] {
-    do {
-      comm.count_work(ascent->advance(INT32_MAX));
-    } while (!ascent->dual());
-  };
-  for (double gap = INFINITY; run.goes_on() && run.attempt(advance);) {
-    run.tighten("relaxation", ascent->dual()->bound());
-    const auto left = static_cast<double>(ascent->dual()->bound() - run.weight());
-    if (left > kUsefulClosing * std::exchange(gap, left)) return;
-  }
-}
-
 }  // namespace
 
 void search(Run& run, const LocalGraph& input, const Hints& hints) {
@@ -116,7 +83,7 @@ void search(Run& run, const LocalGraph& input, const Hints& hints) {
     run.with_grace([&] { peeled = set_without_rules(run, input); });
   if (peeled) {
     run.offer(run.credit.finder, completed(run, input, *std::exchange(peeled, std::nullopt)));
-    if (!run.should_stop()) bound_without_search(run, input);
+    if (!run.should_stop()) narrow_gap_without_rules(run, input);
     if (!run.monitor.deadline() && !run.options.search_budget) return;
     run.monitor.reserve(reserved);
     baseline.waive();

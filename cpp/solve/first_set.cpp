@@ -3,13 +3,18 @@
 #include <cmath>
 
 #include "base/random.hpp"
+#include "bound/cover_around.hpp"
+#include "bound/edge_cover.hpp"
+#include "comm/attempt.hpp"
 #include "construct/beliefs.hpp"
 #include "construct/crowding.hpp"
 #include "construct/likely.hpp"
 #include "construct/repair.hpp"
 #include "construct/shortlist.hpp"
 #include "graph/whole_graph.hpp"
+#include "partition/locality.hpp"
 #include "solve/kernel_tuning.hpp"
+#include "solve/quick.hpp"
 
 namespace disredu {
 namespace {
@@ -47,6 +52,13 @@ Mask best_of_copies(Run& run, const LocalGraph& kernel, bool is_random) {
   return {best.begin() + kernel.first(), best.begin() + kernel.first() + kernel.locals()};
 }
 
+// Collective. Whether that multiple of the time since `start` is left.
+bool has_time_for(Run& run, double multiple, double start) {
+  const double now = run.monitor.seconds();
+  return !run.comm.any(now + (multiple * (now - start)) >
+                       run.monitor.deadline().value_or(INFINITY));
+}
+
 // Once a set is in sight, finishing takes far less than greedy, which was what it had to allow for.
 void reserve_for_completing(Run& run, double start) {
   const double seconds = slowest(run.comm, run.monitor.seconds() - start);
@@ -73,8 +85,19 @@ Mask believe_on_shortlist(Run& run, const LocalGraph& graph) {
   });
 }
 
+// The cover is a bound, and also shows where the set can gain. Returns false if time ran out.
+bool cover_and_repair(Run& run, const LocalGraph& graph, std::int64_t passes, Mask& chosen) {
+  CoverAround cover{};
+  const auto step = [&] { cover = cover_around(run.comm, graph, chosen, passes, run.monitor); };
+  if (run.should_stop() || !attempt(run.comm, run.monitor, step)) return false;
+  run.tighten("clique_cover", cover.bound);
+  repair_among(run.comm, graph, run.options, run.monitor, chosen,
+               [&] { return std::move(cover.contenders); });
+  return true;
+}
+
 Mask peel_and_repair(Run& run, const LocalGraph& graph) {
-  double start = run.monitor.seconds();
+  const double start = run.monitor.seconds();
   Mask chosen;
   {
     Shortlist shortlist(run.comm, graph, run.options, run.monitor);
@@ -82,26 +105,21 @@ Mask peel_and_repair(Run& run, const LocalGraph& graph) {
     chosen = shortlist.peel(Batches::kLarge);
   }
   reserve_for_completing(run, start);
-  const auto weight =
-      static_cast<double>(run.comm.sum(weight_of(graph, span_of(members_of(chosen)))));
+  const auto weight = [&] {
+    return static_cast<double>(run.comm.sum(weight_of(graph, span_of(members_of(chosen)))));
+  };
+  // Random candidates and those of a cover find different gains, so they take turns.
   for (int round = 0; round < kMostRepairs; ++round) {
-    // The last of the time is better spent on a bound.
-    if (round >= kLeastRepairs && !has_time_for(run, 2, start)) break;
-    start = run.monitor.seconds();
-    const Weight gain =
-        repair(run.comm, graph, run.options, run.monitor, chosen, mix(run.options.seed, round));
-    if (static_cast<double>(gain) <= kLeastGain * weight) break;
+    const double before = round < kCovers ? 0 : weight();
+    repair(run.comm, graph, run.options, run.monitor, chosen, mix(run.options.seed, round));
+    if (round < kCovers ? !cover_and_repair(run, graph, kFirstPasses << round, chosen)
+                        : weight() <= (1 + kLeastGain) * before)
+      break;
   }
   return chosen;
 }
 
 }  // namespace
-
-bool has_time_for(Run& run, double multiple, double start) {
-  const double now = run.monitor.seconds();
-  return !run.comm.any(now + (multiple * (now - start)) >
-                       run.monitor.deadline().value_or(INFINITY));
-}
 
 std::optional<Mask> set_without_rules(Run& run, const LocalGraph& input) {
   Resistance resistance = Resistance::kNone;
@@ -111,6 +129,21 @@ std::optional<Mask> set_without_rules(Run& run, const LocalGraph& input) {
   run.credit.finder = "first_set";
   return resistance == Resistance::kRandom ? believe_on_shortlist(run, input)
                                            : peel_and_repair(run, input);
+}
+
+void narrow_gap_without_rules(Run& run, const LocalGraph& input) {
+  Communicator& comm = run.comm;
+  run.monitor.enter(Phase::kExact);
+  if (looks_random(comm, input, {input.rows().distribution.total(), comm.sum(input.rows().arcs())}))
+    return run.tighten("edge_cover", bound_by_edges(comm, input, run.monitor));
+  for (std::int64_t passes = kFirstPasses << kCovers; run.monitor.deadline() && run.goes_on();
+       passes *= 2) {
+    const auto gap = static_cast<double>(run.bound() - run.weight());
+    Mask chosen = run.best();
+    if (!cover_and_repair(run, input, passes, chosen)) return;
+    run.offer("first_set", completed(run, input, std::move(chosen)));
+    if (static_cast<double>(run.bound() - run.weight()) > kUsefulClosing * gap) return;
+  }
 }
 
 Mask first_set(Run& run, const Form& kernel, bool is_random, bool may_copy) {

@@ -57,21 +57,16 @@ inline const auto& kCaution =
 inline const auto& kLeastTimeForBeliefs =
     tunable<double>("first_set.least_time_for_beliefs", 0.6, 0.1, 2,
                     "they need this multiple of the time that the shortlist took");
-inline const auto& kMostRepairs = tunable<std::int64_t>(
-    "first_set.most_repairs", 8, 1, 32, "of a set in a graph that resists the rules");
-inline const auto& kLeastGain = tunable<double>(
-    "first_set.least_gain", 5e-5, 1e-6, 1e-2, "they end with one that gains less than this share");
-inline const auto& kLeastRepairs =
-    tunable<std::int64_t>("first_set.least_repairs", 5, 1, 32, "come before any bound");
+inline const auto& kCovers = tunable<std::int64_t>(
+    "first_set.covers", 2, 1, 4, "of a graph that resists the rules, each between two repairs");
+inline const auto& kFirstPasses = tunable<std::int64_t>(
+    "first_set.first_passes", 8, 1, 32, "of the first; each further one has twice as many");
 inline const auto& kCompletingShare =
     tunable<double>("first_set.completing_share", 0.1, 0.02, 1,
                     "of the time to the first shortlist or set, that is kept for finishing");
-inline const auto& kCoversPerRelaxation =
-    tunable<double>("first_set.covers_per_relaxation", 8, 2, 32,
-                    "the LP starts if this multiple of a clique cover's time is left");
 inline const auto& kUsefulClosing =
     tunable<double>("first_set.useful_closing", 0.8, 0.3, 0.99,
-                    "and ends with a level that leaves more of the gap than this");
+                    "with time left, they go on until one leaves more of the gap than this");
 inline const auto& kSampledArcs =
     tunable<std::int64_t>("first_set.sampled_arcs", 1 << 18, 1 << 12, 1 << 22,
                           "from whose reading greedy's time on such a graph is estimated");
@@ -80,6 +75,11 @@ inline const auto& kGreedyPerReading = tunable<double>(
 inline const auto& kLeastLimitPerGreedy =
     tunable<double>("first_set.least_limit_per_greedy", 2, 1.5, 8,
                     "with a limit of that many estimates, it need not run first");
+inline const auto& kMostRepairs = tunable<std::int64_t>("first_set.most_repairs", 4, 1, 32,
+                                                        "of a set there, with random candidates");
+inline const auto& kLeastGain =
+    tunable<double>("first_set.least_gain", 0.0005, 1e-06, 0.01,
+                    "after the covers, they end with one that gains less than this share");
 }  // namespace first_set
 
 // How many threads to start.

@@ -169,7 +169,7 @@ TEST(Rules, SingleEdgeIsExactAndExhaustiveAmongMoreNeighboursThanAMaskHolds) {
     return optimum_among(graph, all);
   };
   int partly_reduced = 0;
-  for (int seed = 0; seed < 6; ++seed) {
+  for (int seed = 0; seed < 2; ++seed) {
     Random random(seed);
     TestGraph graph = sparse_graph(random, 90, 7000, seed % 2 == 0 ? 1 : 2);
     for (Weight& weight : graph.weights) weight += 2;

@@ -1,6 +1,8 @@
 #include <gtest/gtest.h>
 
+#include "bound/cover_around.hpp"
 #include "comm/simulator.hpp"
+#include "construct/greedy.hpp"
 #include "generate/generate.hpp"
 #include "graph/verify.hpp"
 #include "solve/solve.hpp"
@@ -50,6 +52,25 @@ TEST(Large, RanksKeepOneRanksWeightOnDenserRandomGraphs) {
   }
 }
 
+TEST(Large, ACoverAroundAnySetBoundsTheOptimum) {
+  on_positive_graphs(trial_count(1000), [](Communicator& comm, const Trial& trial,
+                                           const LocalGraph& graph, Monitor& monitor) {
+    Mask chosen;
+    extend_greedily(comm, graph, trial.options, chosen);
+    if (trial.graph.size() % 3 == 0) std::fill_n(chosen.begin(), chosen.size() / 2, 0);
+    const CoverAround cover =
+        cover_around(comm, graph, chosen, 1 + (trial.graph.size() % 9), monitor);
+    const Weight optimum = brute_force(trial.graph).weight;
+    EXPECT_GE(cover.bound, optimum);
+    const auto others = static_cast<std::int64_t>(cover.contenders.size()) -
+                        std::count(chosen.begin(), chosen.end(), 1);
+    EXPECT_GE(others, 0);
+    if (comm.sum(others) == 0) {
+      EXPECT_EQ(verify(comm, graph.rows(), chosen).weight, optimum);
+    }
+  });
+}
+
 TEST(Large, AutoBeatsPeelingWithoutRulesWhereAGraphResistsThem) {
   const Tuned any_size("kernel.least_resisting_vertices", 1);
   const Tuned any_load("kernel.least_resisting_load", 1);
@@ -59,6 +80,10 @@ TEST(Large, AutoBeatsPeelingWithoutRulesWhereAGraphResistsThem) {
       EXPECT_EQ(solution.statistics.kernel.vertices, kVertices);
       EXPECT_GT(static_cast<double>(solution.weight), 1.004 * peeled_weight(family, 20, ranks));
       EXPECT_GT(solution.upper_bound, solution.weight);
+      if (family == Family::kGeometric) {
+        EXPECT_LT(solution.upper_bound,
+                  solution.weight + (solution.weight / (ranks == 1 ? 18 : 10)));
+      }
     }
   }
   const Solution sparse = solved(Family::kGeometric, 7, Method::kAuto, 1);
