@@ -24,6 +24,7 @@ void bind_generate(pybind11::module_& module);
 void bind_graph(pybind11::module_& module);
 void bind_io(pybind11::module_& module);
 void bind_items(pybind11::module_& module);
+void bind_likeness(pybind11::module_& module);
 void bind_model(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
 

@@ -25,23 +25,6 @@ std::shared_ptr<Conflicts> make(CommHandle handle, const Array<double>& places,
   });
 }
 
-std::shared_ptr<Conflicts> make_alike(CommHandle handle, int kind, double threshold,
-                                      const Array<std::int64_t>& starts,
-                                      const py::array_t<std::uint8_t, py::array::c_style>& bytes,
-                                      const Array<GlobalId>& labels,
-                                      const Array<std::int64_t>& offsets,
-                                      const Array<GlobalId>& elements) {
-  const void* borrowed = bytes.data();
-  return collective(handle, [&](Communicator& comm) {
-    Items items;
-    items.traits = {
-        static_cast<Traits::Kind>(kind),        threshold, to_buffer(starts), to_buffer(labels), {},
-        static_cast<const std::byte*>(borrowed)};
-    items.set_elements(view_of(offsets), view_of(elements));
-    return std::make_shared<Conflicts>(comm, std::move(items), 0);
-  });
-}
-
 py::tuple given_items(CommHandle handle, const Conflicts& conflicts) {
   Items items = collective(handle, [&](Communicator& comm) { return conflicts.given_items(comm); });
   Buffer<GlobalId> elements = select(items.element_ids, span_of(items.elements.items));
@@ -93,9 +76,6 @@ void bind_items(py::module_& module) {
   using namespace disredu;
   const py::class_<Conflicts, std::shared_ptr<Conflicts>> conflicts(module, "Conflicts");
   module.def("make", bindings::make);
-  module.def("make_alike", bindings::make_alike, py::arg("comm"), py::arg("kind"),
-             py::arg("threshold"), py::arg("starts"), py::arg("bytes").noconvert(),
-             py::arg("labels"), py::arg("offsets"), py::arg("elements"), py::keep_alive<0, 5>());
   module.def("given_items", bindings::given_items);
   module.def("survey", bindings::survey);
   module.def("count_arcs", [](bindings::CommHandle handle, const Conflicts& counted) {

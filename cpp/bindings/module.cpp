@@ -64,6 +64,7 @@ PYBIND11_MODULE(_core, module) {
   add_submodule(module, "generate", bind_generate);
   add_submodule(module, "solve", bind_solve);
   add_submodule(module, "items", bind_items);
+  add_submodule(module, "likeness", bind_likeness);
   add_submodule(module, "around", bind_around);
   add_submodule(module, "model", bind_model);
 }

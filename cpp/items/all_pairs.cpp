@@ -2,17 +2,12 @@
 
 #include <atomic>
 
-#include "base/interrupt.hpp"
-#include "comm/threads.hpp"
 #include "graph/build.hpp"
 #include "items/listing.hpp"
+#include "items/sharing.hpp"
 
 namespace disredu {
 namespace {
-
-constexpr std::size_t kQuestionsPerBlock = 256;
-// A rank's items travel in this many parts, so that visitors take little memory.
-constexpr std::size_t kParts = 4;
 
 struct Visitor {
   GlobalId name;
@@ -44,8 +39,9 @@ class AllPairs {
     Buffer<Visitor> own(names_.size());
     for (std::size_t i = 0; i < own.size(); ++i) own[i] = {names_[i], static_cast<GlobalId>(i) + 1};
     compare(conflicts_.items(), screen_.order(), own);
+    const std::size_t parts = parts_for(comm_, own.size());
     for (int step = 1; 2 * step <= comm_.size(); ++step) {
-      for (std::size_t part = 0; part < kParts; ++part) pass_on(step, part);
+      for (std::size_t part = 0; part < parts; ++part) pass_on(step, part, parts);
     }
     for (std::size_t i = 1; i < ends_.size(); ++i) {
       ends_[0].insert(ends_[0].end(), ends_[i].begin(), ends_[i].end());
@@ -56,11 +52,11 @@ class AllPairs {
 
  private:
   // Opposite ranks send to each other. Each then takes the pairs on one side of their diagonal.
-  void pass_on(int step, std::size_t part) {
+  void pass_on(int step, std::size_t part, std::size_t parts) {
     const int target = (comm_.rank() + step) % comm_.size();
     std::vector<Buffer<LocalId>> lists(comm_.size());
     Buffer<Visitor> visitors(names_.size());
-    for (std::size_t i = part; i < names_.size(); i += kParts) {
+    for (std::size_t i = part; i < names_.size(); i += parts) {
       const GlobalId diagonal = static_cast<GlobalId>(i) * sizes_[target] / conflicts_.size();
       lists[target].push_back(screen_.order()[i]);
       visitors[screen_.order()[i]] = {names_[i], 2 * step == comm_.size() ? diagonal : 0};
@@ -72,34 +68,23 @@ class AllPairs {
 
   // Item order[i] is visitors[i].
   void compare(const Items& items, const Buffer<LocalId>& order, const Buffer<Visitor>& visitors) {
-    std::atomic<std::size_t> next = 0;
     std::atomic<std::int64_t> work = 0;
-    const auto take_blocks = [&](Ends& ends) {
+    const auto compare_some = [&](std::size_t begin, std::size_t end, int thread) {
+      const GlobalId first = visitors[begin].first;
       Buffer<Screen::Match> matches;
-      for (std::size_t start = 0; (start = next.fetch_add(kQuestionsPerBlock)) < order.size();) {
-        check_interrupt();
-        const std::size_t count = std::min(kQuestionsPerBlock, order.size() - start);
-        const GlobalId first = visitors[start].first;
-        matches.clear();
-        work += screen_.find(conflicts_.items(), items, {&order[start], &order[start] + count},
-                             first, matches);
-        for (const auto& [question, position] : matches) {
-          if (position < visitors[start + question].first) continue;
-          ends.push_back(visitors[start + question].name);
-          ends.push_back(names_[position]);
-        }
-        compared_ += count * (names_.size() - first);
+      work += screen_.find(conflicts_.items(), items, {order.data() + begin, order.data() + end},
+                           first, matches);
+      // Moved here, since the threads' lists share a cache line.
+      Ends ends = std::move(ends_[thread]);
+      for (const auto& [question, position] : matches) {
+        if (position < visitors[begin + question].first) continue;
+        ends.push_back(visitors[begin + question].name);
+        ends.push_back(names_[position]);
       }
+      ends_[thread] = std::move(ends);
+      compared_ += (end - begin) * (names_.size() - first);
     };
-    if (how_.threads == 1) {
-      take_blocks(ends_[0]);
-    } else {
-      run_on_threads(how_.threads, [&](Communicator& team, Caller& /*caller*/) {
-        Ends ends = std::move(ends_[team.rank()]);
-        take_blocks(ends);
-        ends_[team.rank()] = std::move(ends);
-      });
-    }
+    share_out(how_.threads, order.size(), tuning::screens::kQuestionsAtOnce, compare_some);
     comm_.count_work(work);
   }
 

@@ -1,31 +1,35 @@
-// Counts the bits that a question shares with 256 items at once. Each bit has a column that says
-// which items have it, and the columns of the question's bits are added as binary numbers, with one
-// plane for each digit. A bit that is too rare for a column lists its holders instead.
+// Counts the bits that a question shares with a block of items at once. Each bit has a column that
+// says which items have it, and the columns of the question's bits are added as binary numbers,
+// with one plane for each digit. A bit that is too rare for a column lists its holders instead.
 #include <array>
 #include <cmath>
 
-#include "base/bits.hpp"
 #include "base/interrupt.hpp"
-#include "base/vectorised.hpp"
+#include "base/prefetch.hpp"
 #include "graph/id_index.hpp"
+#include "items/processors.hpp"
 #include "items/screen.hpp"
+#include "items/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr std::size_t kBlock = 256;
-constexpr std::size_t kWordsPerBlock = kBlock / 64;
+// A block's part of a column is a cache line.
+constexpr std::size_t kBlock = 512;
 // Columns are added eight at a time, into the three lowest planes and a carry.
 constexpr std::size_t kColumnsAtOnce = 8;
 constexpr std::size_t kLowPlanes = 3;
+constexpr std::size_t kMostPlanes = 33;
 
-using Plane [[gnu::vector_size(32), gnu::aligned(8), gnu::may_alias]] = Bits;
+// One bit for each item of a block.
+struct alignas(64) Plane {
+  std::array<Bits, kBlock / 64> words;
+};
+using Planes = std::array<Plane, kMostPlanes>;
 
-Plane* planes_at(void* place) { return static_cast<Plane*>(place); }
-const Plane& plane_at(const void* place) { return *static_cast<const Plane*>(place); }
-
-void add_three(Plane& sum, const Plane& a, const Plane& b, Plane& carry) {
-  const Plane odd = a ^ b;
+template <class Lanes>
+void add_three(Lanes& sum, const Lanes& a, const Lanes& b, Lanes& carry) {
+  const Lanes odd = a ^ b;
   carry = (a & b) | (sum & odd);
   sum ^= odd;
 }
@@ -45,176 +49,248 @@ Buffer<LocalId> by_key(const Items& items) {
   return order;
 }
 
+struct Question {
+  LocalId number;
+  std::size_t size;
+  // The positions that may match.
+  std::size_t first;
+  std::size_t last;
+  std::size_t planes;
+  Buffer<LocalId> columns;
+  // The common bits that the current block needs. It only rises, as the sizes do.
+  std::size_t least = 0;
+};
+
+// Adds a question's columns to the counts of a block. Returns whether any has reached the least.
+template <class Processor>
+bool add_columns(const Question& question, const Plane* columns, Planes& counts, Plane& reached) {
+  using Lanes = typename Processor::Lanes;
+  const Span<const LocalId> added = span_of(question.columns);
+  const std::size_t digits = question.planes;
+  const std::size_t least = question.least;
+  Lanes any = {};
+  for (std::size_t word = 0; word < kBlock / 64; word += sizeof(Lanes) / sizeof(Bits)) {
+    const auto read = [word](Lanes& lanes, const Plane& plane) {
+      load_lanes(lanes, &plane.words[word]);
+    };
+    const auto write = [word](Plane& plane, const Lanes& lanes) {
+      std::memcpy(&plane.words[word], &lanes, sizeof(lanes));
+    };
+    Lanes ones;
+    Lanes twos;
+    Lanes fours;
+    Lanes plane;
+    read(ones, counts[0]);
+    read(twos, counts[1]);
+    read(fours, counts[2]);
+    for (const LocalId* next = added.begin(); next != added.end();) {
+      const auto add_two = [&](Lanes& carry) {
+        Lanes a;
+        Lanes b;
+        read(a, columns[*next++]);
+        read(b, columns[*next++]);
+        add_three(ones, a, b, carry);
+      };
+      const auto add_twice = [](const auto& add, Lanes& sum, Lanes& carry) {
+        Lanes some;
+        Lanes more;
+        add(some);
+        add(more);
+        add_three(sum, some, more, carry);
+      };
+      Lanes carry;
+      add_twice([&](Lanes& out) { add_twice(add_two, twos, out); }, fours, carry);
+      for (std::size_t digit = kLowPlanes; digit < digits; ++digit) {
+        read(plane, counts[digit]);
+        write(counts[digit], plane ^ carry);
+        carry &= plane;
+      }
+    }
+    write(counts[0], ones);
+    write(counts[1], twos);
+    write(counts[2], fours);
+    Lanes enough = ~Lanes{};
+    for (std::size_t digit = 0; digit < digits; ++digit) {
+      read(plane, counts[digit]);
+      const auto is_spare = static_cast<std::int32_t>((least >> digit) & 1) - 1;
+      enough = (enough & plane) | ((enough | plane) & is_spare);
+    }
+    write(reached, enough);
+    any |= enough;
+  }
+  return Processor::signs(any | -any) != 0;
+}
+
 class BitScreen final : public Screen {
  public:
-  explicit BitScreen(const Items& items)
-      : Screen(by_key(items)),
-        column_words_((items.size() + kBlock - 1) / kBlock * kWordsPerBlock) {
+  explicit BitScreen(const Items& items) : Screen(by_key(items)) {
     Buffer<std::uint32_t> all;
+    all.reserve(items.traits.offsets.back() / sizeof(std::uint32_t));
     for (const LocalId v : order()) {
       const auto bits = items.traits.of<std::uint32_t>(v);
-      all.insert(all.end(), bits.begin(), bits.end());
+      all.resize(all.size() + bits.size());
+      std::copy_backward(bits.begin(), bits.end(), all.end());
       keys_.push_back(key_of(items.traits, v));
+      bits_end_ = std::max(bits_end_, GlobalId{bits.end()[-1]} + 1);
     }
-    const IdIndex index(all.size(),
-                        all.empty() ? 0 : GlobalId{*std::max_element(all.begin(), all.end())} + 1,
-                        [&](std::size_t i) { return all[i]; });
-    bits_ = index.ids();
-    Buffer<LocalId> counts(bits_.size(), 0);
-    for (std::uint32_t& bit : all) ++counts[bit = index.position(bit)];
-    // Column 0 is empty.
-    LocalId columns = 1;
-    for (const LocalId count : counts)
-      column_of_.push_back(count * kBlock < items.size() ? 0 : columns++);
-    columns_.assign(columns * column_words_, 0);
-    holders_ = grouped<LocalId>(bits_.size(), [&](auto add) {
-      const std::uint32_t* bit = all.data();
-      for (LocalId i = 0; i < keys_.size(); ++i) {
-        check_interrupt_at(i);
-        for (const std::uint32_t* end = bit + keys_[i].second; bit != end; ++bit) {
-          const std::size_t column = column_of_[*bit];
-          if (column == 0) add(*bit, i);
-          if (column > 0) columns_[(column * column_words_) + (i / 64)] |= only(i % 64);
+    bits_ = IdIndex(all.size(), bits_end_, [&](std::size_t i) { return all[i]; });
+    Buffer<std::int64_t> counts(bits_.ids().size(), 0);
+    vectorised([&] {
+      for (std::uint32_t& bit : all) ++counts[bit = bits_.position(bit)];
+    });
+    for (const std::int64_t count : counts)
+      column_of_.push_back(count * tuning::screens::kItemsPerHolder < items.size() ? 0 : width_++);
+    columns_.resize((items.size() + kBlock - 1) / kBlock * width_);
+    Buffer<Hit> rare;
+    const std::uint32_t* bit = all.data();
+    for (LocalId i = 0; i < keys_.size(); ++i) {
+      check_interrupt_at(i);
+      for (const std::uint32_t* end = bit + keys_[i].second; bit != end; ++bit) {
+        if (const std::size_t column = column_of_[*bit]; column > 0) {
+          columns_[(i / kBlock * width_) + column].words[i % kBlock / 64] |= only(i % 64);
+        } else {
+          rare.push_back({*bit, i});
         }
       }
+    }
+    holders_ = grouped<LocalId>(counts.size(), [&](auto add) {
+      for (const auto& [held, position] : rare) add(held, position);
     });
   }
 
-  std::int64_t find(const Items& /*own*/, const Items& items, Span<const LocalId> questions,
+  std::int64_t find(const Items& /*own*/, const Items& items, Span<const LocalId> asked,
                     LocalId first, Buffer<Match>& matches) const override {
-    std::int64_t work = 0;
-    Question question;
-    for (LocalId i = 0; i < questions.size(); ++i) {
-      check_interrupt_at((i + 1) * 64);
-      prepare(items.traits, questions[i], first, question);
-      vectorised([&] {
-        scan(items.traits, question, [&](LocalId position) { matches.push_back({i, position}); });
+    std::size_t work = 0;
+    for (LocalId next = 0; next < asked.size();) {
+      std::vector<Question> questions;
+      Buffer<Hit> hits;
+      for (; next < asked.size() && hits.size() < std::size_t(tuning::screens::kHitsAtOnce);
+           ++next) {
+        const Question& question =
+            questions.emplace_back(prepare(items.traits, asked[next], next, first, hits));
+        work += (4 * question.size) +
+                ((question.last - question.first) * (question.columns.size() + 8) / kBlock);
+      }
+      work += 4 * hits.size();
+      with_processor([&](auto processor) {
+        processor.run([&] { scan<decltype(processor)>(items.traits, questions, hits, matches); });
       });
-      work += static_cast<std::int64_t>((8 * question.size) +
-                                        (question.counts.size() * question.columns.size() / 64));
     }
-    return work;
+    return static_cast<std::int64_t>(work);
   }
 
  private:
-  struct Question {
-    std::size_t size;
-    // The positions that may match.
-    std::size_t first;
-    std::size_t last;
-    std::vector<const Bits*> columns;
-    std::size_t planes;
-    // The planes of each block from that of `first` on. They start with the rare bits.
-    Buffer<Bits> counts;
+  // An item that holds a rare bit, with the number of that bit or of a question that has it.
+  struct Hit {
+    LocalId number;
+    LocalId position;
   };
 
-  void prepare(const Traits& traits, LocalId v, LocalId first, Question& question) const {
-    const auto [label, size] = key_of(traits, v);
-    const auto may_match = [&, size = size](const SortKey& key) {
-      return traits.are_enough(std::min(size, key.second), size + key.second);
+  Question prepare(const Traits& traits, LocalId v, LocalId number, LocalId first,
+                   Buffer<Hit>& hits) const {
+    const SortKey own = key_of(traits, v);
+    const std::size_t size = own.second;
+    const auto may_match = [&](const SortKey& key) {
+      return key.first == own.first &&
+             traits.are_enough(std::min(size, key.second), size + key.second);
     };
-    const SortKey own(label, size);
-    const auto begin = std::partition_point(
-        keys_.begin() + first, keys_.end(),
-        [&](const auto& key) { return key < own && (key.first < own.first || !may_match(key)); });
-    const auto end = std::partition_point(begin, keys_.end(), [&](const auto& key) {
-      return key.first == own.first && may_match(key);
-    });
-    question.size = size;
-    question.first = begin - keys_.begin();
-    question.last = end - keys_.begin();
-    question.planes = std::max<std::size_t>(kLowPlanes, std::ilogb(size) + 1);
-    const std::size_t first_block = question.first / kBlock;
-    const std::size_t block_words = question.planes * kWordsPerBlock;
-    question.counts.assign((((question.last + kBlock - 1) / kBlock) - first_block) * block_words,
-                           0);
-    question.columns.clear();
-    auto next = bits_.begin();
+    const auto begin =
+        std::partition_point(keys_.begin() + first, keys_.end(),
+                             [&](const SortKey& key) { return key < own && !may_match(key); });
+    const auto end = std::partition_point(begin, keys_.end(), may_match);
+    Question question = {number,
+                         size,
+                         static_cast<std::size_t>(begin - keys_.begin()),
+                         static_cast<std::size_t>(end - keys_.begin()),
+                         std::max<std::size_t>(kLowPlanes, std::ilogb(size) + 1),
+                         {}};
+    question.columns.reserve(size + kColumnsAtOnce);
     for (const std::uint32_t bit : traits.of<std::uint32_t>(v)) {
-      next = std::lower_bound(next, bits_.end(), bit);
-      if (next == bits_.end() || *next != bit) continue;
-      if (const std::size_t column = column_of_[next - bits_.begin()]; column > 0)
-        question.columns.push_back(&columns_[column * column_words_]);
-      const Span<const LocalId> holders = holders_[next - bits_.begin()];
+      if (bit >= bits_end_) break;
+      // For a bit that no item has, this is the next that one has.
+      const LocalId held = bits_.position(bit);
+      if (bits_.ids()[held] != bit) continue;
+      if (column_of_[held] > 0) question.columns.push_back(column_of_[held]);
+      const Span<const LocalId> holders = holders_[held];
       for (const LocalId* i = std::lower_bound(holders.begin(), holders.end(), question.first);
-           i != holders.end() && *i < question.last; ++i) {
-        std::size_t word = (((*i / kBlock) - first_block) * block_words) + (*i % kBlock / 64);
-        for (; ((question.counts[word] ^= only(*i % 64)) & only(*i % 64)) == 0;)
-          word += kWordsPerBlock;
-      }
+           i != holders.end() && *i < question.last; ++i)
+        hits.push_back({number, *i});
     }
-    while (question.columns.size() % kColumnsAtOnce != 0)
-      question.columns.push_back(columns_.data());
+    while (question.columns.size() % kColumnsAtOnce != 0) question.columns.push_back(0);
+    return question;
   }
 
-  static void add_columns(const Question& question, std::size_t block, Plane* planes) {
-    Plane ones = planes[0];
-    Plane twos = planes[1];
-    Plane fours = planes[2];
-    for (std::size_t i = 0; i < question.columns.size(); i += kColumnsAtOnce) {
-      const auto add_four = [&](std::size_t from, Plane& carry) {
-        const auto column = [&](std::size_t k) -> const Plane& {
-          return plane_at(question.columns[from + k] + (block * kWordsPerBlock));
-        };
-        Plane some;
-        Plane more;
-        add_three(ones, column(0), column(1), some);
-        add_three(ones, column(2), column(3), more);
-        add_three(twos, some, more, carry);
-      };
-      Plane some;
-      Plane more;
-      Plane carry;
-      add_four(i, some);
-      add_four(i + 4, more);
-      add_three(fours, some, more, carry);
-      for (std::size_t digit = kLowPlanes; digit < question.planes; ++digit) {
-        planes[digit] ^= carry;
-        carry &= ~planes[digit];
-      }
+  // A block stays in the cache while all questions pass it.
+  template <class Processor>
+  void scan(const Traits& traits, std::vector<Question>& questions, const Buffer<Hit>& all_hits,
+            Buffer<Match>& matches) const {
+    std::size_t first = SIZE_MAX;
+    std::size_t last = 0;
+    for (const Question& question : questions) {
+      first = std::min(first, question.first / kBlock);
+      last = std::max(last, (question.last + kBlock - 1) / kBlock);
     }
-    planes[0] = ones;
-    planes[1] = twos;
-    planes[2] = fours;
-  }
-
-  template <class Report>
-  void scan(const Traits& traits, Question& question, const Report& report) const {
-    Bits* counts = question.counts.data();
-    // It only rises, as the sizes do.
-    std::size_t least = 0;
-    for (std::size_t start = question.first; start < question.last;) {
-      const std::size_t block = start / kBlock;
-      const std::size_t end = std::min(question.last, (block + 1) * kBlock);
-      Plane* planes = planes_at(counts);
-      add_columns(question, block, planes);
-      while (!traits.are_enough(least, question.size + keys_[start].second)) ++least;
-      Plane reached = ~Plane{};
-      for (std::size_t digit = 0; digit < question.planes; ++digit)
-        reached = ((least >> digit) & 1) != 0 ? reached & planes[digit] : reached | planes[digit];
-      for (std::size_t word = 0; word < kWordsPerBlock; ++word) {
-        for (Bits left = reached[word]; left != 0; left &= left - 1) {
-          const int lane = __builtin_ctzll(left);
-          const std::size_t position = (block * kBlock) + (word * 64) + lane;
-          if (position < start || position >= end) continue;
-          std::size_t common = 0;
-          for (std::size_t digit = 0; digit < question.planes; ++digit)
-            common |= ((counts[(digit * kWordsPerBlock) + word] >> lane) & 1) << digit;
-          if (traits.are_enough(common, question.size + keys_[position].second)) report(position);
+    const Lists<Hit> hits = grouped<Hit>(last - first, [&](auto add) {
+      for (const Hit& hit : all_hits) add((hit.position / kBlock) - first, hit);
+    });
+    const std::size_t lines_ahead =
+        width_ <= kColumnsAtOnce * questions.size() ? 1 + (width_ / questions.size()) : 0;
+    Planes counts;
+    Plane reached;
+    for (std::size_t block = first; block < last; ++block) {
+      check_interrupt_at(block * 256);
+      Span<const Hit> left = hits[block - first];
+      // The next block is fetched meanwhile, unless the questions are too few to read most of it.
+      std::size_t ahead = (block + 1) * width_;
+      const std::size_t end = std::min(block + 2, last) * width_;
+      for (Question& question : questions) {
+        for (std::size_t i = 0; i < lines_ahead && ahead < end; ++i)
+          prefetch_memory(&columns_[ahead++]);
+        const std::size_t start = std::max(question.first, block * kBlock);
+        if (start >= std::min(question.last, (block + 1) * kBlock)) continue;
+        while (!traits.are_enough(question.least, question.size + keys_[start].second))
+          ++question.least;
+        for (std::size_t digit = 0; digit < question.planes; ++digit) counts[digit] = {};
+        for (; !left.empty() && left[0].number == question.number; ++left.first) {
+          const std::size_t word = left[0].position % kBlock / 64;
+          const Bits lane = only(left[0].position % 64);
+          for (Plane* plane = counts.data(); ((plane->words[word] ^= lane) & lane) == 0;) ++plane;
         }
+        if (add_columns<Processor>(question, &columns_[block * width_], counts, reached))
+          decide(traits, question, block, counts, reached, matches);
       }
-      counts += question.planes * kWordsPerBlock;
-      start = end;
     }
   }
 
-  std::size_t column_words_;
+  void decide(const Traits& traits, const Question& question, std::size_t block,
+              const Planes& counts, const Plane& reached, Buffer<Match>& matches) const {
+    Bits words = 0;
+    for (std::size_t i = 0; i < reached.words.size(); ++i)
+      words |= Bits{reached.words[i] != 0} << i;
+    for_each_bit(words, [&](int word) {
+      for_each_bit(reached.words[word], [&](int lane) {
+        const std::size_t position = (block * kBlock) + (word * 64) + lane;
+        if (position < question.first || position >= question.last) return;
+        const auto is_enough = [&](std::size_t common) {
+          return traits.are_enough(common, question.size + keys_[position].second);
+        };
+        std::size_t common = 0;
+        for (std::size_t digit = 0; digit < question.planes; ++digit)
+          common |= ((counts[digit].words[word] >> lane) & 1) << digit;
+        if (is_enough(common)) matches.push_back({question.number, static_cast<LocalId>(position)});
+      });
+    });
+  }
+
   std::vector<SortKey> keys_;
   // Those that any item has, and for each its column, or else the positions of its holders.
-  Buffer<GlobalId> bits_;
+  IdIndex bits_;
+  GlobalId bits_end_ = 0;
   Buffer<LocalId> column_of_;
   Lists<LocalId> holders_;
-  Buffer<Bits> columns_;
+  // Each block has this many columns, of which the first is empty.
+  std::size_t width_ = 1;
+  std::vector<Plane> columns_;
 };
 
 }  // namespace

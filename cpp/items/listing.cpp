@@ -11,6 +11,8 @@ namespace {
 // A first sample has this many items. Where the answer matters, a second has the given part of all.
 constexpr double kFirstSample = 256;
 constexpr double kSecondPart = 32;
+// A screen compares each with all, on one thread. This part still meets any clique of many arcs.
+constexpr double kScreenedPart = 256;
 constexpr double kFarAbove = 8;
 
 double arcs_by_sample(Communicator& comm, const Conflicts& conflicts, const Mask& among,
@@ -99,8 +101,9 @@ double estimate_arcs(Communicator& comm, const Conflicts& conflicts, const Mask&
   const std::int64_t count = comm.sum(static_cast<std::int64_t>(members.size()));
   const double share = kFirstSample / static_cast<double>(count + 1);
   const double rough = arcs_by_sample(comm, conflicts, among, members, share);
-  if (rough > kFarAbove * few_arcs(count) || share * kSecondPart > 1) return rough;
-  return arcs_by_sample(comm, conflicts, among, members, 1 / kSecondPart);
+  const double part = are_screened(comm, conflicts) ? kScreenedPart : kSecondPart;
+  if (rough > kFarAbove * few_arcs(count) || share * part > 1) return rough;
+  return arcs_by_sample(comm, conflicts, among, members, 1 / part);
 }
 
 std::int64_t count_arcs(Communicator& comm, const Conflicts& conflicts) {

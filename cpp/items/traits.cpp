@@ -1,23 +1,48 @@
 #include "items/traits.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "base/interrupt.hpp"
+#include "base/vectorised.hpp"
 
 namespace disredu {
+namespace {
 
-// In four sums, since a compiler may not reorder one.
-double squared_length(const Buffer<double>& vector) {
-  std::array<double, 4> sums{};
-  std::size_t i = 0;
-  for (; i + 4 <= vector.size(); i += 4) {
-    for (std::size_t k = 0; k < 4; ++k) sums[k] += vector[i + k] * vector[i + k];
+// Returns entry(i) of the vector, scaled to a length of 1.
+template <class T>
+auto unit_entries(Span<const T> vector) {
+  constexpr int kLargestShift = 1000;
+  double shift = 1;
+  // The squares of doubles may leave their range.
+  if constexpr (std::is_same_v<T, double>) {
+    double largest = 0;
+    for (const double each : vector) largest = std::max(largest, std::abs(each));
+    shift = std::ldexp(1.0, -std::clamp(std::ilogb(largest), -kLargestShift, kLargestShift));
   }
-  for (; i < vector.size(); ++i) sums[0] += vector[i] * vector[i];
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  const auto shifted = [=](std::size_t i) { return vector[i] * shift; };
+  const double scale = 1 / std::sqrt(sum_of_squares(vector.size(), shifted));
+  return [=](std::size_t i) { return shifted(i) * scale; };
 }
+
+// Returns visit(a value of the type of their entries).
+template <class Visit>
+auto with_entry_type(const Traits& traits, const Visit& visit) {
+  return vectorised([&] { return traits.kind == Traits::Kind::kFloats ? visit(0.F) : visit(0.0); });
+}
+
+std::size_t count_common(Span<const std::uint32_t> a, Span<const std::uint32_t> b) {
+  std::size_t common = 0;
+  while (!a.empty() && !b.empty()) {
+    const std::int64_t gap = std::int64_t{a[0]} - b[0];
+    common += gap == 0 ? 1 : 0;
+    a.first += gap <= 0 ? 1 : 0;
+    b.first += gap >= 0 ? 1 : 0;
+  }
+  return common;
+}
+
+}  // namespace
 
 Traits Traits::select(Span<const LocalId> which) const {
   if (!exist()) return {};
@@ -36,38 +61,30 @@ Traits Traits::select(Span<const LocalId> which) const {
 }
 
 void Traits::direction(LocalId v, Buffer<double>& into) const {
-  if (kind == Kind::kFloats) {
-    into.assign(of<float>(v).begin(), of<float>(v).end());
-  } else {
-    into.assign(of<double>(v).begin(), of<double>(v).end());
-    // The squares of doubles may leave their range.
-    double largest = 0;
-    for (const double each : into) largest = std::max(largest, std::abs(each));
-    for (double& each : into) each /= largest;
-  }
-  const double scale = 1 / std::sqrt(squared_length(into));
-  for (double& each : into) each *= scale;
+  with_entry_type(*this, [&](auto type) {
+    const Span<const decltype(type)> vector = of<decltype(type)>(v);
+    const auto entry = unit_entries(vector);
+    into.resize(vector.size());
+    for (std::size_t i = 0; i < vector.size(); ++i) into[i] = entry(i);
+  });
 }
 
 double Traits::chord() const { return std::sqrt(std::max(0.0, 2 - (2 * threshold))); }
 
-// A screen needs it seldom, so it stays out of the screen's loops.
 [[gnu::noinline]] bool are_alike(const Traits& some, LocalId a, const Traits& others, LocalId b) {
   if (!some.exist() || some.labels[a] != others.labels[b]) return false;
   if (some.kind == Traits::Kind::kBits) {
     const auto own = some.of<std::uint32_t>(a);
     const auto theirs = others.of<std::uint32_t>(b);
-    const auto common = std::count_if(own.begin(), own.end(), [&](std::uint32_t bit) {
-      return std::binary_search(theirs.begin(), theirs.end(), bit);
-    });
-    return some.are_enough(common, own.size() + theirs.size());
+    return some.are_enough(count_common(own, theirs), own.size() + theirs.size());
   }
-  Buffer<double> gap;
-  Buffer<double> other;
-  some.direction(a, gap);
-  others.direction(b, other);
-  for (std::size_t i = 0; i < gap.size(); ++i) gap[i] -= other[i];
-  return squared_length(gap) <= 2 - (2 * some.threshold);
+  return with_entry_type(some, [&](auto type) {
+    const Span<const decltype(type)> vector = some.of<decltype(type)>(a);
+    const auto own = unit_entries(vector);
+    const auto theirs = unit_entries(others.of<decltype(type)>(b));
+    const auto gap = [&](std::size_t i) { return own(i) - theirs(i); };
+    return sum_of_squares(vector.size(), gap) <= 2 - (2 * some.threshold);
+  });
 }
 
 }  // namespace disredu

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <numeric>
 
 #include "base/buffer.hpp"
 #include "base/types.hpp"
@@ -37,12 +39,26 @@ struct Traits {
   Buffer<std::int64_t> offsets;
   Buffer<GlobalId> labels;
   Buffer<std::byte> bytes;
-  // In place of `bytes`, memory of the caller that outlives these traits.
-  const std::byte* borrowed = nullptr;
+  // In place of `bytes`, memory of the caller. It may be exchanged for an equal copy.
+  mutable const std::byte* borrowed = nullptr;
+  // How many may compare these items on one rank.
+  int threads = 1;
 };
 
-double squared_length(const Buffer<double>& vector);
+// In several sums, since a compiler may not reorder one.
+template <class Entry>
+double sum_of_squares(std::size_t count, const Entry& entry) {
+  std::array<double, 16> sums{};
+  std::size_t i = 0;
+  for (; i + sums.size() <= count; i += sums.size()) {
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += entry(i + k) * entry(i + k);
+  }
+  double rest = 0;
+  for (; i < count; ++i) rest += entry(i) * entry(i);
+  return std::accumulate(sums.begin(), sums.end(), rest);
+}
 
+// The definition, with which every faster way agrees.
 bool are_alike(const Traits& some, LocalId a, const Traits& others, LocalId b);
 
 }  // namespace disredu

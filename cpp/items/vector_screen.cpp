@@ -5,62 +5,22 @@
 // A pair within that margin of the radius is decided on the vectors themselves.
 #include <array>
 #include <cmath>
-#include <cstring>
 
-#include "base/bits.hpp"
-#include "base/interrupt.hpp"
-#include "base/vectorised.hpp"
+#include "items/processors.hpp"
 #include "items/screen.hpp"
-
-#ifdef __x86_64__
-#include <immintrin.h>
-#endif
+#include "items/sharing.hpp"
 
 namespace disredu {
 namespace {
 
 // The radius of the ball. Sums of products within it fit 32 bits.
 constexpr double kBall = 1 << 14;
-constexpr std::size_t kSampleSize = 256;
-// A panel holds this many items, side by side. A step is two coordinates.
-constexpr std::size_t kPanel = 16;
-constexpr std::size_t kLanes = 8;
-constexpr std::size_t kStepsPerStretch = 16;
-constexpr std::size_t kQuestionsAtOnce = 4;
 constexpr std::int32_t kOutOfReach = 1 << 30;
-
-using Lanes [[gnu::vector_size(32)]] = std::int32_t;
-using StoredLanes [[gnu::vector_size(32), gnu::aligned(4), gnu::may_alias]] = std::int32_t;
-
-const StoredLanes* lanes_at(const void* place) { return static_cast<const StoredLanes*>(place); }
-
-// Each lane holds the two coordinates of a step.
-struct AnyProcessor {
-  static void add_products(Lanes& sums, const Lanes& steps, std::int32_t step) {
-    const auto low = [](std::int32_t both) { return static_cast<std::int16_t>(both); };
-    for (std::size_t i = 0; i < kLanes; ++i)
-      sums[i] += (low(steps[i]) * low(step)) + ((steps[i] >> 16) * (step >> 16));
-  }
-  static bool are_negative(const Lanes& lanes) {
-    std::int32_t all = -1;
-    for (std::size_t i = 0; i < kLanes; ++i) all &= lanes[i];
-    return all < 0;
-  }
-};
-
-#ifdef __x86_64__
-struct Avx2 {
-  [[gnu::target("avx2")]] static void add_products(Lanes& sums, const Lanes& steps,
-                                                   std::int32_t step) {
-    sums += (Lanes)_mm256_madd_epi16((__m256i)steps, _mm256_set1_epi32(step));
-  }
-  [[gnu::target("avx2")]] static bool are_negative(const Lanes& lanes) {
-    return _mm256_movemask_ps((__m256)lanes) == (1 << kLanes) - 1;
-  }
-};
-#else
-using Avx2 = AnyProcessor;
-#endif
+// A tile compares a group of questions with a panel of items. Its sums fill eight registers.
+constexpr std::size_t kGroup = 4;
+constexpr std::size_t kRegistersPerPanel = 2;
+// Whole panels, of any width.
+constexpr std::size_t kVectorsPerTask = 2048;
 
 void read_vector(const Items& items, LocalId v, Buffer<double>& into) {
   if (items.traits.exist()) return items.traits.direction(v, into);
@@ -71,18 +31,13 @@ GlobalId label_of(const Items& items, LocalId v) {
   return items.traits.exist() ? items.traits.labels[v] : 0;
 }
 
-Buffer<LocalId> by_label(const Items& items) {
-  Buffer<LocalId> order = all_below(items.size());
-  std::stable_sort(order.begin(), order.end(),
-                   [&](LocalId a, LocalId b) { return label_of(items, a) < label_of(items, b); });
-  return order;
-}
-
-// The way from vectors to integers. A sample decides how precise they are, and nothing else.
+// The way from vectors to integers. A sample decides how precise they are and how long a stretch
+// is, and nothing else. A step is two coordinates.
 class Rounding {
  public:
-  Rounding(const Items& items, double radius) {
-    std::vector<Buffer<double>> sample(std::min<std::size_t>(kSampleSize, items.size()));
+  Rounding(const Items& items, double radius, std::size_t pairs_per_tile) {
+    std::vector<Buffer<double>> sample(
+        std::min<std::size_t>(tuning::screens::kSampleSize, items.size()));
     for (std::size_t i = 0; i < sample.size(); ++i)
       read_vector(items, i * items.size() / sample.size(), sample[i]);
     const std::size_t dimension = sample.empty() ? 0 : sample[0].size();
@@ -108,210 +63,311 @@ class Rounding {
     const double usual = 2 * std::sqrt(squares[squares.size() * 9 / 10]);
     scale_ = kBall / std::max({2 * usual, radius, 1e-150});
     const double margin = std::sqrt(static_cast<double>(dimension)) + 1;
-    possible_ = std::llround(std::pow((radius * scale_) + margin, 2));
-    certain_ =
-        radius * scale_ > margin ? std::llround(std::pow((radius * scale_) - margin, 2)) : -1;
+    possible = std::llround(std::pow((radius * scale_) + margin, 2));
+    certain = radius * scale_ > margin ? std::llround(std::pow((radius * scale_) - margin, 2)) : -1;
+    choose_stretches(shares_left(sample, radius), static_cast<double>(pairs_per_tile));
   }
 
-  [[nodiscard]] std::size_t steps() const { return (axes_.size() + 1) / 2; }
-  [[nodiscard]] std::size_t stretches() const {
-    return (steps() + kStepsPerStretch - 1) / kStepsPerStretch;
-  }
-  // Squared distances. The second holds for two that did not have to be moved into the ball.
-  [[nodiscard]] std::int32_t possible() const { return possible_; }
-  [[nodiscard]] std::int32_t certain() const { return certain_; }
-
-  // Writes the steps, and the squared length after each stretch, both with a stride. Returns
-  // whether the vector lay in the ball. It is changed.
-  bool round(Buffer<double>& vector, std::int32_t* steps, std::int32_t* squares,
-             std::size_t stride) const {
-    for (std::size_t i = 0; i < axes_.size(); ++i)
-      vector[i] = std::clamp(((vector[i] / 2) - half_centre_[i]) * (2 * scale_), -kBall, kBall);
-    const double square = squared_length(vector);
+  // Writes the coordinates of all stretches. Returns whether the vector lay in the ball. It is
+  // changed.
+  bool round(Buffer<double>& vector, Buffer<std::int16_t>& into) const {
+    const std::size_t dimension = axes_.size();
+    for (std::size_t i = 0; i < dimension; ++i) {
+      const double moved = ((vector[i] / 2) - half_centre_[i]) * (2 * scale_);
+      vector[i] = std::max(-kBall, std::min(moved, kBall));
+    }
+    const double square = sum_of_squares(dimension, [&](std::size_t i) { return vector[i]; });
     const bool is_inside = square < kBall * kBall;
     const double shrinking = is_inside ? 1 : kBall / std::sqrt(square);
-    const auto whole = [&](std::size_t i) {
-      return i < axes_.size() ? static_cast<std::int32_t>(std::lrint(vector[axes_[i]] * shrinking))
-                              : 0;
-    };
-    std::int32_t sum = 0;
-    for (std::size_t step = 0; step < this->steps(); ++step) {
-      const std::int32_t low = whole(2 * step);
-      const std::int32_t high = whole((2 * step) + 1);
-      steps[step * stride] = (high * (1 << 16)) | (low & 0xffff);
-      sum += (low * low) + (high * high);
-      squares[step / kStepsPerStretch * stride] = sum;
-    }
+    into.assign(2 * steps * stretches, 0);
+    for (std::size_t i = 0; i < dimension; ++i)
+      into[i] = static_cast<std::int16_t>(std::nearbyint(vector[axes_[i]] * shrinking));
     return is_inside;
   }
 
+  // On which side of the centre it lies, along the first axes.
+  [[nodiscard]] std::uint32_t sides_of(const Buffer<double>& vector) const {
+    std::uint32_t sides = 0;
+    for (std::size_t i = 0; i < std::min<std::size_t>(axes_.size(), 32); ++i)
+      sides = (2 * sides) + (vector[axes_[i]] / 2 > half_centre_[axes_[i]] ? 1 : 0);
+    return sides;
+  }
+
+  std::size_t stretches = 1;
+  // Of each stretch.
+  std::size_t steps = 0;
+  // Squared distances. The second holds for two that did not have to be moved into the ball.
+  std::int32_t possible;
+  std::int32_t certain;
+
  private:
+  // For each step, the share of the sample's pairs that those before it do not tell apart.
+  [[nodiscard]] Buffer<double> shares_left(const std::vector<Buffer<double>>& sample,
+                                           double radius) const {
+    constexpr std::size_t kPartners = 16;
+    Buffer<double> left((axes_.size() + 1) / 2, 0);
+    double pairs = 0;
+    for (std::size_t a = 0; a < sample.size(); ++a) {
+      for (std::size_t b = a + 1; b < std::min(a + kPartners, sample.size()); ++b, ++pairs) {
+        double square = 0;
+        for (std::size_t i = 0; i < axes_.size() && square <= radius * radius; ++i) {
+          left[i / 2] += i % 2 == 0 ? 1 : 0;
+          square += std::pow(sample[a][axes_[i]] - sample[b][axes_[i]], 2);
+        }
+      }
+    }
+    for (double& each : left) each /= std::max(pairs, 1.0);
+    return left;
+  }
+
+  // A tile goes on while any of its pairs is left.
+  void choose_stretches(const Buffer<double>& left, double pairs_per_tile) {
+    double least = INFINITY;
+    // Each stretch also stores a square, so short ones would take much memory.
+    for (std::size_t count = 1; count <= 1 + (left.size() / 8); ++count) {
+      const std::size_t length = (left.size() + count - 1) / count;
+      double begun = 1;
+      for (std::size_t step = length; step < left.size(); step += length)
+        begun += 1 - std::pow(1 - left[step], pairs_per_tile);
+      const double cost = begun * (static_cast<double>(length) + tuning::screens::kStepsPerTest);
+      if (cost < least) std::tie(least, stretches, steps) = std::tuple(cost, count, length);
+    }
+  }
+
   Buffer<double> half_centre_;
   // Those that tell most come first.
   Buffer<LocalId> axes_;
   double scale_;
-  std::int32_t possible_;
-  std::int32_t certain_;
 };
 
-// Up to kQuestionsAtOnce questions, side by side.
-struct Questions {
-  Buffer<std::int32_t> steps;
-  // After each stretch, the least of a.b - b.b / 2 for a conflict.
-  Buffer<std::int32_t> least;
-  std::array<std::int32_t, kQuestionsAtOnce> squares{};
-  std::array<bool, kQuestionsAtOnce> are_inside{};
-  std::size_t count = 0;
-  // The positions whose labels they have.
+// By label, and then so that near vectors come together. Fewer tiles then hold a near pair.
+Buffer<LocalId> arranged(const Items& items, const Rounding& rounding) {
+  std::vector<std::tuple<GlobalId, std::uint32_t, LocalId>> keys(items.size());
+  share_out(items.traits.threads, items.size(), kVectorsPerTask, [&](auto begin, auto end, int) {
+    Buffer<double> vector;
+    for (LocalId v = begin; v < end; ++v) {
+      read_vector(items, v, vector);
+      keys[v] = {label_of(items, v), rounding.sides_of(vector), v};
+    }
+  });
+  std::sort(keys.begin(), keys.end());
+  Buffer<LocalId> order;
+  for (const auto& key : keys) order.push_back(std::get<2>(key));
+  return order;
+}
+
+// Rounded vectors, Width side by side: a row for each step of a stretch, and then one with a number
+// that follows from the squared length so far. All first stretches lie together, as most tiles read
+// no other.
+template <std::size_t Width>
+class Packed {
+ public:
+  Packed(const Rounding& rounding, std::size_t count)
+      : squares(count),
+        are_inside(count),
+        stride(((count + Width - 1) / Width) * Width * (rounding.steps + 1)),
+        rounding_(rounding),
+        words_((stride * rounding.stretches) + kLine) {
+    void* first = words_.data();
+    std::size_t room = words_.size() * sizeof(std::int32_t);
+    first_ = static_cast<std::int32_t*>(std::align(kLine * sizeof(std::int32_t), 0, first, room));
+  }
+
+  // Packs the vectors which[begin] up to which[end]. The last one is followed by padding.
+  template <class Closing>
+  void fill(const Items& items, Span<const LocalId> which, std::size_t begin, std::size_t end,
+            const Closing& closing, std::int32_t padding) {
+    const std::size_t steps = rounding_.steps;
+    Buffer<double> vector;
+    Buffer<std::int16_t> rounded;
+    for (std::size_t i = begin; i < end || i % Width != 0; ++i) {
+      if (i < end) {
+        read_vector(items, which[i], vector);
+        are_inside[i] = rounding_.round(vector, rounded);
+      } else {
+        std::fill(rounded.begin(), rounded.end(), 0);
+      }
+      std::int32_t square = 0;
+      for (std::size_t stretch = 0; stretch < rounding_.stretches; ++stretch) {
+        const std::int16_t* own = rounded.data() + (2 * steps * stretch);
+        std::int32_t* column = rows(i / Width) + (stretch * stride) + (i % Width);
+        for (std::size_t k = 0; k < 2 * steps; ++k) square += own[k] * own[k];
+        for (std::size_t k = 0; k < steps; ++k) load_lanes(column[k * Width], own + (2 * k));
+        column[steps * Width] = i < end ? closing(square) : padding;
+      }
+      if (i < end) squares[i] = square;
+    }
+  }
+
+  // The first stretch of Width vectors. The next is `stride` further on.
+  [[nodiscard]] std::int32_t* rows(std::size_t bundle) const {
+    return first_ + (bundle * Width * (rounding_.steps + 1));
+  }
+
+  Buffer<std::int32_t> squares;
+  Mask are_inside;
+  std::size_t stride;
+
+ private:
+  // Words in a cache line.
+  static constexpr std::size_t kLine = 16;
+
+  const Rounding& rounding_;
+  Buffer<std::int32_t> words_;
+  std::int32_t* first_;
+};
+
+// The positions from `first` up to `last`.
+struct Positions {
+  void add(const Positions& more) {
+    first = std::min(first, more.first);
+    last = std::max(last, more.last);
+  }
+
   std::size_t first = SIZE_MAX;
   std::size_t last = 0;
 };
 
+// One call of find().
+struct Inquiry {
+  const Items& own;
+  const Items& items;
+  Span<const LocalId> questions;
+  Buffer<Screen::Match>& matches;
+  // Each stretch closes with the least of a.b - b.b / 2 for a conflict.
+  Packed<kGroup> groups;
+  // For each group, those whose labels it has.
+  std::vector<Positions> ranges;
+};
+
+template <class Processor>
 class VectorScreen final : public Screen {
  public:
-  explicit VectorScreen(const Items& items)
-      : Screen(by_label(items)),
-        rounding_(items, items.traits.exist() ? items.traits.chord()
-                                              : std::sqrt(items.shape.limit) / items.shape.scale),
-        steps_(rounding_.steps()),
-        stretches_(rounding_.stretches()),
-        panels_((items.size() + kPanel - 1) / kPanel * kPanel * steps_, 0),
-        half_squares_((items.size() + kPanel - 1) / kPanel * kPanel * stretches_, kOutOfReach) {
-    Buffer<double> vector;
-    for (std::size_t i = 0; i < items.size(); ++i) {
-      check_interrupt_at(i * 16);
-      read_vector(items, order()[i], vector);
-      std::int32_t* squares = &half_squares_[(i / kPanel * kPanel * stretches_) + (i % kPanel)];
-      are_inside_.push_back(rounding_.round(
-          vector, &panels_[(i / kPanel * kPanel * steps_) + (i % kPanel)], squares, kPanel));
-      for (std::size_t stretch = 0; stretch < stretches_; ++stretch) squares[stretch * kPanel] /= 2;
-      labels_.push_back(label_of(items, order()[i]));
-    }
+  VectorScreen(const Items& items, const Rounding& rounding)
+      : Screen(arranged(items, rounding)), rounding_(rounding), panels_(rounding_, items.size()) {
+    for (const LocalId v : order()) labels_.push_back(label_of(items, v));
+    const auto half = [](std::int32_t square) { return square / 2; };
+    const auto pack = [&](std::size_t begin, std::size_t end, int /*thread*/) {
+      Processor::run([&] { panels_.fill(items, span_of(order()), begin, end, half, kOutOfReach); });
+    };
+    share_out(items.traits.threads, items.size(), kVectorsPerTask, pack);
   }
 
   std::int64_t find(const Items& own, const Items& items, Span<const LocalId> questions,
                     LocalId first, Buffer<Match>& matches) const override {
     if (order().empty()) return 0;
-    const std::vector<Questions> groups = prepare(items, questions, first);
-    const auto decide = [&](std::size_t group, std::size_t row, std::size_t position,
-                            std::int32_t closeness) {
-      const auto question = static_cast<LocalId>((group * kQuestionsAtOnce) + row);
-      const LocalId a = questions[question];
-      const LocalId b = order()[position];
-      if (label_of(items, a) != labels_[position]) return;
-      const bool is_certain = groups[group].are_inside[row] && are_inside_[position] &&
-                              groups[group].squares[row] - (2 * closeness) < rounding_.certain();
-      if (is_certain || own.shape.meet(items.place(a), own.place(b)) ||
-          are_alike(items.traits, a, own.traits, b))
-        matches.push_back({question, static_cast<LocalId>(position)});
-    };
-    const std::int64_t stretches = has_avx2()
-                                       ? vectorised([&] { return scan<Avx2>(groups, decide); })
-                                       : scan<AnyProcessor>(groups, decide);
-    return (8 * stretches) + static_cast<std::int64_t>(questions.size() * steps_);
+    Inquiry inquiry = {own, items, questions, matches, {rounding_, questions.size()}, {}};
+    inquiry.ranges.resize((questions.size() + kGroup - 1) / kGroup);
+    for (std::size_t i = 0; i < questions.size(); ++i) {
+      const auto [begin, end] =
+          std::equal_range(labels_.begin() + first, labels_.end(), label_of(items, questions[i]));
+      inquiry.ranges[i / kGroup].add({static_cast<std::size_t>(begin - labels_.begin()),
+                                      static_cast<std::size_t>(end - labels_.begin())});
+    }
+    const auto least = [&](std::int32_t square) { return ((square - rounding_.possible) / 2) - 1; };
+    Processor::run([&] {
+      inquiry.groups.fill(items, questions, 0, questions.size(), least, kOutOfReach / 2);
+    });
+    const std::size_t compared = Processor::run([&] { return scan(inquiry); }) * kPanel / 32;
+    return static_cast<std::int64_t>((compared + (questions.size() * rounding_.stretches)) *
+                                     rounding_.steps);
   }
 
  private:
-  [[nodiscard]] std::vector<Questions> prepare(const Items& items, Span<const LocalId> questions,
-                                               LocalId first) const {
-    std::vector<Questions> groups((questions.size() + kQuestionsAtOnce - 1) / kQuestionsAtOnce);
-    Buffer<double> vector;
-    for (std::size_t i = 0; i < questions.size(); ++i) {
-      Questions& group = groups[i / kQuestionsAtOnce];
-      const std::size_t row = group.count++;
-      group.steps.resize(steps_ * kQuestionsAtOnce, 0);
-      group.least.resize(stretches_ * kQuestionsAtOnce, kOutOfReach / 2);
-      read_vector(items, questions[i], vector);
-      group.are_inside[row] =
-          rounding_.round(vector, &group.steps[row], &group.least[row], kQuestionsAtOnce);
-      for (std::size_t stretch = 0; stretch < stretches_; ++stretch) {
-        std::int32_t& least = group.least[(stretch * kQuestionsAtOnce) + row];
-        group.squares[row] = least;
-        least = ((least - rounding_.possible()) / 2) - 1;
-      }
-      const auto [begin, end] =
-          std::equal_range(labels_.begin() + first, labels_.end(), label_of(items, questions[i]));
-      group.first = std::min<std::size_t>(group.first, begin - labels_.begin());
-      group.last = std::max<std::size_t>(group.last, end - labels_.begin());
-    }
-    return groups;
-  }
+  using Lanes = typename Processor::Lanes;
+  static constexpr std::size_t kPanel = kRegistersPerPanel * Processor::kLanes;
+  using Tile = std::array<std::array<std::int32_t, kPanel>, kGroup>;
 
   // A panel stays in the cache while all questions pass it. Returns the stretches compared.
-  template <class Processor, class Decide>
-  std::int64_t scan(const std::vector<Questions>& groups, const Decide& decide) const {
-    std::size_t first = SIZE_MAX;
-    std::size_t last = 0;
-    for (const Questions& group : groups)
-      std::tie(first, last) = std::pair(std::min(first, group.first), std::max(last, group.last));
-    std::int64_t compared = 0;
-    for (std::size_t start = first / kPanel * kPanel; start < last; start += kPanel) {
-      check_interrupt_at(start / 2);
-      for (std::size_t i = 0; i < groups.size(); ++i) {
-        if (start + kPanel <= groups[i].first || start >= groups[i].last) continue;
-        compared +=
-            compare<Processor>(groups[i], start, [&](auto... match) { decide(i, match...); });
+  std::size_t scan(Inquiry& inquiry) const {
+    Positions all;
+    for (const Positions& range : inquiry.ranges) all.add(range);
+    std::size_t compared = 0;
+    for (std::size_t start = all.first / kPanel * kPanel; start < all.last; start += kPanel) {
+      check_interrupt_at(start);
+      for (std::size_t group = 0; group < inquiry.ranges.size(); ++group) {
+        const auto [first, last] = inquiry.ranges[group];
+        if (start + kPanel > first && start < last) compared += compare(inquiry, group, start);
       }
     }
     return compared;
   }
 
-  template <class Processor, class Report>
-  std::size_t compare(const Questions& group, std::size_t start, const Report& report) const {
-    const StoredLanes* panel = lanes_at(&panels_[start * steps_]);
-    const StoredLanes* halves = lanes_at(&half_squares_[start * stretches_]);
-    const std::int32_t* asked = group.steps.data();
-    const std::int32_t* least = group.least.data();
-    Lanes sums[kQuestionsAtOnce][2] = {};
-    std::size_t stretch = 0;
-    for (std::size_t left = steps_;; halves += 2, least += kQuestionsAtOnce) {
-      const std::size_t count = std::min(left, kStepsPerStretch);
-      for (const StoredLanes* end = panel + (2 * count); panel != end; panel += 2) {
-        const Lanes sides[2] = {panel[0], panel[1]};
+  std::size_t compare(Inquiry& inquiry, std::size_t group, std::size_t start) const {
+    Lanes sums[kGroup][kRegistersPerPanel] = {};
+    Lanes left;
+    Lanes right;
+    const auto load_row = [&](const std::int32_t* row) {
+      load_lanes(left, row);
+      load_lanes(right, row + Processor::kLanes);
+    };
+    for (std::size_t stretch = 0;;) {
+      const std::int32_t* panel = panels_.rows(start / kPanel) + (stretch * panels_.stride);
+      const std::int32_t* asked = inquiry.groups.rows(group) + (stretch * inquiry.groups.stride);
+      for (const std::int32_t* end = panel + (rounding_.steps * kPanel); panel != end;) {
+        load_row(std::exchange(panel, panel + kPanel));
 #pragma GCC unroll 4
         for (auto& row : sums) {
-          Processor::add_products(row[0], sides[0], *asked);
-          Processor::add_products(row[1], sides[1], *asked++);
+          Processor::add_products(row[0], left, *asked);
+          Processor::add_products(row[1], right, *asked++);
         }
       }
-      ++stretch;
-      Lanes signs = ~Lanes{};
+      load_row(panel);
+      Lanes all = ~Lanes{};
 #pragma GCC unroll 4
-      for (std::size_t row = 0; row < kQuestionsAtOnce; ++row)
-        signs &= (sums[row][0] - halves[0] - least[row]) & (sums[row][1] - halves[1] - least[row]);
-      if (Processor::are_negative(signs)) return stretch;
-      left -= count;
-      if (left == 0) break;
-    }
-    std::array<std::int32_t, kQuestionsAtOnce * kPanel> closeness;
+      for (std::size_t row = 0; row < kGroup; ++row)
+        all &= (sums[row][0] - left - asked[row]) & (sums[row][1] - right - asked[row]);
+      if (Processor::signs(all) == first_bits(Processor::kLanes)) return stretch + 1;
+      if (++stretch < rounding_.stretches) continue;
+      Tile closeness;
+      std::array<Bits, kGroup> passed{};
 #pragma GCC unroll 8
-    for (std::size_t i = 0; i < 2 * kQuestionsAtOnce; ++i) {
-      const Lanes lanes = sums[i / 2][i % 2] - halves[i % 2];
-      std::memcpy(&closeness[i * kLanes], &lanes, sizeof(lanes));
+      for (std::size_t i = 0; i < kGroup * kRegistersPerPanel; ++i) {
+        const std::size_t lane = i % 2 * Processor::kLanes;
+        const Lanes lanes = sums[i / 2][i % 2] - (i % 2 == 0 ? left : right);
+        std::memcpy(&closeness[i / 2][lane], &lanes, sizeof(lanes));
+        passed[i / 2] |= Processor::signs(~(lanes - asked[i / 2])) << lane;
+      }
+      decide(inquiry, group, start, passed, closeness);
+      return stretch;
     }
-    Bits passed = 0;
-    for (std::size_t i = 0; i < closeness.size(); ++i)
-      passed |= Bits{closeness[i] >= least[i / kPanel]} << i;
-    for (; passed != 0; passed &= passed - 1) {
-      const auto i = static_cast<std::size_t>(__builtin_ctzll(passed));
-      report(i / kPanel, start + (i % kPanel), closeness[i]);
+  }
+
+  [[gnu::noinline]] void decide(Inquiry& inquiry, std::size_t group, std::size_t start,
+                                const std::array<Bits, kGroup>& passed,
+                                const Tile& closeness) const {
+    for (std::size_t row = 0; row < kGroup; ++row) {
+      const auto i = static_cast<LocalId>((group * kGroup) + row);
+      for_each_bit(passed[row], [&](int lane) {
+        const auto position = static_cast<LocalId>(start + lane);
+        const LocalId a = inquiry.questions[i];
+        const LocalId b = order()[position];
+        if (label_of(inquiry.items, a) != labels_[position]) return;
+        const bool is_certain =
+            inquiry.groups.are_inside[i] && panels_.are_inside[position] &&
+            inquiry.groups.squares[i] - (2 * closeness[row][lane]) < rounding_.certain;
+        if (is_certain || inquiry.own.shape.meet(inquiry.items.place(a), inquiry.own.place(b)) ||
+            are_alike(inquiry.items.traits, a, inquiry.own.traits, b))
+          inquiry.matches.push_back({i, position});
+      });
     }
-    return stretch;
   }
 
   Rounding rounding_;
-  std::size_t steps_;
-  std::size_t stretches_;
-  Buffer<std::int32_t> panels_;
-  Buffer<std::int32_t> half_squares_;
-  Mask are_inside_;
+  // Each stretch closes with half the square so far.
+  Packed<kPanel> panels_;
   Buffer<GlobalId> labels_;
 };
 
 }  // namespace
 
 std::unique_ptr<Screen> screen_of_vectors(const Items& items) {
-  return std::make_unique<VectorScreen>(items);
+  const double radius = items.traits.exist() ? items.traits.chord()
+                                             : std::sqrt(items.shape.limit) / items.shape.scale;
+  return with_processor([&](auto processor) -> std::unique_ptr<Screen> {
+    const Rounding rounding(items, radius, kGroup * kRegistersPerPanel * processor.kLanes);
+    return std::make_unique<VectorScreen<decltype(processor)>>(items, rounding);
+  });
 }
 
 }  // namespace disredu

@@ -6,6 +6,7 @@ from disredu._core import generate as generate
 from disredu._core import graph as graph
 from disredu._core import io as io
 from disredu._core import items as items
+from disredu._core import likeness as likeness
 from disredu._core import model as model
 from disredu._core import solve as solve
 

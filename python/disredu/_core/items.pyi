@@ -22,19 +22,6 @@ def make(
     Unless `radii` is 0, each point's last column is its own radius, and `radius` is the largest.
     """
 
-def make_alike(
-    comm: int | None,
-    kind: int,
-    threshold: float,
-    starts: NDArray[np.int64],
-    bytes: NDArray[np.uint8],
-    labels: NDArray[np.int64],
-    offsets: NDArray[np.int64],
-    elements: NDArray[np.int64],
-    /,
-) -> Conflicts:
-    """See cpp/items/traits.hpp. The bytes are borrowed, and must not change."""
-
 def given_items(
     comm: int | None, conflicts: Conflicts, /
 ) -> tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]: ...

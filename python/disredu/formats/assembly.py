@@ -16,6 +16,7 @@ from disredu.graph.labels import Labels, joined, object_array, quoted
 from disredu.graph.reading import Reading
 from disredu.graph.sketch import GivenPoints, Sketch
 from disredu.graph.table_rows import TableRows
+from disredu.graph.vectors import Vectors
 from disredu.graph.weights import Scale, Weights, as_weights, to_core
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -36,6 +37,7 @@ class Draft:
     # The input lists an edge at both its ends, or may.
     may_repeat: bool = False
     items: Items | None = None
+    vectors: Vectors | None = None
     table: TableRows | None = None
     sketch: Sketch | None = None
     points: GivenPoints | None = None
@@ -75,7 +77,7 @@ class Draft:
             reading = reading._replace(weights="file" if origin else "argument")
         data = GraphData(self.csr, self.comm, reading, self.labels, scale, originals)
         data = data._replace(forbidden=forbidden, items=self.items, table=self.table)
-        return data._replace(sketch=self.sketch, points=self.points)
+        return data._replace(sketch=self.sketch, points=self.points, vectors=self.vectors)
 
 
 def for_core(

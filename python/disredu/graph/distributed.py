@@ -12,6 +12,7 @@ from disredu.graph.labels import Labels
 from disredu.graph.reading import Reading
 from disredu.graph.sketch import GivenPoints, Sketch
 from disredu.graph.table_rows import TableRows
+from disredu.graph.vectors import Vectors
 from disredu.graph.weights import Scale, total
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -37,6 +38,7 @@ class GraphData(NamedTuple):
         table: The one that those were read from.
         sketch: How to draw them.
         points: Those to be spread, which have no radius and so no edges.
+        vectors: Those of items that conflict for being alike, on which answers are checked.
     """
 
     csr: core.graph.Csr
@@ -51,6 +53,7 @@ class GraphData(NamedTuple):
     table: TableRows | None = None
     sketch: Sketch | None = None
     points: GivenPoints | None = None
+    vectors: Vectors | None = None
 
 
 class DistributedGraph:

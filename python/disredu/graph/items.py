@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from disredu.graph.vectors import Traits, Vectors
 from disredu.runtime.errors import InputError
 from disredu.runtime.memory import available_bytes
 from disredu.runtime.mpi import core
@@ -21,8 +22,6 @@ _MOST_ARCS_PER_RANK = 3 << 30
 _DOUBT = 1.25
 
 
-# Traits::Kind in cpp/items/traits.hpp.
-_KINDS = {"float32": 1, "float64": 2, "uint32": 3}
 # More than the rounding of two unit vectors, so that no pair within the radius is missed.
 CHORD_SLACK = 2e-15
 # Shape::Radii in cpp/items/items.hpp.
@@ -46,21 +45,6 @@ class Radii(NamedTuple):
         if self.combine != "arcs":
             return total
         return np.where(total >= np.pi, total, 2 * np.sin(total / 2) + CHORD_SLACK * (total > 0))
-
-
-class Traits(NamedTuple):
-    """What one rank's items are compared by. Two are alike at a similarity of at least `threshold`.
-
-    Attributes:
-        values: Vectors of floats for the cosine, or sorted lists of bits for Tanimoto's measure.
-        sizes: How many of the values each item has.
-        labels: Only items with equal ones can be alike.
-    """
-
-    threshold: float
-    values: Array
-    sizes: Ids
-    labels: Ids | None = None
 
 
 class Comparing(NamedTuple):
@@ -87,22 +71,10 @@ class Description(NamedTuple):
 
 
 def _conflicts_of(comm: Ranks, description: Description) -> core.items.Conflicts:
-    """The core does not copy the values of traits."""
-    places, radius, offsets, elements, traits = description
-    if traits is None:
-        combine, largest = radius if isinstance(radius, Radii) else (None, radius)
-        rule = _COMBINATIONS[combine]
-        return core.items.make(comm.handle(), places, largest, rule, offsets, elements)
-    threshold, values, sizes, labels = traits
-    starts = np.concatenate(([0], np.cumsum(sizes))) * values.itemsize
-    labels = np.zeros(len(sizes), np.int64) if labels is None else labels
-    kind, data = (
-        _KINDS[values.dtype.name],
-        np.require(values, requirements=["C", "A"]).view(np.uint8),
-    )
-    return core.items.make_alike(
-        comm.handle(), kind, threshold, starts, data, labels, offsets, elements
-    )
+    places, radius, offsets, elements, _ = description
+    combine, largest = radius if isinstance(radius, Radii) else (None, radius)
+    rule = _COMBINATIONS[combine]
+    return core.items.make(comm.handle(), places, largest, rule, offsets, elements)
 
 
 class Items:
@@ -113,12 +85,17 @@ class Items:
         rough_edges: About how many edges they have.
     """
 
-    def __init__(self, comm: Ranks, description: Description) -> None:
+    def __init__(self, comm: Ranks, description: Description, threads: int = 1) -> None:
         self._comm = comm
         self._radius = description.radius
-        self.traits = description.traits
-        self._are_sets = description.places.shape[1] == 0 and self.traits is None
-        self.conflicts = _conflicts_of(comm, description)
+        places, _, offsets, elements, traits = description
+        self.vectors = None if traits is None else Vectors(traits, offsets, elements, threads)
+        self._are_sets = places.shape[1] == 0 and traits is None
+        self.conflicts = (
+            core.likeness.make(comm.handle(), self.vectors.lent())
+            if self.vectors
+            else _conflicts_of(comm, description)
+        )
         arcs, self.is_listed = core.items.survey(comm.handle(), self.conflicts)
         self.rough_edges = round(arcs / 2)
         self._room = 0 if self.is_listed else self._room_for_edges()
@@ -135,7 +112,8 @@ class Items:
     def description(self) -> Description:
         """Return what they were made from."""
         places, offsets, elements = core.items.given_items(self._comm.handle(), self.conflicts)
-        return Description(places, self._radius, offsets, elements, self.traits)
+        traits = self.vectors.traits if self.vectors else None
+        return Description(places, self._radius, offsets, elements, traits)
 
     def first_rows(self, how: Comparing | None = None) -> core.graph.Built:
         """Return the rows that a graph starts with, which lack the edges unless `is_listed`."""

@@ -133,7 +133,7 @@ def clique_check(graph: Graph) -> Check:
     def check(cliques: list[Clique]) -> Fault | None:
         """Only a list of the edges shows which items are alike."""
         fault = on_items(cliques)
-        is_in_doubt = items.traits is not None and graph._ranks.allreduce(fault is not None)
+        is_in_doubt = items.vectors is not None and graph._ranks.allreduce(fault is not None)
         return _check_on_edges(graph)(cliques) if is_in_doubt else fault
 
     return check

@@ -26,7 +26,7 @@ def snapshot_of(graph: Graph) -> dict[str, Any]:
             "its report, or solve with comm=MPI.COMM_SELF"
         )
     fields = graph._data._asdict() | {"core_weights": graph._core_weights}
-    del fields["csr"], fields["ranks"], fields["items"]
+    del fields["csr"], fields["ranks"], fields["items"], fields["vectors"]
     snapshot = {"version": _VERSION, "fields": fields}
     if graph._data.items is not None:
         return snapshot | {"items": tuple(graph._data.items.description())}

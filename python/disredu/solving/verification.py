@@ -54,11 +54,18 @@ class Verdict:
         return self.valid and self.free_vertex is None
 
 
+def _recheck(task: Task, chosen: Mask) -> None:
+    if (vectors := task.graph._data.vectors) and task.problem != "clique":
+        vectors.recheck(task.graph._ranks, task.graph._data.csr, chosen, task.existing)
+
+
 def judge(task: Task, answer: Mask) -> Verdict:
     """Collective. Check this rank's mask. Items whose edges are not listed are checked as such."""
     graph, chosen, limits = task.graph, task.answer(answer), task.limits
     has_rival = task.has_rival(chosen)
     conflict = task.rivals_within(chosen, has_rival)
+    if conflict is None:
+        _recheck(task, chosen)
     free = ~chosen & ~has_rival & (graph._core_weights >= 0) & (conflict is None)
     wrong = np.zeros_like(chosen)
     if task.outside is not None:
@@ -86,7 +93,8 @@ def seconds_to_check(task: Task) -> float:
     """Guess how long `final_check` will take on this rank."""
     is_quick = task.is_plain and task.graph._data.originals is None
     each = _SECONDS_TO_CHECK_SET if is_quick else _SECONDS_TO_CHECK_PROBLEM
-    return each * task.graph.num_local_vertices
+    vectors = task.graph._data.vectors
+    return each * task.graph.num_local_vertices + (vectors.seconds if vectors else 0)
 
 
 class Checked(NamedTuple):
@@ -112,6 +120,8 @@ def final_check(task: Task, answer: Mask) -> Checked:
             fault = f"holds both ends of the edge {conflict}"
         elif free_vertex is not None:
             fault = f"leaves out the free vertex {free_vertex}"
+        else:
+            _recheck(task, answer)
     else:
         chosen = task.answer(answer) if task.inside is None else task.answer(answer) & ~task.inside
         own, verdict = task.weights[chosen], judge(task, answer)

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from disredu.formats.tables.times import nanoseconds_in
-from disredu.graph.items import CHORD_SLACK, Comparing, Radii, Traits
+from disredu.graph.items import CHORD_SLACK, Comparing, Radii
+from disredu.graph.vectors import Traits
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI

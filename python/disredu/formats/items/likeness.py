@@ -10,10 +10,11 @@ import numpy as np
 
 from disredu.formats.tables.columns import column_of, is_gap, library_of
 from disredu.formats.tables.frames import Frame, is_frame
-from disredu.graph.items import Traits
+from disredu.graph.vectors import Traits
 from disredu.graph.labels import quoted
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
+from disredu.runtime.mpi import core
 from disredu.runtime.optional import optional
 from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Array, Ids, Mask, counted
@@ -25,7 +26,6 @@ _ROUNDINGS = 4
 # Far less than two fractions of up to 100,000 bits can differ by, and more than their rounding.
 _FRACTION_SLACK = 1e-12
 _MOST_BITS = 2**32
-_MOLECULES_AT_ONCE = 4096
 # Sequence files use lower case to mark a base, not to name another.
 _BASES = set("ACGTUN-")
 
@@ -106,17 +106,12 @@ def _of_rdkit(comm: Ranks, vectors: Sequence[Any], lines: Ids) -> tuple[Array, I
         _refuse(is_other, lines, "expected one of RDKit's bit vectors")
     _common_length(comm, np.array([each.GetNumBits() for each in vectors]), lines, "vector", "bit")
     structures = optional("rdkit.DataStructs", "fingerprints of RDKit")
-    parts = [(np.empty(0, np.uint32), np.empty(0, np.int64))]
-    for start in range(0, len(vectors), _MOLECULES_AT_ONCE):
-        some = vectors[start : start + _MOLECULES_AT_ONCE]
-        if isinstance(some[0], structures.ExplicitBitVect):
-            packed = np.frombuffer(b"".join(map(structures.BitVectToBinaryText, some)), np.uint8)
-            rows = np.unpackbits(packed.reshape(len(some), -1), axis=1, bitorder="little")
-            parts.append(_set_bits(rows.view(bool)))
-        else:
-            lists = [np.sort(np.array(list(each.GetOnBits())).astype(np.uint32)) for each in some]
-            parts.append((np.concatenate(lists), np.array(list(map(len, lists)))))
-    return np.concatenate([bits for bits, _ in parts]), np.concatenate([n for _, n in parts])
+    with agreed(comm):
+        if all(isinstance(each, structures.ExplicitBitVect) for each in vectors):
+            stored = list(map(structures.ExplicitBitVect.ToBinary, vectors))
+            return core.likeness.unpack_fingerprints(stored)
+        lists = [np.sort(np.array(list(each.GetOnBits())).astype(np.uint32)) for each in vectors]
+        return np.concatenate(lists), np.array(list(map(len, lists)))
 
 
 def _of_bits(comm: Ranks, given: Any, lines: Ids, similarity: float) -> Traits:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -28,9 +29,10 @@ from disredu.formats.tables.splitting import dialect_of
 from disredu.formats.tables.table import Schema
 from disredu.formats.vertices import index_mark, is_series
 from disredu.graph.distributed import GraphData
-from disredu.graph.items import Comparing, Description, Items, Traits
+from disredu.graph.items import Comparing, Description, Items
 from disredu.graph.labels import Labels, earlier_twins, label_array, object_array, quoted
 from disredu.graph.reading import Reading
+from disredu.graph.vectors import Traits
 from disredu.graph.weights import as_weights
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
@@ -71,13 +73,16 @@ def draft_of_items(
     described = Description(
         places, radius, np.concatenate(([0], np.cumsum(sizes))), elements, traits
     )
-    items = Items(comm, described)
-    if traits is not None and items.is_listed:
-        return Draft(comm, items.first_rows(how))
-    if traits is not None:  # they are kept, and the caller may change its array
-        del items
-        items = Items(comm, described._replace(traits=traits._replace(values=traits.values.copy())))
-    return Draft(comm, items.first_rows(how), reading=Reading("sets"), items=items)
+    started = time.perf_counter()
+    items = Items(comm, described, how.threads if how else 1)
+    draft = Draft(comm, items.first_rows(how), vectors=items.vectors)
+    if items.vectors and items.is_listed:
+        items.vectors.expect_after(time.perf_counter() - started)
+        return draft
+    if items.vectors:
+        items.vectors.copy_for(items.conflicts)
+    draft.reading, draft.items = Reading("sets"), items
+    return draft
 
 
 def _numbers_of(comm: Ranks, keys: core.io.Keys) -> Ids:

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "base/tuning.hpp"
+
+// Each has a name, its usual value, its least and its greatest, and its meaning.
+namespace disredu::tuning {
+
+// Finding the pairs that are alike.
+namespace screens {
+inline const auto& kSampleSize = tunable<std::int64_t>(
+    "screens.sample_size", 256, 16, 1024, "vectors that decide how all are rounded and compared");
+inline const auto& kStepsPerTest = tunable<double>(
+    "screens.steps_per_test", 4, 1, 16, "that cost as much as a test whether vectors are apart");
+inline const auto& kItemsPerHolder =
+    tunable<std::int64_t>("screens.items_per_holder", 512, 16, 2048,
+                          "a bit that is rarer than this lists its holders, and has no column");
+inline const auto& kHitsAtOnce = tunable<std::int64_t>(
+    "screens.hits_at_once", 1 << 20, 1 << 6, 1 << 22, "holders of rare bits, for some questions");
+inline const auto& kQuestionsAtOnce = tunable<std::int64_t>(
+    "screens.questions_at_once", 512, 16, 2048, "that pass all items together, on one thread");
+inline const auto& kParts = tunable<std::int64_t>(
+    "screens.parts", 8, 1, 16, "in which a rank's items travel, so that they take little memory");
+inline const auto& kLeastPart =
+    tunable<std::int64_t>("screens.least_part", 4096, 16, 1 << 14, "items in such a part");
+}  // namespace screens
+
+// Checking an answer on the vectors.
+namespace rechecking {
+inline const auto& kCellsPerRoot = tunable<double>("rechecking.cells_per_root", 2, 0.5, 4,
+                                                   "cells for the root of the number of vectors");
+inline const auto& kLeastCell =
+    tunable<double>("rechecking.least_cell", 64, 4, 256, "vectors in a cell, on average");
+inline const auto& kMostCells =
+    tunable<double>("rechecking.most_cells", 1024, 64, 2048, "each rank has a table of all pairs");
+inline const auto& kSamplePerCell =
+    tunable<double>("rechecking.sample_per_cell", 8, 2, 16, "vectors from which centres are made");
+inline const auto& kBlocksAtOnce = tunable<std::int64_t>(
+    "rechecking.blocks_at_once", 64, 1, 128, "that pass all others together, on one thread");
+}  // namespace rechecking
+
+}  // namespace disredu::tuning
