@@ -40,7 +40,7 @@ class Vectors:
     """
 
     def __init__(self, traits: Traits, offsets: Ids, elements: Ids, threads: int) -> None:
-        self.traits = traits._replace(values=np.require(traits.values, requirements="CA"))
+        self.traits = traits._replace(values=np.require(traits.values, requirements=["C", "A"]))
         self.seconds = 0.0
         self._rest = offsets, elements, threads
         self._digest = zlib.crc32(self.traits.values.data)

@@ -8,6 +8,9 @@ import pytest
 
 from disredu import InputError
 from disredu.cli import display
+from disredu.formats.files.source import opened
+from disredu.formats.tables import parquet
+from disredu.runtime.ranks import Ranks
 
 pytestmark = pytest.mark.ranks(1, 3)
 
@@ -85,3 +88,30 @@ def test_a_log_gets_the_time_that_is_left(comm, monkeypatch, capfd):
     show(0.01)
     show(0.25)
     assert capfd.readouterr().err == "comparing pairs: 25%, about 90 s left\n"
+
+
+@pytest.mark.parametrize(("count", "group_size"), [(2, 9), (50, 7), (50, 99)])
+def test_each_rank_reads_its_share_of_a_parquet_file(comm, command, monkeypatch, count, group_size):
+    monkeypatch.setattr(parquet, "_CELLS_AT_ONCE", 200)
+    rows = np.arange(count)
+    frame = pd.DataFrame(
+        {"vector": list(np.eye(count)[rows // 2]), "n": 1 + rows % 2},
+        pd.RangeIndex(5, 5 + 3 * count, 3, name="id"),
+    ).assign(kind=pd.Categorical(rows.astype(str)))
+    on_first(comm, lambda: frame.to_parquet("t.parquet", row_group_size=group_size))
+    with opened(Ranks(comm), "t.parquet") as source:
+        held = comm.allgather(len(parquet.parquet_table(source, in_shares=True).arrow))
+    assert (sum(held), max(held) - min(held) <= 1) == (count, True)
+    flags = "t.parquet --vectors vector --similarity 0.9 --weight-column n"
+    command(f"{flags} -o kept.parquet")
+    kept = pd.read_parquet("kept.parquet")
+    assert (kept.id.tolist(), kept.kind.tolist()) == (
+        frame.index[1::2].tolist(),
+        frame.kind[1::2].tolist(),
+    )
+    assert np.array_equal(np.stack(kept.vector), np.stack(frame.vector[1::2]))
+    assert command(f"{flags} --verify kept.parquet")[0] == 0
+    frame.iat[count - 1, 0] = np.zeros(count)
+    on_first(comm, lambda: frame.to_parquet("t.parquet", row_group_size=group_size))
+    with pytest.raises(InputError, match=f"row {count}: the vector is zero"):
+        command(flags)

@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 import disredu
 from disredu import Graph, InputError
+from disredu.runtime.mpi import core
 from problems import gathered
 
 pytestmark = pytest.mark.ranks(1, 3)
@@ -130,6 +131,26 @@ def test_unlisted_items_are_solved_as_their_edges_are(comm, listing, tmp_path, k
         assert greedy.weight <= result.weight <= best.weight <= result.upper_bound
 
 
+@pytest.mark.parametrize("metric", ["cosine", "tanimoto"])
+@pytest.mark.parametrize(("edges", "rows"), [([], "0 and 2"), ([(0, 2), (1, 2)], "1 and 2")])
+def test_a_pair_that_was_missed_or_made_up_is_found_on_the_vectors(comm, metric, edges, rows):
+    right = Graph.from_vectors(np.eye(2)[[0, 1, 0]], 0.5, metric=metric)
+    weights = np.array([1, 1, 3])[right.first_vertex :][: right.num_local_vertices]
+    wrong = Graph.from_edges(edges * (comm.rank == 0), weights, root=None)
+    graph = Graph(wrong._data._replace(vectors=right._data.vectors))
+    for settings in {}, {"max_size": 3}, {"problem": "vertex_cover"}:
+        with pytest.raises(RuntimeError, match=f"wrong about the rows {rows}"):
+            disredu.solve(graph, **settings)
+
+
+def test_listed_vectors_may_be_changed_afterwards(comm):
+    vectors = np.eye(300, dtype=np.float32)
+    for value in 1, 0, np.nan:
+        graph = Graph.from_vectors(own := vectors.copy(), 0.5)
+        own[:] = value
+        assert disredu.solve(graph).size == 300
+
+
 def test_copies_are_not_listed_and_one_of_the_heaviest_stays(comm):
     rng = np.random.default_rng(1)
     vectors = np.r_[np.tile(rng.standard_normal(40), (8000, 1)), rng.standard_normal((500, 40))]
@@ -198,6 +219,16 @@ def test_fingerprints_of_rdkit(comm):
         assert pairs_of(Graph.from_vectors(vectors, 0.5, metric="tanimoto")) == pairs_where(
             theirs >= 0.5
         )
+
+
+def test_long_gaps_in_fingerprints_of_rdkit(comm):
+    steps = [0, 127, 128, 16511, 16512, 2113663, 2113664]
+    lists = [[step, 2 * step + 1] for step in steps] + [[]]
+    vectors = [DataStructs.ExplicitBitVect(2 * steps[-1] + 2) for _ in lists]
+    for vector, bits in zip(vectors, lists, strict=True):
+        vector.SetBitsFromList(bits)
+    bits, sizes = core.likeness.unpack_fingerprints([each.ToBinary() for each in vectors])
+    assert (bits.tolist(), sizes.tolist()) == ([*itertools.chain(*lists)], [2] * 7 + [0])
 
 
 @pytest.mark.ranks(1)

@@ -33,6 +33,7 @@ from disredu.formats.tables.headings import folded
 from disredu.formats.tables.layers import LayerTable, holds_shapes, require_closed
 from disredu.formats.tables.layout import Wish
 from disredu.formats.tables.opening import table_in
+from disredu.formats.tables.parquet import chosen_as_parquet
 from disredu.formats.tables.table import Schema, Table
 from disredu.formats.tables.text import TextTable
 from disredu.formats.tables.typed import TypedTable
@@ -203,8 +204,7 @@ class ChosenRows:
                 [b"".join(comm.allgather(text)).decode().encode(encoding)] * (comm.rank == 0)
             )
         if isinstance(table, TypedTable) and table.format == container == "parquet":
-            with agreed(comm):
-                return iter([as_parquet(table.arrow_rows(chosen))] if comm.rank == 0 else [])
+            return chosen_as_parquet(table, chosen)
         shown = self._shown_columns()
         with agreed(comm):
             own = [[row[i] for i in shown] for row in table.records(chosen)]

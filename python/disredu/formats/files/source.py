@@ -214,7 +214,7 @@ class Source:
         self.is_whole = self._survey.is_whole
         self.is_compressed = self._survey.is_compressed
         self.container = self._survey.container
-        if comm.rank > 0 and not self.container:
+        if comm.rank > 0 and self.container in (None, "parquet"):
             self.file = _open_twin(path, self.size, stack)
         self.is_shared: bool = comm.allreduce(self.file is not None, op=MPI.LAND)
         self.lines = list(self._head_lines())

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from disredu.formats.row_errors import refuse_row
 from disredu.formats.tables.columns import column_of, is_gap, library_of
 from disredu.formats.tables.frames import Frame, is_frame
-from disredu.graph.vectors import Traits
 from disredu.graph.labels import quoted
+from disredu.graph.vectors import Traits
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.optional import optional
 from disredu.runtime.ranks import Ranks, agreed
-from disredu.runtime.shares import Array, Ids, Mask, counted
+from disredu.runtime.shares import Array, Ids, counted
 from disredu.runtime.words import choose
 
 SIMILARITIES = ("cosine", "tanimoto")
@@ -28,11 +29,6 @@ _FRACTION_SLACK = 1e-12
 _MOST_BITS = 2**32
 # Sequence files use lower case to mark a base, not to name another.
 _BASES = set("ACGTUN-")
-
-
-def _refuse(is_bad: Mask, lines: Ids, cause: str) -> None:
-    if is_bad.any():
-        raise InputError(f"line {lines[is_bad.argmax()]}: {cause}")
 
 
 def _common_length(comm: Ranks, lengths: Ids, lines: Ids, noun: str, unit: str) -> int:
@@ -53,20 +49,20 @@ def _flat(given: Any, lines: Ids) -> tuple[Array, Ids]:
         frame = Frame(given)
         columns = [frame.column(i).numbers("entry", lines).values for i in range(frame.width)]
         given = np.stack(columns, axis=1)
-    elif library_of(given) == "pyarrow" and hasattr(given.type, "value_type"):
-        given = given.combine_chunks() if hasattr(given, "chunks") else given
-        lengths = given.value_lengths().fill_null(0).to_numpy().astype(np.int64)
-        return given.flatten().to_numpy(zero_copy_only=False), lengths
+    elif library_of(given) == "pyarrow" and hasattr(given.type, "value_field"):
+        compute = optional("pyarrow.compute")
+        lengths = np.asarray(compute.list_value_length(given).fill_null(0), np.int64)
+        return np.asarray(compute.list_flatten(given)), lengths
     elif hasattr(given, "__array__"):
         if hasattr(given, "compressed") and given.ndim == 2:
-            _refuse(
+            refuse_row(
                 np.count_nonzero(np.ma.getmaskarray(given), axis=1) > 0, lines, "an entry is masked"
             )
         given = np.asarray(given)
     if isinstance(given, np.ndarray) and given.ndim == 2:
         return given.reshape(-1), np.full(len(given), given.shape[1])
     rows = [np.asarray(row) for row in given]
-    _refuse(np.array([row.ndim != 1 for row in rows], bool), lines, "expected a row of numbers")
+    refuse_row(np.array([row.ndim != 1 for row in rows], bool), lines, "expected a row of numbers")
     return np.concatenate(rows or [np.empty(0, bool)]), np.array(list(map(len, rows)), np.int64)
 
 
@@ -89,8 +85,8 @@ def _of_directions(comm: Ranks, given: Any, lines: Ids, similarity: float) -> Tr
     rows = np.ascontiguousarray(rows, np.float64 if is_wide else np.float32)
     with agreed(comm):
         sizes = np.maximum(rows.max(axis=1, initial=0), -rows.min(axis=1, initial=0))
-        _refuse(~np.isfinite(sizes), lines, "the vector has an entry that is not finite")
-        _refuse(sizes == 0, lines, "the vector is zero, so it has no direction")
+        refuse_row(~np.isfinite(sizes), lines, "the vector has an entry that is not finite")
+        refuse_row(sizes == 0, lines, "the vector is zero, so it has no direction")
     slack = _ROUNDINGS * float(np.finfo(rows.dtype).eps) + rows.shape[1] * 2.0**-52
     return Traits(similarity - slack, rows.reshape(-1), np.full(len(rows), rows.shape[1]))
 
@@ -103,7 +99,7 @@ def _set_bits(rows: Array) -> tuple[Array, Ids]:
 def _of_rdkit(comm: Ranks, vectors: Sequence[Any], lines: Ids) -> tuple[Array, Ids]:
     with agreed(comm):
         is_other = np.array([not hasattr(each, "GetOnBits") for each in vectors], bool)
-        _refuse(is_other, lines, "expected one of RDKit's bit vectors")
+        refuse_row(is_other, lines, "expected one of RDKit's bit vectors")
     _common_length(comm, np.array([each.GetNumBits() for each in vectors]), lines, "vector", "bit")
     structures = optional("rdkit.DataStructs", "fingerprints of RDKit")
     with agreed(comm):
@@ -129,15 +125,15 @@ def _of_bits(comm: Ranks, given: Any, lines: Ids, similarity: float) -> Traits:
                 if rows.shape[1] > _MOST_BITS:
                     raise InputError(f"the matrix has {rows.shape[1]} columns; the limit is 2^32")
                 bits, sizes = rows.indices.astype(np.uint32), np.diff(rows.indptr).astype(np.int64)
-                _refuse(rows.data != 1, np.repeat(lines, sizes), not_truth)
+                refuse_row(rows.data != 1, np.repeat(lines, sizes), not_truth)
     else:
         rows = _matrix(comm, given, lines)
         bits, sizes = _set_bits(rows)
         with agreed(comm):
             row = np.repeat(np.arange(len(rows)), sizes)
-            _refuse(rows[row, bits] != 1, lines[row], not_truth)
+            refuse_row(rows[row, bits] != 1, lines[row], not_truth)
     with agreed(comm):
-        _refuse(sizes == 0, lines, "the vector is zero, so its similarity is not defined")
+        refuse_row(sizes == 0, lines, "the vector is zero, so its similarity is not defined")
     return Traits(similarity - _FRACTION_SLACK, bits, sizes)
 
 

@@ -60,7 +60,7 @@ def draft_of_table(
     nouns = {noun: name for noun in measures if (name := getattr(columns, noun))}
     roles = {"groups": columns.group, "within": columns.within}
     groups = {role: name for role, name in roles.items() if name}
-    wish = Wish(header, [*columns.coordinates, *groups.values(), *nouns.values()])
+    wish = Wish(header, [*columns.coordinates, *groups.values(), *nouns.values()], in_shares=True)
     table = table_in(source, wish._replace(has_shapes=has_shapes, layer=columns.layer))
     if not table.width:
         raise InputError("the file has no data")
@@ -94,7 +94,7 @@ def draft_of_table(
 
 
 def _draft_of_array(comm: Ranks, path: str, form: Form) -> Draft:
-    """Collective. Each rank maps its share of a .npy file. The rows are numbered from 0."""
+    """Collective. Each rank reads its share of a .npy file. The rows are numbered from 0."""
     with prefixed(f"{path}: ", has_rows=True):
         not_array = "expected a .npy file of numbers, or a table with --vectors"
         with agreed(comm), refusing_damage(not_array):
@@ -102,7 +102,10 @@ def _draft_of_array(comm: Ranks, path: str, form: Form) -> Draft:
         if rows.ndim != 2:
             raise InputError(f"expected a row for each vector, not the shape {rows.shape}")
         first, last = (len(rows) * rank // comm.size for rank in (comm.rank, comm.rank + 1))
-        seen = seen_alike(comm, form, rows[first:last], np.arange(first, last))
+        with agreed(comm):  # the graph keeps them, and the file may change
+            own = np.array(rows[first:last])
+        del rows
+        seen = seen_alike(comm, form, own, np.arange(first, last))
         draft = draft_of_rows(comm, seen, {}, spreads=False)
     draft.reading = Reading(form.kind)
     return draft

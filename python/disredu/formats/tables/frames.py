@@ -40,7 +40,10 @@ class Frame:
         array: The rows, if it is no data frame.
     """
 
-    def __init__(self, given: Any, header: bool | None = None) -> None:
+    def __init__(
+        self, given: Any, header: bool | None = None, share: tuple[int, int] | None = None
+    ) -> None:
+        """An Arrow table may be a `share`: its first row, and the length of the whole."""
         self.headings: list[Any] | None = None
         self.levels: list[Level] = []
         self.array: Array | None = None
@@ -49,7 +52,7 @@ class Frame:
         if library_of(given) == "pandas" and hasattr(given, "iloc"):
             self._take_pandas(given if given.ndim == 2 else given.to_frame(given.name))
         elif is_frame(given):
-            self._take_columns(given)
+            self._take_columns(given, share)
         elif isinstance(given, np.ndarray) and given.dtype.names and given.ndim == 1:
             names = self.headings = list(given.dtype.names)
             self.length, self._own = len(given), lambda i: given[names[i]]
@@ -65,7 +68,7 @@ class Frame:
         if any(index.names) or not counts_rows(index):
             self.levels = [Level(n, index.get_level_values(i)) for i, n in enumerate(index.names)]
 
-    def _take_columns(self, table: Any) -> None:
+    def _take_columns(self, table: Any, share: tuple[int, int] | None) -> None:
         """In an Arrow table, pandas leaves a note of its index and of the type of its headings."""
         is_arrow = library_of(table) == "pyarrow"
         table = table if is_arrow else table.lazy().collect()
@@ -76,8 +79,9 @@ class Frame:
         for level in stored:
             if not isinstance(level, str):
                 labels = range(level["start"], level["stop"], level["step"])
-                if len(labels) == self.length and (level["name"] or labels != range(self.length)):
-                    self.levels.append(Level(level["name"], labels))
+                first, total = share or (0, self.length)
+                if len(labels) == total and (level["name"] or labels != range(total)):
+                    self.levels.append(Level(level["name"], labels[first : first + self.length]))
             elif level in fields:
                 self.levels.append(Level(names.get(level), table[level]))
         own = [i for i, field in enumerate(fields) if field not in stored]

@@ -34,6 +34,7 @@ class Wish(NamedTuple):
         knows: Whether a row, above some others, has headings that the role recognises.
         is_ragged: Rows may have any length, so that none can be told from a title.
         has_shapes: The role needs a column of shapes, from the `layer` of this name if any.
+        in_shares: Each rank shall read its own rows of a Parquet file.
     """
 
     header: bool | None = None
@@ -43,6 +44,7 @@ class Wish(NamedTuple):
     is_ragged: bool = False
     has_shapes: bool = False
     layer: str | None = None
+    in_shares: bool = False
 
 
 class Start(NamedTuple):

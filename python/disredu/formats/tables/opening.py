@@ -15,25 +15,14 @@ from disredu.formats.tables.frames import Frame
 from disredu.formats.tables.headings import is_index
 from disredu.formats.tables.layers import LayerTable
 from disredu.formats.tables.layout import SAMPLE_ROWS, Row, Wish, find_start, first_column
+from disredu.formats.tables.parquet import parquet_table
 from disredu.formats.tables.sheets import sheet_rows
 from disredu.formats.tables.table import Table
 from disredu.formats.tables.text import TextTable
 from disredu.formats.tables.typed import TypedTable
 from disredu.graph.labels import object_array
 from disredu.runtime.errors import InputError
-from disredu.runtime.optional import optional
 from disredu.runtime.ranks import agreed
-
-
-def _of_parquet(source: Source) -> TypedTable:
-    arrow = None
-    with agreed(source.comm), refusing_damage("the file is not valid parquet"):
-        if source.comm.rank == 0:
-            arrow = optional("pyarrow.parquet", "a Parquet file").ParquetFile(source.file).read()
-        frame = Frame(arrow)
-    table = TypedTable(source.comm, frame, "parquet", np.arange(frame.length) + 1)
-    table.arrow, table.has_header = arrow, True
-    return table
 
 
 def _filled_rows(source: Source) -> dict[int, list[Any]]:
@@ -79,11 +68,11 @@ def _of_sheet(source: Source, wish: Wish) -> TypedTable:
 
 
 def table_in(source: Source, wish: Wish) -> Table:
-    """Collective. Rank 0 reads all of a file that is no plain text."""
+    """Collective. Rank 0 reads all of a file that is no plain text, but for Parquet in shares."""
     if wish.layer is not None and source.container != "gpkg":
         raise InputError("--layer is for a GeoPackage, and this is none")
     if wish.has_shapes or source.container in LAYERS:
         return LayerTable(source, wish.layer)
     if source.container == "parquet":
-        return _of_parquet(source)
+        return parquet_table(source, wish.in_shares)
     return _of_sheet(source, wish) if source.container else TextTable(source, wish)

@@ -64,7 +64,7 @@ class TypedTable(Table):
 
     Attributes:
         lines: What messages call each of this rank's rows: its line, or its position from 0.
-        arrow: On rank 0, the table of a Parquet file.
+        arrow: This rank's rows of a Parquet file, if it has read any.
     """
 
     arrow: Any = None
@@ -127,7 +127,8 @@ class TypedTable(Table):
         rows = self.arrow.filter(chosen)
         for name, labels in self.frame.levels:
             if isinstance(labels, range):
-                rows = rows.append_column(text_of(name) or "index", [np.array(labels)[chosen]])
+                kept = np.array(labels, np.int64)[chosen]
+                rows = rows.append_column(text_of(name) or "index", [kept])
         return rows
 
     def _refuse_row(self, is_bad: Mask, cause: str) -> None:
