@@ -15,9 +15,9 @@ inline const auto& kMostVerticesSolvedAtOnce =
                           "branch and bound gets its short turn up to this size");
 inline const auto& kMostDenseVerticesSolvedAtOnce = tunable<std::int64_t>(
     "kernel.most_dense_vertices_solved_at_once", 2048, 256, 4096, "the same on a dense graph");
-inline const auto& kInputPerTinyKernel =
-    tunable<std::int64_t>("kernel.input_per_tiny_kernel", 256, 16, 4096,
-                          "and before peeling, on a kernel this much smaller than the input");
+inline const auto& kInputPerTinyKernel = tunable<std::int64_t>(
+    "kernel.input_per_tiny_kernel", 256, 16, 4096,
+    "and before peeling, on the components of a kernel this much smaller than the input");
 inline const auto& kLeastResistingVertices =
     tunable<std::int64_t>("kernel.least_resisting_vertices", 1 << 19, 1, 1 << 24,
                           "a smaller graph always gets all rules before a search");

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "exact/dense_search.hpp"
+#include "graph/components.hpp"
 #include "graph/whole_graph.hpp"
 #include "partition/breadth_first.hpp"
 #include "partition/locality.hpp"
@@ -200,22 +201,45 @@ bool Kernelizer::solve_at_once(std::int64_t budget) {
       !is_small) {
     return false;
   }
-  run_.monitor.enter(Phase::kExact);
   // The rules take far longer over a dense graph, and seldom find anything.
   if (is_dense(whole)) budget = std::max(budget, kDenseBudgetPerLoad * whole.load());
+  const auto all = all_vertices(pipeline_.graph());
+  return solve_parts(std::vector(size > 0 ? 1 : 0, span_of(all)), budget);
+}
+
+// The parts are all of this rank's vertices, and no edge leaves one.
+bool Kernelizer::solve_parts(const std::vector<Span<const LocalId>>& parts, std::int64_t budget) {
+  run_.monitor.enter(Phase::kExact);
+  const LocalGraph& graph = pipeline_.graph();
+  auto log = std::make_unique<LiftLog>(graph.locals(), graph.locals(), std::vector<int>());
   const std::int64_t allowed = std::min(budget, run_.options.search_budget.value_or(budget));
   std::int64_t left = allowed;
-  const LocalGraph& graph = pipeline_.graph();
-  const DenseOutcome outcome =
-      search_dense({graph, span_of(all_vertices(graph))}, 0, left, run_.monitor);
+  Weight weight = 0;
+  const auto is_solved = [&](Span<const LocalId> part) {
+    const DenseOutcome outcome = search_dense({graph, part}, 0, left, run_.monitor);
+    for (const LocalId v : outcome.members) log->decide(part[v], true);
+    weight += outcome.weight;
+    return outcome.weight >= outcome.bound;
+  };
+  const bool is_done = std::all_of(parts.begin(), parts.end(), is_solved);
   run_.comm.count_work(allowed - left);
-  if (run_.comm.any(outcome.weight < outcome.bound)) return false;
-  auto log = std::make_unique<LiftLog>(size, size, std::vector<int>());
-  for (const LocalId v : outcome.members) log->decide(v, true);
+  if (run_.comm.any(!is_done)) return false;
   run_.credit = {"branch_and_bound", "branch_and_bound"};
-  run_.add(Event::kSolvedComponent, size > 0 ? 1 : 0);
-  advance("branch_and_bound", {empty_rows(run_.comm.size()), std::move(log)}, outcome.weight);
+  run_.add(Event::kSolvedComponent, static_cast<std::int64_t>(parts.size()));
+  advance("branch_and_bound", {empty_rows(run_.comm.size()), std::move(log)}, weight);
   return true;
+}
+
+bool Kernelizer::solve_small_components(std::int64_t budget) {
+  const Components components(pipeline_.graph());
+  std::vector<Span<const LocalId>> parts;
+  for (std::uint32_t i = 0; i < components.count(); ++i) {
+    if (components.is_whole(i) &&
+        static_cast<std::int64_t>(components.vertices(i).size()) <= kMostVerticesSolvedAtOnce)
+      parts.push_back(components.vertices(i));
+  }
+  return !run_.comm.any(parts.size() < components.count() || run_.monitor.stopped()) &&
+         solve_parts(parts, budget);
 }
 
 bool Kernelizer::is_random() {
@@ -299,11 +323,12 @@ void Kernelizer::reduce() {
 
 void Kernelizer::solve_tiny_kernel() {
   const GlobalId input = input_.rows().distribution.total();
-  const GlobalId most = input / kInputPerTinyKernel;
-  if (size_.vertices == 0 || size_.vertices > std::min(most, kMostVerticesSolvedAtOnce)) return;
+  if (size_.vertices == 0 || size_.vertices > input / kInputPerTinyKernel ||
+      !run_.options.uses("branch_and_bound"))
+    return;
   close();
   // It may cost a part of what a rank's pass over the input would.
-  if (reducer_ || !solve_at_once(std::max(kBudgetBeforeRules, input / run_.comm.size()))) {
+  if (reducer_ || !solve_small_components(std::max(kBudgetBeforeRules, input / run_.comm.size()))) {
     reduce_here(0, 0);
     return;
   }

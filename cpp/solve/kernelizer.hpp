@@ -64,6 +64,8 @@ class Kernelizer {
   void advance(std::string_view method, Step step, Weight offset);
   void take(std::string_view method, Reduced reduced);
   bool solve_at_once(std::int64_t budget);
+  bool solve_small_components(std::int64_t budget);
+  bool solve_parts(const std::vector<Span<const LocalId>>& parts, std::int64_t budget);
   bool try_stage(std::string_view method,
                  const std::function<std::optional<Reduced>(const LocalGraph&)>& stage);
   bool sweep_first();

@@ -52,6 +52,26 @@ TEST(Large, RanksKeepOneRanksWeightOnDenserRandomGraphs) {
   }
 }
 
+TEST(Large, PeelingProvesATinyKernelOfManyComponentsOnAnyRanks) {
+  Random random(1);
+  const auto [graph, optimum] = small_components(random, 24, 50);
+  const Tuned any_share("kernel.input_per_tiny_kernel", 16);
+  const Tuned any_work("kernel.budget_before_rules", 1 << 24);
+  TestGraph padded = graph;
+  padded.weights.resize(20 * graph.weights.size(), 1);
+  padded.neighbours.resize(padded.weights.size());
+  padded = shuffled(random, padded);
+  for (const int ranks : {1, 2}) {
+    simulate(ranks, 0, [&, best = optimum + padded.size() - graph.size()](Communicator& comm) {
+      const Csr rows = rows_of(padded, even_distribution(padded.size(), ranks), comm.rank());
+      const Solution solution = solve(comm, rows, Options());
+      EXPECT_GT(solution.statistics.kernel.vertices, 128);
+      EXPECT_EQ(solution.upper_bound, best);
+      EXPECT_EQ(verify(comm, rows, solution.chosen).weight, best);
+    });
+  }
+}
+
 TEST(Large, ACoverAroundAnySetBoundsTheOptimum) {
   on_positive_graphs(trial_count(1000), [](Communicator& comm, const Trial& trial,
                                            const LocalGraph& graph, Monitor& monitor) {
