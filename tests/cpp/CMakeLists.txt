@@ -1,6 +1,9 @@
 find_package(GTest REQUIRED)
 # The programs can share the library's precompiled header only if they are compiled alike.
 set(CMAKE_POSITION_INDEPENDENT_CODE OFF)
+# The tests spend their time in the library, so their own code is built for a quick compilation.
+set(CMAKE_UNITY_BUILD ON)
+add_compile_options($<$<CONFIG:Release>:-O1>)
 
 # One test program per folder, mirroring cpp/.
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */)
@@ -34,6 +37,7 @@ target_precompile_headers(test_support PRIVATE <gtest/gtest.h>)
 # Never built: it tells clang-tidy how to read these files.
 add_library(programs OBJECT EXCLUDE_FROM_ALL package/path.cpp simgrid/timed_solve.cpp)
 target_link_libraries(programs PRIVATE disredu::disredu)
+set_target_properties(programs PROPERTIES UNITY_BUILD OFF)
 if(NOT DISREDU_SANITIZE)
   # The CMake that pip builds with may be gone when the tests run, so the one on PATH is used.
   add_test(NAME package COMMAND cmake -DBUILD=${PROJECT_BINARY_DIR}
