@@ -3,14 +3,13 @@
 #include <numeric>
 
 #include "base/interrupt.hpp"
+#include "bound/tuning.hpp"
 
 namespace disredu {
 namespace {
 
 // In a longer row, a vertex is tied only to this many of those that follow it.
 constexpr std::size_t kMostTies = 6;
-// Two clusters join only by a tie that is, for their sizes, this share of the best that either has.
-constexpr double kShareOfBestTie = 0.5;
 constexpr float kNoise = 0.1F;
 constexpr std::int64_t kWorkPerTie = 24;
 
@@ -79,7 +78,8 @@ Buffer<LocalId> cluster_by_rows(const PricedRows& priced, LocalId vertices, Loca
     }
     Buffer<Tie> good;
     for (const Tie& tie : ties) {
-      if (rating(tie) >= kShareOfBestTie * std::max(best[tie.low], best[tie.high]))
+      if (rating(tie) >=
+          tuning::clusters::kShareOfBestTie * std::max(best[tie.low], best[tie.high]))
         good.push_back({tie.low, tie.high, rating(tie)});
     }
     std::sort(good.begin(), good.end(),

@@ -3,13 +3,11 @@
 #include <algorithm>
 #include <functional>
 
+#include "bound/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-// Dense graphs have too many edges to cover. Separation finds the cliques that matter.
-constexpr std::uint32_t kMostFirstCliques = 8;
-constexpr std::size_t kMostScoringWork = 1 << 14;
-constexpr std::int64_t kMostCycleWork = 1 << 13;
 // Below this, a vertex is in no cycle worth finding.
 constexpr double kNegligible = 0.02;
 // Makes the shorter of two equally good cycles win.
@@ -39,11 +37,12 @@ void Separator::begin_clique(LocalId v, LocalId u) {
 void Separator::cover_edges(LocalId v, Inequalities& rows) {
   const Buffer<EdgeId>& offsets = graph_.rows().offsets;
   const Span<const LocalId> heads = graph_.all_neighbours();
-  for (EdgeId arc = offsets[v]; arc < offsets[v + 1] && cliques_at_[v] < kMostFirstCliques; ++arc) {
+  for (EdgeId arc = offsets[v];
+       arc < offsets[v + 1] && cliques_at_[v] < tuning::ascent::kMostFirstCliques; ++arc) {
     if (is_arc_covered_[arc]) continue;
     begin_clique(v, heads[arc]);
     for (auto& [t, score] : clique_.candidates) score = random_.unit();
-    work += clique_.count_links(kMostScoringWork / (1 + clique_.candidates.size()));
+    work += clique_.count_links(tuning::ascent::kMostScoringWork / (1 + clique_.candidates.size()));
     work += clique_.finish();
     rows.push(clique_.members, 1);
     marks_.assign(clique_.members);
@@ -91,7 +90,8 @@ std::optional<std::pair<LocalId, LocalId>> Separator::closing_edge(LocalId v,
   marks_.add(v);
   paths_[v] = {0, kNoVertex, 0, false};
   queue_.assign(1, {0, v});
-  for (const std::int64_t end = work + kMostCycleWork; !queue_.empty() && work < end;) {
+  for (const std::int64_t end = work + tuning::ascent::kMostCycleWork;
+       !queue_.empty() && work < end;) {
     std::pop_heap(queue_.begin(), queue_.end(), std::greater<>());
     const auto [distance, t] = queue_.back();
     queue_.pop_back();

@@ -24,6 +24,18 @@ inline const auto& kFirstExcess =
                     "by which a new row is overfilled, in the first descent");
 inline const auto& kLevelsPerVisit = tunable<std::int64_t>(
     "ascent.levels_per_visit", 5, 1, 16, "between two searches for rows at a vertex");
+inline const auto& kLeastExcess =
+    tunable<double>("ascent.least_excess", 0.02, 0.005, 0.02,
+                    "by which a new row is overfilled, in the later descents");
+inline const auto& kLeastValue =
+    tunable<double>("ascent.least_value", 0.05, 0.01, 0.2, "of a vertex at which rows are sought");
+inline const auto& kMostFirstCliques =
+    tunable<std::int64_t>("ascent.most_first_cliques", 8, 2, 32,
+                          "at a vertex, as dense graphs have too many edges to cover");
+inline const auto& kMostScoringWork = tunable<std::int64_t>(
+    "ascent.most_scoring_work", 1 << 14, 1 << 10, 1 << 16, "on the candidates for one clique");
+inline const auto& kMostCycleWork = tunable<std::int64_t>(
+    "ascent.most_cycle_work", 1 << 13, 1 << 10, 1 << 16, "on the search for one odd cycle");
 }  // namespace ascent
 
 // The first bound of a large graph that looks random.
@@ -42,5 +54,12 @@ inline const auto& kUnlikelyShortfall =
     tunable<double>("relaxation.unlikely_shortfall", 0.25, 0.05, 1,
                     "reduced cost, in mean weights, of a vertex to skip");
 }  // namespace relaxation
+
+// The parts that a graph is cut into.
+namespace clusters {
+inline const auto& kShareOfBestTie =
+    tunable<double>("clusters.share_of_best_tie", 0.5, 0.2, 0.9,
+                    "that either of two has, for their sizes, by which they may join");
+}  // namespace clusters
 
 }  // namespace disredu::tuning

@@ -6,11 +6,6 @@
 namespace disredu {
 namespace {
 
-// Each ceiling should cost this many times the last.
-constexpr double kCostGrowth = 2;
-constexpr double kFirstStepOfGap = 0.1;
-constexpr double kLargestStepOfGap = 0.3;
-
 // A subproblem on trial is not shared, and the search for an orbit cannot pause.
 constexpr std::int64_t kLongestTrial = 1 << 21;
 constexpr std::int64_t kLargestSymmetricLoad = 1 << 22;
@@ -93,7 +88,7 @@ class Ceilings final : public ExactMethod {
     if (is_finished) {
       piece_.lower_bound_to(search_->bound());
       search_.reset();
-      step_ *= cost_ < kCostGrowth * last_cost_ ? 1.5 : 0.6;
+      step_ *= cost_ < tuning::ceilings::kCostGrowth * last_cost_ ? 1.5 : 0.6;
       last_cost_ = cost_;
     }
     return work - left;
@@ -102,7 +97,8 @@ class Ceilings final : public ExactMethod {
  private:
   void begin() {
     const auto gap = static_cast<double>(piece_.bound - piece_.to_beat());
-    step_ = std::min(step_ > 0 ? step_ : kFirstStepOfGap * gap, kLargestStepOfGap * gap);
+    step_ = std::min(step_ > 0 ? step_ : tuning::ceilings::kFirstStepOfGap * gap,
+                     tuning::ceilings::kLargestStepOfGap * gap);
     ceiling_ = piece_.bound - std::max<Weight>(1, static_cast<Weight>(step_));
     cost_ = 0;
     search_.emplace(matrix_).begin(root_of(piece_));

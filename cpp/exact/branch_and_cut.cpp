@@ -9,7 +9,6 @@ namespace {
 using namespace tuning::cuts;
 
 constexpr LocalId kMostVertices = 1 << 13;
-constexpr double kExcess = 0.02;
 constexpr double kWhole = 1e-6;
 constexpr std::size_t kRowsPerRound = 64;
 constexpr std::int64_t kPivotsPerRound = 4 * Simplex::kMostRows;

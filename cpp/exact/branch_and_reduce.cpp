@@ -15,9 +15,6 @@ constexpr RuleSet kRules = kStrongRules & ~bit(Rule::kCyclicStruction);
 // Every node on the path holds a copy of its graph.
 constexpr std::int64_t kLargestCopiedLoad = 1 << 16;
 
-// In a crew, the top of the tree is cut into about this many subproblems for each rank.
-constexpr double kPartsPerRank = 32;
-
 LocalId vertex_of_highest_degree(const LocalGraph& graph) {
   LocalId best = 0;
   for (LocalId v = 1; v < graph.locals(); ++v) {

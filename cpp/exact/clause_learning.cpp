@@ -3,13 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "exact/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-constexpr std::int64_t kConflictsPerRestart = 128;
-constexpr double kConflictsPerForgetting = 12;
-constexpr std::int64_t kLeastForgettingInterval = 1000;
-constexpr std::uint32_t kLastingGlue = 3;
 constexpr int kDeepestImplication = 24;
 constexpr std::uint8_t kImplied = 1;
 constexpr std::uint8_t kNotImplied = 2;
@@ -195,8 +193,9 @@ void ClauseLearning::forget() {
   std::sort(clauses.begin(), clauses.end(), [&](Reference a, Reference b) {
     return std::pair(old[a + 1], b) < std::pair(old[b + 1], a);
   });
-  const auto lasting = std::count_if(clauses.begin(), clauses.end(),
-                                     [&](Reference c) { return old[c + 1] <= kLastingGlue; });
+  const auto lasting = std::count_if(clauses.begin(), clauses.end(), [&](Reference c) {
+    return old[c + 1] <= tuning::covers::kLastingGlue;
+  });
   clauses.resize((clauses.size() + lasting) / 2);
   std::sort(clauses.begin(), clauses.end());
   for (std::vector<Watch>& watches : watches_) watches.clear();
@@ -206,8 +205,8 @@ void ClauseLearning::forget() {
   }
   propagated_ = 0;
   work_ += 2 * static_cast<std::int64_t>(old.size());
-  next_forgetting_ = conflicts_ + kLeastForgettingInterval +
-                     std::llround(kConflictsPerForgetting * std::sqrt(conflicts_));
+  next_forgetting_ = conflicts_ + tuning::covers::kLeastForgettingInterval +
+                     std::llround(tuning::covers::kConflictsPerForgetting * std::sqrt(conflicts_));
 }
 
 ClauseLearning::Answer ClauseLearning::advance(std::int64_t& work) {
@@ -224,7 +223,8 @@ ClauseLearning::Answer ClauseLearning::advance(std::int64_t& work) {
       backtrack(0);
       // The runs are as long as 1, 2, 1, 4, 1, 2, 1, 8 and so on.
       ++restarts_;
-      next_restart_ = conflicts_ + (kConflictsPerRestart * (restarts_ & -restarts_));
+      next_restart_ =
+          conflicts_ + (tuning::covers::kConflictsPerRestart * (restarts_ & -restarts_));
     } else if (!decide()) {
       answer_ = Answer::kSatisfied;
     }

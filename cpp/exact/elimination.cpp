@@ -1,13 +1,11 @@
 #include "base/bits.hpp"
 #include "exact/elimination_plan.hpp"
 #include "exact/method.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-constexpr int kMostFruitlessPlans = 48;
-// Planning goes on until it has cost this share of what the best plan would.
-constexpr double kPlanningShare = 0.05;
 constexpr double kWorkPerEntry = 1;
 constexpr std::size_t kBlockBits = 8;
 constexpr std::size_t kBlock = 1 << kBlockBits;
@@ -30,7 +28,7 @@ class Elimination final : public ExactMethod {
   }
 
   [[nodiscard]] bool is_finished() const override {
-    return plan_ ? step_ == plan_->order.size() : tries_ >= kMostFruitlessPlans;
+    return plan_ ? step_ == plan_->order.size() : tries_ >= tuning::plans::kMostFruitlessPlans;
   }
   [[nodiscard]] double work_left() const override {
     return plan_ && has_room() ? kWorkPerEntry * (plan_->entries - entries_done_) : kHopeless;
@@ -46,8 +44,9 @@ class Elimination final : public ExactMethod {
   };
 
   [[nodiscard]] bool is_planning() const {
-    return entries_done_ == 0 && (!plan_ || static_cast<double>(planning_work_) <
-                                                kPlanningShare * kWorkPerEntry * plan_->entries);
+    return entries_done_ == 0 &&
+           (!plan_ || static_cast<double>(planning_work_) <
+                          tuning::plans::kPlanningShare * kWorkPerEntry * plan_->entries);
   }
 
   [[nodiscard]] bool has_room() const {

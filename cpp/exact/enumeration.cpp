@@ -5,14 +5,10 @@
 
 #include "bound/ascent.hpp"
 #include "exact/dense_cover.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-// The LP starts once the tree has had this much work for each cell of the matrix, and then gets
-// the second share of all work.
-constexpr std::int64_t kHeadStartPerCell = 2;
-constexpr double kRelaxationShare = 0.25;
 
 // Bron and Kerbosch's tree, pruned by a clique cover and by the LP's multipliers. The neighbours of
 // each new set are tried first, since they are cheap and raise the bar early.
@@ -135,8 +131,9 @@ class EnumerationOf final : public Enumeration {
   }
 
   [[nodiscard]] bool is_relaxation_due() const {
-    const std::int64_t since = cover_.work - (kHeadStartPerCell * size_ * size_);
-    return static_cast<double>(relaxation_work_) < kRelaxationShare * static_cast<double>(since);
+    const std::int64_t since = cover_.work - (tuning::listing::kHeadStartPerCell * size_ * size_);
+    return static_cast<double>(relaxation_work_) <
+           tuning::listing::kRelaxationShare * static_cast<double>(since);
   }
 
   void relax() {

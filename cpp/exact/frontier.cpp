@@ -20,8 +20,6 @@ constexpr std::int64_t kLargestSweptLoad = 1 << 20;
 // The states are thinned out at least this often, since a word holds their choices in between.
 constexpr std::size_t kLongestStretch = 32;
 constexpr std::int64_t kWorkPerSortedState = 32;
-// The work grows as this power of the number of states.
-constexpr double kWorkExponent = 1.5;
 
 // Tells whether any of the sets that it has been given lies within another. For each slot, a block
 // has a bit for each of its sets that holds it.

@@ -12,7 +12,6 @@ namespace {
 
 using namespace tuning::partwise;
 
-constexpr double kWorkGrowth = 4;
 constexpr std::int64_t kWorkPerPart = 1 << 12;
 
 // Cuts the graph into parts and solves each exactly. The LP's rows that cross between parts keep

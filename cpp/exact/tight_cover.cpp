@@ -8,6 +8,7 @@
 #include "exact/clause_walk.hpp"
 #include "exact/forward_checking.hpp"
 #include "exact/method.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -15,13 +16,7 @@ namespace {
 constexpr std::int64_t kLargestCoveredLoad = 1 << 21;
 // Weights that vary more are split over so many cliques that no set meets them all.
 constexpr Weight kLargestWeightRatio = 8;
-// A cover is tried as tight if the best set lacks no more than this share of it, or one vertex.
-constexpr double kLargestGap = 0.1;
-// Where elimination leaves under this share of the variables, the graph was a formula in disguise.
-constexpr double kTellingShrinkage = 0.5;
-constexpr double kPessimism = 1e4;
 constexpr std::int64_t kWorkPerWalk = 4;
-constexpr double kCheckingShare = 0.8;
 
 // Splits the weights exactly over cliques: the largest cliques first, then those around the
 // vertices that have fewest neighbours left.
@@ -105,7 +100,7 @@ class TightCover final : public ExactMethod {
       piece_.bound_all_sets_by(cover_->total);
     } else if (is_nearly_tight() && !formula_) {
       left -= pose();
-    } else if (checking_ && checking_spent_ < kCheckingShare * spent_) {
+    } else if (checking_ && checking_spent_ < tuning::covers::kCheckingShare * spent_) {
       check_forwards(left);
     } else if (formula_) {
       decide(left);
@@ -119,9 +114,9 @@ class TightCover final : public ExactMethod {
   // With nothing better to go by, what has taken some time will take as long again.
   [[nodiscard]] double work_left() const override {
     if (!cover_ || !is_nearly_tight()) return kHopeless;
-    const bool is_formula =
-        !formula_ || static_cast<double>(formula_->variables()) < kTellingShrinkage * piece_.size();
-    const double learning = is_formula ? spent_ : kPessimism * spent_;
+    const bool is_formula = !formula_ || static_cast<double>(formula_->variables()) <
+                                             tuning::covers::kTellingShrinkage * piece_.size();
+    const double learning = is_formula ? spent_ : tuning::covers::kPessimism * spent_;
     const double done = checking_ ? checking_->fraction_done() : 0;
     return done > 0 ? std::min(learning, spent_ * (1 - done) / done) : learning;
   }
@@ -130,7 +125,8 @@ class TightCover final : public ExactMethod {
   [[nodiscard]] bool is_nearly_tight() const {
     const auto total = static_cast<double>(cover_->total);
     return total - static_cast<double>(piece_.to_beat()) <=
-           total * (kLargestGap + (1 / static_cast<double>(cover_->cliques.size())));
+           total *
+               (tuning::covers::kLargestGap + (1 / static_cast<double>(cover_->cliques.size())));
   }
 
   std::int64_t pose() {

@@ -40,6 +40,8 @@ inline const auto& kUsefulShareOfGap =
                     "a node is cut again while that closes this much");
 inline const auto& kPatienceAtRoot =
     tunable<std::int64_t>("cuts.patience_at_root", 8, 1, 32, "rounds that the root may fail to");
+inline const auto& kExcess =
+    tunable<double>("cuts.excess", 0.02, 0.005, 0.1, "by which a new row is overfilled");
 }  // namespace cuts
 
 // Branch and reduce.
@@ -49,6 +51,9 @@ inline const auto& kDenseSize =
                           "vertices up to which the dense search is tried first");
 inline const auto& kDenseBudget =
     tunable<std::int64_t>("reducing_tree.dense_budget", 1 << 16, 1 << 12, 1 << 20, "its work");
+inline const auto& kPartsPerRank =
+    tunable<double>("reducing_tree.parts_per_rank", 32, 8, 128,
+                    "subproblems that the top of a shared tree is cut into");
 }  // namespace reducing_tree
 
 // Dynamic programming along a sweep.
@@ -56,6 +61,8 @@ namespace sweeping {
 inline const auto& kGrowthBeforeThinning =
     tunable<double>("sweeping.growth_before_thinning", 2, 1.2, 4,
                     "of the states, between two searches for dominated ones");
+inline const auto& kWorkExponent = tunable<double>("sweeping.work_exponent", 1.5, 1, 2,
+                                                   "estimated work, as a power of the states");
 }  // namespace sweeping
 
 // Bounds from parts.
@@ -70,6 +77,56 @@ inline const auto& kFirstWorkPerLoad =
 inline const auto& kToleratedFailures =
     tunable<double>("partwise.tolerated_failures", 0.2, 0.02, 0.8,
                     "share of unsolved parts above which work grows instead");
+inline const auto& kWorkGrowth = tunable<double>("partwise.work_growth", 4, 2, 8, "by this factor");
 }  // namespace partwise
+
+// Whether a set meets every clique of a cover.
+namespace covers {
+inline const auto& kLargestGap =
+    tunable<double>("covers.largest_gap", 0.1, 0.02, 0.2,
+                    "share of a cover that the best set may lack, beside one vertex");
+inline const auto& kTellingShrinkage =
+    tunable<double>("covers.telling_shrinkage", 0.5, 0.2, 0.8,
+                    "share of the variables that elimination leaves of a formula");
+inline const auto& kPessimism = tunable<double>(
+    "covers.pessimism", 1e4, 100, 1e6, "estimated work over that so far, for any other graph");
+inline const auto& kCheckingShare =
+    tunable<double>("covers.checking_share", 0.8, 0.3, 0.9, "of the work, for forward checking");
+inline const auto& kConflictsPerRestart = tunable<std::int64_t>(
+    "covers.conflicts_per_restart", 128, 32, 512, "the unit of their sequence");
+inline const auto& kLeastForgettingInterval = tunable<std::int64_t>(
+    "covers.least_forgetting_interval", 1000, 200, 4000, "conflicts between two purges of clauses");
+inline const auto& kConflictsPerForgetting = tunable<double>(
+    "covers.conflicts_per_forgetting", 12, 4, 48, "and more, for the root of all conflicts");
+inline const auto& kLastingGlue = tunable<std::int64_t>("covers.lasting_glue", 3, 2, 6,
+                                                        "levels of a clause that is never purged");
+}  // namespace covers
+
+// Orders of elimination.
+namespace plans {
+inline const auto& kMostFruitlessPlans =
+    tunable<std::int64_t>("plans.most_fruitless_plans", 48, 12, 96, "before it gives up");
+inline const auto& kPlanningShare = tunable<double>(
+    "plans.planning_share", 0.05, 0.01, 0.2, "of the best plan's cost, for seeking a better one");
+}  // namespace plans
+
+// Proofs that no set exceeds a ceiling.
+namespace ceilings {
+inline const auto& kCostGrowth =
+    tunable<double>("ceilings.cost_growth", 2, 1.3, 4, "wanted from each to the next");
+inline const auto& kFirstStepOfGap = tunable<double>("ceilings.first_step_of_gap", 0.1, 0.02, 0.2,
+                                                     "by which the first lies below the bound");
+inline const auto& kLargestStepOfGap =
+    tunable<double>("ceilings.largest_step_of_gap", 0.3, 0.2, 0.6, "and any later one");
+}  // namespace ceilings
+
+// The tree that lists maximal sets.
+namespace listing {
+inline const auto& kHeadStartPerCell =
+    tunable<std::int64_t>("listing.head_start_per_cell", 2, 0, 16,
+                          "work before the LP's first, over the square of the size");
+inline const auto& kRelaxationShare = tunable<double>("listing.relaxation_share", 0.25, 0.05, 1,
+                                                      "the LP's work after that, over the tree's");
+}  // namespace listing
 
 }  // namespace disredu::tuning

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "search/tuning.hpp"
 #include "search/walker.hpp"
 
 namespace disredu {
@@ -7,8 +8,7 @@ namespace disredu {
 // The share of its first temperature that an anneal has at that point. It reaches 0 a little before
 // the end.
 inline double warmth_at(double progress) {
-  constexpr double kCoolingSpeed = 1.15;
-  return std::max(0.0, 1 - (kCoolingSpeed * progress));
+  return std::max(0.0, 1 - (tuning::anneals::kCoolingSpeed * progress));
 }
 
 // Sweeps over some vertices while the temperature falls to 0. It can pause anywhere.

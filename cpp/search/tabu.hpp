@@ -1,6 +1,7 @@
 #pragma once
 
 #include "search/bit_state.hpp"
+#include "search/tuning.hpp"
 
 namespace disredu {
 
@@ -53,14 +54,13 @@ class TabuWalk {
   }
 
  private:
-  static constexpr std::int64_t kTenure = 7;
   // Steps without a gain before a restart. Some graphs want few, and others many.
   static constexpr std::array<std::int64_t, 3> kPatiences = {16, 4096, 256};
   static constexpr std::int64_t kStepsPerPatience = 1 << 14;
 
   void drop(LocalId v, std::int64_t extra_tenure) {
     state_.drop(v);
-    free_at_[v] = step_ + kTenure + extra_tenure;
+    free_at_[v] = step_ + tuning::walks::kTenure + extra_tenure;
   }
 
   void restart() {

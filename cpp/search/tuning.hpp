@@ -43,6 +43,8 @@ inline const auto& kLargestSwapGrowth =
     tunable<double>("anneals.largest_swap_growth", 4096, 64, 65536, "the same for annealing");
 inline const auto& kCoreAnneals =
     tunable<std::int64_t>("anneals.core_anneals", 5, 1, 12, "of a core");
+inline const auto& kCoolingSpeed = tunable<double>("anneals.cooling_speed", 1.15, 1, 1.5,
+                                                   "above 1, an anneal ends with a descent");
 }  // namespace anneals
 
 // The regions of a large component.
@@ -70,6 +72,8 @@ inline const auto& kKeptPenalty =
 inline const auto& kMostVerticesOnItsOwn =
     tunable<std::int64_t>("walks.most_vertices_on_its_own", 1 << 12, 1 << 8, 1 << 16,
                           "up to which edge weighting does not follow the best set");
+inline const auto& kTenure = tunable<std::int64_t>(
+    "walks.tenure", 7, 3, 15, "steps for which tabu search bars a dropped vertex");
 }  // namespace walks
 
 // Finding automorphisms.

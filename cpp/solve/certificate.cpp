@@ -15,8 +15,6 @@ namespace {
 using namespace tuning::certificates;
 
 constexpr std::int64_t kWorkPerTurn = 1 << 20;
-constexpr std::size_t kRecentDuals = 12;
-constexpr std::size_t kLeastDuals = 24;
 // Guesses at checking and writing the cliques: for each member, and for each pair of them.
 constexpr double kSecondsPerMember = 150e-9;
 constexpr double kSecondsPerPair = 1e-9;
@@ -56,7 +54,7 @@ Proof ascend(Run& run, Ascent& ascent) {
       run.monitor.reserve(best.seconds_to_finish);
     }
     bounds.push_back(bounds.empty() ? bound : std::min(bounds.back(), bound));
-    if (bounds.size() < kLeastDuals) continue;
+    if (static_cast<std::int64_t>(bounds.size()) < kLeastDuals) continue;
     const auto gain = static_cast<double>(bounds[bounds.size() - kRecentDuals] - bounds.back());
     if (gain <= kSettled * static_cast<double>(bounds.back())) break;
   }

@@ -13,16 +13,6 @@ namespace {
 
 using namespace tuning::forms;
 
-// Several ranks meet more often, to share out a tree.
-constexpr double kShortestRound = 1 << 16;
-constexpr double kLongestRound = 1 << 22;
-constexpr double kLongestSharedRound = 1 << 20;
-// A method's single step can be a pass over the graph, and the others must not wait that out.
-constexpr double kSharedRoundPerLoad = 4;
-constexpr double kLongestRoundOnLargeForm = 1 << 24;
-
-constexpr std::int64_t kLeastLoadForEdgeBound = 1 << 12;
-
 }  // namespace
 
 FormScheduler::FormScheduler(Run& run, Kernelizer& kernelizer, const LocalGraph& input,

@@ -81,6 +81,19 @@ inline const auto& kBriefingPerLoad =
                     "work between two times that it is given the best set");
 inline const auto& kLeastTrial = tunable<double>("forms.least_trial", 1 << 25, 1 << 22, 1 << 27,
                                                  "work for which any form is new");
+inline const auto& kShortestRound =
+    tunable<double>("forms.shortest_round", 1 << 16, 1 << 14, 1 << 18, "work");
+inline const auto& kLongestRound =
+    tunable<double>("forms.longest_round", 1 << 22, 1 << 20, 1 << 24, "work");
+inline const auto& kLongestSharedRound =
+    tunable<double>("forms.longest_shared_round", 1 << 20, 1 << 18, 1 << 22,
+                    "several ranks meet more often, to share out a tree");
+inline const auto& kSharedRoundPerLoad = tunable<double>(
+    "forms.shared_round_per_load", 4, 1, 16, "but a method's step can be a pass over the graph");
+inline const auto& kLongestRoundOnLargeForm = tunable<double>(
+    "forms.longest_round_on_large_form", 1 << 24, 1 << 22, 1 << 26, "which counts up to here");
+inline const auto& kLeastLoadForEdgeBound = tunable<std::int64_t>(
+    "forms.least_load_for_edge_bound", 1 << 12, 256, 1 << 16, "of a kernel that looks random");
 }  // namespace forms
 
 // The time that is kept for finishing: lifting a set, and completing it.
@@ -131,6 +144,9 @@ inline const auto& kFirstSearchingPass =
                           "from which the most promising roots get rules and local search");
 inline const auto& kLargeRoot = tunable<double>(
     "cliques.large_root", 128, 32, 512, "later neighbours; with fewer, the walk's lead shrinks");
+inline const auto& kWorkPerLoadBeforeMilestone =
+    tunable<std::int64_t>("cliques.work_per_load_before_milestone", 16, 4, 64,
+                          "a milestone costs the caller a few passes, so it waits for more");
 }  // namespace cliques
 
 // Working sets of points and boxes.
@@ -206,6 +222,10 @@ inline const auto& kSettled =
                     "share of it that the last few duals have gained at most");
 inline const auto& kSlowCooling = tunable<double>("certificates.slow_cooling", 0.98, 0.95, 0.995,
                                                   "of the prices of elements, at each step");
+inline const auto& kRecentDuals =
+    tunable<std::int64_t>("certificates.recent_duals", 12, 4, 16, "those last few");
+inline const auto& kLeastDuals =
+    tunable<std::int64_t>("certificates.least_duals", 24, 16, 48, "before it counts as settled");
 }  // namespace certificates
 
 }  // namespace disredu::tuning
