@@ -9,10 +9,6 @@ namespace {
 
 using namespace tuning::spread;
 
-// The work between two exchanges.
-constexpr double kShortestWalk = 1 << 4;
-constexpr double kLongestWalk = 1 << 20;
-constexpr double kTurnStep = 1.25;
 constexpr std::size_t kStartsPerCall = 256;
 
 bool can_cross_borders(const Spread& spread, const ListedSearch& kind) {
@@ -43,11 +39,11 @@ class BorderSearch final : public SpreadSearch {
     const SharedMeter meter(spread_.comm, context.monitor);
     double cost = 0;
     Tally own;
-    for (std::int64_t turns = 1; cost < std::min(work, cycle_.length - cycle_.spent); ++turns) {
+    while (cost < std::min(work, cycle_.length - cycle_.spent)) {
       walk(cycle_.temperature * warmth_at((cycle_.spent + cost) / cycle_.length));
       const SearchState::Entries entries = state_.synchronise(spread_.comm);
       own.merge({{entries.told, entries.clashed}});
-      cost = meter.cost(turns);
+      cost = meter.cost();
     }
     cycle_.spent += cost;
     spent_ += cost;

@@ -10,7 +10,6 @@ namespace {
 
 using namespace tuning::quick_proofs;
 
-constexpr std::size_t kAlwaysQuickVertices = 64;
 constexpr std::uint32_t kRetryInterval = 61;
 constexpr double kLargestEstimate = 1e18;
 
@@ -77,7 +76,8 @@ std::vector<ComponentScheduler::Open> FormSolver::sort_out(const Mask& start,
     Weight weight = weight_of(view(), span_of(best));
     if (weight < bound && vertices.size() <= static_cast<std::size_t>(kMostQuickVertices) &&
         quick_budget > 0 && !context_.monitor.stopped() &&
-        (credit > 0 || vertices.size() <= kAlwaysQuickVertices || c % kRetryInterval == 0)) {
+        (credit > 0 || vertices.size() <= static_cast<std::size_t>(kAlwaysQuickVertices) ||
+         c % kRetryInterval == 0)) {
       const std::int64_t allowed = std::min(quick_budget, kQuickWorkPerLoad * load);
       std::int64_t left = allowed;
       const DenseOutcome outcome = search_dense({view(), vertices}, weight, left, context_.monitor);

@@ -7,8 +7,15 @@
 #include "base/check.hpp"
 #include "base/monitor.hpp"
 #include "comm/communicator.hpp"
+#include "portfolio/tuning.hpp"
 
 namespace disredu {
+
+// What a rank has used of a budget. On a small graph, the ranks do little else than meet.
+inline std::int64_t effort_of(const Communicator& comm) {
+  const Traffic& traffic = comm.traffic();
+  return traffic.work + (comm.size() > 1 ? tuning::turns::kWorkPerMeeting * traffic.rounds : 0);
+}
 
 // What a turn costs. With a time limit that is its time, in units of work. Without, it is the work
 // that was counted, so that the run repeats exactly.
@@ -32,21 +39,19 @@ class Meter {
 class SharedMeter {
  public:
   SharedMeter(Communicator& comm, const Monitor& monitor)
-      : comm_(comm), meter_(monitor), work_before_(comm.traffic().work) {}
+      : comm_(comm), meter_(monitor), effort_before_(effort_of(comm)) {}
 
   [[nodiscard]] double seconds() const { return meter_.seconds(); }
   // Collective. On the busiest rank.
-  [[nodiscard]] double cost(std::int64_t exchanges = 1) const {
-    constexpr std::int64_t kWorkPerExchange = 1 << 13;
-    const std::int64_t counted =
-        (exchanges * kWorkPerExchange) + comm_.traffic().work - work_before_;
-    return static_cast<double>(comm_.max(std::llround(meter_.cost(static_cast<double>(counted)))));
+  [[nodiscard]] double cost() const {
+    const auto counted = static_cast<double>(effort_of(comm_) - effort_before_);
+    return static_cast<double>(comm_.max(std::llround(meter_.cost(counted))));
   }
 
  private:
   Communicator& comm_;
   Meter meter_;
-  std::int64_t work_before_;
+  std::int64_t effort_before_;
 };
 
 // Gives turns to contenders in proportion to shares that may change at any time.
@@ -90,9 +95,8 @@ class Gains {
   explicit Gains(std::size_t count) : gains_(count, 0), costs_(count, 1) {}
 
   void note(std::size_t taker, double cost, double gain) {
-    constexpr double kMemory = 0.3;
     spent_ += cost;
-    const double kept = std::exp(-cost / (kMemory * spent_));
+    const double kept = std::exp(-cost / (tuning::methods::kMemory * spent_));
     for (double& each : gains_) each *= kept;
     for (double& each : costs_) each = 1 + (each * kept);
     gains_[taker] += gain;
@@ -123,11 +127,9 @@ class Gains {
 // The share of an attempt at a proof, where search has 1. `strain` is its estimated work over the
 // work that the run has left. Estimates are rough, so a strain above 1 still gets some.
 inline double share_of_proof(double strain, double idleness) {
-  constexpr double kLargest = 8;
-  constexpr double kEvenStrain = 3;
-  constexpr double kWhileGaining = 0.1;
-  const double ease = kEvenStrain / (strain + 1e-9);
-  return std::min(kLargest, ease * ease) * (kWhileGaining + (idleness * idleness));
+  const double ease = tuning::methods::kEvenStrain / (strain + 1e-9);
+  return std::min(tuning::methods::kLargestProofShare, ease * ease) *
+         (tuning::methods::kWhileGaining + (idleness * idleness));
 }
 
 }  // namespace disredu

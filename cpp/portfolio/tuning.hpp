@@ -47,6 +47,14 @@ inline const auto& kLeastUrgency = tunable<double>("methods.least_urgency", 0.1,
                                                    "of a component that has stopped gaining");
 inline const auto& kLeastEntryCost = tunable<double>("methods.least_entry_cost", 1 << 16, 1 << 12,
                                                      1 << 18, "however small the piece");
+inline const auto& kMemory = tunable<double>("methods.memory", 0.3, 0.1, 1,
+                                             "share of the run within which a gain is recent");
+inline const auto& kLargestProofShare =
+    tunable<double>("methods.largest_proof_share", 8, 2, 16, "of a proof that is near");
+inline const auto& kEvenStrain = tunable<double>(
+    "methods.even_strain", 3, 1, 10, "estimated work over that left, at which a proof has 1");
+inline const auto& kWhileGaining = tunable<double>("methods.while_gaining", 0.1, 0.02, 0.5,
+                                                   "part of that, while the searches gain");
 }  // namespace methods
 
 // The search of a graph that no rank may hold.
@@ -70,6 +78,12 @@ inline const auto& kCycleGrowth =
     tunable<double>("spread.cycle_growth", 8, 2, 16, "from each to the next");
 inline const auto& kBoundEntryPerLoad =
     tunable<double>("spread.bound_entry_per_load", 96, 16, 512, "the LP's cost of starting");
+inline const auto& kShortestWalk = tunable<double>("spread.shortest_walk", 1 << 4, 4, 256,
+                                                   "work between two exchanges at a fixed border");
+inline const auto& kLongestWalk =
+    tunable<double>("spread.longest_walk", 1 << 20, 1 << 16, 1 << 22, "the same");
+inline const auto& kTurnStep =
+    tunable<double>("spread.turn_step", 1.25, 1.05, 2, "by which that adapts to the clashes");
 }  // namespace spread
 
 // Proofs of small components before any method is set up.
@@ -82,6 +96,8 @@ inline const auto& kQuickWorkPerLoad =
 inline const auto& kQuickFailures =
     tunable<std::int64_t>("quick_proofs.quick_failures", 16, 2, 128,
                           "in a row, after which only the smallest and a few others are tried");
+inline const auto& kAlwaysQuickVertices =
+    tunable<std::int64_t>("quick_proofs.always_quick_vertices", 64, 16, 128, "of those smallest");
 }  // namespace quick_proofs
 
 // Short turns follow the measurements closely. Long ones keep a method's state in the cache.
@@ -95,6 +111,9 @@ inline const auto& kLongestTurn =
 inline const auto& kLeastOverlap =
     tunable<double>("turns.least_overlap", 0.3, 0.1, 0.6,
                     "of a rank's time; with less it would only hold a piece up");
+inline const auto& kWorkPerMeeting =
+    tunable<std::int64_t>("turns.work_per_meeting", 1 << 11, 1 << 10, 1 << 12,
+                          "what a collective step of several ranks counts as");
 }  // namespace turns
 
 }  // namespace disredu::tuning

@@ -54,7 +54,7 @@ Run::Run(Communicator& communicator, const Options& run_options, const Hooks& ru
       options(run_options),
       hooks(run_hooks),
       monitor(options.time_limit_seconds, hooks),
-      work_(comm.traffic().work),
+      work_(effort_of(comm)),
       may_give_up_(may_give_up),
       traffic_before_(comm.traffic()) {
   check(options);
@@ -115,7 +115,7 @@ void Run::set_budget(double work) {
 }
 
 double Run::take_stock(double least) {
-  const std::int64_t work = comm.traffic().work;
+  const std::int64_t work = effort_of(comm);
   const Tally total = comm.reduce(
       {{}, {std::llround(monitor.seconds() * kTicksPerSecond), work - std::exchange(work_, work)}});
   const double seconds = static_cast<double>(total.max[0]) / kTicksPerSecond;
@@ -258,6 +258,8 @@ void Run::count_in(const Effort& effort, const Statistics& inner) {
   // Only then has the step's traffic not passed through this run's communicator.
   if (effort.is_alone || inner.threads > 1) comm.count_work(inner.busiest_work);
   if (inner.threads > 1) {
+    spent_ +=
+        monitor.deadline() ? 0 : static_cast<double>(tuning::turns::kWorkPerMeeting * inner.rounds);
     statistics.threads = std::max(statistics.threads, inner.threads);
     statistics.rounds += inner.rounds;
     statistics.messages += inner.messages;

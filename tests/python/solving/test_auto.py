@@ -6,6 +6,7 @@ import pytest
 
 import disredu
 from disredu import Solver
+from disredu.runtime.mpi import core
 from problems import Problem, geometric, medium, path, sparse
 
 OPTIMA = {
@@ -136,3 +137,13 @@ def test_a_proof_for_the_kernel_is_a_proof_for_the_graph(comm):
     assert kernel.graph.num_vertices > 0
     result = kernel.lift(disredu.solve(kernel.graph))
     assert (result.weight, result.optimal) == (problem.optimum(comm), True)
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_size": 9}])
+def test_a_budget_holds_where_threads_do_little_else_than_meet(comm, listing, limits):
+    budget = 2**21
+    core.solve.tune({"budget.of_steps": budget})
+    settings = {"threads": 3, "regroup": False, "rules": "none", "search_budget": budget}
+    report = disredu.solve(sparse(40, 8).spread(comm), **settings, **limits).report
+    assert report["stop_reason"] == "budget"
+    assert report["communication"]["rounds"] < budget / 1000
