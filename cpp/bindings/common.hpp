@@ -96,12 +96,13 @@ Span<const T> view_of(const Array<T>& array) {
 
 inline pybind11::array_t<bool> to_bools(const Mask& mask) {
   pybind11::array_t<bool> bools(static_cast<pybind11::ssize_t>(mask.size()));
-  std::copy(mask.begin(), mask.end(), bools.mutable_data());
+  std::copy(mask.begin(), mask.end(), reinterpret_cast<std::uint8_t*>(bools.mutable_data()));
   return bools;
 }
 
 inline Mask to_mask(const Array<bool>& array) {
-  return {array.data(), array.data() + array.size()};
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(array.data());
+  return {bytes, bytes + array.size()};
 }
 
 }  // namespace disredu::bindings

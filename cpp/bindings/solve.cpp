@@ -77,8 +77,10 @@ py::tuple verify_mask(CommHandle handle, const Csr& graph, const Array<Weight>& 
   bool has_negative = false;
   const Verdict verdict = collective(handle, [&](Communicator& comm) {
     const Verdict found = verify(comm, graph, own, mask);
-    for (LocalId v = 0; v < graph.vertices(); ++v) has_negative |= mask[v] && own[v] < 0;
-    has_negative = comm.any(has_negative);
+    // The sign survives a bitwise or.
+    Weight signs = 0;
+    for (std::size_t v = 0; v < mask.size(); ++v) signs |= -Weight{mask[v]} & own[v];
+    has_negative = comm.any(signs < 0);
     return found;
   });
   py::object conflict = py::none();

@@ -107,8 +107,21 @@ Buffer<LocalId> those_with(std::size_t count, Test test) {
   return passed;
 }
 
+inline std::size_t count_in(const Mask& mask) {
+  // A sum that fits a byte takes a whole vector of them at a time.
+  constexpr std::size_t kBlock = 224;
+  std::size_t count = 0;
+  for (std::size_t first = 0; first < mask.size(); first += kBlock) {
+    std::uint8_t own = 0;
+    for (std::size_t v = first; v < std::min(first + kBlock, mask.size()); ++v)
+      own += mask[v] != 0 ? 1 : 0;
+    count += own;
+  }
+  return count;
+}
+
 inline Buffer<LocalId> those_in(const Mask& mask) {
-  Buffer<LocalId> members(1 + mask.size() - std::count(mask.begin(), mask.end(), 0));
+  Buffer<LocalId> members(1 + count_in(mask));
   LocalId* next = members.data();
   for (std::size_t v = 0; next != &members.back(); ++v) {
     // Most of a sparse mask is skipped a word at a time.

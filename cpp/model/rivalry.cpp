@@ -7,6 +7,7 @@
 #include "graph/verify.hpp"
 #include "items/listing.hpp"
 #include "solve/items.hpp"
+#include "solve/threaded.hpp"
 
 namespace disredu {
 namespace {
@@ -48,26 +49,21 @@ class ListedEdges : public Rivalry {
   }
 
   Csr rows_among(Communicator& comm, const Mask& members) const override {
-    return induced(comm, those_in(members), span_of(rows_.weights));
+    return induced(comm, those_in(members));
   }
 
   Solution solve(Communicator& comm, Weights weights, const Options& options, const Hooks& hooks,
                  Hints hints) const override {
-    const auto solver = [&](const Csr& rows, const Options& own) {
-      return is_sparse ? disredu::solve(comm, rows, own, hooks, hints)
-                       : solve_clique(comm, rows, own, hooks, hints);
-    };
-    const auto is_open = [](Weight weight) { return weight >= 0; };
-    if (!options.is_brief || hints.groups || hints.blocks || hooks.checkpoint ||
-        2 * comm.sum(std::count_if(weights.begin(), weights.end(), is_open)) > distribution.total())
-      return with_weights(comm, rows_, weights, options, solver);
-    // A step on few vertices must not cost a copy of all rows.
-    const auto kept = those_with(weights.size(), [&](LocalId v) { return is_open(weights[v]); });
-    if (hints.initial) hints.initial = select(*hints.initial, span_of(kept));
-    Solution solution = solver(induced(comm, kept, weights), options);
-    const Mask part = std::exchange(solution.chosen, Mask(weights.size(), 0));
-    for (std::size_t i = 0; i < kept.size(); ++i) solution.chosen[kept[i]] = part[i];
-    return solution;
+    return with_weights(comm, rows_, weights, options, [&](const Csr& rows, const Options& own) {
+      return solver()(comm, rows, own, hooks, hints);
+    });
+  }
+
+  Solution solve_among(Communicator& comm, const Buffer<LocalId>& members, Buffer<Weight> weights,
+                       const Options& options, const Hooks& hooks, Hints hints) const override {
+    Csr rows = induced(comm, members);
+    rows.weights = std::move(weights);
+    return solver()(comm, rows, options, hooks, hints);
   }
 
   Certificate certify(Communicator& comm, Weights weights, const Options& options,
@@ -79,16 +75,18 @@ class ListedEdges : public Rivalry {
   }
 
  protected:
+  [[nodiscard]] Solver* solver() const { return is_sparse ? disredu::solve : solve_clique; }
+
   const LocalGraph& local(Communicator& comm) const {
     // A step that was given up may have left it on some ranks only.
     if (comm.any(!local_)) local_.emplace(comm, rows_);
     return *local_;
   }
 
-  Csr induced(Communicator& comm, const Buffer<LocalId>& kept, Weights weights) const {
+  Csr induced(Communicator& comm, const Buffer<LocalId>& kept) const {
     const LocalGraph& graph = local(comm);
     return induce(
-        comm, graph, graph.size(), kept, [&](LocalId v) { return weights[v]; },
+        comm, graph, graph.size(), kept, [&](LocalId v) { return rows_.weights[v]; },
         [&](LocalId v) { return graph.neighbours(v); });
   }
 
@@ -144,6 +142,15 @@ class UnlistedItems final : public Rivalry {
   Solution solve(Communicator& comm, Weights weights, const Options& options, const Hooks& hooks,
                  Hints hints) const override {
     return solve_items(comm, conflicts_, {weights.begin(), weights.end()}, options, hooks, hints);
+  }
+
+  Solution solve_among(Communicator& comm, const Buffer<LocalId>& members, Buffer<Weight> weights,
+                       const Options& options, const Hooks& hooks, Hints hints) const override {
+    const double start = rank_seconds();
+    Mask among(distribution.starts[comm.rank() + 1] - distribution.starts[comm.rank()], 0);
+    for (const LocalId v : members) among[v] = 1;
+    const Conflicts few(comm, conflicts_.given_items(comm, &among), 0);
+    return solve_items(comm, few, weights, less_time_since(comm, start, options), hooks, hints);
   }
 
   Certificate certify(Communicator& comm, Weights weights, const Options& options,

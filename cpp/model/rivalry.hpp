@@ -33,8 +33,15 @@ class Rivalry {
   // The plain problem under these weights, as in solve/solve.hpp.
   virtual Solution solve(Communicator& comm, Weights weights, const Options& options,
                          const Hooks& hooks, Hints hints) const = 0;
+  // The same for a few vertices, at a cost that follows their number. The weights and the masks are
+  // over those alone.
+  virtual Solution solve_among(Communicator& comm, const Buffer<LocalId>& members,
+                               Buffer<Weight> weights, const Options& options, const Hooks& hooks,
+                               Hints hints) const = 0;
   virtual Certificate certify(Communicator& comm, Weights weights, const Options& options,
                               const Hooks& hooks, const Hints& hints) const = 0;
+
+  [[nodiscard]] bool lists_edges() const { return is_sparse || !is_local; }
 
   const Distribution& distribution;
   // About the work of one pass over this rank's share.
@@ -49,19 +56,24 @@ class Rivalry {
       : distribution(own), load(own_load), is_sparse(sparse), is_local(local) {}
 };
 
-// Collective. Returns body(rows, options) for a graph under other weights. If that takes a copy,
-// the time limit is less what the copy has taken.
+// Collective.
+inline Options less_time_since(Communicator& comm, double start, Options options) {
+  if (std::optional<double>& limit = options.time_limit_seconds)
+    limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
+  return options;
+}
+
+// Collective. Returns body(rows, options) for a graph under other weights. The time limit is
+// less what copying those has taken.
 template <class Body>
-auto with_weights(Communicator& comm, const Csr& rows, Weights weights, Options options,
+auto with_weights(Communicator& comm, const Csr& rows, Weights weights, const Options& options,
                   Body body) {
   if (!comm.any(!weights.empty() && weights.begin() != rows.weights.data()))
     return body(rows, options);
   const double start = rank_seconds();
   const Csr copy = {
-      rows.distribution, rows.offsets, rows.neighbours, {weights.begin(), weights.end()}};
-  if (std::optional<double>& limit = options.time_limit_seconds)
-    limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
-  return body(copy, options);
+      rows.distribution, rows.offsets, {}, {weights.begin(), weights.end()}, rows.ids()};
+  return body(copy, less_time_since(comm, start, options));
 }
 
 // The mask of the numbers below `count` that pass a test.
@@ -82,7 +94,7 @@ Mask combined(Mask first, const Mask& second, Combine combine) {
 
 // Collective.
 inline std::int64_t count_of(Communicator& comm, const Mask& mask) {
-  return comm.sum(std::count(mask.begin(), mask.end(), 1));
+  return comm.sum(static_cast<std::int64_t>(count_in(mask)));
 }
 
 }  // namespace disredu

@@ -230,7 +230,7 @@ class Ranking {
     const Mask is_rival = task_.blocked_by(one);
     Part part = task_.root;
     if (task_.rivalry.is_sparse) {
-      part = task_.inside_of(combined(task_.around(one), others, std::bit_or()), first_);
+      part = task_.inside_of(combined(task_.around(one, first_), others, std::bit_or()), first_);
     } else {
       // A few hops would pass over too many conflicts, so only what is set free is open.
       for (const LocalId v : those_in(combined(first_, others, std::greater())))

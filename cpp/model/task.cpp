@@ -1,6 +1,9 @@
 #include "model/task.hpp"
 
+#include <numeric>
+
 #include "base/errors.hpp"
+#include "base/vectorised.hpp"
 #include "model/tuning.hpp"
 #include "solve/tuning.hpp"
 
@@ -47,10 +50,11 @@ Task::Task(Communicator& communicator, const Model& posed, const Hints& given_hi
   }
   const std::optional<Mask>& inside = model.wants_cover ? model.exclude : model.include;
   const std::optional<Mask>& outside = model.wants_cover ? model.include : model.exclude;
-  std::transform(weights.begin(), weights.end(), root.begin(),
-                 [any = may_need_any_vertex](Weight weight) {
-                   return any || weight >= 0 ? Side::kOpen : Side::kOut;
-                 });
+  const Weight least = may_need_any_vertex ? INT64_MIN : 0;
+  vectorised([&] {
+    std::transform(weights.begin(), weights.end(), root.begin(),
+                   [least](Weight weight) { return weight >= least ? Side::kOpen : Side::kOut; });
+  });
   for (LocalId v = 0; model.priority && !may_need_any_vertex && v < size(); ++v) {
     if (!is_welcome(v)) root[v] = Side::kOut;
   }
@@ -110,6 +114,13 @@ Usage Task::usage_of(LocalId v) const {
   return {model.max_size || is_size_exact ? sign : 0, model.costs ? sign * (*model.costs)[v] : 0};
 }
 
+Weight Task::weight_of(const Mask& chosen, Weights under) const {
+  return comm.sum(vectorised([&] {
+    return std::inner_product(chosen.begin(), chosen.end(), under.begin(), Weight{0}, std::plus(),
+                              [](Weight is_in, Weight weight) { return is_in != 0 ? weight : 0; });
+  }));
+}
+
 Usage Task::excess_of(const Mask& chosen) const {
   Tally used;
   for (LocalId v = 0; has_limits && v < size(); ++v) {
@@ -138,22 +149,24 @@ Part Task::settled(Part part) const {
   return part;
 }
 
-Mask Task::around(Mask seeds) const {
+Mask Task::around(Mask seeds, const Mask& chosen) const {
   Mask edge = seeds;
   for (int hop = 0; hop < tuning::near::kHops; ++hop) {
     edge = blocked_by(edge);
     for (const LocalId v : those_in(edge)) {
       edge[v] = !seeds[v] && root[v] == Side::kOpen;
       seeds[v] |= edge[v];
+      edge[v] = edge[v] && (rivalry.is_sparse || hop == 0 || chosen[v]);
     }
   }
   return seeds;
 }
 
 Part Task::inside_of(const Mask& region, const Mask& chosen) const {
-  // Only the chosen vertices at its border can shut out one within it.
-  Mask border = blocked_by(region);
-  for (const LocalId v : those_in(border)) border[v] = chosen[v] && !region[v];
+  // Only the chosen vertices at its border can shut out one within it. A small region finds those.
+  Mask border = combined(chosen, region, std::greater());
+  if (count_of(comm, region) < count_of(comm, border))
+    border = combined(std::move(border), blocked_by(region), std::bit_and());
   const Mask is_blocked = blocked_by(border);
   Part part(size());
   std::transform(chosen.begin(), chosen.end(), part.begin(),
@@ -217,36 +230,56 @@ Mask Task::with_best_of(Mask base, const Mask& offered, Weights under, const Rat
   return base;
 }
 
+Solution Task::solve_open(const Mask& is_open, Weights under, const Options& options,
+                          const Hooks& hooks, Hints own) const {
+  if (options.is_brief && !own.groups && !own.blocks && !hooks.checkpoint) {
+    Buffer<LocalId> kept = those_in(is_open);
+    kept.erase(std::remove_if(kept.begin(), kept.end(), [&](LocalId v) { return under[v] < 0; }),
+               kept.end());
+    // Items must be indexed anew, which takes longer than copying rows.
+    const double most =
+        rivalry.lists_edges() ? tuning::steps::kCopiedShare : tuning::steps::kIndexedShare;
+    if (static_cast<double>(comm.sum(static_cast<std::int64_t>(kept.size()))) <=
+        most * static_cast<double>(rivalry.distribution.total())) {
+      if (own.initial) own.initial = select(*own.initial, span_of(kept));
+      Buffer<Weight> few(kept.size());
+      std::transform(kept.begin(), kept.end(), few.begin(), [&](LocalId v) { return under[v]; });
+      Solution solution =
+          rivalry.solve_among(comm, kept, std::move(few), options, hooks, std::move(own));
+      const Mask part = std::exchange(solution.chosen, Mask(size(), 0));
+      for (std::size_t i = 0; i < kept.size(); ++i) solution.chosen[kept[i]] = part[i];
+      return solution;
+    }
+  }
+  // Other weights than the caller's cost a copy.
+  const auto stays = [](bool is_in_play, Weight weight) { return is_in_play || weight < 0; };
+  if (count_in(is_open) == size() ||
+      std::equal(is_open.begin(), is_open.end(), under.begin(), stays))
+    return rivalry.solve(comm, under, options, hooks, std::move(own));
+  Buffer<Weight> changed(size());
+  std::transform(under.begin(), under.end(), is_open.begin(), changed.begin(),
+                 [](Weight weight, bool is_in_play) { return is_in_play ? weight : -1; });
+  return rivalry.solve(comm, span_of(changed), options, hooks, std::move(own));
+}
+
 Solution Task::solve_plainly(Run& run, const Part& part, Weights under, const Mask* start,
                              Effort effort) const {
-  const bool is_all_open = std::count(part.begin(), part.end(), Side::kOpen) == size();
-  const Buffer<LocalId> inside =
-      is_all_open ? Buffer<LocalId>() : those_in(on_side(part, Side::kIn));
-  Weight fixed = 0;
-  for (const LocalId v : inside) fixed += under[v];
-  fixed = comm.sum(fixed);
-  const bool must_change = !is_all_open && !std::equal(part.begin(), part.end(), under.begin(),
-                                                       [](Side side, Weight weight) {
-                                                         return side == Side::kOpen || weight < 0;
-                                                       });
-  Buffer<Weight> changed(must_change ? size() : 0);
-  std::transform(under.begin(), under.begin() + changed.size(), part.begin(), changed.begin(),
-                 [](Weight weight, Side side) { return side == Side::kOpen ? weight : -1; });
-  const auto open_part = [&](const Mask& set) {
-    return combined(set, on_side(part, Side::kOpen), std::bit_and());
-  };
+  const Mask is_open = on_side(part, Side::kOpen);
+  const bool is_all_open = count_in(is_open) == size();
+  const Mask inside = is_all_open ? Mask() : on_side(part, Side::kIn);
+  const Weight fixed = weight_of(inside, under);
   const auto whole = [&](Mask set) {
-    for (const LocalId v : inside) set[v] = 1;
-    return set;
+    return is_all_open ? std::move(set) : combined(std::move(set), inside, std::bit_or());
   };
   Hints own;
-  if (start != nullptr) own.initial = open_part(*start);
-  if (effort.is_whole && hints.optimum) own.optimum = open_part(flipped(*hints.optimum));
+  if (start != nullptr) own.initial = combined(*start, is_open, std::bit_and());
+  if (effort.is_whole && hints.optimum)
+    own.optimum = combined(flipped(*hints.optimum), is_open, std::bit_and());
   if (effort.is_whole || effort.method.value_or(run.options.method) != Method::kGreedy)
     std::tie(own.blocks, own.groups) = std::tie(hints.blocks, hints.groups);
   if (effort.adopt)
     effort.adopt = [&, adopt = effort.adopt](const Mask& set, Weight weight) {
-      inside.empty() ? adopt(set, fixed + weight) : adopt(whole(set), fixed + weight);
+      is_all_open ? adopt(set, fixed + weight) : adopt(whole(set), fixed + weight);
     };
   if (effort.is_enough) {
     effort.is_enough = [fixed, goal = effort.is_enough](Weight weight, Weight bound) {
@@ -256,8 +289,7 @@ Solution Task::solve_plainly(Run& run, const Part& part, Weights under, const Ma
   if (!run.monitor.deadline()) effort.work = std::min(effort.work, run.options.budget_or(INFINITY));
   Solution solution =
       run.step(effort, [&](Communicator&, const Options& options, const Hooks& hooks) {
-        return rivalry.solve(comm, must_change ? span_of(changed) : under, options, hooks,
-                             std::move(own));
+        return solve_open(is_open, under, options, hooks, std::move(own));
       });
   comm.count_work(tuning::steps::kWorkPerStep + size());
   solution.chosen = whole(std::move(solution.chosen));
@@ -287,8 +319,9 @@ Mask Task::filled(Run& run, const Part& part, Weights under, Mask chosen) const 
   while (true) {
     const Usage excess = excess_of(chosen);
     if (excess[0] == 0 && (is_size_exact || (model.max_size && !model.wants_cover))) return chosen;
-    Mask is_free = combined(on_side(part, Side::kOpen),
-                            combined(chosen, blocked_by(chosen), std::bit_or()), std::greater());
+    const Mask is_open = on_side(part, Side::kOpen);
+    const Mask is_blocked = blocked_by(combined(chosen, is_open, std::bit_and()));
+    Mask is_free = combined(is_open, combined(chosen, is_blocked, std::bit_or()), std::greater());
     for (const LocalId v : those_in(is_free))
       is_free[v] = under[v] >= 0 && is_welcome(v) && fits(excess + usage_of(v));
     if (count_of(comm, is_free) == 0) return chosen;
@@ -323,7 +356,7 @@ Mask Excerpt::with(Mask mask, Span<const LocalId> members) const {
 
 void describe_whole(Run& run, const Task& task) {
   const GlobalId vertices = task.rivalry.distribution.total();
-  const bool has_rows = task.rivalry.is_sparse || !task.rivalry.is_local;
+  const bool has_rows = task.rivalry.lists_edges();
   run.statistics.kernel = {vertices,
                            has_rows ? (task.comm.sum(task.rivalry.load) - vertices) / 2 : 0};
   run.monitor.set_vertices_left(vertices);

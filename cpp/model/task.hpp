@@ -43,9 +43,7 @@ class Task {
     for (LocalId v = 0; v < size(); ++v) sum += chosen[v] * value_of(v);
     return comm.sum(sum);
   }
-  [[nodiscard]] Weight weight_of(const Mask& chosen, Weights under) const {
-    return total(chosen, [&](LocalId v) { return under[v]; });
-  }
+  [[nodiscard]] Weight weight_of(const Mask& chosen, Weights under) const;
   // What a set uses beyond the room.
   [[nodiscard]] Usage excess_of(const Mask& chosen) const;
   [[nodiscard]] bool is_within_limits(const Mask& chosen) const;
@@ -53,8 +51,9 @@ class Task {
   [[nodiscard]] Mask blocked_by(const Mask& chosen, bool stops_at_conflict = false) const;
   // Shuts out the rivals of the vertices that are in.
   [[nodiscard]] Part settled(Part part) const;
-  // The open vertices within a few conflicts of the seeds.
-  [[nodiscard]] Mask around(Mask seeds) const;
+  // The open vertices within a few conflicts of the seeds. Among unlisted items, which have too
+  // many rivals to follow them all, the way leads on only from the chosen ones.
+  [[nodiscard]] Mask around(Mask seeds, const Mask& chosen) const;
   // Fixes all outside a region as it is in a set.
   [[nodiscard]] Part inside_of(const Mask& region, const Mask& chosen) const;
   // That many vertices of a mask, shared evenly by the ranks, with the lowest keys.
@@ -92,6 +91,8 @@ class Task {
  private:
   void force_in(const Mask& inside, const std::optional<Mask>& outside);
   void limit();
+  [[nodiscard]] Solution solve_open(const Mask& is_open, Weights under, const Options& options,
+                                    const Hooks& hooks, Hints own) const;
 
   Buffer<Weight> own_weights_;
 };

@@ -126,9 +126,9 @@ bool break_ties(Run& run, const Task& task, const Part& part, double work, const
   if (task.has_limits) found.chosen = task.filled(run, part, task.weights, std::move(found.chosen));
   const bool is_best = found.upper_bound == task.weight_of(found.chosen, span_of(weights));
   const std::string_view method = earlier != nullptr ? "repair" : "priority";
-  if (!offer_unless_worse(run, task, method, std::move(found.chosen), earlier) || !is_best ||
-      earlier != nullptr)
-    return false;
+  const bool is_taken = offer_unless_worse(run, task, method, std::move(found.chosen), earlier);
+  if (earlier != nullptr) return is_best;
+  if (!is_taken || !is_best) return false;
   const Mask is_rounded =
       where(task.size(), [&](LocalId v) { return objective(v).first != weights[v]; });
   return count_of(task.comm, is_rounded) == 0 ||

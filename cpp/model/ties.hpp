@@ -21,7 +21,8 @@ bool offer_unless_worse(Run& run, const Task& task, std::string_view method, Mas
                         const Mask* earlier);
 
 // Searches a part that holds the run's best set for one that is better by objective_of(). Returns
-// whether the best set is then proved to be the best of the part; never with an earlier set.
+// whether the best set is then proved to be the best of the part. With an earlier set, it is
+// enough that the search has ended with a proof.
 bool break_ties(Run& run, const Task& task, const Part& part, double work, const Mask* earlier);
 
 // Whether the run's best set is proved to be the best for the caller's own weights.

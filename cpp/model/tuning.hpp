@@ -9,13 +9,17 @@ namespace disredu::tuning {
 namespace steps {
 inline const auto& kWorkPerStep =
     tunable<std::int64_t>("steps.work_per_step", 1 << 14, 1 << 12, 1 << 15, "of setting one up");
-inline const auto& kShareBeforePriority = tunable<double>("steps.share_before_priority", 0.9, 0.5,
-                                                          0.98, "of a time limit, for the weight");
+inline const auto& kShareBeforeTies =
+    tunable<double>("steps.share_before_ties", 0.9, 0.5, 0.98, "of a time limit, for the weight");
 inline const auto& kLeastForTies = tunable<double>(
     "steps.least_for_ties", 1 << 24, 1 << 22, 1 << 26, "work, however short the first solve was");
 inline const auto& kNegligibleWork =
     tunable<std::int64_t>("steps.negligible_work", 1 << 20, 1 << 18, 1 << 24,
                           "up to which a quick method checks its rounding");
+inline const auto& kCopiedShare = tunable<double>(
+    "steps.copied_share", 0.5, 0, 1, "of the vertices, up to which a step copies the open ones");
+inline const auto& kIndexedShare =
+    tunable<double>("steps.indexed_share", 0.25, 0, 1, "the same for unlisted items");
 }  // namespace steps
 
 // Limits on size and cost.
@@ -50,6 +54,8 @@ inline const auto& kSmallLoad = tunable<std::int64_t>("near.small_load", 1 << 15
                                                       "up to here, the whole is solved anew");
 inline const auto& kRepairShare = tunable<double>(
     "near.repair_share", 0.75, 0.3, 0.9, "of the time left, for a solve that another may follow");
+inline const auto& kEffort = tunable<double>(
+    "near.effort", 1, 0.25, 8, "on a region, over its share of the whole's default budget");
 }  // namespace near
 
 // The best few sets, or some above a threshold.

@@ -20,6 +20,7 @@ from disredu.solving.task import Request, Task
 from disredu.solving.verification import seconds_to_check
 
 _logger = logging.getLogger("disredu")
+_Outcome = tuple[list[tuple[Mask, int, bool, bool, int]], int | None, bool, Callable[[], Any]]
 
 
 @dataclass
@@ -33,25 +34,20 @@ class Callbacks:
     checkpoint: Callable[[Mask], object] | None = None
     admits: Callable[[Mask], bool] | None = None
 
-    def solve(
-        self, request: Request
-    ) -> tuple[
-        list[tuple[Mask, int, bool, bool, int]],
-        int | None,
-        bool,
-        Callable[[], core.solve.Statistics],
-    ]:
+    def solve(self, request: Request) -> _Outcome:
         """Collective. Return the answers, the bound, whether they are all, and the figures."""
         task, graph, clock = self.task, self.task.graph, self.clock
         model = task.model(needs_edges=request.blocks is not None)
         if graph._data.items and task.problem != "clique":
             is_listed = graph._unlisted is None or request.blocks is not None
             request = request._replace(groups=graph._groups if is_listed else None)
+        options = core_options(self.config)
         if self.config.time_limit is not None:
             clock.reserve(seconds_to_check(task))
-        options, started = clock.limiting(core_options(self.config)), clock.own_seconds()
-        outcome = core.model.solve(graph._ranks.handle(), model, request, options, self)
-        return *outcome[:3], clock.lasting(outcome[3], started)
+            options = clock.limiting(options)
+        started, comm = clock.own_seconds(), graph._ranks.handle()
+        answers, bound, are_all, figures = core.model.solve(comm, model, request, options, self)
+        return answers, bound, are_all, clock.lasting(figures, started)
 
     def needs(self) -> tuple[bool, ...]:
         """Return which of the methods below the core shall call; see `Need` in the bindings."""

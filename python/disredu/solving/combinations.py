@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from disredu.runtime.errors import InputError
 
-_LIMITS = ("max_size", "exact_size", "budget", "costs")
+LIMITS = ("max_size", "exact_size", "budget", "costs")
 _WISHES = ("priority", "near", "initial")
 # A call, a problem, an argument or a setting; those that it cannot have beside it; and why.
 REFUSED = [
@@ -17,10 +17,10 @@ REFUSED = [
     ("best_sets", ("near", "blocks", "checkpoint"), "that is for one answer"),
     ("sets_above", ("near", "blocks", "checkpoint"), "that is for one answer"),
     ("reduce", ("clique",), "a clique problem has no kernel"),
-    ("reduce", _LIMITS, "the rules do not hold under limits"),
+    ("reduce", LIMITS, "the rules do not hold under limits"),
     ("reduce", _WISHES, "the rules keep one best answer, and not the one you prefer"),
     ("certify", ("clique",), "a certificate bounds an independent set or a cover, not a clique"),
-    ("certify", _LIMITS, "a certificate has no prices for limits"),
+    ("certify", LIMITS, "a certificate has no prices for limits"),
     ("certify", _WISHES, "a certificate bounds the weight of all answers"),
 ]
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
+from disredu.runtime.cgroups import MOST_THREADS
 from disredu.runtime.errors import InputError
 from disredu.runtime.words import choose
 
@@ -42,14 +43,14 @@ class Setting:
     """What values a field of `Config` takes. Its flag, TOML key and check follow from this."""
 
     kind: type
-    help: str
+    help: str = ""
     least: float = 0
     most: float = 2**63 - 1
     choices: Collection[str] = ()
     # Whether "auto" may stand for the number.
     may_be_auto: bool = False
 
-    def checked(self, name: str, value: Any) -> object:
+    def checked(self, name: str, value: Any) -> Any:
         if self.kind is str:
             return choose(name, value, self.choices)
         if self.may_be_auto and isinstance(value, str) and value.lower() == "auto":
@@ -97,7 +98,7 @@ class Config:
         int,
         "ranks to run as threads of this one process, or auto",
         least=1,
-        most=1024,
+        most=MOST_THREADS,
         may_be_auto=True,
     )
     time_limit: float | None = _setting(

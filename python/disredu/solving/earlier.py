@@ -10,8 +10,8 @@ from disredu.io.graph import Graph
 from disredu.runtime import shares
 from disredu.runtime.errors import InputError
 from disredu.runtime.shares import Array, Mask
-from disredu.solving.task import Task, first_vertex_of
-from disredu.solving.vertex_arrays import answer_mask, listed_vertices
+from disredu.solving.task import Task
+from disredu.solving.vertex_arrays import answer_mask, first_vertex_of, listed_vertices
 
 
 def is_result(graph: Graph, given: Any) -> bool:
@@ -51,13 +51,15 @@ def _answer_of(task: Task, given: Any, what: str, may_be_whole: bool, is_stale: 
 
 
 def earlier_answer(task: Task, near: Any) -> tuple[Mask, Mask | None]:
-    """Return an answer that need not fit any more, and if known where weights have changed."""
+    """Return an answer that may be stale, and if known where new weights are against it."""
     graph, answer = task.graph, _answer_of(task, near, "near", False, True)
     old = _by_position(near.graph, graph, near.graph.weights) if is_result(graph, near) else None
     if old is None:
         return answer, None
-    added = (0, len(answer) - len(old))
-    return answer, np.pad(old != graph.weights[: len(old)], added, constant_values=True)
+    # A set stays the best if its own vertices gain weight, or the others lose some.
+    new, added = graph.weights[: len(old)], (0, len(answer) - len(old))
+    is_in_doubt = (old != new) & ((new < old) == task.answer(answer[: len(old)]))
+    return answer, np.pad(is_in_doubt, added, constant_values=True)
 
 
 def initial_answer(task: Task, initial: Any, may_be_whole: bool) -> Mask:

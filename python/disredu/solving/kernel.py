@@ -24,7 +24,7 @@ from disredu.solving.report import Report, build_report
 from disredu.solving.result import Result
 from disredu.solving.task import Found, Task
 from disredu.solving.verification import judge
-from disredu.solving.vertex_arrays import to_mask
+from disredu.solving.vertex_arrays import answer_mask, to_mask
 
 _FORCED = ("inside", "outside", "existing")
 
@@ -55,7 +55,7 @@ class Kernel:
         taken = self._ranks.allreduce(int(rows.weights.sum())) if task.is_cover else 0
         self.offset: int | float = task.weight_of(statistics["offset"] + taken)
         self._statistics = statistics
-        self.report: Report = build_report(task, config, self._statistics)
+        self.report: Report = build_report(task, config, statistics)
         self.report["kernel"]["offset"] = self.offset
 
     def _set_of(self, given: Any, root: int | None) -> tuple[Mask, int | None]:
@@ -69,7 +69,10 @@ class Kernel:
             is_whole = task.inside is None and task.outside is None
             return task.answer(given.local_mask), found.core_bound if is_whole else None
         what, is_cover = "the kernel's solution", self._task.is_cover
-        mask = to_mask(self.graph, given, what, root, is_cover=is_cover)
+        if isinstance(given, str | os.PathLike):
+            mask = answer_mask(self.graph, given, what, is_cover)
+        else:
+            mask = to_mask(self.graph, given, what, root)
         if is_cover and (edge := judge(Task(self.graph, "vertex_cover"), mask).conflict):
             raise InputError(f"{what} does not cover the edge between {edge[0]} and {edge[1]}")
         return self._task.answer(mask), None
@@ -104,9 +107,8 @@ class Kernel:
             bound = kernel_bound + statistics["offset"]
         answer = task.answer(chosen if task.inside is None else chosen | task.inside)
         # A proof about rounded weights is no proof about the caller's.
-        found = Found(
-            answer, weight, bound, task.scale.exact and bound == weight, lambda: statistics
-        )
+        is_optimal = task.scale.exact and bound == weight
+        found = Found(answer, weight, bound, is_optimal, lambda: statistics)
         return Result(task, self._config, found)
 
     @collective

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import sys
 from fractions import Fraction
 from typing import Any
 
@@ -14,12 +15,14 @@ from disredu.io.graph import Graph
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import Array, Ids, Mask, first_of, refuse_any, require_same
-from disredu.solving.vertex_arrays import to_values
+from disredu.runtime.shares import Array, Ids, Mask, require_same
+from disredu.solving.combinations import LIMITS
+from disredu.solving.config import Setting
+from disredu.solving.vertex_arrays import first_vertex_of, to_values
 
 # Decimals of this many digits survive the way through a float.
 _DIGITS = 15
-_NUMBERS = ("max_size", "exact_size", "budget")
+_SIZE, _BUDGET = Setting(int, most=math.inf), Setting(numbers.Real, most=sys.float_info.max)
 
 
 def _decimal_places(comm: Ranks, costs: Array) -> int:
@@ -40,39 +43,25 @@ class Limits:
 
     def __init__(self, graph: Graph, given: dict[str, Any]) -> None:
         self._graph, self._comm = graph, graph._ranks
-        require_same(self._comm, **{name: given.get(name) for name in _NUMBERS})
+        require_same(self._comm, **{name: given.get(name) for name in LIMITS if name != "costs"})
         if ("costs" in given) != ("budget" in given):
             raise InputError("costs and budget go together; give both or neither")
         self.is_exact, self.are_rounded = "exact_size" in given, False
         self._size_name = "exact_size" if self.is_exact else "max_size"
-        self._size = size = given.get(self._size_name)
-        if size is not None:
-            if isinstance(size, bool) or not isinstance(size, numbers.Integral) or int(size) < 0:
-                raise InputError(
-                    f"{self._size_name} must be an integer of at least 0, not {size!r}"
-                )
-            self._size = int(size)
+        size = given.get(self._size_name)
+        self._size = None if size is None else _SIZE.checked(self._size_name, size)
         self._budget: Any = None
         self._units: Ids | None = None
         self._room = self._places = 0
         if "budget" in given:
             self._take_costs(given["costs"], given["budget"])
 
-    @classmethod
-    def of(cls, graph: Graph, given: dict[str, Any]) -> Limits | None:
-        """Return those among the arguments that any rank has given, if there are any."""
-        return cls(graph, given) if given.keys() & {"costs", *_NUMBERS} else None
-
     def _take_costs(self, given: Any, budget: Any) -> None:
         graph, comm = self._graph, self._comm
-        is_number = isinstance(budget, numbers.Real) and not isinstance(budget, bool)
-        if not is_number or not 0 <= budget < math.inf:
-            raise InputError(f"budget must be a finite number of at least 0, not {budget!r}")
-        self._budget = budget = (int if isinstance(budget, numbers.Integral) else float)(budget)
+        self._budget = budget = _BUDGET.checked("budget", budget)
         self._costs = costs = to_values(graph, given, "costs").values
-        negative = np.flatnonzero(costs < 0)[:1] + graph.first_vertex
-        if (vertex := first_of(comm, next(iter(negative.tolist()), None))) is not None:
-            refuse_any(comm, f"costs: that of vertex {graph.name_of(vertex)!r} is negative")
+        if (vertex := first_vertex_of(graph, costs < 0)) is not None:
+            raise InputError(f"costs: that of vertex {graph.name_of(vertex)!r} is negative")
         if costs.dtype.kind == "f":
             # All that exceed the budget are alike, and must not coarsen the unit of the others.
             costs = np.minimum(costs, float(f"{4 * float(budget) or 1:.0e}"))
@@ -92,12 +81,8 @@ class Limits:
     def for_core(self) -> tuple[int | None, int | None, Ids | None, int]:
         """Return the core's `max_size`, `exact_size`, `costs` and `budget`."""
         size = self._size and min(self._size, self._graph.num_vertices + 1)
-        return (
-            None if self.is_exact else size,
-            size if self.is_exact else None,
-            self._units,
-            self._room,
-        )
+        most, exact = (None, size) if self.is_exact else (size, None)
+        return most, exact, self._units, self._room
 
     def cost_of(self, answer: Mask) -> int | float | None:
         """Return it, summed from the user's own costs. Decimals count as they are written."""

@@ -6,7 +6,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from time import monotonic
 
@@ -15,7 +15,6 @@ from disredu.runtime.launch import TERMINAL_VARIABLE
 
 _SILENT_SECONDS = 0.5
 LOG_INTERVAL_SECONDS = 10.0
-_NOBODY = nullcontext()
 _ERASE_LINE = "\r\x1b[K"
 
 
@@ -103,22 +102,15 @@ class ProgressLine:
 
 
 @contextmanager
-def _shown(rank: int) -> Iterator[Listener]:
-    line = ProgressLine(quiet=rank != 0)
-    try:
-        yield line.show
-    finally:
-        line.clear()
-
-
-def listening(
-    progress: Listener | bool | None, rank: int
-) -> AbstractContextManager[Listener | None]:
+def listening(progress: Listener | bool | None, rank: int) -> Iterator[Listener | None]:
     """Yield the function for what the caller passes as `progress`."""
-    if progress is None or progress is False:
-        return _NOBODY
     if progress is True:
-        return _shown(rank)
-    if not callable(progress):
+        line = ProgressLine(quiet=rank != 0)
+        try:
+            yield line.show
+        finally:
+            line.clear()
+    elif progress is None or progress is False or callable(progress):
+        yield None if progress is False else progress
+    else:
         raise InputError(f"progress must be a function or True, not {progress!r}")
-    return nullcontext(progress)

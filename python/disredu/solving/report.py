@@ -12,18 +12,13 @@ from disredu.solving.config import Config
 from disredu.solving.task import Task
 
 Report = dict[str, Any]
+OF_ANSWER = "weight", "size", "optimal", "upper_bound", "lower_bound", "gap", "cost", "priority"
 
 
 def describe_input(graph: Graph) -> Report:
     """Return how the graph was read."""
     reading = graph._data.reading
     return reading._asdict() | {"columns": reading.columns and list(reading.columns)}
-
-
-def _cut_short_by(statistics: core.solve.Statistics) -> str | None:
-    if not statistics["stopped"]:
-        return None
-    return "stopped" if statistics.get("was_asked_to_stop") else "time_limit"
 
 
 def stop_reason(report: Report, config: Config, has_gap_left: bool) -> str:
@@ -48,6 +43,7 @@ def _credits(task: Task, statistics: core.solve.Statistics) -> Report:
 def build_report(task: Task, config: Config, statistics: core.solve.Statistics) -> Report:
     """Collective. Return the report of a run, with the fields of its solution left empty."""
     graph, existing, settings = task.graph, task.existing, dict(vars(config))
+    cause = "stopped" if statistics.get("was_asked_to_stop") else "time_limit"
     # What is left of unlisted items has no count of its own.
     is_sifted = (
         graph._unlisted is not None
@@ -71,23 +67,13 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
             "edges": graph._edges_if_cheap if is_sifted else statistics["kernel_edges"],
             "offset": task.scale.to_user(statistics["offset"]) + task._forced_weight,
         },
-        "weight": None,
-        "size": None,
+        **dict.fromkeys(OF_ANSWER),
         "optimal": False,
-        "upper_bound": None,
-        "lower_bound": None,
-        "gap": None,
         "existing": 0 if existing is None else graph._ranks.allreduce(int(existing.sum())),
         "limits": task.limits.posed() if task.limits else {},
-        "cost": None,
-        "priority": None,
         "stopped": statistics["stopped"],
-        "stop_reason": _cut_short_by(statistics) or "finished",
-        "seconds": {
-            "read": graph.load_seconds,
-            "solve": statistics["seconds"],
-            "verify": 0.0,
-        },
+        "stop_reason": cause if statistics["stopped"] else "finished",
+        "seconds": {"read": graph.load_seconds, "solve": statistics["seconds"], "verify": 0.0},
         "peak_memory_bytes": graph._ranks.allreduce(peak_resident_bytes()),
         "phases": statistics["phase_seconds"],
         "rules": {
@@ -96,11 +82,7 @@ def build_report(task: Task, config: Config, statistics: core.solve.Statistics) 
         },
         "methods": statistics["methods"],
         "events": statistics["events"],
-        "communication": {
-            "rounds": statistics["rounds"],
-            "messages": statistics["messages"],
-            "bytes": statistics["bytes"],
-        },
+        "communication": {name: statistics[name] for name in ("rounds", "messages", "bytes")},
         "busiest_rank": {
             "bytes": statistics["busiest_bytes"],
             "work": statistics["busiest_work"],

@@ -15,7 +15,7 @@ from disredu.runtime.errors import InputError
 from disredu.runtime.shares import Array, Mask
 from disredu.solving import snapshot
 from disredu.solving.config import Config
-from disredu.solving.report import Report, build_report, stop_reason
+from disredu.solving.report import OF_ANSWER, Report, build_report, stop_reason
 from disredu.solving.task import Found, Task
 from disredu.solving.verification import Checked, final_check
 
@@ -83,16 +83,17 @@ class Result:
         self.rank = 1
         self.cost = task.limits.cost_of(found.answer) if task.limits else None
         self.priority = task.priority and total(task.graph._ranks, task.priority[0], found.answer)
-        self.upper_bound: int | float | None = None
-        self.lower_bound: int | float | None = None
-        self.gap: float | None = None
-        if found.core_bound is not None or found.is_optimal:
-            bound = self.weight if found.is_optimal else task.bound_of(found.core_bound or 0)
+        bound = self.weight if found.is_optimal else None
+        self.gap = 0.0 if found.is_optimal else None
+        if found.core_bound is not None:
+            if bound is None:
+                bound = task.bound_of(found.core_bound)
+                self.gap = task.gap_of(self.weight, bound)
             is_beyond = bound > self.weight if task.is_cover else bound < self.weight
-            if is_beyond or (found.core_bound is not None and found.core_bound < core_weight):
+            if is_beyond or found.core_bound < core_weight:
                 raise RuntimeError(f"{self.weight} is beyond its bound; {_IS_A_BUG}")
-            self.gap = task.gap_of(self.weight, bound)
-            self.upper_bound, self.lower_bound = (None, bound) if task.is_cover else (bound, None)
+        self.upper_bound = None if task.is_cover else bound
+        self.lower_bound = bound if task.is_cover else None
         self._run = task, config, found
         self._shared_report = shared_report
         # The report is collective. On one rank it can wait, as many small solves never read it.
@@ -111,23 +112,18 @@ class Result:
 
     def _build_report(self) -> Report:
         task, config, found = self._run
-        names = "weight", "size", "optimal", "upper_bound", "lower_bound", "gap", "cost", "priority"
-        if self._shared_report is None:
-            report = build_report(task, config, found.statistics())
-            if config.algorithm == "auto":
-                gains = (entry for entry in report["log"] if "weight" in entry)
-                report["history"] = [[entry["seconds"], entry["weight"]] for entry in gains]
-                last = [report["seconds"]["solve"], task.weight_of(found.core_weight)]
-                report["history"].append(last)
-            report["seconds"]["verify"] = self._verify_seconds
-        else:
-            report = copy.deepcopy(self._shared_report)
-            report |= {"rank": self.rank, "rank_proved": self.rank_proved}
-        report |= {name: getattr(self, name) for name in names}
-        if self._shared_report is None:
-            has_gap_left = found.core_bound not in (None, found.core_weight)
-            report["stop_reason"] = stop_reason(report, config, has_gap_left)
-        return report
+        own = {name: getattr(self, name) for name in OF_ANSWER}
+        if self._shared_report is not None:
+            ranked = {"rank": self.rank, "rank_proved": self.rank_proved}
+            return copy.deepcopy(self._shared_report) | ranked | own
+        report = build_report(task, config, found.statistics()) | own
+        if config.algorithm == "auto":
+            gains = ([at["seconds"], at["weight"]] for at in report["log"] if "weight" in at)
+            last = [report["seconds"]["solve"], task.weight_of(found.core_weight)]
+            report["history"] = [*gains, last]
+        report["seconds"]["verify"] = self._verify_seconds
+        has_gap_left = found.core_bound not in (None, found.core_weight)
+        return report | {"stop_reason": stop_reason(report, config, has_gap_left)}
 
     def vertices(self, root: int = 0) -> list[Any] | None:
         """Collective. Return the vertices as the input names them on `root`, and None elsewhere.
@@ -186,6 +182,22 @@ class Result:
         2
         """
         write_answer(self.graph, self.problem, self.local_mask, path, format)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Collective. Draw the chosen points, boxes or shapes over the others, on the axes `ax`.
+
+        Rank 0 returns those axes, or new ones of pyplot's. A plain graph raises `InputError`.
+
+        >>> solve(Graph.from_points([(0, 0), (3, 4)], 5)).plot().figure.savefig("chosen.png")
+        """
+        from disredu.io.picture import draw
+
+        return draw(self.graph, self.local_mask, ax)
+
+    def _repr_html_(self) -> str:
+        from disredu.io.summary import as_html
+
+        return as_html(self.report)
 
     def __getstate__(self) -> dict[str, Any]:
         state: dict[str, Any] = {"report": self.report} | vars(self)

@@ -14,8 +14,8 @@ from disredu.runtime.mpi import MPI
 from disredu.runtime.ranks import Ranks
 
 # In version 1 the fields had `sets` beside the edges. Since 2, `items` stand in for the edges.
-# Since 3 they may have traits.
-_VERSION = 3
+# Since 3 they may have traits. Since 4 their radius may be `Radii`, and there is a `sketch`.
+_VERSION = 4
 
 
 def snapshot_of(graph: Graph) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import logging
+import math
 import numbers
 import os
 import sys
@@ -27,7 +28,7 @@ from disredu.solving.callbacks import Callbacks
 from disredu.solving.certificates import proved_bound
 from disredu.solving.clock import Clock
 from disredu.solving.combinations import require_combinable
-from disredu.solving.config import Config
+from disredu.solving.config import Config, Setting
 from disredu.solving.earlier import earlier_answer, initial_answer
 from disredu.solving.interruption import CtrlC
 from disredu.solving.kernel import Kernel
@@ -43,9 +44,9 @@ _DEFAULTS, _PLAIN_REQUEST = Config(), Request()
 _MOST_TINY_VERTICES = 100
 # A guess at what `proved_bound` takes for each vertex. The core keeps the time for the file.
 _SECONDS_TO_CERTIFY_VERTEX = 0.3e-6
-_ARGUMENTS = (*POSING, "priority", "near", "initial", "blocks", "checkpoint")
+_ARGUMENTS = dict.fromkeys((*POSING, "priority", "near", "initial", "blocks", "checkpoint"))
 _COMMON_SETTINGS = ("problem", "algorithm", "time_limit", "gap", "target", "threads", "seed")
-_WHOLE = int | numbers.Integral
+_COUNT = Setting(int, least=1, most=math.inf)
 logger = logging.getLogger("disredu")
 
 Checkpoint = Callable[[Mask], object]
@@ -301,26 +302,25 @@ class Solver:
             shape = (graph.num_vertices, graph._listed_edges) if isinstance(graph, Graph) else None
             call_facts = {"the call": call, "the graph's size": shape, "count": count}
             require_same(self._ranks, **call_facts, **forms, **vars(self.config))
-        if isinstance(count, bool) or not isinstance(count, _WHOLE) or int(count) < 1:
-            raise InputError(f"the number of solutions must be at least 1, not {count!r}")
 
     def _begin(
         self, call: str, passed: dict[str, Any], count: Any = 1
     ) -> tuple[Task, Request, Clock]:
         """Take a call's arguments by name, and read the input. All after that is on the clock."""
         config, x, reading = self.config, passed["graph"], passed["reading"]
-        given = {name: passed[name] for name in _ARGUMENTS if passed.get(name) is not None}
+        given = {k: value for k, value in passed.items() if value is not None and k in _ARGUMENTS}
         if reading:
             # What a call does not name arrives among the ways of reading.
             given |= {name: reading.pop(name) for name in _ARGUMENTS if name in reading}
         self._agree(call, x, given, count)
         if given or self._ranks.size > 1:
             given = given_anywhere(self._ranks, given)
+        wanted = 1 if call == "solve" else _COUNT.checked("the number of solutions", count)
         if given or call != "solve":
             require_combinable({call, config.problem, *given, *["partition"] * config.partition})
         graph = as_graph(x, weights=passed["weights"], comm=self._ranks.given, **reading)
         clock = Clock(self._ranks, config.time_limit, passed["stop"])
-        task, wanted = Task.posed(graph, config.problem, given), min(int(count), sys.maxsize)
+        task = Task.posed(graph, config.problem, given)
         if not given and wanted == 1:
             return task, _PLAIN_REQUEST, clock
         initial = blocks = near = reweighed = None
@@ -330,7 +330,8 @@ class Solver:
             blocks = to_blocks(graph, given["blocks"], config.threads)
         if "near" in given:
             near, reweighed = earlier_answer(task, given["near"])
-        return task, Request(initial, blocks, None, None, near, reweighed, wanted), clock
+        request = Request(initial, blocks, None, None, near, reweighed, min(wanted, sys.maxsize))
+        return task, request, clock
 
     def _log(self, outcome: Result | Kernel) -> None:
         if self._ranks.rank == 0 and logger.isEnabledFor(logging.INFO):

@@ -20,14 +20,14 @@ from disredu.io.graph import Graph
 from disredu.runtime.errors import InputError
 from disredu.runtime.mpi import core
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import Ids, Mask, first_of
-from disredu.solving.combinations import require_combinable
+from disredu.runtime.shares import Ids, Mask
+from disredu.solving.combinations import LIMITS, require_combinable
 from disredu.solving.limits import Limits
-from disredu.solving.vertex_arrays import listed_vertices, to_values
+from disredu.solving.vertex_arrays import first_vertex_of, listed_vertices, to_values
 
 Number = int | float
 # The arguments that say which answers are valid.
-POSING = ("include", "exclude", "existing", "max_size", "exact_size", "costs", "budget")
+POSING = ("include", "exclude", "existing", *LIMITS)
 
 
 class Request(NamedTuple):
@@ -51,13 +51,6 @@ class Found(NamedTuple):
     core_bound: int | None
     is_optimal: bool
     statistics: Callable[[], core.solve.Statistics]
-
-
-def first_vertex_of(graph: Graph, mask: Mask) -> int | None:
-    """Collective. Return the lowest global id in a mask."""
-    own = graph.first_vertex + int(mask.argmax()) if mask.any() else None
-    lowest: int | None = first_of(graph._ranks, own)
-    return lowest
 
 
 def given_anywhere(comm: Ranks, arguments: dict[str, Any]) -> dict[str, Any]:
@@ -118,7 +111,8 @@ class Task:
         )
         inside, outside = (exclude, include) if is_cover else (include, exclude)
         priority = to_values(graph, given["priority"], "priority") if "priority" in given else None
-        task = cls(graph, problem, inside, outside, existing, Limits.of(graph, given), priority)
+        limits = Limits(graph, given) if given.keys() & LIMITS else None
+        task = cls(graph, problem, inside, outside, existing, limits, priority)
         if (inside := task.inside) is None:
             return task
         kept = "included" if existing is None else "included or existing"

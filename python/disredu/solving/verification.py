@@ -16,8 +16,8 @@ from disredu.runtime.shares import Mask, require_same
 from disredu.runtime.words import choose
 from disredu.solving.config import PROBLEMS
 from disredu.solving.earlier import is_result, matched
-from disredu.solving.task import POSING, Task, first_vertex_of, given_anywhere
-from disredu.solving.vertex_arrays import answer_mask
+from disredu.solving.task import POSING, Task, given_anywhere
+from disredu.solving.vertex_arrays import answer_mask, first_vertex_of
 
 # Generous guesses at the final check, for each vertex: of the core's set, and of the problem too.
 _SECONDS_TO_CHECK_SET = 40e-9

@@ -34,6 +34,13 @@ from disredu.runtime.shares import (
 _MASK_TOLERANCE = 1e-5
 
 
+def first_vertex_of(graph: Graph, mask: Mask) -> int | None:
+    """Return the lowest global id in a mask."""
+    own = graph.first_vertex + int(mask.argmax()) if mask.any() else None
+    lowest: int | None = first_of(graph._ranks, own)
+    return lowest
+
+
 def _numbers(values: object, count: int, what: str, owner: str) -> Array:
     try:
         array = np.asarray(values)
@@ -68,18 +75,8 @@ def _require(graph: Graph, array: Array, valid: Mask, rule: str) -> None:
         raise InputError(f"{rule}, but entry {graph.first_vertex + index} is {array[index]}")
 
 
-def to_mask(
-    graph: Graph,
-    values: ArrayLike | StrPath | None,
-    what: str,
-    root: int | None = None,
-    *,
-    is_cover: bool = False,
-) -> Mask:
-    """Return this rank's mask from its own zeros and ones, `root`'s for all, or a solution file."""
-    if isinstance(values, str | os.PathLike):
-        listed, lists_cover = read_vertices(graph, values, None)
-        return ~listed if lists_cover and not is_cover else listed
+def to_mask(graph: Graph, values: ArrayLike | None, what: str, root: int | None = None) -> Mask:
+    """Return this rank's mask from its own zeros and ones, or from `root`'s for all."""
     array = _local_share(graph, values, what, root)
     with agreed(graph._ranks):
         if array.dtype == np.bool_:
@@ -250,10 +247,8 @@ def answer_mask(
 def to_values(graph: Graph, given: Any, what: str) -> Weights:
     """Return a finite number for each of this rank's vertices, from any form that weights have."""
     values = own_share(graph, given, what)
-    is_wrong = ~np.isfinite(values.values) if values.values.dtype.kind == "f" else np.zeros(0)
-    complaints = (
-        f"{what}: vertex {quoted(graph._labels.name(graph.first_vertex, i))} has {values.values[i]}"
-        for i in np.flatnonzero(is_wrong).tolist()
-    )
+    wrong = np.flatnonzero(~np.isfinite(values.values)) if values.values.dtype.kind == "f" else ()
+    name = vertices_of(graph).name
+    complaints = (f"{what}: vertex {name(int(i))} has {values.values[i]}" for i in wrong)
     refuse_any(graph._ranks, next(complaints, None))
     return values

@@ -124,6 +124,21 @@ def test_a_priority_keeps_the_weight_of_a_search_without_a_proof(comm):
     assert favoured.priority > priority[comm.bcast(plain.gather())].sum()
 
 
+def test_an_update_among_crowded_points_ends_by_itself(comm, listing):
+    listing(0.01)
+    core.solve.tune({"near.small_load": 0})
+    random = np.random.default_rng(0)
+    points, weights = random.random((20_000, 2)), random.integers(1, 101, 20_000)
+    old = disredu.solve(Graph.from_points(points, 0.03, weights), algorithm="RnPS")
+    changed = comm.bcast(old.vertices())[::100]
+    weights[changed] = 0
+    graph = Graph.from_points(points, 0.03, weights)
+    result = disredu.solve(graph, near=old, time_limit=10_000)
+    assert result.report["stop_reason"] == "finished"
+    assert result.weight > graph.total_weight(old.local_mask)
+    assert comm.allreduce((result.local_mask & old.local_mask).sum()) > old.size / 2
+
+
 def test_an_update_changes_only_what_is_near(comm):
     problem = geometric(20_000, 6)
     old = disredu.solve(problem.spread(comm))
@@ -182,10 +197,10 @@ def test_the_twenty_best_assignments_are_those_of_enumeration(comm):
     ("arguments", "message"),
     [
         ({"max_size": 1, "exact_size": 1}, "max_size cannot be combined with exact_size"),
-        ({"max_size": -1}, "max_size must be an integer of at least 0"),
-        ({"exact_size": 1.5}, "exact_size must be an integer"),
+        ({"max_size": -1}, "max_size must be at least 0"),
+        ({"exact_size": 1.5}, "exact_size must be a whole number"),
         ({"budget": 3}, "costs and budget go together"),
-        ({"costs": [1, 1, 1], "budget": float("nan")}, "budget must be a finite number"),
+        ({"costs": [1, 1, 1], "budget": float("nan")}, "budget must be at least 0, not nan"),
         ({"costs": [1, -1, 1], "budget": 3}, "costs: that of vertex 1 is negative"),
         ({"costs": [1, 1, 1, 1], "budget": 3}, "costs: 4 values for 3 vertices"),
         ({"priority": [1, float("inf"), 1]}, "priority: vertex 1 has inf"),
