@@ -13,7 +13,7 @@ import numpy as np
 
 import disredu
 from disredu.runtime.mpi import core
-from items import BoxItems, GlobeItems, PointItems, SetItems
+from items import BoxItems, GlobeItems, PointItems, SetItems, VectorItems, WordItems
 from problems import SOLVERS
 
 WEIGHTS = [
@@ -26,6 +26,7 @@ WEIGHTS = [
     lambda random: 10 ** random.uniform(-12, 12),
     lambda random: 2**54 + random.randint(0, 3),
 ]
+ITEMS = [SetItems, PointItems, GlobeItems, BoxItems, VectorItems, WordItems]
 METHODS = [*core.solve.METHOD_NAMES, "none"]
 SETTINGS = {
     "algorithm": [*SOLVERS, *["auto"] * 8],
@@ -134,7 +135,7 @@ class Case:
     def items_graph(self):
         random = self.random
         core.items.set_listing_scale(random.choice([1, 1e-7, 1e-6, 1e-6, 4e-6]))
-        items = random.choice([SetItems, PointItems, GlobeItems, BoxItems])(random, self.count)
+        items = random.choice(ITEMS)(random, self.count)
         self.edges = items.edges()
         cuts = [0, *sorted(random.choices(range(self.count + 1), k=self.comm.size - 1)), self.count]
         if random.random() < 0.5:

@@ -1,7 +1,8 @@
-"""Random sets, points and boxes, and their conflicts by the plainest test."""
+"""Random sets, points, boxes, vectors and words, and their conflicts by the plainest test."""
 
 import itertools
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -12,17 +13,19 @@ class SetItems:
     def __init__(self, random, count):
         share = random.choice([0.05, 0.15, 0.3])
         self.rows = [{e for e in range(16) if random.random() < share} for _ in range(count)]
-        self.groups = None
+        self.groups = self.within = None
 
     def meet(self, one, other):
         return bool(one & other)
 
     def edges(self):
         groups = self.groups or [None] * len(self.rows)
+        within = self.within or [None] * len(self.rows)
         return [
             (u, v)
             for u, v in itertools.combinations(range(len(self.rows)), 2)
-            if self.meet(self.rows[u], self.rows[v]) or None is not groups[u] == groups[v]
+            if (within[u] == within[v] and self.meet(self.rows[u], self.rows[v]))
+            or None is not groups[u] == groups[v]
         ]
 
     def graph(self, weights, share, root):
@@ -42,6 +45,7 @@ class PointItems(SetItems):
         self.rows = [draw() for _ in range(count)]
         labels = random.choice([None, None, range(count // 2 + 1), [None, None, "a", "b", "c"]])
         self.groups = labels and [random.choice(labels) for _ in range(count)]
+        self.within = random.choice([None, None, random.choices("xy", k=count)])
 
     def meet(self, one, other):
         return sum((a - b) ** 2 for a, b in zip(one, other, strict=True)) <= self.radius**2
@@ -50,6 +54,7 @@ class PointItems(SetItems):
         return {
             "weights": weights[share],
             "groups": self.groups and self.groups[share],
+            "within": self.within and self.within[share],
             "root": root,
         }
 
@@ -93,3 +98,38 @@ class BoxItems(PointItems):
     def graph(self, weights, share, root):
         rows = np.reshape(self.rows[share], (-1, 2 * self.dimension))
         return Graph.from_boxes(rows, **self.arguments(weights, share, root))
+
+
+class VectorItems(PointItems):
+    """Many are copies, or exactly at the threshold."""
+
+    def __init__(self, random, count):
+        self.metric = random.choice(["cosine", "tanimoto"])
+        self.least = Fraction(random.choice([1, 2, 3, 4]), 4)
+        entries = [-1, 0, 1, 2] if self.metric == "cosine" else [0, 1]
+        self.dimension = random.choice([3, 4, 8])
+        self.fill(random, count, lambda: [1, *random.choices(entries, k=self.dimension - 1)])
+
+    def meet(self, one, other):
+        (own, both), (_, theirs) = np.inner([one, other], [one, other]).tolist()
+        if self.metric == "tanimoto":
+            return both >= self.least * (own + theirs - both)
+        return both > 0 and both**2 >= self.least**2 * own * theirs
+
+    def graph(self, weights, share, root):
+        rows = np.reshape(self.rows[share], (-1, self.dimension))
+        arguments = self.arguments(weights, share, root)
+        return Graph.from_vectors(rows, float(self.least), metric=self.metric, **arguments)
+
+
+class WordItems(PointItems):
+    def __init__(self, random, count):
+        length, self.most = random.choice([3, 5]), random.choice([0, 1, 2])
+        self.fill(random, count, lambda: "".join(random.choices("xyz", k=length)))
+
+    def meet(self, one, other):
+        return sum(map(str.__ne__, one, other)) <= self.most
+
+    def graph(self, weights, share, root):
+        arguments = self.arguments(weights, share, root)
+        return Graph.from_strings(self.rows[share], self.most, **arguments)
