@@ -75,7 +75,10 @@ class ListedEdges : public Rivalry {
   }
 
  protected:
-  [[nodiscard]] Solver* solver() const { return is_sparse ? disredu::solve : solve_clique; }
+  [[nodiscard]] Solver* solver() const {
+    if (is_sparse) return disredu::solve;
+    return solve_clique;
+  }
 
   const LocalGraph& local(Communicator& comm) const {
     // A step that was given up may have left it on some ranks only.
