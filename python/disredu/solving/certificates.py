@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from disredu.formats.answers.certificate_file import read_certificate
+from disredu.formats.files.source import prefixed
 from disredu.graph.labels import quoted
 from disredu.io.graph import Graph
 from disredu.io.loading import as_graph
@@ -126,8 +127,6 @@ def verify_certificate(
             ranks, {"include": include, "exclude": exclude, "existing": existing}
         )
         task = Task.posed(made, problem, forced)
-        try:
+        with prefixed(f"{path}: "):
             payments = _payments(made, path)
-        except InputError as error:
-            raise type(error)(f"{path}: {error}") from None
         return proved_bound(task, *payments)

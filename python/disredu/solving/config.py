@@ -65,14 +65,15 @@ class Setting:
             if not is_flag or hasattr(value, "__len__"):
                 raise InputError(f"{name} must be true or false, not {value!r}")
             return bool(value)
-        if is_flag or not isinstance(value, numbers.Integral if self.kind is int else numbers.Real):
+        kind = numbers.Integral if self.kind is int else numbers.Real
+        if is_flag or not isinstance(value, kind) or value != value:
             wanted = "a whole number" if self.kind is int else "a number"
             wanted += ' or "auto"' if self.may_be_auto else ""
             raise InputError(f"{name} must be {wanted}, not {value!r}")
         # A whole weight must not lose digits.
         is_whole = self.kind is not float and isinstance(value, numbers.Integral)
         number = (int if is_whole else float)(cast(Any, value))
-        if not number >= self.least:
+        if number < self.least:
             raise InputError(f"{name} must be at least {self.least}, not {number}")
         if number > self.most:
             raise InputError(f"{name} must be at most {self.most}, not {number}")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from disredu.formats.answers.trace_file import TraceFile, identity_of, write_trace
 from disredu.formats.assembly import build_rows
+from disredu.formats.files.source import prefixed
 from disredu.io.graph import Graph
 from disredu.io.loading import as_graph
 from disredu.runtime.atomic import StrPath
@@ -164,10 +165,8 @@ class Kernel:
         with ranks.guarded():
             require_same(ranks, path=os.fspath(path))
             source = as_graph(graph, weights=weights, comm=ranks.given, **reading)
-            try:
+            with prefixed(f"{path}: "):
                 return _loaded(TraceFile(ranks, path), source)
-            except InputError as error:
-                raise InputError(f"{path}: {error}") from None
 
     def __repr__(self) -> str:
         return (

@@ -17,30 +17,22 @@ def _bits(kind: str, words: Iterable[str], names: Sequence[str], presets: dict[s
     return functools.reduce(operator.or_, (known[choose(kind, word, known)] for word in words), 0)
 
 
-def _rule_bits(config: Config) -> int:
-    presets = {"paper": core.solve.PAPER_RULES, "strong": core.solve.STRONG_RULES}
-    usual = ["strong" if config.algorithm == "auto" else "paper"]
-    words = usual if config.rules is None else config.rules
-    return _bits("rule", words, core.solve.RULE_NAMES, presets)
-
-
-def _method_bits(config: Config) -> int:
-    names = core.solve.METHOD_NAMES
-    words = ["all"] if config.methods is None else config.methods
-    return _bits("method", words, names, {"all": 2 ** len(names) - 1})
-
-
 @functools.lru_cache(maxsize=16)
 def core_options(config: Config) -> core.solve.Options:
     """Return the options. Only the core knows the rules and methods, so they are checked here."""
     method, asynchronous = ALGORITHMS[config.algorithm]
+    usual = ["strong" if config.algorithm == "auto" else "paper"]
+    rules = usual if config.rules is None else config.rules
+    methods = ["all"] if config.methods is None else config.methods
+    presets = {"paper": core.solve.PAPER_RULES, "strong": core.solve.STRONG_RULES}
+    names = core.solve.METHOD_NAMES
     fields = vars(config) | {
         "method": core.solve.Method.__members__[method or "reduce_and_greedy"],
         "asynchronous": config.asynchronous is not False if asynchronous is None else asynchronous,
         "rating": core.solve.Rating.__members__[config.rating],
         "threads": None if config.threads == "auto" else config.threads,
         "core_quota": core_quota(),
-        "rules": _rule_bits(config),
-        "methods": _method_bits(config),
+        "rules": _bits("rule", rules, core.solve.RULE_NAMES, presets),
+        "methods": _bits("method", methods, names, {"all": 2 ** len(names) - 1}),
     }
     return core.solve.Options(fields)

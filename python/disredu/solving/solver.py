@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import logging
 import math
-import numbers
 import os
 import sys
 from collections.abc import Callable
@@ -28,7 +27,7 @@ from disredu.solving.callbacks import Callbacks
 from disredu.solving.certificates import proved_bound
 from disredu.solving.clock import Clock
 from disredu.solving.combinations import require_combinable
-from disredu.solving.config import Config, Setting
+from disredu.solving.config import SETTINGS, Config, Setting
 from disredu.solving.earlier import earlier_answer, initial_answer
 from disredu.solving.interruption import CtrlC
 from disredu.solving.kernel import Kernel
@@ -207,9 +206,7 @@ class Solver:
         ([[0, 2]], True)
         """
         require_same(self._ranks, threshold=threshold)
-        if not isinstance(threshold, numbers.Real) or threshold != threshold:
-            raise InputError(f"the threshold must be a number, not {threshold!r}")
-        threshold = int(threshold) if isinstance(threshold, numbers.Integral) else float(threshold)
+        threshold = SETTINGS["target"].checked("the threshold", threshold)
         task, request, clock = self._begin("sets_above", locals(), k)
         with listening(progress, self._ranks.rank) as shown, CtrlC(clock) as ctrl_c:
             found = several(Callbacks(task, self.config, clock, shown), request, threshold)
@@ -350,9 +347,8 @@ def _infeasible(task: Task, is_proved: bool) -> InfeasibleError:
 
 
 def _form(argument: object) -> str:
-    if argument is None:
-        return "unset"
-    return "a path" if isinstance(argument, str | os.PathLike) else "set"
+    is_path = isinstance(argument, str | os.PathLike)
+    return "unset" if argument is None else "a path" if is_path else "set"
 
 
 def checkpoint_file(

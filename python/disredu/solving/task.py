@@ -127,14 +127,15 @@ class Task:
             raise InputError(f"the vertices {first} and {second} are both {verb}, but {relation}")
         return task
 
-    def barred(self) -> Mask:
-        """Return the vertices that the user or a self-loop keeps out of the set."""
+    def _looped(self) -> Mask:
         mask = np.zeros(self.graph.num_local_vertices, bool)
         if self.graph._data.forbidden is not None:
             mask[self.graph._data.forbidden] = True
-        if self.existing is not None:
-            mask &= ~self.existing
-        return mask if self.outside is None else mask | self.outside
+        return mask if self.existing is None else mask & ~self.existing
+
+    def barred(self) -> Mask:
+        """Return the vertices that the user or a self-loop keeps out of the set."""
+        return self._looped() if self.outside is None else self._looped() | self.outside
 
     def undecided(self) -> Mask:
         return ~self.barred() if self.inside is None else ~(self.barred() | self.inside)
@@ -183,11 +184,7 @@ class Task:
             second = first_vertex_of(graph, chosen & self.has_rival(alone))
             assert second is not None
             return min(first, second), max(first, second)
-        if (forbidden := graph._data.forbidden) is None:
-            return None
-        looped = np.zeros_like(chosen)
-        looped[forbidden] = new[forbidden]
-        loop = first_vertex_of(graph, looped)
+        loop = first_vertex_of(graph, chosen & self._looped())
         return None if loop is None else (loop, loop)
 
     def answer(self, chosen: Mask) -> Mask:

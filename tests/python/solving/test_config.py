@@ -43,7 +43,7 @@ def test_flags_name_the_same_settings():
         ("seed = true", "seed must be a whole number"),
         ("seed = -1", "seed must be at least 0"),
         (f"seed = {2**64}", "seed must be at most"),
-        ("time_limit = nan", "time_limit must be at least 0, not nan"),
+        ("time_limit = nan", "time_limit must be a number, not nan"),
         ("time_limit = '10s'", "time_limit must be a number, not '10s'"),
         ("regroup = 'no'", "regroup must be true or false"),
         ("rules = 3", "rules must be a name or a list of names"),

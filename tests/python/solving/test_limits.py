@@ -200,7 +200,7 @@ def test_the_twenty_best_assignments_are_those_of_enumeration(comm):
         ({"max_size": -1}, "max_size must be at least 0"),
         ({"exact_size": 1.5}, "exact_size must be a whole number"),
         ({"budget": 3}, "costs and budget go together"),
-        ({"costs": [1, 1, 1], "budget": float("nan")}, "budget must be at least 0, not nan"),
+        ({"costs": [1, 1, 1], "budget": float("nan")}, "budget must be a number, not nan"),
         ({"costs": [1, -1, 1], "budget": 3}, "costs: that of vertex 1 is negative"),
         ({"costs": [1, 1, 1, 1], "budget": 3}, "costs: 4 values for 3 vertices"),
         ({"priority": [1, float("inf"), 1]}, "priority: vertex 1 has inf"),
