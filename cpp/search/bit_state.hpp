@@ -83,13 +83,6 @@ class BitState {
     weight_ -= weights_[v];
     count<false>(v);
   }
-  // Adds an outsider, and drops its neighbours.
-  void force(LocalId v) {
-    for (std::size_t i = members_.size(); i-- > 0;) {
-      if (adjacent(v, members_[i])) drop(members_[i]);
-    }
-    if (std::find(members_.begin(), members_.end(), v) == members_.end()) add(v);
-  }
   void clear() {
     while (!members_.empty()) drop(members_.back());
   }

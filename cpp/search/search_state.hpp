@@ -81,7 +81,6 @@ class SearchState {
 
   // One earlier set is kept, at a cost that follows the changes since.
   void remember();
-  [[nodiscard]] const Mask& remembered() const { return remembered_; }
   // The chosen vertices that are not in that set.
   [[nodiscard]] Buffer<LocalId> newcomers() const;
   // Goes to an independent set, and remembers it.
