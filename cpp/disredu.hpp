@@ -7,3 +7,4 @@
 #include "graph/build.hpp"
 #include "graph/verify.hpp"
 #include "model/model.hpp"
+#include "spread/spread.hpp"

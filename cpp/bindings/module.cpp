@@ -5,6 +5,8 @@
 
 namespace py = pybind11;
 
+void bind_spread(py::module_& module);
+
 namespace {
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
@@ -67,4 +69,5 @@ PYBIND11_MODULE(_core, module) {
   add_submodule(module, "likeness", bind_likeness);
   add_submodule(module, "around", bind_around);
   add_submodule(module, "model", bind_model);
+  add_submodule(module, "spread", bind_spread);
 }

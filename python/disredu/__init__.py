@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from disredu.solving.solver import solve as solve
     from disredu.solving.verification import Verdict as Verdict
     from disredu.solving.verification import verify as verify
+    from disredu.spreading.result import SpreadResult as SpreadResult
+    from disredu.spreading.search import spread as spread
 
 _HOMES = {
     "Config": "solving.config",
@@ -37,10 +39,12 @@ _HOMES = {
     "Result": "solving.result",
     "SetsAbove": "solving.ranking",
     "Solver": "solving.solver",
+    "SpreadResult": "spreading.result",
     "Verdict": "solving.verification",
     "generate": "io.generators",
     "read_graph": "io",
     "solve": "solving.solver",
+    "spread": "spreading.search",
     "verify": "solving.verification",
     "verify_certificate": "solving.certificates",
 }

@@ -9,6 +9,7 @@ from disredu._core import items as items
 from disredu._core import likeness as likeness
 from disredu._core import model as model
 from disredu._core import solve as solve
+from disredu._core import spread as spread
 
 def mpi_is_running() -> bool: ...
 def set_chunk_bytes(count: int, /) -> int:

@@ -14,7 +14,7 @@ LAYERS = [
     "exact sift",
     "portfolio",
     "solve",
-    "model",
+    "model spread",
     "bindings",
 ]
 HEIGHTS = {folder: height for height, line in enumerate(LAYERS) for folder in line.split()}

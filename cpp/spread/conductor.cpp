@@ -1,0 +1,255 @@
+#include "spread/conductor.hpp"
+
+#include "portfolio/shares.hpp"
+#include "solve/tuning.hpp"
+#include "spread/cell_graph.hpp"
+#include "spread/quick.hpp"
+#include "spread/tile_proof.hpp"
+#include "spread/tuning.hpp"
+
+namespace disredu {
+namespace {
+
+using namespace tuning::layouts;
+
+// Chooses the limits for a prover that lowers the bound step by step. A proof gets harder as the
+// limit nears the best distance, so after a failure it aims higher, and later tries harder.
+class Ladder {
+ public:
+  explicit Ladder(double work) : work_(work) {}
+
+  [[nodiscard]] double work() const { return work_; }
+  // `part` is 0 for the best distance, and 1 for the bound.
+  [[nodiscard]] double limit(double best, double bound, double part) const {
+    const double low = too_hard_ < bound ? std::max(best, too_hard_) : best;
+    const double limit = low * std::pow(bound / low, part);
+    return low <= limit && limit < bound ? limit : low;
+  }
+  void fail(double limit, double best, double bound) {
+    too_hard_ = std::max(too_hard_, limit);
+    if (bound - too_hard_ > kLeastRung * (bound - best)) return;
+    too_hard_ = std::min(limit, best + ((bound - best) / 2));
+    work_ = std::min(work_ * kEffortGrowth, 0x1p60);
+  }
+
+ private:
+  double work_;
+  double too_hard_ = 0;
+};
+
+// Every function is collective. All ranks use the same method at a time, each with its own seed.
+class Conductor {
+ public:
+  Conductor(Run& run, const Terrain& terrain, double ceiling)
+      : run_(run),
+        comm_(run.comm),
+        terrain_(terrain),
+        ceiling_(ceiling),
+        random_(mix(run.options.seed, comm_.rank())),
+        jostle_(terrain, random_.next()),
+        cell_graph_(run, terrain),
+        tile_ladder_(kFirstProof),
+        graph_ladder_(kFirstProof + (kFirstProofPerPoint * terrain.count)) {}
+
+  Solution solve() {
+    start();
+    const double load = static_cast<double>(terrain_.sites.size()) * terrain_.sites.dimension();
+    run_.set_budget(
+        run_.options.budget_or(tuning::budget::kOfSteps + (tuning::budget::kPerLoad * load)));
+    Turns turns;
+    const double tiling = TileProof::work_to_begin(terrain_);
+    for (const double entry : {0.0, tiling, tiling, kFirstProof}) turns.add(entry);
+    while (run_.goes_on()) {
+      turns.shares = shares();
+      const auto way = static_cast<Way>(turns.next());
+      const double before = run_.spent();
+      const Weight weight = run_.weight();
+      run_.monitor.enter(way == kJostle ? Phase::kSearch : Phase::kExact);
+      take_turn(way, std::clamp(before / kTurnsPerRun, kShortestTurn, kLongestTurn));
+      run_.take_stock(kShortestTurn / 8);
+      turns.charge(way, std::max(run_.spent() - before, std::exchange(forfeit_, 0)));
+      if (way == kJostle) jostled_ += run_.spent() - before;
+      if (way == kJostle && run_.weight() > weight) jostled_at_gain_ = jostled_;
+    }
+    return run_.finish();
+  }
+
+ private:
+  enum Way : std::uint8_t { kJostle, kLastProof, kTileLadder, kGraphLadder, kWays };
+
+  [[nodiscard]] double best() const { return square_of(run_.weight()); }
+  [[nodiscard]] double bound() const { return square_of(run_.bound()); }
+  // The limit is a square, so this is about twice the gap of the distances.
+  [[nodiscard]] double gap() const { return 1 - (best() / bound()); }
+
+  void start() {
+    run_.monitor.enter(Phase::kGreedy);
+    const Sites& sites = terrain_.sites;
+    const bool is_on_line = sites.dimension() == 1 && terrain_.count > 0;
+    BoundedLayout first;
+    if (is_on_line) {
+      first = best_on_line(terrain_);
+    } else if (terrain_.count > 0) {
+      run_.with_grace([&] { first = farthest_first(terrain_, run_.monitor); });
+    }
+    jostle_.start_from(first.sites);
+    const std::string_view method = is_on_line ? "sweep" : "farthest_first";
+    share_layouts(method);
+    share_bounds(method, std::min(first.bound, ceiling_));
+    if (terrain_.count == 0 || terrain_.count == sites.size())
+      run_.tighten("forced", run_.weight());
+    if (sites.dimension() > 2) share_bounds("centre", bound_by_centre(terrain_));
+  }
+
+  [[nodiscard]] std::vector<double> shares() const {
+    const bool is_gaining =
+        jostled_ < (kPatience * jostled_at_gain_) + (kLeadPerPoint * terrain_.count);
+    const bool has_tiles = terrain_.count <= TileProof::kMostPoints;
+    // A proof by tiles takes time that grows exponentially with the spare ones.
+    const double hope = spare_tiles_ <= kPromisingSpareTiles && has_tiles ? 1 : kShareOfLongShot;
+    const double need = std::clamp(std::pow(gap() / kSmallGap, 2), 0.05, 4.0);
+    std::vector<double> all(kWays, 0);
+    all[kLastProof] =
+        has_tiles && best() > kWorthRetiling * too_large_at_ ? hope / std::max(need, 1.0) : 0;
+    all[kTileLadder] = has_tiles ? hope * need : 0;
+    all[kGraphLadder] = hope < 1 ? 1 : kShareOfLongShot;
+    const double proofs = all[kLastProof] + all[kTileLadder] + all[kGraphLadder];
+    all[kJostle] = proofs * (is_gaining ? kShareWhileGaining : hope < 1 ? 1 : kShareWhenStalled);
+    return all;
+  }
+
+  void take_turn(Way way, double work) {
+    if (way == kJostle) {
+      comm_.count_work(jostle_.advance(std::llround(work)));
+      share_layouts("jostling");
+    } else if (way == kLastProof) {
+      prove_best(work);
+    } else if (way == kTileLadder) {
+      climb_by_tiles(work);
+    } else {
+      climb_by_graph();
+    }
+  }
+
+  // All ranks go on from the best layout of any.
+  void share_layouts(std::string_view method) {
+    const Weight own = weight_of(jostle_.best().distance);
+    const Weight most = comm_.max(own);
+    if (most <= shared_) return;
+    shared_ = most;
+    const bool sends = comm_.max(own == most ? comm_.rank() : 0) == comm_.rank();
+    layout_ = comm_.join_on_all(sends ? jostle_.best().sites : Buffer<LocalId>());
+    if (own < most) jostle_.start_from(layout_);
+    run_.announce(method, std::min(most, weight_of(ceiling_)), [this] {
+      Candidate candidate = {Mask(comm_.rank() == 0 ? terrain_.sites.size() : 0, 0), run_.weight()};
+      if (comm_.rank() > 0) return candidate;
+      for (const LocalId site : layout_) candidate.chosen[terrain_.sites.row_of(site)] = 1;
+      return candidate;
+    });
+  }
+
+  void share_bounds(std::string_view method, double own) {
+    run_.tighten(method, kMaxWeightSum - comm_.max(kMaxWeightSum - weight_of(own)));
+  }
+
+  // Makes a proof at that limit, if there is none, and works on it. Returns this rank's work.
+  double advance(std::optional<TileProof>& proof, double limit, double work) {
+    const auto prepare = [&] {
+      if (!proof) proof.emplace(terrain_, limit, random_.next());
+      if (proof->limit() < best()) proof->raise(best());
+    };
+    if (!run_.attempt(prepare)) {
+      proof.reset();
+      return 0;
+    }
+    const std::int64_t done = proof->advance(std::llround(work));
+    comm_.count_work(done);
+    if (proof->state() == TileProof::State::kFits) jostle_.start_from(proof->found());
+    share_layouts("tiles");
+    share_bounds("tiles", proof->state() == TileProof::State::kRefuted ? proof->limit() : INFINITY);
+    spare_tiles_ = comm_.max(static_cast<std::int64_t>(proof->spare_tiles()));
+    return static_cast<double>(done);
+  }
+
+  void prove_best(double work) {
+    // At a much higher limit, fewer tiles will do.
+    if (last_proof_ && best() > kWorthRetiling * tiled_at_) last_proof_.reset();
+    if (!last_proof_) tiled_at_ = best();
+    advance(last_proof_, best(), work);
+    if (comm_.any(last_proof_ && last_proof_->state() == TileProof::State::kTooLarge)) {
+      too_large_at_ = best();
+      last_proof_.reset();
+    }
+  }
+
+  void climb_by_tiles(double work) {
+    const double part = (comm_.rank() + 1.0) / (comm_.size() + 1.0);
+    rung_work_ += advance(rung_, tile_ladder_.limit(best(), bound(), part), work);
+    if (!rung_) return;
+    if (comm_.any(rung_->state() == TileProof::State::kTooLarge))
+      forfeit_ = static_cast<double>(comm_.max(std::llround(tile_ladder_.work())));
+    const bool is_decided = rung_->limit() >= bound() || rung_->limit() < best();
+    const bool is_too_hard =
+        rung_->state() == TileProof::State::kTooLarge || rung_work_ > tile_ladder_.work();
+    if (!is_decided && is_too_hard) tile_ladder_.fail(rung_->limit(), best(), bound());
+    if (!is_decided && !is_too_hard) return;
+    rung_.reset();
+    rung_work_ = 0;
+  }
+
+  void climb_by_graph() {
+    // Halving alone would never reach the best distance.
+    const bool tries_best =
+        std::exchange(graph_has_decided_, false) && cell_graph_.is_exact() && gap() < kSmallGap;
+    const double limit = tries_best ? best() : graph_ladder_.limit(best(), bound(), 0.5);
+    const CellGraph::Answer answer =
+        cell_graph_.decide(limit, best(), std::min(graph_ladder_.work(), run_.left()));
+    if (answer.is_refuted) {
+      run_.tighten("cell_graph", weight_of(limit));
+    } else if (!answer.found.empty()) {
+      jostle_.start_from(answer.found);
+      share_layouts("cell_graph");
+    } else {
+      forfeit_ = graph_ladder_.work();
+      graph_ladder_.fail(limit, best(), bound());
+      return;
+    }
+    graph_has_decided_ = !tries_best;
+  }
+
+  Run& run_;
+  Communicator& comm_;
+  const Terrain& terrain_;
+  double ceiling_;
+  Random random_;
+  // The best layout of all ranks, and its weight.
+  Buffer<LocalId> layout_;
+  Weight shared_ = kNoSet;
+
+  // A prover that cannot use its turn is charged for it all the same, so that it does not spin.
+  double forfeit_ = 0;
+
+  Jostle jostle_;
+  double jostled_ = 0;
+  double jostled_at_gain_ = 0;
+
+  CellGraph cell_graph_;
+  // The proof that the best layout is optimal, and one for a higher limit.
+  std::optional<TileProof> last_proof_;
+  std::optional<TileProof> rung_;
+  double tiled_at_ = 0;
+  double rung_work_ = 0;
+  double too_large_at_ = -1;
+  std::int64_t spare_tiles_ = 0;
+  Ladder tile_ladder_;
+  Ladder graph_ladder_;
+  bool graph_has_decided_ = false;
+};
+
+}  // namespace
+
+Solution search_for_layout(Run& run, const Terrain& terrain, double ceiling) {
+  return Conductor(run, terrain, ceiling).solve();
+}
+
+}  // namespace disredu

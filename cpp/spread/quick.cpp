@@ -1,0 +1,116 @@
+#include "spread/quick.hpp"
+
+#include <numeric>
+
+#include "base/interrupt.hpp"
+
+namespace disredu {
+namespace {
+
+// More than rounding can take from a bound that rests on exact geometry.
+constexpr double kRoundingMargin = 1 + 1e-6;
+
+void fill_evenly(const Terrain& terrain, Buffer<LocalId>& chosen) {
+  Mask is_taken(terrain.sites.size(), 0);
+  for (const LocalId site : chosen) is_taken[site] = 1;
+  const std::size_t open = terrain.sites.size() - chosen.size();
+  const std::size_t missing = terrain.count - chosen.size();
+  std::size_t credit = 0;
+  for (LocalId site = 0; site < terrain.sites.size(); ++site) {
+    if (is_taken[site] != 0) continue;
+    credit += missing;
+    if (credit < open) continue;
+    credit -= open;
+    chosen.push_back(site);
+  }
+}
+
+}  // namespace
+
+BoundedLayout farthest_first(const Terrain& terrain, Monitor& monitor) {
+  const Sites& sites = terrain.sites;
+  BoundedLayout layout = {{}, terrain.room[0]};
+  Room room = terrain.room;
+  if (std::isinf(room[0])) {
+    // The site furthest from any other lies on the rim.
+    room.take(sites.place(0));
+    layout.sites.push_back(room.roomiest(0));
+    room = terrain.room;
+    room.take(sites.place(layout.sites[0]));
+  }
+  while (layout.sites.size() < terrain.count) {
+    // Fewer balls than points cover all sites, so two points of any layout share a ball.
+    layout.bound = std::min(layout.bound, 4 * room[0] * kRoundingMargin);
+    if (room[0] == 0 || monitor.should_stop()) {
+      fill_evenly(terrain, layout.sites);
+    } else {
+      layout.sites.push_back(room.roomiest(0));
+      room.take(sites.place(layout.sites.back()));
+    }
+  }
+  return layout;
+}
+
+BoundedLayout best_on_line(const Terrain& terrain) {
+  const Sites& sites = terrain.sites;
+  Buffer<LocalId> order;
+  for (CellId node = 0; node < sites.nodes(); ++node) {
+    const auto [first, last, last_equal, right] = sites.node(node);
+    if (right != 0) continue;
+    for (LocalId site = first; site < last; ++site) order.push_back(site);
+    std::sort(order.end() - (last - first), order.end(),
+              [&](LocalId a, LocalId b) { return *sites.place(a) < *sites.place(b); });
+  }
+  BoundedLayout best;
+  Weight reached = 0;
+  Weight bound = kMaxWeightSum;
+  while (reached < bound) {
+    check_interrupt();
+    const Weight tried = reached + ((bound - reached) / 2);
+    const double limit = square_of(tried);
+    Buffer<LocalId> chosen;
+    double least = INFINITY;
+    double most_refused = 0;
+    for (const LocalId site : order) {
+      double room = terrain.room[sites.cell_of(site)];
+      if (!chosen.empty())
+        room = std::min(room, between(sites.place(site), sites.place(chosen.back()), 1));
+      if (room <= limit) {
+        most_refused = std::max(most_refused, room);
+        continue;
+      }
+      least = std::min(least, room);
+      chosen.push_back(site);
+      if (chosen.size() == terrain.count) break;
+    }
+    if (chosen.size() == terrain.count) {
+      reached = weight_of(least);
+      best.sites = std::move(chosen);
+    } else {
+      // The sweep is the same for all limits from there to this one.
+      bound = weight_of(most_refused);
+    }
+  }
+  if (best.sites.empty()) fill_evenly(terrain, best.sites);
+  best.bound = square_of(bound);
+  return best;
+}
+
+// The squares of all distances among k points sum to at most k times those from any centre.
+double bound_by_centre(const Terrain& terrain) {
+  const Sites& sites = terrain.sites;
+  if (terrain.count < 2) return INFINITY;
+  std::vector<double> centre(sites.dimension(), 0);
+  for (LocalId site = 0; site < sites.size(); ++site) {
+    for (int axis = 0; axis < sites.dimension(); ++axis) centre[axis] += sites.place(site)[axis];
+  }
+  for (double& sum : centre) sum /= sites.size();
+  Buffer<double> squares(sites.size());
+  for (LocalId site = 0; site < sites.size(); ++site)
+    squares[site] = between(sites.place(site), centre.data(), sites.dimension());
+  std::nth_element(squares.begin(), squares.end() - terrain.count, squares.end());
+  const double sum = std::accumulate(squares.end() - terrain.count, squares.end(), 0.0);
+  return 2 * sum / (terrain.count - 1) * kRoundingMargin;
+}
+
+}  // namespace disredu

@@ -1,0 +1,168 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+#include "base/buffer.hpp"
+#include "base/types.hpp"
+
+// A site is a point that may be chosen. In this folder every distance is squared, and two sites are
+// apart if their distance is above the `limit`.
+namespace disredu {
+
+// A node of the tree, or past the nodes a single site.
+using CellId = std::uint32_t;
+
+// A Run ranks sets by a weight. The bits of doubles from 0 to 1 have their order, and are in range.
+inline Weight weight_of(double square) {
+  Weight bits = 0;
+  std::memcpy(&bits, &square, sizeof bits);
+  return std::min(bits, kMaxWeightSum);
+}
+
+inline double square_of(Weight weight) {
+  double square = 0;
+  std::memcpy(&square, &weight, sizeof square);
+  return weight == kMaxWeightSum ? INFINITY : square;
+}
+
+struct Extent {
+  const double* low;
+  const double* high;
+};
+
+// Rounding keeps order, so these bound the distances of sites exactly as those are computed.
+template <class Dimension>
+double farthest(Extent a, Extent b, Dimension dimension) {
+  double sum = 0;
+  for (int axis = 0; axis < dimension; ++axis) {
+    const double gap = std::max(a.high[axis] - b.low[axis], b.high[axis] - a.low[axis]);
+    sum += gap * gap;
+  }
+  return sum;
+}
+
+template <class Dimension>
+double nearest(Extent box, const double* place, Dimension dimension) {
+  double sum = 0;
+  for (int axis = 0; axis < dimension; ++axis) {
+    const double gap = place[axis] - std::min(std::max(place[axis], box.low[axis]), box.high[axis]);
+    sum += gap * gap;
+  }
+  return sum;
+}
+
+template <class Dimension>
+double between(const double* a, const double* b, Dimension dimension) {
+  double sum = 0;
+  for (int axis = 0; axis < dimension; ++axis) sum += (a[axis] - b[axis]) * (a[axis] - b[axis]);
+  return sum;
+}
+
+// Calls body(dimension), with a constant for the plane and the globe.
+template <class Body>
+auto with_dimension(int dimension, Body body) {
+  if (dimension == 2) return body(std::integral_constant<int, 2>());
+  if (dimension == 3) return body(std::integral_constant<int, 3>());
+  return body(dimension);
+}
+
+// The sites, in the order of a tree whose nodes are halved along their longest side. That keeps the
+// cells round, however unevenly the sites lie.
+class Sites {
+ public:
+  // The left child follows its parent.
+  struct Node {
+    LocalId first;
+    LocalId last;
+    // If all its sites are equal, `last` comes after the first, and the others go on to here.
+    LocalId last_equal;
+    // 0 for a leaf.
+    CellId right;
+  };
+
+  Sites(int dimension, Buffer<double> coordinates);
+
+  [[nodiscard]] int dimension() const { return dimension_; }
+  [[nodiscard]] LocalId size() const { return static_cast<LocalId>(rows_.size()); }
+  [[nodiscard]] const double* place(LocalId site) const {
+    return &coordinates_[std::size_t{site} * dimension_];
+  }
+  // Where it stood among the coordinates as given.
+  [[nodiscard]] LocalId row_of(LocalId site) const { return rows_[site]; }
+
+  [[nodiscard]] CellId nodes() const { return static_cast<CellId>(nodes_.size()); }
+  [[nodiscard]] const Node& node(CellId cell) const { return nodes_[cell]; }
+  [[nodiscard]] CellId cell_of(LocalId site) const { return nodes() + site; }
+  [[nodiscard]] bool is_single(CellId cell) const {
+    return cell >= nodes() || nodes_[cell].last == nodes_[cell].first + 1;
+  }
+  [[nodiscard]] Extent box(CellId node) const {
+    const double* low = &boxes_[std::size_t{node} * 2 * dimension_];
+    return {low, low + dimension_};
+  }
+  [[nodiscard]] Extent extent(CellId cell) const {
+    return cell < nodes() ? box(cell) : Extent{place(cell - nodes()), place(cell - nodes())};
+  }
+  // No two of their sites are further apart.
+  [[nodiscard]] double span(CellId a, CellId b) const {
+    return farthest(extent(a), extent(b), dimension_);
+  }
+  template <class Visit>
+  void for_each_part(CellId node, Visit&& visit) const {
+    const auto [first, last, last_equal, right] = nodes_[node];
+    if (right != 0) {
+      visit(node + 1);
+      visit(right);
+    } else {
+      for (LocalId site = first; site < last; ++site) visit(cell_of(site));
+    }
+  }
+
+ private:
+  void build(LocalId first, LocalId last, int depth);
+  LocalId partition(LocalId first, LocalId last, int axis, double cut);
+  [[nodiscard]] double median(LocalId first, LocalId last, int axis) const;
+
+  int dimension_;
+  Buffer<double> coordinates_;
+  Buffer<LocalId> rows_;
+  Buffer<Node> nodes_;
+  Buffer<double> boxes_;
+};
+
+// The room of a site is its distance to the nearest place that is taken. That of a cell is the most
+// of its sites.
+class Room {
+ public:
+  explicit Room(const Sites& sites)
+      : sites_(&sites), room_(std::size_t{sites.nodes()} + sites.size(), INFINITY) {}
+
+  [[nodiscard]] double operator[](CellId cell) const { return room_[cell]; }
+  [[nodiscard]] LocalId roomiest(CellId cell) const;
+  void take(const double* place);
+
+ private:
+  template <class Dimension>
+  void lower(CellId node, const double* place, Dimension dimension);
+
+  const Sites* sites_;
+  Buffer<double> room_;
+};
+
+// What every search reads: `count` sites are wanted, apart from each other and from all that
+// stands.
+struct Terrain {
+  const Sites& sites;
+  const Room& room;
+  LocalId count;
+};
+
+// The cells that have more room than the limit. The widest are split until there are `wanted`.
+Buffer<CellId> even_cells(const Terrain& terrain, double limit, std::size_t wanted,
+                          Buffer<CellId> cells = {0});
+
+}  // namespace disredu
