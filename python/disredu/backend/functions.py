@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import numbers
 from typing import Any
 
@@ -17,7 +18,7 @@ from disredu.solving.result import Result
 from disredu.solving.solver import Solver
 
 # An approximation may visit so many adjacency entries, and so many more for each edge.
-_LEAST_SEARCH, _SEARCH_PER_EDGE = 300_000, 100
+_LEAST_SEARCH, _SEARCH_PER_EDGE = 200_000, 64
 # networkx finds a cover in one pass, so only a small one is searched for unasked.
 _MOST_SEARCHED_COVER = 100
 
@@ -39,10 +40,20 @@ def _graph(G: Any, weights: Any, self_loops: str = "ignore") -> Graph:
     return Graph(draft.finish(self_loops, warns=False))
 
 
-def _solve(graph: Graph, problem: str, settings: dict[str, Any]) -> Result:
-    budget = int(_LEAST_SEARCH + _SEARCH_PER_EDGE * graph.num_edges)
-    settings = {"search_budget": budget} | settings
-    return Solver(graph._ranks.given, problem=problem, **settings).solve(graph)
+@functools.cache
+def _default_solver(problem: str, is_single: bool, **settings: Any) -> Solver:
+    """Checking the settings takes as long as a small solve."""
+    return Solver(None if is_single else MPI.COMM_SELF, problem=problem, **settings)
+
+
+def _solve(graph: Graph, problem: str, settings: dict[str, Any], **defaults: Any) -> Result:
+    budget = 1 << (_LEAST_SEARCH + _SEARCH_PER_EDGE * graph.num_edges).bit_length()
+    solver = _default_solver(
+        problem, graph._ranks.given is None, **{"search_budget": budget} | defaults
+    )
+    if settings:
+        solver = Solver(graph._ranks.given, solver.config, problem=problem, **settings)
+    return solver.solve(graph)
 
 
 def max_weight_clique(G: Any, weight: Any = "weight", **settings: Any) -> tuple[list[Any], int]:
@@ -53,8 +64,8 @@ def max_weight_clique(G: Any, weight: Any = "weight", **settings: Any) -> tuple[
         if not isinstance(attributes[weight], int | numbers.Integral):
             raise ValueError(f"the attribute {weight!r} of the node {node!r} is not an integer")
         weights.append(int(attributes[weight]))
-    endless = {"search_budget": int(SETTINGS["search_budget"].most)}
-    result = _solve(_graph(G, weights or None), "clique", endless | settings)
+    endless = SETTINGS["search_budget"].most
+    result = _solve(_graph(G, weights or None), "clique", settings, search_budget=endless)
     if result.optimal:
         return result.vertices() or [], int(result.weight)
     if not result.graph.scale.exact and not settings:
@@ -86,9 +97,8 @@ def min_weighted_vertex_cover(G: Any, weight: Any = None, **settings: Any) -> se
     weights = None if weight is None else [value for _, value in G.nodes(weight, default=1)]
     graph = _graph(G, weights, "forbid")
     is_searched = settings.keys() & {"time_limit", "search_budget", "gap", "target"}
-    if not is_searched and len(G) > _MOST_SEARCHED_COVER:
-        settings = {"algorithm": "RnPA"} | settings
-    result = _solve(graph, "vertex_cover", settings)
+    algorithm = "auto" if is_searched or len(G) <= _MOST_SEARCHED_COVER else "RnPA"
+    result = _solve(graph, "vertex_cover", settings, algorithm=algorithm)
     cover = set(result.vertices() or ())
     # networkx promises at most twice the optimum. If no bound shows that, its own cover does.
     if result.optimal or result.weight <= 2 * (result.lower_bound or _least_cover(graph)):

@@ -15,8 +15,18 @@ from disredu.runtime.errors import InputError, MpiSetupError
 from disredu.runtime.peers import launched_place
 
 
+class _WithoutPandas:
+    """The command needs none, but pyarrow and pyogrio would import it, for half a second."""
+
+    def find_spec(self, name: str, *where: object) -> None:
+        if name in ("pandas", "geopandas"):
+            raise ModuleNotFoundError(f"No module named {name!r}", name=name)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. Return 0 for a verified result, 2 for bad input or usage, else 1."""
+    if argv is None:
+        sys.meta_path.insert(0, _WithoutPandas())
     with nullcontext() if launch.is_supervised() else descriptors.only_those_given():
         return _start(list(sys.argv[1:] if argv is None else argv))
 

@@ -16,7 +16,6 @@ from disredu.cli.summary import describe_run
 from disredu.examples import EXAMPLE_GRAPH
 from disredu.formats.answers.solutions import solution_format
 from disredu.formats.items.geometry import Form
-from disredu.formats.places.files import PlaceColumns, read_places
 from disredu.graph.items import Comparing
 from disredu.io import read_graph
 from disredu.io.generators import generate
@@ -135,6 +134,8 @@ def _load(comm: Ranks, request: Request, config: Config, display: Display) -> Gr
     if request.graph is None:
         return generate(str(request.generate), comm=comm.given, seed=config.seed)
     if request.has_rows:
+        from disredu.formats.places.files import PlaceColumns, read_places
+
         threads = (
             max(usable_cores() // comm.size, 1) if config.threads == "auto" else config.threads
         )

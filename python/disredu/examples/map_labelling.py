@@ -7,8 +7,6 @@ same town. Usage: python -m disredu.examples.map_labelling [PICTURE]
 import sys
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
 import disredu
 
@@ -26,23 +24,11 @@ def main(picture: str = "labels.png") -> None:
 
     graph = disredu.Graph.from_boxes(np.hstack((low, low + size)), population[town], groups=town)
     result = disredu.solve(graph)
-    chosen = result.gather()
-    if chosen is None:
+    axes = result.plot()
+    if axes is None:
         return
     print(f"labelled {result.size} of {TOWNS} towns, {result.weight} of {population.sum()} people")
-
-    figure = Figure(figsize=(12, 7.5), layout="constrained")
-    axes = figure.subplots()
-    axes.scatter(places[:, 0], places[:, 1], s=6, color="0.6")
-    for label in chosen:
-        axes.add_patch(
-            Rectangle(low[label], *size[label], facecolor="#dbe9f6", edgecolor="#3b75af")
-        )
-        x, y = low[label] + size[label] / 2
-        axes.text(x, y, f"Town {town[label]}", ha="center", va="center", size=2.3 * size[label, 1])
-    axes.scatter(places[town[chosen], 0], places[town[chosen], 1], s=10, color="#c0392b", zorder=3)
-    axes.set(aspect="equal", xticks=[], yticks=[])
-    figure.savefig(picture, dpi=110)
+    axes.figure.savefig(picture, dpi=120, bbox_inches="tight")
 
 
 if __name__ == "__main__":

@@ -14,10 +14,8 @@ from disredu.formats.files.source import Line, Source, opened, prefixed
 from disredu.formats.graph_files.metis import read_metis
 from disredu.formats.graph_files.pairs import read_dimacs, read_matrix_market
 from disredu.formats.items import packings
-from disredu.formats.items.geometry import Form
 from disredu.formats.items.set_systems import read_sets
 from disredu.formats.labelled import Edges, VertexList, draft_from_edges, text_parts
-from disredu.formats.places.files import PlaceColumns, draft_of_table
 from disredu.formats.roles import adjacency, phylip
 from disredu.formats.roles.lists import beside, vertex_list
 from disredu.formats.roles.matrix import find_matrix, heads_matrix, read_matrix
@@ -25,7 +23,6 @@ from disredu.formats.roles.pairs import heads_pairs, read_pairs
 from disredu.formats.roles.spellings import merge_accents, warn_of_lookalikes
 from disredu.formats.roles.weights import weights_given
 from disredu.formats.tables.choices import Choices
-from disredu.formats.tables.layers import holds_shapes
 from disredu.formats.tables.layout import DELIMITERS, Wish
 from disredu.formats.tables.opening import table_in
 from disredu.formats.tables.table import Naming
@@ -83,18 +80,30 @@ def _read_table(source: Source, format: str, stated: str | None, choices: Choice
     return read_pairs(table, choices, is_edge_list, source.path)
 
 
+def _read_shapes(
+    source: Source, is_stated: bool, choices: Choices, weight: str | None
+) -> Draft | None:
+    """Return None if the flags or the headings make it a table of pairs."""
+    from disredu.formats.items.geometry import Form
+    from disredu.formats.places.files import PlaceColumns, draft_of_table
+    from disredu.formats.tables.layers import holds_shapes
+
+    is_plain = choices == Choices(default_weight=choices.default_weight)
+    if not is_stated and not (is_plain and holds_shapes(source, unless_pairs=True)):
+        return None
+    choices.require_unused("a file of shapes")
+    column = PlaceColumns(weight=None if weight == "weight" else weight)
+    return draft_of_table(source, Form("shapes"), column, None, choices.default_weight)
+
+
 def _read_content(
     source: Source, stated: str | None, choices: Choices, weight: str | None
 ) -> Draft | Edges:
     if source.size == 0:
         raise InputError("the file is empty")
-    is_plain = choices == Choices(default_weight=choices.default_weight)
-    if stated == "shapes" or (
-        not stated and is_plain and source.container and holds_shapes(source, True)
-    ):
-        choices.require_unused("a file of shapes")
-        column = PlaceColumns(weight=None if weight == "weight" else weight)
-        return draft_of_table(source, Form("shapes"), column, None, choices.default_weight)
+    may_be_shapes = stated == "shapes" or (source.container and not stated)
+    if may_be_shapes and (draft := _read_shapes(source, bool(stated), choices, weight)):
+        return draft
     format = stated or detect(source)
     if format in ("xlsx", "parquet") and format != source.container:
         raise InputError(f"the file is not {format}")

@@ -16,7 +16,6 @@ from disredu.formats.objects.interop import (
     graph_to_scipy,
 )
 from disredu.formats.objects.networks import graph_from_network
-from disredu.formats.places.memory import graph_from_places
 from disredu.formats.roles.weights import reweighed
 from disredu.graph.distributed import DistributedGraph, GraphData, SelfLoops
 from disredu.graph.items import Comparing
@@ -38,6 +37,13 @@ def load(comm: MPI.Comm | None, make: Callable[..., GraphData], *arguments: Any)
         graph = Graph(make(ranks, *arguments))
         graph.load_seconds = ranks.allreduce(time.perf_counter() - start, op=MPI.MAX)
     return graph
+
+
+def _load_places(comm: MPI.Comm | None, *arguments: Any) -> Graph:
+    # Imported on use, for a quick start.
+    from disredu.formats.places.memory import graph_from_places
+
+    return load(comm, graph_from_places, *arguments)
 
 
 class Graph(DistributedGraph):
@@ -314,7 +320,7 @@ class Graph(DistributedGraph):
         """
         form = Form("points", radius, metric, combine=combine)
         labels = {"groups": groups, "within": within}
-        return load(comm, graph_from_places, points, form, weights, labels, root, default_weight)
+        return _load_places(comm, points, form, weights, labels, root, default_weight)
 
     @staticmethod
     def from_boxes(
@@ -339,7 +345,7 @@ class Graph(DistributedGraph):
         [0, 2]
         """
         form, labels = Form("boxes", closed=closed), {"groups": groups, "within": within}
-        return load(comm, graph_from_places, boxes, form, weights, labels, root, default_weight)
+        return _load_places(comm, boxes, form, weights, labels, root, default_weight)
 
     @staticmethod
     def from_geometries(
@@ -378,7 +384,7 @@ class Graph(DistributedGraph):
         """
         form = Form("shapes", radius, metric, combine=combine)
         labels = {"groups": groups, "within": within}
-        return load(comm, graph_from_places, shapes, form, weights, labels, root, default_weight)
+        return _load_places(comm, shapes, form, weights, labels, root, default_weight)
 
     @staticmethod
     def from_vectors(
@@ -414,7 +420,7 @@ class Graph(DistributedGraph):
         """
         form = Form("vectors", similarity, metric, Comparing(threads, progress))
         labels = {"groups": groups, "within": within}
-        return load(comm, graph_from_places, vectors, form, weights, labels, root, default_weight)
+        return _load_places(comm, vectors, form, weights, labels, root, default_weight)
 
     @staticmethod
     def from_strings(
@@ -441,7 +447,7 @@ class Graph(DistributedGraph):
         """
         form = Form("strings", mismatches, None, Comparing(threads, progress))
         labels = {"groups": groups, "within": within}
-        return load(comm, graph_from_places, strings, form, weights, labels, root, default_weight)
+        return _load_places(comm, strings, form, weights, labels, root, default_weight)
 
     @collective
     def with_weights(self, weights: Any, *, default_weight: float | None = None) -> Graph:

@@ -11,6 +11,7 @@ from disredu.formats.objects.networks import graph_from_network, library_of
 from disredu.formats.reading import read_file
 from disredu.formats.tables.choices import Columns
 from disredu.formats.tables.frames import is_frame
+from disredu.formats.tables.headings import vertex_pairs
 from disredu.graph.distributed import SelfLoops
 from disredu.io.graph import Graph, load
 from disredu.runtime.atomic import StrPath
@@ -84,13 +85,16 @@ def read_graph(
     return load(comm, read_file, path, format, weights, *options)
 
 
-def _kind_of(x: object) -> str:
+def _kind_of(x: object, has_columns: bool) -> str:
     if isinstance(x, Graph):
         return "Graph"
     if isinstance(x, str | os.PathLike):
         return "path"
     if library_of(x):
         return "network"
+    is_geo = type(x).__module__.startswith("geopandas")
+    if is_geo and not has_columns and not vertex_pairs(list(map(str, getattr(x, "columns", ())))):
+        return "shapes; pass Graph.from_geometries(shapes, radius, weights)"
     # An object of a library that was never imported cannot exist.
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(x):
         return "scipy"
@@ -119,7 +123,7 @@ def as_graph(x: Any, *, weights: Any = None, comm: MPI.Comm | None = None, **opt
         is_weighted = x._ranks.allreduce(weights is not None)
         return x.with_weights(weights, default_weight=default) if is_weighted else x
     ranks = Ranks(comm)
-    kind = ranks.bcast(_kind_of(x))
+    kind = ranks.bcast(_kind_of(x, options.get("columns") is not None))
     if kind not in _OPTIONS_OF:
         raise InputError(
             "expected a Graph, a path, a graph of networkx, igraph or rustworkx, a SciPy sparse "

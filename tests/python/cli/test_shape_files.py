@@ -26,6 +26,7 @@ def plots():
     ]
     rows = {"name": ["=a", "Köniz", None, "007"], "value": [3, 4, 2, 1], "reach": [0, 0, 0, 15.0]}
     rows["key"] = pd.array([2**60 + 1, 2, None, 4], "Int64")
+    rows["seen"] = pd.to_datetime(["2024-01-02 10:00"] * 4)
     return geopandas.GeoDataFrame(rows, geometry=shapes, crs=2056)
 
 
@@ -48,6 +49,7 @@ def test_the_chosen_rows_keep_their_columns_and_their_crs(command, comm, kind):
         kept = load(f"kept.{other}")
         assert kept.crs.to_epsg() == 2056 and set(kept.columns) - {"fid"} == set(expected.columns)
         assert list(kept.geometry.to_wkb()) == list(expected.geometry.to_wkb())
+        assert set(pd.to_datetime(kept.seen)) == {pd.Timestamp("2024-01-02 10:00")}
         assert kept.name.fillna("?").tolist() == ["=a", "?", "007"]
         assert "3 vertices, independent and maximal" in command(f"{line} --verify kept.{other}")[1]
     command(f"{line} -o kept.csv")

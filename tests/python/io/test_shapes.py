@@ -28,6 +28,7 @@ def some_shapes(kind, random, count=24):
         "boxes": lambda x, y, w, h: box(x, y, x + w, y + h),
         "lines": lambda x, y, w, h: LineString([(x, y), (x + w, y + h - 2)]),
         "turned": lambda x, y, w, h: affinity.rotate(box(x, y, x + w, y + 1), 45 * h),
+        "darts": lambda x, y, w, h: Polygon([(x, y), (x + 1, y + 1), (x, y + 4), (x + w + 1, y)]),
         "rings": lambda x, y, w, h: box(x, y, x + 4, y + 4) - box(x + 1, y + 1, x + 3, y + 3),
         "parts": lambda x, y, w, h: box(x, y, x + 1, y + 1) | Point(x + w, y + h),
     }
@@ -124,8 +125,9 @@ def test_bad_shapes_and_untrue_distances_are_refused(comm, monkeypatch):
         with pytest.raises(InputError, match=complaint):
             Graph.from_geometries(*arguments)
     assert len(chosen(areas)) == 3
-    with pytest.raises(InputError, match="from_geometries"):
-        Graph.from_points(frame, 1)
+    for call in Graph.from_points, disredu.solve:
+        with pytest.raises(InputError, match="from_geometries"):
+            call(frame, 1)
     monkeypatch.setattr(overlaps, "available_bytes", lambda comm: 6400)
     with pytest.raises(InputError, match="room to list 100"):
         Graph.from_geometries([Point(0, 0).buffer(1)] * 30)

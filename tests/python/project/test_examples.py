@@ -24,17 +24,16 @@ from problems import gathered
 
 @pytest.mark.ranks(1, 2)
 def test_map_labels_do_not_overlap(comm, tmp_path, monkeypatch):
-    drawn = []
-    rectangle = map_labelling.Rectangle
-
-    def record(*arguments, **options):
-        drawn.append(rectangle(*arguments, **options))
-        return drawn[-1]
-
-    monkeypatch.setattr(map_labelling, "Rectangle", record)
+    drawn, plot = [], disredu.Result.plot
+    monkeypatch.setattr(disredu.Result, "plot", lambda self: drawn.append(plot(self)) or drawn[0])
     map_labelling.main(str(tmp_path / "map.png"))
     if comm.rank == 0:
-        boxes = [each.get_bbox().shrunk(0.999, 0.999) for each in drawn]
+        (filled,) = (
+            each
+            for each in drawn[0].collections
+            if len(each.get_paths()) > 1 and len(each.get_facecolor())
+        )
+        boxes = [each.get_extents().shrunk(0.999, 0.999) for each in filled.get_paths()]
         assert len(boxes) > map_labelling.TOWNS / 2
         assert all(box.count_overlaps(boxes) == 1 for box in boxes)
         assert matplotlib.image.imread(tmp_path / "map.png").std() > 0.05

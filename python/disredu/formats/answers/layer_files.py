@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 import io
+import itertools
 import json
-import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
-from disredu.formats.tables.columns import text_of
-from disredu.formats.tables.layers import DEGREES, LayerTable, unused_name
+from disredu.formats.tables.columns import column_of, text_of
+from disredu.formats.tables.layers import (
+    DEGREES,
+    LayerTable,
+    flattened,
+    for_json,
+    quietly,
+    unused_name,
+)
 from disredu.runtime.errors import InputError
 from disredu.runtime.optional import optional
 from disredu.runtime.shares import Mask
@@ -32,21 +40,6 @@ def as_parquet(table: Any) -> bytes:
     return file.getvalue()
 
 
-def _plain(cell: Any) -> Any:
-    """Return what JSON can hold. A column of cells may have NaN at any depth."""
-    if isinstance(cell, dict):
-        return {str(key): _plain(value) for key, value in cell.items()}
-    if isinstance(cell, list | tuple):
-        return list(map(_plain, cell))
-    if isinstance(cell, float) and not math.isfinite(cell):
-        return None if math.isnan(cell) else str(cell)
-    if isinstance(cell, str | int | float | None):
-        return cell
-    if isinstance(cell, bytes):
-        return cell.hex()
-    return cell.isoformat() if hasattr(cell, "isoformat") else str(cell)
-
-
 def _crs_member(crs: str | None) -> dict[str, Any]:
     if crs is None:
         return {"crs": None}
@@ -65,12 +58,14 @@ def _as_geojson(table: LayerTable, chosen: Mask) -> bytes:
         lines = [spell(features[row]) for row in chosen.nonzero()[0].tolist()]
     else:
         top = {"type": "FeatureCollection", **_crs_member(table.crs)}
-        rows = table.arrow_rows(chosen).drop_columns(table.layer.geometry).to_pylist()
-        shapes = optional("shapely").to_geojson(table.shapes[chosen])
-        lines = [
-            f'{{"type": "Feature", "properties": {spell(_plain(row))}, "geometry": {shape}}}'
-            for row, shape in zip(rows, shapes, strict=True)
-        ]
+        rows = table.arrow_rows(chosen).drop_columns(table.layer.geometry)
+        # Python's own times have no nanoseconds.
+        columns = [column_of(c).cells() if "[ns" in str(c.type) else c.to_pylist() for c in rows]
+        shapes, names = optional("shapely").to_geojson(table.shapes[chosen]), rows.schema.names
+        lines = []
+        for shape, *cells in zip(shapes, *columns, strict=True):
+            properties = spell(dict(zip(names, map(for_json, cells), strict=True)))
+            lines.append(f'{{"type": "Feature", "properties": {properties}, "geometry": {shape}}}')
     text = "".join([spell(top)[:-1], ', "features": [\n', ",\n".join(lines), "\n]}\n"])
     return text.encode(errors="backslashreplace")
 
@@ -86,13 +81,25 @@ def _with_wkb(table: LayerTable, chosen: Mask) -> Any:
     return rows.set_column(rows.schema.get_field_index(layer.geometry), layer.geometry, shapes)
 
 
+def _with_timestamps(rows: Any) -> Any:
+    """A GeoPackage's times stay text only where some have a zone and some have none."""
+    for (i, field), zone in itertools.product(enumerate(rows.schema), (None, "UTC")):
+        if (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime" and rows[
+            i
+        ].type == field.type:
+            with suppress(ValueError):
+                times = rows[i].cast(optional("pyarrow").timestamp("ms", zone))
+                rows = rows.set_column(i, field.name, times)
+    return rows
+
+
 def _as_geoparquet(table: LayerTable, chosen: Mask) -> bytes:
     if table.format == "parquet":
         rows, notes = table.arrow_rows(chosen), table.layer.notes
         for column in notes["columns"].values():
             column.pop("bbox", None)
     else:
-        rows, old = _with_wkb(table, chosen), table.layer.geometry
+        rows, old = _with_timestamps(_with_wkb(table, chosen)), table.layer.geometry
         name = unused_name("geometry", [each for each in rows.schema.names if each != old])
         rows = rows.rename_columns([name if each == old else each for each in rows.schema.names])
         crs = table.crs and optional("pyproj", "a CRS").CRS(table.crs).to_json_dict()
@@ -104,9 +111,13 @@ def _as_geoparquet(table: LayerTable, chosen: Mask) -> bytes:
 
 def _as_geopackage(table: LayerTable, chosen: Mask, name: str) -> bytes:
     rows, layer, shapely = _with_wkb(table, chosen), table.layer, optional("shapely")
+    # With its note, GDAL would take a second column of shapes for the first.
     for i, field in enumerate(rows.schema):
-        if str(field.type) == "null":
-            rows = rows.set_column(i, field.name, rows[i].cast("string"))
+        if field.type.num_fields or str(field.type).startswith(("null", "duration")):
+            texts = [text_of(cell) or None for cell in flattened(column_of(rows[i]).cells())]
+            rows = rows.set_column(i, field.name, optional("pyarrow").array(texts, "str"))
+        elif table.format != "gpkg":
+            rows = rows.set_column(i, field.name, rows[i])
     notes = layer.notes
     if table.format != "gpkg":
         kinds = set(shapely.get_type_id(table.shapes).tolist())
@@ -114,7 +125,8 @@ def _as_geopackage(table: LayerTable, chosen: Mask, name: str) -> bytes:
         kind += " Z" * bool(len(kinds) == 1 and shapely.has_z(table.shapes).any())
         key = unused_name("fid", rows.schema.names)
         notes = {"layer": name, "geometry_type": kind, "fid_column": key}
-    optional("pyogrio", "a GeoPackage").write_arrow(
+    quietly(
+        optional("pyogrio", "a GeoPackage").write_arrow,
         rows,
         file := io.BytesIO(),
         layer=notes["layer"],

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from disredu.formats.row_errors import refuse_row
 from disredu.formats.tables.times import nanoseconds_in
 from disredu.graph.items import CHORD_SLACK, Comparing, Radii
 from disredu.graph.vectors import Traits
@@ -96,12 +97,12 @@ class Coordinates(NamedTuple):
 
     def refuse(self, is_bad: Mask, cause: str) -> None:
         """Name the first bad row of all."""
-        complaint = None
-        if is_bad.any():
-            row = int(is_bad.argmax())
-            cells = ", ".join(str(axis[row]) for axis in self.axes[:8])
-            complaint = f"line {self.lines[row]}{f' ({cells})' * (not self.tick)}: {cause}"
-        shares.refuse_any(self.comm, complaint)
+
+        def shown(row: int) -> str:
+            return f" ({', '.join(str(axis[row]) for axis in self.axes[:8])})" * (not self.tick)
+
+        with agreed(self.comm):
+            refuse_row(is_bad, self.lines, cause, shown)
 
     def as_floats(self) -> tuple[Array, Mask]:
         """Return the rows, and for each column whether a whole number may have lost digits."""

@@ -16,10 +16,41 @@ from disredu.runtime.ranks import Ranks, agreed
 from disredu.runtime.shares import Array, Ids, Mask
 
 _BYTES_PER_PAIR = 64
-_PAIRS_AT_ONCE = 1 << 20
+_PAIRS_AT_ONCE = 1 << 16
+# Far more than rounding, as a share of the coordinates.
+_DOUBT = 1e-12
 _SAMPLED_SHAPES, _SAMPLED_PAIRS = 32, 1000
 # Only from this size on is a prepared shape's distance quicker.
 _MANY_CORNERS = 200
+
+
+class _Quadrilaterals:
+    """The convex ones, such as rotated boxes. Their sides settle most pairs, far quicker."""
+
+    def __init__(self, shapes: Array) -> None:
+        shapely = optional("shapely")
+        rows = np.flatnonzero(
+            (shapely.get_num_coordinates(shapes) == 5) & (shapely.area(shapes) > 0)
+        )
+        rows = rows[shapely.get_type_id(shapes[rows]) == shapely.GeometryType.POLYGON]
+        rings = shapely.get_coordinates(shapes[rows]).view(complex).reshape(-1, 5).T
+        sides = np.diff(rings, axis=0)
+        turns = np.sign((sides.conj() * np.roll(sides, -1, axis=0)).imag)
+        is_convex = np.abs(turns.sum(axis=0)) == 4
+        self.places = np.full(len(shapes), -1)
+        self.places[rows[is_convex]] = np.arange(is_convex.sum())
+        self._corners, sides = np.ascontiguousarray(rings[:4, is_convex]), sides[:, is_convex]
+        # Times one of these, a step has its part across that side as its imaginary part.
+        self._across = np.ascontiguousarray((sides / np.abs(sides)).conj() * turns[0, is_convex])
+        self.doubt = _DOUBT * np.abs(self._corners).max(initial=0)
+
+    def depths(self, some: Ids, others: Ids) -> Array:
+        """Return how deep each pair overlaps. Below 0, they are at least that far apart."""
+        least, rings = np.inf, [self._corners.take(each, axis=1) for each in (some, others)]
+        for which, own, other in (some, *rings), (others, *rings[::-1]):
+            for corner, across in zip(own, self._across.take(which, axis=1), strict=True):
+                least = np.minimum(least, ((other - corner) * across).imag.max(axis=0))
+        return np.asarray(least)
 
 
 class _Search:
@@ -32,36 +63,46 @@ class _Search:
             bounds = shapely.bounds(shapes)
             reach = np.zeros(len(shapes)) if radii is None else radii
             reach = reach / (2 if combine == "max" and np.ptp(reach) == 0 else 1)
-            bounds += np.outer(reach + 1e-12 * (reach + np.abs(bounds).max(axis=1)), (-1, -1, 1, 1))
+            bounds += np.outer(
+                reach + _DOUBT * (reach + np.abs(bounds).max(axis=1)), (-1, -1, 1, 1)
+            )
             # Each label gets a stretch of the x axis to itself.
             width = 2 * np.ptp(bounds[:, ::2]) + 1
             bounds[:, ::2] += width * np.unique(within, return_inverse=True)[1][:, np.newaxis]
             self._boxes = shapely.box(*bounds.T)
-        self._tree = shapely.STRtree(self._boxes)
+        self._tree, self._simple = shapely.STRtree(self._boxes), _Quadrilaterals(shapes)
 
     def _candidates(self, rows: Ids) -> tuple[Ids, Ids]:
         asked, found = self._tree.query(self._boxes[rows])
         return rows[asked], found
 
     def _conflict(self, firsts: Ids, seconds: Ids) -> Mask:
-        shapely, radii = self._shapely, self._radii
-        some, others = self._shapes[firsts], self._shapes[seconds]
-        reach = None
+        radii, simple, reach = self._radii, self._simple, np.zeros(len(firsts))
         if radii is not None:
             reach = (np.maximum if self._combine == "max" else np.add)(
                 radii[firsts], radii[seconds]
             )
+        some, others, depths = simple.places[firsts], simple.places[seconds], np.zeros(len(firsts))
+        both = (some >= 0) & (others >= 0)
+        depths[both] = simple.depths(some[both], others[both])
+        meet = depths > simple.doubt
+        left = ~meet & ~(depths < -reach - simple.doubt)
+        meet[left] = self._asked(firsts[left], seconds[left], reach[left])
+        return np.asarray(meet)
+
+    def _asked(self, firsts: Ids, seconds: Ids, reach: Array) -> Mask:
+        shapely, some, others = self._shapely, self._shapes[firsts], self._shapes[seconds]
         # The shapes are the caller's, so they are left as unprepared as they came.
-        fresh = self._shapes[np.flatnonzero(np.bincount(firsts))]
+        fresh = some[np.diff(firsts, prepend=-1) != 0]
         fresh = fresh[~shapely.is_prepared(fresh)]
-        if reach is not None and reach.any():
+        if reach.any():
             fresh = fresh[shapely.get_num_coordinates(fresh) >= _MANY_CORNERS]
         shapely.prepare(fresh)
         try:
-            if reach is not None and reach.any():
+            if reach.any():
                 return np.asarray(shapely.dwithin(some, others, reach))
             meet: Mask = shapely.intersects(some, others)
-            if reach is None:
+            if self._radii is None:
                 meet[meet] = ~shapely.touches(some[meet], others[meet])
             return meet
         finally:

@@ -9,20 +9,16 @@ import numpy as np
 from disredu.formats.items.geometry import COMBINATIONS, METRICS, Coordinates, Form, own_radii
 from disredu.formats.places import projections
 from disredu.formats.places.drafts import Seen, seen_at
+from disredu.formats.row_errors import refuse_row
 from disredu.graph.labels import quoted
 from disredu.graph.sketch import Shapes, Sketch
 from disredu.runtime.errors import InputError
 from disredu.runtime.optional import optional
 from disredu.runtime.ranks import Ranks, agreed
-from disredu.runtime.shares import Array, Ids, Mask
+from disredu.runtime.shares import Array, Ids
 from disredu.runtime.words import choose
 
 _POINT, _POLYGON = 0, 3
-
-
-def _refuse(is_bad: Mask, lines: Ids, cause: str) -> None:
-    if is_bad.any():
-        raise InputError(f"line {lines[is_bad.argmax()]}: {cause}")
 
 
 def _are_upright_boxes(shapely: Any, shapes: Array) -> bool:
@@ -39,7 +35,7 @@ def _kind_of(shapes: Array, lines: Ids) -> str:
     for row in np.flatnonzero(~shapely.is_geometry(shapes))[:1]:
         found = "it is missing" if shapes[row] is None else f"found {quoted(shapes[row])}"
         raise InputError(f"line {lines[row]}: expected a shape, but {found}")
-    _refuse(shapely.is_empty(shapes), lines, "the shape is empty")
+    refuse_row(shapely.is_empty(shapes), lines, "the shape is empty")
     types = shapely.get_type_id(shapes)
     if (types == _POINT).all():
         return "points"

@@ -87,6 +87,10 @@ class Column(NamedTuple):
             values = np.where(self.gaps, default, values.astype(object))
         if values.dtype.kind in "biufc":
             return Weights(values)
+        if values.dtype == object and set(map(type, values)) <= {int, float}:
+            typed = np.array(values.tolist())
+            if typed.dtype != object and not (np.abs(typed) >= _EXACT_FLOATS).any():
+                return Weights(typed)
         is_text, cells = self.is_text(), object_array(values)
         parsed, rounded = core.io.numbers_of(values[is_text].tolist(), lines[is_text], noun)
         cells[is_text] = parsed

@@ -9,8 +9,11 @@ from __future__ import annotations
 import gc
 import itertools
 import json
+import math
 import os
 import re
+import warnings
+from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
@@ -62,6 +65,36 @@ class Layer(NamedTuple):
     crs: str | None = None
     notes: Any = None
     words: list[str] | None = None
+
+
+def for_json(cell: Any) -> Any:
+    """Return what JSON can hold. It has no NaN."""
+    if isinstance(cell, dict):
+        return {str(key): for_json(value) for key, value in cell.items()}
+    if isinstance(cell, list | tuple | np.ndarray):
+        return list(map(for_json, cell))
+    if isinstance(cell, float) and not math.isfinite(cell):
+        return None if math.isnan(cell) else str(cell)
+    if isinstance(cell, str | int | float | None):
+        return cell
+    if isinstance(cell, bytes):
+        return cell.hex()
+    return cell.isoformat() if hasattr(cell, "isoformat") else str(cell)
+
+
+def flattened(cells: list[Any]) -> list[Any]:
+    """Return the cells with each list or mapping as its JSON, which any table can hold."""
+    nested = {dict, list, np.ndarray}
+    if nested.isdisjoint(map(type, cells)):
+        return cells
+    return [json.dumps(for_json(c), ensure_ascii=False) if type(c) in nested else c for c in cells]
+
+
+def quietly(call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """Call pyogrio without its remarks on what is in order, such as a file with no name."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(file extension|successfully parsed|was not provided)")
+        return call(*arguments, **options)
 
 
 def _checked_crs(text: str) -> str:
@@ -139,11 +172,7 @@ def _of_document(document: dict[str, Any]) -> Layer:
     geometry = unused_name("geometry", list(columns))
     rows = np.full((len(features), len(columns) + 1), None)
     for i, cells in enumerate(columns.values()):
-        if {dict, list} & set(map(type, cells)):
-            cells = [
-                json.dumps(c, ensure_ascii=False) if type(c) in (dict, list) else c for c in cells
-            ]
-        rows[:, i] = object_array(cells)
+        rows[:, i] = object_array(flattened(cells))
     return Layer(rows, shapes, geometry, _geojson_crs(document), document, [*columns, geometry])
 
 
@@ -197,7 +226,9 @@ def _read_geopackage(source: Source, wanted: str | None) -> Layer:
     content = b"".join([content[:18], b"\1\1", memoryview(content)[20:]])
     name = _checked_layer(content, wanted)
     optional("pyarrow", "a GeoPackage")
-    notes, rows = optional("pyogrio", "a GeoPackage").read_arrow(content, name, return_fids=True)
+    read = optional("pyogrio", "a GeoPackage").read_arrow
+    # As a timestamp, a time would lose its zone or gain one.
+    notes, rows = quietly(read, content, name, return_fids=True, datetime_as_string=True)
     geometry = notes["geometry_name"] or "wkb_geometry"
     shapes = _from_wkb(rows[geometry])
     return Layer(rows, shapes, geometry, notes["crs"], notes | {"layer": name})
@@ -259,6 +290,8 @@ class LayerTable(TypedTable):
 
     def __init__(self, source: Source, name: str | None) -> None:
         comm, format = source.comm, source.container or ""
+        if not format and source.extension == ".geojson":
+            raise InputError("the file is not valid GeoJSON: it does not start with its features")
         if format not in _NAMES:
             raise InputError(_NOT_A_LAYER)
         layer = Layer(None, object_array([]))
@@ -276,6 +309,9 @@ class LayerTable(TypedTable):
         self.geometry = self.find(geometry)
 
     def column(self, index: int, count: int | None = None) -> Column:
-        if index != self.geometry:
-            return super().column(index, count)
-        return Column(shapes := self.shapes[:count], np.zeros(len(shapes), bool))
+        if index == self.geometry:
+            return Column(shapes := self.shapes[:count], np.zeros(len(shapes), bool))
+        column = super().column(index, count)
+        if column.values.dtype != object:
+            return column
+        return column._replace(values=object_array(flattened(column.values.tolist())))

@@ -13,7 +13,6 @@ from disredu.formats.files.source import Source, refusing_damage
 from disredu.formats.tables.columns import is_gap, text_of
 from disredu.formats.tables.frames import Frame
 from disredu.formats.tables.headings import is_index
-from disredu.formats.tables.layers import LayerTable
 from disredu.formats.tables.layout import SAMPLE_ROWS, Row, Wish, find_start, first_column
 from disredu.formats.tables.parquet import parquet_table
 from disredu.formats.tables.sheets import sheet_rows
@@ -72,6 +71,8 @@ def table_in(source: Source, wish: Wish) -> Table:
     if wish.layer is not None and source.container != "gpkg":
         raise InputError("--layer is for a GeoPackage, and this is none")
     if wish.has_shapes or source.container in LAYERS:
+        from disredu.formats.tables.layers import LayerTable
+
         return LayerTable(source, wish.layer)
     if source.container == "parquet":
         return parquet_table(source, wish.in_shares)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from disredu.formats.row_errors import refuse_row
 from disredu.formats.tables.choices import Condition
 from disredu.formats.tables.columns import Column, column_of, text_of
 from disredu.formats.tables.frames import Frame
@@ -132,8 +133,7 @@ class TypedTable(Table):
         return rows
 
     def _refuse_row(self, is_bad: Mask, cause: str) -> None:
-        if is_bad.any():
-            raise InputError(f"line {self.lines[is_bad.argmax()]}: {cause}")
+        refuse_row(is_bad, self.lines, cause)
 
     def _vertices(self, places: Sequence[int], may_lack: bool = False) -> Column:
         """An id of several columns is a gap if all of them are."""
