@@ -77,6 +77,10 @@ FEATURES: dict[str, tuple[Callable[[Any], Any], str]] = {
         lambda t: disredu.verify(points(t), np.loadtxt("old.txt", bool)),
         f"{_NEAR} --verify old.txt",
     ),
+    "spread": (
+        lambda t: disredu.spread(t[["x", "y"]], 20),
+        "items.csv --points x,y --spread 20",
+    ),
 }
 
 

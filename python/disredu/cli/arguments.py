@@ -30,7 +30,12 @@ Ctrl-C, SIGTERM and SIGUSR1 stop the search and write the best solution so far."
 _FOR_EDGES = ("generate", "vertices", "columns", "where", "weight_attribute")
 _FOR_ROWS = (
     *("points", "boxes", "similarity", "strings", "radius", "radius_column", "closed", "layer"),
-    *("metric", "group", "within", "weight_column", "cost_column", "priority_column"),
+    *("spread", "metric", "group", "within", "weight_column", "cost_column", "priority_column"),
+)
+_FOR_SPREAD = ("spread", "points", "metric", "layer", "include", "exclude", "existing", "picture")
+_FOR_ANY_RUN = (
+    *("graph", "example", "format", "encoding", "header", "self_loops", "config", "ranks"),
+    *("output", "output_format", "json", "quiet", "verbose"),
 )
 
 
@@ -55,6 +60,7 @@ class Request:
     radius: float | None
     radius_column: str | None
     combine: str | None
+    spread: int | None
     metric: str | None
     boxes: str | None
     closed: bool | None
@@ -194,6 +200,7 @@ def _add_places(parser: _Parser) -> None:
     add("--points", metavar="X,Y", help="the columns of a point, by heading or position from 1")
     add("--radius", type=float, metavar="R", help="points or shapes conflict up to this distance")
     add("--radius-column", metavar="COLUMN", help="a radius for each row instead")
+    add("--spread", type=int, metavar="K", help="the K points furthest apart, in place of a radius")
     add("--combine", choices=["max", "sum"], help="how two radii make a distance (default: max)")
     add(
         "--metric",
@@ -304,7 +311,7 @@ def _refuse_unknown(parser: argparse.ArgumentParser, word: str) -> NoReturn:
 
 def _check_places(parser: argparse.ArgumentParser, values: dict[str, Any]) -> None:
     needs = {
-        "points": ["radius", "radius_column"],
+        "points": ["radius", "radius_column", "spread"],
         "vectors": ["similarity"],
         "strings": ["mismatches"],
         "mismatches": ["strings"],
@@ -336,6 +343,8 @@ def parse(words: Sequence[str]) -> Request:
         parser.error(f"--ranks must be at least 1, not {request.ranks}")
     if request.solutions is not None and request.solutions < 1:
         parser.error(f"--solutions must be at least 1, not {request.solutions}")
+    if request.spread is not None and request.output_format in ("pace", "blockers"):
+        parser.error(f"--output-format {request.output_format} has no meaning with --spread")
     if request.lift and not request.trace:
         parser.error("--lift needs the --trace that was written with the kernel")
     if request.above is not None and request.solutions is None:
@@ -359,6 +368,7 @@ def parse(words: Sequence[str]) -> Request:
         "generate": ["format", "weights", "vertices", "encoding", "columns", "header", "where"],
         "verify": ["output", "kernel", "plot", "initial", "blocks", "trace", "lift", "solutions"],
         "lift": ["kernel", "initial", "blocks", "include", "exclude", "solutions", *wishes],
+        "spread": [name for name in values if name not in (*_FOR_SPREAD, *_FOR_ANY_RUN)],
         "existing": ["lift"],
         "picture": ["verify"],
         "certificate": ["lift"],

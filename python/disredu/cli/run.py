@@ -6,13 +6,14 @@ import dataclasses
 import json
 import sys
 from collections.abc import Callable
+from typing import Any
 
 from disredu.cli import plot
 from disredu.cli.arguments import Request, parse
 from disredu.cli.check import check
 from disredu.cli.display import Display
 from disredu.cli.paths import check_outputs, numbered, outputs_of, set_aside_unused
-from disredu.cli.summary import describe_run
+from disredu.cli.summary import describe_run, describe_spread
 from disredu.examples import EXAMPLE_GRAPH
 from disredu.formats.answers.solutions import solution_format
 from disredu.formats.items.geometry import Form
@@ -62,6 +63,9 @@ def run(comm: Ranks, words: list[str], stop: Callable[[], bool]) -> int:
             )
         if request.verify:
             report, summary = check(graph, request, solver.config.problem)
+        elif request.spread is not None:
+            report = _spread(graph, request, solver.config, display, stop)
+            summary = describe_spread(report, [path for _, path in outputs_of(request, 1)])
         else:
             report = _answer(solver, graph, request, display, stop)
             written = outputs_of(request, len(report.get("solutions", [report])))
@@ -126,6 +130,7 @@ def _form(request: Request, how: Comparing) -> tuple[Form, tuple[str, ...]]:
     if request.similarity is not None:
         return Form("vectors", request.similarity, request.metric, how), names
     kind = "points" if request.points else "boxes" if request.boxes else "shapes"
+    kind = kind if request.spread is None else "spread"
     rules = request.combine or "max", bool(request.closed)
     return Form(kind, request.radius, request.metric, how, *rules), names
 
@@ -252,6 +257,25 @@ def _solve(
         names = "rank", "weight", "size", "rank_proved"
         report["solutions"] = [{name: getattr(each, name) for name in names} for each in results]
     return report, results
+
+
+def _spread(
+    graph: Graph, request: Request, config: Config, display: Display, stop: Callable[[], bool]
+) -> Report:
+    from disredu.spreading.search import spread
+
+    show: Any = display.show
+    result = spread(
+        graph, request.spread or 0, config=config, progress=show, stop=stop, **request.posed()
+    )
+    seconds, clock = result.report["seconds"], Clock(graph._ranks)
+    if request.output:
+        result.write(request.output, request.output_format)
+        seconds["write"] = clock.seconds()
+    if request.picture:
+        plot.draw_answer(graph, result.local_mask, request.picture)
+        seconds["draw"] = clock.seconds() - seconds.get("write", 0)
+    return result.report
 
 
 def _lift(graph: Graph, request: Request) -> tuple[Report, list[Result]]:

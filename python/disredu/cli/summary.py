@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from disredu.io.summary import WORDS, certified, counted_vertices, input_of, rows_of_run, size_of
+from disredu.io.summary import (
+    WORDS,
+    certified,
+    counted_vertices,
+    input_of,
+    rows_of_run,
+    rows_of_spread,
+    size_of,
+)
 from disredu.runtime.cgroups import usable_cores
 from disredu.solving.report import Report
 from disredu.solving.verification import Verdict
@@ -38,6 +46,10 @@ def describe_run(report: Report, written: list[str]) -> str:
     if advice := _advice(report):
         rows["try"] = "; ".join(advice)
     return _table(rows)
+
+
+def describe_spread(report: Report, written: list[str]) -> str:
+    return _table(rows_of_spread(report) | ({"wrote": ", ".join(written)} if written else {}))
 
 
 def _verdict(report: Report, verdict: Verdict) -> dict[str, str]:

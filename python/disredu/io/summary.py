@@ -81,9 +81,17 @@ def certified(report: Report) -> dict[str, str]:
     return {"certified": f"the optimum is {side} {report['certified_bound']}"}
 
 
+def _costs(report: Report) -> dict[str, str]:
+    rows, seconds = {}, report["seconds"]
+    rows["time"] = ", ".join(f"{name} {taken:.3f} s" for name, taken in seconds.items())
+    if report["peak_memory_bytes"]:
+        rows["memory"] = f"{report['peak_memory_bytes'] / 2**20:,.0f} MiB at the peak"
+    return rows
+
+
 def rows_of_run(report: Report) -> dict[str, str]:
     """Return each line by its heading."""
-    graph, kernel, seconds = report["graph"], report["kernel"], report["seconds"]
+    graph, kernel = report["graph"], report["kernel"]
     rows = {"input": input_of(report["input"])} if report["input"] else {}
     rows["graph"] = size_of(graph)
     rows["algorithm"] = f"{report['algorithm']} on {_count(report['ranks'], 'rank', 'ranks')}"
@@ -115,17 +123,31 @@ def rows_of_run(report: Report) -> dict[str, str]:
         side = "lighter" if report["problem"] == "vertex_cover" else "heavier"
         rows["above"] = f"{len(report['solutions'])} {side} than {report['threshold']}; {others}"
     rows |= certified(report)
-    rows["time"] = ", ".join(f"{name} {taken:.3f} s" for name, taken in seconds.items())
-    if report["peak_memory_bytes"]:
-        rows["memory"] = f"{report['peak_memory_bytes'] / 2**20:,.0f} MiB at the peak"
-    return rows
+    return rows | _costs(report)
+
+
+def rows_of_spread(report: Report) -> dict[str, str]:
+    """Return each line by its heading."""
+    unit = f" {report['unit']}" if report["unit"] else ""
+    distance, bound = (
+        "infinite" if report[name] is None else f"{report[name]:.9g}{unit}"
+        for name in ("distance", "distance_bound")
+    )
+    quality = (
+        "optimal, proved" if report["optimal"] else f"at most {bound}, gap {report['gap']:.2%}"
+    )
+    rows = {"input": input_of(report["input"]).removesuffix(", all weights 1")}
+    ending = _ENDINGS.get(report["stop_reason"], "")
+    rows["solution"] = f"{report['size']:,} of {report['points']:,} points, verified{ending}"
+    return rows | {"distance": f"{distance} ({quality})"} | _costs(report)
 
 
 def as_html(report: Report) -> str:
     """Return the lines as a table. The report of an earlier release lacks some keys."""
     import html
 
-    rows = rows_of_run(defaultdict(lambda: None, {"problem": "independent_set"} | report))
+    report = defaultdict(lambda: None, {"problem": "independent_set"} | report)
+    rows = (rows_of_spread if report["problem"] == "spread" else rows_of_run)(report)
     cell = '<{0} style="text-align: left">{1}</{0}>'.format
     lines = (cell("th", name) + cell("td", html.escape(text)) for name, text in rows.items())
     return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"

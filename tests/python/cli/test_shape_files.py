@@ -140,3 +140,14 @@ def test_flags_for_radii_closed_boxes_and_existing_items(command):
     assert mask("--points x --radius-column r --combine sum") == "101"
     assert (mask("--boxes x,end"), mask("--boxes x,end --closed")) == ("111", "011")
     assert mask("--points x --radius 4 --existing old") == "110"
+
+
+def test_points_are_spread_from_a_table_or_from_shapes(command, comm):
+    table = "x,y\n0,0\n1,0\n3,4\n6,8\n"
+    _, out, _ = command("t.csv --points x,y --spread 3 -o kept.csv --picture p.png", t_csv=table)
+    assert "5 (optimal, proved)" in out and Path("kept.csv").read_text() == "x,y\n0,0\n3,4\n6,8\n"
+    save(comm, geopandas.GeoSeries.from_xy([0, 1, 3], [60] * 3, crs=4326), "t.geojson")
+    _, out, _ = command("t.geojson --spread 2 --exclude no -o mask", no="1\n")
+    assert "111.19" in out and Path("mask").read_text().split() == ["0", "1", "1"]
+    with pytest.raises(InputError, match="--radius has no meaning with --spread"):
+        command("t.geojson --spread 2 --radius 1")
