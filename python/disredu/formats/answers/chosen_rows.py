@@ -239,6 +239,8 @@ class ChosenRows:
             is_alike = other.width == table.width and (
                 other.format == "parquet" or not other.headings
             )
+            # Beside a bare column of shapes, such a list has the numbers of rows.
+            is_alike &= not isinstance(table, LayerTable)
             return [(i, i) for i in range(table.width)] * is_alike
         theirs = {folded(unguarded(word)): i for i, word in enumerate(other.headings) if word}
         if isinstance(table, LayerTable) and isinstance(other, LayerTable):
