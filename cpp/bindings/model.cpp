@@ -127,6 +127,7 @@ void bind_model(py::module_& module) {
       .def_static("of_edges", Rivalry::of_edges, keeps_source)
       .def_static("of_missing_edges", Rivalry::of_missing_edges, keeps_source)
       .def_static("of_items", Rivalry::of_items, keeps_source)
+      .def_static("of_listed_items", Rivalry::of_listed_items, keeps_source, py::keep_alive<0, 2>())
       .def("blocked_by", bindings::blocked_by);
   module.def("solve", bindings::solve_model);
   module.def("certify", bindings::certify_model);

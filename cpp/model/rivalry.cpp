@@ -120,6 +120,36 @@ class MissingEdges final : public ListedEdges {
   }
 };
 
+class ListedItems final : public ListedEdges {
+ public:
+  ListedItems(const Conflicts& conflicts, const Csr& rows)
+      : ListedEdges(rows), conflicts_(conflicts) {}
+
+  Solution solve(Communicator& comm, Weights weights, const Options& options, const Hooks& hooks,
+                 Hints hints) const override {
+    const auto on_edges = [&, hints](Communicator& team, const Options& own,
+                                     const Hooks& own_hooks) {
+      return ListedEdges::solve(team, weights, own, own_hooks, hints);
+    };
+    if (options.method != Method::kAuto || hints.blocks || !conflicts_.items().shape.has_place() ||
+        !are_crowded(distribution.total(), open_arcs(comm, weights)))
+      return on_edges(comm, options, hooks);
+    return solve_crowded_items(comm, conflicts_, {weights.begin(), weights.end()}, options, hooks,
+                               hints, on_edges);
+  }
+
+ private:
+  // At the vertices of positive weight.
+  std::int64_t open_arcs(Communicator& comm, Weights weights) const {
+    std::int64_t arcs = 0;
+    for (LocalId v = 0; v < weights.size(); ++v)
+      arcs += weights[v] > 0 ? rows_.offsets[v + 1] - rows_.offsets[v] : 0;
+    return comm.sum(arcs);
+  }
+
+  const Conflicts& conflicts_;
+};
+
 class UnlistedItems final : public Rivalry {
  public:
   // A pass over items is like one over a small part of the arcs that would be listed.
@@ -175,6 +205,9 @@ std::unique_ptr<Rivalry> Rivalry::of_missing_edges(const Csr& rows) {
 }
 std::unique_ptr<Rivalry> Rivalry::of_items(const Conflicts& conflicts) {
   return std::make_unique<UnlistedItems>(conflicts);
+}
+std::unique_ptr<Rivalry> Rivalry::of_listed_items(const Conflicts& conflicts, const Csr& rows) {
+  return std::make_unique<ListedItems>(conflicts, rows);
 }
 
 }  // namespace disredu

@@ -22,6 +22,8 @@ class Rivalry {
   // The sets are then cliques.
   static std::unique_ptr<Rivalry> of_missing_edges(const Csr& rows);
   static std::unique_ptr<Rivalry> of_items(const Conflicts& conflicts);
+  // Items together with all their edges.
+  static std::unique_ptr<Rivalry> of_listed_items(const Conflicts& conflicts, const Csr& rows);
 
   // The vertices that have a chosen rival. If it may stop at a conflict, it need not mark more than
   // one chosen vertex once it has found that.

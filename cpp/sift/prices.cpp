@@ -1,6 +1,7 @@
 #include "sift/prices.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "base/check.hpp"
 #include "base/interrupt.hpp"
@@ -19,6 +20,29 @@ constexpr double kHopeless = -20;
 constexpr int kStepsBetweenSurveys = 8;
 
 }  // namespace
+
+PriceProof::PriceProof(Communicator& comm, const Buffer<Weight>& weights)
+    : scale(comm.max(std::accumulate(weights.begin(), weights.end(), Weight{1},
+                                     [](Weight a, Weight b) { return std::max(a, b); }))) {}
+
+Wide PriceProof::pay_elements(Communicator& comm, const Conflicts& conflicts,
+                              const Buffer<Weight>& weights, const Buffer<double>& prices) {
+  const Items& items = conflicts.items();
+  Wide share = 0;
+  for (LocalId element = 0; element < prices.size(); ++element) {
+    multipliers.push_back(scale.of_multiplier(prices[element]));
+    expect(multipliers.back() >= 0, "an element has a negative price");
+    if (conflicts.first_holder(comm, element) == comm.rank()) share += multipliers.back();
+  }
+  surpluses.resize(items.size());
+  for (LocalId v = 0; v < items.size(); ++v) {
+    check_interrupt_at(v);
+    surpluses[v] = scale.of_weight(std::max<Weight>(weights[v], 0));
+    for (const LocalId element : items.elements[v]) pay(v, multipliers[element]);
+  }
+  comm.count_work(static_cast<std::int64_t>(items.elements.items.size()));
+  return share;
+}
 
 Prices::Prices(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights)
     : comm_(comm),
@@ -95,24 +119,9 @@ void Prices::advance(int steps, double cooling) {
 }
 
 PriceProof Prices::proof() const {
-  const Weight heaviest =
-      comm_.max(weights_.empty() ? 0 : *std::max_element(weights_.begin(), weights_.end()));
-  PriceProof proof = {FixedPoint(std::max<Weight>(heaviest, 1)), {}, {}};
-  Wide share = 0;
-  for (LocalId element = 0; element < prices_.size(); ++element) {
-    proof.multipliers.push_back(proof.scale.of_multiplier(landings_[element]));
-    expect(proof.multipliers.back() >= 0, "an element has a negative price");
-    if (conflicts_.first_holder(comm_, element) == comm_.rank()) share += proof.multipliers.back();
-  }
-  proof.surpluses.resize(items_.size());
-  for (LocalId v = 0; v < items_.size(); ++v) {
-    check_interrupt_at(v);
-    Wide surplus = proof.scale.of_weight(std::max<Weight>(weights_[v], 0));
-    for (const LocalId element : items_.elements[v]) surplus -= proof.multipliers[element];
-    proof.surpluses[v] = static_cast<std::int64_t>(std::max<Wide>(surplus, INT64_MIN));
-    share += std::max<Wide>(surplus, 0);
-  }
-  comm_.count_work(static_cast<std::int64_t>(items_.elements.items.size()));
+  PriceProof proof(comm_, weights_);
+  Wide share = proof.pay_elements(comm_, conflicts_, weights_, landings_);
+  for (const std::int64_t surplus : proof.surpluses) share += std::max<std::int64_t>(surplus, 0);
   proof.total = sum_on_all(comm_, share);
   return proof;
 }

@@ -5,18 +5,42 @@
 
 namespace disredu {
 
-// What prices of the elements prove, in whole units: no set weighs more than all prices plus what
-// they leave unpaid of each item's weight.
+// What prices of cliques prove, in whole units: no set weighs more than all prices plus what they
+// leave unpaid of each item's weight. The holders of an element are one such clique.
 struct PriceProof {
+  // Collective. Has no prices yet.
+  PriceProof(Communicator& comm, const Buffer<Weight>& weights);
+
+  // Rounds the elements' prices, and sets the surpluses. Returns this rank's share of the prices.
+  Wide pay_elements(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights,
+                    const Buffer<double>& prices);
+  // A surplus stays so high that another multiplier can be taken off it.
+  void pay(LocalId v, std::int64_t multiplier) {
+    surpluses[v] = std::max(surpluses[v] - multiplier, -(std::int64_t{1} << 62));
+  }
+  void add_clique(const Buffer<LocalId>& members, std::int64_t multiplier) {
+    if (multiplier == 0) return;
+    cliques.push(members);
+    clique_multipliers.push_back(multiplier);
+  }
+
   [[nodiscard]] Weight bound() const { return scale.to_bound(total); }
   // On the sets that hold this own item.
   [[nodiscard]] Weight bound_with(LocalId v) const {
     return scale.to_bound(total + std::min<std::int64_t>(surpluses[v], 0));
   }
+  [[nodiscard]] float unpaid_share(LocalId v, Weight weight) const {
+    return static_cast<float>(surpluses[v]) /
+           static_cast<float>(scale.of_weight(std::max<Weight>(weight, 1)));
+  }
 
   FixedPoint scale;
+  // Of the elements.
   Buffer<std::int64_t> multipliers;
-  // An item's weight less its elements' multipliers, and no less than the type can hold.
+  // The other cliques, if they were asked for.
+  Lists<LocalId> cliques;
+  Buffer<std::int64_t> clique_multipliers;
+  // An item's weight less its cliques' multipliers.
   Buffer<std::int64_t> surpluses;
   Wide total = 0;
 };

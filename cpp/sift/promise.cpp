@@ -11,27 +11,6 @@ using namespace tuning::sifting;
 
 constexpr double kSampleSize = 1 << 14;
 
-void add_best_of_all(Communicator& comm, const Buffer<double>& promise, double breadth,
-                     Mask& members) {
-  const auto others =
-      those_with(members.size(), [&](LocalId v) { return !members[v] && promise[v] > -INFINITY; });
-  Buffer<double> sample = sample_on_all<double>(
-      comm, others.size(), kSampleSize, 0,
-      [&](std::size_t i, Buffer<double>& into) { into.push_back(promise[others[i]]); });
-  const Tally counts = comm.reduce(
-      {{std::count(members.begin(), members.end(), 1), static_cast<std::int64_t>(others.size())}});
-  const double share =
-      breadth * static_cast<double>(counts.sum[0]) / static_cast<double>(counts.sum[1] + 1);
-  const double passed = share * static_cast<double>(sample.size());
-  double least = -INFINITY;
-  if (passed < static_cast<double>(sample.size())) {
-    const auto last = sample.begin() + static_cast<std::ptrdiff_t>(passed);
-    std::nth_element(sample.begin(), last, sample.end(), std::greater());
-    least = *last;
-  }
-  for (const LocalId v : others) members[v] = promise[v] >= least ? 1 : 0;
-}
-
 void add_best(Buffer<LocalId>& others, const Buffer<double>& promise, double count, Mask& members) {
   const auto last = others.begin() + static_cast<std::ptrdiff_t>(
                                          std::min(count, static_cast<double>(others.size())));
@@ -87,15 +66,36 @@ void add_noise(Buffer<double>& promise, const Communicator& comm, std::uint64_t 
   for (double& each : promise) each += width * random.unit();
 }
 
-Mask most_promising(Communicator& comm, const Conflicts& conflicts, const Buffer<double>& promise,
-                    const Mask& chosen, double breadth) {
+Mask most_promising(Communicator& comm, const Buffer<double>& promise, const Mask& chosen,
+                    double breadth) {
+  Mask members = chosen;
+  const auto others =
+      those_with(members.size(), [&](LocalId v) { return !members[v] && promise[v] > -INFINITY; });
+  Buffer<double> sample = sample_on_all<double>(
+      comm, others.size(), kSampleSize, 0,
+      [&](std::size_t i, Buffer<double>& into) { into.push_back(promise[others[i]]); });
+  const Tally counts = comm.reduce(
+      {{std::count(members.begin(), members.end(), 1), static_cast<std::int64_t>(others.size())}});
+  const double share =
+      breadth * static_cast<double>(counts.sum[0]) / static_cast<double>(counts.sum[1] + 1);
+  const double passed = share * static_cast<double>(sample.size());
+  double least = -INFINITY;
+  if (passed < static_cast<double>(sample.size())) {
+    const auto last = sample.begin() + static_cast<std::ptrdiff_t>(passed);
+    std::nth_element(sample.begin(), last, sample.end(), std::greater());
+    least = *last;
+  }
+  for (const LocalId v : others) members[v] = promise[v] >= least ? 1 : 0;
+  return members;
+}
+
+Mask most_promising_nearby(Communicator& comm, const Conflicts& conflicts,
+                           const Buffer<double>& promise, const Mask& chosen, double breadth) {
   Mask members = chosen;
   if (conflicts.items().shape.has_place()) {
     add_best_nearby(promise, breadth, members);
-  } else if (conflicts.items().traits.exist()) {
-    add_best_rivals(comm, conflicts, promise, breadth, members);
   } else {
-    add_best_of_all(comm, promise, breadth, members);
+    add_best_rivals(comm, conflicts, promise, breadth, members);
   }
   return members;
 }

@@ -13,9 +13,12 @@ Buffer<double> promise_beside(Communicator& comm, const Conflicts& conflicts,
 // So that other items get their turn. Not collective.
 void add_noise(Buffer<double>& promise, const Communicator& comm, std::uint64_t seed, double width);
 
-// The chosen items, and about `breadth` of the most promising others for each. Items that have a
-// place compete with those near them only, so that a crowded spot cannot take all the room.
-Mask most_promising(Communicator& comm, const Conflicts& conflicts, const Buffer<double>& promise,
-                    const Mask& chosen, double breadth);
+// The chosen items, and about `breadth` of the most promising others for each.
+Mask most_promising(Communicator& comm, const Buffer<double>& promise, const Mask& chosen,
+                    double breadth);
+// The same, where points, boxes and vectors compete with those near them only, so that a crowded
+// spot cannot take all the room.
+Mask most_promising_nearby(Communicator& comm, const Conflicts& conflicts,
+                           const Buffer<double>& promise, const Mask& chosen, double breadth);
 
 }  // namespace disredu

@@ -4,6 +4,7 @@
 #include "sift/dominance.hpp"
 #include "sift/greedy.hpp"
 #include "sift/intervals.hpp"
+#include "solve/place_tuning.hpp"
 #include "solve/sifting.hpp"
 #include "solve/threaded.hpp"
 #include "solve/tuning.hpp"
@@ -102,6 +103,37 @@ Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffe
   const auto is_live = [](Weight weight) { return weight > 0; };
   run.statistics.kernel.vertices =
       comm.sum(std::count_if(sifting.live.begin(), sifting.live.end(), is_live));
+  return run.finish();
+}
+
+bool are_crowded(GlobalId items, std::int64_t arcs) {
+  using namespace tuning::places;
+  return static_cast<double>(arcs) >
+         std::max(kLeastCrowd * few_arcs(0),
+                  listing_scale * kCrowdedDegree * static_cast<double>(items));
+}
+
+Solution solve_crowded_items(Communicator& comm, const Conflicts& conflicts,
+                             const Buffer<Weight>& weights, const Options& options,
+                             const Hooks& hooks, Hints hints, const Run::Solver& on_edges) {
+  Run run(comm, options, hooks);
+  Effort effort;
+  effort.is_whole = true;
+  effort.adopt = [&](const Mask& set, Weight weight) { run.offer("greedy", {set, weight}); };
+  bool is_gap_wide = false;
+  run.step(effort, [&](Communicator& team, const Options& own, Hooks own_hooks) {
+    own_hooks.is_enough = [&, goal = own_hooks.is_enough](Weight weight, Weight bound) {
+      is_gap_wide =
+          static_cast<double>(weight) < (1 - tuning::places::kWideGap) * static_cast<double>(bound);
+      return (goal && goal(weight, bound)) || is_gap_wide;
+    };
+    return on_edges(team, own, own_hooks);
+  });
+  if (!is_gap_wide || !run.goes_on()) return run.finish();
+  hints.initial = run.best();
+  run.step(effort, [&](Communicator& team, const Options& own, const Hooks& own_hooks) {
+    return solve_items(team, conflicts, weights, own, own_hooks, hints);
+  });
   return run.finish();
 }
 

@@ -1,30 +1,12 @@
-#include "sift/cells.hpp"
 #include "sift/greedy.hpp"
-#include "sift/prices.hpp"
+#include "sift/layouts.hpp"
 #include "sift/promise.hpp"
-#include "solve/sifting.hpp"
-#include "solve/tuning.hpp"
+#include "sift/spot_prices.hpp"
+#include "solve/cell_bound.hpp"
+#include "solve/place_tuning.hpp"
 
 namespace disredu {
 namespace {
-
-using namespace tuning::places;
-
-// The cells, as items of their own.
-struct Coarse {
-  Coarse(Sifting& sifting, const Cells& cells)
-      : conflicts(sifting.comm, cells.as_items(), sifting.next_seed()),
-        heaviest(cells.heaviest_members()),
-        weights(conflicts.to_own(sifting.comm, select(sifting.live, span_of(heaviest)))),
-        chosen(conflicts.to_own(sifting.comm, select(sifting.run.best(), span_of(heaviest)))),
-        arcs(estimate_arcs(sifting.comm, conflicts, Mask(conflicts.size(), 1))) {}
-
-  Conflicts conflicts;
-  Buffer<LocalId> heaviest;
-  Buffer<Weight> weights;
-  Mask chosen;
-  double arcs;
-};
 
 class PlaceSifter {
  public:
@@ -32,74 +14,206 @@ class PlaceSifter {
       : sifting_(sifting),
         run_(sifting.run),
         comm_(sifting.comm),
+        conflicts_(sifting.conflicts),
+        shape_(conflicts_.items().shape),
         total_(run_.left()),
-        next_bound_cost_(kCellsPerItem * per_rank(sifting.conflicts.given().total())) {}
+        cells_(sifting) {}
 
   void run() {
-    // A search's pass may take several times as long as a quick one.
+    using namespace tuning::pricing;
     const bool searches = run_.options.method == Method::kAuto;
-    if (!searches || (run_.monitor.deadline() && !run_.options.is_brief))
-      run_.with_grace([&] { pass(searches ? Method::kReduceAndPeel : run_.options.method); });
-    if (!searches) return;
-    run_.attempt([&] {
-      run_.tighten("prices", Prices(comm_, sifting_.conflicts, sifting_.live).proof().bound());
-    });
-    while (run_.goes_on()) {
-      const double before = run_.spent();
-      if (passes_ == 0 || on_bound_ > bound_share() * before || !is_bound_affordable()) {
-        pass(Method::kAuto);
-        continue;
+    const double items = count(weighing_at_least(sifting_.live, 1));
+    const double pricing =
+        sifting_.per_rank((kPerItem * items) + (kPerChosen * count(run_.best())));
+    const bool will_price = searches && SpotPrices::suit(shape_) && pricing < kShare * total_;
+    is_even_ = shape_.has_place() && are_weights_even(items);
+    // A search's first pass may take several times as long as a quick one. Only where the prices
+    // need the time is that left out, as the search after them is far ahead of it.
+    const bool is_tight = will_price && pricing > kSpareShare * total_;
+    run_.with_grace([&] {
+      if (is_even_) {
+        lay_out("sweep", [&] { return sweep_keys(conflicts_.items(), 0); });
+        lay_out("lattice",
+                [&] { return lattice_keys(comm_, conflicts_.index(), run_.options.seed); });
       }
-      bound_by_cells();
-      run_.take_stock();
-      on_bound_ += run_.spent() - before;
+      if (!searches || (run_.monitor.deadline() && !run_.options.is_brief && !is_tight))
+        pass(searches ? Method::kReduceAndPeel : run_.options.method);
+    });
+    if (!searches) return;
+    if (is_even_) sweep_again();
+    run_.attempt(
+        [&] { run_.tighten("prices", Prices(comm_, conflicts_, sifting_.live).proof().bound()); });
+    if (will_price) price();
+    while (run_.goes_on()) {
+      const double allowance = std::min((cell_share() * total_) - on_cells_, run_.left());
+      const double before = run_.spent();
+      if (passes_ > 0 && on_cells_ <= cell_share() * before && cells_.next_cost() < allowance) {
+        cells_.advance(allowance);
+        run_.take_stock();
+        on_cells_ += run_.spent() - before;
+      } else if (proof_ && !is_gap_small()) {
+        priced_pass();
+      } else {
+        pass(Method::kAuto);
+      }
     }
   }
 
  private:
-  template <class Number>
-  [[nodiscard]] double per_rank(Number total) const {
-    return static_cast<double>(total) / comm_.size();
+  double count(const Mask& mask) {
+    return static_cast<double>(comm_.sum(std::count(mask.begin(), mask.end(), 1)));
   }
 
-  [[nodiscard]] double bound_share() const {
-    const bool is_near =
-        static_cast<double>(run_.weight()) > (1 - kSmallGap) * static_cast<double>(run_.bound());
-    return is_near || has_stalled_ ? kProofShare : kBoundShare;
+  [[nodiscard]] bool is_gap_small() const {
+    return static_cast<double>(run_.weight()) >
+           (1 - tuning::cells::kSmallGap) * static_cast<double>(run_.bound());
   }
 
-  [[nodiscard]] bool is_bound_affordable() const {
-    return sifting_.conflicts.items().shape.has_place() &&
-           next_bound_cost_ < std::min((bound_share() * total_) - on_bound_, run_.left());
+  // By the square of their mean over their mean square.
+  bool are_weights_even(double items) {
+    std::array<double, 2> sums = {0, 0};
+    for (const Weight weight : sifting_.live) {
+      const auto own = static_cast<double>(std::max<Weight>(weight, 0));
+      sums = {sums[0] + own, sums[1] + (own * own)};
+    }
+    for (const auto& [sum, squares] : comm_.all_gather(std::exchange(sums, {0, 0})))
+      sums = {sums[0] + sum, sums[1] + squares};
+    return sums[0] * sums[0] >= tuning::places::kEvenWeights * items * sums[1];
   }
 
-  void pass(Method method) {
-    const double start = run_.spent();
-    const Weight before = run_.weight();
-    const Conflicts& conflicts = sifting_.conflicts;
+  [[nodiscard]] double cell_share() const {
+    using namespace tuning::cells;
+    if (!shape_.has_place()) return 0;
+    if (is_gap_small() || (has_stalled_ && !proof_)) return kProofShare;
+    return proof_ ? 0 : kUnpricedShare;
+  }
+
+  template <class Keys>
+  void lay_out(std::string_view method, Keys make_keys) {
+    Mask chosen(conflicts_.size(), 0);
+    const bool is_done = run_.attempt([&] {
+      if (const std::optional<Buffer<double>> keys = make_keys())
+        extend_by(comm_, conflicts_, *keys, weighing_at_least(sifting_.weights, 1), chosen);
+    });
+    if (!is_done) return;
+    const Weight weight = total_weight(comm_, sifting_.weights, chosen);
+    run_.offer(method, {std::move(chosen), weight});
+  }
+
+  void sweep_again() {
+    using namespace tuning::places;
+    run_.take_stock();
+    const double end = run_.spent() + (kSweepShare * total_);
+    for (std::int64_t turn = 1; turn < kMostSweeps && run_.goes_on() && run_.spent() < end; ++turn)
+      lay_out("sweep",
+              [&] { return sweep_keys(conflicts_.items(), mix(run_.options.seed, turn)); });
+  }
+
+  // Takes rounds while they have time and lower the bound fast enough.
+  void price() {
+    using namespace tuning::pricing;
+    run_.monitor.enter(Phase::kExact);
+    const double end = run_.spent() + (kShare * total_);
+    std::optional<SpotPrices> prices;
+    std::optional<PriceProof> proof;
+    const auto advance = [&] {
+      if (!prices) prices.emplace(comm_, conflicts_, sifting_.live, run_.best(), run_.options.seed);
+      proof = prices->advance();
+    };
+    // The bound may rise in one round, so its pace is taken over two.
+    std::array<double, 2> earlier = {INFINITY, INFINITY};
+    while (run_.goes_on() && run_.attempt(advance) && prices && proof) {
+      const auto bound = static_cast<double>(proof->bound());
+      run_.tighten("prices", proof->bound());
+      promise_ = prices->promise();
+      if (!proof_ || proof->total < proof_->total) proof_ = std::move(proof);
+      proof.reset();
+      const double cost = run_.take_stock();
+      const bool has_slowed = earlier[0] < bound * (1 + (2 * kLeastGain * cost / total_));
+      if (has_slowed || is_gap_small() || run_.spent() + (cost / 2) > end) return;
+      earlier = {earlier[1], bound};
+    }
+  }
+
+  [[nodiscard]] Buffer<double> promise_by_prices() {
+    using namespace tuning::pricing;
+    // Greedy's set says little.
+    Buffer<double> promise = passes_ > 0
+                                 ? promise_beside(comm_, conflicts_, sifting_.live, run_.best())
+                                 : Buffer<double>(conflicts_.size(), 0);
+    for (LocalId v = 0; v < promise.size(); ++v)
+      promise[v] = sifting_.live[v] > 0 ? promise_[v] + (kBeside * promise[v]) : -INFINITY;
+    add_noise(promise, comm_, sifting_.next_seed(), kJitter);
+    return promise;
+  }
+
+  // The given work, or all that is left if the rest would be too little for another pass.
+  [[nodiscard]] double rounded_up(double work) const {
+    return run_.left() < 1.5 * work ? run_.left() : work;
+  }
+
+  // A long search among the items that come closest to paying the prices.
+  void priced_pass() {
+    using namespace tuning::pricing;
+    const double per_arc = is_even_ ? kEvenWorkPerArc : kWorkPerArc;
+    const double planned =
+        rounded_up((is_even_ ? kEvenPassPerSpent : kPassPerSpent) * run_.spent());
+    sifting_.rule_out(*proof_);
     Mask among;
     double arcs = 0;
     bool is_all = false;
     const bool is_ready = run_.attempt([&] {
-      if (conflicts.items().traits.exist()) {
+      std::tie(among, arcs) = sifting_.draw(promise_by_prices(), comm_.size() * planned / per_arc,
+                                            kLeastBreadth, breadth_);
+      is_all = sifting_.holds_all_live(among) && WorkingSet::is_whole(conflicts_, arcs);
+    });
+    if (!is_ready) return;
+    run_.take_stock();
+    const double load = sifting_.per_rank(arcs + 1);
+    const double work =
+        rounded_up(std::min(std::max(planned, per_arc * load / 2), kMostWorkPerArc * load));
+    const double degree = arcs / count(among);
+    Effort effort =
+        is_all && has_stalled_
+            ? Effort{run_.left()}
+            : local_search(run_.options, work, degree > kReducedDegree ? 0 : kPaperRules,
+                           degree > kAnnealedDegree ? "annealing" : "paths");
+    effort.may_use_clock = true;
+    const Weight before = run_.weight();
+    sifting_.improve(among, arcs, effort);
+    has_stalled_ = run_.weight() == before;
+    ++passes_;
+  }
+
+  // A short search among the items that weigh most against the chosen ones that they would
+  // displace.
+  void pass(Method method) {
+    using namespace tuning::places;
+    const double start = run_.spent();
+    const Weight before = run_.weight();
+    if (proof_) sifting_.rule_out(*proof_);
+    Mask among;
+    double arcs = 0;
+    bool is_all = false;
+    const bool is_ready = run_.attempt([&] {
+      if (conflicts_.items().traits.exist()) {
         // Without their copies, such items often have few conflicts.
         among = weighing_at_least(sifting_.live, 1);
         for (const LocalId v : those_in(run_.best())) among[v] = 1;
-        arcs = estimate_arcs(comm_, conflicts, among);
-        is_all = arcs <= few_arcs(conflicts.given().total());
+        arcs = estimate_arcs(comm_, conflicts_, among);
+        is_all = arcs <= few_arcs(conflicts_.given().total());
         if (is_all) return;
       }
-      Buffer<double> promise = promise_beside(comm_, conflicts, sifting_.live, run_.best());
+      Buffer<double> promise = promise_beside(comm_, conflicts_, sifting_.live, run_.best());
       add_noise(promise, comm_, sifting_.next_seed(), kNoise);
-      among = most_promising(comm_, conflicts, promise, run_.best(), breadth_);
-      arcs = estimate_arcs(comm_, conflicts, among);
-      is_all = sifting_.holds_all_live(among) && WorkingSet::is_whole(conflicts, arcs);
+      among = most_promising_nearby(comm_, conflicts_, promise, run_.best(), near_breadth_);
+      arcs = estimate_arcs(comm_, conflicts_, among);
+      is_all = sifting_.holds_all_live(among) && WorkingSet::is_whole(conflicts_, arcs);
     });
     if (!is_ready) return;
     run_.take_stock();
     const double preparing = run_.spent() - start;
-    const double load =
-        per_rank(arcs) + per_rank(comm_.sum(std::count(among.begin(), among.end(), 1)));
+    const double load = sifting_.per_rank(arcs + count(among));
     Effort effort = is_all ? Effort{run_.left()}
                            : local_search(run_.options, kSearchPerLoad * load, kPaperRules);
     effort.method = method;
@@ -109,81 +223,24 @@ class PlaceSifter {
     has_stalled_ = run_.weight() == before;
     const bool leaps = has_stalled_ || kPassPerLoad * load < preparing;
     const double growth = leaps ? kLeap : std::pow(1 + (1 / passes_), kBreadthExponent);
-    if (kPassPerLoad * load * growth * growth < run_.left()) breadth_ *= growth;
-  }
-
-  void bound_by_cells() {
-    run_.monitor.enter(Phase::kExact);
-    if (!cells_) {
-      run_.attempt([&] { make_cells(); });
-    } else if (run_.attempt([&] { split_cells(); }) && is_bound_affordable()) {
-      solve_cells();
-    }
-  }
-
-  void make_cells() {
-    cells_.emplace(sifting_.conflicts.index(), sifting_.live, run_.best());
-    const Buffer<Weight> weights = select(sifting_.live, span_of(cells_->heaviest_members()));
-    run_.tighten("cells", total_weight(comm_, weights, Mask(weights.size(), 1)));
-    describe_cells();
-  }
-
-  void describe_cells() {
-    coarse_.emplace(sifting_, *cells_);
-    next_bound_cost_ =
-        work_per_load_ *
-        per_rank(coarse_->arcs + static_cast<double>(coarse_->conflicts.given().total()));
-  }
-
-  void split_cells() {
-    const Buffer<double> promise =
-        promise_beside(comm_, coarse_->conflicts, coarse_->weights, coarse_->chosen);
-    Mask is_too_coarse(promise.size());
-    for (std::size_t i = 0; i < promise.size(); ++i)
-      is_too_coarse[i] = promise[i] > kPromiseToSplit ? 1 : 0;
-    cells_->refine(coarse_->conflicts.to_given(comm_, is_too_coarse));
-    describe_cells();
-  }
-
-  void solve_cells() {
-    std::optional<WorkingSet> listed;
-    const bool is_listed = run_.attempt([&] {
-      listed.emplace(run_, coarse_->conflicts, all_below(coarse_->conflicts.size()),
-                     coarse_->weights, coarse_->arcs, sifting_.next_seed());
-    });
-    if (!is_listed || !listed) return;
-    const auto [cells, bound] =
-        listed->bound(coarse_->chosen, {next_bound_cost_, /*may_use_clock=*/false});
-    listed.reset();
-    run_.tighten("cells", bound);
-    // The heaviest items of the best cells have few conflicts, so the best set among them and the
-    // chosen ones is soon found.
-    const Mask taken = coarse_->conflicts.to_given(comm_, cells);
-    Mask among = run_.best();
-    for (const LocalId cell : those_in(taken)) among[coarse_->heaviest[cell]] = 1;
-    double arcs = 0;
-    const bool is_ready = run_.attempt([&] {
-      arcs = estimate_arcs(comm_, sifting_.conflicts, among);
-      cells_->refine(taken);
-    });
-    if (is_ready)
-      sifting_.improve(among, arcs, {kBoundPerLoad * per_rank(arcs), /*may_use_clock=*/false});
-    if (total_weight(comm_, coarse_->weights, cells) < bound) work_per_load_ *= kBoundGrowth;
-    run_.attempt([&] { describe_cells(); });
+    if (kPassPerLoad * load * growth * growth < run_.left()) near_breadth_ *= growth;
   }
 
   Sifting& sifting_;
   Run& run_;
   Communicator& comm_;
+  const Conflicts& conflicts_;
+  const Shape& shape_;
   double total_;
   double passes_ = 0;
-  double breadth_ = kFirstBreadth;
+  double breadth_ = tuning::places::kFirstBreadth;
+  double near_breadth_ = tuning::places::kFirstBreadth;
+  bool is_even_ = false;
   bool has_stalled_ = false;
-  double on_bound_ = 0;
-  double next_bound_cost_;
-  double work_per_load_ = kBoundPerLoad;
-  std::optional<Cells> cells_;
-  std::optional<Coarse> coarse_;
+  std::optional<PriceProof> proof_;
+  Buffer<float> promise_;
+  CellBound cells_;
+  double on_cells_ = 0;
 };
 
 }  // namespace

@@ -55,20 +55,7 @@ class SetSifter {
     }
     promise_ = prices_.log_uses();
     add_noise(promise_, comm_, sifting_.next_seed(), kTieBreak);
-    rule_out();
-  }
-
-  void rule_out() {
-    const PriceProof proof = prices_.proof();
-    run_.tighten("prices", proof.bound());
-    for (LocalId v = 0; v < promise_.size(); ++v) {
-      if (proof.bound_with(v) <= run_.weight()) sifting_.live[v] = 0;
-    }
-    if (run_.audit() == nullptr) return;
-    run_.audit()->restricted("prices", run_.weight(), [&](const Mask& optimum) {
-      return total_weight(comm_, sifting_.live, optimum) ==
-             total_weight(comm_, sifting_.weights, optimum);
-    });
+    sifting_.rule_out(prices_.proof());
   }
 
   void cool() {
@@ -77,7 +64,7 @@ class SetSifter {
     for (double last = INFINITY; prices_.warmth() > Prices::kColdest && run_.spent() < end;) {
       const bool is_done = run_.attempt([&] {
         prices_.advance(Prices::kStepsPerBatch, kPriceCooling);
-        rule_out();
+        sifting_.rule_out(prices_.proof());
       });
       const auto gap = static_cast<double>(run_.bound() - run_.weight());
       // Warm prices may prove less than those that they started from.
@@ -87,11 +74,11 @@ class SetSifter {
     }
   }
 
-  Mask members(double breadth) {
+  const Buffer<double>& promise_of_live() {
     for (LocalId v = 0; v < promise_.size(); ++v) {
       if (sifting_.live[v] <= 0) promise_[v] = -INFINITY;
     }
-    return most_promising(comm_, sifting_.conflicts, promise_, run_.best(), breadth);
+    return promise_;
   }
 
   void follow_beliefs() {
@@ -99,7 +86,7 @@ class SetSifter {
     Buffer<LocalId> likely;
     Mask packing;
     const bool is_done = run_.attempt([&] {
-      likely = those_in(members(kBeliefBreadth));
+      likely = those_in(most_promising(comm_, promise_of_live(), run_.best(), kBeliefBreadth));
       const Conflicts sets = sifting_.conflicts.among(comm_, likely, 0);
       const Mask& chosen = run_.best();
       const std::int64_t size = comm_.sum(std::count(chosen.begin(), chosen.end(), 1));
@@ -118,13 +105,8 @@ class SetSifter {
     double arcs = 0;
     bool is_all = false;
     const bool is_ready = run_.attempt([&] {
-      // Arcs grow about as the square of the sets.
       double breadth = kBeliefBreadth;
-      for (int guess = 0; guess < 3; ++guess) {
-        among = members(breadth);
-        arcs = estimate_arcs(comm_, sifting_.conflicts, among);
-        breadth = std::max(1.0, breadth * std::sqrt(wanted_arcs / (arcs + 1)));
-      }
+      std::tie(among, arcs) = sifting_.draw(promise_of_live(), wanted_arcs, 1, breadth);
       is_all = sifting_.holds_all_live(among);
     });
     run_.take_stock();

@@ -1,6 +1,7 @@
 #include "solve/sifting.hpp"
 
 #include "sift/greedy.hpp"
+#include "sift/promise.hpp"
 
 namespace disredu {
 
@@ -15,6 +16,33 @@ Mask Sifting::completed(Mask chosen, Weight least) const {
   extend_by(comm, conflicts, {weights.begin(), weights.end()}, weighing_at_least(weights, least),
             chosen);
   return chosen;
+}
+
+void Sifting::rule_out(const PriceProof& proof) {
+  run.tighten("prices", proof.bound());
+  for (LocalId v = 0; v < live.size(); ++v) {
+    if (proof.bound_with(v) <= run.weight()) live[v] = 0;
+  }
+  if (run.audit() == nullptr) return;
+  run.audit()->restricted("prices", run.weight(), [&](const Mask& optimum) {
+    return total_weight(comm, live, optimum) == total_weight(comm, weights, optimum);
+  });
+}
+
+std::pair<Mask, double> Sifting::draw(const Buffer<double>& promise, double wanted_arcs,
+                                      double least_breadth, double& breadth) {
+  constexpr int kGuesses = 3;
+  constexpr double kCloseEnough = 0.1;
+  for (int guess = 1;; ++guess) {
+    Mask among = most_promising(comm, promise, run.best(), breadth);
+    const double arcs = estimate_arcs(comm, conflicts, among);
+    // Arcs grow about as the square of the items, and no more than all can be drawn.
+    const double next = std::clamp(breadth * std::sqrt(wanted_arcs / (arcs + 1)), least_breadth,
+                                   least_breadth + static_cast<double>(conflicts.given().total()));
+    if (guess == kGuesses || std::abs(next - breadth) < kCloseEnough * breadth)
+      return {std::move(among), arcs};
+    breadth = next;
+  }
 }
 
 void Sifting::offer_part(std::string_view method, const Mask& part,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sift/prices.hpp"
 #include "solve/working_set.hpp"
 
 namespace disredu {
@@ -13,6 +14,15 @@ class Sifting {
   // Another for each call, and the same on all ranks.
   std::uint64_t next_seed() { return mix(run.options.seed, seeds_++); }
 
+  [[nodiscard]] double per_rank(double total) const { return total / comm.size(); }
+
+  // Gives the run the proof's bound, and drops the items that it shows to be in no better set.
+  void rule_out(const PriceProof& proof);
+  // The chosen items and the most promising others, so many that they have about the wanted arcs;
+  // and those arcs. `breadth` is the others for each chosen one. It holds a first guess, and is
+  // set.
+  std::pair<Mask, double> draw(const Buffer<double>& promise, double wanted_arcs,
+                               double least_breadth, double& breadth);
   // Completes an independent set of some items, and offers it to the run.
   void offer_part(std::string_view method, const Mask& part, const Buffer<LocalId>& members);
   // Searches among some items, which include the chosen ones and have about that many arcs. If

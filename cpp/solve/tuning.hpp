@@ -149,44 +149,6 @@ inline const auto& kWorkPerLoadBeforeMilestone =
                           "a milestone costs the caller a few passes, so it waits for more");
 }  // namespace cliques
 
-// Working sets of points and boxes.
-namespace places {
-inline const auto& kFirstBreadth =
-    tunable<double>("places.first_breadth", 8, 2, 32, "items for each chosen one");
-inline const auto& kBreadthExponent = tunable<double>("places.breadth_exponent", 0.2, 0.05, 0.6,
-                                                      "power of the passes by which that grows");
-inline const auto& kNoise =
-    tunable<double>("places.noise", 0.4, 0.05, 2, "on the logarithm of an item's promise");
-inline const auto& kSearchPerLoad = tunable<double>("places.search_per_load", 28, 4, 256,
-                                                    "work for each item and edge of a working set");
-inline const auto& kBoundShare =
-    tunable<double>("places.bound_share", 0.1, 0.02, 0.4, "of all effort, for the bound");
-inline const auto& kProofShare =
-    tunable<double>("places.proof_share", 0.6, 0.3, 0.9,
-                    "the same once the gap is small or the search has stalled");
-inline const auto& kLeap = tunable<double>(
-    "places.leap", 1.5, 1.1, 3, "growth after a pass that was in vain, or hardly worth preparing");
-inline const auto& kPassPerLoad =
-    tunable<double>("places.pass_per_load", 64, 16, 256,
-                    "all that a pass takes, for each item and arc of its working set");
-inline const auto& kSmallGap = tunable<double>("places.small_gap", 0.02, 0.005, 0.1,
-                                               "below which the bound gets the larger share");
-inline const auto& kCellsPerItem =
-    tunable<double>("places.cells_per_item", 100, 25, 400, "work of making the cells");
-inline const auto& kBoundPerLoad = tunable<double>("places.bound_per_load", 200, 50, 800,
-                                                   "first work on them, for each cell and arc");
-inline const auto& kBoundGrowth =
-    tunable<double>("places.bound_growth", 1.3, 1.05, 2, "of that, after a solve with no proof");
-inline const auto& kPromiseToSplit = tunable<double>(
-    "places.promise_to_split", -0.3, -1, 0, "before each solve, cells of more promise are split");
-inline const auto& kWholePart =
-    tunable<double>("places.whole_part", 0.25, 0.05, 1,
-                    "of the arcs that count as few; a larger working set goes by regions");
-inline const auto& kRegionPart =
-    tunable<double>("places.region_part", 1.0 / 32, 1.0 / 128, 1.0 / 8,
-                    "of them in a region; a smaller one stays in the cache, but has more border");
-}  // namespace places
-
 // Working sets of a packing.
 namespace packings {
 inline const auto& kBeliefShare = tunable<double>("packings.belief_share", 0.02, 0.002, 0.2,

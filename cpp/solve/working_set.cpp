@@ -2,8 +2,9 @@
 
 #include <numeric>
 
+#include "portfolio/shares.hpp"
 #include "sift/greedy.hpp"
-#include "solve/tuning.hpp"
+#include "solve/place_tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -61,40 +62,73 @@ Mask WorkingSet::barred_by_other_ranks(const Mask& chosen) const {
   return is_barred;
 }
 
+// Nodes of the tree with few enough arcs to stay in the cache, unless they would be mostly border.
+Buffer<LocalId> WorkingSet::regions(const Mask& chosen) const {
+  const double degree = (arcs_ + 1) / static_cast<double>(conflicts_.given().total());
+  const auto count = static_cast<double>(1 + std::count(chosen.begin(), chosen.end(), 1));
+  const double wanted = kChosenPerRegion * degree * conflicts_.size() / count;
+  const double arcs =
+      std::max(kRegionPart * few_arcs(0), std::min(wanted, kLargestRegion * few_arcs(0)));
+  return conflicts_.index().tree().parts(std::llround(arcs / degree));
+}
+
+// A member that is barred, or has a chosen rival outside, weighs -1.
+Csr WorkingSet::rows_among(Rivals& rivals, const Buffer<LocalId>& members, const Mask& chosen,
+                           const Mask& is_barred) {
+  positions_.resize(conflicts_.size(), kNoVertex);
+  for (LocalId i = 0; i < members.size(); ++i) positions_[members[i]] = i;
+  Csr rows = {{{0, static_cast<GlobalId>(members.size())}}, {0}, NarrowIds(), {}};
+  auto& ends = std::get<NarrowIds>(rows.neighbours);
+  for (const LocalId v : members) {
+    bool may_enter = !is_barred[v];
+    for (const LocalId u : rivals.of(v)) {
+      const bool is_inside = positions_[u] != kNoVertex;
+      if (is_inside) ends.push_back(positions_[u]);
+      may_enter = may_enter && (is_inside || !chosen[u]);
+    }
+    rows.offsets.push_back(static_cast<EdgeId>(ends.size()));
+    rows.weights.push_back(may_enter ? weights_[v] : -1);
+  }
+  for (const LocalId v : members) positions_[v] = kNoVertex;
+  return rows;
+}
+
 std::pair<Mask, Weight> WorkingSet::solve_regions(const Mask& start, Effort effort,
                                                   bool keeps_borders) {
   Communicator& comm = run_.comm;
   const double work = effort.work;
+  const double start_seconds = run_.monitor.seconds();
   effort.is_alone = true;
   effort.adopt = nullptr;
   Mask chosen = conflicts_.to_own(comm, start);
-  const Mask is_barred = keeps_borders ? barred_by_other_ranks(chosen) : Mask(chosen.size(), 0);
-  const double items_per_arc = static_cast<double>(conflicts_.given().total()) / (arcs_ + 1);
+  const Mask none(chosen.size(), 0);
+  const Mask is_barred = keeps_borders ? barred_by_other_ranks(chosen) : none;
   const KdTree& tree = conflicts_.index().tree();
   Rivals rivals(comm, conflicts_.index());
   Weight bound = 0;
-  for (const LocalId node : tree.parts(std::llround(kRegionPart * few_arcs(0) * items_per_arc))) {
+  for (const LocalId node : regions(chosen)) {
     const auto [first, last] = tree.range_of(node);
     if (run_.monitor.should_stop()) {
       bound = std::accumulate(weights_.begin() + first, weights_.end(), bound);
       break;
     }
-    Csr rows = {{{0, last - first}}, {0}, NarrowIds(), {}};
-    auto& ends = std::get<NarrowIds>(rows.neighbours);
-    for (LocalId v = first; v < last; ++v) {
-      bool may_enter = !is_barred[v];
-      for (const LocalId u : rivals.of(v)) {
-        const bool is_inside = u >= first && u < last;
-        if (is_inside) ends.push_back(u - first);
-        may_enter = may_enter && (is_inside || !keeps_borders || !chosen[u]);
-      }
-      rows.offsets.push_back(static_cast<EdgeId>(ends.size()));
-      rows.weights.push_back(may_enter ? weights_[v] : -1);
+    Buffer<LocalId> members(last - first);
+    std::iota(members.begin(), members.end(), first);
+    if (keeps_borders) {
+      // With the items around it, each border lies inside some region. They may not outnumber it.
+      const double* low = tree.bounds_of(node);
+      const auto near = rivals.near(low, low + conflicts_.items().shape.dimension);
+      if (near.size() <= 2 * members.size()) members.assign(near.begin(), near.end());
     }
-    effort.work = work * static_cast<double>(last - first) / conflicts_.size();
-    const Solution solution =
-        solve_rows(rows, {chosen.begin() + first, chosen.begin() + last}, effort);
-    std::copy(solution.chosen.begin(), solution.chosen.end(), chosen.begin() + first);
+    const Csr rows = rows_among(rivals, members, keeps_borders ? chosen : none, is_barred);
+    effort.work = work * (last - first) / conflicts_.size();
+    if (effort.may_use_clock && run_.monitor.deadline()) {
+      // Listing and slow regions have taken from the time of those that are left.
+      const double spent = (run_.monitor.seconds() - start_seconds) * Meter::kWorkPerSecond;
+      effort.work = std::max(0.0, work - spent) * (last - first) / (conflicts_.size() - first);
+    }
+    const Solution solution = solve_rows(rows, select(chosen, span_of(members)), effort);
+    for (LocalId i = 0; i < members.size(); ++i) chosen[members[i]] = solution.chosen[i];
     bound += solution.upper_bound.value_or(0);
   }
   return {conflicts_.to_given(comm, chosen), keeps_borders ? kMaxWeightSum : comm.sum(bound)};

@@ -6,10 +6,11 @@
 namespace disredu {
 
 // Local search with at most these rules. The other searches cost more to start than they gain here.
-inline Effort local_search(const Options& options, double work, RuleSet rules) {
+inline Effort local_search(const Options& options, double work, RuleSet rules,
+                           std::string_view method = "paths") {
   Effort effort = {work, /*may_use_clock=*/false};
   effort.rules = rules;
-  if (options.uses("paths")) effort.methods = only("paths");
+  if (options.uses(method)) effort.methods = only(method);
   return effort;
 }
 
@@ -34,6 +35,9 @@ class WorkingSet {
   std::pair<Mask, Weight> solve_whole(const Mask& start, Effort effort);
   std::pair<Mask, Weight> solve_regions(const Mask& start, Effort effort, bool keeps_borders);
   [[nodiscard]] Mask barred_by_other_ranks(const Mask& chosen) const;
+  [[nodiscard]] Buffer<LocalId> regions(const Mask& chosen) const;
+  Csr rows_among(Rivals& rivals, const Buffer<LocalId>& members, const Mask& chosen,
+                 const Mask& is_barred);
   Solution solve_rows(const Csr& rows, Mask start, Effort effort);
 
   Run& run_;
@@ -43,6 +47,8 @@ class WorkingSet {
   std::uint64_t seed_;
   // Unset if it goes by regions.
   std::optional<Csr> whole_;
+  // Of the items in the region that is being listed.
+  Buffer<LocalId> positions_;
 };
 
 }  // namespace disredu

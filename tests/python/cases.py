@@ -13,7 +13,7 @@ import numpy as np
 
 import disredu
 from disredu.runtime.mpi import core
-from items import BoxItems, GlobeItems, PointItems, SetItems, VectorItems, WordItems
+from items import KINDS, VectorItems, WordItems
 from problems import SOLVERS
 
 WEIGHTS = [
@@ -26,7 +26,7 @@ WEIGHTS = [
     lambda random: 10 ** random.uniform(-12, 12),
     lambda random: 2**54 + random.randint(0, 3),
 ]
-ITEMS = [SetItems, PointItems, GlobeItems, BoxItems, VectorItems, WordItems]
+ITEMS = [*KINDS, VectorItems, WordItems]
 METHODS = [*core.solve.METHOD_NAMES, "none"]
 SETTINGS = {
     "algorithm": [*SOLVERS, *["auto"] * 8],

@@ -64,6 +64,27 @@ class PointItems(SetItems):
         return Graph.from_points(rows, self.radius, metric=self.metric, **arguments)
 
 
+class DiscItems(PointItems):
+    """Each has a radius of its own, as its last number."""
+
+    def __init__(self, random, count):
+        super().__init__(random, count)
+        self.give_radii(random, [0, 1, 2, 2.5, 5])
+
+    def give_radii(self, random, radii):
+        self.combine = random.choice([max, sum])
+        self.rows = [[*row, random.choice(radii)] for row in self.rows]
+
+    def meet(self, one, other):
+        self.radius = self.combine([one[-1], other[-1]])
+        return super().meet(one[:-1], other[:-1])
+
+    def graph(self, weights, share, root):
+        rows = np.reshape(self.rows[share], (-1, self.dimension + 1))
+        arguments = self.arguments(weights, share, root) | {"combine": self.combine.__name__}
+        return Graph.from_points(rows[:, :-1], rows[:, -1], metric=self.metric, **arguments)
+
+
 class GlobeItems(PointItems):
     metric, dimension = "haversine", 2
 
@@ -78,11 +99,18 @@ class GlobeItems(PointItems):
         return 2 * 6371 * math.asin(min(square, 1) ** 0.5) <= self.radius
 
 
+class CapItems(DiscItems, GlobeItems):
+    def __init__(self, random, count):
+        GlobeItems.__init__(self, random, count)
+        self.give_radii(random, [0.5, 200, 1500, 6000, 15_000])
+
+
 class BoxItems(PointItems):
     """Many touch, and some are flat."""
 
     def __init__(self, random, count):
         self.dimension = random.choice([1, 2, 2, 3])
+        self.closed = random.random() < 0.3
 
         def draw():
             low = [random.randint(0, 7) for _ in range(self.dimension)]
@@ -93,11 +121,13 @@ class BoxItems(PointItems):
     def meet(self, one, other):
         d = self.dimension
         sides = zip(one[:d], one[d:], other[:d], other[d:], strict=True)
+        if self.closed:
+            return all(a <= e and c <= b for a, b, c, e in sides)
         return all((a < e and c < b) or a == b == c == e for a, b, c, e in sides)
 
     def graph(self, weights, share, root):
         rows = np.reshape(self.rows[share], (-1, 2 * self.dimension))
-        return Graph.from_boxes(rows, **self.arguments(weights, share, root))
+        return Graph.from_boxes(rows, closed=self.closed, **self.arguments(weights, share, root))
 
 
 class VectorItems(PointItems):
@@ -133,3 +163,6 @@ class WordItems(PointItems):
     def graph(self, weights, share, root):
         arguments = self.arguments(weights, share, root)
         return Graph.from_strings(self.rows[share], self.most, **arguments)
+
+
+KINDS = [SetItems, PointItems, DiscItems, GlobeItems, CapItems, BoxItems]

@@ -144,9 +144,11 @@ class Task:
         graph = self.graph
         if self.problem == "clique":
             return core.model.Rivalry.of_missing_edges(graph._csr)
-        if graph._unlisted is None or needs_edges:
+        if (items := graph._data.items) is None or needs_edges:
             return core.model.Rivalry.of_edges(graph._csr)
-        return core.model.Rivalry.of_items(graph._unlisted.conflicts)
+        if items.is_listed:
+            return core.model.Rivalry.of_listed_items(items.conflicts, graph._csr)
+        return core.model.Rivalry.of_items(items.conflicts)
 
     def model(self, needs_edges: bool = False) -> tuple[object, ...]:
         """Return the members of the core's Model."""

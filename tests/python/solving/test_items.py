@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 import disredu
 from disredu import Graph, InputError, Solver
-from items import BoxItems, GlobeItems, PointItems, SetItems
+from items import KINDS
 from problems import Problem, gathered
 
 pytestmark = pytest.mark.ranks(1, 3)
@@ -22,7 +22,7 @@ def pairs_of(graph):
     return sorted(map(tuple, gathered(graph).edges.tolist()))
 
 
-@pytest.mark.parametrize("kind", [SetItems, PointItems, GlobeItems, BoxItems])
+@pytest.mark.parametrize("kind", KINDS)
 def test_the_edges_are_those_of_the_definition(comm, listing, tmp_path, kind):
     for seed in range(16):
         listing(seed % 2)
@@ -188,7 +188,7 @@ def test_a_search_beats_the_quick_answers_and_saves_its_sets(comm, listing, tmp_
 @pytest.mark.parametrize(
     ("make", "phases"),
     [
-        (lambda: scattered(600, 0.15, 20), {"greedy", "search", "exact"}),
+        (lambda: scattered(600, 0.1, 20), {"greedy", "search", "exact"}),
         (lambda: routes(600, 100), {"greedy", "peel", "search", "exact"}),
     ],
 )
@@ -216,7 +216,7 @@ def test_a_stop_is_heard_in_every_phase(comm, listing, every_check, make, phases
             assert result.upper_bound >= best.weight
 
 
-@pytest.mark.parametrize("kind", [SetItems, PointItems, GlobeItems, BoxItems])
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_false_certificate_is_found_without_edges(comm, listing, tmp_path, kind):
     listing(0)
     for seed in range(40):

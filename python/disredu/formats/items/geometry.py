@@ -213,7 +213,9 @@ def own_radii(rows: Coordinates, given: Array) -> Array:
     count = f"{counted(given.size, 'value')} for {counted(len(rows.lines), 'point')}"
     shares.refuse_any(comm, None if given.shape == (len(rows.lines),) else f"the radii are {count}")
     with agreed(comm):
-        if given.dtype == object:
+        if given.dtype == object and not rows.tick and set(map(type, given)) <= {int, float}:
+            given = given.astype(float)
+        elif given.dtype == object:
             given = np.array([_radius(each, rows.tick, exactly=True) for each in given], float)
         elif len(given) and given.dtype.kind not in ("m" if rows.tick else "iuf"):
             _radius(given[0], rows.tick)
