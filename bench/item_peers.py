@@ -29,15 +29,23 @@ def greedy_sets(uses: Any, weights: Any) -> Answer:
     return max(packings, key=lambda chosen: weights[chosen].sum()), None
 
 
-def greedy_points(points: Any, radius: float, weights: Any, metric: str = "euclidean") -> Answer:
-    if metric == "haversine":
+def greedy_points(points: Any, radius: Any, weights: Any, rule: str = "euclidean") -> Answer:
+    """`rule` is the metric, or "sum" for points that conflict within the sum of their radii."""
+    if rule == "haversine":
         (x, y), (sin_x, sin_y) = np.cos(np.radians(points.T)), np.sin(np.radians(points.T))
         points, radius = np.c_[x * y, x * sin_y, sin_x], 2 * np.sin(radius / 6371 / 2)
     tree, is_barred, chosen = KDTree(points), np.zeros(len(points), bool), []
+    largest = np.max(radius)
     for i in np.argsort(-weights):
-        if not is_barred[i]:
+        if is_barred[i]:
+            continue
+        chosen.append(i)
+        if rule == "sum":
+            near = np.array(tree.query_ball_point(points[i], radius[i] + largest))
+            distances = np.linalg.norm(points[near] - points[i], axis=1)
+            is_barred[near[distances <= radius[i] + radius[near]]] = True
+        else:
             is_barred[tree.query_ball_point(points[i], radius)] = True
-            chosen.append(i)
     return chosen, None
 
 

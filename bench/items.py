@@ -30,7 +30,7 @@ from suite import data_folder
 
 PROBLEMS = ["routes:100000:10000", "routes:500000:10000", "routes:500000:1000"]
 PROBLEMS += ["auction:100000:10000", "cities:100", "cities:300", "clustered:500000:6"]
-PROBLEMS += ["labels:9", "labels:6"]
+PROBLEMS += ["labels:9", "labels:6", "turbines:300", "uniform:50000:0.05", "raster:200:4.999"]
 # A peer is ended if it needs more than these.
 PATIENCE_SECONDS = 60
 PEER_BYTES = 8 << 30
@@ -51,6 +51,16 @@ def _make(name: str) -> tuple[str, dict[str, Any]]:
     if family == "labels":
         values = makers["label_boxes"](*numbers)
         return "boxes", dict(zip(("boxes", "weights", "groups"), values, strict=True))
+    if family == "turbines":
+        values = dict(
+            zip(("points", "radius", "weights"), makers["turbines"](*numbers), strict=True)
+        )
+        return "points", values | {"combine": "sum"}
+    if family in ("uniform", "raster"):
+        count, radius, seed = (*numbers, 1)[:3]
+        points = np.random.default_rng(seed).random((count, 2))
+        points = points if family == "uniform" else np.argwhere(np.ones((count, count)))
+        return "points", {"points": points, "radius": radius, "weights": np.ones(len(points), int)}
     if family == "intervals":
         starts, lengths, weights = np.random.default_rng(1).random((3, numbers[0]))
         boxes = np.c_[starts, starts + lengths / 100]

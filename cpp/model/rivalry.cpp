@@ -127,26 +127,14 @@ class ListedItems final : public ListedEdges {
 
   Solution solve(Communicator& comm, Weights weights, const Options& options, const Hooks& hooks,
                  Hints hints) const override {
-    const auto on_edges = [&, hints](Communicator& team, const Options& own,
-                                     const Hooks& own_hooks) {
-      return ListedEdges::solve(team, weights, own, own_hooks, hints);
-    };
-    if (options.method != Method::kAuto || hints.blocks || !conflicts_.items().shape.has_place() ||
-        !are_crowded(distribution.total(), open_arcs(comm, weights)))
-      return on_edges(comm, options, hooks);
-    return solve_crowded_items(comm, conflicts_, {weights.begin(), weights.end()}, options, hooks,
-                               hints, on_edges);
+    Options own = options;
+    std::optional<Solution> solution =
+        solve_if_crowded(comm, conflicts_, rows_, weights, own, hooks, hints);
+    return solution ? std::move(*solution)
+                    : ListedEdges::solve(comm, weights, own, hooks, std::move(hints));
   }
 
  private:
-  // At the vertices of positive weight.
-  std::int64_t open_arcs(Communicator& comm, Weights weights) const {
-    std::int64_t arcs = 0;
-    for (LocalId v = 0; v < weights.size(); ++v)
-      arcs += weights[v] > 0 ? rows_.offsets[v + 1] - rows_.offsets[v] : 0;
-    return comm.sum(arcs);
-  }
-
   const Conflicts& conflicts_;
 };
 

@@ -10,7 +10,8 @@ namespace disredu {
 // heavy.
 class Cells {
  public:
-  // Each chosen item is a cell by itself, and the others are as large as can be.
+  // Each chosen item is a cell by itself, and the others are as large as can be. The weights must
+  // not change.
   Cells(const Index& index, const Buffer<Weight>& weights, const Mask& chosen);
 
   [[nodiscard]] LocalId size() const { return static_cast<LocalId>(cells_.size()); }

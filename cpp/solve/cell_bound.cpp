@@ -8,10 +8,10 @@ namespace disredu {
 
 using namespace tuning::cells;
 
-CellBound::Coarse::Coarse(Sifting& sifting, const Cells& cells)
+CellBound::Coarse::Coarse(Sifting& sifting, const Cells& cells, const Buffer<Weight>& of_items)
     : conflicts(sifting.comm, cells.as_items(), sifting.next_seed()),
       heaviest(cells.heaviest_members()),
-      weights(conflicts.to_own(sifting.comm, select(sifting.live, span_of(heaviest)))),
+      weights(conflicts.to_own(sifting.comm, select(of_items, span_of(heaviest)))),
       chosen(conflicts.to_own(sifting.comm, select(sifting.run.best(), span_of(heaviest)))),
       arcs(estimate_arcs(sifting.comm, conflicts, Mask(conflicts.size(), 1))) {}
 
@@ -33,14 +33,15 @@ void CellBound::advance(double allowance) {
 }
 
 void CellBound::make_cells() {
-  cells_.emplace(sifting_.conflicts.index(), sifting_.live, run_.best());
-  const Buffer<Weight> weights = select(sifting_.live, span_of(cells_->heaviest_members()));
+  weights_ = sifting_.live;
+  cells_.emplace(sifting_.conflicts.index(), weights_, run_.best());
+  const Buffer<Weight> weights = select(weights_, span_of(cells_->heaviest_members()));
   run_.tighten("cells", total_weight(comm_, weights, Mask(weights.size(), 1)));
   describe_cells();
 }
 
 void CellBound::describe_cells() {
-  coarse_.emplace(sifting_, *cells_);
+  coarse_.emplace(sifting_, *cells_, weights_);
   next_cost_ =
       work_per_load_ *
       sifting_.per_rank(coarse_->arcs + static_cast<double>(coarse_->conflicts.given().total()));

@@ -19,7 +19,7 @@ class CellBound {
  private:
   // The cells, as items of their own.
   struct Coarse {
-    Coarse(Sifting& sifting, const Cells& cells);
+    Coarse(Sifting& sifting, const Cells& cells, const Buffer<Weight>& of_items);
 
     Conflicts conflicts;
     Buffer<LocalId> heaviest;
@@ -38,6 +38,8 @@ class CellBound {
   Communicator& comm_;
   double next_cost_;
   double work_per_load_;
+  // Those of the live items when the cells were made. Prices may rule out more later.
+  Buffer<Weight> weights_;
   std::optional<Cells> cells_;
   std::optional<Coarse> coarse_;
 };

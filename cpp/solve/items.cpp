@@ -70,6 +70,44 @@ void sift(Sifting& sifting) {
   (conflicts.items().are_sets() ? sift_sets : sift_places)(sifting);
 }
 
+bool have_many_arcs(Communicator& comm, const Csr& rows, Span<const Weight> weights) {
+  using namespace tuning::crowds;
+  std::int64_t items = 0;
+  std::int64_t arcs = 0;
+  for (LocalId v = 0; v < weights.size(); ++v) {
+    items += weights[v] > 0 ? 1 : 0;
+    arcs += weights[v] > 0 ? rows.offsets[v + 1] - rows.offsets[v] : 0;
+  }
+  const Tally total = comm.reduce({{items, arcs}});
+  return static_cast<double>(total.sum[1]) >
+         std::max(kLeastPart * few_arcs(0),
+                  listing_scale * kLeastDegree * static_cast<double>(total.sum[0]));
+}
+
+// The sample is some whole parts of the tree.
+bool resists_the_rules(Communicator& comm, const Conflicts& conflicts,
+                       const Buffer<Weight>& weights, const Options& options) {
+  using namespace tuning::crowds;
+  const KdTree& tree = conflicts.index().tree();
+  const Buffer<LocalId> parts = tree.parts(std::max<std::int64_t>(
+      conflicts.size() / (kSampledParts * kSampleStride), kLeastSampledPart));
+  Buffer<LocalId> members;
+  for (std::size_t i = 0; i < parts.size(); i += kSampleStride) {
+    for (auto [v, last] = tree.range_of(parts[i]); v < last; ++v) {
+      if (weights[v] > 0) members.push_back(v);
+    }
+  }
+  const Conflicts sample = conflicts.among(comm, members, 0);
+  Csr rows = list_own_rows(comm, sample);
+  rows.weights = sample.to_own(comm, select(weights, span_of(members)));
+  Options quick;
+  quick.method = Method::kReduceAndGreedy;
+  quick.asynchronous = false;
+  quick.rules = options.rules & kPaperRules;
+  const auto left = static_cast<double>(solve(comm, rows, quick).statistics.kernel.vertices);
+  return left > kLeastKernel * static_cast<double>(rows.distribution.total());
+}
+
 }  // namespace
 
 double budget_of_items(const Communicator& comm, const Conflicts& conflicts) {
@@ -106,35 +144,22 @@ Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffe
   return run.finish();
 }
 
-bool are_crowded(GlobalId items, std::int64_t arcs) {
-  using namespace tuning::places;
-  return static_cast<double>(arcs) >
-         std::max(kLeastCrowd * few_arcs(0),
-                  listing_scale * kCrowdedDegree * static_cast<double>(items));
-}
-
-Solution solve_crowded_items(Communicator& comm, const Conflicts& conflicts,
-                             const Buffer<Weight>& weights, const Options& options,
-                             const Hooks& hooks, Hints hints, const Run::Solver& on_edges) {
-  Run run(comm, options, hooks);
-  Effort effort;
-  effort.is_whole = true;
-  effort.adopt = [&](const Mask& set, Weight weight) { run.offer("greedy", {set, weight}); };
-  bool is_gap_wide = false;
-  run.step(effort, [&](Communicator& team, const Options& own, Hooks own_hooks) {
-    own_hooks.is_enough = [&, goal = own_hooks.is_enough](Weight weight, Weight bound) {
-      is_gap_wide =
-          static_cast<double>(weight) < (1 - tuning::places::kWideGap) * static_cast<double>(bound);
-      return (goal && goal(weight, bound)) || is_gap_wide;
-    };
-    return on_edges(team, own, own_hooks);
-  });
-  if (!is_gap_wide || !run.goes_on()) return run.finish();
-  hints.initial = run.best();
-  run.step(effort, [&](Communicator& team, const Options& own, const Hooks& own_hooks) {
-    return solve_items(team, conflicts, weights, own, own_hooks, hints);
-  });
-  return run.finish();
+std::optional<Solution> solve_if_crowded(Communicator& comm, const Conflicts& conflicts,
+                                         const Csr& rows, Span<const Weight> weights,
+                                         Options& options, const Hooks& hooks, const Hints& hints) {
+  if (options.method < Method::kReduceAndPeel || hints.blocks ||
+      !conflicts.items().shape.has_place() || !have_many_arcs(comm, rows, weights))
+    return std::nullopt;
+  const double start = rank_seconds();
+  const Buffer<Weight> given(weights.begin(), weights.end());
+  const bool resists = resists_the_rules(comm, conflicts, conflicts.to_own(comm, given), options);
+  if (std::optional<double>& limit = options.time_limit_seconds)
+    limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
+  if (!resists) return std::nullopt;
+  // A graph whose gap stays open gets as much more.
+  options.search_budget = std::llround(options.budget_or(
+      budget_of_items(comm, conflicts) + (listing_scale * tuning::budget::kPatient)));
+  return solve_items(comm, conflicts, given, options, hooks, hints);
 }
 
 }  // namespace disredu

@@ -12,13 +12,12 @@ namespace disredu {
 Solution solve_items(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights,
                      const Options& options, const Hooks& hooks = {}, const Hints& hints = {});
 
-// For points or boxes whose edges are listed too, and are so many that where the items lie tells
-// more than their graph does. `on_edges` solves that graph. It goes on only if the rules leave a
-// small gap.
-Solution solve_crowded_items(Communicator& comm, const Conflicts& conflicts,
-                             const Buffer<Weight>& weights, const Options& options,
-                             const Hooks& hooks, Hints hints, const Run::Solver& on_edges);
-bool are_crowded(GlobalId items, std::int64_t arcs);
+// For points or boxes whose edges are the `rows`. Solves them as items if they are so crowded that
+// the rules leave most of a sample, since where they lie then tells more than their graph does.
+// Otherwise it returns nothing, and lowers the time limit by what it has taken.
+std::optional<Solution> solve_if_crowded(Communicator& comm, const Conflicts& conflicts,
+                                         const Csr& rows, Span<const Weight> weights,
+                                         Options& options, const Hooks& hooks, const Hints& hints);
 
 Certificate certify_items(Communicator& comm, const Conflicts& conflicts,
                           const Buffer<Weight>& weights, const Options& options,

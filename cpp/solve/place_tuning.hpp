@@ -37,20 +37,30 @@ inline const auto& kSweepShare =
     tunable<double>("places.sweep_share", 0.05, 0.01, 0.2, "of all effort, for sweeps");
 inline const auto& kMostSweeps =
     tunable<std::int64_t>("places.most_sweeps", 16, 1, 64, "in several directions");
-inline const auto& kCrowdedDegree =
-    tunable<double>("places.crowded_degree", 32, 4, 128,
-                    "mean degree from which listed items are searched as items too");
-inline const auto& kLeastCrowd =
-    tunable<double>("places.least_crowd", 1.0 / 128, 0.001, 0.1,
-                    "if they have this part of the arcs that count as few");
-inline const auto& kWideGap =
-    tunable<double>("places.wide_gap", 0.1, 0.02, 0.3, "and if their graph's first gap is wider");
 }  // namespace places
+
+// When points and boxes are solved as items, though their edges are listed.
+namespace crowds {
+inline const auto& kLeastDegree =
+    tunable<double>("crowds.least_degree", 32, 4, 128, "their mean degree");
+inline const auto& kLeastPart =
+    tunable<double>("crowds.least_part", 1.0 / 128, 0.001, 0.1, "of the arcs that count as few");
+inline const auto& kLeastKernel =
+    tunable<double>("crowds.least_kernel", 0.5, 0.1, 0.9, "share of a sample that the rules leave");
+inline const auto& kSampledParts =
+    tunable<std::int64_t>("crowds.sampled_parts", 4, 1, 32, "of the tree");
+inline const auto& kSampleStride =
+    tunable<std::int64_t>("crowds.sample_stride", 24, 4, 128, "from one of those to the next");
+inline const auto& kLeastSampledPart = tunable<std::int64_t>(
+    "crowds.least_sampled_part", 1500, 100, 10000, "items; a smaller part is mostly border");
+}  // namespace crowds
 
 // The prices of spots, and the working sets that they choose.
 namespace pricing {
 inline const auto& kShare =
     tunable<double>("pricing.share", 0.4, 0.1, 0.6, "of all effort, at most");
+inline const auto& kEvenShare =
+    tunable<double>("pricing.even_share", 0.2, 0.05, 0.6, "the same for equal weights");
 inline const auto& kPerItem =
     tunable<double>("pricing.per_item", 200, 50, 1000, "the work until they are of use");
 inline const auto& kPerChosen =
@@ -79,9 +89,8 @@ inline const auto& kBeside =
 inline const auto& kJitter =
     tunable<double>("pricing.jitter", 0.02, 0.001, 0.3, "noise on the sum of those");
 inline const auto& kReducedDegree = tunable<double>(
-    "pricing.reduced_degree", 24, 4, 128, "up to which the rules are tried on a working set");
-inline const auto& kAnnealedDegree = tunable<double>(
-    "pricing.annealed_degree", 80, 16, 512, "from which it is searched by annealing, not by paths");
+    "pricing.reduced_degree", 24, 4, 128,
+    "up to which the rules are tried on a working set; beyond it, equal weights are annealed");
 }  // namespace pricing
 
 // The bound by cells.

@@ -113,7 +113,7 @@ class PlaceSifter {
   void price() {
     using namespace tuning::pricing;
     run_.monitor.enter(Phase::kExact);
-    const double end = run_.spent() + (kShare * total_);
+    const double end = run_.spent() + ((is_even_ ? kEvenShare : kShare) * total_);
     std::optional<SpotPrices> prices;
     std::optional<PriceProof> proof;
     const auto advance = [&] {
@@ -172,12 +172,11 @@ class PlaceSifter {
     const double load = sifting_.per_rank(arcs + 1);
     const double work =
         rounded_up(std::min(std::max(planned, per_arc * load / 2), kMostWorkPerArc * load));
-    const double degree = arcs / count(among);
-    Effort effort =
-        is_all && has_stalled_
-            ? Effort{run_.left()}
-            : local_search(run_.options, work, degree > kReducedDegree ? 0 : kPaperRules,
-                           degree > kAnnealedDegree ? "annealing" : "paths");
+    const bool is_dense = arcs > kReducedDegree * count(among);
+    Effort effort = is_all && has_stalled_
+                        ? Effort{run_.left()}
+                        : local_search(run_.options, work, is_dense ? 0 : kPaperRules,
+                                       is_dense && is_even_ ? "annealing" : "paths");
     effort.may_use_clock = true;
     const Weight before = run_.weight();
     sifting_.improve(among, arcs, effort);

@@ -73,12 +73,12 @@ def test_prices_on_spots_bound_the_optimum_closely(comm, listing, tmp_path, kind
 
 @pytest.mark.ranks(1)
 def test_a_limit_uses_that_bound(comm, listing):
-    listing(1e-4)
+    listing(1e-3)
     graph, problem = crowd("points", 1000, 1)
-    free = disredu.solve(graph, search_budget=3 * 10**6)
-    limited = disredu.solve(graph, max_size=free.size + 2, search_budget=3 * 10**6)
-    assert limited.size <= free.size + 2 and disredu.verify(graph, limited).valid
-    assert free.weight <= limited.upper_bound < 1.3 * limited.weight < problem.weights.sum() / 5
+    limited = disredu.solve(graph, max_size=40, gap=0.2, search_budget=3 * 10**6)
+    assert limited.size <= 40 and disredu.verify(graph, limited).independent
+    heaviest = np.sort(problem.weights)[-40:].sum()
+    assert limited.weight <= limited.upper_bound < min(1.25 * limited.weight, heaviest)
 
 
 @pytest.mark.ranks(1)
@@ -86,7 +86,7 @@ def test_a_limit_uses_that_bound(comm, listing):
 def test_a_lattice_packs_equal_points(comm, angle):
     turn = [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
     cells = np.random.default_rng(0).permutation(np.argwhere(np.ones((69, 69))))
-    result = disredu.solve(Graph.from_points(cells @ turn, 4.999), search_budget=10**6)
+    result = disredu.solve(Graph.from_points(cells @ turn, 4.999), algorithm="RnPA")
     # The steps (4, 3) and (-1, 5) leave one cell in 23.
     assert result.size >= 69 * 69 // 23
     assert "lattice" in {each["method"] for each in result.report["log"]}
