@@ -9,14 +9,14 @@ import io
 import itertools
 import os
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from disredu.formats.answers.layer_files import arrow_table, as_parquet, layer_file
+from disredu.formats.answers.row_matching import SHEET_DIGITS, matching_rows
 from disredu.formats.files.parts import write_parts
 from disredu.formats.files.signatures import CONTAINERS, LAYERS, ROW_EXTENSIONS
 from disredu.formats.files.source import Source, extension_of, refusing_damage
@@ -24,11 +24,9 @@ from disredu.formats.tables.cells import (
     guarded,
     is_missing,
     is_number,
-    is_time,
     unguarded,
-    value_of,
 )
-from disredu.formats.tables.columns import text_of
+from disredu.formats.tables.columns import text_of, texts_of
 from disredu.formats.tables.headings import folded
 from disredu.formats.tables.layers import LayerTable, holds_shapes, require_closed
 from disredu.formats.tables.layout import Wish
@@ -37,7 +35,6 @@ from disredu.formats.tables.parquet import chosen_as_parquet
 from disredu.formats.tables.table import Schema, Table
 from disredu.formats.tables.text import TextTable
 from disredu.formats.tables.typed import TypedTable
-from disredu.graph.labels import spells_integer
 from disredu.runtime import shares
 from disredu.runtime.atomic import StrPath
 from disredu.runtime.errors import InputError
@@ -52,18 +49,18 @@ _LIBRARIES = {
 }
 _OTHER_LAYERS = (".shp", ".fgb", ".kml", ".kmz", ".gml", ".gpx", ".geojsonl", ".topojson")
 _MOST_SHEET_ROWS = 1 << 20
-_SHEET_DIGITS = 15
 
 
 def _typed(cells: Sequence[str]) -> list[Any]:
     """A column of a text becomes numbers if that loses nothing, as it would of 007."""
-    texts = [cell for cell in cells if not is_missing(cell)]
-    if not any(re.match(r"\+|-?0\d", text) for text in texts):
+    gaps = set(filter(is_missing, {cell for cell in cells if not cell[-1:].isdigit()}))
+    texts = [cell for cell in cells if cell not in gaps]
+    if not re.search(r"\0(\+|-?0\d)", "\0" + "\0".join(texts)):
         with contextlib.suppress(InputError):
             values, is_rounded = core.io.numbers_of(texts, np.zeros(len(texts), np.int64), "")
             if texts and not is_rounded and np.isfinite(values).all():
                 numbers = iter(values.tolist())
-                return [None if is_missing(cell) else next(numbers) for cell in cells]
+                return [None if cell in gaps else next(numbers) for cell in cells]
     return [cell or None for cell in cells]
 
 
@@ -75,7 +72,7 @@ def _as_sheet(rows: list[Sequence[Any]]) -> bytes:
     sheet = book.create_sheet()
 
     def cell_of(value: Any) -> Any:
-        is_long = isinstance(value, int) and abs(value) >= 10**_SHEET_DIGITS
+        is_long = isinstance(value, int) and abs(value) >= 10**SHEET_DIGITS
         is_plain = isinstance(value, int | float | datetime.date | datetime.time | None)
         if is_plain and not is_long and getattr(value, "tzinfo", None) is None:
             return value
@@ -91,52 +88,24 @@ def _as_sheet(rows: list[Sequence[Any]]) -> bytes:
     return file.getvalue()
 
 
-def _as_text(rows: Iterable[Sequence[Any]], delimiter: str) -> bytes:
+def _as_text(columns: list[list[Any]], delimiter: str) -> bytes:
     """Quotes keep a row that starts with # from being a comment."""
     text = io.StringIO()
     plain, quoting = (
         csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=each)
         for each in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
     )
-    for row in rows:
-        cells = [
-            c if isinstance(c, int | float) or is_number(text_of(c)) else guarded(text_of(c))
-            for c in row
+    texts = (
+        [
+            c if c[:1].isalnum() or c == "-inf" or is_number(c) else guarded(c)
+            for c in texts_of(cells)
         ]
-        (quoting if str(cells[0])[:1] in ("#", "%") else plain).writerow(cells)
+        for cells in columns
+    )
+    rows = zip(*texts, strict=True)
+    for is_marked, some in itertools.groupby(rows, lambda row: row[0].startswith(("#", "%"))):
+        (quoting if is_marked else plain).writerows(some)
     return text.getvalue().encode(errors="surrogateescape")
-
-
-def _canonical(cell: Any) -> object:
-    """What is equal for a cell in every kind of file."""
-    text = unguarded(" ".join(text_of(cell).split()))
-    if spells_integer(text) or is_missing(text):
-        return (
-            float(text)
-            if spells_integer(text) and len(text) < _SHEET_DIGITS
-            else text * (not is_missing(text))
-        )
-    if (value := value_of(text)) is not None:
-        return float(f"{value:.{_SHEET_DIGITS - 1}g}")
-    if is_time(text):
-        with contextlib.suppress(ValueError):
-            return datetime.datetime.fromisoformat(text)
-    return text
-
-
-def _matched(
-    comm: Any, own: Iterable[object], listed: Iterable[object]
-) -> tuple[list[int], list[Any]]:
-    """Collective. Return the own rows that a rank lists, the first of equal ones, and the rest."""
-    wanted = Counter(itertools.chain(*comm.allgather(list(listed))))
-    places = []
-    for rank, matches in enumerate(
-        comm.allgather([(i, k) for i, k in enumerate(own) if k in wanted])
-    ):
-        for i, key in matches:
-            wanted[key] -= 1
-            places += [i] * (rank == comm.rank and wanted[key] >= 0)
-    return places, list(+wanted)
 
 
 @dataclass
@@ -207,25 +176,22 @@ class ChosenRows:
             return chosen_as_parquet(table, chosen)
         shown = self._shown_columns()
         with agreed(comm):
-            own = [[row[i] for i in shown] for row in table.records(chosen)]
-        rows: list[Any] = list(itertools.chain(*comm.allgather(own)))
+            own = table.columns(chosen, shown)
+        shares_of_columns = zip(*comm.allgather(own), strict=True)
         words = [table.heading(i) for i in shown]
         with agreed(comm):
             if comm.rank > 0:
                 return iter([])
-            columns = list(zip(*rows, strict=True)) or [()] * len(shown)
+            columns = [list(itertools.chain(*each)) for each in shares_of_columns]
             if isinstance(table, TextTable):
-                columns = list(map(_typed, columns))  # type: ignore[arg-type]
+                columns = list(map(_typed, columns))
             if container == "parquet":
                 return iter([as_parquet(arrow_table(words, columns))])
-            rows = [words] * bool(table.headings) + list(zip(*columns, strict=True))
-            return iter(
-                [
-                    _as_sheet(rows)
-                    if container
-                    else _as_text(rows, "," if extension == ".csv" else "\t")
-                ]
-            )
+            if table.headings:
+                columns = [[word, *cells] for word, cells in zip(words, columns, strict=True)]
+            if container:
+                return iter([_as_sheet(list(zip(*columns, strict=True)))])
+            return iter([_as_text(columns, "," if extension == ".csv" else "\t")])
 
     def write(self, mask: Mask, path: StrPath) -> None:
         """Text stays as it was, and so does Parquet. All else is written cell by cell."""
@@ -271,23 +237,13 @@ class ChosenRows:
             return None
         if isinstance(other, TextTable):
             other.keeps_text = True
-        every = np.ones(self.held[comm.rank + 1] - self.held[comm.rank], bool)
-        all_listed = np.ones(len(other.read(Schema(marked="ROWS")).lines), bool)
-        places: list[int] = []
-        unknown: list[Any] = [None]
-        if isinstance(table, TextTable) and isinstance(other, TextTable):
-            places, unknown = _matched(comm, table.lines_of(every), other.lines_of(all_listed))
+        count = self.held[comm.rank + 1] - self.held[comm.rank]
+        listed = len(other.read(Schema(marked="ROWS")).lines)
+        telling = [i for i, _ in pairs].index(self.coordinates[0])
+        mask, unknown = matching_rows(table, count, other, listed, pairs, telling)
         if unknown:
-            own = (tuple(_canonical(row[i]) for i, _ in pairs) for row in table.records(every))
-            rows = (
-                tuple(_canonical(row[j]) for _, j in pairs) for row in other.records(all_listed)
-            )
-            places, unknown = _matched(comm, own, rows)
-        if unknown:
-            complaint = f"the table has no such row: {', '.join(map(str, unknown[0] or ()))}"
+            complaint = f"the table has no such row: {', '.join(map(str, unknown[0]))}"
             if not is_stale:
                 raise InputError(complaint)
             source.warn(f"skipped the rows that are gone or have changed; {complaint}")
-        mask = np.zeros(len(every), bool)
-        mask[places] = True
         return shares.reslice(comm, mask, self.starts)

@@ -27,7 +27,7 @@ def arrow_table(words: Sequence[str], columns: Iterable[Sequence[Any]]) -> Any:
     """A column that mixes types, or has integers past 64 bits, becomes text."""
     arrow, arrays = optional("pyarrow", "a Parquet file"), []
     for cells in columns:
-        kinds = {type(cell) for cell in cells if cell is not None}
+        kinds = set(map(type, cells)) - {type(None)}
         is_mixed = len(kinds) > 1 and kinds != {int, float}
         limit = 2**53 if float in kinds else 2**63
         is_mixed |= int in kinds and any(type(c) is int and not -limit <= c < limit for c in cells)

@@ -35,6 +35,10 @@ def text_of(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
+def texts_of(cells: list[Any]) -> list[str]:
+    return list(map(str if set(map(type, cells)) <= {str, int, float} else text_of, cells))
+
+
 def is_gap(cell: object) -> bool:
     if isinstance(cell, str):
         return not cell
@@ -76,7 +80,7 @@ class Column(NamedTuple):
         return list(cells.tolist())
 
     def texts(self) -> list[str]:
-        return list(map(text_of, self.cells()))
+        return texts_of(self.cells())
 
     def numbers(self, noun: str, lines: Ids, default: float | None = None) -> Weights:
         """Return the values in their own type. Text is read as in a file. Errors name the line."""

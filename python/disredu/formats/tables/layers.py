@@ -13,7 +13,7 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ from disredu.graph.labels import object_array, quoted
 from disredu.runtime.errors import InputError
 from disredu.runtime.optional import optional
 from disredu.runtime.ranks import agreed
-from disredu.runtime.shares import Array
+from disredu.runtime.shares import Array, Mask
 
 DEGREES = "OGC:CRS84"
 _NAMES = {"geojson": "GeoJSON", "gpkg": "GeoPackage", "parquet": "GeoParquet"}
@@ -315,3 +315,9 @@ class LayerTable(TypedTable):
         if column.values.dtype != object:
             return column
         return column._replace(values=object_array(flattened(column.values.tolist())))
+
+    def columns(self, chosen: Mask, which: Sequence[int]) -> list[list[Any]]:
+        """The shapes are well-known text."""
+        texts = optional("shapely").to_wkt(self.shapes[chosen], rounding_precision=-1).tolist()
+        others = iter(super().columns(chosen, [i for i in which if i != self.geometry]))
+        return [texts if i == self.geometry else next(others) for i in which]

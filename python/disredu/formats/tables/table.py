@@ -131,8 +131,8 @@ class Table(abc.ABC):
         """Return which cells of these columns meet the tests."""
 
     @abc.abstractmethod
-    def records(self, chosen: Mask) -> list[list[Any]]:
-        """Return some of this rank's rows with all their cells. This is not collective."""
+    def columns(self, chosen: Mask, which: Sequence[int]) -> list[list[Any]]:
+        """Return some columns of some of this rank's rows. This is not collective."""
 
     def holds_times(self, column: int) -> bool:
         cells = self.cells(column)

@@ -59,7 +59,7 @@ def _column(keys: core.io.Keys) -> Column:
 
 
 class TextTable(Table):
-    """A role may change `layout` before reading, and asks with `keeps_text` for `records`.
+    """A role may change `layout` before reading, and asks with `keeps_text` for `columns`.
 
     Attributes:
         rows: The first rows below the header.
@@ -257,6 +257,9 @@ class TextTable(Table):
         texts = (head[line.start : line.end].removeprefix(mark) for line in lines)
         return b"".join([mark * head.startswith(mark), *texts])
 
-    def records(self, chosen: Mask) -> list[list[Any]]:
-        rows = (self.dialect.fields(line.rstrip(b"\r\n")) or [] for line in self.lines_of(chosen))
-        return [row + [""] * (self.width - len(row)) for row in rows]
+    def columns(self, chosen: Mask, which: Sequence[int]) -> list[list[Any]]:
+        cells: list[str] = []
+        for line in self.lines_of(chosen):
+            row = self.dialect.fields(line.rstrip(b"\r\n")) or []
+            cells += row[: self.width] + [""] * (self.width - len(row))
+        return [cells[i :: self.width] for i in which]

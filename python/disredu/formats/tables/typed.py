@@ -227,6 +227,5 @@ class TypedTable(Table):
         offsets = np.concatenate(([0], np.cumsum(np.count_nonzero(is_edge, axis=1))))
         return Entries(offsets, np.nonzero(is_edge)[1], labels, self.comm.allreduce(int(missing)))
 
-    def records(self, chosen: Mask) -> list[list[Any]]:
-        columns = (self.column(i).take(chosen).cells() for i in range(self.width))
-        return list(map(list, zip(*columns, strict=True)))
+    def columns(self, chosen: Mask, which: Sequence[int]) -> list[list[Any]]:
+        return [self.column(i).take(chosen).cells() for i in which]
