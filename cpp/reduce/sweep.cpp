@@ -110,13 +110,16 @@ class Sweeper {
     // says.
     const std::int64_t samples_per_ready =
         kSamplesPerReady * (log_ == nullptr ? kFirstPassBonus : 1);
-    if (total.sum[3] > 0 || (weighed + simplicial) * samples_per_ready <= left) return Pass::kNone;
+    const bool is_useful = total.sum[3] == 0 && (weighed + simplicial) * samples_per_ready > left;
     // Where cliques do the work from the start, they are as large as the degrees are.
     if (log_ == nullptr && simplicial > weighed) {
       const double degree = static_cast<double>(total.sum[4]) / static_cast<double>(left);
-      most_ = static_cast<std::uint32_t>(
+      const auto most = static_cast<std::uint32_t>(
           std::clamp<double>(kCliquePerDegree * degree, most_, kMaxClique));
+      // The sample has missed those.
+      if (std::exchange(most_, most) < most && !is_useful) return plan();
     }
+    if (!is_useful) return Pass::kNone;
     return simplicial * kSamplesPerClique > left || simplicial > weighed ? Pass::kWithCliques
                                                                          : Pass::kWeightsOnly;
   }

@@ -5,6 +5,7 @@
 #include "construct/greedy.hpp"
 #include "generate/generate.hpp"
 #include "graph/verify.hpp"
+#include "reduce/sweep.hpp"
 #include "solve/solve.hpp"
 #include "support/trials.hpp"
 
@@ -50,6 +51,28 @@ TEST(Large, RanksKeepOneRanksWeightOnDenserRandomGraphs) {
       EXPECT_GT(peeled_weight(Family::kRandom, degree, ranks, 8 * kVertices), 0.998 * alone)
           << degree << ", " << ranks;
   }
+}
+
+TEST(Large, SweepsStartWhereFewSmallCliquesButManyLargeOnesAreReady) {
+  TestGraph graph;
+  // One vertex in fifty is in a clique of 5, and the others are in cliques of 12.
+  for (int clique = 0; clique < 1000; ++clique) {
+    const int first = graph.size();
+    graph.weights.resize(first + (clique % 20 == 0 ? 5 : 12), 1);
+    graph.neighbours.resize(graph.size());
+    for (int v = first; v < graph.size(); ++v) {
+      for (int u = first; u < v; ++u) graph.connect(u, v);
+    }
+  }
+  const Tuned whole_degree("sweeps.clique_per_degree", 1.1);
+  const Tuned many("sweeps.least_samples", 512);
+  simulate(1, 0, [&](Communicator& comm) {
+    const Csr rows = rows_of(graph, even_distribution(graph.size(), 1), 0);
+    const Watcher nobody;
+    Monitor monitor(std::nullopt, nobody);
+    const auto swept = sweep(comm, LocalGraph(comm, rows), kPaperRules, monitor);
+    EXPECT_EQ(swept ? swept->counts.offset : 0, 1000);
+  });
 }
 
 TEST(Large, PeelingProvesATinyKernelOfManyComponentsOnAnyRanks) {
