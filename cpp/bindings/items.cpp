@@ -36,12 +36,9 @@ py::tuple given_items(CommHandle handle, const Conflicts& conflicts) {
 py::tuple survey(CommHandle handle, const Conflicts& conflicts) {
   return py::cast(collective(handle, [&](Communicator& comm) {
     const double arcs = estimate_arcs(comm, conflicts, Mask(conflicts.size(), 1));
-    // An arc takes no more memory than four bytes of traits do.
-    const Traits& traits = conflicts.items().traits;
-    const auto words =
-        static_cast<double>(comm.sum(traits.exist() ? traits.offsets.back() / 4 : 0));
-    const double few = few_arcs(conflicts.given().total()) + (listing_scale * words);
-    return std::pair(arcs, arcs <= few && !are_intervals(comm, conflicts));
+    return std::pair(arcs, arcs <= listable_arcs(comm, conflicts) &&
+                               !are_intervals(comm, conflicts) &&
+                               !have_many_copies(comm, conflicts));
   }));
 }
 

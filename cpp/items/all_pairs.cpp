@@ -1,7 +1,9 @@
 #include "items/all_pairs.hpp"
 
 #include <atomic>
+#include <mutex>
 
+#include "base/errors.hpp"
 #include "graph/build.hpp"
 #include "items/listing.hpp"
 #include "items/sharing.hpp"
@@ -26,9 +28,10 @@ class AllPairs {
         names_(select(names, span_of(screen_.order()))),
         sizes_(comm.all_gather(GlobalId{conflicts.size()})),
         how_(how),
-        ends_(how.threads) {}
+        matches_(how.threads) {}
 
-  Ends list() {
+  // In many lists, none of which had to grow.
+  std::vector<Ends> list() {
     const double all = static_cast<double>(conflicts_.given().total()) * conflicts_.size() / 2;
     const InterruptScope reporting(
         [&] {
@@ -43,11 +46,7 @@ class AllPairs {
     for (int step = 1; 2 * step <= comm_.size(); ++step) {
       for (std::size_t part = 0; part < parts; ++part) pass_on(step, part, parts);
     }
-    for (std::size_t i = 1; i < ends_.size(); ++i) {
-      ends_[0].insert(ends_[0].end(), ends_[i].begin(), ends_[i].end());
-      release(ends_[i]);
-    }
-    return std::move(ends_[0]);
+    return std::move(ends_);
   }
 
  private:
@@ -71,17 +70,22 @@ class AllPairs {
     std::atomic<std::int64_t> work = 0;
     const auto compare_some = [&](std::size_t begin, std::size_t end, int thread) {
       const GlobalId first = visitors[begin].first;
-      Buffer<Screen::Match> matches;
+      // Moved here, since the threads' buffers share a cache line.
+      Buffer<Screen::Match> matches = std::move(matches_[thread]);
+      matches.clear();
       work += screen_.find(conflicts_.items(), items, {order.data() + begin, order.data() + end},
                            first, matches);
-      // Moved here, since the threads' lists share a cache line.
-      Ends ends = std::move(ends_[thread]);
+      Ends ends(2 * matches.size());
+      std::size_t size = 0;
       for (const auto& [question, position] : matches) {
-        if (position < visitors[begin + question].first) continue;
-        ends.push_back(visitors[begin + question].name);
-        ends.push_back(names_[position]);
+        ends[size] = visitors[begin + question].name;
+        ends[size + 1] = names_[position];
+        size += position < visitors[begin + question].first ? 0 : 2;
       }
-      ends_[thread] = std::move(ends);
+      ends.resize(size);
+      matches_[thread] = std::move(matches);
+      const std::scoped_lock locked(lock_);
+      ends_.push_back(std::move(ends));
       compared_ += (end - begin) * (names_.size() - first);
     };
     share_out(how_.threads, order.size(), tuning::screens::kQuestionsAtOnce, compare_some);
@@ -95,6 +99,8 @@ class AllPairs {
   Buffer<GlobalId> names_;
   std::vector<GlobalId> sizes_;
   const Comparing& how_;
+  std::vector<Buffer<Screen::Match>> matches_;
+  std::mutex lock_;
   std::vector<Ends> ends_;
   std::atomic<std::uint64_t> compared_ = 0;
 };
@@ -116,18 +122,56 @@ void add_groups(Communicator& comm, const Conflicts& conflicts, const Buffer<Glo
   }
 }
 
+// The rows of distinct pairs on one rank, sorted with no comparison. Each row first gets its higher
+// neighbours in any order. Going through those by rising row sorts the lower ones, and back again.
+template <class Ends>
+Csr sorted_rows(std::vector<Ends> lists, LocalId vertices) {
+  const auto for_each_pair = [&](auto visit) {
+    for (const Ends& ends : lists) {
+      check_interrupt();
+      for (std::size_t i = 0; i < ends.size(); i += 2)
+        visit(std::min(ends[i], ends[i + 1]), std::max(ends[i], ends[i + 1]));
+    }
+  };
+  Buffer<EdgeId> offsets(vertices + 1, 0);
+  for_each_pair([&](auto low, auto high) { ++offsets[low + 1], ++offsets[high + 1]; });
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  if (offsets.back() > kMaxArcsPerRank)
+    throw InputError("a rank would hold more than 3 * 2^30 adjacency entries; use more ranks");
+  Ends all(offsets.back());
+  Buffer<EdgeId> middles(offsets.begin() + 1, offsets.end());
+  for_each_pair([&](auto low, auto high) { all[--middles[low]] = high; });
+  release(lists);
+  Buffer<EdgeId> next = offsets;
+  const auto mirror = [&](const EdgeId* begins, const EdgeId* ends) {
+    for (LocalId v = 0; v < vertices; ++v) {
+      check_interrupt_at(v, ends[v] - begins[v]);
+      for (EdgeId i = begins[v], end = ends[v]; i < end; ++i) all[next[all[i]]++] = v;
+    }
+  };
+  mirror(middles.data(), offsets.data() + 1);
+  mirror(offsets.data(), middles.data());
+  return {{{0, vertices}}, std::move(offsets), std::move(all), Buffer<Weight>(vertices, 1)};
+}
+
 }  // namespace
 
 Csr list_all_pairs(Communicator& comm, const Conflicts& conflicts, const Buffer<GlobalId>& names,
                    const Distribution& distribution, const Comparing& how) {
-  GlobalIds pairs = ids_for(distribution.total());
-  std::visit(
-      [&](auto& ends) {
-        ends = AllPairs<std::decay_t<decltype(ends)>>(comm, conflicts, names, how).list();
-        add_groups(comm, conflicts, names, ends);
-      },
-      pairs);
-  return build_from_pairs(comm, std::move(pairs), Pairs::kEdges, distribution).csr;
+  const auto list = [&](auto ends) {
+    auto lists = AllPairs<decltype(ends)>(comm, conflicts, names, how).list();
+    if (comm.size() == 1 && conflicts.items().element_ids.empty())
+      return sorted_rows(std::move(lists), conflicts.size());
+    add_groups(comm, conflicts, names, ends);
+    std::size_t size = ends.size();
+    for (const auto& some : lists) size += some.size();
+    for (ends.reserve(size); !lists.empty(); lists.pop_back()) {
+      ends.resize(ends.size() + lists.back().size());
+      std::copy_backward(lists.back().begin(), lists.back().end(), ends.end());
+    }
+    return build_from_pairs(comm, std::move(ends), Pairs::kEdges, distribution).csr;
+  };
+  return std::visit(list, ids_for(distribution.total()));
 }
 
 }  // namespace disredu

@@ -1,9 +1,11 @@
 #include "items/listing.hpp"
 
 #include <numeric>
+#include <unordered_map>
 
 #include "base/errors.hpp"
 #include "base/interrupt.hpp"
+#include "items/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -12,8 +14,9 @@ namespace {
 constexpr double kFirstSample = 256;
 constexpr double kSecondPart = 32;
 // A screen compares each with all, on one thread. This part still meets any clique of many arcs.
-constexpr double kScreenedPart = 256;
+constexpr double kScreenedPart = 512;
 constexpr double kFarAbove = 8;
+constexpr std::size_t kCopiesSample = 4096;
 
 double arcs_by_sample(Communicator& comm, const Conflicts& conflicts, const Mask& among,
                       const Buffer<LocalId>& members, double share) {
@@ -104,6 +107,37 @@ double estimate_arcs(Communicator& comm, const Conflicts& conflicts, const Mask&
   const double part = are_screened(comm, conflicts) ? kScreenedPart : kSecondPart;
   if (rough > kFarAbove * few_arcs(count) || share * part > 1) return rough;
   return arcs_by_sample(comm, conflicts, among, members, 1 / part);
+}
+
+double listable_arcs(Communicator& comm, const Conflicts& conflicts) {
+  // An arc takes no more memory than four bytes of traits do.
+  const Traits& traits = conflicts.items().traits;
+  const auto words = static_cast<double>(comm.sum(traits.exist() ? traits.offsets.back() / 4 : 0));
+  return few_arcs(conflicts.given().total()) + (listing_scale * words);
+}
+
+bool have_many_copies(Communicator& comm, const Conflicts& conflicts) {
+  const Items& items = conflicts.items();
+  if (!items.traits.exist()) return false;
+  // A few thousand items show any crowd that matters, and a hash is exact enough.
+  const std::size_t stride = 1 + (items.size() / kCopiesSample);
+  std::unordered_map<std::uint64_t, std::int64_t> counts;
+  std::int64_t pairs = 0;
+  std::int64_t distinct = 0;
+  for (std::size_t i = 0; i < items.size(); i += stride) {
+    const Span<const char> row = items.traits.of<char>(i);
+    const std::size_t hash = std::hash<std::string_view>()({row.begin(), row.size()});
+    // Copies in groups may not stand in for each other.
+    const std::int64_t before =
+        items.elements[i].empty() ? counts[mix(hash, items.traits.labels[i])]++ : 0;
+    pairs += before * static_cast<std::int64_t>(stride * stride);
+    distinct += before == 0 ? static_cast<std::int64_t>(stride) : 0;
+  }
+  const Tally total = comm.reduce({{pairs, distinct}});
+  const double others = std::pow(static_cast<double>(total.sum[1]), 2) / 2;
+  return static_cast<double>(total.sum[0]) * comm.size() >
+         (listing_scale * tuning::screens::kFewCopyPairs) +
+             (others / tuning::screens::kPairsPerCopyPair);
 }
 
 std::int64_t count_arcs(Communicator& comm, const Conflicts& conflicts) {

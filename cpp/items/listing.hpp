@@ -15,6 +15,13 @@ inline double few_arcs(GlobalId items) {
 // The arcs among the items of a mask, judged by a sample. It is coarse far above few_arcs().
 double estimate_arcs(Communicator& comm, const Conflicts& conflicts, const Mask& among);
 
+// few_arcs(), and more for the memory that the traits take.
+double listable_arcs(Communicator& comm, const Conflicts& conflicts);
+
+// Whether listing the pairs of equal traits would cost more than the passes over the other items
+// that a solve with no list takes.
+bool have_many_copies(Communicator& comm, const Conflicts& conflicts);
+
 std::int64_t count_arcs(Communicator& comm, const Conflicts& conflicts);
 
 // The own items' positions among those of all ranks.

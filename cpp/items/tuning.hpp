@@ -22,6 +22,15 @@ inline const auto& kParts = tunable<std::int64_t>(
     "screens.parts", 8, 1, 16, "in which a rank's items travel, so that they take little memory");
 inline const auto& kLeastPart =
     tunable<std::int64_t>("screens.least_part", 4096, 16, 1 << 14, "items in such a part");
+inline const auto& kFewCopyPairs =
+    tunable<double>("screens.few_copy_pairs", 1 << 19, 1 << 16, 1 << 22,
+                    "among equal items, that are always listed");
+inline const auto& kPairsPerCopyPair =
+    tunable<double>("screens.pairs_per_copy_pair", 64, 16, 256,
+                    "of unlisted items, that cost as much as listing one");
+inline const auto& kBoundShare =
+    tunable<double>("screens.bound_share", 0.5, 0.1, 0.7,
+                    "of the effort on unlisted items, for their first cliques");
 }  // namespace screens
 
 // Checking an answer on the vectors.

@@ -31,6 +31,11 @@ GlobalId label_of(const Items& items, LocalId v) {
   return items.traits.exist() ? items.traits.labels[v] : 0;
 }
 
+bool conflict(const Items& some, LocalId a, const Items& others, LocalId b) {
+  return some.shape.meet(some.place(a), others.place(b)) ||
+         are_alike(some.traits, a, others.traits, b);
+}
+
 // The way from vectors to integers. A sample decides how precise they are and how long a stretch
 // is, and nothing else. A step is two coordinates.
 class Rounding {
@@ -61,7 +66,11 @@ class Rounding {
                      [&](LocalId a, LocalId b) { return variances[a] > variances[b]; });
     std::sort(squares.begin(), squares.end());
     const double usual = 2 * std::sqrt(squares[squares.size() * 9 / 10]);
-    scale_ = kBall / std::max({2 * usual, radius, 1e-150});
+    const double half_offset =
+        std::sqrt(sum_of_squares(dimension, [&](std::size_t i) { return half_centre_[i]; }));
+    // No direction lies further from the centre.
+    const double furthest = items.traits.exist() ? 1.001 + (2 * half_offset) : INFINITY;
+    scale_ = kBall / std::max({std::min(2 * usual, furthest), radius / 2, 1e-150});
     const double margin = std::sqrt(static_cast<double>(dimension)) + 1;
     possible = std::llround(std::pow((radius * scale_) + margin, 2));
     certain = radius * scale_ > margin ? std::llround(std::pow((radius * scale_) - margin, 2)) : -1;
@@ -338,17 +347,19 @@ class VectorScreen final : public Screen {
                                 const Tile& closeness) const {
     for (std::size_t row = 0; row < kGroup; ++row) {
       const auto i = static_cast<LocalId>((group * kGroup) + row);
+      if (passed[row] == 0) continue;
+      const LocalId a = inquiry.questions[i];
+      const GlobalId label = label_of(inquiry.items, a);
+      // Above this closeness, two within the ball conflict.
+      const std::int32_t enough = inquiry.groups.are_inside[i]
+                                      ? ((inquiry.groups.squares[i] - rounding_.certain) / 2) + 1
+                                      : INT32_MAX;
       for_each_bit(passed[row], [&](int lane) {
         const auto position = static_cast<LocalId>(start + lane);
-        const LocalId a = inquiry.questions[i];
-        const LocalId b = order()[position];
-        if (label_of(inquiry.items, a) != labels_[position]) return;
-        const bool is_certain =
-            inquiry.groups.are_inside[i] && panels_.are_inside[position] &&
-            inquiry.groups.squares[i] - (2 * closeness[row][lane]) < rounding_.certain;
-        if (is_certain || inquiry.own.shape.meet(inquiry.items.place(a), inquiry.own.place(b)) ||
-            are_alike(inquiry.items.traits, a, inquiry.own.traits, b))
-          inquiry.matches.push_back({i, position});
+        if (label != labels_[position]) return;
+        if ((closeness[row][lane] > enough && panels_.are_inside[position]) ||
+            conflict(inquiry.items, a, inquiry.own, order()[position]))
+          inquiry.matches.emplace_back() = {i, position};
       });
     }
   }

@@ -58,6 +58,11 @@ void sift(Sifting& sifting) {
   // What a working set has found must be completed and checked. Each is quicker than that.
   run.monitor.reserve(slowest(comm, run.monitor.seconds()));
   if (is_greedy) return;
+  if (conflicts.items().traits.exist()) {
+    // Any pass over these may outlast a budget, but none costs more than comparing all pairs.
+    run.set_budget(run.options.budget_or(budget_of_items(comm, conflicts)));
+    run.most_work_per_attempt = INFINITY;
+  }
   bool goes_on = false;
   run.with_grace([&] {
     goes_on = run.goes_on();

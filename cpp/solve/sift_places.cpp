@@ -3,6 +3,7 @@
 #include "sift/promise.hpp"
 #include "sift/spot_prices.hpp"
 #include "solve/cell_bound.hpp"
+#include "solve/first_fit.hpp"
 #include "solve/place_tuning.hpp"
 
 namespace disredu {
@@ -200,8 +201,9 @@ class PlaceSifter {
         among = weighing_at_least(sifting_.live, 1);
         for (const LocalId v : those_in(run_.best())) among[v] = 1;
         arcs = estimate_arcs(comm_, conflicts_, among);
-        is_all = arcs <= few_arcs(conflicts_.given().total());
+        is_all = arcs <= listable_arcs(comm_, conflicts_);
         if (is_all) return;
+        if (method == Method::kAuto && passes_ == 0) bound_by_first_fit(sifting_);
       }
       Buffer<double> promise = promise_beside(comm_, conflicts_, sifting_.live, run_.best());
       add_noise(promise, comm_, sifting_.next_seed(), kNoise);

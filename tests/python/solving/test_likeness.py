@@ -153,14 +153,35 @@ def test_listed_vectors_may_be_changed_afterwards(comm):
 
 def test_copies_are_not_listed_and_one_of_the_heaviest_stays(comm):
     rng = np.random.default_rng(1)
-    vectors = np.r_[np.tile(rng.standard_normal(40), (8000, 1)), rng.standard_normal((500, 40))]
+    vectors = np.r_[np.tile(rng.standard_normal(40), (2000, 1)), rng.standard_normal((500, 40))]
     weights = np.ones(len(vectors), int)
-    weights[4321] = 2
+    weights[1234] = 2
     graph = Graph.from_vectors(vectors, 0.99, weights)
     vectors[:] = 1
     result = disredu.solve(graph)
     assert graph._unlisted is not None
-    assert (comm.bcast(result.vertices()), result.optimal) == ([4321, *range(8000, 8500)], True)
+    assert (comm.bcast(result.vertices()), result.optimal) == ([1234, *range(2000, 2500)], True)
+
+
+def test_unlisted_items_are_solved_however_long_a_pass_over_them_takes(comm, listing):
+    """Each of 700 paths has a heavy middle, which a greedy pass takes."""
+    listing(3e-4)
+    ends = np.random.default_rng(7).standard_normal((2, 700, 120))
+    vectors = np.concatenate([*ends, ends.sum(axis=0), np.tile(ends[0, 0], (300, 1))])
+    graph = Graph.from_vectors(vectors, 0.5, np.repeat([2, 3, 1], [1400, 700, 300]))
+    assert graph._unlisted is not None
+    assert disredu.solve(graph, algorithm="GS").weight < 2200
+    assert disredu.solve(graph, algorithm="RnPA").weight == 2800
+
+
+@pytest.mark.ranks(1)
+def test_crowds_that_are_no_copies_are_bounded_by_cliques(comm, listing):
+    listing(1e-3)
+    rng = np.random.default_rng(8)
+    vectors = np.repeat(np.eye(5), 80, axis=0) + rng.uniform(0, 0.01, (400, 5))
+    result = disredu.solve(Graph.from_vectors(vectors, 0.9, weights := rng.integers(1, 999, 400)))
+    assert result.upper_bound == result.weight == weights.reshape(5, -1).max(axis=1).sum()
+    assert result.report["bounded_by"] == "cliques"
 
 
 @pytest.mark.parametrize("kind", [np.float32, np.float64])
