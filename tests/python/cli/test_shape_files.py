@@ -11,7 +11,7 @@ from shapely import LineString, Point, Polygon, box
 import disredu
 from disredu import InputError
 
-pytestmark = pytest.mark.ranks(1, 3)
+pytestmark = pytest.mark.ranks(1, 2)
 
 KINDS = "geojson", "gpkg", "parquet"
 
@@ -106,8 +106,10 @@ def test_a_file_leads_to_no_other(command, comm):
     with pytest.raises(InputError, match="not GeoJSON"):
         command("t.gpkg --closed", t_gpkg=f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")
     table = "'table', 'far', 'far', 0, 'CREATE VIRTUAL TABLE far USING VirtualOGR(other.prj)'"
+    view = "CREATE VIEW v AS SELECT fid, ST_Transform(geom, 4326) AS geom FROM plots;"
     for change, complaint in [
         (f"INSERT INTO sqlite_master VALUES ({table})", "virtual table"),
+        (view + "UPDATE gpkg_geometry_columns SET table_name = 'v'", "no such function"),
         ("UPDATE gpkg_spatial_ref_sys SET definition = '+init=./other.prj:1'", "another file"),
     ]:
         Path("plots.gpkg").unlink(missing_ok=True)

@@ -40,7 +40,7 @@ def test_the_error_says_what_the_file_is_and_what_to_use(tmp_path, content, word
             read_graph(tmp_path / "file.txt", format=format)
 
 
-@pytest.mark.ranks(1, 3)
+@pytest.mark.ranks(1, 2)
 @pytest.mark.parametrize(
     "text",
     ["source,target\nann,bob\n", "2 1\n2\n1\n", "p edge 2 1\ne 1 2\n", ",a,b\na,0,1\nb,1,0\n"],

@@ -40,7 +40,7 @@ def are_red(ax, places):
     return (colours[:, 0] > colours[:, 2] + 30).tolist()
 
 
-@pytest.mark.ranks(1, 3)
+@pytest.mark.ranks(1, 2)
 @pytest.mark.parametrize("kind", GRAPHS)
 def test_the_chosen_items_are_red_where_the_user_put_them(comm, kind, monkeypatch):
     monkeypatch.setitem(globals(), "DISCS", np.array_split(DISCS, comm.size)[comm.rank])
@@ -76,7 +76,7 @@ def test_a_crowded_picture_enlarges_a_part(monkeypatch):
     assert 15 < np.ptp(panel.get_xlim()) < 20
 
 
-@pytest.mark.ranks(1, 3)
+@pytest.mark.ranks(1, 2)
 def test_the_command_draws_or_refuses_before_solving(command):
     times = "from,to\n2024-05-01,2024-05-03\n2024-05-02,2024-05-04\n"
     command("t.csv --boxes from,to --picture t.png", t_csv=times)

@@ -11,7 +11,7 @@ import disredu
 from disredu import Graph, InputError
 from disredu.formats.places import overlaps
 
-pytestmark = pytest.mark.ranks(1, 3)
+pytestmark = pytest.mark.ranks(1, 2)
 
 
 def edges_of(graph):
@@ -36,6 +36,7 @@ def some_shapes(kind, random, count=24):
     return [makers[k](*random.integers(0, 9, 2), *random.integers(1, 4, 2)) for k in kinds]
 
 
+@pytest.mark.ranks(1, 3)
 @pytest.mark.parametrize("kind", ["points", "boxes", "turned", "mixed"])
 def test_the_conflicts_are_those_of_all_pairs(comm, kind):
     random = np.random.default_rng(5)

@@ -211,6 +211,12 @@ def _checked_layer(content: bytes, wanted: str | None) -> str:
         layers = [
             row[0] for row in database.execute("SELECT table_name FROM gpkg_geometry_columns")
         ]
+        # A view or a computed column that calls one of GDAL's functions fails here, without them.
+        own = [
+            name for name, kind, *_ in schema if kind == "table" and name.lower().startswith("gpkg")
+        ]
+        for name in [*own, *([wanted] if wanted in layers else layers[:1])]:
+            database.execute('SELECT * FROM "{}" LIMIT 0'.format(name.replace('"', '""')))
     if wanted not in layers and (wanted is not None or len(layers) != 1):
         known = ", ".join(map(quoted, layers))
         raise InputError(
