@@ -66,7 +66,7 @@ def _picture_seconds(kind: str, count: int) -> float:
     return time.perf_counter() - started
 
 
-def main(count: int = 100_000, drawn: int = 10**6) -> None:
+def main(count: int = 20_000, drawn: int = 10**6) -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         print("| shapes | GeoJSON | GeoPackage | GeoParquet |")
         for kind, radius in _RADII.items():
