@@ -12,6 +12,7 @@ constexpr std::size_t kSampledRows = 32;
 // With these, a solve stays within a few hundred MiB.
 constexpr double kMostLoad = 3 << 20;
 constexpr double kLoadPerCell = 8;
+constexpr std::size_t kWorkPerCell = 64;
 constexpr std::int64_t kMostTableBytes = 1 << 26;
 
 }  // namespace
@@ -31,7 +32,7 @@ template <class Visit>
 void CellGraph::for_each_neighbour(LocalId vertex, CellId node, bool lists_apart, Visit&& visit) {
   if (terrain_.room[node] <= limit_) return;
   const CellId own = vertices_[vertex];
-  run_.comm.count_work(2 + sites_.dimension());
+  run_.comm.count_work(work_of_distance(sites_.dimension()));
   if (vertex_of_[node] != kNoVertex) {
     if (node != own && (sites_.span(own, node) > limit_) == lists_apart) visit(vertex_of_[node]);
   } else if (lists_apart ? sites_.span(own, node) > limit_
@@ -71,11 +72,19 @@ bool CellGraph::choose_cells(double least, double work) {
   };
   const auto is_single = [&](CellId cell) { return sites_.is_single(cell); };
   const auto is_too_wide = [&](CellId cell) { return sites_.span(cell, cell) > limit_; };
-  while (!std::all_of(cells_.begin(), cells_.end(), is_single)) {
+  const auto is_finest = [&] { return std::all_of(cells_.begin(), cells_.end(), is_single); };
+  // In many dimensions, single sites have far fewer pairs that may be apart than any cells.
+  if (!is_finest() && kLoadPerCell * sites_.size() <= most_load) {
+    Buffer<CellId> singles = even_cells(terrain_, least, SIZE_MAX, cells_);
+    run_.comm.count_work(kWorkPerCell * singles.size());
+    number(singles);
+    if (fits()) cells_ = std::move(singles);
+  }
+  while (!is_finest()) {
     const std::size_t wanted = 2 + (cells_.size() * 5 / 4);
     if (kLoadPerCell * wanted > most_load) break;
     Buffer<CellId> finer = even_cells(terrain_, least, wanted, cells_);
-    run_.comm.count_work(64 * finer.size());
+    run_.comm.count_work(kWorkPerCell * finer.size());
     number(finer);
     if (!std::any_of(cells_.begin(), cells_.end(), is_too_wide) && !fits()) break;
     cells_ = std::move(finer);
@@ -111,10 +120,15 @@ CellGraph::Answer CellGraph::decide(double limit, double least, double work) {
   };
   if (!run_.attempt(list) || !has_graph) return {};
   const Weight wanted = terrain_.count;
-  if (rows.distribution.total() < wanted) return {true, {}};
+  if (rows.distribution.total() < wanted) return {true, true, {}};
 
   Effort effort;
   effort.work = work;
+  if (!is_exact_) {
+    // A set of coarse cells is no answer, so all work goes into the bound.
+    effort.methods = only("relaxation");
+    effort.rules = kPaperRules;
+  }
   effort.seed = mix(run_.options.seed, ++solves_);
   effort.is_enough = [&](Weight weight, Weight bound) {
     return weight >= wanted || bound < wanted;
@@ -125,7 +139,7 @@ CellGraph::Answer CellGraph::decide(double limit, double least, double work) {
         return lists_apart_ ? solve_clique(comm, rows, options, hooks)
                             : solve(comm, rows, options, hooks);
       });
-  Answer answer = {solution.upper_bound && *solution.upper_bound < wanted, {}};
+  Answer answer = {true, solution.upper_bound && *solution.upper_bound < wanted, {}};
   if (!is_exact_ || solution.weight < wanted) return answer;
   const Mask chosen = run_.comm.join_on_all(solution.chosen);
   for (LocalId vertex = 0; answer.found.size() < terrain_.count; ++vertex) {

@@ -11,6 +11,8 @@ namespace disredu {
 class CellGraph {
  public:
   struct Answer {
+    // False if listing one would take more than the work, or too much memory.
+    bool has_graph = false;
     bool is_refuted = false;
     // Sites that are apart, if it has found enough.
     Buffer<LocalId> found;

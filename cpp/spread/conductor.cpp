@@ -3,6 +3,7 @@
 #include "portfolio/shares.hpp"
 #include "solve/tuning.hpp"
 #include "spread/cell_graph.hpp"
+#include "spread/farthest_pair.hpp"
 #include "spread/quick.hpp"
 #include "spread/tile_proof.hpp"
 #include "spread/tuning.hpp"
@@ -11,6 +12,9 @@ namespace disredu {
 namespace {
 
 using namespace tuning::layouts;
+
+// With more, boxes tell little about the distances of the sites in them.
+constexpr int kFewAxes = 5;
 
 // Chooses the limits for a prover that lowers the bound step by step. A proof gets harder as the
 // limit nears the best distance, so after a failure it aims higher, and later tries harder.
@@ -29,8 +33,9 @@ class Ladder {
     too_hard_ = std::max(too_hard_, limit);
     if (bound - too_hard_ > kLeastRung * (bound - best)) return;
     too_hard_ = std::min(limit, best + ((bound - best) / 2));
-    work_ = std::min(work_ * kEffortGrowth, 0x1p60);
+    try_harder();
   }
+  void try_harder() { work_ = std::min(work_ * kEffortGrowth, 0x1p60); }
 
  private:
   double work_;
@@ -56,6 +61,47 @@ class Conductor {
     const double load = static_cast<double>(terrain_.sites.size()) * terrain_.sites.dimension();
     run_.set_budget(
         run_.options.budget_or(tuning::budget::kOfSteps + (tuning::budget::kPerLoad * load)));
+    if (terrain_.count == 2) {
+      find_pair();
+    } else {
+      if (terrain_.count >= kLeastPointsToFit && terrain_.sites.dimension() <= kFewAxes)
+        fit_greedily();
+      take_turns();
+    }
+    return run_.finish();
+  }
+
+ private:
+  enum Way : std::uint8_t { kJostle, kLastProof, kTileLadder, kGraphLadder, kWays };
+
+  void find_pair() {
+    run_.monitor.enter(Phase::kExact);
+    std::optional<FarthestPair> pairs;
+    while (run_.goes_on()) {
+      if (!pairs) pairs.emplace(terrain_, comm_.rank(), comm_.size());
+      comm_.count_work(pairs->advance(best(), std::llround(kLongestTurn)));
+      if (!pairs->found().empty()) jostle_.start_from(pairs->found());
+      share_layouts("farthest_pair");
+      run_.tighten("farthest_pair", comm_.max(weight_of(pairs->bound())));
+    }
+  }
+
+  // Each rank tries another limit.
+  void fit_greedily() {
+    constexpr double kWorkPerPoint = 256;
+    double high = std::min(2 * best(), bound());
+    while (high > (1 + kFitPrecision) * best() && run_.goes_on()) {
+      const double limit = best() * std::pow(high / best(), own_part());
+      Buffer<LocalId> found;
+      if (!run_.attempt([&] { found = first_fit(terrain_, limit); })) return;
+      comm_.count_work(std::llround(terrain_.sites.size() + (kWorkPerPoint * terrain_.count)));
+      if (!found.empty()) jostle_.start_from(found);
+      share_layouts("first_fit");
+      high = square_of(least_of_all(found.empty() ? limit : high));
+    }
+  }
+
+  void take_turns() {
     Turns turns;
     const double tiling = TileProof::work_to_begin(terrain_);
     for (const double entry : {0.0, tiling, tiling, kFirstProof}) turns.add(entry);
@@ -71,16 +117,15 @@ class Conductor {
       if (way == kJostle) jostled_ += run_.spent() - before;
       if (way == kJostle && run_.weight() > weight) jostled_at_gain_ = jostled_;
     }
-    return run_.finish();
   }
-
- private:
-  enum Way : std::uint8_t { kJostle, kLastProof, kTileLadder, kGraphLadder, kWays };
 
   [[nodiscard]] double best() const { return square_of(run_.weight()); }
   [[nodiscard]] double bound() const { return square_of(run_.bound()); }
   // The limit is a square, so this is about twice the gap of the distances.
   [[nodiscard]] double gap() const { return 1 - (best() / bound()); }
+
+  // Where in a range of limits this rank looks.
+  [[nodiscard]] double own_part() const { return (comm_.rank() + 1.0) / (comm_.size() + 1.0); }
 
   void start() {
     run_.monitor.enter(Phase::kGreedy);
@@ -149,7 +194,11 @@ class Conductor {
   }
 
   void share_bounds(std::string_view method, double own) {
-    run_.tighten(method, kMaxWeightSum - comm_.max(kMaxWeightSum - weight_of(own)));
+    run_.tighten(method, least_of_all(own));
+  }
+
+  Weight least_of_all(double own) {
+    return kMaxWeightSum - comm_.max(kMaxWeightSum - weight_of(own));
   }
 
   // Makes a proof at that limit, if there is none, and works on it. Returns this rank's work.
@@ -183,8 +232,7 @@ class Conductor {
   }
 
   void climb_by_tiles(double work) {
-    const double part = (comm_.rank() + 1.0) / (comm_.size() + 1.0);
-    rung_work_ += advance(rung_, tile_ladder_.limit(best(), bound(), part), work);
+    rung_work_ += advance(rung_, tile_ladder_.limit(best(), bound(), own_part()), work);
     if (!rung_) return;
     if (comm_.any(rung_->state() == TileProof::State::kTooLarge))
       forfeit_ = static_cast<double>(comm_.max(std::llround(tile_ladder_.work())));
@@ -199,8 +247,7 @@ class Conductor {
 
   void climb_by_graph() {
     // Halving alone would never reach the best distance.
-    const bool tries_best =
-        std::exchange(graph_has_decided_, false) && cell_graph_.is_exact() && gap() < kSmallGap;
+    const bool tries_best = std::exchange(graph_has_decided_, false) && cell_graph_.is_exact();
     const double limit = tries_best ? best() : graph_ladder_.limit(best(), bound(), 0.5);
     const CellGraph::Answer answer =
         cell_graph_.decide(limit, best(), std::min(graph_ladder_.work(), run_.left()));
@@ -212,6 +259,7 @@ class Conductor {
     } else {
       forfeit_ = graph_ladder_.work();
       graph_ladder_.fail(limit, best(), bound());
+      if (!answer.has_graph) graph_ladder_.try_harder();
       return;
     }
     graph_has_decided_ = !tries_best;
@@ -240,7 +288,9 @@ class Conductor {
   double tiled_at_ = 0;
   double rung_work_ = 0;
   double too_large_at_ = -1;
-  std::int64_t spare_tiles_ = 0;
+  // Of the latest tiling, and before that a guess.
+  std::int64_t spare_tiles_ =
+      terrain_.sites.dimension() <= kFewAxes ? terrain_.count / 8 : INT64_MAX;
   Ladder tile_ladder_;
   Ladder graph_ladder_;
   bool graph_has_decided_ = false;

@@ -8,7 +8,7 @@ namespace {
 
 constexpr double kMostAmbition = 0.05;
 constexpr double kLeastAmbition = 1e-4;
-constexpr double kLeastCostToJump = 0.1;
+
 constexpr float kHeaviestPair = 1e9;
 constexpr std::size_t kWeightsPerPoint = 64;
 constexpr std::size_t kMostWeights = 1 << 22;
@@ -28,29 +28,45 @@ class Jostle::Move {
         limit_(search.limit_),
         per_limit_(1 / limit_),
         least_overlap_(tuning::jostle::kLeastOverlap),
-        reach_(search.reach_),
+
         site_(search.at_[point]) {}
 
   // Returns whether the point is still too close to another.
   bool make() {
     using namespace tuning::jostle;
     const LocalId start = site_;
+    std::uint8_t& unrest = search_.unrest_[point_];
+    const double draw = search_.random_.unit();
+    const double reach =
+        kReach * (1 + (draw * draw * (1 + (unrest / 64.0)))) * std::max(dimension_ / 3.0, 1.0);
+    reach_ = limit_ * reach * reach;
     look_around(start);
     const bool has_room = search_.room_[sites_.cell_of(start)] > limit_;
     cost_ = has_room ? cost_at(start, 0, near_.size()) : INFINITY;
     if (cost_ == 0) return false;
+    if (unrest == UINT8_MAX) {
+      // Weights alone cannot part two points that have no other neighbours.
+      search_.put(point_, search_.random_site());
+      unrest = 0;
+      return true;
+    }
     descend(0, 0, near_.size());
     if (cost_ > kLeastCostToJump) {
       const LocalId nearby = site_;
       look_around(search_.random_site());
       descend(0, 0, near_.size());
-      if (site_ == nearby) look_around(start);
+      if (site_ == nearby) {
+        look_around(start);
+      } else {
+        unrest = 0;
+      }
     }
+    const auto growth = static_cast<float>(kGrowth + (kGrowthByUnrest * unrest++));
     if (site_ != start) search_.put(point_, site_);
     for (const Neighbour& other : near_) {
       float& weight = search_.weight_of(point_, other.point);
       if (between(sites_.place(site_), other.place, dimension_) <= limit_) {
-        weight = std::min(weight * static_cast<float>(kGrowth), kHeaviestPair);
+        weight = std::min(weight * growth, kHeaviestPair);
         search_.wake(other.point);
       } else {
         weight = std::max(weight * static_cast<float>(kDecay), 1.0F);
@@ -79,7 +95,7 @@ class Jostle::Move {
     std::size_t i = first;
     for (; i < last && cost < cost_; ++i)
       cost += near_[i].weight * overlap(between(sites_.place(site), near_[i].place, dimension_));
-    search_.work_ += (i - first) * dimension_;
+    search_.work_ += (i - first) * work_of_distance(dimension_);
     return cost;
   }
 
@@ -92,7 +108,7 @@ class Jostle::Move {
     for (std::size_t i = first; i < last; ++i)
       cost +=
           near_[i].weight * overlap(farthest(box, {near_[i].place, near_[i].place}, dimension_));
-    search_.work_ += (2 + last - first) * dimension_;
+    search_.work_ += (2 + last - first) * work_of_distance(dimension_);
     return cost;
   }
 
@@ -105,7 +121,7 @@ class Jostle::Move {
       near_[end] = near_[i];
       end += nearest(box, near_[i].place, dimension_) <= limit_ ? 1 : 0;
     }
-    search_.work_ += (2 + last - first) * dimension_;
+    search_.work_ += (2 + last - first) * work_of_distance(dimension_);
     const Sites::Node& own = sites_.node(node);
     if (own.right == 0) {
       for (LocalId site = own.first; site < own.last; ++site) {
@@ -135,7 +151,7 @@ class Jostle::Move {
   const double limit_;
   const double per_limit_;
   const double least_overlap_;
-  const double reach_;
+  double reach_ = 0;
   const double* centre_ = nullptr;
   LocalId site_;
   double cost_ = INFINITY;
@@ -149,6 +165,7 @@ Jostle::Jostle(const Terrain& terrain, std::uint64_t seed)
       next_in_leaf_(terrain.count),
       loads_(sites_.nodes(), Load()),
       is_awake_(terrain.count, 0),
+      unrest_(terrain.count, 0),
       ambition_(kMostAmbition) {
   std::size_t size = 1;
   while (size < std::min(kWeightsPerPoint * terrain.count, kMostWeights)) size *= 2;
@@ -184,14 +201,14 @@ template <class Dimension, class Visit>
 void Jostle::for_each_near(CellId node, const double* place, const double& reach,
                            Dimension dimension, Visit&& visit) {
   const auto meet = [&](LocalId point) {
-    work_ += 2 * dimension;
+    work_ += 2 * work_of_distance(dimension);
     const double distance = between(sites_.place(at_[point]), place, dimension);
     if (distance <= reach) visit(point, distance);
   };
   const Load& load = loads_[node];
   if (load.count == 1) meet(load.sum);
   if (load.count <= 1) return;
-  work_ += 2 * dimension;
+  work_ += 2 * work_of_distance(dimension);
   if (nearest(sites_.box(node), place, dimension) > reach) return;
   if (const CellId right = sites_.node(node).right; right != 0) {
     for_each_near(node + 1, place, reach, dimension, visit);
@@ -219,8 +236,6 @@ void Jostle::wake(LocalId point) {
 
 void Jostle::aim() {
   limit_ = best_.distance * (1 + (ambition_ < kLeastAmbition ? 0 : ambition_));
-  const double reach = tuning::jostle::kReach * std::max(sites_.dimension() / 3.0, 1.0);
-  reach_ = limit_ * reach * reach;
   moves_ = 0;
   std::fill(weights_.begin(), weights_.end(), 1.0F);
   for (LocalId point = 0; point < at_.size(); ++point) wake(point);

@@ -62,12 +62,14 @@ class Jostle {
   // The points that may be too close to another.
   Buffer<LocalId> awake_;
   Mask is_awake_;
+  // Each point's moves since it last jumped, up to a cycle's length. A restless point looks further
+  // and pushes harder, so that no circle of moves lasts.
+  Buffer<std::uint8_t> unrest_;
   // By a hash of the pair. Two pairs may share one, which only misleads the search a little.
   Buffer<float> weights_;
   Buffer<Neighbour> neighbours_;
   double limit_ = 0;
-  // How far a point may go in one move, unless it jumps.
-  double reach_ = 0;
+
   // By this share the limit is above the best distance.
   double ambition_;
   std::int64_t moves_ = 0;

@@ -7,9 +7,6 @@
 namespace disredu {
 namespace {
 
-// More than rounding can take from a bound that rests on exact geometry.
-constexpr double kRoundingMargin = 1 + 1e-6;
-
 void fill_evenly(const Terrain& terrain, Buffer<LocalId>& chosen) {
   Mask is_taken(terrain.sites.size(), 0);
   for (const LocalId site : chosen) is_taken[site] = 1;
@@ -49,6 +46,19 @@ BoundedLayout farthest_first(const Terrain& terrain, Monitor& monitor) {
     }
   }
   return layout;
+}
+
+Buffer<LocalId> first_fit(const Terrain& terrain, double limit) {
+  Room room = terrain.room;
+  room.cap(std::nextafter(limit, INFINITY));
+  Buffer<LocalId> chosen;
+  while (chosen.size() < terrain.count) {
+    check_interrupt_at(chosen.size(), terrain.sites.dimension() * 256);
+    if (room[0] <= limit) return {};
+    chosen.push_back(room.roomiest(0));
+    room.take(terrain.sites.place(chosen.back()));
+  }
+  return chosen;
 }
 
 BoundedLayout best_on_line(const Terrain& terrain) {
@@ -96,10 +106,7 @@ BoundedLayout best_on_line(const Terrain& terrain) {
   return best;
 }
 
-// The squares of all distances among k points sum to at most k times those from any centre.
-double bound_by_centre(const Terrain& terrain) {
-  const Sites& sites = terrain.sites;
-  if (terrain.count < 2) return INFINITY;
+Buffer<double> distances_from_centre(const Sites& sites) {
   std::vector<double> centre(sites.dimension(), 0);
   for (LocalId site = 0; site < sites.size(); ++site) {
     for (int axis = 0; axis < sites.dimension(); ++axis) centre[axis] += sites.place(site)[axis];
@@ -108,6 +115,13 @@ double bound_by_centre(const Terrain& terrain) {
   Buffer<double> squares(sites.size());
   for (LocalId site = 0; site < sites.size(); ++site)
     squares[site] = between(sites.place(site), centre.data(), sites.dimension());
+  return squares;
+}
+
+// The squares of all distances among k points sum to at most k times those from any centre.
+double bound_by_centre(const Terrain& terrain) {
+  if (terrain.count < 2) return INFINITY;
+  Buffer<double> squares = distances_from_centre(terrain.sites);
   std::nth_element(squares.begin(), squares.end() - terrain.count, squares.end());
   const double sum = std::accumulate(squares.end() - terrain.count, squares.end(), 0.0);
   return 2 * sum / (terrain.count - 1) * kRoundingMargin;

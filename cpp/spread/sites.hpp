@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstring>
 #include <type_traits>
@@ -34,33 +35,42 @@ struct Extent {
   const double* high;
 };
 
-// Rounding keeps order, so these bound the distances of sites exactly as those are computed.
-template <class Dimension>
-double farthest(Extent a, Extent b, Dimension dimension) {
-  double sum = 0;
-  for (int axis = 0; axis < dimension; ++axis) {
-    const double gap = std::max(a.high[axis] - b.low[axis], b.high[axis] - a.low[axis]);
-    sum += gap * gap;
+// Four sums run side by side, which is several times as fast in many dimensions.
+template <class Dimension, class Gap>
+double sum_of_squares(Dimension dimension, Gap gap) {
+  const auto square = [&](int axis) { return gap(axis) * gap(axis); };
+  int axis = 0;
+  std::array<double, 4> sums = {};
+  for (; axis + 4 <= dimension; axis += 4) {
+    for (int lane = 0; lane < 4; ++lane) sums[lane] += square(axis + lane);
   }
-  return sum;
-}
-
-template <class Dimension>
-double nearest(Extent box, const double* place, Dimension dimension) {
-  double sum = 0;
-  for (int axis = 0; axis < dimension; ++axis) {
-    const double gap = place[axis] - std::min(std::max(place[axis], box.low[axis]), box.high[axis]);
-    sum += gap * gap;
-  }
+  double sum = axis == 0 ? square(axis++) : (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  for (; axis < dimension; ++axis) sum += square(axis);
   return sum;
 }
 
 template <class Dimension>
 double between(const double* a, const double* b, Dimension dimension) {
-  double sum = 0;
-  for (int axis = 0; axis < dimension; ++axis) sum += (a[axis] - b[axis]) * (a[axis] - b[axis]);
-  return sum;
+  return sum_of_squares(dimension, [&](int axis) { return a[axis] - b[axis]; });
 }
+
+// Rounding keeps order, so these two bound the distances of sites exactly as those are computed.
+template <class Dimension>
+double farthest(Extent a, Extent b, Dimension dimension) {
+  return sum_of_squares(dimension, [&](int axis) {
+    return std::max(a.high[axis] - b.low[axis], b.high[axis] - a.low[axis]);
+  });
+}
+
+template <class Dimension>
+double nearest(Extent box, const double* place, Dimension dimension) {
+  return sum_of_squares(dimension, [&](int axis) {
+    return place[axis] - std::min(std::max(place[axis], box.low[axis]), box.high[axis]);
+  });
+}
+
+// Of one such distance, in the units of a Meter.
+constexpr std::size_t work_of_distance(int dimension) { return 2 + (dimension / 5); }
 
 // Calls body(dimension), with a constant for the plane and the globe.
 template <class Body>
@@ -144,6 +154,9 @@ class Room {
   [[nodiscard]] double operator[](CellId cell) const { return room_[cell]; }
   [[nodiscard]] LocalId roomiest(CellId cell) const;
   void take(const double* place);
+  void cap(double most) {
+    for (double& each : room_) each = std::min(each, most);
+  }
 
  private:
   template <class Dimension>

@@ -88,7 +88,7 @@ double TileProof::work_to_begin(const Terrain& terrain) {
   const double cells = std::min<double>(
       terrain.sites.size(),
       std::min(first_cells(terrain) << std::clamp(dimension - 3, 0, 4), kMostFirstCells));
-  return cells * cells * dimension / 2;
+  return cells * cells * work_of_distance(dimension) / 2;
 }
 
 // Gives tables to the tiles that have sites too close to each other.
@@ -140,7 +140,7 @@ void TileProof::link_tiles() {
           }
         }
       });
-      choices_.work += cells_[tile].size() * others.size() * dimension;
+      choices_.work += cells_[tile].size() * others.size() * work_of_distance(dimension) / 2;
     }
     choices_.touch(tile);
   }

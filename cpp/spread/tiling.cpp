@@ -61,7 +61,7 @@ class Tiler {
 Tiling tiles_of(const Terrain& terrain, const Buffer<CellId>& cells, double limit, Random& random,
                 std::int64_t& work) {
   Tiler tiler(terrain.sites, cells, limit);
-  work += cells.size() * cells.size() * terrain.sites.dimension() / 4;
+  work += cells.size() * cells.size() * work_of_distance(terrain.sites.dimension()) / 2;
   Tiling tiles = {std::vector<CellId>(cells.size())};
   std::iota(tiles[0].begin(), tiles[0].end(), 0);
   tiles = tiler.recoloured(tiles);

@@ -13,6 +13,11 @@ inline const auto& kShortestTurn =
     tunable<double>("layouts.shortest_turn", 1 << 17, 1 << 12, 1 << 20, "its work");
 inline const auto& kLongestTurn =
     tunable<double>("layouts.longest_turn", 1 << 22, 1 << 20, 1 << 24, "its work");
+inline const auto& kLeastPointsToFit =
+    tunable<std::int64_t>("layouts.least_points_to_fit", 500, 3, 5000,
+                          "with fewer, the local search is as quick as first-fit");
+inline const auto& kFitPrecision = tunable<double>("layouts.fit_precision", 0.03, 0.005, 0.2,
+                                                   "to which first-fit's limit is bisected");
 inline const auto& kLeadPerPoint =
     tunable<double>("layouts.lead_per_point", 1e5, 0, 2e5,
                     "work of the local search, for which it counts as gaining");
@@ -42,18 +47,22 @@ inline const auto& kWorthRetiling = tunable<double>(
 
 // The graph of cells.
 namespace cell_graph {
-inline const auto& kWorkPerArc = tunable<double>("cell_graph.work_per_arc", 200, 20, 2000,
+inline const auto& kWorkPerArc = tunable<double>("cell_graph.work_per_arc", 50, 20, 2000,
                                                  "it is as large as can have this much");
 }  // namespace cell_graph
 
 // The local search of spread(), in which points push each other away.
 namespace jostle {
-inline const auto& kReach =
-    tunable<double>("jostle.reach", 0.5, 0.2, 2, "of a point's move, in wanted distances");
+inline const auto& kReach = tunable<double>("jostle.reach", 0.5, 0.2, 2,
+                                            "of a point's shortest moves, in wanted distances");
 inline const auto& kLeastOverlap = tunable<double>("jostle.least_overlap", 0.01, 0.001, 0.3,
                                                    "what any pair that is too close pays");
 inline const auto& kGrowth =
-    tunable<double>("jostle.growth", 1.1, 1.02, 2, "of the weight of a pair that stays too close");
+    tunable<double>("jostle.growth", 1.05, 1.02, 2, "of the weight of a pair that stays too close");
+inline const auto& kGrowthByUnrest = tunable<double>("jostle.growth_by_unrest", 0.001, 0.0005, 0.01,
+                                                     "and more, for each move of its point");
+inline const auto& kLeastCostToJump = tunable<double>(
+    "jostle.least_cost_to_jump", 0.3, 0, 1, "from which a point also looks at a random place");
 inline const auto& kDecay =
     tunable<double>("jostle.decay", 0.95, 0.8, 0.995, "of the weight of a pair that is apart");
 inline const auto& kPatience =

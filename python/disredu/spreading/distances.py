@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import datetime
 import math
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from disredu.formats.items.geometry import EARTH_RADIUS_KM, Coordinates, Form, _places
 from disredu.graph.sketch import GivenPoints
 from disredu.runtime.ranks import Ranks
-from disredu.runtime.shares import Array, Mask
+from disredu.runtime.shares import Array, Ids, Mask
 
 Distance: TypeAlias = "float | datetime.timedelta"
+_Measure: TypeAlias = Callable[[Ids, Ids], Array]
 
 # What rounding may do to a distance, and on the globe to a chord of the unit sphere.
 _ROUNDING, _CHORD_ROUNDING = 1e-12, 1e-14
 # The core squares distances, so it takes those below this share of the coordinates for 0.
 _UNDERFLOW = 1e-150
+# With more, a strip holds most of the points.
+_MOST_AXES_FOR_STRIPS = 5
 
 
 class Ruler(NamedTuple):
@@ -67,27 +71,6 @@ def places_for_core(comm: Ranks, points: GivenPoints) -> tuple[Array, Ruler]:
     return places, Ruler(False, bool(points.tick), seconds, float(size) * _UNDERFLOW)
 
 
-def _lengths(axes: list[Array], first: Any, second: Any) -> Array:
-    """Whole numbers are subtracted before they become floats, and no square overflows."""
-    total = np.zeros(())
-    for axis in axes:
-        a, b = axis[first], axis[second]
-        with np.errstate(over="ignore"):
-            total = np.hypot(total, (np.maximum(a, b) - np.minimum(a, b)).astype(float))
-    return total
-
-
-def _arcs(axes: list[Array], first: Any, second: Any) -> Array:
-    """Vincenty's formula keeps its digits both for neighbours and for antipodes."""
-    a, b = np.radians(axes[0][first]), np.radians(axes[0][second])
-    turn = np.radians(np.fmod(axes[1][first], 360) - np.fmod(axes[1][second], 360))
-    north = np.cos(a) * np.sin(b) - np.sin(a) * np.cos(b) * np.cos(turn)
-    along = np.sin(a) * np.sin(b) + np.cos(a) * np.cos(b) * np.cos(turn)
-    return np.asarray(
-        EARTH_RADIUS_KM * np.arctan2(np.hypot(np.cos(b) * np.sin(turn), north), along)
-    )
-
-
 def _exact(axis: Array) -> Array:
     """Return values whose differences do not overflow."""
     if axis.dtype.kind in "iu":
@@ -95,32 +78,87 @@ def _exact(axis: Array) -> Array:
     return axis if axis.dtype == object else axis.astype(float)
 
 
-def least_distance(comm: Ranks, points: GivenPoints, chosen: Mask, existing: Mask) -> float:
-    """Collective. Return that of the chosen points, as `Ruler.number` gives it.
+def _gaps(values: Array, first: Ids, second: Ids) -> Array:
+    """Whole numbers are subtracted before they become floats."""
+    a, b = values[first], values[second]
+    gaps = np.abs(a - b) if a.dtype == float else np.maximum(a, b) - np.minimum(a, b)
+    return np.asarray(gaps, float)
 
-    It shares no code with the search. The points are sorted along one axis, and each is compared
-    with the next ones until that axis alone puts them further apart than the closest pair.
-    """
-    shares = comm.allgather([each[chosen] for each in (existing, *points.axes)])
-    is_old, *axes = (
-        np.concatenate(each) for each in zip(*filter(lambda s: len(s[0]), shares), strict=True)
-    )
-    if points.metric == "haversine":
-        axes = [axis.astype(float) for axis in axes]
-        measure, lead, stretch = _arcs, axes[0], math.radians(EARTH_RADIUS_KM)
-    else:
-        axes = list(map(_exact, axes))
-        measure, stretch = _lengths, 1.0
-        lead = max(axes, key=lambda axis: len(np.unique(axis)))
+
+def _straight(axes: list[Array], expected: float) -> tuple[_Measure, list[Array]]:
+    """Return how to measure pairs, and the axes, of which the first tell most points apart."""
+    axes = list(map(_exact, axes))
+    kinds = dict.fromkeys(axis.dtype for axis in axes)
+    blocks = [np.column_stack([axis for axis in axes if axis.dtype == kind]) for kind in kinds]
+    # In this unit, the squares that matter neither overflow nor vanish.
+    unit = math.ldexp(0.5, math.frexp(expected)[1])
+
+    def measure(first: Ids, second: Ids) -> Array:
+        gaps = (_gaps(block, first, second) / unit for block in blocks)
+        return np.asarray(unit * np.sqrt(sum(np.einsum("ij,ij->i", each, each) for each in gaps)))
+
+    return measure, sorted(axes, key=lambda axis: -len(np.unique(axis[:: 1 + len(axis) // 1000])))
+
+
+def _on_globe(axes: list[Array]) -> tuple[_Measure, list[Array]]:
+    """The same in km. Vincenty's formula keeps its digits for neighbours and for antipodes."""
+    latitude = np.radians(axes[0].astype(float))
+    longitude = np.radians(np.fmod(axes[1].astype(float), 360))
+    sine, cosine = np.sin(latitude), np.cos(latitude)
+
+    def measure(a: Ids, b: Ids) -> Array:
+        turn = longitude[a] - longitude[b]
+        north = cosine[a] * sine[b] - sine[a] * cosine[b] * np.cos(turn)
+        along = sine[a] * sine[b] + cosine[a] * cosine[b] * np.cos(turn)
+        angle = np.arctan2(np.hypot(cosine[b] * np.sin(turn), north), along)
+        # Two names of one place, as at a pole, differ by rounding.
+        return np.asarray(EARTH_RADIUS_KM * angle * (angle > _CHORD_ROUNDING / 4))
+
+    return measure, [EARTH_RADIUS_KM * cosine * np.sin(longitude), EARTH_RADIUS_KM * latitude]
+
+
+def _sweep(measure: _Measure, lead: Array, strips: Array, is_old: Mask, reach: float) -> float:
+    """Return the least distance within a strip, if it is at most `reach`."""
     order = np.argsort(lead, kind="stable")
-    is_old, lead, axes = is_old[order], lead[order], [axis[order] for axis in axes]
-    least, new = math.inf, np.flatnonzero(~is_old)
+    order = order[np.argsort(strips[order], kind="stable")]
+    least, lead, strips = math.inf, lead[order], strips[order]
     # An existing point is met from the new ones on both sides of it.
     for direction in (1, -1) if is_old.any() else (1,):
-        firsts, step = new, 0
-        while len(firsts) and least > 0:
+        own, step = np.flatnonzero(~is_old[order]), 0
+        while len(own) and least > 0:
             step += direction
-            firsts = firsts[(firsts + step >= 0) & (firsts + step < len(lead))]
-            firsts = firsts[_lengths([lead], firsts, firsts + step) * stretch <= least]
-            least = float(measure(axes, firsts, firsts + step).min(initial=least))
-    return least * points.tick / 1e9 if points.tick else least
+            own = own[(own + step >= 0) & (own + step < len(lead))]
+            own = own[(strips[own] == strips[own + step]) & (_gaps(lead, own, own + step) <= reach)]
+            least = float(measure(order[own], order[own + step]).min(initial=least))
+    return least
+
+
+def least_distance(
+    comm: Ranks, points: GivenPoints, chosen: Mask, existing: Mask, at_most: float
+) -> float:
+    """Collective. Return that of the chosen points, in the units of `Ruler.number`.
+
+    It shares no code with the search. Beyond `at_most`, it may give too much. The points are cut
+    into strips along one axis and sorted along another, so that each meets only its neighbours.
+    """
+    shares = comm.allgather([each[chosen] for each in (existing, *points.axes)])
+    is_old, *axes = map(
+        np.concatenate, zip(*(each for each in shares if len(each[0])), strict=True)
+    )
+    unit = points.tick / 1e9 if points.tick else 1
+    reach = at_most / unit
+    with np.errstate(over="ignore", invalid="ignore"):
+        on_globe = points.metric == "haversine"
+        measure, (lead, *others) = _on_globe(axes) if on_globe else _straight(axes, reach)
+        cuts = [np.zeros(len(lead))]
+        if others and len(axes) <= _MOST_AXES_FOR_STRIPS and 0 < reach < math.inf:
+            # A close pair lies within a strip of one of the two cuts.
+            across = others[0].astype(float) / reach / 3
+            cuts = [np.floor(across), np.floor(across + 0.5)]
+        return unit * min(_sweep(measure, lead, strips, is_old, reach) for strips in cuts)
+
+
+def seconds_to_check(count: int, axes: int) -> float:
+    """Return a generous guess at what `least_distance` takes."""
+    pairs = count ** (2 - min(2 / axes, 1)) if axes <= _MOST_AXES_FOR_STRIPS else count**2 / 2
+    return float(1e-6 * count + 5e-9 * (axes + 8) * pairs)

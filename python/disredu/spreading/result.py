@@ -124,6 +124,11 @@ class SpreadResult:
             raise ValueError("the result was pickled by a later disredu")
         vars(self).update(state)
 
+    def _repr_html_(self) -> str:
+        from disredu.io.summary import as_html
+
+        return as_html(self.report)
+
     def __repr__(self) -> str:
         return (
             f"SpreadResult(distance={self.distance}, size={self.size}, optimal={self.optimal}, "

@@ -30,14 +30,12 @@ from disredu.solving.report import describe_input
 from disredu.solving.solver import Solver
 from disredu.solving.task import given_anywhere
 from disredu.solving.vertex_arrays import first_vertex_of, listed_vertices
-from disredu.spreading.distances import least_distance, places_for_core
+from disredu.spreading.distances import least_distance, places_for_core, seconds_to_check
 from disredu.spreading.result import FORMAT_VERSION, SpreadProgress, SpreadResult
 
 SPREAD_SETTINGS = ("time_limit", "search_budget", "gap", "target", "threads", "seed")
 # PointRole in cpp/spread/spread.hpp. A point that is included and exists is the latter.
 _ROLES = {"exclude": 1, "include": 2, "existing": 3}
-# A guess at what `least_distance` takes for one axis of one pair.
-_SECONDS_TO_COMPARE = 15e-9
 
 
 def _config_of(comm: MPI.Comm | None, settings: dict[str, Any]) -> Config:
@@ -111,9 +109,9 @@ class _Search:
             distance = ruler.number(straight)
             return bool(config.goal_met_by(distance, _gap(distance, ruler.bound(straight_bound))))
 
-        axes = len(self.points.axes)
-        pairs = min(self.count, self.graph.num_vertices) ** (2 - 1 / axes) / 2
-        clock.reserve(_SECONDS_TO_COMPARE * axes * pairs)
+        clock.reserve(
+            seconds_to_check(min(self.count, self.graph.num_vertices), len(self.points.axes))
+        )
         options, started = clock.limiting(core_options(config)), clock.own_seconds()
         has_goal = config.gap is not None or config.target is not None
         hooks = clock.stop and clock.should_stop, listener and show, is_enough if has_goal else None
@@ -122,7 +120,8 @@ class _Search:
         )
         statistics = clock.lasting(figures, started)()
 
-        distance = least_distance(comm, self.points, mask, roles == _ROLES["existing"])
+        existing = roles == _ROLES["existing"]
+        distance = least_distance(comm, self.points, mask, existing, ruler.bound(straight))
         is_misplaced = (roles != 0) & (mask == (roles == _ROLES["exclude"]))
         counts = comm.allreduce(np.array([mask.sum(), is_misplaced.sum()])).tolist()
         if counts != [self.count, 0] or not ruler.agrees(straight, distance):

@@ -76,9 +76,9 @@ def test_a_lattice_has_the_known_packings_of_the_square(k, optimum, threads):
     assert (result.distance, result.optimal) == (pytest.approx(optimum), True)
 
 
-@pytest.mark.parametrize(("dimension", "k"), [(2, 300), (20, 12)])
+@pytest.mark.parametrize(("dimension", "k"), [(2, 300), (20, 12), (3, 600)])
 def test_a_short_search_beats_farthest_first_and_repeats(dimension, k):
-    points = scattered(3000, dimension)
+    points = scattered(1500, dimension)
     first = spread(points, k, search_budget=0)
     result, again = (spread(points, k, search_budget=10**7) for _ in range(2))
     assert first.report["found_by"] == "farthest_first" and first.gap < 0.5001
