@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import copy
 import dataclasses
 import math
 import numbers
@@ -151,11 +152,12 @@ class Config:
     imbalance: float = _setting(0.03, float, "edge imbalance that partitioning allows", most=1)
 
     def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):
-            value = getattr(self, field.name)
-            if value is not None or field.default is not None:
-                value = SETTINGS[field.name].checked(field.name, value)
-                object.__setattr__(self, field.name, value)
+        self._take(vars(self))
+
+    def _take(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            is_unset = value is None and getattr(Config, name) is None
+            vars(self)[name] = None if is_unset else SETTINGS[name].checked(name, value)
         fixed = ALGORITHMS[self.algorithm].asynchronous
         if None not in (fixed, self.asynchronous) and fixed != self.asynchronous:
             protocol = "asynchronous" if fixed else "synchronous"
@@ -193,7 +195,9 @@ class Config:
             if name in named:
                 raise InputError(f"{name} is set twice")
             named[name] = value
-        return dataclasses.replace(self, **named) if named else self
+        changed = copy.copy(self)
+        changed._take(named)
+        return changed
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> Config:
