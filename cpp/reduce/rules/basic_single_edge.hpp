@@ -34,13 +34,15 @@ struct RuleOf<Rule::kBasicSingleEdge> {
 
   // The same for more neighbours than a mask holds.
   static bool apply_to_many(Workspace& space, Neighbourhood& around) {
+    // Among most of the graph, a row rules out too few to pay for the bookkeeping.
+    const bool prunes = 2 * around.size() < space.graph.size();
     std::vector<std::uint32_t> candidates;
     // By degree, since a short row rules out most.
     std::vector<std::pair<std::uint32_t, std::uint32_t>> witnesses;
     for (std::uint32_t i = around.size(); i-- > 0;) {
       if (may_be_excluded(space.graph, around, i)) {
         candidates.push_back(i);
-      } else if (around.weights[i] >= around.centre_weight) {
+      } else if (prunes && around.weights[i] >= around.centre_weight) {
         witnesses.emplace_back(space.graph[around.ids[i]].length, i);
       }
     }
@@ -73,7 +75,7 @@ struct RuleOf<Rule::kBasicSingleEdge> {
     while (!candidates.empty()) {
       const std::uint32_t i = candidates.back();
       candidates.pop_back();
-      changed |= try_excluding(space, around, i, read_row(i));
+      changed |= try_excluding(space, around, i, prunes ? read_row(i) : around.common_weight(i));
     }
     return changed;
   }

@@ -178,13 +178,20 @@ TEST(Rules, SingleEdgeIsExactAndExhaustiveAmongMoreNeighboursThanAMaskHolds) {
       for (const int u : std::vector(graph.neighbours[v + 10])) graph.connect(v, u);
       graph.connect(v, v + 10);
     }
+    const Weight best = optimum(graph) + 1;
+    // With a clique beside them, the neighbourhoods are not most of the graph.
+    graph.weights.resize(200, 1);
+    graph.neighbours.resize(200);
+    for (int v = 90; v < 200; ++v) {
+      for (int u = 90; u < v; ++u) graph.connect(u, v);
+    }
     Options options;
     options.rules = bit(Rule::kBasicSingleEdge);
     simulate(1, 0, [&](Communicator& comm) {
       const Reduction reduction = reduce(comm, rows_of(graph, {{0, graph.size()}}, 0), options);
       const TestGraph kernel = gather(comm, reduction.kernel);
-      EXPECT_EQ(optimum(kernel), optimum(graph));
-      partly_reduced += kernel.size() < graph.size() && kernel.neighbours[0].size() > 64 ? 1 : 0;
+      EXPECT_EQ(optimum(kernel), best);
+      partly_reduced += kernel.size() < 90 && kernel.neighbours[0].size() > 64 ? 1 : 0;
       for (int u = 0; u < kernel.size(); ++u) {
         for (const int v : kernel.neighbours[u]) {
           const std::vector<int>& row = kernel.neighbours[v];
