@@ -14,8 +14,7 @@ constexpr std::size_t kLargestCell = 1 << 10;
 }  // namespace
 
 Cells::Cells(const Index& index, const Buffer<Weight>& weights, const Mask& chosen)
-    : items_(index.items()), weights_(weights), shape_(items_.shape) {
-  if (shape_.kind == Shape::Kind::kPoints) shape_.kind = Shape::Kind::kClouds;
+    : items_(index.items()), weights_(weights), shape_(merged_shape(items_.shape)) {
   scratch_.resize(shape_.width());
   const auto end = [&] { return static_cast<LocalId>(order_.size()); };
   for (const LocalId node : index.tree().parts(kLargestCell)) {
@@ -33,20 +32,8 @@ Cells::Cells(const Index& index, const Buffer<Weight>& weights, const Mask& chos
 }
 
 void Cells::merge(Range range, double* place) const {
-  const int dimension = shape_.dimension;
-  const int upper = items_.shape.upper();
-  // Boxes shrink to what they have in common, and points spread to a cloud.
-  const double sign = shape_.kind == Shape::Kind::kBoxes ? 1 : -1;
-  for (int axis = 0; axis < dimension; ++axis) {
-    double low = -INFINITY;
-    double high = INFINITY;
-    for (LocalId i = range.first; i < range.last; ++i) {
-      low = std::max(low, sign * items_.place(order_[i])[axis]);
-      high = std::min(high, sign * items_.place(order_[i])[upper + axis]);
-    }
-    place[axis] = sign * low;
-    place[dimension + axis] = sign * high;
-  }
+  for (LocalId i = range.first; i < range.last; ++i)
+    merge_into(place, i == range.first, items_.shape, items_.place(order_[i]));
 }
 
 LocalId Cells::halve(Range range) {

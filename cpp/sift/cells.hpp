@@ -4,6 +4,24 @@
 
 namespace disredu {
 
+// That of one place which stands for several. It meets another only if all of theirs do.
+inline Shape merged_shape(Shape shape) {
+  if (shape.kind == Shape::Kind::kPoints) shape.kind = Shape::Kind::kClouds;
+  return shape;
+}
+
+// Boxes shrink to what they have in common, and points spread to a cloud.
+inline void merge_into(double* merged, bool is_first, const Shape& shape, const double* place) {
+  const double sign = shape.kind == Shape::Kind::kBoxes ? 1 : -1;
+  for (int axis = 0; axis < shape.dimension; ++axis) {
+    const int upper = shape.dimension + axis;
+    const double high = place[shape.upper() + axis];
+    merged[axis] =
+        is_first ? place[axis] : sign * std::max(sign * merged[axis], sign * place[axis]);
+    merged[upper] = is_first ? high : sign * std::min(sign * merged[upper], sign * high);
+  }
+}
+
 // A smaller problem whose optimum is no lower. A rank's points or boxes of positive weight are
 // divided into cells, within which all conflict. A cell weighs as much as its heaviest item, and
 // two cells conflict only if all their items do. So every set gives a set of cells that is as

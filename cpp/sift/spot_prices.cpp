@@ -2,6 +2,7 @@
 
 #include "base/check.hpp"
 #include "base/interrupt.hpp"
+#include "sift/cells.hpp"
 #include "sift/tuning.hpp"
 
 namespace disredu {
@@ -9,7 +10,7 @@ namespace {
 
 using namespace tuning::spots;
 
-constexpr std::size_t kLargestLeftover = 32;
+constexpr std::size_t kLongestTested = 32;
 
 // Compilers turn comparisons of floats with constants into branches, which here go either way.
 // Floats of one sign are ordered as their bits are.
@@ -42,6 +43,8 @@ std::int64_t raise(Span<const LocalId> members, bool by_largest, PriceProof& pro
 
 // Unpaid items that follow each other in the tree mostly conflict, and can share one price.
 Wide pay_leftovers(const Items& items, PriceProof& proof, bool lists_cliques) {
+  const Shape merged = merged_shape(items.shape);
+  Buffer<double> common(merged.width());
   Wide total = 0;
   std::uint64_t steps = 0;
   Buffer<LocalId> clique;
@@ -54,9 +57,13 @@ Wide pay_leftovers(const Items& items, PriceProof& proof, bool lists_cliques) {
   for (LocalId v = 0; v < items.size(); ++v) {
     if (proof.surpluses[v] <= 0) continue;
     check_interrupt_at(++steps);
+    merge_into(common.data(), clique.empty(), items.shape, items.place(v));
     const auto is_rival = [&](LocalId u) { return items.conflict(u, v); };
-    if (clique.size() == kLargestLeftover || !std::all_of(clique.begin(), clique.end(), is_rival))
+    if (!merged.meet(common.data(), common.data()) &&
+        (clique.size() >= kLongestTested || !std::all_of(clique.begin(), clique.end(), is_rival))) {
       close();
+      merge_into(common.data(), /*is_first=*/true, items.shape, items.place(v));
+    }
     clique.push_back(v);
   }
   close();
@@ -95,7 +102,10 @@ SpotPrices::SpotPrices(Communicator& comm, const Conflicts& conflicts,
       group_prices_[spots_.group(v)] = static_cast<float>(weights[v]) / 2;
   }
   sums_.combine(group_prices_);
-  for (const LocalId v : most_unpaid(kFirstBreadth)) {
+  const auto each = static_cast<double>(weights.size()) /
+                    static_cast<double>(1 + std::count(is_active_.begin(), is_active_.end(), 1));
+  crowding_ = std::sqrt(std::max(1.0, each / kUsualCrowd));
+  for (const LocalId v : most_unpaid(crowding_ * kFirstBreadth)) {
     is_active_[v] = 1;
     uses_[v] = 1;
   }
@@ -255,7 +265,7 @@ PriceProof SpotPrices::prove(bool lists_cliques) {
 PriceProof SpotPrices::advance(bool lists_cliques) {
   const bool is_first = rounds_++ == 0;
   if (!is_first) warmth_ = static_cast<float>(std::max(kColdest, warmth_ * kCooling));
-  admit(is_first ? Buffer<LocalId>() : most_unpaid(kBreadth));
+  admit(is_first ? Buffer<LocalId>() : most_unpaid(crowding_ * kBreadth));
   for (std::int64_t batch = 0; batch < kBatches; ++batch) {
     add_spots();
     for (std::int64_t turn = 0; turn < kSweeps; ++turn) sweep();

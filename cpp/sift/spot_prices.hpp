@@ -55,6 +55,8 @@ class SpotPrices {
   Spots spots_;
   Random random_;
   bool has_groups_;
+  // More items enter at once where very many compete for each place.
+  double crowding_ = 1;
   int rounds_ = 0;
   float warmth_ = 1;
   Buffer<float> spot_prices_;

@@ -27,6 +27,9 @@ inline const auto& kFirstBreadth = tunable<double>(
     "spots.first_breadth", 32, 1, 64, "items that are active at first, for each chosen one");
 inline const auto& kBreadth =
     tunable<double>("spots.breadth", 20, 2, 64, "items that a round admits, for each unit of use");
+inline const auto& kUsualCrowd =
+    tunable<double>("spots.usual_crowd", 100, 10, 1000,
+                    "items for each chosen one, beyond which both breadths grow as their root");
 inline const auto& kLeastUnpaid = tunable<double>(
     "spots.least_unpaid", 0.005, 0.0001, 0.05, "share of its weight, for an item to be admitted");
 inline const auto& kBatches =

@@ -1,6 +1,7 @@
 #include "solve/items.hpp"
 
 #include "base/errors.hpp"
+#include "portfolio/shares.hpp"
 #include "sift/dominance.hpp"
 #include "sift/greedy.hpp"
 #include "sift/intervals.hpp"
@@ -54,9 +55,15 @@ void sift(Sifting& sifting) {
     sifting.live.assign(conflicts.size(), 0);
     return run.tighten("intervals", 0);
   }
+  const std::int64_t work_before = comm.traffic().work;
   offer("greedy", greedy_choice(comm, conflicts, sifting.weights));
-  // What a working set has found must be completed and checked. Each is quicker than that.
-  run.monitor.reserve(slowest(comm, run.monitor.seconds()));
+  // What a working set has found must be completed and checked. Each is quicker than that, but
+  // hardly so where the time went into finding rivals and not into sorting.
+  const double seconds = run.monitor.seconds();
+  const double finding =
+      static_cast<double>(comm.traffic().work - work_before) / Meter::kWorkPerSecond;
+  run.monitor.reserve(slowest(
+      comm, seconds + (conflicts.items().shape.has_place() ? 2 * std::min(seconds, finding) : 0)));
   if (is_greedy) return;
   if (conflicts.items().traits.exist()) {
     // Any pass over these may outlast a budget, but none costs more than comparing all pairs.

@@ -65,9 +65,19 @@ inline const auto& kPerItem =
     tunable<double>("pricing.per_item", 200, 50, 1000, "the work until they are of use");
 inline const auto& kPerChosen =
     tunable<double>("pricing.per_chosen", 2500, 500, 10000, "and more for each chosen item");
+inline const auto& kDefaultPerPricing = tunable<double>("pricing.default_per_pricing", 3, 2, 10,
+                                                        "the least default budget, over that work");
+inline const auto& kLargestCrowd =
+    tunable<double>("pricing.largest_crowd", 5000, 500, 50000,
+                    "items for each chosen one, beyond which cells are quicker");
 inline const auto& kLeastGain =
     tunable<double>("pricing.least_gain", 0.08, 0.02, 2,
                     "of the bound, if all effort went on at the last round's pace");
+inline const auto& kWideBound =
+    tunable<double>("pricing.wide_bound", 1.5, 1.2, 3,
+                    "times the weight, from which the prices do not choose the working set");
+inline const auto& kSettled = tunable<double>(
+    "pricing.settled", 1.1, 1.02, 2, "nor if the last round has divided the bound by more");
 inline const auto& kSpareShare =
     tunable<double>("pricing.spare_share", 0.1, 0.02, 0.3,
                     "of all effort; if they need more, no quick pass comes first");
@@ -100,7 +110,7 @@ inline const auto& kSmallGap =
 inline const auto& kProofShare = tunable<double>(
     "cells.proof_share", 0.6, 0.3, 0.9, "of all effort, then or once the search has stalled");
 inline const auto& kUnpricedShare = tunable<double>(
-    "cells.unpriced_share", 0.1, 0.02, 0.4, "of all effort otherwise, if no spots have prices");
+    "cells.unpriced_share", 0.1, 0.02, 0.4, "of all effort otherwise, if the prices are of no use");
 inline const auto& kCellsPerItem =
     tunable<double>("cells.per_item", 100, 25, 400, "work of making them");
 inline const auto& kBoundPerLoad = tunable<double>("cells.bound_per_load", 200, 50, 800,

@@ -24,9 +24,15 @@ class PlaceSifter {
     using namespace tuning::pricing;
     const bool searches = run_.options.method == Method::kAuto;
     const double items = count(weighing_at_least(sifting_.live, 1));
-    const double pricing =
-        sifting_.per_rank((kPerItem * items) + (kPerChosen * count(run_.best())));
-    const bool will_price = searches && SpotPrices::suit(shape_) && pricing < kShare * total_;
+    const double chosen = count(run_.best());
+    const double pricing = sifting_.per_rank((kPerItem * items) + (kPerChosen * chosen));
+    const bool may_price = searches && SpotPrices::suit(shape_) && items < kLargestCrowd * chosen;
+    // The default budget always has room for a bound that is worth reading.
+    const bool is_default =
+        !run_.monitor.deadline() && !run_.options.search_budget && !run_.options.is_brief;
+    if (may_price && is_default)
+      run_.set_budget(total_ = std::max(total_, kDefaultPerPricing * pricing));
+    const bool will_price = may_price && pricing < kShare * total_;
     is_even_ = shape_.has_place() && are_weights_even(items);
     // A search's first pass may take several times as long as a quick one. Only where the prices
     // need the time is that left out, as the search after them is far ahead of it.
@@ -52,7 +58,7 @@ class PlaceSifter {
         cells_.advance(allowance);
         run_.take_stock();
         on_cells_ += run_.spent() - before;
-      } else if (proof_ && !is_gap_small()) {
+      } else if (are_prices_good_ && !is_gap_small()) {
         priced_pass();
       } else {
         pass(Method::kAuto);
@@ -85,8 +91,8 @@ class PlaceSifter {
   [[nodiscard]] double cell_share() const {
     using namespace tuning::cells;
     if (!shape_.has_place()) return 0;
-    if (is_gap_small() || (has_stalled_ && !proof_)) return kProofShare;
-    return proof_ ? 0 : kUnpricedShare;
+    if (is_gap_small() || (has_stalled_ && !are_prices_good_)) return kProofShare;
+    return are_prices_good_ ? 0 : kUnpricedShare;
   }
 
   template <class Keys>
@@ -131,7 +137,15 @@ class PlaceSifter {
       proof.reset();
       const double cost = run_.take_stock();
       const bool has_slowed = earlier[0] < bound * (1 + (2 * kLeastGain * cost / total_));
-      if (has_slowed || is_gap_small() || run_.spent() + (cost / 2) > end) return;
+      const auto weight = static_cast<double>(run_.weight());
+      const double wide = kWideBound * weight;
+      are_prices_good_ = bound < wide && earlier[1] < kSettled * bound;
+      // If the gap went on to shrink by this factor, for twice the rounds that are left.
+      const double factor = (bound - weight) / (earlier[1] - weight);
+      const double rounds = std::max(0.0, end - run_.spent()) / cost;
+      const bool is_hopeless =
+          bound > wide && weight + ((bound - weight) * std::pow(factor, 2 * rounds)) > wide;
+      if (has_slowed || is_hopeless || is_gap_small() || rounds < 0.5) return;
       earlier = {earlier[1], bound};
     }
   }
@@ -237,6 +251,8 @@ class PlaceSifter {
   double breadth_ = tuning::places::kFirstBreadth;
   double near_breadth_ = tuning::places::kFirstBreadth;
   bool is_even_ = false;
+  // Prices that are far from settled mislead the search.
+  bool are_prices_good_ = false;
   bool has_stalled_ = false;
   std::optional<PriceProof> proof_;
   Buffer<float> promise_;
