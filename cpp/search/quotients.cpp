@@ -13,12 +13,6 @@ namespace {
 
 using namespace tuning::quotients;
 
-constexpr std::size_t kFoundAutomorphisms = 2;
-constexpr std::size_t kGenerators = 16;
-constexpr std::size_t kSampleVertices = 16;
-// A method on trial has a small horizon, and half an automorphism is worth nothing.
-constexpr double kHorizonsToFind = 3;
-constexpr int kMostVainDescents = 32;
 // Passes over the vertices, to draw a permutation and take its power.
 constexpr std::int64_t kWorkPerDraw = 6;
 
@@ -28,6 +22,10 @@ struct Quotient {
   Buffer<LocalId> merged_into;
   std::vector<Permutation> generators;
 };
+
+bool lacks_some(const std::vector<Permutation>& generators) {
+  return static_cast<std::int64_t>(generators.size()) < kGenerators;
+}
 
 bool is_cycle_independent(const LocalGraph& graph, const Permutation& image, LocalId first) {
   const Span<const LocalId> row = graph.neighbours(first);
@@ -109,16 +107,15 @@ class QuotientSearch final : public SearchMethod {
       generators_.push_back(std::move(*found));
     work_ += symmetry.work;
     if (++tries_ < kFoundAutomorphisms || generators_.empty()) return;
-    for (std::size_t i = 0; generators_.size() < kGenerators; ++i)
-      generators_.push_back(generators_[i]);
-    for (std::size_t i = 0; i < kGenerators * kWorkPerDraw; ++i) draw_from(generators_, random_);
-    work_ += static_cast<std::int64_t>(kGenerators * kWorkPerDraw * piece_.size());
+    for (std::size_t i = 0; lacks_some(generators_); ++i) generators_.push_back(generators_[i]);
+    for (std::int64_t i = 0; i < kGenerators * kWorkPerDraw; ++i) draw_from(generators_, random_);
+    work_ += kGenerators * kWorkPerDraw * piece_.size();
   }
 
   // Of a sample, how many vertices would be merged and not lost.
-  std::size_t merit_of(const Permutation& image) {
-    std::size_t merged = 0;
-    for (std::size_t i = 0; i < kSampleVertices; ++i) {
+  std::int64_t merit_of(const Permutation& image) {
+    std::int64_t merged = 0;
+    for (std::int64_t i = 0; i < kSampleVertices; ++i) {
       const LocalId v = random_.below(image.size());
       merged += image[v] != v && is_cycle_independent(graph(), image, v) ? 1 : 0;
       work_ += load_of(graph().rows(), v) / 4;
@@ -131,7 +128,7 @@ class QuotientSearch final : public SearchMethod {
     Permutation best;
     Permutation its_root;
     std::int64_t its_order = 0;
-    std::size_t best_merit = 0;
+    std::int64_t best_merit = 0;
     for (std::int64_t left = kDraws; left > 0 && best_merit < kSampleVertices; --left) {
       const Permutation& root = draw_from(generators(), random_);
       work_ += kWorkPerDraw * graph().locals();
@@ -140,12 +137,12 @@ class QuotientSearch final : public SearchMethod {
       while (prime <= order && order % prime != 0) ++prime;
       if (prime > order) continue;
       Permutation image = power_of(root, order / prime);
-      if (const std::size_t merit = merit_of(image); merit > best_merit)
+      if (const std::int64_t merit = merit_of(image); merit > best_merit)
         std::tie(best, its_root, its_order, best_merit) = std::tuple(image, root, prime, merit);
     }
     if (best_merit == 0) return false;
     Quotient quotient = quotient_by(graph(), best);
-    while (quotient.generators.size() < kGenerators) {
+    while (lacks_some(quotient.generators)) {
       const Permutation kept =
           its_order == 2 ? commuting_with(best, draw_from(generators(), random_)) : its_root;
       Permutation& induced = quotient.generators.emplace_back(quotient.whole->graph().locals());
@@ -155,8 +152,7 @@ class QuotientSearch final : public SearchMethod {
           induced[quotient.merged_into[v]] = quotient.merged_into[kept[v]];
       }
     }
-    work_ += load_of(graph().rows()) +
-             static_cast<std::int64_t>(kGenerators * 2 * kWorkPerDraw * graph().locals());
+    work_ += load_of(graph().rows()) + (kGenerators * 2 * kWorkPerDraw * graph().locals());
     chain_.push_back(std::move(quotient));
     return true;
   }
@@ -200,9 +196,9 @@ class QuotientSearch final : public SearchMethod {
 
   Piece& piece_;
   Random& random_;
-  std::size_t tries_ = 0;
+  std::int64_t tries_ = 0;
   // To merge anything in the whole graph, in a row.
-  int failures_ = 0;
+  std::int64_t failures_ = 0;
   std::vector<Permutation> generators_;
   // Each is a quotient of the one before.
   std::vector<Quotient> chain_;

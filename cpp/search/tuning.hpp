@@ -97,6 +97,16 @@ inline const auto& kLeastWork = tunable<std::int64_t>("quotients.least_work", 1 
                                                       1 << 22, "for the search of one quotient");
 inline const auto& kLeastPasses = tunable<std::int64_t>(
     "quotients.least_passes", 4, 1, 32, "over a quotient that this work must be worth");
+inline const auto& kFoundAutomorphisms = tunable<std::int64_t>(
+    "quotients.found_automorphisms", 2, 1, 4, "of which all that are drawn are products");
+inline const auto& kHorizonsToFind = tunable<double>(
+    "quotients.horizons_to_find", 3, 1, 6, "for each; a method on trial has a small horizon");
+inline const auto& kGenerators =
+    tunable<std::int64_t>("quotients.generators", 16, 8, 32, "products that are kept to draw from");
+inline const auto& kSampleVertices = tunable<std::int64_t>(
+    "quotients.sample_vertices", 16, 4, 64, "that show how much an automorphism merges");
+inline const auto& kMostVainDescents = tunable<std::int64_t>(
+    "quotients.most_vain_descents", 32, 8, 128, "in a row that merge nothing, and end the method");
 }  // namespace quotients
 
 }  // namespace disredu::tuning
