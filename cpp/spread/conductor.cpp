@@ -13,9 +13,6 @@ namespace {
 
 using namespace tuning::layouts;
 
-// With more, boxes tell little about the distances of the sites in them.
-constexpr int kFewAxes = 5;
-
 // Chooses the limits for a prover that lowers the bound step by step. A proof gets harder as the
 // limit nears the best distance, so after a failure it aims higher, and later tries harder.
 class Ladder {
@@ -59,8 +56,7 @@ class Conductor {
   Solution solve() {
     start();
     const double load = static_cast<double>(terrain_.sites.size()) * terrain_.sites.dimension();
-    run_.set_budget(
-        run_.options.budget_or(tuning::budget::kOfSteps + (tuning::budget::kPerLoad * load)));
+    run_.set_budget(run_.options.budget_or(kBudget + (tuning::budget::kPerLoad * load)));
     if (terrain_.count == 2) {
       find_pair();
     } else {
@@ -109,13 +105,15 @@ class Conductor {
       turns.shares = shares();
       const auto way = static_cast<Way>(turns.next());
       const double before = run_.spent();
-      const Weight weight = run_.weight();
       run_.monitor.enter(way == kJostle ? Phase::kSearch : Phase::kExact);
       take_turn(way, std::clamp(before / kTurnsPerRun, kShortestTurn, kLongestTurn));
       run_.take_stock(kShortestTurn / 8);
       turns.charge(way, std::max(run_.spent() - before, std::exchange(forfeit_, 0)));
       if (way == kJostle) jostled_ += run_.spent() - before;
-      if (way == kJostle && run_.weight() > weight) jostled_at_gain_ = jostled_;
+      if (way == kJostle && best() > (1 + kLeastGain) * best_at_gain_) {
+        jostled_at_gain_ = jostled_;
+        best_at_gain_ = best();
+      }
     }
   }
 
@@ -280,6 +278,7 @@ class Conductor {
   Jostle jostle_;
   double jostled_ = 0;
   double jostled_at_gain_ = 0;
+  double best_at_gain_ = 0;
 
   CellGraph cell_graph_;
   // The proof that the best layout is optimal, and one for a higher limit.

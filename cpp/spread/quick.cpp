@@ -7,6 +7,9 @@
 namespace disredu {
 namespace {
 
+// So many are taken even after a stop.
+constexpr std::size_t kLeastFarthest = 8;
+
 void fill_evenly(const Terrain& terrain, Buffer<LocalId>& chosen) {
   Mask is_taken(terrain.sites.size(), 0);
   for (const LocalId site : chosen) is_taken[site] = 1;
@@ -22,11 +25,29 @@ void fill_evenly(const Terrain& terrain, Buffer<LocalId>& chosen) {
   }
 }
 
+// `room` is the most that the sites chosen so far leave.
+void finish_in_haste(const Terrain& terrain, double room, Buffer<LocalId>& chosen) {
+  constexpr int kMostPasses = 8;
+  const int dimension = terrain.sites.dimension();
+  double limit = room * std::pow((1.0 + chosen.size()) / terrain.count, 2.0 / dimension);
+  for (int pass = 0; pass < kMostPasses && room > 0 && dimension <= kFewAxes; ++pass, limit /= 4) {
+    Buffer<LocalId> found = first_fit(terrain, limit);
+    if (found.empty()) continue;
+    chosen = std::move(found);
+    return;
+  }
+  fill_evenly(terrain, chosen);
+}
+
 }  // namespace
 
 BoundedLayout farthest_first(const Terrain& terrain, Monitor& monitor) {
   const Sites& sites = terrain.sites;
   BoundedLayout layout = {{}, terrain.room[0]};
+  if (terrain.count == sites.size()) {
+    fill_evenly(terrain, layout.sites);
+    return layout;
+  }
   Room room = terrain.room;
   if (std::isinf(room[0])) {
     // The site furthest from any other lies on the rim.
@@ -38,8 +59,8 @@ BoundedLayout farthest_first(const Terrain& terrain, Monitor& monitor) {
   while (layout.sites.size() < terrain.count) {
     // Fewer balls than points cover all sites, so two points of any layout share a ball.
     layout.bound = std::min(layout.bound, 4 * room[0] * kRoundingMargin);
-    if (room[0] == 0 || monitor.should_stop()) {
-      fill_evenly(terrain, layout.sites);
+    if (room[0] == 0 || (layout.sites.size() >= kLeastFarthest && monitor.should_stop())) {
+      finish_in_haste(terrain, room[0], layout.sites);
     } else {
       layout.sites.push_back(room.roomiest(0));
       room.take(sites.place(layout.sites.back()));

@@ -15,7 +15,7 @@ struct BoundedLayout {
 };
 
 // Takes the site with the most room each time, which gives at least half of the best distance. Once
-// the monitor says to stop, it takes the rest at even steps through the tree.
+// the monitor says to stop, it settles for a quicker layout.
 BoundedLayout farthest_first(const Terrain& terrain, Monitor& monitor);
 
 // Takes the sites in the order of the tree, each if it is apart from those before. That packs them

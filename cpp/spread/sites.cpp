@@ -11,6 +11,8 @@ namespace {
 // Boxes tell less in more dimensions, and take more memory.
 constexpr LocalId kLeafSitesPerAxis = 4;
 constexpr LocalId kMostLeafSites = 128;
+// Beyond this, larger leaves save memory that matters.
+constexpr LocalId kManySites = 1 << 20;
 // Sites that crowd towards a point would make the tree as deep as they are many.
 constexpr int kDeepestHalving = 40;
 
@@ -46,7 +48,8 @@ void Sites::build(LocalId first, LocalId last, int depth) {
     if (high[other] - low[other] > high[axis] - low[axis]) axis = other;
   }
   if (low[axis] == high[axis]) nodes_[own].last = last = first + 1;
-  if (last - first <= std::min(kLeafSitesPerAxis * dimension_, kMostLeafSites)) return;
+  const LocalId per_axis = kLeafSitesPerAxis * (size() > kManySites ? 4 : 1);
+  if (last - first <= std::min(per_axis * dimension_, kMostLeafSites)) return;
 
   const double cut =
       depth < kDeepestHalving ? (low[axis] + high[axis]) / 2 : median(first, last, axis);

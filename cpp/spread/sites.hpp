@@ -30,6 +30,9 @@ inline double square_of(Weight weight) {
   return weight == kMaxWeightSum ? INFINITY : square;
 }
 
+// With more, boxes tell little about the distances of the sites in them.
+inline constexpr int kFewAxes = 5;
+
 struct Extent {
   const double* low;
   const double* high;

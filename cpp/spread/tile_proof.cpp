@@ -93,6 +93,7 @@ double TileProof::work_to_begin(const Terrain& terrain) {
 
 // Gives tables to the tiles that have sites too close to each other.
 void TileProof::link_tiles() {
+  linked_up_to_ = limit_ * (1 + tuning::tiles::kStaleness);
   const int dimension = sites_.dimension();
   const auto may_be_close = [&](CellId a, CellId b) {
     const Extent one = sites_.extent(a);
@@ -103,7 +104,7 @@ void TileProof::link_tiles() {
           std::max({one.low[axis] - other.high[axis], other.low[axis] - one.high[axis], 0.0});
       sum += gap * gap;
     }
-    return sum <= limit_;
+    return sum <= linked_up_to_;
   };
   for (Variable a = 0; a < cells_.size(); ++a) {
     check_interrupt();
@@ -272,11 +273,11 @@ void TileProof::examine() {
   if (state_ == State::kOpen && words > kMostTableWords) state_ = State::kTooLarge;
 }
 
+// A single site stays as it is, but its rows are brought up to the limit.
 void TileProof::split(Variable tile, Value value) {
   std::vector<CellId>& members = cells_[tile];
-  if (sites_.is_single(members[value])) return;
   std::vector<Value> parts;
-  sites_.for_each_part(members[value], [&](CellId part) {
+  const auto add = [&](CellId part) {
     if (terrain_.room[part] <= limit_) return;
     parts.push_back(parts.empty() ? value : members.size());
     if (parts.size() == 1) {
@@ -287,7 +288,12 @@ void TileProof::split(Variable tile, Value value) {
     if (members.size() > 64 * choices_.words())
       choices_.widen(choices_.words() + 1 + (choices_.words() / 4));
     choices_.copy_value(tile, value, parts.back());
-  });
+  };
+  if (sites_.is_single(members[value])) {
+    parts = {value};
+  } else {
+    sites_.for_each_part(members[value], add);
+  }
   const std::size_t words = choices_.words();
   for (Choices::Table& table : choices_.tables(tile)) {
     Bits* mirrored = choices_.tables(table.other)[table.mirror].rows.data();
@@ -321,7 +327,8 @@ void TileProof::raise(double limit) {
   if (state_ == State::kRefuted || state_ == State::kTooLarge) return;
   state_ = State::kOpen;
   choices_.go_back(0);
-  link_tiles();
+  // Tables of a lower limit only agree too often, which examine() mends where it matters.
+  if (limit > linked_up_to_) link_tiles();
   for (Variable tile = 0; tile < cells_.size(); ++tile) {
     for (Value value = 1; value < cells_[tile].size(); ++value) {
       if (terrain_.room[cells_[tile][value]] <= limit) choices_.forbid(tile, value);

@@ -50,6 +50,8 @@ class TileProof {
   const Terrain& terrain_;
   const Sites& sites_;
   double limit_;
+  // Tiles without a table are apart up to this limit.
+  double linked_up_to_ = 0;
   Random random_;
   State state_ = State::kOpen;
   // The cell of each tile and value. The entry for the value 0 means nothing.

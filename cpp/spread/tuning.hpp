@@ -7,6 +7,8 @@ namespace disredu::tuning {
 
 // How spread() shares out its effort.
 namespace layouts {
+inline const auto& kBudget =
+    tunable<double>("layouts.budget", 1 << 30, 1 << 28, 0x1p32, "of a run with no time limit");
 inline const auto& kTurnsPerRun =
     tunable<double>("layouts.turns_per_run", 16, 4, 128, "turns grow with the run");
 inline const auto& kShortestTurn =
@@ -21,8 +23,10 @@ inline const auto& kFitPrecision = tunable<double>("layouts.fit_precision", 0.03
 inline const auto& kLeadPerPoint =
     tunable<double>("layouts.lead_per_point", 1e5, 0, 2e5,
                     "work of the local search, for which it counts as gaining");
-inline const auto& kPatience =
-    tunable<double>("layouts.patience", 2, 1, 8, "and this multiple of the work to its last gain");
+inline const auto& kLeastGain = tunable<double>("layouts.least_gain", 0.002, 0, 0.02,
+                                                "share of the square from which a gain counts");
+inline const auto& kPatience = tunable<double>(
+    "layouts.patience", 2, 1, 8, "and for this multiple of the work to its last gain");
 inline const auto& kShareWhileGaining = tunable<double>(
     "layouts.share_while_gaining", 4, 0.1, 6, "of the local search, where the proofs have 1");
 inline const auto& kShareWhenStalled = tunable<double>(
@@ -77,6 +81,8 @@ inline const auto& kPasses =
     tunable<std::int64_t>("tiles.passes", 200, 1, 500, "of regrouping the cells into fewer tiles");
 inline const auto& kActivityDecay = tunable<double>("tiles.activity_decay", 0.98, 0.7, 0.999,
                                                     "of a tile's part in earlier dead ends");
+inline const auto& kStaleness = tunable<double>(
+    "tiles.staleness", 0.002, 0, 0.5, "growth of the limit after which all tables are made anew");
 inline const auto& kRestart =
     tunable<std::int64_t>("tiles.restart", 200, 1, 10000, "dead ends between restarts");
 inline const auto& kClauses =

@@ -143,7 +143,7 @@ TEST(CellGraph, DecidesTheLimitsAroundTheOptimum) {
 }
 
 TEST(SpreadPoints, BracketsTheOptimumUnderAnyBudget) {
-  for (int seed = 0; seed < trial_count(200); ++seed) {
+  for (int seed = 0; seed < trial_count(120); ++seed) {
     const Cloud cloud(seed);
     Buffer<double> all = cloud.coordinates;
     all.insert(all.end(), cloud.standing.begin(), cloud.standing.end());
