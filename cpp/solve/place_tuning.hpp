@@ -89,6 +89,9 @@ inline const auto& kEvenPassPerSpent =
     tunable<double>("pricing.even_pass_per_spent", 6, 0.5, 20, "the same two for equal weights");
 inline const auto& kEvenWorkPerArc = tunable<double>("pricing.even_work_per_arc", 100, 30, 1000,
                                                      "among which the prices tell little");
+inline const auto& kLeastEvenPromise =
+    tunable<double>("pricing.least_even_promise", -0.25, -0.5, -0.05,
+                    "share of its weight that is unpaid, for such an item to be searched");
 inline const auto& kMostWorkPerArc = tunable<double>("pricing.most_work_per_arc", 2000, 1000, 8000,
                                                      "after which another working set is drawn");
 inline const auto& kLeastBreadth =

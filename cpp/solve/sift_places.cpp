@@ -156,8 +156,12 @@ class PlaceSifter {
     Buffer<double> promise = passes_ > 0
                                  ? promise_beside(comm_, conflicts_, sifting_.live, run_.best())
                                  : Buffer<double>(conflicts_.size(), 0);
+    // Only a search that has stalled gets the items that are paid far beyond their weight.
+    const double least = is_even_ && !has_stalled_ ? kLeastEvenPromise : -INFINITY;
     for (LocalId v = 0; v < promise.size(); ++v)
-      promise[v] = sifting_.live[v] > 0 ? promise_[v] + (kBeside * promise[v]) : -INFINITY;
+      promise[v] = sifting_.live[v] > 0 && promise_[v] > least
+                       ? promise_[v] + (kBeside * promise[v])
+                       : -INFINITY;
     add_noise(promise, comm_, sifting_.next_seed(), kJitter);
     return promise;
   }
