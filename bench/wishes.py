@@ -85,6 +85,17 @@ def near(seed: int) -> None:
             )
 
 
+def crowded(seed: int) -> None:
+    """100 new weights among 500,000 crowded points, under a limit that the update does not need."""
+    points, weights = runpy.run_path(str(data_folder() / "native/instances.py"))["clustered"]()
+    graph, random = disredu.Graph.from_points(points, 6, weights), np.random.default_rng(seed)
+    old, changed = disredu.solve(graph, time_limit=4), weights.copy()
+    changed[random.choice(len(weights), 100, replace=False)] = random.integers(1, 101, 100)
+    update = partial(disredu.solve, graph.with_weights(changed), near=old, time_limit=10)
+    result, seconds = timed(update)
+    print(f"{(result.local_mask ^ old.local_mask).sum()} changes in {seconds:.2f} s")
+
+
 def columns(seed: int) -> None:
     """Sets above 0.9 of the optimum, and the proof that none is above the optimum."""
     random, solver = np.random.default_rng(seed), disredu.Solver()
@@ -125,7 +136,7 @@ def assignment(seed: int) -> None:
 
 
 def main() -> None:
-    studies = {each.__name__: each for each in (limits, near, columns, assignment)}
+    studies = {each.__name__: each for each in (limits, near, crowded, columns, assignment)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", default=list(studies), help=", ".join(studies))
     parser.add_argument("--seed", type=int, default=1)
