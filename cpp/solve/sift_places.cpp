@@ -136,10 +136,11 @@ class PlaceSifter {
       if (!proof_ || proof->total < proof_->total) proof_ = std::move(proof);
       proof.reset();
       const double cost = run_.take_stock();
-      const bool has_slowed = earlier[0] < bound * (1 + (2 * kLeastGain * cost / total_));
+      const bool has_slowed =
+          earlier[0] < bound * (1 + (2 * tuning::pricing::kLeastGain * cost / total_));
       const auto weight = static_cast<double>(run_.weight());
       const double wide = kWideBound * weight;
-      are_prices_good_ = bound < wide && earlier[1] < kSettled * bound;
+      are_prices_good_ = bound < wide && earlier[1] < tuning::pricing::kSettled * bound;
       // If the gap went on to shrink by this factor, for twice the rounds that are left.
       const double factor = (bound - weight) / (earlier[1] - weight);
       const double rounds = std::max(0.0, end - run_.spent()) / cost;

@@ -67,8 +67,8 @@ Buffer<LocalId> WorkingSet::regions(const Mask& chosen) const {
   const double degree = (arcs_ + 1) / static_cast<double>(conflicts_.given().total());
   const auto count = static_cast<double>(1 + std::count(chosen.begin(), chosen.end(), 1));
   const double wanted = kChosenPerRegion * degree * conflicts_.size() / count;
-  const double arcs =
-      std::max(kRegionPart * few_arcs(0), std::min(wanted, kLargestRegion * few_arcs(0)));
+  const double arcs = std::max(kRegionPart * few_arcs(0),
+                               std::min(wanted, tuning::places::kLargestRegion * few_arcs(0)));
   return conflicts_.index().tree().parts(std::llround(arcs / degree));
 }
 
