@@ -70,7 +70,9 @@ class Rounding {
         std::sqrt(sum_of_squares(dimension, [&](std::size_t i) { return half_centre_[i]; }));
     // No direction lies further from the centre.
     const double furthest = items.traits.exist() ? 1.001 + (2 * half_offset) : INFINITY;
-    scale_ = kBall / std::max({std::min(2 * usual, furthest), radius / 2, 1e-150});
+    // Around a crowd, the ball must still be wide enough to keep all others apart from it.
+    const double ball = std::min(2 * std::max(usual, radius), furthest);
+    scale_ = kBall / std::max({ball, radius / 2, 1e-150});
     const double margin = std::sqrt(static_cast<double>(dimension)) + 1;
     possible = std::llround(std::pow((radius * scale_) + margin, 2));
     certain = radius * scale_ > margin ? std::llround(std::pow((radius * scale_) - margin, 2)) : -1;
