@@ -118,7 +118,7 @@ bool add_columns(const Question& question, const Plane* columns, Planes& counts,
     write(reached, enough);
     any |= enough;
   }
-  return Processor::signs(any | -any) != 0;
+  return Processor::signs(any | -(any & INT32_MAX)) != 0;
 }
 
 class BitScreen final : public Screen {
