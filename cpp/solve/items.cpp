@@ -17,7 +17,9 @@ void start_from(Sifting& sifting, const Mask& initial) {
   Communicator& comm = sifting.comm;
   const Conflicts& conflicts = sifting.conflicts;
   conflicts.require_given(comm, initial.size());
-  const Mask chosen = conflicts.to_own(comm, initial);
+  Mask chosen = conflicts.to_own(comm, initial);
+  // Those that are no part of this solve may conflict, as existing items do.
+  for (const LocalId v : those_in(chosen)) chosen[v] = sifting.weights[v] >= 0 ? 1 : 0;
   if (total_weight(comm, {chosen.begin(), chosen.end()},
                    conflicts.blocked_by(comm, chosen, /*stops_at_conflict=*/true)) > 0)
     throw InputError("the starting solution is not independent");
