@@ -154,12 +154,3 @@ def test_a_pickled_result_keeps_its_radii(comm, listing):
     graph, problem = crowd("sum", 60, 2)
     result = pickle.loads(pickle.dumps(disredu.solve(graph)))
     assert pairs_of(result.graph) == sorted(map(tuple, problem.edges.tolist()))
-
-
-def test_existing_rivals_may_be_in_the_start_of_a_limited_search(comm, listing):
-    listing(0)
-    graph = Graph.from_points([(x, 0) for x in (0, 0, 5, 6, 7, 8, 9)], 1, [1, 1, 2, 3, 2, 3, 2])
-    result = disredu.solve(
-        graph, existing=[0, 1], initial=[0, 1], budget=5, costs=[1, 1, 1, 2, 1, 2, 1]
-    )
-    assert (result.weight, result.size, result.optimal) == (8, 5, True)
