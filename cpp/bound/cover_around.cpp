@@ -1,9 +1,9 @@
 #include "bound/cover_around.hpp"
 
 #include <array>
-#include <cstring>
 #include <numeric>
 
+#include "base/bit_cast.hpp"
 #include "base/interrupt.hpp"
 #include "base/vectorised.hpp"
 #include "bound/clique_cover.hpp"
@@ -59,8 +59,7 @@ class Spreader {
       Bits candidates = 0;
       for (std::size_t i = 0; i < row.size(); ++i) {
         const float need = static_cast<float>(uncovered_[row[i]]) * scarcities_[row[i]];
-        std::memcpy(&keys[i], &need, sizeof(need));
-        keys[i] = (keys[i] & ~63) | static_cast<std::int32_t>(i);
+        keys[i] = (bits_as<std::int32_t>(need) & ~63) | static_cast<std::int32_t>(i);
         candidates |= Bits{need > 0} << i;
       }
       while (candidates != 0) {

@@ -1,6 +1,7 @@
 #include "construct/belief_field.hpp"
 
 #include <cmath>
+#include <cstring>
 
 #include "base/interrupt.hpp"
 #include "base/random.hpp"

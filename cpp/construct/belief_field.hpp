@@ -1,7 +1,6 @@
 #pragma once
 
-#include <cstring>
-
+#include "base/bit_cast.hpp"
 #include "construct/sides.hpp"
 #include "graph/local_graph.hpp"
 
@@ -11,17 +10,9 @@ namespace disredu {
 class ShortFloat {
  public:
   ShortFloat() = default;
-  explicit ShortFloat(float value) {
-    std::uint32_t bits = 0;
-    std::memcpy(&bits, &value, sizeof(bits));
-    bits_ = static_cast<std::uint16_t>((bits + 0x8000) >> 16);
-  }
-  [[nodiscard]] float value() const {
-    const std::uint32_t bits = std::uint32_t{bits_} << 16;
-    float value = 0;
-    std::memcpy(&value, &bits, sizeof(bits));
-    return value;
-  }
+  explicit ShortFloat(float value)
+      : bits_(static_cast<std::uint16_t>((bits_as<std::uint32_t>(value) + 0x8000) >> 16)) {}
+  [[nodiscard]] float value() const { return bits_as<float>(std::uint32_t{bits_} << 16); }
 
  private:
   std::uint16_t bits_;

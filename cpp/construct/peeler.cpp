@@ -1,8 +1,8 @@
 #include "construct/peeler.hpp"
 
 #include <cmath>
-#include <cstring>
 
+#include "base/bit_cast.hpp"
 #include "base/check.hpp"
 #include "comm/attempt.hpp"
 #include "construct/greedy.hpp"
@@ -20,9 +20,7 @@ constexpr float kLeastRating = 0.5F;
 constexpr std::size_t kPrefetchDistance = 8;
 
 std::uint32_t leading_bits(float value) {
-  std::uint32_t bits = 0;
-  std::memcpy(&bits, &value, sizeof(bits));
-  return bits >> (23 - kMantissaBits);
+  return bits_as<std::uint32_t>(value) >> (23 - kMantissaBits);
 }
 
 float rating_of(const Vertex& vertex, Rating rating) {

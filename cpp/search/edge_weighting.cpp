@@ -1,7 +1,7 @@
-#include <cstring>
 #include <limits>
 #include <vector>
 
+#include "base/bit_cast.hpp"
 #include "base/vectorised.hpp"
 #include "graph/whole_graph.hpp"
 #include "search/method.hpp"
@@ -95,10 +95,7 @@ class EdgeWeighting final : public SearchMethod {
 
   // The cost for each unit of weight. The bits of a positive float order as it does.
   [[nodiscard]] std::int32_t key_of(std::size_t v) const {
-    const float key = (static_cast<float>(costs_[v]) + 0x1p-10F) * prices_[v];
-    std::int32_t bits = 0;
-    std::memcpy(&bits, &key, sizeof(bits));
-    return bits;
+    return bits_as<std::int32_t>((static_cast<float>(costs_[v]) + 0x1p-10F) * prices_[v]);
   }
 
   LocalId cheapest_outsider() {

@@ -1,5 +1,6 @@
 #include "sift/spot_prices.hpp"
 
+#include "base/bit_cast.hpp"
 #include "base/check.hpp"
 #include "base/interrupt.hpp"
 #include "sift/cells.hpp"
@@ -14,13 +15,6 @@ constexpr std::size_t kLongestTested = 32;
 
 // Compilers turn comparisons of floats with constants into branches, which here go either way.
 // Floats of one sign are ordered as their bits are.
-template <class To, class From>
-To bits_as(From from) {
-  To to;
-  std::memcpy(&to, &from, sizeof to);
-  return to;
-}
-
 float within_0_and_1(float level) {
   const auto bits = bits_as<std::int32_t>(level);
   return bits_as<float>(std::min(bits & ~(bits >> 31), bits_as<std::int32_t>(1.0F)));
@@ -102,8 +96,8 @@ SpotPrices::SpotPrices(Communicator& comm, const Conflicts& conflicts,
       group_prices_[spots_.group(v)] = static_cast<float>(weights[v]) / 2;
   }
   sums_.combine(group_prices_);
-  const auto each = static_cast<double>(weights.size()) /
-                    static_cast<double>(1 + std::count(is_active_.begin(), is_active_.end(), 1));
+  const auto each =
+      static_cast<double>(weights.size()) / static_cast<double>(1 + count_in(is_active_));
   crowding_ = std::sqrt(std::max(1.0, each / kUsualCrowd));
   for (const LocalId v : most_unpaid(crowding_ * kFirstBreadth)) {
     is_active_[v] = 1;

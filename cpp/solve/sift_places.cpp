@@ -68,7 +68,7 @@ class PlaceSifter {
 
  private:
   double count(const Mask& mask) {
-    return static_cast<double>(comm_.sum(std::count(mask.begin(), mask.end(), 1)));
+    return static_cast<double>(comm_.sum(static_cast<std::int64_t>(count_in(mask))));
   }
 
   [[nodiscard]] bool is_gap_small() const {

@@ -65,7 +65,7 @@ Mask WorkingSet::barred_by_other_ranks(const Mask& chosen) const {
 // Nodes of the tree with few enough arcs to stay in the cache, unless they would be mostly border.
 Buffer<LocalId> WorkingSet::regions(const Mask& chosen) const {
   const double degree = (arcs_ + 1) / static_cast<double>(conflicts_.given().total());
-  const auto count = static_cast<double>(1 + std::count(chosen.begin(), chosen.end(), 1));
+  const auto count = static_cast<double>(1 + count_in(chosen));
   const double wanted = kChosenPerRegion * degree * conflicts_.size() / count;
   const double arcs = std::max(kRegionPart * few_arcs(0),
                                std::min(wanted, tuning::places::kLargestRegion * few_arcs(0)));

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstring>
 #include <type_traits>
 #include <utility>
 
+#include "base/bit_cast.hpp"
 #include "base/buffer.hpp"
 #include "base/types.hpp"
 
@@ -18,16 +18,10 @@ namespace disredu {
 using CellId = std::uint32_t;
 
 // A Run ranks sets by a weight. The bits of doubles from 0 to 1 have their order, and are in range.
-inline Weight weight_of(double square) {
-  Weight bits = 0;
-  std::memcpy(&bits, &square, sizeof bits);
-  return std::min(bits, kMaxWeightSum);
-}
+inline Weight weight_of(double square) { return std::min(bits_as<Weight>(square), kMaxWeightSum); }
 
 inline double square_of(Weight weight) {
-  double square = 0;
-  std::memcpy(&square, &weight, sizeof square);
-  return weight == kMaxWeightSum ? INFINITY : square;
+  return weight == kMaxWeightSum ? INFINITY : bits_as<double>(weight);
 }
 
 // With more, boxes tell little about the distances of the sites in them.
