@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from disredu.formats.items.geometry import EARTH_RADIUS_KM, Coordinates, Form, _places
+from disredu.formats.items.geometry import EARTH_RADIUS_KM, Coordinates, Form, core_places
 from disredu.graph.sketch import GivenPoints
 from disredu.runtime.ranks import Ranks
 from disredu.runtime.shares import Array, Ids, Mask
@@ -63,7 +63,7 @@ class Ruler(NamedTuple):
 def places_for_core(comm: Ranks, points: GivenPoints) -> tuple[Array, Ruler]:
     """Collective. Return this rank's points as floats, between which distances are straight."""
     rows = Coordinates(comm, points.axes, points.lines, points.tick)
-    places, unit = _places(rows, Form("points", None, points.metric))
+    places, unit = core_places(rows, Form("points", None, points.metric))
     if points.metric == "haversine":
         return places, Ruler(True, False, 1, _CHORD_ROUNDING)
     size = max(comm.allgather(max(places.max(initial=0), -places.min(initial=0))))

@@ -188,7 +188,7 @@ def _on_unit_sphere(degrees: Array) -> Array:
     )
 
 
-def _places(rows: Coordinates, form: Form) -> tuple[Array, int]:
+def core_places(rows: Coordinates, form: Form) -> tuple[Array, int]:
     """Return the points as the core takes them, and how many of the user's units are one there."""
     floats, is_rounded = rows.as_floats()
     if form.metric != "haversine":
@@ -231,7 +231,7 @@ def own_radii(rows: Coordinates, given: Array) -> Array:
 
 def _with_radii(rows: Coordinates, form: Form, combine: str) -> tuple[Array, float | Radii]:
     radii, comm = own_radii(rows, form.limit), rows.comm
-    places, unit = _places(rows, form)
+    places, unit = core_places(rows, form)
     length = _KM_PER_DEGREE if form.metric == "haversine" else 1
     largest = comm.allreduce(float(radii.max(initial=0)), op=MPI.MAX)
     slack = length * rows.rounding(largest / length) / (2 if combine == "sum" else 1)
@@ -251,7 +251,7 @@ def points_of(rows: Coordinates, form: Form) -> tuple[Array, float | Radii]:
         return _with_radii(rows, form, combine)
     is_sum = combine == "sum"
     radius = _radius(form.limit, rows.tick, exactly=is_sum or len(rows.axes) > 1) * (1 + is_sum)
-    places, unit = _places(rows, form)
+    places, unit = core_places(rows, form)
     if form.metric == "haversine":
         slack = _KM_PER_DEGREE * rows.rounding(radius / _KM_PER_DEGREE)
         return places, float(_chord(radius + slack))
