@@ -7,7 +7,6 @@
 namespace disredu {
 namespace {
 
-constexpr double kSecondsBetweenQuestions = 0.05;
 constexpr double kSecondsBetweenReports = 0.25;
 
 }  // namespace
@@ -46,7 +45,7 @@ bool Monitor::should_stop() {
         {kPhaseNames[static_cast<std::size_t>(phase_)], vertices_left_, best_weight_, bound_});
   }
   if (watcher_.should_stop && now >= next_question_) {
-    next_question_ = now + kSecondsBetweenQuestions;
+    next_question_ = now + watcher_.seconds_between_questions;
     stopped_ = watcher_.should_stop();
   }
   stopped_ = stopped_ || (limit_seconds_ && now >= *deadline());

@@ -33,9 +33,9 @@ struct Progress {
 
 // Each may be empty, and each may throw.
 struct Watcher {
-  // Asked about 20 times a second. Once it is true on any rank, all finish a valid solution as
-  // fast as they can.
+  // Once it is true on any rank, all finish a valid solution as fast as they can.
   std::function<bool()> should_stop;
+  double seconds_between_questions = 0.05;
   // Called a few times a second, with global figures; vertices_left is estimated between rounds.
   std::function<void(const Progress&)> progress;
 };
@@ -69,6 +69,7 @@ class Monitor {
   void stop() { stopped_ = true; }
   [[nodiscard]] bool stopped() const { return stopped_; }
 
+  [[nodiscard]] std::int64_t vertices_left() const { return vertices_left_; }
   void set_vertices_left(std::int64_t count) { vertices_left_ = count; }
   void set_best_weight(Weight weight) { best_weight_ = weight; }
   void set_bound(Weight bound) { bound_ = bound; }

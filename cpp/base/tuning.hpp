@@ -11,7 +11,7 @@ namespace disredu {
 
 struct Tunable {
   std::string_view name;
-  std::variant<double, std::int64_t> value;
+  std::variant<double, float, std::int64_t, std::size_t> value;
   double usual;
   double least;
   double most;

@@ -16,8 +16,6 @@ using namespace tuning::ascent;
 // Temperatures are in mean weights. Each descent starts again, is slower, ends lower, and adds rows
 // that are less overfilled.
 constexpr double kLowestTemperature = 1e-9;
-constexpr std::int64_t kFirstSweepsPerLevel = 6;
-constexpr std::int64_t kSweepsBeforeSeparating = 3;
 // Keeps the values far from overflow.
 constexpr double kLargestExponent = 100;
 constexpr double kLargestFactor = 1e100;

@@ -1,10 +1,10 @@
 #include "bound/clique_cover.hpp"
 
+#include "bound/tuning.hpp"
+
 namespace disredu {
 namespace {
 
-// A vertex's last clique takes all its remaining weight, though the others may need less.
-constexpr int kCliquesPerVertex = 4;
 constexpr LocalId kVerticesPerClockReading = 256;
 constexpr std::size_t kLongRow = 256;
 
@@ -21,7 +21,8 @@ Weight CliqueCover::bound(Span<const LocalId> vertices) {
     const bool reads_clock =
         v % kVerticesPerClockReading == 0 || graph_.neighbours(v).size() >= kLongRow;
     const bool hurry = reads_clock ? monitor_.should_stop() : monitor_.stopped();
-    for (int left = hurry ? 0 : kCliquesPerVertex; left > 0 && uncovered_[v] > 0; --left) {
+    for (int left = hurry ? 0 : tuning::relaxation::kCliquesPerVertex;
+         left > 0 && uncovered_[v] > 0; --left) {
       clique_.begin(v, longest_row_beside(graph_, v),
                     [&](LocalId u) { return static_cast<double>(uncovered_[u]); });
       clique_.finish();

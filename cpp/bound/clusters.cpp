@@ -8,9 +8,6 @@
 namespace disredu {
 namespace {
 
-// In a longer row, a vertex is tied only to this many of those that follow it.
-constexpr std::size_t kMostTies = 6;
-constexpr float kNoise = 0.1F;
 constexpr std::int64_t kWorkPerTie = 24;
 
 struct Tie {
@@ -24,13 +21,15 @@ Buffer<Tie> ties_of(const PricedRows& priced, Random& random) {
   for (std::size_t r = 0; r < priced.rows.size(); ++r) {
     const Span<const LocalId> row = priced.rows.members[r];
     // A cycle lists its vertices in order.
-    const std::size_t reach = priced.rows.limits[r] > 1 ? 1 : std::min(kMostTies, row.size() / 2);
+    const std::size_t reach =
+        priced.rows.limits[r] > 1 ? 1 : std::min(tuning::clusters::kMostTies, row.size() / 2);
     const float strength = static_cast<float>(priced.multipliers[r]) * priced.rows.limits[r] /
                            static_cast<float>(row.size() * reach + 1);
     for (std::size_t i = 0; i < row.size(); ++i) {
       for (std::size_t step = 1; step <= reach; ++step) {
-        ties.push_back({row[i], row[(i + step) % row.size()],
-                        strength * (1 + (kNoise * static_cast<float>(random.unit())))});
+        ties.push_back(
+            {row[i], row[(i + step) % row.size()],
+             strength * (1 + (tuning::clusters::kNoise * static_cast<float>(random.unit())))});
       }
     }
   }

@@ -8,8 +8,6 @@
 namespace disredu {
 namespace {
 
-// Below this, a vertex is in no cycle worth finding.
-constexpr double kNegligible = 0.02;
 // Makes the shorter of two equally good cycles win.
 constexpr float kLeastLength = 1e-3F;
 
@@ -101,7 +99,7 @@ std::optional<std::pair<LocalId, LocalId>> Separator::closing_edge(LocalId v,
     work += static_cast<std::int64_t>(16 + graph_.neighbours(t).size());
     for (const LocalId u : graph_.neighbours(t)) {
       const float further = distance + std::max(kLeastLength, static_cast<float>(1 - x[t] - x[u]));
-      if (further >= most || x[u] < kNegligible) continue;
+      if (further >= most || x[u] < tuning::ascent::kNegligible) continue;
       Path& path = paths_[u];
       if (!marks_.has(u) || further < path.length) {
         marks_.add(u);

@@ -36,6 +36,14 @@ inline const auto& kMostScoringWork = tunable<std::int64_t>(
     "ascent.most_scoring_work", 1 << 14, 1 << 10, 1 << 16, "on the candidates for one clique");
 inline const auto& kMostCycleWork = tunable<std::int64_t>(
     "ascent.most_cycle_work", 1 << 13, 1 << 10, 1 << 16, "on the search for one odd cycle");
+inline const auto& kFirstSweepsPerLevel =
+    tunable<std::int64_t>("ascent.first_sweeps_per_level", 6, 4, 16,
+                          "of the temperature; rows are sought once in so many");
+inline const auto& kSweepsBeforeSeparating = tunable<std::int64_t>(
+    "ascent.sweeps_before_separating", 3, 1, 3, "the sweep among those after which they are");
+inline const auto& kNegligible =
+    tunable<double>("ascent.negligible", 0.02, 0.002, 0.1,
+                    "value below which a vertex is in no cycle worth finding");
 }  // namespace ascent
 
 // The first bound of a large graph that looks random.
@@ -53,6 +61,9 @@ inline const auto& kTellingTemperature = tunable<double>(
 inline const auto& kUnlikelyShortfall =
     tunable<double>("relaxation.unlikely_shortfall", 0.25, 0.05, 1,
                     "reduced cost, in mean weights, of a vertex to skip");
+inline const auto& kCliquesPerVertex =
+    tunable<std::int64_t>("relaxation.cliques_per_vertex", 4, 1, 16,
+                          "in the first cover; the last takes all of its remaining weight");
 }  // namespace relaxation
 
 // The parts that a graph is cut into.
@@ -60,6 +71,10 @@ namespace clusters {
 inline const auto& kShareOfBestTie =
     tunable<double>("clusters.share_of_best_tie", 0.5, 0.2, 0.9,
                     "that either of two has, for their sizes, by which they may join");
+inline const auto& kMostTies = tunable<std::size_t>(
+    "clusters.most_ties", 6, 2, 16, "of a vertex to those that follow it in a long row");
+inline const auto& kNoise =
+    tunable<float>("clusters.noise", 0.1, 0.02, 0.5, "on the strength of a tie");
 }  // namespace clusters
 
 }  // namespace disredu::tuning

@@ -6,6 +6,7 @@
 #include "base/interrupt.hpp"
 #include "base/random.hpp"
 #include "base/vectorised.hpp"
+#include "construct/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -14,8 +15,6 @@ constexpr LocalId kVerticesPerBlock = 64;
 // A row is written and summed in steps of this many entries, so that most take one step whatever
 // their length.
 constexpr EdgeId kStep = 24;
-// This share of the noise stays in every pass, or rounding would make beliefs equal again.
-constexpr float kLastingNoise = 1.0F / 32;
 
 // max(x, 0), with its corner rounded over that width.
 float soft_positive(float x, float width) {
@@ -92,7 +91,7 @@ void BeliefField::guess(float cost, float noise, float lean, const Sides& sides)
                               (cost * static_cast<float>(graph_.neighbours(v).size())));
   }
   first_cost_ = cost;
-  jitter_ = noise * kLastingNoise * 0x1p-32F;
+  jitter_ = noise * tuning::beliefs::kLastingNoise * 0x1p-32F;
 }
 
 void BeliefField::update(LocalId begin, LocalId end, const Pass& pass) {

@@ -25,7 +25,10 @@ class Greedy final : public Agent {
         priority_(priority),
         first_waiter_(graph.size(), kNoVertex),
         waits_(graph.locals()),
-        outbox_(graph.peer_ranks()) {}
+        is_shared_(graph.locals(), 0),
+        outbox_(graph.peer_ranks()) {
+    for (const LocalId v : graph.shared()) is_shared_[v] = 1;
+  }
 
   Outbox& outbox() override { return outbox_; }
   [[nodiscard]] std::int64_t work_done() const { return work_; }
@@ -87,11 +90,12 @@ class Greedy final : public Agent {
 
   void decide(LocalId v, bool in) {
     record_decision(v, in);
-    if (graph_.ghosts() == 0) return;
+    if (!is_shared_[v]) return;
     outbox_.begin_notice();
     for (const LocalId u : graph_.neighbours(v)) {
       if (u >= graph_.locals() && is_open(u)) {
         outbox_.notify(graph_.peer_of(u), {v << 1 | (in ? 1U : 0U)});
+        if (graph_.peers().size() == 1) return;
       }
     }
   }
@@ -106,6 +110,7 @@ class Greedy final : public Agent {
   Buffer<LocalId> first_waiter_;
   Buffer<Wait> waits_;
   Buffer<LocalId> ready_;  // heads of lists of waiters
+  Mask is_shared_;
   Outbox outbox_;
   LocalId sweep_ = 0;
   std::int64_t work_ = 0;

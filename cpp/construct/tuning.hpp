@@ -26,6 +26,9 @@ inline const auto& kShareForMorePasses =
     tunable<double>("beliefs.share_for_more_passes", 0.7, 0.3, 0.9, "and that further ones may");
 inline const auto& kLastTemperature =
     tunable<double>("beliefs.last_temperature", 0.0001, 1e-05, 0.01, "in mean weights");
+inline const auto& kLastingNoise =
+    tunable<float>("beliefs.lasting_noise", 1.0 / 32, 0.01, 0.1,
+                   "share that stays in every pass, or rounding would make beliefs equal again");
 }  // namespace beliefs
 
 // The shortlist of a graph that looks random.

@@ -6,7 +6,7 @@
 namespace disredu {
 
 WholeKernel::WholeKernel(WholeGraph& whole, const ReduceSettings& settings, Monitor& monitor) {
-  const Watcher outer = {[&monitor] { return monitor.should_stop(); }, {}};
+  const Watcher outer = {[&monitor] { return monitor.should_stop(); }, 0, {}};
   Monitor inner(std::nullopt, outer);
   Reducer reducer(whole.comm(), whole.graph(), settings, inner);
   reducer.run(settings.rules, {});

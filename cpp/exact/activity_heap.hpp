@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/check.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 
@@ -47,7 +48,7 @@ class ActivityHeap {
   }
 
   void decay() {
-    step_ /= kDecay;
+    step_ /= tuning::covers::kDecay;
     if (step_ < kLargest) return;
     for (double& activity : activities_) activity /= kLargest;
     step_ /= kLargest;
@@ -55,7 +56,6 @@ class ActivityHeap {
 
  private:
   static constexpr std::uint32_t kAbsent = UINT32_MAX;
-  static constexpr double kDecay = 0.97;
   static constexpr double kLargest = 1e100;
 
   void put(std::size_t place, std::uint32_t variable) {

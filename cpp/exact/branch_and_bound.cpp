@@ -6,10 +6,6 @@
 namespace disredu {
 namespace {
 
-// A subproblem on trial is not shared, and the search for an orbit cannot pause.
-constexpr std::int64_t kLongestTrial = 1 << 21;
-constexpr std::int64_t kLargestSymmetricLoad = 1 << 22;
-
 DenseGraph matrix_of(const Piece& piece) {
   return {piece.graph, span_of(all_vertices(piece.graph))};
 }
@@ -30,10 +26,12 @@ class BranchAndBound final : public Tree {
  private:
   void begin(Subproblem subproblem) override {
     const auto size = static_cast<std::int64_t>(subproblem.open.size());
-    trial_left_ = std::min(tuning::symmetries::kTrialPerCell * size * size, kLongestTrial);
+    trial_left_ = std::min(tuning::symmetries::kTrialPerCell * size * size,
+                           tuning::symmetries::kLongestTrial);
     fraction_before_ = fraction_done_;
     on_trial_.reset();
-    if (subproblem.may_be_symmetric && load_of(piece_.graph.rows()) <= kLargestSymmetricLoad)
+    if (subproblem.may_be_symmetric &&
+        load_of(piece_.graph.rows()) <= tuning::symmetries::kLargestSymmetricLoad)
       on_trial_ = subproblem;
     search_.begin(std::move(subproblem));
   }
@@ -115,10 +113,9 @@ class Ceilings final : public ExactMethod {
 
 // Beyond a small size, ordering the rows of a sparse matrix costs far more than the graph is large.
 bool suits_matrix(const Piece& piece) {
-  constexpr std::int64_t kCellsPerLoad = 128;
   const std::int64_t size = piece.size();
   return piece.size() <= kMaxDenseVertices &&
-         size * size <= kCellsPerLoad * load_of(piece.graph.rows());
+         size * size <= tuning::trees::kCellsPerLoad * load_of(piece.graph.rows());
 }
 
 }  // namespace

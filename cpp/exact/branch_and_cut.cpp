@@ -10,7 +10,6 @@ using namespace tuning::cuts;
 
 constexpr LocalId kMostVertices = 1 << 13;
 constexpr double kWhole = 1e-6;
-constexpr std::size_t kRowsPerRound = 64;
 constexpr std::int64_t kPivotsPerRound = 4 * Simplex::kMostRows;
 
 // Branches on the LP over cliques and odd cycles, which is the method where that is nearly tight.

@@ -12,8 +12,6 @@ namespace {
 using namespace tuning::reducing_tree;
 
 constexpr RuleSet kRules = kStrongRules & ~bit(Rule::kCyclicStruction);
-// Every node on the path holds a copy of its graph.
-constexpr std::int64_t kLargestCopiedLoad = 1 << 16;
 
 LocalId vertex_of_highest_degree(const LocalGraph& graph) {
   LocalId best = 0;
@@ -215,7 +213,7 @@ class BranchAndReduce final : public Tree {
 }  // namespace
 
 std::unique_ptr<ExactMethod> branch_and_reduce(Piece& piece) {
-  return load_of(piece.graph.rows()) <= kLargestCopiedLoad
+  return load_of(piece.graph.rows()) <= tuning::reducing_tree::kLargestCopiedLoad
              ? std::make_unique<BranchAndReduce>(piece)
              : nullptr;
 }

@@ -52,6 +52,7 @@ ClauseLearning::Reference ClauseLearning::store(const Clause& clause, std::uint3
 }
 
 void ClauseLearning::assign(Literal literal, Reference reason) {
+  expect(truths_[literal] == 0, "a variable is on the trail twice");
   truths_[literal] = 1;
   truths_[literal ^ 1] = -1;
   phases_[literal / 2] = 1 - (literal % 2);
@@ -127,6 +128,7 @@ bool ClauseLearning::is_implied(Literal literal, int depth) {
 // Resolves until one literal of the last level is left, which comes first.
 void ClauseLearning::analyse(Reference conflict) {
   learnt_.assign(1, 0);
+  expect(!level_starts_.empty(), "a conflict that needs no decision is being analysed");
   std::size_t place = trail_.size();
   std::size_t open = 0;
   for (std::size_t skipped = 0;; skipped = 1) {

@@ -181,9 +181,8 @@ class Elimination final : public ExactMethod {
 }  // namespace
 
 std::unique_ptr<ExactMethod> elimination(Piece& piece) {
-  // A graph of width w has fewer than w edges for each vertex.
-  constexpr std::int64_t kLargestMeanDegree = 60;
-  const bool may_be_narrow = piece.graph.rows().arcs() <= kLargestMeanDegree * piece.size();
+  const bool may_be_narrow =
+      piece.graph.rows().arcs() <= tuning::plans::kLargestMeanDegree * piece.size();
   return may_be_narrow ? std::make_unique<Elimination>(piece) : nullptr;
 }
 

@@ -5,13 +5,10 @@
 #include <optional>
 
 #include "base/interrupt.hpp"
+#include "exact/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-// The limit on pairs rises round by round, so that the cheapest variables go first.
-constexpr std::size_t kMostPairs = 1024;
-constexpr std::size_t kExtraLiterals = 4;
 
 // Nothing if it always holds. Clauses are sorted.
 std::optional<Clause> resolvent(const Clause& a, const Clause& b, std::uint32_t variable) {
@@ -46,7 +43,7 @@ std::vector<std::uint32_t>& Formula::live_occurrences(Literal literal) {
 void Formula::try_eliminating(std::uint32_t variable, std::vector<std::uint32_t>& touched) {
   const std::vector<std::uint32_t> plain = occurrences_[2 * variable];
   const std::vector<std::uint32_t> negated = occurrences_[(2 * variable) + 1];
-  std::size_t room = kExtraLiterals;
+  std::size_t room = tuning::covers::kExtraLiterals;
   for (const auto* list : {&plain, &negated}) {
     for (const std::uint32_t c : *list) room += clauses_[c].size();
   }
@@ -77,7 +74,8 @@ std::int64_t Formula::simplify() {
   const std::size_t variables = occurrences_.size() / 2;
   std::vector<std::uint32_t> waiting(variables);
   std::iota(waiting.begin(), waiting.end(), 0);
-  for (std::size_t most = 1; !waiting.empty(); most = std::min(2 * most, kMostPairs)) {
+  for (std::size_t most = 1; !waiting.empty();
+       most = std::min(2 * most, tuning::covers::kMostPairs)) {
     std::vector<std::uint32_t> next;
     for (std::size_t i = 0; i < waiting.size(); ++i) {
       check_interrupt_at(i);
@@ -86,7 +84,7 @@ std::int64_t Formula::simplify() {
       const std::size_t negated = live_occurrences((2 * variable) + 1).size();
       if (plain * negated <= most && plain + negated > 0) {
         try_eliminating(variable, next);
-      } else if (plain + negated > 0 && most < kMostPairs) {
+      } else if (plain + negated > 0 && most < tuning::covers::kMostPairs) {
         next.push_back(variable);
       }
     }

@@ -16,7 +16,6 @@ constexpr std::size_t kWords = 2;
 using Slots = FrontierSlots<kWords>;
 using Blocked = BitSet<kWords>;
 
-constexpr std::int64_t kLargestSweptLoad = 1 << 20;
 // The states are thinned out at least this often, since a word holds their choices in between.
 constexpr std::size_t kLongestStretch = 32;
 constexpr std::int64_t kWorkPerSortedState = 32;

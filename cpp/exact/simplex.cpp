@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/check.hpp"
 #include "base/random.hpp"
 #include "base/vectorised.hpp"
 
@@ -162,8 +163,10 @@ void Simplex::restart() {
   shift_.assign(size(), 0);
   for (std::size_t row = 0; row < size(); ++row)
     add_multiple(shift_.data(), rest[row], column(row), size());
-  for (std::size_t position = 0; position < size(); ++position)
+  for (std::size_t position = 0; position < size(); ++position) {
+    expect(variables_[basis_[position]].position == position, "the basis has lost a variable");
     variables_[basis_[position]].value = shift_[position];
+  }
   norms_.assign(size(), 1);
   work += static_cast<std::int64_t>((2 * variables_.size()) + (rows_.members.items.size() / 2) +
                                     (size() * size() / 12));

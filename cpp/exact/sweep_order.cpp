@@ -3,18 +3,15 @@
 #include <cmath>
 
 #include "base/interrupt.hpp"
+#include "exact/tuning.hpp"
 #include "graph/whole_graph.hpp"
 
 namespace disredu {
 namespace {
 
+using namespace tuning::sweeping;
+
 constexpr std::size_t kLandmarks = 6;
-constexpr int kSmoothingPasses = 4;
-// First random directions, and then small changes to the best.
-constexpr int kFirstDirections = 4;
-constexpr int kRandomDirections = 40;
-constexpr int kDirections = 160;
-constexpr double kChange = 0.3;
 
 using Coordinates = std::vector<double>;
 using Direction = std::array<double, kLandmarks>;

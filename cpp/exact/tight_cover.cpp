@@ -13,9 +13,6 @@
 namespace disredu {
 namespace {
 
-constexpr std::int64_t kLargestCoveredLoad = 1 << 21;
-// Weights that vary more are split over so many cliques that no set meets them all.
-constexpr Weight kLargestWeightRatio = 8;
 constexpr std::int64_t kWorkPerWalk = 4;
 
 // Splits the weights exactly over cliques: the largest cliques first, then those around the
@@ -214,8 +211,8 @@ class TightCover final : public ExactMethod {
 std::unique_ptr<ExactMethod> tight_cover(Piece& piece) {
   const auto [lightest, heaviest] =
       std::minmax_element(piece.weights().begin(), piece.weights().end());
-  const bool suits = load_of(piece.graph.rows()) <= kLargestCoveredLoad &&
-                     *heaviest / *lightest <= kLargestWeightRatio;
+  const bool suits = load_of(piece.graph.rows()) <= tuning::covers::kLargestCoveredLoad &&
+                     *heaviest / *lightest <= tuning::covers::kLargestWeightRatio;
   return suits ? std::make_unique<TightCover>(piece) : nullptr;
 }
 

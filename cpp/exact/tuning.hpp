@@ -14,6 +14,9 @@ inline const auto& kCaution = tunable<double>(
     "trees.caution", 1.2, 1, 1.6, "power by which a small finished fraction is distrusted");
 inline const auto& kBlindFactor = tunable<double>(
     "trees.blind_factor", 300, 10, 10000, "multiple of the work so far, before the first leaf");
+inline const auto& kCellsPerLoad =
+    tunable<std::int64_t>("trees.cells_per_load", 128, 32, 512,
+                          "in the matrix of a large graph, for branch and bound to be tried");
 }  // namespace trees
 
 // When the dense search copies a subproblem into a new order.
@@ -31,6 +34,11 @@ namespace symmetries {
 inline const auto& kTrialPerCell =
     tunable<std::int64_t>("symmetries.trial_per_cell", 2, 0, 64,
                           "work of plain search first, over the square of a subproblem's size");
+inline const auto& kLongestTrial = tunable<std::int64_t>(
+    "symmetries.longest_trial", 1 << 21, 1 << 18, 1 << 23, "a subproblem on trial is not shared");
+inline const auto& kLargestSymmetricLoad =
+    tunable<std::int64_t>("symmetries.largest_symmetric_load", 1 << 22, 1 << 18, 1 << 23,
+                          "the search for an orbit cannot pause");
 }  // namespace symmetries
 
 // Branch and cut.
@@ -42,6 +50,8 @@ inline const auto& kPatienceAtRoot =
     tunable<std::int64_t>("cuts.patience_at_root", 8, 1, 32, "rounds that the root may fail to");
 inline const auto& kExcess =
     tunable<double>("cuts.excess", 0.02, 0.005, 0.1, "by which a new row is overfilled");
+inline const auto& kRowsPerRound =
+    tunable<std::size_t>("cuts.rows_per_round", 64, 16, 128, "that are added at most");
 }  // namespace cuts
 
 // Branch and reduce.
@@ -54,6 +64,9 @@ inline const auto& kDenseBudget =
 inline const auto& kPartsPerRank =
     tunable<double>("reducing_tree.parts_per_rank", 32, 8, 128,
                     "subproblems that the top of a shared tree is cut into");
+inline const auto& kLargestCopiedLoad =
+    tunable<std::int64_t>("reducing_tree.largest_copied_load", 1 << 16, 1 << 13, 1 << 18,
+                          "every node on the path holds a copy of its graph");
 }  // namespace reducing_tree
 
 // Dynamic programming along a sweep.
@@ -63,6 +76,18 @@ inline const auto& kGrowthBeforeThinning =
                     "of the states, between two searches for dominated ones");
 inline const auto& kWorkExponent = tunable<double>("sweeping.work_exponent", 1.5, 1, 2,
                                                    "estimated work, as a power of the states");
+inline const auto& kLargestSweptLoad = tunable<std::int64_t>(
+    "sweeping.largest_swept_load", 1 << 20, 1 << 16, 1 << 22, "of a graph that is tried");
+inline const auto& kSmoothingPasses =
+    tunable<std::int64_t>("sweeping.smoothing_passes", 4, 1, 8, "over the vertices' coordinates");
+inline const auto& kFirstDirections = tunable<std::int64_t>(
+    "sweeping.first_directions", 4, 2, 16, "that are tried before a wide graph is given up");
+inline const auto& kRandomDirections = tunable<std::int64_t>(
+    "sweeping.random_directions", 40, 16, 80, "and before only the best is changed");
+inline const auto& kDirections =
+    tunable<std::int64_t>("sweeping.directions", 160, 80, 640, "in all");
+inline const auto& kChange =
+    tunable<double>("sweeping.change", 0.3, 0.1, 1, "of the best direction");
 }  // namespace sweeping
 
 // Bounds from parts.
@@ -100,6 +125,18 @@ inline const auto& kConflictsPerForgetting = tunable<double>(
     "covers.conflicts_per_forgetting", 12, 4, 48, "and more, for the root of all conflicts");
 inline const auto& kLastingGlue = tunable<std::int64_t>("covers.lasting_glue", 3, 2, 6,
                                                         "levels of a clause that is never purged");
+inline const auto& kLargestCoveredLoad = tunable<std::int64_t>(
+    "covers.largest_covered_load", 1 << 21, 1 << 17, 1 << 23, "of a graph that is tried");
+inline const auto& kLargestWeightRatio = tunable<std::int64_t>(
+    "covers.largest_weight_ratio", 8, 2, 16,
+    "weights that vary more are split over so many cliques that no set meets all");
+inline const auto& kMostPairs =
+    tunable<std::size_t>("covers.most_pairs", 1024, 64, 4096,
+                         "of clauses, for a variable to be eliminated; the cheapest go first");
+inline const auto& kExtraLiterals =
+    tunable<std::size_t>("covers.extra_literals", 4, 0, 16, "that eliminating one may add");
+inline const auto& kDecay =
+    tunable<double>("covers.decay", 0.97, 0.8, 0.995, "of a variable's activity at each conflict");
 }  // namespace covers
 
 // Orders of elimination.
@@ -108,6 +145,9 @@ inline const auto& kMostFruitlessPlans =
     tunable<std::int64_t>("plans.most_fruitless_plans", 48, 12, 96, "before it gives up");
 inline const auto& kPlanningShare = tunable<double>(
     "plans.planning_share", 0.05, 0.01, 0.2, "of the best plan's cost, for seeking a better one");
+inline const auto& kLargestMeanDegree =
+    tunable<std::int64_t>("plans.largest_mean_degree", 60, 20, 60,
+                          "a graph of width w has fewer than w edges for each vertex");
 }  // namespace plans
 
 // Proofs that no set exceeds a ceiling.

@@ -3,15 +3,11 @@
 #include <numeric>
 
 #include "base/errors.hpp"
+#include "items/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// Space is divided by a sample of this many items for each rank, up to a limit.
-constexpr double kSamplePerRank = 1024;
-constexpr double kLargestSample = 1 << 17;
-// A rank describes its part of space by about this many boxes.
-constexpr std::size_t kBoxesPerRank = 32;
 constexpr std::size_t kLeastVisits = 1 << 14;
 constexpr std::size_t kCoarsestStride = 4096;
 constexpr std::size_t kStrideFactor = 16;
@@ -20,7 +16,8 @@ constexpr std::size_t kStrideFactor = 16;
 // two ranks have another border for another seed.
 std::vector<Buffer<LocalId>> divide_space(Communicator& comm, const Items& items,
                                           std::uint64_t seed) {
-  const double size = std::min(kSamplePerRank * comm.size(), kLargestSample);
+  const double size =
+      std::min(tuning::samples::kSamplePerRank * comm.size(), tuning::samples::kLargestSample);
   const Buffer<double> sample =
       sample_on_all<double>(comm, items.size(), size, seed, [&](LocalId v, Buffer<double>& into) {
         into.insert(into.end(), items.place(v), items.place(v + 1));
@@ -55,7 +52,7 @@ Items Conflicts::placed(Communicator& comm, Items given, std::uint64_t seed) {
 void Conflicts::find_neighbouring_ranks(Communicator& comm) {
   const std::size_t dimension = items().shape.dimension;
   Buffer<double> boxes;
-  for (const LocalId node : index_.tree().parts(size() / kBoxesPerRank)) {
+  for (const LocalId node : index_.tree().parts(size() / tuning::samples::kBoxesPerRank)) {
     const double* bounds = index_.tree().bounds_of(node);
     boxes.push_back(comm.rank());
     boxes.insert(boxes.end(), bounds, bounds + (2 * dimension));

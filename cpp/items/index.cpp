@@ -2,6 +2,7 @@
 
 #include "base/check.hpp"
 #include "base/interrupt.hpp"
+#include "items/tuning.hpp"
 
 namespace disredu {
 namespace {
@@ -10,8 +11,6 @@ constexpr std::int64_t kWorkBetweenChecks = 1 << 18;
 constexpr std::int64_t kWorkPerQuestion = 16;
 constexpr double kWorkToIndexAnItem = 128;
 constexpr std::size_t kQuestionsToScreen = 32;
-// In fewer dimensions a tree is never much slower than a screen.
-constexpr int kLeastScreenedDimension = 8;
 
 // Compares what the tree does for some of the points with the least that a screen would.
 bool is_tree_slower(const KdTree& tree, const Items& items) {
@@ -47,7 +46,8 @@ void Index::arrange() {
   } else if (items_.traits.exist() ||
              (items_.shape.kind == Shape::Kind::kPoints &&
               items_.shape.radii == Shape::Radii::kNone &&
-              items_.shape.dimension >= kLeastScreenedDimension && is_tree_slower(tree_, items_))) {
+              items_.shape.dimension >= tuning::screens::kLeastScreenedDimension &&
+              is_tree_slower(tree_, items_))) {
     screen_ = screen_of_vectors(items_);
   }
   holders_ = grouped<LocalId>(items_.element_ids.size(), [&](auto add) {

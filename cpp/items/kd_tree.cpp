@@ -86,8 +86,9 @@ class KdTree::Builder {
     }
   }
 
-  // The axis along which a sample is widest, counted in lengths of its boxes.
-  void choose_cut(Node& node, LocalId last) {
+  // The axis along which a sample is widest, counted in lengths of its boxes. Returns whether the
+  // cut is meant to be uneven.
+  bool choose_cut(Node& node, LocalId last) {
     std::array<const double*, kSampleItems> sample{};
     for (const double*& each : sample) each = place(node.first + random_.below(last - node.first));
     std::array<double, kSampleItems> centres{};
@@ -106,11 +107,28 @@ class KdTree::Builder {
     project(node.axis);
     std::nth_element(centres.begin(), centres.begin() + (kSampleItems / 2), centres.end());
     node.cut = centres[kSampleItems / 2];
+    return cut_off_giants(node, last, sample.data(), widest);
+  }
+
+  // A few points that reach across their node would lead every question nearby down to their
+  // leaves, so they get a node of their own.
+  bool cut_off_giants(Node& node, LocalId last, const double* const* sample, double width) {
+    if (shape_.radii == Shape::Radii::kNone || shape_.kind != Shape::Kind::kPoints) return false;
+    const int axis = shape_.axes();
+    double usual = width / 2;
+    for (std::size_t i = 0; i < kSampleItems; ++i) usual = std::max(usual, sample[i][axis]);
+    const auto reaches = [&](double factor) {
+      return std::count_if(order_.begin() + node.first, order_.begin() + last,
+                           [&](LocalId v) { return place_of(v)[axis] > factor * usual; });
+    };
+    if (usual == 0 || reaches(2) == 0 || reaches(1) > (last - node.first) / 4) return false;
+    std::tie(node.axis, node.cut) = std::pair(axis, std::nextafter(usual, INFINITY));
+    return true;
   }
 
   // Returns where the right side starts.
   LocalId split(Node& node, LocalId last) {
-    choose_cut(node, last);
+    const bool may_be_uneven = choose_cut(node, last);
     const auto key = [&, axis = node.axis](LocalId v) { return shape_.centre(place_of(v), axis); };
     LocalId middle = node.first;
     LocalId on_right = 0;
@@ -122,7 +140,8 @@ class KdTree::Builder {
       on_right += is_left ? 0 : 1;
     }
     std::copy_n(right_.begin(), on_right, order_.begin() + middle);
-    if (std::min(middle - node.first, on_right) > (last - node.first) / kLeastPart) return middle;
+    if (may_be_uneven || std::min(middle - node.first, on_right) > (last - node.first) / kLeastPart)
+      return middle;
     middle = node.first + ((last - node.first) / 2);
     std::nth_element(order_.begin() + node.first, order_.begin() + middle, order_.begin() + last,
                      [&](LocalId a, LocalId b) { return key(a) < key(b); });

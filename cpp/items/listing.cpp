@@ -10,14 +10,6 @@
 namespace disredu {
 namespace {
 
-// A first sample has this many items. Where the answer matters, a second has the given part of all.
-constexpr double kFirstSample = 256;
-constexpr double kSecondPart = 32;
-// A screen compares each with all, on one thread. This part still meets any clique of many arcs.
-constexpr double kScreenedPart = 512;
-constexpr double kFarAbove = 8;
-constexpr std::size_t kCopiesSample = 4096;
-
 double arcs_by_sample(Communicator& comm, const Conflicts& conflicts, const Mask& among,
                       const Buffer<LocalId>& members, double share) {
   Random random(comm.rank());
@@ -102,10 +94,11 @@ bool are_screened(Communicator& comm, const Conflicts& conflicts) {
 double estimate_arcs(Communicator& comm, const Conflicts& conflicts, const Mask& among) {
   const Buffer<LocalId> members = those_in(among);
   const std::int64_t count = comm.sum(static_cast<std::int64_t>(members.size()));
-  const double share = kFirstSample / static_cast<double>(count + 1);
+  const double share = tuning::samples::kFirstSample / static_cast<double>(count + 1);
   const double rough = arcs_by_sample(comm, conflicts, among, members, share);
-  const double part = are_screened(comm, conflicts) ? kScreenedPart : kSecondPart;
-  if (rough > kFarAbove * few_arcs(count) || share * part > 1) return rough;
+  const double part =
+      are_screened(comm, conflicts) ? tuning::samples::kScreenedPart : tuning::samples::kSecondPart;
+  if (rough > tuning::samples::kFarAbove * few_arcs(count) || share * part > 1) return rough;
   return arcs_by_sample(comm, conflicts, among, members, 1 / part);
 }
 
@@ -120,7 +113,7 @@ bool have_many_copies(Communicator& comm, const Conflicts& conflicts) {
   const Items& items = conflicts.items();
   if (!items.traits.exist()) return false;
   // A few thousand items show any crowd that matters, and a hash is exact enough.
-  const std::size_t stride = 1 + (items.size() / kCopiesSample);
+  const std::size_t stride = 1 + (items.size() / tuning::samples::kCopiesSample);
   std::unordered_map<std::uint64_t, std::int64_t> counts;
   std::int64_t pairs = 0;
   std::int64_t distinct = 0;

@@ -31,6 +31,8 @@ inline const auto& kPairsPerCopyPair =
 inline const auto& kBoundShare =
     tunable<double>("screens.bound_share", 0.5, 0.1, 0.7,
                     "of the effort on unlisted items, for their first cliques");
+inline const auto& kLeastScreenedDimension = tunable<std::int64_t>(
+    "screens.least_screened_dimension", 8, 5, 16, "in fewer, a tree is never much slower");
 }  // namespace screens
 
 // Checking an answer on the vectors.
@@ -46,5 +48,28 @@ inline const auto& kSamplePerCell =
 inline const auto& kBlocksAtOnce = tunable<std::int64_t>(
     "rechecking.blocks_at_once", 64, 1, 128, "that pass all others together, on one thread");
 }  // namespace rechecking
+
+// Samples of items.
+namespace samples {
+inline const auto& kFirstSample = tunable<double>(
+    "samples.first_sample", 256, 64, 1024, "items from which the number of arcs is estimated");
+inline const auto& kSecondPart =
+    tunable<double>("samples.second_part", 32, 8, 128,
+                    "where the answer matters, a second sample has one in this many");
+inline const auto& kScreenedPart =
+    tunable<double>("samples.screened_part", 512, 64, 1024,
+                    "the same on a screen; that still meets any clique of many arcs");
+inline const auto& kFarAbove =
+    tunable<double>("samples.far_above", 8, 4, 32,
+                    "times the arcs that count as few, from which the answer does not matter");
+inline const auto& kCopiesSample = tunable<std::size_t>(
+    "samples.copies_sample", 4096, 1024, 1 << 14, "items among which copies are counted");
+inline const auto& kSamplePerRank =
+    tunable<double>("samples.sample_per_rank", 1024, 64, 4096, "items by which space is divided");
+inline const auto& kLargestSample = tunable<double>("samples.largest_sample", 1 << 17, 1 << 12,
+                                                    1 << 18, "the most of those for all ranks");
+inline const auto& kBoxesPerRank = tunable<std::size_t>(
+    "samples.boxes_per_rank", 32, 4, 128, "by which a rank describes its part of space");
+}  // namespace samples
 
 }  // namespace disredu::tuning

@@ -122,9 +122,9 @@ bool find_best(Run& run, const Task& task, const Request& request, double share,
                        &*earlier);
   bool is_optimal = is_weight_proved(run, task, first);
   if (!has_priority && !earlier) return is_optimal;
-  // A search that has met its goal or given up takes about as long again.
+  // After a search without a proof, the ties get a part of its effort.
   run.take_stock();
-  const auto work = [&, searched = run.spent(), is_optimal] {
+  const auto work = [&, searched = tuning::steps::kTiesPerSearch * run.spent(), is_optimal] {
     return std::min(time_for(run, share),
                     is_optimal ? INFINITY : std::max(searched, tuning::steps::kLeastForTies));
   };

@@ -58,13 +58,6 @@ class Rivalry {
       : distribution(own), load(own_load), is_sparse(sparse), is_local(local) {}
 };
 
-// Collective.
-inline Options less_time_since(Communicator& comm, double start, Options options) {
-  if (std::optional<double>& limit = options.time_limit_seconds)
-    limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
-  return options;
-}
-
 // Collective. Returns body(rows, options) for a graph under other weights. The time limit is
 // less what copying those has taken.
 template <class Body>

@@ -11,6 +11,8 @@ inline const auto& kWorkPerStep =
     tunable<std::int64_t>("steps.work_per_step", 1 << 14, 1 << 12, 1 << 15, "of setting one up");
 inline const auto& kShareBeforeTies =
     tunable<double>("steps.share_before_ties", 0.9, 0.5, 0.98, "of a time limit, for the weight");
+inline const auto& kTiesPerSearch = tunable<double>(
+    "steps.ties_per_search", 0.2, 0.1, 1, "their effort after a solve with no proof, over its own");
 inline const auto& kLeastForTies = tunable<double>(
     "steps.least_for_ties", 1 << 24, 1 << 22, 1 << 26, "work, however short the first solve was");
 inline const auto& kNegligibleWork =

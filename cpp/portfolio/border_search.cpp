@@ -101,9 +101,9 @@ class BorderSearch final : public SpreadSearch {
     const std::int64_t size =
         spread_.comm.sum(std::count(spread_.best.begin(), spread_.best.end(), 1));
     const double mean = static_cast<double>(spread_.weight + 1) / static_cast<double>(size + 1);
+    const double heat = contenders_[walker].kind.walker == path_walker ? kPathHeat : kSwapHeat;
     // A last cycle that is not much longer than the one before would gain nothing.
-    cycle_ = {walker, contenders_[walker].kind.temperature * mean,
-              std::max(1.0, 4 * length > horizon ? horizon : length)};
+    cycle_ = {walker, heat * mean, std::max(1.0, 4 * length > horizon ? horizon : length)};
   }
 
   void walk(double temperature) {

@@ -1,11 +1,9 @@
 #include "portfolio/crew.hpp"
 
+#include "portfolio/tuning.hpp"
+
 namespace disredu {
 namespace {
-
-// Each member hands in this many of its largest subproblems every round, and more while the crew is
-// larger than the tree is wide.
-constexpr std::size_t kSpareSubproblems = 2;
 
 void put(Message& message, const std::vector<Subproblem>& subproblems) {
   message.put(subproblems.size());
@@ -56,7 +54,8 @@ void CrewMember::report(Message& message) {
     message.put(tree != nullptr);
     if (tree == nullptr) continue;
     message.put(tree->share());
-    put(message, tree->give(kSpareSubproblems + (tree->is_narrow() ? piece_.crew : 0)));
+    put(message,
+        tree->give(tuning::turns::kSpareSubproblems + (tree->is_narrow() ? piece_.crew : 0)));
     message.put(tree->fraction_left());
   }
 }

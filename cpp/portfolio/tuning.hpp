@@ -74,6 +74,11 @@ inline const auto& kLeastMethodShare =
     tunable<double>("spread.least_method_share", 0.02, 0.005, 0.2, "of any method in the regions");
 inline const auto& kFirstCyclePerLoad = tunable<double>("spread.first_cycle_per_load", 48, 8, 256,
                                                         "work of the first anneal across borders");
+inline const auto& kPathHeat =
+    tunable<double>("spread.path_heat", 0.1, 0.05, 0.3,
+                    "its first temperature, in mean weights of a chosen vertex");
+inline const auto& kSwapHeat =
+    tunable<double>("spread.swap_heat", 0.25, 0.1, 0.5, "the same for annealing");
 inline const auto& kCycleGrowth =
     tunable<double>("spread.cycle_growth", 8, 2, 16, "from each to the next");
 inline const auto& kBoundEntryPerLoad =
@@ -114,6 +119,9 @@ inline const auto& kLeastOverlap =
 inline const auto& kWorkPerMeeting =
     tunable<std::int64_t>("turns.work_per_meeting", 1 << 11, 1 << 10, 1 << 12,
                           "what a collective step of several ranks counts as");
+inline const auto& kSpareSubproblems =
+    tunable<std::size_t>("turns.spare_subproblems", 2, 1, 8,
+                         "that a rank hands in each round; more if the tree is narrow");
 }  // namespace turns
 
 }  // namespace disredu::tuning

@@ -128,7 +128,11 @@ class Sweeper {
   void pass() {
     const bool is_large = graph_.rows().arcs() > kLeastPrefetched;
     for (std::size_t i = 0; i < live_.size(); ++i) {
-      if (i % kVerticesPerClockReading == 0 && monitor_.should_stop()) return;
+      if (i % kVerticesPerClockReading == 0) {
+        const std::int64_t left = graph_.locals() - result_.counts.removed();
+        monitor_.set_vertices_left(std::min(monitor_.vertices_left(), left * comm_.size()));
+        if (monitor_.should_stop()) return;
+      }
       if (is_large && i + kRowsAhead < live_.size()) {
         // Far enough ahead to have the rows of close neighbours in the cache too.
         const Span<const LocalId> row = graph_.neighbours(live_[i + kRowsAhead]);

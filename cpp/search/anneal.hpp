@@ -23,8 +23,7 @@ class Anneal {
 
   void advance(Walker& walker, const SearchState& state, Span<const LocalId> starts,
                std::int64_t work_end) {
-    constexpr double kTemperatures = 64;
-    const auto most = static_cast<std::size_t>(1 + (steps_ / kTemperatures));
+    const auto most = static_cast<std::size_t>(1 + (steps_ / tuning::anneals::kTemperatures));
     while (!is_over() && state.work < work_end) {
       const double warmth = warmth_at(taken_ / steps_);
       const LocalId* first = starts.begin() + cursor_;

@@ -6,6 +6,7 @@
 #include "base/interrupt.hpp"
 #include "base/vectorised.hpp"
 #include "search/method.hpp"
+#include "search/tuning.hpp"
 
 namespace disredu {
 
@@ -26,9 +27,9 @@ class BitState {
   // Whether a row of bits is no longer than the average list.
   static bool suits(const Piece& piece) {
     constexpr LocalId kMostVertices = 1 << 14;
-    constexpr std::int64_t kLeastDensityInverse = 64;
     const std::int64_t size = piece.size();
-    return size <= kMostVertices && piece.graph.rows().arcs() * kLeastDensityInverse >= size * size;
+    return size <= kMostVertices &&
+           piece.graph.rows().arcs() * tuning::walks::kLeastDensityInverse >= size * size;
   }
 
   // `rows` has chunks_for(vertices) for each vertex. The weights must outlive it.

@@ -19,17 +19,15 @@ class SearchMethod : public Worker {
 using MakeSearchMethod = std::unique_ptr<SearchMethod>(Piece&);
 
 struct ListedSearch : Listed<SearchMethod> {
-  // Set if it can anneal a graph that lies on several ranks, from this temperature in mean weights
-  // of a chosen vertex.
+  // Set if it can anneal a graph that lies on several ranks.
   MakeWalker* walker = nullptr;
-  double temperature = 0;
 };
 
 MakeSearchMethod path_search, annealing, edge_weighting, tabu_search, penalty_search,
     quotient_search;
 inline constexpr std::array<ListedSearch, 6> kSearchMethods = {{
-    {{"paths", path_search, 0}, path_walker, 0.1},
-    {{"annealing", annealing, 2}, swap_walker, 0.25},
+    {{"paths", path_search, 0}, path_walker},
+    {{"annealing", annealing, 2}, swap_walker},
     {{"edge_weighting", edge_weighting, 16}},
     {{"tabu", tabu_search, 2}},
     {{"penalties", penalty_search, 2}},

@@ -18,7 +18,8 @@ class TabuWalk {
       peak_ = state_.weight();
       peak_step_ = step_;
     }
-    if (step_ - peak_step_ > kPatiences[step_ / kStepsPerPatience % kPatiences.size()]) {
+    if (step_ - peak_step_ >
+        kPatiences[step_ / tuning::walks::kStepsPerPatience % kPatiences.size()]) {
       restart();
       return;
     }
@@ -56,7 +57,6 @@ class TabuWalk {
  private:
   // Steps without a gain before a restart. Some graphs want few, and others many.
   static constexpr std::array<std::int64_t, 3> kPatiences = {16, 4096, 256};
-  static constexpr std::int64_t kStepsPerPatience = 1 << 14;
 
   void drop(LocalId v, std::int64_t extra_tenure) {
     state_.drop(v);

@@ -45,6 +45,8 @@ inline const auto& kCoreAnneals =
     tunable<std::int64_t>("anneals.core_anneals", 5, 1, 12, "of a core");
 inline const auto& kCoolingSpeed = tunable<double>("anneals.cooling_speed", 1.15, 1, 1.5,
                                                    "above 1, an anneal ends with a descent");
+inline const auto& kTemperatures =
+    tunable<double>("anneals.temperatures", 64, 16, 256, "through which one cools");
 }  // namespace anneals
 
 // The regions of a large component.
@@ -74,6 +76,12 @@ inline const auto& kMostVerticesOnItsOwn =
                           "up to which edge weighting does not follow the best set");
 inline const auto& kTenure = tunable<std::int64_t>(
     "walks.tenure", 7, 3, 15, "steps for which tabu search bars a dropped vertex");
+inline const auto& kStepsPerPatience =
+    tunable<std::int64_t>("walks.steps_per_patience", 1 << 14, 1 << 10, 1 << 17,
+                          "after which a tabu search tries another patience");
+inline const auto& kLeastDensityInverse =
+    tunable<std::int64_t>("walks.least_density_inverse", 64, 16, 256,
+                          "bit sets serve a graph in which one pair in this many is an edge");
 }  // namespace walks
 
 // Finding automorphisms.

@@ -17,16 +17,9 @@ using namespace tuning::sifting;
 constexpr double kLargestLogActivity = 300;
 // An element's total must keep the digits of what the other sets say.
 constexpr double kLoudestMessage = 1e10;
-// If all sets spoke at once, the beliefs would swing. So ranks hear each other often in a sweep.
-constexpr std::size_t kBatchesPerSweep = 8;
 constexpr std::size_t kWorkPerMessage = 2;
 constexpr std::size_t kWorkPerExchange = 1 << 13;
 constexpr std::size_t kWorkPerExchangedElement = 3;
-constexpr double kLeastSweeps = 32;
-constexpr double kMostSweeps = 4096;
-constexpr int kSweepsToSettle = 16;
-// Sets with up to this part of the arcs that count as few are copied to every rank.
-constexpr double kCopiedPart = 1.0 / 32;
 
 class Propagation {
  public:

@@ -4,20 +4,16 @@
 
 #include "base/check.hpp"
 #include "base/interrupt.hpp"
+#include "sift/tuning.hpp"
 
 namespace disredu {
-namespace {
-
-// Cells start within parts of the tree of at most this size, which saves sorting all items again.
-constexpr std::size_t kLargestCell = 1 << 10;
-
-}  // namespace
+namespace {}  // namespace
 
 Cells::Cells(const Index& index, const Buffer<Weight>& weights, const Mask& chosen)
     : items_(index.items()), weights_(weights), shape_(merged_shape(items_.shape)) {
   scratch_.resize(shape_.width());
   const auto end = [&] { return static_cast<LocalId>(order_.size()); };
-  for (const LocalId node : index.tree().parts(kLargestCell)) {
+  for (const LocalId node : index.tree().parts(tuning::sifting::kLargestCell)) {
     const auto [first, last] = index.tree().range_of(node);
     for (const bool takes_chosen : {true, false}) {
       const LocalId start = end();

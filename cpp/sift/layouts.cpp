@@ -2,12 +2,12 @@
 
 #include <numeric>
 
+#include "sift/tuning.hpp"
+
 namespace disredu {
 namespace {
 
 constexpr int kMostAxes = 4;
-constexpr int kOrigins = 8;
-constexpr std::size_t kStepsTried = 64;
 
 // In units of the radius.
 using Step = std::array<double, kMostAxes>;
@@ -48,7 +48,7 @@ std::vector<Step> steps_from(Rivals& rivals, const Items& items, const Step& ori
     return std::pair(dot(a, a), a) < std::pair(dot(b, b), b);
   });
   steps.erase(std::unique(steps.begin(), steps.end()), steps.end());
-  steps.resize(std::min(steps.size(), kStepsTried));
+  steps.resize(std::min(steps.size(), tuning::lattices::kStepsTried));
   return steps;
 }
 
@@ -57,7 +57,7 @@ Lattice densest_lattice(Communicator& comm, const Index& index, std::uint64_t se
   Lattice best = kNoLattice;
   Random random(mix(seed, comm.rank()));
   Rivals rivals(comm, index);
-  for (int turn = 0; turn < kOrigins && items.size() > 0; ++turn) {
+  for (int turn = 0; turn < tuning::lattices::kOrigins && items.size() > 0; ++turn) {
     Step origin{};
     std::copy_n(items.place(random.below(items.size())), items.shape.dimension, origin.begin());
     const std::vector<Step> steps = steps_from(rivals, items, origin);

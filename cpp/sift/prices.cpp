@@ -16,8 +16,6 @@ using namespace tuning::sifting;
 // Below the third it is not looked at for some steps.
 constexpr double kHighest = 30;
 constexpr double kLowest = -14;
-constexpr double kHopeless = -20;
-constexpr int kStepsBetweenSurveys = 8;
 
 }  // namespace
 
@@ -106,12 +104,13 @@ void Prices::step(const Buffer<LocalId>& active) {
   }
 }
 
-void Prices::advance(int steps, double cooling) {
+void Prices::advance(std::int64_t steps, double cooling) {
   Buffer<LocalId> active;
   for (int taken = 0; taken < steps; ++taken) {
     if (taken % kStepsBetweenSurveys == 0) {
       const Buffer<double> logs = log_uses();
-      active = those_with(logs.size(), [&](LocalId v) { return logs[v] > kHopeless; });
+      active =
+          those_with(logs.size(), [&](LocalId v) { return logs[v] > tuning::sifting::kHopeless; });
     }
     step(active);
     warmth_ *= cooling;

@@ -2,6 +2,7 @@
 
 #include "bound/rows.hpp"
 #include "items/element_sums.hpp"
+#include "sift/tuning.hpp"
 
 namespace disredu {
 
@@ -52,15 +53,11 @@ struct PriceProof {
 // collective.
 class Prices {
  public:
-  // How many steps go between two proofs, and the warmth at which cooling ends.
-  static constexpr int kStepsPerBatch = 16;
-  static constexpr double kColdest = 1e-3;
-
   // Each element starts at the most that any item gives for it.
   Prices(Communicator& comm, const Conflicts& conflicts, const Buffer<Weight>& weights);
 
   // Takes steps of accelerated descent, and multiplies the warmth by `cooling` in each.
-  void advance(int steps, double cooling);
+  void advance(std::int64_t steps, double cooling);
 
   [[nodiscard]] double warmth() const { return warmth_; }
   // The logarithm of each own item's use. Not collective.

@@ -9,8 +9,6 @@ namespace {
 
 using namespace tuning::sifting;
 
-constexpr double kSampleSize = 1 << 14;
-
 void add_best(Buffer<LocalId>& others, const Buffer<double>& promise, double count, Mask& members) {
   const auto last = others.begin() + static_cast<std::ptrdiff_t>(
                                          std::min(count, static_cast<double>(others.size())));

@@ -11,8 +11,6 @@ namespace {
 
 using namespace tuning::spots;
 
-constexpr std::size_t kLongestTested = 32;
-
 // Compilers turn comparisons of floats with constants into branches, which here go either way.
 // Floats of one sign are ordered as their bits are.
 float within_0_and_1(float level) {

@@ -19,6 +19,36 @@ inline const auto& kCreditPerDrop = tunable<std::int64_t>(
 inline const auto& kChosenPerStretch =
     tunable<std::int64_t>("sifting.chosen_per_stretch", 2, 1, 16,
                           "items compete within stretches of the tree with so many chosen ones");
+inline const auto& kBatchesPerSweep = tunable<std::size_t>(
+    "sifting.batches_per_sweep", 8, 2, 32,
+    "of beliefs on several ranks; if all sets spoke at once, they would swing");
+inline const auto& kLeastSweeps = tunable<double>("sifting.least_sweeps", 32, 8, 128, "of beliefs");
+inline const auto& kMostSweeps =
+    tunable<double>("sifting.most_sweeps", 4096, 256, 8192, "however much work they may do");
+inline const auto& kSweepsToSettle =
+    tunable<std::int64_t>("sifting.sweeps_to_settle", 16, 4, 32, "before they are reinforced");
+inline const auto& kCopiedPart =
+    tunable<double>("sifting.copied_part", 1.0 / 32, 0.005, 0.1,
+                    "of the arcs that count as few, up to which all ranks copy the sets for that");
+inline const auto& kStepsPerBatch = tunable<std::int64_t>("sifting.steps_per_batch", 16, 8, 32,
+                                                          "on the prices, between two proofs");
+inline const auto& kColdest =
+    tunable<double>("sifting.coldest", 1e-3, 1e-4, 0.01, "the warmth at which their cooling ends");
+inline const auto& kHopeless =
+    tunable<double>("sifting.hopeless", -20, -30, -15,
+                    "logarithm of a use, below which the steps pass over an item");
+inline const auto& kStepsBetweenSurveys =
+    tunable<std::int64_t>("sifting.steps_between_surveys", 8, 2, 16, "that find those");
+inline const auto& kSampleSize =
+    tunable<double>("sifting.sample_size", 1 << 14, 1 << 10, 1 << 16,
+                    "from which the least promise of a working set is taken");
+inline const auto& kGuesses =
+    tunable<std::int64_t>("sifting.guesses", 3, 1, 6, "at the size of a working set");
+inline const auto& kCloseEnough = tunable<double>("sifting.close_enough", 0.1, 0.02, 0.5,
+                                                  "share by which the last of those may be off");
+inline const auto& kLargestCell =
+    tunable<std::size_t>("sifting.largest_cell", 1 << 10, 64, 1 << 14,
+                         "cells start within parts of the tree of this size, which saves sorting");
 }  // namespace sifting
 
 // The LP over the cliques of points and boxes.
@@ -51,6 +81,17 @@ inline const auto& kCooling =
 inline const auto& kColdest = tunable<double>(
     "spots.coldest", 0.3, 0.05, 0.6,
     "the share of its weight by which an item's price then moves for a unit of use");
+inline const auto& kLongestTested =
+    tunable<std::size_t>("spots.longest_tested", 32, 4, 128,
+                         "members of a clique of unpaid items, to which a newcomer is compared");
 }  // namespace spots
+
+// The lattice that is laid over points of equal weight.
+namespace lattices {
+inline const auto& kOrigins = tunable<std::int64_t>("lattices.origins", 8, 2, 32,
+                                                    "points from which a lattice is looked for");
+inline const auto& kStepsTried = tunable<std::size_t>("lattices.steps_tried", 64, 8, 256,
+                                                      "nearest free points that may span it");
+}  // namespace lattices
 
 }  // namespace disredu::tuning

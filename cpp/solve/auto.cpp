@@ -1,5 +1,6 @@
 #include "solve/auto.hpp"
 
+#include "construct/repair.hpp"
 #include "solve/first_set.hpp"
 #include "solve/form_scheduler.hpp"
 #include "solve/quick.hpp"
@@ -18,6 +19,7 @@ class Baseline {
         hints_(hints),
         cost_(tuning::baseline::kCostPerLoad *
               static_cast<double>(run.comm.sum(load_of(input.rows()))) / run.comm.size()),
+        earnable_(tuning::baseline::kEarnedShare * run.monitor.reserved()),
         is_pending_(!run.options.is_brief) {}
 
   // Under a short limit, nothing else may be done in time. Else an early proof may spare it.
@@ -38,12 +40,21 @@ class Baseline {
     const double left = run_.left();
     run_.monitor.enter(Phase::kPeel);
     Effort effort = {INFINITY, /*may_use_clock=*/false, Method::kReduceAndPeel, kPaperRules};
-    Solution found =
-        run_.step(effort, [&](Communicator& comm, const Options& options, const Hooks& hooks) {
-          Run inner(comm, options, hooks);
-          find_set(inner, input_, hints_.blocks);
-          return inner.finish();
-        });
+    const double reserved = run_.monitor.reserved();
+    const GlobalId all = input_.rows().distribution.total();
+    Solution found = run_.step(effort, [&](Communicator& comm, const Options& options, Hooks own) {
+      Run inner(comm, options, own);
+      inner.monitor.set_vertices_left(all);
+      // The fewer vertices are undecided, the sooner it could finish.
+      own.should_stop = [&] {
+        const auto decided = static_cast<double>(all - inner.monitor.vertices_left());
+        run_.monitor.reserve(reserved - (earnable_ * decided / static_cast<double>(all + 1)));
+        return run_.monitor.should_stop();
+      };
+      find_set(inner, input_, hints_.blocks);
+      return inner.finish();
+    });
+    run_.monitor.reserve(reserved);
     run_.offer("reduce_and_peel", found);
     if (found.upper_bound) {
       run_.tighten("reductions", *found.upper_bound);
@@ -58,6 +69,7 @@ class Baseline {
   const LocalGraph& input_;
   const Hints& hints_;
   double cost_;
+  double earnable_;
   bool is_pending_;
 };
 
@@ -90,10 +102,16 @@ void search(Run& run, const LocalGraph& input, const Hints& hints) {
     start = Start::kBest;
   } else if (baseline.comes_first()) {
     const double before = run.spent();
-    run.with_grace([&] { peeled = baseline.find(); });
-    run.take_stock();
-    if (run.left() < tuning::baseline::kHurryWithin * (run.spent() - before))
+    run.with_grace([&] {
+      peeled = baseline.find();
+      run.take_stock();
+      if (run.left() >= tuning::baseline::kHurryWithin * (run.spent() - before)) return;
       start = Start::kBestUnlessRandom;
+      // The search would spend most of what is left on the rules, and this gains at once.
+      if (run.weight() == run.bound() || !run.monitor.deadline()) return;
+      repair(run.comm, input, run.options, run.monitor, *peeled, run.options.seed);
+      run.offer("first_set", completed(run, input, *peeled));
+    });
   }
   if (start != Start::kConstruction || peeled) {
     if (!run.goes_on()) return;

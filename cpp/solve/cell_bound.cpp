@@ -8,6 +8,10 @@ namespace disredu {
 
 using namespace tuning::cells;
 
+bool is_gap_small(const Run& run) {
+  return static_cast<double>(run.weight()) > (1 - kSmallGap) * static_cast<double>(run.bound());
+}
+
 CellBound::Coarse::Coarse(Sifting& sifting, const Cells& cells, const Buffer<Weight>& of_items)
     : conflicts(sifting.comm, cells.as_items(), sifting.next_seed()),
       heaviest(cells.heaviest_members()),

@@ -5,6 +5,9 @@
 
 namespace disredu {
 
+// Whether cells may be able to close it.
+bool is_gap_small(const Run& run);
+
 // Bounds points or boxes by the best set of their cells, and splits the cells of that set until it
 // is a set of items. It closes the last of a gap, which no prices can. All is collective.
 class CellBound {

@@ -17,7 +17,6 @@ constexpr int kMostGrowingPasses = 12;
 constexpr std::int64_t kWorkPerBatch = 1 << 20;
 // Without a regroup limit, its matrix may take this load, or twice a rank's share of the graph.
 constexpr std::int64_t kLeastMatrixLimit = 1 << 23;
-constexpr int kLastPassWithMilestone = 2;
 
 std::int64_t budget_for(std::size_t members, int pass) {
   const auto first = kFirstBudgetPerMember * static_cast<std::int64_t>(members + 1);

@@ -160,9 +160,7 @@ Mask first_set(Run& run, const Form& kernel, bool is_random, bool may_copy) {
   });
   if (!is_ready) return even.lift_nothing();
   // Beliefs leave little to complete, so they get half of the time that was kept for that.
-  if (const std::optional<double> limit = run.options.time_limit_seconds; limit && is_random) {
-    run.monitor.reserve((*limit - *run.monitor.deadline()) / 2);
-  }
+  if (is_random) run.monitor.reserve(run.monitor.reserved() / 2);
   return even.lift(construct(is_random ? Way::kBelieve : Way::kPeel, run, comm, even.graph()));
 }
 

@@ -1,7 +1,6 @@
 #include "solve/items.hpp"
 
 #include "base/errors.hpp"
-#include "portfolio/shares.hpp"
 #include "sift/dominance.hpp"
 #include "sift/greedy.hpp"
 #include "sift/intervals.hpp"
@@ -42,31 +41,32 @@ void audit_dominance(Sifting& sifting, Audit& audit) {
   audit.replaced("dominance", sifting.live, std::move(set));
 }
 
+// What a working set finds must be completed and then checked, each in one pass over its rivals.
+void reserve_time(Sifting& sifting) {
+  Run& run = sifting.run;
+  double seconds = run.monitor.seconds();
+  // On a screen, such a pass is all that greedy did.
+  if (!sifting.conflicts.items().traits.exist()) {
+    static_cast<void>(sifting.conflicts.blocked_by(run.comm, run.best()));
+    seconds = 2 * tuning::finishing::kMargin * (run.monitor.seconds() - seconds);
+  }
+  run.monitor.reserve(slowest(run.comm, seconds));
+}
+
 void sift(Sifting& sifting) {
   Run& run = sifting.run;
   Communicator& comm = run.comm;
   const Conflicts& conflicts = sifting.conflicts;
-  const auto offer = [&](std::string_view method, Mask chosen) {
-    const Weight weight = total_weight(comm, sifting.weights, chosen);
-    run.offer(method, {std::move(chosen), weight});
-  };
   const bool is_greedy = run.options.method == Method::kGreedy;
   if (!is_greedy && are_intervals(comm, conflicts)) {
     run.monitor.enter(Phase::kExact);
-    offer("intervals", best_intervals(comm, conflicts, sifting.weights));
+    sifting.offer("intervals", best_intervals(comm, conflicts, sifting.weights));
     sifting.live.assign(conflicts.size(), 0);
     return run.tighten("intervals", 0);
   }
-  const std::int64_t work_before = comm.traffic().work;
-  offer("greedy", greedy_choice(comm, conflicts, sifting.weights));
-  // What a working set has found must be completed and checked. Each is quicker than that, but
-  // hardly so where the time went into finding rivals and not into sorting.
-  const double seconds = run.monitor.seconds();
-  const double finding =
-      static_cast<double>(comm.traffic().work - work_before) / Meter::kWorkPerSecond;
-  run.monitor.reserve(slowest(
-      comm, seconds + (conflicts.items().shape.has_place() ? 2 * std::min(seconds, finding) : 0)));
+  sifting.offer("greedy", greedy_choice(comm, conflicts, sifting.weights));
   if (is_greedy) return;
+  if (run.monitor.deadline() && !run.should_stop()) reserve_time(sifting);
   if (conflicts.items().traits.exist()) {
     // Any pass over these may outlast a budget, but none costs more than comparing all pairs.
     run.set_budget(run.options.budget_or(budget_of_items(comm, conflicts)));
@@ -167,8 +167,7 @@ std::optional<Solution> solve_if_crowded(Communicator& comm, const Conflicts& co
   const double start = rank_seconds();
   const Buffer<Weight> given(weights.begin(), weights.end());
   const bool resists = resists_the_rules(comm, conflicts, conflicts.to_own(comm, given), options);
-  if (std::optional<double>& limit = options.time_limit_seconds)
-    limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
+  options = less_time_since(comm, start, options);
   if (!resists) return std::nullopt;
   // A graph whose gap stays open gets as much more.
   options.search_budget = std::llround(options.budget_or(

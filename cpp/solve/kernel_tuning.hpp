@@ -67,14 +67,6 @@ inline const auto& kCompletingShare =
 inline const auto& kUsefulClosing =
     tunable<double>("first_set.useful_closing", 0.8, 0.3, 0.99,
                     "with time left, they go on until one leaves more of the gap than this");
-inline const auto& kSampledArcs =
-    tunable<std::int64_t>("first_set.sampled_arcs", 1 << 18, 1 << 12, 1 << 22,
-                          "from whose reading greedy's time on such a graph is estimated");
-inline const auto& kGreedyPerReading = tunable<double>(
-    "first_set.greedy_per_reading", 3, 2, 20, "greedy takes about this multiple of reading all");
-inline const auto& kLeastLimitPerGreedy =
-    tunable<double>("first_set.least_limit_per_greedy", 2, 1.5, 8,
-                    "with a limit of that many estimates, it need not run first");
 inline const auto& kMostRepairs = tunable<std::int64_t>("first_set.most_repairs", 4, 1, 32,
                                                         "of a set there, with random candidates");
 inline const auto& kLeastGain =

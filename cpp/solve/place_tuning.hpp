@@ -33,6 +33,12 @@ inline const auto& kLargestRegion = tunable<double>(
 inline const auto& kEvenWeights =
     tunable<double>("places.even_weights", 0.82, 0.5, 1,
                     "their squared mean over their mean square, from which they count as equal");
+inline const auto& kManyChosen = tunable<double>("places.many_chosen", 2000, 0, 1e6,
+                                                 "from which a plan may depend on the time limit");
+inline const auto& kManyEven = tunable<double>(
+    "places.many_even", 800, 0, 1e6, "the same for equal weights, where luck counts less");
+inline const auto& kHorizon = tunable<double>(
+    "places.horizon", 1.5, 1, 2, "otherwise it is for this multiple of the search so far");
 inline const auto& kSweepShare =
     tunable<double>("places.sweep_share", 0.05, 0.01, 0.2, "of all effort, for sweeps");
 inline const auto& kMostSweeps =
@@ -76,11 +82,23 @@ inline const auto& kLeastGain =
 inline const auto& kWideBound =
     tunable<double>("pricing.wide_bound", 1.5, 1.2, 3,
                     "times the weight, from which the prices do not choose the working set");
+inline const auto& kWidePart =
+    tunable<double>("pricing.wide_part", 0.5, 0.1, 1, "of their time that they then get");
 inline const auto& kSettled = tunable<double>(
     "pricing.settled", 1.1, 1.02, 2, "nor if the last round has divided the bound by more");
+inline const auto& kSearchFirst = tunable<double>(
+    "pricing.search_first", 1, 1, 3, "time that they leave to the search, over their own work");
+inline const auto& kSmallCrowd = tunable<double>(
+    "pricing.small_crowd", 20, 5, 200, "items for each chosen one; that grows as the root of more");
+inline const auto& kOpenSmallCrowd = tunable<double>("pricing.open_small_crowd", 100, 20, 500,
+                                                     "the same if the plan ignores the time limit");
+inline const auto& kTightShare =
+    tunable<double>("pricing.tight_share", 0.1, 0.02, 0.3,
+                    "of all effort; if they need more, no quick pass is first");
 inline const auto& kSpareShare =
-    tunable<double>("pricing.spare_share", 0.1, 0.02, 0.3,
-                    "of all effort; if they need more, no quick pass comes first");
+    tunable<double>("pricing.spare_share", 0.65, 0.3, 0.9, "of the time beyond it, at most");
+inline const auto& kFirstRound =
+    tunable<double>("pricing.first_round", 0.6, 0.1, 1, "the least that they get, over their work");
 inline const auto& kPassPerSpent = tunable<double>("pricing.pass_per_spent", 0.3, 0.1, 4,
                                                    "of the effort so far, for one working set");
 inline const auto& kWorkPerArc = tunable<double>("pricing.work_per_arc", 250, 50, 1000,
@@ -89,6 +107,10 @@ inline const auto& kEvenPassPerSpent =
     tunable<double>("pricing.even_pass_per_spent", 6, 0.5, 20, "the same two for equal weights");
 inline const auto& kEvenWorkPerArc = tunable<double>("pricing.even_work_per_arc", 100, 30, 1000,
                                                      "among which the prices tell little");
+inline const auto& kOpenPassPerSpent = tunable<double>(
+    "pricing.open_pass_per_spent", 0.15, 0.05, 1, "for one, if the plan ignores the time limit");
+inline const auto& kOpenEvenPassPerSpent =
+    tunable<double>("pricing.open_even_pass_per_spent", 0.7, 0.2, 2, "the same for equal weights");
 inline const auto& kLeastEvenPromise =
     tunable<double>("pricing.least_even_promise", -0.25, -0.5, -0.05,
                     "share of its weight that is unpaid, for such an item to be searched");

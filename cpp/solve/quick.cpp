@@ -1,7 +1,7 @@
 #include "solve/quick.hpp"
 
+#include "comm/attempt.hpp"
 #include "construct/greedy.hpp"
-#include "solve/kernel_tuning.hpp"
 #include "solve/peeling.hpp"
 #include "solve/tuning.hpp"
 
@@ -22,25 +22,44 @@ Mask solve_greedily(Run& run, Pipeline& pipeline) {
   return pipeline.lift(std::move(chosen));
 }
 
-// Greedy mostly waits for its neighbours' values, so it is timed by reading some.
-double greedy_seconds_by_sample(const Monitor& monitor, const LocalGraph& input) {
-  using namespace tuning::first_set;
-  const Span<const LocalId> heads = input.all_neighbours();
-  const Buffer<Weight>& weights = input.rows().weights;
-  constexpr std::size_t kTries = 8;
-  const std::size_t count = std::min<std::size_t>(heads.size(), kSampledArcs) / kTries;
-  if (count == 0) return 0;
-  double seconds = INFINITY;
-  Weight least = kMaxWeightSum;
-  for (std::size_t begin = 0; begin < kTries * count; begin += count) {
-    const double start = monitor.seconds();
-    for (std::size_t i = begin; i < begin + count; ++i)
-      least = std::min(least, weights[heads[i] % input.locals()]);
-    seconds = std::min(seconds, monitor.seconds() - start);
+// Greedy mostly waits for a vertex's neighbours' values, until it meets a heavier one. So it is
+// timed by doing that for some stretches of vertices.
+double greedy_seconds_by_sample(Run& run, const Csr& rows) {
+  using namespace tuning::finishing;
+  constexpr LocalId kStretches = 8;
+  const LocalId size = rows.vertices();
+  const LocalId length = std::min<std::int64_t>(size, kSampledVertices) / kStretches;
+  const GlobalId first = rows.distribution.starts[run.comm.rank()];
+  std::array<double, kStretches> seconds{};
+  double read = 1;
+  double foreign = 0;
+  const auto scan = [&](const auto& ids, LocalId v) {
+    for (EdgeId arc = rows.offsets[v]; arc < rows.offsets[v + 1]; ++arc, ++read) {
+      const auto u = static_cast<std::uint64_t>(ids[arc] - first);
+      foreign += u < size ? 0 : 1;
+      if (rows.weights[u < size ? u : u % size] > rows.weights[v]) return;
+    }
+  };
+  for (LocalId i = 0; i < kStretches; ++i) {
+    const double start = run.monitor.seconds();
+    for (LocalId v = i * (size / kStretches), end = v + length; v < end; ++v)
+      std::visit([&](const auto& ids) { scan(ids, v); }, rows.ids());
+    seconds[i] = run.monitor.seconds() - start;
   }
-  expect(least > 0, "the input has a vertex without weight");
-  return kGreedyPerReading * seconds * static_cast<double>(load_of(input.rows())) /
-         static_cast<double>(count);
+  std::sort(seconds.begin(), seconds.end());
+  return slowest(run.comm, kGreedyPerScan * (1 + (kPerForeignArc * foreign / read)) *
+                               seconds[kStretches / 2] * size / std::max<LocalId>(length, 1));
+}
+
+// Offers greedy's set unless that takes longer than is allowed. Returns about how long it takes.
+double timed_greedy(Run& run, const LocalGraph& input, double allowed_seconds) {
+  run.monitor.enter(Phase::kGreedy);
+  const Watcher nobody;
+  Monitor clock(allowed_seconds, nobody);
+  const bool is_done =
+      attempt(run.comm, clock, [&] { run.offer("greedy", completed(run, input, {})); });
+  run.monitor.enter(Phase::kSetup);
+  return slowest(run.comm, clock.seconds()) * (is_done ? 1 : 2);
 }
 
 // Returns a set over the input, which may still lack maximality.
@@ -90,30 +109,20 @@ Candidate completed(Run& run, const LocalGraph& input, Mask chosen) {
   return weighed(run, input, std::move(chosen));
 }
 
-bool reserve_time(Run& run, const LocalGraph& input) {
+void reserve_time(Run& run, Pipeline& input) {
   using namespace tuning::finishing;
   const std::optional<double> limit = run.options.time_limit_seconds;
-  if (!limit) return false;
-  // There, timing greedy would take the time in which a far heavier set can be had.
-  if (run.options.method == Method::kAuto && resistance_of(run, input) != Resistance::kNone) {
-    const double estimate = slowest(run.comm, greedy_seconds_by_sample(run.monitor, input));
-    if (*limit > tuning::first_set::kLeastLimitPerGreedy * estimate) {
-      run.monitor.reserve(kPerGreedy * estimate);
-      return false;
-    }
+  if (!limit) return;
+  double seconds = slowest(run.comm, kGreedySeconds * static_cast<double>(load_of(input.rows())));
+  if (kPerGreedy * seconds > kLargestGuessedShare * *limit) {
+    seconds = greedy_seconds_by_sample(run, input.rows());
+    // Beyond this, greedy would take the time in which a far heavier set can be had.
+    const double free = kFreeSeconds + (kFreeShare * *limit);
+    const bool is_all = *limit + run.grace() < kLeastLimit * seconds;
+    if (run.weight() == kNoSet && (is_all || seconds < free))
+      seconds = timed_greedy(run, input.graph(), is_all ? INFINITY : free);
   }
-  double greedy_seconds =
-      slowest(run.comm, kGreedySeconds * static_cast<double>(load_of(input.rows())));
-  const bool times_greedy = kPerGreedy * greedy_seconds > kLargestGuessedShare * *limit;
-  if (times_greedy) {
-    run.monitor.enter(Phase::kGreedy);
-    const double start = run.monitor.seconds();
-    run.offer("greedy", completed(run, input, {}));
-    greedy_seconds = slowest(run.comm, run.monitor.seconds() - start);
-    run.monitor.enter(Phase::kSetup);
-  }
-  run.monitor.reserve(kPerGreedy * greedy_seconds);
-  return times_greedy;
+  run.monitor.reserve(kPerGreedy * seconds);
 }
 
 void find_set(Run& run, const LocalGraph& input, const std::optional<Blocks>& blocks,

@@ -8,9 +8,9 @@ namespace disredu {
 
 Candidate completed(Run& run, const LocalGraph& input, Mask chosen);
 
-// Brings the run's deadline forward by the time that finishing a set will take. Where a generous
-// guess would cost much of the limit, it times greedy instead, offers that set and returns true.
-bool reserve_time(Run& run, const LocalGraph& input);
+// Brings the run's deadline forward by the time that finishing a set will take. Under a short limit
+// it offers greedy's set, if that costs little or is all that there is time for.
+void reserve_time(Run& run, Pipeline& input);
 
 // Offers the run the set that its method finds. For Method::kAuto, `search` takes over where a
 // kernel is left, and returns a set over the input.

@@ -48,6 +48,12 @@ double slowest(Communicator& comm, double seconds) {
   return static_cast<double>(comm.max(own)) / kTicksPerSecond;
 }
 
+Options less_time_since(Communicator& comm, double start, Options options) {
+  if (std::optional<double>& limit = options.time_limit_seconds)
+    limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
+  return options;
+}
+
 Run::Run(Communicator& communicator, const Options& run_options, const Hooks& run_hooks,
          bool may_give_up)
     : comm(communicator),
@@ -119,9 +125,9 @@ double Run::take_stock(double least) {
   const Tally total = comm.reduce(
       {{}, {std::llround(monitor.seconds() * kTicksPerSecond), work - std::exchange(work_, work)}});
   const double seconds = static_cast<double>(total.max[0]) / kTicksPerSecond;
-  const double cost =
-      1 + std::max(least, monitor.deadline() ? (seconds - seconds_) * Meter::kWorkPerSecond
-                                             : static_cast<double>(total.max[1]));
+  const bool is_time = monitor.deadline() && !charges_work_;
+  const double cost = 1 + std::max(least, is_time ? (seconds - seconds_) * Meter::kWorkPerSecond
+                                                  : static_cast<double>(total.max[1]));
   seconds_ = seconds;
   spent_ += cost;
   return cost;
@@ -189,14 +195,17 @@ bool Run::should_stop() {
   return monitor.stopped();
 }
 
-void Run::with_grace(const std::function<void()>& quick) {
+double Run::grace() const {
   using namespace tuning::finishing;
   const double limit = options.is_brief ? 0 : options.time_limit_seconds.value_or(0);
-  const double reserved = monitor.reserved();
-  const double grace = (reserved / 2) + std::min(4 * limit, kGraceSeconds + (kGraceShare * limit));
-  monitor.reserve(reserved - grace);
+  return std::min(kLargestGrace * limit, kGraceSeconds + (kGraceShare * limit));
+}
+
+void Run::with_grace(const std::function<void()>& quick) {
+  const double more = (monitor.reserved() / 2) + grace();
+  monitor.reserve(monitor.reserved() - more);
   quick();
-  monitor.reserve(monitor.reserved() + grace);
+  monitor.reserve(monitor.reserved() + more);
 }
 
 Options Run::options_for(const Effort& effort, double now) const {
@@ -224,6 +233,7 @@ Hooks Run::hooks_for(const Effort& effort, double now) {
   own.partitioner = hooks.partitioner;
   own.is_enough = effort.is_enough;
   own.should_stop = [this] { return monitor.should_stop(); };
+  own.seconds_between_questions = effort.is_whole ? hooks.seconds_between_questions : 0;
   if (effort.is_whole) {
     own.progress = hooks.progress;
     own.should_stop = [this] {

@@ -11,6 +11,9 @@ namespace disredu {
 // Collective. The longest of the ranks' times.
 double slowest(Communicator& comm, double seconds);
 
+// Collective. For work that a solve was preceded by, from that reading of rank_seconds() on.
+Options less_time_since(Communicator& comm, double start, Options options);
+
 // Below the weight of any set. As a bound, it says that there is none.
 inline constexpr Weight kNoSet = -kMaxWeightSum - 1;
 
@@ -74,6 +77,9 @@ class Run {
   // returns it. Costs are in the units of a Meter.
   double take_stock(double least = 0);
   [[nodiscard]] double spent() const { return spent_; }
+  // From now on, spent() is the counted work even under a time limit. What is planned by that alone
+  // repeats, so a run with more time passes through the sets of one with less.
+  void charge_work() { std::tie(charges_work_, spent_) = std::pair(true, 0.0); }
   [[nodiscard]] double left() const;
   // Collective. Tells the caller how the run stands. Returns whether a gap is left that the caller
   // minds, and the effort to work on it.
@@ -88,6 +94,7 @@ class Run {
   // For the way to a quick method's answer, which the search must not fall short of. It may end a
   // little after the time limit, and needs only half of the time that is kept for finishing.
   void with_grace(const std::function<void()>& quick);
+  [[nodiscard]] double grace() const;
 
   // Collective unless the effort says otherwise. Every solve within a run is made by this.
   Solution step(const Effort& effort, const Solver& solver);
@@ -143,6 +150,7 @@ class Run {
 
   double budget_ = INFINITY;
   double spent_ = 0;
+  bool charges_work_ = false;
   // At the last taking of stock: the slowest clock, and this rank's work.
   double seconds_ = 0;
   std::int64_t work_;

@@ -49,7 +49,7 @@ class SetSifter {
  private:
   void warm() {
     for (int batch = 0; batch < kWarmBatches; ++batch) {
-      prices_.advance(Prices::kStepsPerBatch, 1);
+      prices_.advance(tuning::sifting::kStepsPerBatch, 1);
       run_.take_stock();
       if (total_ - run_.left() > kWarmingShare * planned_) break;
     }
@@ -61,9 +61,10 @@ class SetSifter {
   void cool() {
     run_.monitor.enter(Phase::kExact);
     const double end = run_.spent() + (kCoolingShare * total_);
-    for (double last = INFINITY; prices_.warmth() > Prices::kColdest && run_.spent() < end;) {
+    for (double last = INFINITY;
+         prices_.warmth() > tuning::sifting::kColdest && run_.spent() < end;) {
       const bool is_done = run_.attempt([&] {
-        prices_.advance(Prices::kStepsPerBatch, kPriceCooling);
+        prices_.advance(tuning::sifting::kStepsPerBatch, kPriceCooling);
         sifting_.rule_out(prices_.proof());
       });
       const auto gap = static_cast<double>(run_.bound() - run_.weight());

@@ -2,6 +2,7 @@
 
 #include "sift/greedy.hpp"
 #include "sift/promise.hpp"
+#include "sift/tuning.hpp"
 
 namespace disredu {
 
@@ -31,18 +32,22 @@ void Sifting::rule_out(const PriceProof& proof) {
 
 std::pair<Mask, double> Sifting::draw(const Buffer<double>& promise, double wanted_arcs,
                                       double least_breadth, double& breadth) {
-  constexpr int kGuesses = 3;
-  constexpr double kCloseEnough = 0.1;
   for (int guess = 1;; ++guess) {
     Mask among = most_promising(comm, promise, run.best(), breadth);
     const double arcs = estimate_arcs(comm, conflicts, among);
     // Arcs grow about as the square of the items, and no more than all can be drawn.
     const double next = std::clamp(breadth * std::sqrt(wanted_arcs / (arcs + 1)), least_breadth,
                                    least_breadth + static_cast<double>(conflicts.given().total()));
-    if (guess == kGuesses || std::abs(next - breadth) < kCloseEnough * breadth)
+    if (guess == tuning::sifting::kGuesses ||
+        std::abs(next - breadth) < tuning::sifting::kCloseEnough * breadth)
       return {std::move(among), arcs};
     breadth = next;
   }
+}
+
+void Sifting::offer(std::string_view method, Mask chosen) {
+  const Weight weight = total_weight(comm, weights, chosen);
+  run.offer(method, {std::move(chosen), weight});
 }
 
 void Sifting::offer_part(std::string_view method, const Mask& part,
@@ -50,9 +55,7 @@ void Sifting::offer_part(std::string_view method, const Mask& part,
   Mask whole(conflicts.size(), 0);
   for (std::size_t i = 0; i < members.size(); ++i)
     whole[members[i]] = part[i] && weights[members[i]] > 0 ? 1 : 0;
-  whole = completed(std::move(whole), 1);
-  const Weight weight = total_weight(comm, weights, whole);
-  run.offer(method, {std::move(whole), weight});
+  offer(method, completed(std::move(whole), 1));
 }
 
 void Sifting::improve(const Mask& among, double arcs, Effort effort) {

@@ -23,6 +23,7 @@ class Sifting {
   // set.
   std::pair<Mask, double> draw(const Buffer<double>& promise, double wanted_arcs,
                                double least_breadth, double& breadth);
+  void offer(std::string_view method, Mask chosen);
   // Completes an independent set of some items, and offers it to the run.
   void offer_part(std::string_view method, const Mask& part, const Buffer<LocalId>& members);
   // Searches among some items, which include the chosen ones and have about that many arcs. If

@@ -11,18 +11,20 @@
 namespace disredu {
 namespace {
 
-void distribute(Run& run, const Problem& problem, Pipeline& input, bool reduces) {
+void distribute(Run& run, const Problem& problem, Pipeline& input) {
   const Options& options = run.options;
   run.monitor.set_vertices_left(problem.rows().distribution.total());
   // Greedy would be done before the move is, and the hints belong to the problem's rows.
   const Hints& hints = problem.hints();
   const bool uses_groups = hints.groups && options.method == Method::kAuto;
-  if (!options.regroup || options.partition || !reduces || hints.blocks || hints.initial ||
-      uses_groups)
+  if (!options.regroup || options.partition || options.method == Method::kGreedy || hints.blocks ||
+      hints.initial || uses_groups)
     return;
   run.monitor.enter(Phase::kRegroup);
-  run.add(regroup_input(run.comm, input, options,
-                        run.audit() != nullptr ? 0.0 : options.time_limit_seconds));
+  run.attempt([&] {
+    run.add(regroup_input(run.comm, input, options,
+                          run.audit() != nullptr ? 0.0 : options.time_limit_seconds));
+  });
   run.monitor.enter(Phase::kSetup);
 }
 
@@ -42,19 +44,26 @@ void describe_unreduced(Run& run, const Csr& given, const LocalGraph& input) {
 Solution solve(Communicator& comm, const Csr& graph, const Options& options, const Hooks& hooks,
                const Hints& hints) {
   if (options.threads != 1) return solve_on_threads(solve, comm, graph, options, hooks, hints);
-  const bool reduces = options.method != Method::kGreedy;
   Run run(comm, options, hooks);
   const Problem problem(comm, graph, hints);
   const Hints& own = problem.hints();
   if (own.optimum) run.begin_audit(problem.rows().weights, *own.optimum);
   Pipeline input(comm, problem.rows());
-  distribute(run, problem, input, reduces);
+  if (options.method != Method::kGreedy) reserve_time(run, input);
+  bool is_over = false;
+  run.with_grace([&] {
+    distribute(run, problem, input);
+    is_over = run.weight() > kNoSet && run.should_stop();
+  });
+  if (const std::size_t moves = input.stages().count(); moves > 0) {
+    if (run.weight() > kNoSet)
+      run.offer("greedy", {input.stages().carry(comm, run.best(), 0, moves), run.weight()});
+    reserve_time(run, input);
+  }
   run.to_caller = [&](Mask chosen) { return problem.answer(input.lift(std::move(chosen))); };
 
   describe_unreduced(run, graph, input.graph());
   if (own.initial) run.offer("initial", completed(run, input.graph(), *own.initial));
-  bool is_over = reduces && reserve_time(run, input.graph());
-  if (is_over) run.with_grace([&] { is_over = run.should_stop(); });
   if (is_over) return run.finish();
   if (options.method == Method::kAuto) {
     search(run, input.graph(), own);
@@ -70,7 +79,7 @@ Reduction reduce(Communicator& comm, const Csr& graph, const Options& options, c
   Run run(comm, options, hooks, /*may_give_up=*/false);
   Problem problem(comm, graph, hints);
   Pipeline input(comm, problem.rows());
-  distribute(run, problem, input, options.method != Method::kGreedy);
+  distribute(run, problem, input);
 
   Kernelizer kernelizer(run, input.graph(), NextPhase::kOther);
   kernelizer.place(problem.hints().blocks);

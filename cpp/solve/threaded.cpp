@@ -163,12 +163,8 @@ double on_threads(Communicator& outer, const Shared& input, const Options& given
     if (own.blocks) merge_blocks(*own.blocks, given.threads.value_or(1), threads);
     if (hints.groups) own.groups = rank == 0 ? *hints.groups : Lists<GlobalId>();
     const auto slice = input.slice(comm, distribution);
-    Options options = given;
+    Options options = less_time_since(comm, start, given);
     options.threads = 1;
-    if (std::optional<double>& limit = options.time_limit_seconds) {
-      const std::vector<double> used = comm.all_gather(rank_seconds() - start);
-      limit = std::max(0.0, *limit - *std::max_element(used.begin(), used.end()));
-    }
     body(comm, slice, options, hooks_for(comm, caller, hooks, is_stopped), own);
   };
   run_on_threads(threads, program, watch);

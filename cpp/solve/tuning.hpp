@@ -103,7 +103,19 @@ inline const auto& kGreedySeconds = tunable<double>(
 inline const auto& kPerGreedy =
     tunable<double>("finishing.per_greedy", 2, 1, 4, "multiple of greedy's time that is kept");
 inline const auto& kLargestGuessedShare = tunable<double>(
-    "finishing.largest_guessed_share", 0.25, 0.05, 0.5, "of a limit; above it, greedy is timed");
+    "finishing.largest_guessed_share", 0.25, 0.05, 0.5, "of a limit; above it, a sample is timed");
+inline const auto& kSampledVertices =
+    tunable<std::int64_t>("finishing.sampled_vertices", 1 << 14, 1 << 10, 1 << 18, "its size");
+inline const auto& kGreedyPerScan = tunable<double>(
+    "finishing.greedy_per_scan", 3.5, 1, 10, "greedy takes about this multiple of scanning all");
+inline const auto& kPerForeignArc = tunable<double>(
+    "finishing.per_foreign_arc", 2, 0, 10, "and that many times more if all arcs leave the rank");
+inline const auto& kFreeShare = tunable<double>(
+    "finishing.free_share", 0.1, 0.02, 0.2, "of a limit; greedy runs first if it needs no more");
+inline const auto& kFreeSeconds =
+    tunable<double>("finishing.free_seconds", 0.03, 0.01, 0.1, "and these besides");
+inline const auto& kLeastLimit = tunable<double>(
+    "finishing.least_limit", 1.5, 1.2, 4, "or if the limit is below this multiple of its time");
 inline const auto& kNegligibleShare = tunable<double>(
     "finishing.negligible_share", 0.02, 0.005, 0.1, "above it, a search times its finishing");
 inline const auto& kMargin = tunable<double>("finishing.margin", 1.25, 1, 2, "on that time");
@@ -111,6 +123,8 @@ inline const auto& kGraceSeconds = tunable<double>("finishing.grace_seconds", 0.
                                                    "beyond a limit, for a quick method's answer");
 inline const auto& kGraceShare =
     tunable<double>("finishing.grace_share", 0.02, 0, 0.04, "and more, as a share of the limit");
+inline const auto& kLargestGrace =
+    tunable<double>("finishing.largest_grace", 4, 1, 8, "but at most this multiple of the limit");
 }  // namespace finishing
 
 // When reduce-and-peel runs on the input too.
@@ -121,6 +135,8 @@ inline const auto& kCostPerLoad = tunable<double>("baseline.cost_per_load", 32, 
                                                   "a guess, for each vertex and adjacency entry");
 inline const auto& kFirstWithin = tunable<double>(
     "baseline.first_within", 12, 6, 64, "it comes first under a limit below this many times that");
+inline const auto& kEarnedShare = tunable<double>(
+    "baseline.earned_share", 0.4, 0, 0.5, "of the time for finishing, that deciding all gives it");
 inline const auto& kHurryWithin = tunable<double>(
     "baseline.hurry_within", 4, 1, 16, "with less than so many times its time left, no peeling");
 }  // namespace baseline
@@ -147,6 +163,8 @@ inline const auto& kLargeRoot = tunable<double>(
 inline const auto& kWorkPerLoadBeforeMilestone =
     tunable<std::int64_t>("cliques.work_per_load_before_milestone", 16, 4, 64,
                           "a milestone costs the caller a few passes, so it waits for more");
+inline const auto& kLastPassWithMilestone = tunable<std::int64_t>(
+    "cliques.last_pass_with_milestone", 2, 1, 4, "after which the caller is given a turn");
 }  // namespace cliques
 
 // Working sets of a packing.

@@ -8,7 +8,6 @@
 namespace disredu {
 namespace {
 
-constexpr std::size_t kSampledRows = 32;
 // With these, a solve stays within a few hundred MiB.
 constexpr double kMostLoad = 3 << 20;
 constexpr double kLoadPerCell = 8;
@@ -45,7 +44,7 @@ void CellGraph::for_each_neighbour(LocalId vertex, CellId node, bool lists_apart
 
 CellGraph::Survey CellGraph::survey() {
   const auto count = static_cast<double>(vertices_.size());
-  const std::size_t samples = std::min(kSampledRows, vertices_.size());
+  const std::size_t samples = std::min(tuning::cell_graph::kSampledRows, vertices_.size());
   Survey found = {};
   for (const bool lists_apart : {false, true}) {
     const std::int64_t before = run_.comm.traffic().work;

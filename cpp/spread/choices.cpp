@@ -9,7 +9,6 @@ namespace disredu {
 namespace {
 
 constexpr std::uint32_t kNoValue = ~std::uint32_t{0};
-constexpr double kClauseDecay = 0.999;
 constexpr std::size_t kMostClauseWords = 1 << 21;
 constexpr double kLargestBump = 1e100;
 
@@ -397,7 +396,7 @@ void Choices::learn() {
   involved_.clear();
 
   bump_ /= tuning::tiles::kActivityDecay;
-  clause_bump_ /= kClauseDecay;
+  clause_bump_ /= tuning::tiles::kClauseDecay;
   if (bump_ > kLargestBump) {
     for (double& each : activity_) each /= bump_;
     bump_ = 1;

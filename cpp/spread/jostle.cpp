@@ -1,13 +1,11 @@
 #include "spread/jostle.hpp"
 
+#include "base/check.hpp"
 #include "base/interrupt.hpp"
 #include "spread/tuning.hpp"
 
 namespace disredu {
 namespace {
-
-constexpr double kMostAmbition = 0.05;
-constexpr double kLeastAmbition = 1e-4;
 
 constexpr float kHeaviestPair = 1e9;
 constexpr std::size_t kWeightsPerPoint = 64;
@@ -166,7 +164,7 @@ Jostle::Jostle(const Terrain& terrain, std::uint64_t seed)
       loads_(sites_.nodes(), Load()),
       is_awake_(terrain.count, 0),
       unrest_(terrain.count, 0),
-      ambition_(kMostAmbition) {
+      ambition_(tuning::jostle::kMostAmbition) {
   std::size_t size = 1;
   while (size < std::min(kWeightsPerPoint * terrain.count, kMostWeights)) size *= 2;
   weights_.resize(size);
@@ -177,6 +175,7 @@ void Jostle::book(LocalId point, bool is_added) {
   while (true) {
     loads_[node].count += is_added ? 1 : -1;
     loads_[node].sum ^= point;
+    expect(loads_[node].count > 0 || loads_[node].sum == 0, "an empty cell holds a point");
     const CellId right = sites_.node(node).right;
     if (right == 0) break;
     node = at_[point] < sites_.node(right).first ? node + 1 : right;
@@ -235,7 +234,7 @@ void Jostle::wake(LocalId point) {
 }
 
 void Jostle::aim() {
-  limit_ = best_.distance * (1 + (ambition_ < kLeastAmbition ? 0 : ambition_));
+  limit_ = best_.distance * (1 + (ambition_ < tuning::jostle::kLeastAmbition ? 0 : ambition_));
   moves_ = 0;
   std::fill(weights_.begin(), weights_.end(), 1.0F);
   for (LocalId point = 0; point < at_.size(); ++point) wake(point);
@@ -270,16 +269,18 @@ std::int64_t Jostle::advance(std::int64_t work) {
     if (awake_.empty()) {
       keep_if_best();
       if (moves_ < patience / 8)
-        ambition_ = std::clamp(2 * ambition_, kLeastAmbition / 4, kMostAmbition);
+        ambition_ = std::clamp(2 * ambition_, tuning::jostle::kLeastAmbition / 4,
+                               tuning::jostle::kMostAmbition);
       if (moves_ > patience / 2) ambition_ /= 2;
       aim();
-    } else if (moves_ > patience && ambition_ >= kLeastAmbition) {
+    } else if (moves_ > patience && ambition_ >= tuning::jostle::kLeastAmbition) {
       ambition_ /= 4;
       aim();
     }
     ++moves_;
     const std::size_t drawn = random_.below(awake_.size());
     const LocalId point = awake_[drawn];
+    expect(is_awake_[point] != 0, "a point is listed as awake twice");
     const bool is_close = with_dimension(sites_.dimension(), [&](auto dimension) {
       return Move<decltype(dimension)>(*this, point, dimension).make();
     });

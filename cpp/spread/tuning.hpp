@@ -53,6 +53,8 @@ inline const auto& kWorthRetiling = tunable<double>(
 namespace cell_graph {
 inline const auto& kWorkPerArc = tunable<double>("cell_graph.work_per_arc", 50, 20, 2000,
                                                  "it is as large as can have this much");
+inline const auto& kSampledRows = tunable<std::size_t>("cell_graph.sampled_rows", 32, 8, 128,
+                                                       "from which its arcs are estimated");
 }  // namespace cell_graph
 
 // The local search of spread(), in which points push each other away.
@@ -71,6 +73,10 @@ inline const auto& kDecay =
     tunable<double>("jostle.decay", 0.95, 0.8, 0.995, "of the weight of a pair that is apart");
 inline const auto& kPatience =
     tunable<double>("jostle.patience", 100, 10, 1000, "moves for each point, before it aims lower");
+inline const auto& kMostAmbition = tunable<double>(
+    "jostle.most_ambition", 0.05, 0.01, 0.2, "share by which it tries to pass the best distance");
+inline const auto& kLeastAmbition =
+    tunable<double>("jostle.least_ambition", 1e-4, 1e-5, 1e-3, "below which it tries for any gain");
 }  // namespace jostle
 
 // The proof by tiles.
@@ -89,6 +95,8 @@ inline const auto& kClauses =
     tunable<std::int64_t>("tiles.clauses", 400, 2, 20000, "learnt ones that are kept");
 inline const auto& kClauseGrowth =
     tunable<double>("tiles.clause_growth", 5, 1, 50, "and more, for the root of the dead ends");
+inline const auto& kClauseDecay = tunable<double>("tiles.clause_decay", 0.999, 0.99, 0.9999,
+                                                  "of a learnt clause's activity at each conflict");
 }  // namespace tiles
 
 }  // namespace disredu::tuning

@@ -105,6 +105,29 @@ def test_a_quick_answer_is_no_smaller_than_a_sweep(comm, listing):
     assert sizes[0] < len(swept) <= sizes[1]
 
 
+@pytest.mark.ranks(1)
+@pytest.mark.parametrize("heaviest", [1, 200])
+def test_a_longer_limit_passes_through_the_sets_of_a_shorter_one(comm, listing, heaviest):
+    listing(1e-3)
+    random = np.random.default_rng(0)
+    points, weights = random.random((4000, 2)), random.integers(1, heaviest + 1, 4000)
+    graph = Graph.from_points(points, 0.1, weights)
+    # The goal ends each run, long before its limit.
+    target = disredu.solve(graph, algorithm="RnPA").weight * (1.05 if heaviest > 1 else 1.01)
+    first, second = (disredu.solve(graph, target=target, time_limit=each) for each in (1e3, 1e6))
+    assert first.weight >= target and first.vertices() == second.vertices()
+
+
+@pytest.mark.parametrize("combine", ["max", "sum"])
+def test_a_few_huge_radii_among_many_small_ones(comm, combine):
+    random = np.random.default_rng(0)
+    points, radii = random.random((1500, 2)), random.pareto(1.2, 1500) / 400
+    reach = (np.maximum if combine == "max" else np.add).outer(radii, radii)
+    meet = np.hypot(*(points[:, None] - points).T) <= reach
+    expected = sorted(map(tuple, np.argwhere(np.triu(meet, 1)).tolist()))
+    assert pairs_of(Graph.from_points(points, radii, combine=combine)) == expected
+
+
 def pairs_of(graph):
     return sorted(map(tuple, gathered(graph).edges.tolist()))
 

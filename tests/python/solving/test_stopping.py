@@ -13,7 +13,7 @@ import pytest
 import disredu
 from disredu import Solver
 from disredu.runtime.mpi import core
-from problems import Problem, path, sparse
+from problems import Problem, gathered, path, sparse
 
 SETTINGS = {"asynchronous": False, "search_budget": 2 * 10**6, "rules": "paper"}
 SEARCH = {"methods": "paths,tabu,relaxation"}
@@ -137,6 +137,17 @@ def test_no_time_at_all_still_gives_a_true_answer(comm, tmp_path, call, settings
     graph = (cliques() if solver.config.problem == "clique" else parts())[0].spread(comm)
     report = call(solver, graph, tmp_path)
     assert report is None or report["stop_reason"] == "time_limit"
+
+
+@pytest.mark.ranks(1)
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_no_time_at_all_gives_the_set_of_greedy(comm, threads):
+    # Moving these vertices would break the ties among equal weights otherwise.
+    cells = np.argwhere(np.ones((150, 150)))
+    layers = disredu.Graph.from_points(np.r_[cells, cells[::-1] + 0.5], 2)
+    graph = disredu.Graph.from_edges(gathered(layers).edges)
+    hurried = disredu.solve(graph, time_limit=0, threads=threads)
+    assert hurried.vertices() == disredu.solve(graph, algorithm="GA").vertices()
 
 
 def test_the_limit_and_the_report_cover_the_steps_before_the_core(comm):
