@@ -56,18 +56,43 @@ def _cloud(count: int) -> Graph:
     return Graph.from_points(random.random((count, 2)), 0.05, random.integers(1, 201, count))
 
 
+def _radii(count: int) -> Graph:
+    random = np.random.default_rng(0)
+    radii = np.minimum((1 + random.pareto(1.2, count)) / 1000, 0.5)
+    return Graph.from_points(random.random((count, 2)), radii, random.integers(1, 201, count))
+
+
+def _vectors(count: int) -> Graph:
+    random = np.random.default_rng(0)
+    vectors = random.normal(size=(count // 50, 64)).repeat(50, axis=0)
+    vectors += random.normal(size=vectors.shape) / 3
+    return Graph.from_vectors(np.float32(vectors), 0.9, random.integers(1, 201, count))
+
+
+def _shuffled(bits: int) -> Graph:
+    random = np.random.default_rng(0)
+    places = random.random((2**bits, 2))
+    radii = np.full(len(places), np.sqrt(4 / np.pi / len(places)))
+    edges = _native()["overlapping"](places, radii)
+    return Graph.from_edges(edges, random.integers(1, 201, len(places)))
+
+
 @functools.lru_cache(maxsize=1)
 def _graph(kind: str, is_large: bool) -> Graph:
     bits = 18 if is_large else 14
     makers: dict[str, Callable[[], Graph]] = {
         "geometric": lambda: disredu.generate(f"rgg2d;N={bits};M={bits + 3}"),
         "random": lambda: disredu.generate(f"gnm;N={bits};M={bits + 3}"),
+        "hyperbolic": lambda: disredu.generate(f"rhg;N={bits + 3};M={bits + 6}"),
+        "shuffled": lambda: _shuffled(bits + 1),
         "dense": lambda: disredu.generate("gnm;N=14;M=22" if is_large else "gnm;N=10;M=17"),
         "turbines": lambda: _turbines(300 if is_large else 80),
         "sets": lambda: Graph.from_sets(
             *_native()["packing"]("routes", 200_000 if is_large else 20_000, 1000)
         ),
         "points": lambda: _cloud(300_000 if is_large else 50_000),
+        "radii": lambda: _radii(100_000 if is_large else 20_000),
+        "vectors": lambda: _vectors(100_000 if is_large else 10_000),
         "bars": lambda: _bars(100_000 if is_large else 20_000),
     }
     return makers[kind]()
@@ -111,7 +136,8 @@ FEATURES = [
     "best_sets",
     "sets_above",
 ]
-ROWS = [(kind, "plain") for kind in ("random", "turbines", "sets", "bars")]
+KINDS = ("random", "hyperbolic", "shuffled", "turbines", "sets", "radii", "vectors", "bars")
+ROWS = [(kind, "plain") for kind in KINDS]
 ROWS += [("dense", "clique")]
 ROWS += [("geometric", name) for name in ("plain", "cover", *FEATURES)]
 ROWS += [("points", name) for name in ("plain", *FEATURES)]
