@@ -64,7 +64,7 @@ def _radii(count: int) -> Graph:
 
 def _vectors(count: int) -> Graph:
     random = np.random.default_rng(0)
-    vectors = random.normal(size=(count // 50, 64)).repeat(50, axis=0)
+    vectors = random.normal(size=(6, 128)).repeat(count // 6, axis=0)
     vectors += random.normal(size=vectors.shape) / 3
     return Graph.from_vectors(np.float32(vectors), 0.9, random.integers(1, 201, count))
 
@@ -91,8 +91,8 @@ def _graph(kind: str, is_large: bool) -> Graph:
             *_native()["packing"]("routes", 200_000 if is_large else 20_000, 1000)
         ),
         "points": lambda: _cloud(300_000 if is_large else 50_000),
-        "radii": lambda: _radii(100_000 if is_large else 20_000),
-        "vectors": lambda: _vectors(100_000 if is_large else 10_000),
+        "radii": lambda: _radii(200_000 if is_large else 20_000),
+        "vectors": lambda: _vectors(60_000 if is_large else 6_000),
         "bars": lambda: _bars(100_000 if is_large else 20_000),
     }
     return makers[kind]()

@@ -105,9 +105,9 @@ void search(Run& run, const LocalGraph& input, const Hints& hints) {
     run.with_grace([&] {
       peeled = baseline.find();
       run.take_stock();
-      if (run.left() >= tuning::baseline::kHurryWithin * (run.spent() - before)) return;
-      start = Start::kBestUnlessRandom;
-      // The search would spend most of what is left on the rules, and this gains at once.
+      if (run.left() < tuning::baseline::kHurryWithin * (run.spent() - before))
+        start = Start::kBestUnlessRandom;
+      // The search begins with the rules again, and this gains at once.
       if (run.weight() == run.bound() || !run.monitor.deadline()) return;
       repair(run.comm, input, run.options, run.monitor, *peeled, run.options.seed);
       run.offer("first_set", completed(run, input, *peeled));

@@ -23,6 +23,8 @@ struct Options : PlacementSettings, PeelSettings, SearchSettings {
   Method method = Method::kReduceAndPeel;
   std::uint64_t seed = 0;
   std::optional<double> time_limit_seconds;
+  // What has been taken off that limit, for work before this solve.
+  double used_seconds = 0;
   // Above 1, a single rank runs that many as threads. If empty, it runs as many as the usable cores
   // and the graph's size make worthwhile.
   std::optional<int> threads = 1;

@@ -49,8 +49,11 @@ double slowest(Communicator& comm, double seconds) {
 }
 
 Options less_time_since(Communicator& comm, double start, Options options) {
-  if (std::optional<double>& limit = options.time_limit_seconds)
-    limit = std::max(0.0, *limit - slowest(comm, rank_seconds() - start));
+  if (std::optional<double>& limit = options.time_limit_seconds) {
+    const double used = std::min(*limit, slowest(comm, rank_seconds() - start));
+    *limit -= used;
+    options.used_seconds += used;
+  }
   return options;
 }
 
@@ -197,7 +200,8 @@ bool Run::should_stop() {
 
 double Run::grace() const {
   using namespace tuning::finishing;
-  const double limit = options.is_brief ? 0 : options.time_limit_seconds.value_or(0);
+  if (options.is_brief || !options.time_limit_seconds) return 0;
+  const double limit = *options.time_limit_seconds + options.used_seconds;
   return std::min(kLargestGrace * limit, kGraceSeconds + (kGraceShare * limit));
 }
 

@@ -28,7 +28,7 @@ class PlaceSifter {
     run_.with_grace([&] {
       if (is_even_) lay_out(sifting_);
       // Nothing else stands in for it if time runs out, or if the prices are given up.
-      const bool needs_floor = run_.monitor.deadline() || pricing_ < INFINITY;
+      const bool needs_floor = run_.monitor.deadline() || will_price();
       if (!searches || (needs_floor && !run_.options.is_brief && !is_tight()))
         pass(searches ? Method::kReduceAndPeel : run_.options.method);
     });
@@ -65,12 +65,14 @@ class PlaceSifter {
       run_.set_budget(total_ = std::max(total_, kDefaultPerPricing * pricing_));
   }
 
+  [[nodiscard]] bool will_price() const { return pricing_ < INFINITY; }
+
   // A search's first pass may take several times as long as a quick one. Only where the prices
   // need the time is that left out, as the search after them is far ahead of it.
   [[nodiscard]] bool is_tight() const {
     using namespace tuning::pricing;
-    return !is_open_ended_ && pricing_ > kTightShare * total_ && search_first_ < kShare * total_ &&
-           run_.spent() < kFirstRound * pricing_;
+    return !is_open_ended_ && will_price() && pricing_ > kTightShare * total_ &&
+           search_first_ < kShare * total_ && run_.spent() < kFirstRound * pricing_;
   }
 
   // The work of the next pass that prices guide.
@@ -113,7 +115,7 @@ class PlaceSifter {
     const bool may_prove = is_gap_small(run_) || (has_stalled_ && !prices_.can_guide());
     const double share = may_prove ? kProofShare : prices_.can_guide() ? 0 : kUnpricedShare;
     // Rounds of prices are still to come, which are quicker to narrow a wide gap.
-    if (pricing_ < INFINITY && on_cells_ > 0 && !is_gap_small(run_)) return false;
+    if (will_price() && on_cells_ > 0 && !is_gap_small(run_)) return false;
     const double allowance =
         std::min((share * (is_gap_small(run_) ? total_ : total())) - on_cells_, left());
     const double before = run_.spent();
@@ -173,7 +175,10 @@ class PlaceSifter {
       for (const LocalId v : those_in(run_.best())) among[v] = 1;
       arcs = estimate_arcs(comm_, conflicts_, among);
       if (arcs <= listable_arcs(comm_, conflicts_)) return {run_.left()};
-      if (method == Method::kAuto && passes_ == 0) bound_by_first_fit(sifting_);
+      // It cannot pause, so under a time limit it waits while the search gains.
+      const bool is_due = !run_.monitor.deadline() || has_stalled_ || run_.left() < total_ / 2;
+      if (method == Method::kAuto && is_due && !std::exchange(has_first_fit_, true))
+        bound_by_first_fit(sifting_);
     }
     Buffer<double> promise = promise_beside(comm_, conflicts_, sifting_.live, run_.best());
     add_noise(promise, comm_, sifting_.next_seed(), kNoise);
@@ -226,6 +231,7 @@ class PlaceSifter {
   double near_breadth_ = tuning::places::kFirstBreadth;
   bool is_even_ = false;
   bool has_stalled_ = false;
+  bool has_first_fit_ = false;
   // The plan then takes no notice of the time limit, which only ends it.
   bool is_open_ended_ = false;
   // The work until the prices are of use, and what they leave to the search.

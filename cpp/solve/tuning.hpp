@@ -101,7 +101,7 @@ namespace finishing {
 inline const auto& kGreedySeconds = tunable<double>(
     "finishing.greedy_seconds", 100e-9, 50e-9, 400e-9, "a generous guess, for each unit of load");
 inline const auto& kPerGreedy =
-    tunable<double>("finishing.per_greedy", 2, 1, 4, "multiple of greedy's time that is kept");
+    tunable<double>("finishing.per_greedy", 2.4, 1, 4, "multiple of greedy's time that is kept");
 inline const auto& kLargestGuessedShare = tunable<double>(
     "finishing.largest_guessed_share", 0.25, 0.05, 0.5, "of a limit; above it, a sample is timed");
 inline const auto& kSampledVertices =
@@ -136,7 +136,7 @@ inline const auto& kCostPerLoad = tunable<double>("baseline.cost_per_load", 32, 
 inline const auto& kFirstWithin = tunable<double>(
     "baseline.first_within", 12, 6, 64, "it comes first under a limit below this many times that");
 inline const auto& kEarnedShare = tunable<double>(
-    "baseline.earned_share", 0.4, 0, 0.5, "of the time for finishing, that deciding all gives it");
+    "baseline.earned_share", 0.42, 0, 0.5, "of the time for finishing, that deciding all gives it");
 inline const auto& kHurryWithin = tunable<double>(
     "baseline.hurry_within", 4, 1, 16, "with less than so many times its time left, no peeling");
 }  // namespace baseline

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 import disredu
 from disredu import Graph, InputError
+from disredu.runtime.mpi import core
 from problems import Problem, gathered
 
 pytestmark = pytest.mark.ranks(1, 3)
@@ -116,6 +117,19 @@ def test_a_longer_limit_passes_through_the_sets_of_a_shorter_one(comm, listing, 
     target = disredu.solve(graph, algorithm="RnPA").weight * (1.05 if heaviest > 1 else 1.01)
     first, second = (disredu.solve(graph, target=target, time_limit=each) for each in (1e3, 1e6))
     assert first.weight >= target and first.vertices() == second.vertices()
+
+
+@pytest.mark.ranks(1)
+@pytest.mark.parametrize("dimension", [2, 6])
+def test_under_a_limit_the_quick_answer_comes_first(comm, listing, dimension):
+    listing(1e-3)
+    random = np.random.default_rng(0)
+    points, weights = random.random((3000, dimension)), random.integers(1, 201, 3000)
+    graph = Graph.from_points(points, dimension / 10, weights)
+    quick = disredu.solve(graph, algorithm="RnPA")
+    assert quick.weight > disredu.solve(graph, algorithm="GA").weight
+    core.solve.tune({"places.many_chosen": 0})
+    assert disredu.solve(graph, target=quick.weight, time_limit=1e6).vertices() == quick.vertices()
 
 
 @pytest.mark.parametrize("combine", ["max", "sum"])
