@@ -6,7 +6,7 @@ namespace disredu {
 
 bool PriceBound::advance(double allowance, double total) {
   using namespace tuning::pricing;
-  if (has_settled() && is_wide()) allowance *= kWidePart;
+  if (has_failed()) allowance *= kWidePart;
   const double least_gain = 2 * tuning::pricing::kLeastGain * last_cost_ / total;
   if (spent_ + (last_cost_ / 2) >= allowance || bounds_[0] < bounds_[2] * (1 + least_gain))
     return false;
@@ -29,7 +29,5 @@ bool PriceBound::is_wide() const {
 }
 
 bool PriceBound::has_settled() const { return bounds_[1] < tuning::pricing::kSettled * bounds_[2]; }
-
-bool PriceBound::can_guide() const { return has_settled() && !is_wide(); }
 
 }  // namespace disredu

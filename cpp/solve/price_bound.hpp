@@ -22,7 +22,8 @@ class PriceBound {
   }
 
   // Prices that are far from settled mislead the search.
-  [[nodiscard]] bool can_guide() const;
+  [[nodiscard]] bool can_guide() const { return has_settled() && !is_wide(); }
+  [[nodiscard]] bool has_failed() const { return has_settled() && is_wide(); }
   [[nodiscard]] const Buffer<float>& promise() const { return promise_; }
 
  private:

@@ -93,14 +93,13 @@ class PlaceSifter {
   // These two return false if it is not their turn.
   bool advance_prices() {
     using namespace tuning::pricing;
-    double allowance = (is_even_ ? kEvenShare : kShare) * total();
+    double room = kShare * total();
     // The search gets the time in which it gains quickly, and a part of all that is added. So a
     // longer run never has less time for it.
-    if (run_.monitor.deadline())
-      allowance = std::min(allowance, kSpareShare * (total() - search_first_));
+    if (run_.monitor.deadline()) room = std::min(room, kSpareShare * (total() - search_first_));
     const double before = run_.spent();
-    if (allowance > kFirstRound * pricing_ && !is_gap_small(run_) &&
-        prices_.advance(allowance, total())) {
+    if (room > kFirstRound * pricing_ && !is_gap_small(run_) &&
+        prices_.advance(is_even_ ? std::min(room, kEvenShare * total()) : room, total())) {
       on_prices_ += run_.spent() - before;
       return true;
     }
@@ -115,7 +114,7 @@ class PlaceSifter {
     const bool may_prove = is_gap_small(run_) || (has_stalled_ && !prices_.can_guide());
     const double share = may_prove ? kProofShare : prices_.can_guide() ? 0 : kUnpricedShare;
     // Rounds of prices are still to come, which are quicker to narrow a wide gap.
-    if (will_price() && on_cells_ > 0 && !is_gap_small(run_)) return false;
+    if (will_price() && !prices_.has_failed() && on_cells_ > 0 && !is_gap_small(run_)) return false;
     const double allowance =
         std::min((share * (is_gap_small(run_) ? total_ : total())) - on_cells_, left());
     const double before = run_.spent();
