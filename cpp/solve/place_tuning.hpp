@@ -83,9 +83,11 @@ inline const auto& kWideBound =
     tunable<double>("pricing.wide_bound", 1.5, 1.2, 3,
                     "times the weight, from which the prices do not choose the working set");
 inline const auto& kWidePart =
-    tunable<double>("pricing.wide_part", 0.5, 0.1, 1, "of their time that they then get");
+    tunable<double>("pricing.wide_part", 0.5, 0.1, 1, "of their time, if the bound will stay so");
+inline const auto& kRoundsAhead =
+    tunable<double>("pricing.rounds_ahead", 6, 2, 20, "for this many rounds");
 inline const auto& kSettled = tunable<double>(
-    "pricing.settled", 1.1, 1.02, 2, "nor if the last round has divided the bound by more");
+    "pricing.settled", 1.1, 1.02, 2, "they do not either if the last round has divided it by more");
 inline const auto& kSearchFirst = tunable<double>(
     "pricing.search_first", 1, 1, 3, "time that they leave to the search, over their own work");
 inline const auto& kSmallCrowd = tunable<double>(

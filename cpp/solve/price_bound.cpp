@@ -24,10 +24,19 @@ bool PriceBound::advance(double allowance, double total) {
   return true;
 }
 
-bool PriceBound::is_wide() const {
-  return bounds_[2] >= tuning::pricing::kWideBound * static_cast<double>(run_.weight());
+bool PriceBound::can_guide() const {
+  using namespace tuning::pricing;
+  return bounds_[2] < kWideBound * static_cast<double>(run_.weight()) &&
+         bounds_[1] < tuning::pricing::kSettled * bounds_[2];
 }
 
-bool PriceBound::has_settled() const { return bounds_[1] < tuning::pricing::kSettled * bounds_[2]; }
+bool PriceBound::has_failed() const {
+  using namespace tuning::pricing;
+  const auto weight = static_cast<double>(run_.weight());
+  const double gap = bounds_[2] - weight;
+  const double factor = std::min(1.0, gap / (bounds_[1] - weight));
+  return bounds_[1] < INFINITY &&
+         weight + (gap * std::pow(factor, kRoundsAhead)) > kWideBound * weight;
+}
 
 }  // namespace disredu

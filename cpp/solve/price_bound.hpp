@@ -22,14 +22,12 @@ class PriceBound {
   }
 
   // Prices that are far from settled mislead the search.
-  [[nodiscard]] bool can_guide() const { return has_settled() && !is_wide(); }
-  [[nodiscard]] bool has_failed() const { return has_settled() && is_wide(); }
+  [[nodiscard]] bool can_guide() const;
+  // Whether the bound would stay wide, if the gap went on to shrink as it did in the last round.
+  [[nodiscard]] bool has_failed() const;
   [[nodiscard]] const Buffer<float>& promise() const { return promise_; }
 
  private:
-  [[nodiscard]] bool is_wide() const;
-  [[nodiscard]] bool has_settled() const;
-
   Sifting& sifting_;
   Run& run_;
   std::optional<SpotPrices> prices_;

@@ -59,7 +59,7 @@ class PlaceSifter {
     if (!SpotPrices::suit(shape_) || items >= kLargestCrowd * chosen) return;
     pricing_ = sifting_.per_rank((kPerItem * items) + (kPerChosen * chosen));
     const double crowding = items / chosen / (is_open_ended_ ? kOpenSmallCrowd : kSmallCrowd);
-    search_first_ = kSearchFirst * std::sqrt(std::max(1.0, crowding)) * pricing_;
+    if (has_limit) search_first_ = kSearchFirst * std::sqrt(std::max(1.0, crowding)) * pricing_;
     // The default budget always has room for a bound that is worth reading.
     if (!has_limit && !run_.options.search_budget && !run_.options.is_brief)
       run_.set_budget(total_ = std::max(total_, kDefaultPerPricing * pricing_));
