@@ -32,8 +32,8 @@ inline const auto& kCopiedPart =
                     "of the arcs that count as few, up to which all ranks copy the sets for that");
 inline const auto& kStepsPerBatch = tunable<std::int64_t>("sifting.steps_per_batch", 16, 8, 32,
                                                           "on the prices, between two proofs");
-inline const auto& kColdest =
-    tunable<double>("sifting.coldest", 1e-3, 1e-4, 0.01, "the warmth at which their cooling ends");
+inline const auto& kLeastWarmth =
+    tunable<double>("sifting.least_warmth", 1e-3, 1e-4, 0.01, "at which their cooling ends");
 inline const auto& kHopeless =
     tunable<double>("sifting.hopeless", -20, -30, -15,
                     "logarithm of a use, below which the steps pass over an item");

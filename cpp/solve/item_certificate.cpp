@@ -17,7 +17,7 @@ void reserve_for_writing(Run& run, std::size_t members) {
 }
 
 void improve_by_elements(Run& run, Prices& prices, PriceProof& best) {
-  while (prices.warmth() > tuning::sifting::kColdest && run.has_effort_left()) {
+  while (prices.warmth() > tuning::sifting::kLeastWarmth && run.has_effort_left()) {
     std::optional<PriceProof> proof;
     const bool is_done = run.attempt([&] {
       prices.advance(tuning::sifting::kStepsPerBatch, kSlowCooling);

@@ -62,7 +62,7 @@ class SetSifter {
     run_.monitor.enter(Phase::kExact);
     const double end = run_.spent() + (kCoolingShare * total_);
     for (double last = INFINITY;
-         prices_.warmth() > tuning::sifting::kColdest && run_.spent() < end;) {
+         prices_.warmth() > tuning::sifting::kLeastWarmth && run_.spent() < end;) {
       const bool is_done = run_.attempt([&] {
         prices_.advance(tuning::sifting::kStepsPerBatch, kPriceCooling);
         sifting_.rule_out(prices_.proof());

@@ -41,7 +41,6 @@ class TileProof {
 
   void link_tiles();
   Tally count_empty(Variable* first, Variable* last);
-  void fill_tables(Variable tile, Value value, bool is_new);
   bool decide();
   void halve(Variable tile, Bits* kept);
   void examine();

@@ -233,10 +233,6 @@ class Source:
         """The extension in lower case, under that of any compression."""
         return extension_of(self.path)
 
-    def line_above(self, line: Line) -> Line | None:
-        """Return the line before one of `lines`."""
-        return self.lines[line.number - 2] if line.number > 1 else None
-
     def warn(self, message: str) -> None:
         """Log a warning about this file, once."""
         shares.warn(self.comm, f"{self.path}: {message}")
