@@ -48,7 +48,8 @@ void reserve_time(Sifting& sifting) {
   // On a screen, such a pass is all that greedy did.
   if (!sifting.conflicts.items().traits.exist()) {
     static_cast<void>(sifting.conflicts.blocked_by(run.comm, run.best()));
-    seconds = 2 * tuning::finishing::kMargin * (run.monitor.seconds() - seconds);
+    const int passes = 1 + (run.options.is_on_threads ? run.comm.size() : 1);
+    seconds = passes * tuning::finishing::kMargin * (run.monitor.seconds() - seconds);
   }
   run.monitor.reserve(slowest(run.comm, seconds));
 }
@@ -66,7 +67,9 @@ void sift(Sifting& sifting) {
   }
   sifting.offer("greedy", greedy_choice(comm, conflicts, sifting.weights));
   if (is_greedy) return;
-  if (run.monitor.deadline() && !run.should_stop()) reserve_time(sifting);
+  bool is_over = false;
+  run.with_grace([&] { is_over = run.should_stop(); });
+  if (run.monitor.deadline() && !is_over) reserve_time(sifting);
   if (conflicts.items().traits.exist()) {
     // Any pass over these may outlast a budget, but none costs more than comparing all pairs.
     run.set_budget(run.options.budget_or(budget_of_items(comm, conflicts)));

@@ -165,6 +165,7 @@ double on_threads(Communicator& outer, const Shared& input, const Options& given
     const auto slice = input.slice(comm, distribution);
     Options options = less_time_since(comm, start, given);
     options.threads = 1;
+    options.is_on_threads = true;
     body(comm, slice, options, hooks_for(comm, caller, hooks, is_stopped), own);
   };
   run_on_threads(threads, program, watch);
