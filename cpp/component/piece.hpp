@@ -104,6 +104,8 @@ struct Listed {
   // The work until it is of any use, for each vertex and adjacency entry.
   std::int64_t entry_cost;
   Sharing sharing = Sharing::kEveryRank;
+  // Its first step then takes a unit of work for each cell, if that is more.
+  bool uses_matrix = false;
 };
 
 }  // namespace disredu

@@ -111,14 +111,14 @@ class Ceilings final : public ExactMethod {
   double last_cost_ = 0;
 };
 
+}  // namespace
+
 // Beyond a small size, ordering the rows of a sparse matrix costs far more than the graph is large.
 bool suits_matrix(const Piece& piece) {
   const std::int64_t size = piece.size();
   return piece.size() <= kMaxDenseVertices &&
          size * size <= tuning::trees::kCellsPerLoad * load_of(piece.graph.rows());
 }
-
-}  // namespace
 
 std::unique_ptr<ExactMethod> branch_and_bound(Piece& piece) {
   return suits_matrix(piece) ? std::make_unique<BranchAndBound>(piece) : nullptr;

@@ -27,10 +27,13 @@ constexpr std::array<std::string_view, kMethodCount> all_names() {
   return names;
 }
 
-double entry_cost(std::size_t method, double load) {
-  const auto per_load = static_cast<double>(
-      with_listed(method, [](const auto& listed) { return listed.entry_cost; }));
-  return per_load > 0 ? kLeastEntryCost + (per_load * load) : 0;
+double entry_cost(std::size_t method, const Piece& piece) {
+  const std::int64_t size = piece.size();
+  const auto cost = static_cast<double>(with_listed(method, [&](const auto& listed) {
+    return std::max(listed.entry_cost * load_of(piece.graph.rows()),
+                    listed.uses_matrix && suits_matrix(piece) ? size * size : 0);
+  }));
+  return cost > 0 ? kLeastEntryCost + cost : 0;
 }
 
 }  // namespace
@@ -44,14 +47,14 @@ std::size_t method_index(std::string_view name) {
 bool SearchSettings::uses(std::string_view method) const { return (methods & only(method)) != 0; }
 
 MethodScheduler::MethodScheduler(Piece& piece, const SearchContext& context)
-    : piece_(piece), context_(context), load_(static_cast<double>(load_of(piece.graph.rows()))) {
+    : piece_(piece), context_(context) {
   const SearchSettings& settings = context.settings;
   piece.observer = context.observer;
   piece.tables = context.counts.tables;
   piece.tables->bytes = static_cast<double>(settings.table_bytes);
   for (std::size_t method = 0; method < kMethodCount; ++method) {
     methods_[method].is_out = !settings.uses(kMethodNames[method]);
-    turns_.add(entry_cost(method, load_));
+    turns_.add(entry_cost(method, piece_));
   }
 }
 
@@ -87,7 +90,7 @@ bool MethodScheduler::may_run(std::size_t method, double horizon) const {
     const Tree* tree = state.exact != nullptr ? state.exact->tree() : nullptr;
     return tree != nullptr ? tree->has_work() : !state.worker->is_finished();
   }
-  if (entry_cost(method, load_) > horizon) return false;
+  if (entry_cost(method, piece_) > horizon) return false;
   switch (with_listed(method, [](const auto& listed) { return listed.sharing; })) {
     case Sharing::kEveryRank:
       return true;
@@ -99,7 +102,7 @@ bool MethodScheduler::may_run(std::size_t method, double horizon) const {
 }
 
 bool MethodScheduler::is_on_trial(std::size_t method) const {
-  return methods_[method].spent < kTrialPerEntry * entry_cost(method, load_);
+  return methods_[method].spent < kTrialPerEntry * entry_cost(method, piece_);
 }
 
 double MethodScheduler::work_left(std::size_t method) const {
@@ -223,7 +226,7 @@ double MethodScheduler::take_turn(double work, double horizon) {
   double counted = 0;
   if (!state.worker) {
     enter(method);
-    counted = state.worker ? load_ : 0;
+    counted = state.worker ? static_cast<double>(load_of(piece_.graph.rows())) : 0;
   }
   if (state.worker) counted += static_cast<double>(state.worker->advance(std::llround(work)));
 

@@ -52,7 +52,6 @@ class MethodScheduler {
 
   Piece& piece_;
   const SearchContext& context_;
-  double load_;
   std::array<MethodState, kMethodCount> methods_;
   Turns turns_;
   // The last to lower the bound.
