@@ -8,6 +8,7 @@ cell has the weight over RnPA's, and a letter for each promise that the run has 
     R  it is below RnPA, though it had 1.3 times RnPA's time
     M  it is more than 0.3% below a run with less time
 
+For `spread` a cell has the distance, and a run with a limit of 0 stands for both quick solvers.
 The last column is the time with no limit, over that of the same graph with no feature.
 """
 
@@ -18,6 +19,7 @@ import functools
 import re
 import runpy
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from typing import Any
@@ -98,6 +100,19 @@ def _graph(kind: str, is_large: bool) -> Graph:
     return makers[kind]()
 
 
+def _spread(kind: str, is_large: bool) -> Call:
+    sizes = {"plane": (10**6, 2, 100_000), "space": (200_000, 20, 2000)}
+    count, dimension, k = sizes[kind]
+    share = 1 if is_large else 10
+    points = np.random.default_rng(0).random((count // share, dimension))
+
+    def call(algorithm: str | None = None, **settings: Any) -> float:
+        settings |= {"time_limit": 0} if algorithm else {}
+        return disredu.spread(points, k // share, **settings).distance
+
+    return call
+
+
 def _feature(name: str, graph: Graph) -> Call:
     random, count = np.random.default_rng(0), graph.num_vertices
     greedy = disredu.solve(graph, algorithm="GA")
@@ -120,6 +135,10 @@ def _feature(name: str, graph: Graph) -> Call:
             # Out of reach of the quick solvers, so only the time counts.
             disredu.Solver(**settings).sets_above(graph, 1.3 * greedy.weight, 5)
             return 1
+        if name == "certify":
+            with tempfile.NamedTemporaryFile() as file:
+                disredu.Solver(**settings).certify(graph, file.name)
+            return 1
         result = disredu.solve(graph, **arguments.get(name, {}), **settings)
         return graph.weights.sum() - result.weight if name == "cover" else result.weight
 
@@ -135,12 +154,25 @@ FEATURES = [
     "near",
     "best_sets",
     "sets_above",
+    "certify",
 ]
+TIMED_ONLY = ("sets_above", "certify")
 KINDS = ("random", "hyperbolic", "shuffled", "turbines", "sets", "radii", "vectors", "bars")
 ROWS = [(kind, "plain") for kind in KINDS]
 ROWS += [("dense", "clique")]
 ROWS += [("geometric", name) for name in ("plain", "cover", *FEATURES)]
 ROWS += [("points", name) for name in ("plain", *FEATURES)]
+ROWS += [("plane", "spread"), ("space", "spread")]
+
+
+def _calls(kind: str, name: str, is_large: bool) -> tuple[Call, Call]:
+    """Return the call of a row, and the one that times the quick solvers."""
+    if name == "spread":
+        return (_spread(kind, is_large),) * 2
+    graph = _graph(kind, is_large)
+    call = _feature(name, graph)
+    # With no limit, the quick solvers would spend a whole budget on a proof.
+    return call, _feature("plain", graph) if name in ("best_sets", *TIMED_ONLY) else call
 
 
 def _timed(call: Call, **settings: Any) -> tuple[float, float]:
@@ -186,13 +218,10 @@ def main() -> None:
     broken, plain_seconds = 0, dict[tuple[str, str, int], float]()
     for size in arguments.sizes:
         for kind, name in (row for row in ROWS if re.search(arguments.rows, " ".join(row))):
-            graph = _graph(kind, size == "large")
-            call = _feature(name, graph)
-            # With no limit, the quick solvers would spend a whole budget on a proof.
-            quick = _feature("plain", graph) if "sets" in name else call
+            call, quick = _calls(kind, name, size == "large")
             for threads in arguments.threads:
                 cells = _cells(call, quick, threads)
-                if name == "sets_above":
+                if name in TIMED_ONLY:
                     cells[2:] = ["T" if "T" in cell else "kept" for cell in cells[2:]]
                 broken += sum(bool(re.search("[TGRM]", cell)) for cell in cells)
                 default = ""

@@ -54,16 +54,24 @@ class Conductor {
         graph_ladder_(kFirstProof + (kFirstProofPerPoint * terrain.count)) {}
 
   Solution solve() {
-    start();
-    const double load = static_cast<double>(terrain_.sites.size()) * terrain_.sites.dimension();
+    const Sites& sites = terrain_.sites;
+    const double load = static_cast<double>(sites.size()) * sites.dimension();
     run_.set_budget(run_.options.budget_or(kBudget + (tuning::budget::kPerLoad * load)));
-    if (terrain_.count == 2) {
-      find_pair();
+    run_.monitor.enter(Phase::kGreedy);
+    if (terrain_.count == 0) {
+      offer("farthest_first", {});
+      share_bounds("farthest_first", ceiling_);
+    } else if (sites.dimension() == 1) {
+      const BoundedLayout best = best_on_line(terrain_);
+      offer("sweep", best.sites);
+      share_bounds("sweep", std::min(best.bound, ceiling_));
     } else {
-      if (terrain_.count >= kLeastPointsToFit && terrain_.sites.dimension() <= kFewAxes)
-        fit_greedily();
-      take_turns();
+      start_with_farthest();
     }
+    if (terrain_.count == 0 || terrain_.count == sites.size())
+      run_.tighten("forced", run_.weight());
+    if (sites.dimension() > 2) share_bounds("centre", bound_by_centre(terrain_));
+    terrain_.count == 2 ? find_pair() : take_turns();
     return run_.finish();
   }
 
@@ -91,9 +99,9 @@ class Conductor {
       Buffer<LocalId> found;
       if (!run_.attempt([&] { found = first_fit(terrain_, limit); })) return;
       comm_.count_work(std::llround(terrain_.sites.size() + (kWorkPerPoint * terrain_.count)));
-      if (!found.empty()) jostle_.start_from(found);
+      if (found.size() == terrain_.count) jostle_.start_from(found);
       share_layouts("first_fit");
-      high = square_of(least_of_all(found.empty() ? limit : high));
+      high = square_of(least_of_all(found.size() < terrain_.count ? limit : high));
     }
   }
 
@@ -125,23 +133,37 @@ class Conductor {
   // Where in a range of limits this rank looks.
   [[nodiscard]] double own_part() const { return (comm_.rank() + 1.0) / (comm_.size() + 1.0); }
 
-  void start() {
-    run_.monitor.enter(Phase::kGreedy);
-    const Sites& sites = terrain_.sites;
-    const bool is_on_line = sites.dimension() == 1 && terrain_.count > 0;
-    BoundedLayout first;
-    if (is_on_line) {
-      first = best_on_line(terrain_);
-    } else if (terrain_.count > 0) {
-      run_.with_grace([&] { first = farthest_first(terrain_, run_.monitor); });
-    }
-    jostle_.start_from(first.sites);
-    const std::string_view method = is_on_line ? "sweep" : "farthest_first";
+  void offer(std::string_view method, const Buffer<LocalId>& layout) {
+    jostle_.start_from(layout);
     share_layouts(method);
-    share_bounds(method, std::min(first.bound, ceiling_));
-    if (terrain_.count == 0 || terrain_.count == sites.size())
-      run_.tighten("forced", run_.weight());
-    if (sites.dimension() > 2) share_bounds("centre", bound_by_centre(terrain_));
+  }
+
+  // If it may not end in time, a quicker layout comes first, which is the same under any limit.
+  void start_with_farthest() {
+    Monitor& monitor = run_.monitor;
+    const bool fits = terrain_.count >= kLeastPointsToFit && terrain_.sites.dimension() <= kFewAxes;
+    FarthestFirst farthest(terrain_);
+    const auto share_bound = [&] {
+      share_bounds("farthest_first", std::min(farthest.bound(), ceiling_));
+    };
+    run_.with_grace([&] {
+      farthest.take_until(
+          [&] { return monitor.should_stop() || monitor.share_of_limit() > kShareBeforeHaste; });
+    });
+    const bool is_hasty = comm_.any(!farthest.is_done() && !monitor.stopped());
+    const double start = monitor.seconds();
+    const std::size_t first = is_hasty ? FarthestFirst::kLeast : SIZE_MAX;
+    offer("farthest_first", farthest.layout_from(std::min(first, farthest.taken())));
+    share_bound();
+    if (fits) fit_greedily();
+    if (!is_hasty) return;
+    // Beside first-fit's layout, it only gives a bound.
+    if (!fits) monitor.reserve(slowest(comm_, monitor.seconds() - start));
+    if (!run_.goes_on()) return;
+    farthest.take_until([&] { return monitor.should_stop(); });
+    if (!fits) offer("farthest_first", farthest.layout_from(farthest.taken()));
+    share_bound();
+    monitor.reserve(0);
   }
 
   [[nodiscard]] std::vector<double> shares() const {
@@ -163,7 +185,7 @@ class Conductor {
 
   void take_turn(Way way, double work) {
     if (way == kJostle) {
-      comm_.count_work(jostle_.advance(std::llround(work)));
+      run_.attempt([&] { comm_.count_work(jostle_.advance(std::llround(work))); });
       share_layouts("jostling");
     } else if (way == kLastProof) {
       prove_best(work);
@@ -252,8 +274,7 @@ class Conductor {
     if (answer.is_refuted) {
       run_.tighten("cell_graph", weight_of(limit));
     } else if (!answer.found.empty()) {
-      jostle_.start_from(answer.found);
-      share_layouts("cell_graph");
+      offer("cell_graph", answer.found);
     } else {
       forfeit_ = graph_ladder_.work();
       graph_ladder_.fail(limit, best(), bound());

@@ -112,6 +112,7 @@ class Jostle::Move {
 
   // The neighbours from `first` to `last` are those that reach the node's parent.
   void descend(CellId node, std::size_t first, std::size_t last) {
+    check_interrupt_at(node + 1, (last - first) * dimension_);
     const Extent box = sites_.box(node);
     near_.resize(last + (last - first));
     std::size_t end = last;

@@ -3,79 +3,74 @@
 #include <numeric>
 
 #include "base/interrupt.hpp"
+#include "spread/tuning.hpp"
 
 namespace disredu {
 namespace {
 
-// So many are taken even after a stop.
-constexpr std::size_t kLeastFarthest = 8;
-
+// Adds some of `count` evenly spaced sites. With more sites chosen, it adds a part of the same.
 void fill_evenly(const Terrain& terrain, Buffer<LocalId>& chosen) {
   Mask is_taken(terrain.sites.size(), 0);
   for (const LocalId site : chosen) is_taken[site] = 1;
-  const std::size_t open = terrain.sites.size() - chosen.size();
-  const std::size_t missing = terrain.count - chosen.size();
-  std::size_t credit = 0;
-  for (LocalId site = 0; site < terrain.sites.size(); ++site) {
-    if (is_taken[site] != 0) continue;
-    credit += missing;
-    if (credit < open) continue;
-    credit -= open;
-    chosen.push_back(site);
+  for (std::uint64_t i = 0; chosen.size() < terrain.count; ++i) {
+    const auto site = static_cast<LocalId>(i * terrain.sites.size() / terrain.count);
+    if (is_taken[site] == 0) chosen.push_back(site);
   }
-}
-
-// `room` is the most that the sites chosen so far leave.
-void finish_in_haste(const Terrain& terrain, double room, Buffer<LocalId>& chosen) {
-  constexpr int kMostPasses = 8;
-  const int dimension = terrain.sites.dimension();
-  double limit = room * std::pow((1.0 + chosen.size()) / terrain.count, 2.0 / dimension);
-  for (int pass = 0; pass < kMostPasses && room > 0 && dimension <= kFewAxes; ++pass, limit /= 4) {
-    Buffer<LocalId> found = first_fit(terrain, limit);
-    if (found.empty()) continue;
-    chosen = std::move(found);
-    return;
-  }
-  fill_evenly(terrain, chosen);
 }
 
 }  // namespace
 
-BoundedLayout farthest_first(const Terrain& terrain, Monitor& monitor) {
-  const Sites& sites = terrain.sites;
-  BoundedLayout layout = {{}, terrain.room[0]};
-  if (terrain.count == sites.size()) {
-    fill_evenly(terrain, layout.sites);
-    return layout;
+FarthestFirst::FarthestFirst(const Terrain& terrain)
+    : terrain_(terrain), room_(terrain.room), rooms_(1, room_[0]), bound_(room_[0]) {
+  if (is_done() || !std::isinf(room_[0])) return;
+  // The site furthest from any other lies on the rim.
+  room_.take(terrain.sites.place(0));
+  const LocalId rim = room_.roomiest(0);
+  room_ = terrain.room;
+  take(rim);
+}
+
+bool FarthestFirst::is_done() const {
+  return taken() == terrain_.count || terrain_.count == terrain_.sites.size() || room_[0] == 0;
+}
+
+void FarthestFirst::take(LocalId site) {
+  sites_.push_back(site);
+  room_.take(terrain_.sites.place(site));
+  rooms_.push_back(room_[0]);
+  // Fewer balls than points cover all sites, so two points of any layout share a ball.
+  if (taken() < terrain_.count) bound_ = std::min(bound_, 4 * room_[0] * kRoundingMargin);
+}
+
+void FarthestFirst::take_until(const std::function<bool()>& should_pause) {
+  while (!is_done() && (taken() < kLeast || !should_pause())) take(room_.roomiest(0));
+}
+
+Buffer<LocalId> FarthestFirst::layout_from(std::size_t first) const {
+  constexpr int kMostPasses = 8;
+  const int dimension = terrain_.sites.dimension();
+  const bool may_fit = dimension <= kFewAxes && !(first == taken() && is_done());
+  // Half the distance leaves room for 2^dimension times as many, until the sites get scarce.
+  const auto shrinkage = [&](double fitting) {
+    return std::pow(fitting / terrain_.count, 2.0 / dimension);
+  };
+  double limit = rooms_[first] * shrinkage(1.0 + first);
+  for (int pass = 0; pass < kMostPasses && may_fit; ++pass) {
+    Buffer<LocalId> found = first_fit(terrain_, limit);
+    if (found.size() == terrain_.count) return found;
+    limit *= shrinkage(1.0 + found.size()) * std::pow(tuning::layouts::kFitCaution, 1 << pass);
   }
-  Room room = terrain.room;
-  if (std::isinf(room[0])) {
-    // The site furthest from any other lies on the rim.
-    room.take(sites.place(0));
-    layout.sites.push_back(room.roomiest(0));
-    room = terrain.room;
-    room.take(sites.place(layout.sites[0]));
-  }
-  while (layout.sites.size() < terrain.count) {
-    // Fewer balls than points cover all sites, so two points of any layout share a ball.
-    layout.bound = std::min(layout.bound, 4 * room[0] * kRoundingMargin);
-    if (room[0] == 0 || (layout.sites.size() >= kLeastFarthest && monitor.should_stop())) {
-      finish_in_haste(terrain, room[0], layout.sites);
-    } else {
-      layout.sites.push_back(room.roomiest(0));
-      room.take(sites.place(layout.sites.back()));
-    }
-  }
-  return layout;
+  Buffer<LocalId> chosen(sites_.begin(), sites_.begin() + first);
+  fill_evenly(terrain_, chosen);
+  return chosen;
 }
 
 Buffer<LocalId> first_fit(const Terrain& terrain, double limit) {
   Room room = terrain.room;
   room.cap(std::nextafter(limit, INFINITY));
   Buffer<LocalId> chosen;
-  while (chosen.size() < terrain.count) {
+  while (chosen.size() < terrain.count && room[0] > limit) {
     check_interrupt_at(chosen.size(), terrain.sites.dimension() * 256);
-    if (room[0] <= limit) return {};
     chosen.push_back(room.roomiest(0));
     room.take(terrain.sites.place(chosen.back()));
   }

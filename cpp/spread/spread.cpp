@@ -155,10 +155,8 @@ SpreadOutcome spread(Communicator& comm, const SpreadProblem& problem, const Opt
   const double ceiling = place_forced(posing, room);
 
   const double setup = slowest(comm, rank_seconds() - start);
-  Options own = options;
+  Options own = less_time_since(comm, start, options);
   own.method = Method::kAuto;
-  if (own.time_limit_seconds)
-    own.time_limit_seconds = std::max(0.0, *own.time_limit_seconds - setup);
   const auto search = [&](Communicator& team, const Options& settings, const Hooks& heard) {
     Run run(team, settings, heard);
     return search_for_layout(run, {sites, room, wanted}, ceiling);

@@ -15,9 +15,14 @@ inline const auto& kShortestTurn =
     tunable<double>("layouts.shortest_turn", 1 << 17, 1 << 12, 1 << 20, "its work");
 inline const auto& kLongestTurn =
     tunable<double>("layouts.longest_turn", 1 << 22, 1 << 20, 1 << 24, "its work");
+inline const auto& kShareBeforeHaste =
+    tunable<double>("layouts.share_before_haste", 0.25, 0, 0.5,
+                    "of a limit; if farthest-first needs more, a quicker layout comes first");
 inline const auto& kLeastPointsToFit =
     tunable<std::int64_t>("layouts.least_points_to_fit", 500, 3, 5000,
                           "with fewer, the local search is as quick as first-fit");
+inline const auto& kFitCaution = tunable<double>(
+    "layouts.fit_caution", 0.7, 0.3, 0.9, "on the limit at which a hasty layout is thought to fit");
 inline const auto& kFitPrecision = tunable<double>("layouts.fit_precision", 0.03, 0.005, 0.2,
                                                    "to which first-fit's limit is bisected");
 inline const auto& kLeadPerPoint =

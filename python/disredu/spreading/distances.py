@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,8 +21,10 @@ _Measure: TypeAlias = Callable[[Ids, Ids], Array]
 _ROUNDING, _CHORD_ROUNDING = 1e-12, 1e-14
 # The core squares distances, so it takes those below this share of the coordinates for 0.
 _UNDERFLOW = 1e-150
-# With more, a strip holds most of the points.
-_MOST_AXES_FOR_STRIPS = 5
+# For each axis that is cut, so that those of four fit in a float.
+_STRIP_NUMBERS = 1 << 13
+# The numbers that one step of the screen holds, and far more than rounding does to its products.
+_BATCH, _SCREEN_ROUNDING = 1 << 20, 1e-9
 
 
 class Ruler(NamedTuple):
@@ -133,13 +135,44 @@ def _sweep(measure: _Measure, lead: Array, strips: Array, is_old: Mask, reach: f
     return least
 
 
+def _strips(axes: list[Array], reach: float) -> Iterator[Array]:
+    """Yield ways to cut the points along these axes. A close pair shares a strip in one of them."""
+    ways = len(axes) + 1
+    for way in range(ways):
+        strips = np.zeros(len(axes[0]))
+        for axis in axes:
+            # The cuts of two ways are over `reach` apart, so an axis parts the pair in at most one.
+            across = np.floor((axis.astype(float) / reach / 1.5 + way) / ways)
+            # Strips that get the same number are only swept together.
+            strips = strips * _STRIP_NUMBERS + np.nan_to_num(across) % _STRIP_NUMBERS
+        yield strips
+
+
+def _screen(measure: _Measure, axes: list[Array], is_old: Mask, reach: float) -> float:
+    """The same as `_sweep` for many axes. Products of matrices rule out nearly all pairs."""
+    order, least = np.argsort(is_old, kind="stable"), math.inf
+    rows = np.column_stack([(axis - axis.min()).astype(float) for axis in axes])[order] / reach
+    squares = (1 - _SCREEN_ROUNDING) * np.einsum("ij,ij->i", rows, rows)
+    news, height = np.count_nonzero(~is_old), 1 + _BATCH // len(rows)
+    for top in range(0, news, height):
+        own = slice(top, min(top + height, news))
+        floors = squares[own, None] + squares[top:] - 2 * (rows[own] @ rows[top:].T)
+        # What has overflowed is measured too.
+        pairs = order[top + np.argwhere(np.triu(~(np.isfinite(floors) & (floors > 1)), 1))]
+        for some in np.array_split(pairs, 1 + len(pairs) * len(axes) // _BATCH):
+            least = float(measure(*some.T).min(initial=least))
+            if least == 0:
+                return 0
+    return least
+
+
 def least_distance(
     comm: Ranks, points: GivenPoints, chosen: Mask, existing: Mask, at_most: float
 ) -> float:
     """Collective. Return that of the chosen points, in the units of `Ruler.number`.
 
-    It shares no code with the search. Beyond `at_most`, it may give too much. The points are cut
-    into strips along one axis and sorted along another, so that each meets only its neighbours.
+    It shares no code with the search. Beyond `at_most`, it may give too much. The points are sorted
+    along one axis and cut into strips along the others, so that each meets only its neighbours.
     """
     shares = comm.allgather([each[chosen] for each in (existing, *points.axes)])
     is_old, *axes = map(
@@ -150,15 +183,24 @@ def least_distance(
     with np.errstate(over="ignore", invalid="ignore"):
         on_globe = points.metric == "haversine"
         measure, (lead, *others) = _on_globe(axes) if on_globe else _straight(axes, reach)
-        cuts = [np.zeros(len(lead))]
-        if others and len(axes) <= _MOST_AXES_FOR_STRIPS and 0 < reach < math.inf:
-            # A close pair lies within a strip of one of the two cuts.
-            across = others[0].astype(float) / reach / 3
-            cuts = [np.floor(across), np.floor(across + 0.5)]
-        return unit * min(_sweep(measure, lead, strips, is_old, reach) for strips in cuts)
+        if not others or not 0 < reach < math.inf:
+            return unit * _sweep(measure, lead, np.zeros(len(lead)), is_old, reach)
+        shape = len(lead), len(axes)
+        if not on_globe and _screen_seconds(*shape) < _strip_seconds(*shape):
+            return unit * _screen(measure, [lead, *others], is_old, reach)
+        return unit * min(
+            _sweep(measure, lead, strips, is_old, reach) for strips in _strips(others, reach)
+        )
+
+
+def _strip_seconds(count: int, axes: int) -> float:
+    return float(count * axes * (5e-7 + 15e-9 * (1.5 * axes) ** min(axes - 1, 20)))
+
+
+def _screen_seconds(count: int, axes: int) -> float:
+    return count * (5e-8 * axes + count / 2 * (12e-9 + 1e-10 * axes))
 
 
 def seconds_to_check(count: int, axes: int) -> float:
-    """Return a generous guess at what `least_distance` takes."""
-    pairs = count ** (2 - min(2 / axes, 1)) if axes <= _MOST_AXES_FOR_STRIPS else count**2 / 2
-    return float(1e-6 * count + 5e-9 * (axes + 8) * pairs)
+    """Return a generous guess at what `least_distance` takes. The globe counts as three axes."""
+    return min(_strip_seconds(count, axes), _screen_seconds(count, axes))

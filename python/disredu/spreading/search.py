@@ -109,9 +109,7 @@ class _Search:
             distance = ruler.number(straight)
             return bool(config.goal_met_by(distance, _gap(distance, ruler.bound(straight_bound))))
 
-        clock.reserve(
-            seconds_to_check(min(self.count, self.graph.num_vertices), len(self.points.axes))
-        )
+        clock.reserve(seconds_to_check(min(self.count, self.graph.num_vertices), places.shape[1]))
         options, started = clock.limiting(core_options(config)), clock.own_seconds()
         has_goal = config.gap is not None or config.target is not None
         hooks = clock.stop and clock.should_stop, listener and show, is_enough if has_goal else None

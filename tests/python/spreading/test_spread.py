@@ -13,7 +13,8 @@ import pytest
 
 import disredu
 from disredu import InputError, spread
-from disredu.runtime.mpi import MPI
+from disredu.runtime.mpi import MPI, core
+from disredu.spreading import distances as checking
 
 
 def distances(points, metric):
@@ -87,6 +88,33 @@ def test_a_short_search_beats_farthest_first_and_repeats(dimension, k):
     assert result.distance == pytest.approx(
         least(distances(points[result.local_mask], "euclidean"), range(k))
     )
+
+
+@pytest.mark.parametrize("way", ["_strip_seconds", "_screen_seconds"])
+@pytest.mark.parametrize("dimension", [2, 3, 5, 7])
+def test_each_way_of_checking_finds_the_closest_pair(dimension, way, monkeypatch):
+    monkeypatch.setattr(checking, way, lambda count, axes: 0)
+    monkeypatch.setattr(checking, "_BATCH", 500)
+    for seed in range(24):
+        rng = np.random.default_rng([dimension, seed])
+        points = rng.normal(size=(60, dimension)) * rng.choice([1, 1e6], (60, 1)) + 1e9 * (seed % 2)
+        points = points.round() * 3 if seed % 3 == 0 else points
+        existing = np.flatnonzero(rng.random(60) < 0.3 * (seed % 4 == 1)).tolist()
+        table = distances(points, "euclidean")
+        table[np.ix_(existing, existing)] = math.inf
+        result = spread(points, 60, existing=existing)
+        assert result.distance == pytest.approx(least(table, range(60)), rel=1e-12)
+
+
+@pytest.mark.ranks(1, 2)
+@pytest.mark.parametrize(("dimension", "k"), [(2, 600), (2, 40), (20, 40)])
+def test_a_hasty_layout_gives_way_to_a_better_one(comm, dimension, k, listing):
+    points = scattered(1500, dimension)
+    farthest = spread(points, k, search_budget=0, comm=comm)
+    core.solve.tune({"layouts.share_before_haste": 0})
+    result = spread(points, k, time_limit=600, target=farthest.distance, comm=comm)
+    first = next(each["distance"] for each in result.report["log"] if "distance" in each)
+    assert first != farthest.distance <= result.distance <= result.distance_bound
 
 
 def test_a_frame_names_the_points_and_the_result_is_stored():
