@@ -201,8 +201,9 @@ void bind_solve(py::module_& module) {
   const py::class_<Reduction, std::shared_ptr<Reduction>> reduction(module, "Reduction");
   py::class_<Options>(module, "Options")
       .def(py::init(&bindings::to_options))
-      .def("within", [](Options options, double seconds) {
+      .def("within", [](Options options, double seconds, double whole_limit) {
         options.time_limit_seconds = seconds;
+        options.used_seconds = whole_limit - seconds;
         return options;
       });
   py::class_<Statistics>(module, "Figures").def("as_dict", &bindings::to_dict);

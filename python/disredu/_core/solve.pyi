@@ -20,8 +20,8 @@ class Rating:
 
 class Options:
     def __init__(self, fields: dict[str, Any], /) -> None: ...
-    def within(self, seconds: float, /) -> Options:
-        """Return a copy with this time limit."""
+    def within(self, seconds: float, whole_limit: float, /) -> Options:
+        """Return a copy whose time limit is that much of the call's."""
 
 class Reduction: ...
 

@@ -19,7 +19,7 @@ class Clock:
         self, ranks: Ranks, limit: float | None = None, stop: Callable[[], object] | None = None
     ) -> None:
         self._ranks, self._limit, self.stop = ranks, limit, stop
-        self._started = perf_counter()
+        self._started, self._reserved = perf_counter(), 0.0
         self._was_stopped = False
 
     def own_seconds(self) -> float:
@@ -31,16 +31,18 @@ class Clock:
     def reserve(self, seconds: float) -> None:
         """Bring the limit forward by what this rank will need once the work has stopped."""
         if self._limit is not None:
-            self._limit -= self._ranks.allreduce(seconds, op=MPI.MAX)
+            self._reserved += self._ranks.allreduce(seconds, op=MPI.MAX)
 
     def left(self) -> float | None:
         """Return the seconds that work may still take, or None if there is no limit."""
-        return None if self._limit is None else max(self._limit - self.seconds(), 0)
+        if self._limit is None:
+            return None
+        return max(self._limit - self._reserved - self.seconds(), 0)
 
     def limiting(self, options: core.solve.Options) -> core.solve.Options:
         """Return the options for a call of the core that may take all that is left."""
         left = self.left()
-        return options if left is None else options.within(left)
+        return options if left is None else options.within(left, self._limit or 0)
 
     def should_stop(self) -> bool:
         """Ask `stop` on this rank. Once it has been true, that holds for the rest of the call."""

@@ -237,3 +237,13 @@ def test_the_one_line_solve_takes_the_callbacks(comm, every_check, capsys, monke
     assert (", gap " in capsys.readouterr().err) == (comm.rank == 0)
     with pytest.raises(disredu.InputError, match="progress must be a function or True"):
         disredu.solve(path([1, 1]).spread(comm), progress="yes")
+
+
+@pytest.mark.ranks(1, 2)
+def test_the_quick_answer_has_its_grace_when_the_check_takes_all_of_a_limit(comm, monkeypatch):
+    monkeypatch.setattr("disredu.solving.callbacks.seconds_to_check", lambda task: 1e5)
+    # Greedy takes the middle of each.
+    edges = [(3 * star + 1, 3 * star + leaf) for star in range(200) for leaf in (0, 2)]
+    graph = disredu.Graph.from_edges(edges, [2, 3, 2] * 200, comm=comm, root=0)
+    assert disredu.solve(graph, time_limit=0).weight == 600
+    assert disredu.solve(graph, time_limit=1e5).weight == 800
