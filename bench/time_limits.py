@@ -108,7 +108,7 @@ def _spread(kind: str, is_large: bool) -> Call:
 
     def call(algorithm: str | None = None, **settings: Any) -> float:
         settings |= {"time_limit": 0} if algorithm else {}
-        return disredu.spread(points, k // share, **settings).distance
+        return float(disredu.spread(points, k // share, **settings).report["distance"])
 
     return call
 

@@ -50,6 +50,7 @@ void reserve_time(Sifting& sifting) {
     static_cast<void>(sifting.conflicts.blocked_by(run.comm, run.best()));
     const int passes = 1 + (run.options.is_on_threads ? run.comm.size() : 1);
     seconds = passes * tuning::finishing::kMargin * (run.monitor.seconds() - seconds);
+    run.spare_share = 1 - (1 / tuning::finishing::kMargin);
   }
   run.monitor.reserve(slowest(run.comm, seconds));
 }

@@ -206,7 +206,7 @@ double Run::grace() const {
 }
 
 void Run::with_grace(const std::function<void()>& quick) {
-  const double more = (monitor.reserved() / 2) + grace();
+  const double more = (spare_share * monitor.reserved()) + grace();
   monitor.reserve(monitor.reserved() - more);
   quick();
   monitor.reserve(monitor.reserved() + more);

@@ -92,7 +92,7 @@ class Run {
   // comm/attempt.hpp.
   bool attempt(const std::function<void()>& step);
   // For the way to a quick method's answer, which the search must not fall short of. It may end a
-  // little after the time limit, and needs only half of the time that is kept for finishing.
+  // little after the time limit, and use the spare part of the time that is kept for finishing.
   void with_grace(const std::function<void()>& quick);
   [[nodiscard]] double grace() const;
 
@@ -123,6 +123,8 @@ class Run {
   // With no time limit, an attempt that takes more work than this is given up, which ends the run.
   // Some items have so many conflicts that one pass over them would outlast any budget.
   double most_work_per_attempt = INFINITY;
+  // Of the time that is kept for finishing. It is less where that was measured, not guessed.
+  double spare_share = 0.5;
   // The conductor fills in the figures that are global already.
   Statistics statistics;
   // Who is making the next set, and who the next bound.

@@ -141,7 +141,9 @@ class Conductor {
   // If it may not end in time, a quicker layout comes first, which is the same under any limit.
   void start_with_farthest() {
     Monitor& monitor = run_.monitor;
-    const bool fits = terrain_.count >= kLeastPointsToFit && terrain_.sites.dimension() <= kFewAxes;
+    const bool fits = terrain_.count >= kLeastPointsToFit &&
+                      terrain_.count < terrain_.sites.size() &&
+                      terrain_.sites.dimension() <= kFewAxes;
     FarthestFirst farthest(terrain_);
     const auto share_bound = [&] {
       share_bounds("farthest_first", std::min(farthest.bound(), ceiling_));
