@@ -99,10 +99,11 @@ class QuotientSearch final : public SearchMethod {
       order[v] = v;
       std::swap(order[v], order[random_.below(v + 1)]);
     }
-    const auto most_work =
-        static_cast<std::int64_t>(std::min(kHorizonsToFind * piece_.horizon, 0x1p62));
-    Symmetry symmetry(piece_.graph, std::move(order), std::max(most_work, Symmetry::kMostWork),
-                      &piece_.monitor);
+    // This cannot pause, so a search in vain holds up all other methods.
+    const double most_work = std::min(
+        std::max<double>(kHorizonsToFind * piece_.horizon, Symmetry::kMostWork),
+        kWorkToFind + (kWorkToFindPerLoad * static_cast<double>(load_of(piece_.graph.rows()))));
+    Symmetry symmetry(piece_.graph, std::move(order), std::llround(most_work), &piece_.monitor);
     if (std::optional<Permutation> found = symmetry.any_automorphism())
       generators_.push_back(std::move(*found));
     work_ += symmetry.work;

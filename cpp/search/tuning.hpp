@@ -109,6 +109,11 @@ inline const auto& kFoundAutomorphisms = tunable<std::int64_t>(
     "quotients.found_automorphisms", 2, 1, 4, "of which all that are drawn are products");
 inline const auto& kHorizonsToFind = tunable<double>(
     "quotients.horizons_to_find", 3, 1, 6, "for each; a method on trial has a small horizon");
+inline const auto& kWorkToFind =
+    tunable<double>("quotients.work_to_find", 1 << 22, 1 << 20, 1 << 25, "but at most this much");
+inline const auto& kWorkToFindPerLoad =
+    tunable<double>("quotients.work_to_find_per_load", 256, 64, 4096,
+                    "and more for each vertex and adjacency entry");
 inline const auto& kGenerators =
     tunable<std::int64_t>("quotients.generators", 16, 8, 32, "products that are kept to draw from");
 inline const auto& kSampleVertices = tunable<std::int64_t>(
