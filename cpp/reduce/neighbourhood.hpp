@@ -28,6 +28,10 @@ class Neighbourhood {
   // Calls visit(j) for those common neighbours.
   template <class Visit>
   void for_each_common(std::uint32_t i, Visit&& visit);
+  // The same for a loop without branches. Calls visit(j, true) for those, and for each other entry
+  // of the list visit(j, false) with any j.
+  template <class Visit>
+  void for_each_entry(std::uint32_t i, Visit&& visit);
 
   bool contains(LocalId u) {
     mark_once();
@@ -89,12 +93,21 @@ template <class Visit>
 void Neighbourhood::for_each_common(std::uint32_t i, Visit&& visit) {
   if (size_ <= kMaxRows) {
     for_each_bit(row(i), visit);
-  } else if (can_scan(i)) {
-    mark_once();
-    for (const LocalId u : space_.graph.entries(ids[i])) {
-      const std::uint32_t j = marks_[u & mark_mask_];
-      if (ids[j] == u) visit(j);
-    }
+  } else {
+    for_each_entry(i, [&](std::uint32_t j, bool is_common) {
+      if (is_common) visit(j);
+    });
+  }
+}
+
+template <class Visit>
+void Neighbourhood::for_each_entry(std::uint32_t i, Visit&& visit) {
+  if (!can_scan(i)) return;
+  mark_once();
+  const LocalId mask = mark_mask_;
+  for (const LocalId u : space_.graph.entries(ids[i])) {
+    const std::uint32_t j = marks_[u & mask];
+    visit(j, ids[j] == u);
   }
 }
 

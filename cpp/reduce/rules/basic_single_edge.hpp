@@ -47,18 +47,19 @@ struct RuleOf<Rule::kBasicSingleEdge> {
       }
     }
     if (candidates.empty()) return false;
-    std::vector<std::uint32_t> last_met(around.size(), kNoVertex);
+    // Its first place takes the entries that are not common.
+    std::vector<std::uint32_t> last_met(around.size() + 1, kNoVertex);
     // Drops the candidates that miss i and are too heavy beside it. Returns the common weight.
     const auto read_row = [&](std::uint32_t i) {
       Weight common = 0;
-      around.for_each_common(i, [&](std::uint32_t j) {
-        common += around.weights[j];
-        last_met[j] = i;
+      around.for_each_entry(i, [&](std::uint32_t j, bool is_common) {
+        common += around.weights[j] * Weight{is_common};
+        last_met[(j + 1) * std::uint32_t{is_common}] = i;
       });
       // With nothing in common, the row may be a hub's and unread.
       const Weight slack = common > 0 ? around.centre_weight - around.weights[i] : kMaxWeightSum;
       const auto misses = [&](std::uint32_t j) {
-        return last_met[j] != i && around.weights[j] > slack;
+        return last_met[j + 1] != i && around.weights[j] > slack;
       };
       candidates.erase(std::remove_if(candidates.begin(), candidates.end(), misses),
                        candidates.end());
