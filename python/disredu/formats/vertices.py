@@ -166,6 +166,10 @@ class Vertices(NamedTuple):
 
     def share_of(self, given: Any, role: str = "weights", default: Any = None) -> Weights:
         """Take numbers in any form that a caller may hold them."""
+        is_plain = role == "weights" and default is None and self.comm.size == 1
+        # In a loop of small solves, the steps below would take a sixth of the time.
+        if is_plain and isinstance(given, np.ndarray) and given.shape == (self.starts[-1],):
+            return as_weights(given)
         given = self.in_order(given, role, default := checked_default(default))
         if default is not None and given is not None:
             given = [
