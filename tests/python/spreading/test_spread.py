@@ -112,9 +112,11 @@ def test_a_hasty_layout_gives_way_to_a_better_one(comm, dimension, k, listing):
     points = scattered(1500, dimension)
     farthest = spread(points, k, search_budget=0, comm=comm)
     core.solve.tune({"layouts.share_before_haste": 0})
-    result = spread(points, k, time_limit=600, target=farthest.distance, comm=comm)
-    first = next(each["distance"] for each in result.report["log"] if "distance" in each)
-    assert first != farthest.distance <= result.distance <= result.distance_bound
+    hasty, result = (
+        spread(points, k, time_limit=600, target=target, comm=comm)
+        for target in (1e-9, farthest.distance)
+    )
+    assert hasty.distance != farthest.distance <= result.distance <= hasty.distance_bound
 
 
 def test_a_frame_names_the_points_and_the_result_is_stored():
