@@ -49,7 +49,7 @@ void FarthestFirst::take_until(const std::function<bool()>& should_pause) {
 Buffer<LocalId> FarthestFirst::layout_from(std::size_t first) const {
   constexpr int kMostPasses = 8;
   const int dimension = terrain_.sites.dimension();
-  const bool may_fit = dimension <= kFewAxes && !(first == taken() && is_done());
+  const bool may_fit = dimension <= kFewAxes && (first < taken() || !is_done());
   // Half the distance leaves room for 2^dimension times as many, until the sites get scarce.
   const auto shrinkage = [&](double fitting) {
     return std::pow(fitting / terrain_.count, 2.0 / dimension);
