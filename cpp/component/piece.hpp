@@ -104,7 +104,7 @@ struct Listed {
   // The work until it is of any use, for each vertex and adjacency entry.
   std::int64_t entry_cost;
   Sharing sharing = Sharing::kEveryRank;
-  // Its first step then takes a unit of work for each cell, if that is more.
+  // If so, its entry cost is at least one unit of work for each pair of vertices.
   bool uses_matrix = false;
 };
 

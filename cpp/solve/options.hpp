@@ -28,7 +28,7 @@ struct Options : PlacementSettings, PeelSettings, SearchSettings {
   // Above 1, a single rank runs that many as threads. If empty, it runs as many as the usable cores
   // and the graph's size make worthwhile.
   std::optional<int> threads = 1;
-  // Set for the ranks that those are. The caller checks their answer on one thread.
+  // Whether this rank is such a thread. The caller then checks the answer on one thread alone.
   bool is_on_threads = false;
   // The cores that a CPU quota keeps busy, if there is one.
   std::optional<int> core_quota;
